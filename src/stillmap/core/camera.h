@@ -1,0 +1,62 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+
+namespace stillmap {
+
+// A pinhole with radial-tangential distortion, in OpenCV's convention: integer coordinates are
+// pixel centres, x points right, y down and z forward.
+struct Intrinsics {
+  double fx = 0, fy = 0, cx = 0, cy = 0;
+  double k1 = 0, k2 = 0, p1 = 0, p2 = 0, k3 = 0;
+
+  // The same lens, for images resized by `factor`.
+  Intrinsics Scaled(double factor) const;
+};
+
+class Camera {
+ public:
+  // Throws InputError if the values cannot describe a camera with this image size.
+  Camera(const Intrinsics& intrinsics, int width, int height);
+
+  const Intrinsics& intrinsics() const { return intrinsics_; }
+  int width() const { return width_; }
+  int height() const { return height_; }
+
+  // Nothing for a point behind the camera or well outside the field of view, where the distortion
+  // polynomial may fold back into the image.
+  std::optional<Eigen::Vector2d> Project(const Eigen::Vector3d& point_in_camera) const {
+    if (!(point_in_camera.z() > 0)) return std::nullopt;
+    const Eigen::Vector2d ray = point_in_camera.head<2>() * (1 / point_in_camera.z());
+    if (!(ray.squaredNorm() <= max_radius_squared_)) return std::nullopt;
+    return PixelOf(ray);
+  }
+
+  // A ray is given by its crossing of the plane z = 1.
+  Eigen::Vector2d PixelOf(const Eigen::Vector2d& ray) const {
+    const Intrinsics& c = intrinsics_;
+    const double x = ray.x();
+    const double y = ray.y();
+    const double r2 = x * x + y * y;
+    const double radial = 1 + r2 * (c.k1 + r2 * (c.k2 + r2 * c.k3));
+    return {c.fx * (x * radial + 2 * c.p1 * x * y + c.p2 * (r2 + 2 * x * x)) + c.cx,
+            c.fy * (y * radial + 2 * c.p2 * x * y + c.p1 * (r2 + 2 * y * y)) + c.cy};
+  }
+  Eigen::Vector2d RayOf(const Eigen::Vector2d& pixel) const;
+  // The derivative of PixelOf.
+  Eigen::Matrix2d PixelJacobian(const Eigen::Vector2d& ray) const;
+
+  bool Contains(const Eigen::Vector2d& pixel, double margin = 0) const {
+    return pixel.x() >= margin && pixel.y() >= margin && pixel.x() <= width_ - 1 - margin &&
+           pixel.y() <= height_ - 1 - margin;
+  }
+
+ private:
+  Intrinsics intrinsics_;
+  int width_;
+  int height_;
+  double max_radius_squared_ = 0;
+};
+
+}  // namespace stillmap

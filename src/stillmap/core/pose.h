@@ -1,0 +1,51 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+
+namespace stillmap {
+
+using Vector6d = Eigen::Matrix<double, 6, 1>;
+using Matrix6d = Eigen::Matrix<double, 6, 6>;
+
+// A rigid transform. Name it `b_from_a`: it takes a point in frame a to frame b.
+struct Pose {
+  Eigen::Matrix3d rotation = Eigen::Matrix3d::Identity();
+  Eigen::Vector3d translation = Eigen::Vector3d::Zero();
+
+  // A step is a translation followed by a rotation vector. Solvers apply steps on the left, so
+  // that to first order a transformed point p moves by translation + rotation x p.
+  static Pose FromStep(const Vector6d& step);
+  Vector6d ToStep() const;
+  // FromStep(step) * this, with rounding errors in the rotation removed.
+  Pose Stepped(const Vector6d& step) const;
+
+  Pose Inverse() const { return {rotation.transpose(), -(rotation.transpose() * translation)}; }
+  double AngleRadians() const;
+
+  Pose operator*(const Pose& other) const {
+    return {rotation * other.rotation, *this * other.translation};
+  }
+  Eigen::Vector3d operator*(const Eigen::Vector3d& point) const {
+    return rotation * point + translation;
+  }
+};
+
+// How fast a still point seems to move in the frame of a moving sensor, given the sensor's
+// `velocity`: the step per second of its sensor_from_world.
+inline Eigen::Vector3d ApparentVelocity(const Vector6d& velocity, const Eigen::Vector3d& point) {
+  return velocity.head<3>() + velocity.tail<3>().cross(point);
+}
+
+// How a point's crossing of the plane z = 1 changes with a step.
+inline Eigen::Matrix<double, 2, 6> RayJacobian(const Eigen::Vector3d& point) {
+  const double d = 1 / point.z();
+  const double x = point.x() * d;
+  const double y = point.y() * d;
+  Eigen::Matrix<double, 2, 6> jacobian;
+  jacobian << d, 0, -x * d, -x * y, 1 + x * x, -y,  //
+      0, d, -y * d, -1 - y * y, x * y, x;
+  return jacobian;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,82 @@
+#include "stillmap/eval/score.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/error.h"
+#include "stillmap/eval/tracking_rate.h"
+
+namespace stillmap {
+namespace {
+
+// Numbered poses can be set against timed ones only row by row.
+void LendClock(const Trajectory& timed, Trajectory& numbered) {
+  if (timed.poses.size() != numbered.poses.size()) {
+    throw InputError(fmt::format(
+        "one trajectory has {} poses with times and the other {} without, so they cannot be "
+        "paired. Give both times, or the same number of rows.",
+        timed.poses.size(), numbered.poses.size()));
+  }
+  for (std::size_t i = 0; i < timed.poses.size(); ++i) numbered.poses[i].time = timed.poses[i].time;
+  numbered.has_clock = true;
+}
+
+[[noreturn]] void FailToPair(const Trajectory& reference, const Trajectory& estimate,
+                             const ScoreOptions& options) {
+  const Time reference_begin = reference.poses.front().time;
+  const Time reference_end = reference.poses.back().time;
+  const Time begin = estimate.poses.front().time;
+  const Time end = estimate.poses.back().time;
+  if (begin <= reference_end && reference_begin <= end) {
+    throw InputError(fmt::format(
+        "no two poses lie within {:g} s of each other. Pass a larger --max-time-difference.",
+        ToSeconds(options.max_time_difference)));
+  }
+  throw InputError(fmt::format(
+      "the trajectories do not overlap in time: the reference spans {} to {} s, and the estimate "
+      "{} to {} s. --time-offset {} would align their starts.",
+      FormatTime(reference_begin), FormatTime(reference_end), FormatTime(begin), FormatTime(end),
+      FormatTime(reference_begin - (begin - options.time_offset))));
+}
+
+}  // namespace
+
+Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
+                      std::span<const FrameStatus> frames, const ScoreOptions& options) {
+  Score score;
+  const std::optional<double> tracked_share = TrackedShare(frames, estimate);
+  if (!frames.empty() && !tracked_share) {
+    score.warnings.emplace_back("frames.csv describes other frames than the estimate; ignored.");
+  }
+  if (reference.has_clock && !estimate.has_clock) LendClock(reference, estimate);
+  if (estimate.has_clock && !reference.has_clock) LendClock(estimate, reference);
+  if (!reference.has_clock && reference.poses.size() != estimate.poses.size()) {
+    score.warnings.push_back(
+        fmt::format("the reference has {} poses and the estimate {}; they were paired by number.",
+                    reference.poses.size(), estimate.poses.size()));
+  }
+  for (StampedPose& pose : estimate.poses) pose.time += options.time_offset;
+
+  std::vector<PosePair> pairs = Associate(reference, estimate, options.max_time_difference);
+  const Alignment alignment = pairs.empty() ? Alignment{} : Align(pairs, options.alignment);
+  if (alignment.degenerate) {
+    score.warnings.emplace_back(
+        "the alignment is degenerate, because a trajectory is a straight line or motionless. The "
+        "absolute rotation error means little.");
+  }
+  for (PosePair& pair : pairs) pair.estimate = alignment.Apply(pair.estimate);
+  const std::optional<PoseErrors> absolute = AbsoluteErrors(pairs);
+  if (!absolute) FailToPair(reference, estimate, options);
+
+  score.matched = static_cast<int>(pairs.size());
+  score.scale = alignment.scale;
+  score.absolute = *absolute;
+  score.per_frame = RelativeErrorsPerFrame(pairs);
+  if (reference.has_clock) score.per_second = RelativeErrorsPerSecond(pairs);
+  score.per_metre = RelativeErrorsPerMetre(pairs);
+  score.drift = KittiDrift(pairs);
+  score.tracking_rate = tracked_share ? *tracked_share : TimeCoverage(reference, estimate);
+  score.tracking_rate_from_frames = tracked_share.has_value();
+  return score;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,168 @@
+#include "stillmap/io/text_table.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/text_encoding.h"
+
+namespace stillmap {
+namespace {
+
+constexpr std::string_view kBlanks = " \t";
+constexpr std::size_t kMaxQuotedBytes = 40;
+
+bool IsDigit(char character) { return character >= '0' && character <= '9'; }
+
+std::string_view Trim(std::string_view text, std::string_view characters = kBlanks) {
+  const std::size_t first = text.find_first_not_of(characters);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(characters) - first + 1);
+}
+
+// Commas separate, unless each stands between digits in a line that has blanks to do that.
+std::string_view SeparatorsOf(std::string_view line) {
+  if (line.find(';') != std::string_view::npos) return ";";
+  const bool has_blanks = line.find_first_of(kBlanks) != std::string_view::npos;
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    if (line[i] != ',') continue;
+    const bool decimal =
+        i > 0 && i + 1 < line.size() && IsDigit(line[i - 1]) && IsDigit(line[i + 1]);
+    if (!decimal || !has_blanks) return ",";
+  }
+  return kBlanks;
+}
+
+void Split(std::string_view line, std::vector<std::string>& fields) {
+  const std::string_view separators = SeparatorsOf(line);
+  fields.clear();
+  bool quoted = false;
+  std::size_t start = 0;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') quoted = !quoted;
+    if (i < line.size() && (quoted || separators.find(line[i]) == std::string_view::npos)) continue;
+    const std::string_view field = Trim(line.substr(start, i - start), " \t\"");
+    if (!field.empty() || separators != kBlanks) fields.emplace_back(field);
+    start = i + 1;
+  }
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+}
+
+std::string WithDecimalPoint(std::string field) {
+  std::ranges::replace(field, ',', '.');
+  return field;
+}
+
+std::optional<double> ParseNumber(const std::string& field) {
+  const std::string text = WithDecimalPoint(field);
+  const char* const end = text.data() + text.size();
+  double value = 0;
+  const auto [stop, error] =
+      std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
+  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
+}
+
+// A damaged first row must not pass for a title, so a row of mostly numbers is data too.
+bool LooksLikeData(const std::vector<std::string>& fields) {
+  const auto is_number = [](const std::string& field) { return ParseNumber(field).has_value(); };
+  return is_number(fields.front()) ||
+         2 * std::ranges::count_if(fields, is_number) > std::ssize(fields);
+}
+
+std::vector<std::string> ColumnNames(std::string_view line) {
+  std::string plain;
+  bool in_unit = false;
+  for (const char character : Trim(line, "#% \t")) {
+    if (character == '[' || character == '(') in_unit = true;
+    if (!in_unit) plain += static_cast<char>(std::tolower(static_cast<unsigned char>(character)));
+    if (character == ']' || character == ')') in_unit = false;
+  }
+  std::vector<std::string> names;
+  Split(plain, names);
+  return names;
+}
+
+}  // namespace
+
+TextTable::TextTable(std::filesystem::path path) : path_(std::move(path)) {
+  ReadFile(path_, kMaxBytes, text_);
+  text_ = ToUtf8(std::move(text_));
+  if (text_.find('\0') != std::string::npos) {
+    throw InputError(fmt::format("{} is not a text file.", path_.string()));
+  }
+}
+
+std::optional<std::string_view> TextTable::NextLine() {
+  if (position_ >= text_.size()) return std::nullopt;
+  const std::string_view rest = std::string_view(text_).substr(position_);
+  const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
+  position_ += line.size() + (rest.substr(line.size()).starts_with("\r\n") ? 2 : 1);
+  ++line_number_;
+  if (line.size() > kMaxLineBytes) {
+    Fail(fmt::format("the line is longer than the limit of {} bytes.", kMaxLineBytes));
+  }
+  return Trim(line);
+}
+
+bool TextTable::NextRow() {
+  std::vector<std::string_view> preamble;
+  while (const std::optional<std::string_view> line = NextLine()) {
+    const std::string_view unquoted = Trim(*line, "\"");
+    const bool is_comment = unquoted.starts_with('#') || unquoted.starts_with('%');
+    Split(Trim(line->substr(0, is_comment ? line->size() : line->find(" #"))), fields_);
+    if (fields_.empty()) continue;
+    if (is_comment || (!reached_data_ && !LooksLikeData(fields_))) {
+      if (!reached_data_) preamble.push_back(*line);
+      continue;
+    }
+    for (const std::string_view candidate : preamble) {
+      std::vector<std::string> names = ColumnNames(candidate);
+      if (names.size() == fields_.size()) header_ = std::move(names);
+    }
+    reached_data_ = true;
+    return true;
+  }
+  return false;
+}
+
+double TextTable::NumberAt(std::size_t column) const {
+  const std::optional<double> number = ParseNumber(fields_.at(column));
+  if (!number || !std::isfinite(*number)) FailAt(column, "a finite number");
+  return *number;
+}
+
+Time TextTable::TimeAt(std::size_t column) const {
+  const std::optional<Time> time = ParseTime(WithDecimalPoint(fields_.at(column)));
+  if (!time) FailAt(column, "a time stamp");
+  return *time;
+}
+
+void TextTable::ExpectColumns(std::size_t count, std::string_view meaning) const {
+  if (fields_.size() != count) {
+    Fail(fmt::format("expected {} columns ({}), found {}.", count, meaning, fields_.size()));
+  }
+}
+
+std::optional<std::size_t> TextTable::FindColumn(
+    std::initializer_list<std::string_view> names) const {
+  const auto found = std::ranges::find_first_of(header_, names);
+  if (found == header_.end()) return std::nullopt;
+  return found - header_.begin();
+}
+
+void TextTable::Fail(std::string_view cause) const {
+  throw InputError(fmt::format("{}, line {}: {}", path_.string(), line_number_, cause));
+}
+
+void TextTable::FailAt(std::size_t column, std::string_view expected) const {
+  Fail(fmt::format("\"{}\" in column {} is not {}.", fields_.at(column).substr(0, kMaxQuotedBytes),
+                   column + 1, expected));
+}
+
+}  // namespace stillmap

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "stillmap/core/time.h"
+
+namespace stillmap {
+
+// The one reader for lists and tables in text, a row at a time. It settles the encoding (UTF-8 or
+// UTF-16), line ends, separators (blanks, commas, or semicolons), decimal commas, quotes, comments,
+// titles and headers. All faults are InputErrors that name the file and line.
+class TextTable {
+ public:
+  static constexpr std::size_t kMaxBytes = std::size_t{256} << 20;
+  static constexpr std::size_t kMaxLineBytes = 1 << 16;
+
+  explicit TextTable(std::filesystem::path path);
+
+  // Moves to the next row of data; false at the end.
+  bool NextRow();
+
+  const std::vector<std::string>& fields() const { return fields_; }
+  double NumberAt(std::size_t column) const;
+  Time TimeAt(std::size_t column) const;
+  void ExpectColumns(std::size_t count, std::string_view meaning) const;
+
+  // The names in the last line above the data that has one for each column: in lower case, with
+  // units in brackets removed. Empty if there is none. Known once the first row is reached.
+  const std::vector<std::string>& header() const { return header_; }
+  std::optional<std::size_t> FindColumn(std::initializer_list<std::string_view> names) const;
+
+  [[noreturn]] void Fail(std::string_view cause) const;
+  // Fails, saying that the field is not `expected`.
+  [[noreturn]] void FailAt(std::size_t column, std::string_view expected) const;
+
+ private:
+  std::optional<std::string_view> NextLine();
+
+  std::filesystem::path path_;
+  std::string text_;
+  std::size_t position_ = 0;
+  int line_number_ = 0;
+  bool reached_data_ = false;
+  std::vector<std::string> header_;
+  std::vector<std::string> fields_;
+};
+
+}  // namespace stillmap
