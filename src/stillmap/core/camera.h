@@ -47,6 +47,9 @@ class Camera {
   // The derivative of PixelOf.
   Eigen::Matrix2d PixelJacobian(const Eigen::Vector2d& ray) const;
 
+  // When a rolling shutter takes this pixel's row: from -0.5 for the first to 0.5 for the last.
+  double RowPhase(const Eigen::Vector2d& pixel) const { return (pixel.y() + 0.5) / height_ - 0.5; }
+
   bool Contains(const Eigen::Vector2d& pixel, double margin = 0) const {
     return pixel.x() >= margin && pixel.y() >= margin && pixel.x() <= width_ - 1 - margin &&
            pixel.y() <= height_ - 1 - margin;

@@ -8,6 +8,8 @@
 namespace stillmap {
 namespace {
 
+constexpr double kOtherAxesDegrees = 45;
+
 // Numbered poses can be set against timed ones only row by row.
 void LendClock(const Trajectory& timed, Trajectory& numbered) {
   if (timed.poses.size() != numbered.poses.size()) {
@@ -66,6 +68,14 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   for (PosePair& pair : pairs) pair.estimate = alignment.Apply(pair.estimate);
   const std::optional<PoseErrors> absolute = AbsoluteErrors(pairs);
   if (!absolute) FailToPair(reference, estimate, options);
+
+  if (!alignment.degenerate && options.alignment != AlignmentKind::kNone &&
+      absolute->degrees.median > kOtherAxesDegrees) {
+    score.warnings.push_back(fmt::format(
+        "the orientations differ by {:.0f} degrees although the positions are aligned. If the "
+        "reference uses other axes for the sensor, the rotation and relative errors mean little.",
+        absolute->degrees.median));
+  }
 
   score.matched = static_cast<int>(pairs.size());
   score.scale = alignment.scale;

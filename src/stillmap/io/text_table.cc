@@ -125,6 +125,7 @@ bool TextTable::NextRow() {
       std::vector<std::string> names = ColumnNames(candidate);
       if (names.size() == fields_.size()) header_ = std::move(names);
     }
+    if (!reached_data_) has_commas_ = SeparatorsOf(*line) == ",";
     reached_data_ = true;
     return true;
   }

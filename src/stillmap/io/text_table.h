@@ -25,6 +25,8 @@ class TextTable {
   bool NextRow();
 
   const std::vector<std::string>& fields() const { return fields_; }
+  // Whether commas separate the fields of the first row.
+  bool has_commas() const { return has_commas_; }
   double NumberAt(std::size_t column) const;
   Time TimeAt(std::size_t column) const;
   void ExpectColumns(std::size_t count, std::string_view meaning) const;
@@ -46,6 +48,7 @@ class TextTable {
   std::size_t position_ = 0;
   int line_number_ = 0;
   bool reached_data_ = false;
+  bool has_commas_ = false;
   std::vector<std::string> header_;
   std::vector<std::string> fields_;
 };

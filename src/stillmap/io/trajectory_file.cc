@@ -20,6 +20,7 @@ constexpr double kMaxCoordinateMetres = 1e12;
 constexpr std::size_t kKittiColumns = 12;
 constexpr std::size_t kPoseColumns = 8;
 constexpr std::size_t kEurocStateColumns = 17;
+constexpr std::size_t kNanosecondDigits = 18;
 
 // The columns of time, x, y, z, qx, qy, qz and qw.
 using Columns = std::array<std::size_t, kPoseColumns>;
@@ -51,7 +52,11 @@ std::optional<Columns> DetectColumns(const TextTable& table) {
   const std::size_t count = table.fields().size();
   if (count == kKittiColumns || count == kKittiColumns + 1) return std::nullopt;
   if (count == kEurocStateColumns) return kEurocColumns;
-  if (count == kPoseColumns) return kTumColumns;
+  // EuRoC's poses without their velocities show in commas and whole nanoseconds.
+  const std::string& stamp = table.fields().front();
+  const bool like_euroc = table.has_commas() && stamp.size() >= kNanosecondDigits &&
+                          stamp.find_first_not_of("0123456789") == std::string::npos;
+  if (count == kPoseColumns) return like_euroc ? kEurocColumns : kTumColumns;
   table.Fail(fmt::format(
       "{} columns fit no trajectory format. TUM has 8 (time x y z qx qy qz qw), KITTI 12 or 13, "
       "and EuRoC 17.",
@@ -120,8 +125,9 @@ void WriteTumTrajectory(const std::filesystem::path& path, const Trajectory& tra
     const Eigen::Vector3d& p = pose.translation;
     Eigen::Quaterniond q(pose.rotation);
     if (q.w() < 0) q.coeffs() *= -1;
-    fmt::format_to(std::back_inserter(text), "{} {:.6f} {:.6f} {:.6f} {:.9f} {:.9f} {:.9f} {:.9f}\n",
-                   FormatTime(time), p.x(), p.y(), p.z(), q.x(), q.y(), q.z(), q.w());
+    fmt::format_to(std::back_inserter(text),
+                   "{} {:.6f} {:.6f} {:.6f} {:.9f} {:.9f} {:.9f} {:.9f}\n", FormatTime(time), p.x(),
+                   p.y(), p.z(), q.x(), q.y(), q.z(), q.w());
   }
   WriteFileAtomically(path, text);
 }

@@ -48,8 +48,9 @@ ImageList ReadImageList(const fs::path& path, std::vector<std::string>& warnings
     list.paths.push_back(std::move(image));
   }
   if (const std::size_t repeats = entries.size() - list.times.size(); repeats + backward > 0) {
-    warnings.push_back(fmt::format("{}: dropped {} repeated time stamps and sorted {} backward ones.",
-                                   path.string(), repeats, backward));
+    warnings.push_back(
+        fmt::format("{}: dropped {} repeated time stamps and sorted {} backward ones.",
+                    path.string(), repeats, backward));
   }
   return list;
 }
@@ -152,10 +153,10 @@ void CheckDepthScale(const DepthImage& depth, double units_per_metre,
   std::ranges::nth_element(measured, middle);
   const double median = *middle / units_per_metre;
   if (median < kMinPlausibleDepthMetres || median > kMaxPlausibleDepthMetres) {
-    warnings.push_back(fmt::format(
-        "the median depth is {:.3g} m at {:g} units per metre. If that is wrong, pass "
-        "--depth-scale (1000 for millimetres).",
-        median, units_per_metre));
+    warnings.push_back(
+        fmt::format("the median depth is {:.3g} m at {:g} units per metre. If that is wrong, pass "
+                    "--depth-scale (1000 for millimetres).",
+                    median, units_per_metre));
   }
 }
 

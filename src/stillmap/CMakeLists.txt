@@ -1,0 +1,18 @@
+# A module uses only modules from the paragraphs above its own.
+stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
+
+stillmap_module(eval USES core)
+stillmap_module(io USES core PRIVATE PkgConfig::spng PkgConfig::turbojpeg Threads::Threads)
+stillmap_module(optim USES core)
+stillmap_module(vision USES core PRIVATE PkgConfig::highway)
+
+stillmap_module(map USES optim vision)
+stillmap_module(motion USES vision)
+
+stillmap_module(slam USES map motion PRIVATE Threads::Threads)
+
+stillmap_module(cli USES eval io slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
+
+add_executable(stillmap main.cc)
+target_link_libraries(stillmap PRIVATE stillmap_cli)

@@ -1,0 +1,139 @@
+#include "stillmap/cli/command_line.h"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cstdio>
+#include <map>
+#include <thread>
+
+#include "stillmap/cli/eval_command.h"
+#include "stillmap/cli/flag_values.h"
+#include "stillmap/cli/run_command.h"
+#include "stillmap/core/error.h"
+
+namespace stillmap {
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kBadInput = 2;
+constexpr int kMaxThreads = 1024;
+
+// Adds an option whose text is turned into `value` by `parse`, which throws InputError.
+template <typename Value, typename Parse>
+CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value, Parse parse,
+                       const std::string& description) {
+  return command.add_option_function<std::string>(
+      name,
+      [name, &value, parse](const std::string& text) {
+        try {
+          value = parse(text);
+        } catch (const InputError& error) {
+          throw InputError(fmt::format("{} {}: {}", name, text, error.what()));
+        }
+      },
+      description);
+}
+
+void AddCommonOptions(CLI::App& command, int& threads, bool& json) {
+  threads = static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
+  command.add_option("--threads", threads, "Use at most this many; results do not depend on it")
+      ->check(CLI::Range(1, kMaxThreads).description(""))
+      ->type_name("N");
+  command.add_flag("--json", json, "Print the result alone, as JSON");
+}
+
+CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
+  CLI::App& run =
+      *app.add_subcommand("run", "Track a camera through an RGB-D recording, and map it");
+  run.add_option("INPUT", arguments.input, "A folder with rgb.txt and depth.txt (the TUM layout)")
+      ->required()
+      ->type_name("");
+  run.add_option("-o,--output", arguments.output, "The folder for the results")
+      ->required()
+      ->type_name("DIR");
+  AddParsed(run, "--intrinsics", arguments.sensor.intrinsics, ParseIntrinsics,
+            "In pixels. Not needed for the TUM and Bonn recordings")
+      ->type_name("fx,fy,cx,cy[,k1,k2,p1,p2,k3]");
+  AddParsed(run, "--depth-scale", arguments.sensor.depth_units_per_metre, ParseDepthScale,
+            "Default: 5000. Millimetres are 1000")
+      ->type_name("UNITS_PER_METRE");
+  AddParsed(run, "--frames", arguments.frames, ParseFrameRange,
+            "From frame A, counted from 0, up to but without B. Either may be left out")
+      ->type_name("A:B");
+  run.add_option("--stride", arguments.stride, "Take every Nth frame")
+      ->check(CLI::Range(1, 1'000'000).description(""))
+      ->type_name("N");
+  AddParsed(run, "--motion", arguments.motion, ParseMotionMode,
+            "How the probability of motion is used. Default: weighted")
+      ->type_name("weighted|threshold|off");
+  run.add_flag("--save-motion", arguments.save_motion,
+               "Write each tracked frame's probability of motion to DIR/motion");
+  AddCommonOptions(run, arguments.threads, arguments.json);
+  run.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
+  return &run;
+}
+
+CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
+  CLI::App& eval = *app.add_subcommand("eval", "Score a trajectory against a reference");
+  eval.add_option("REFERENCE", arguments.reference, "True poses: a TUM, KITTI or EuRoC file")
+      ->required()
+      ->type_name("");
+  eval.add_option("ESTIMATE", arguments.estimate, "Estimated poses, in any of those formats")
+      ->required()
+      ->type_name("");
+  AddParsed(eval, "--align", arguments.options.alignment, ParseAlignment,
+            "Rigidly (the default), with scale, or not at all")
+      ->type_name("se3|sim3|none");
+  AddParsed(eval, "--max-time-difference", arguments.options.max_time_difference, ParseDuration,
+            "Between paired poses. Default: 0.02")
+      ->type_name("SECONDS");
+  AddParsed(eval, "--time-offset", arguments.options.time_offset, ParseOffset,
+            "Added to the estimate's times")
+      ->type_name("SECONDS");
+  AddCommonOptions(eval, arguments.threads, arguments.json);
+  eval.footer("Example:\n  stillmap eval rgbd_bonn_crowd/groundtruth.txt out/trajectory.txt");
+  return &eval;
+}
+
+int Dispatch(int argc, char** argv) {
+  CLI::App app("Stillmap finds where a robot is, and maps what stays still.", "stillmap");
+  app.set_version_flag("--version", "stillmap " STILLMAP_VERSION);
+  app.require_subcommand(0, 1);
+  app.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
+  RunArguments run_arguments;
+  EvalArguments eval_arguments;
+  const CLI::App* run = AddRun(app, run_arguments);
+  const CLI::App* eval = AddEval(app, eval_arguments);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{}. See --help.", error.what()));
+  }
+
+  if (run->parsed()) return Run(run_arguments) ? 0 : kFailed;
+  if (eval->parsed()) {
+    Eval(eval_arguments);
+    return 0;
+  }
+  fmt::print(stderr, "{}", app.help());
+  return kBadInput;
+}
+
+}  // namespace
+
+int RunCommandLine(int argc, char** argv) {
+  try {
+    const int status = Dispatch(argc, argv);
+    if (std::fflush(stdout) != 0) throw std::runtime_error("standard output cannot be written.");
+    return status;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "error: %s\n", error.what());
+    return dynamic_cast<const InputError*>(&error) != nullptr ? kBadInput : kFailed;
+  }
+}
+
+}  // namespace stillmap

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "stillmap/eval/score.h"
+
+namespace stillmap {
+
+struct EvalArguments {
+  std::string reference;
+  std::string estimate;
+  ScoreOptions options;
+  int threads = 1;
+  bool json = false;
+};
+
+void Eval(const EvalArguments& arguments);
+
+}  // namespace stillmap

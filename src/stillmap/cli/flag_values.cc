@@ -1,0 +1,103 @@
+#include "stillmap/cli/flag_values.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <vector>
+
+#include "stillmap/core/error.h"
+
+namespace stillmap {
+namespace {
+
+// In the order of their enumerations.
+using Names = std::array<std::string_view, 3>;
+constexpr Names kMotionNames = {"weighted", "threshold", "off"};
+constexpr Names kAlignmentNames = {"se3", "sim3", "none"};
+
+template <typename Number>
+Number ParseNumber(std::string_view text, std::string_view expected) {
+  while (text.starts_with(' ')) text.remove_prefix(1);
+  Number value{};
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc() || end != text.end() || !std::isfinite(value)) {
+    throw InputError(fmt::format("expected {}.", expected));
+  }
+  return value;
+}
+
+template <typename Choice>
+Choice ParseChoice(std::string_view text, const Names& names) {
+  const auto index = std::ranges::find(names, text) - names.begin();
+  if (index == std::ssize(names)) {
+    throw InputError(fmt::format("expected {}, {} or {}.", names[0], names[1], names[2]));
+  }
+  return static_cast<Choice>(index);
+}
+
+}  // namespace
+
+FrameRange ParseFrameRange(std::string_view text) {
+  constexpr std::string_view kExpected = "A:B, such as 100:400, 100: or :400";
+  const std::size_t colon = text.find(':');
+  if (colon == std::string_view::npos) throw InputError(fmt::format("expected {}.", kExpected));
+  FrameRange range;
+  if (colon > 0) range.begin = ParseNumber<std::size_t>(text.substr(0, colon), kExpected);
+  if (colon + 1 < text.size()) {
+    range.end = ParseNumber<std::size_t>(text.substr(colon + 1), kExpected);
+  }
+  if (range.end && *range.end <= range.begin) throw InputError("B must be greater than A.");
+  return range;
+}
+
+Intrinsics ParseIntrinsics(std::string_view text) {
+  constexpr std::string_view kExpected = "fx,fy,cx,cy, and optionally k1,k2,p1,p2 and k3";
+  std::vector<double> v;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::size_t comma = std::min(text.find(',', start), text.size());
+    v.push_back(ParseNumber<double>(text.substr(start, comma - start), kExpected));
+    start = comma + 1;
+  }
+  if (v.size() != 4 && v.size() != 8 && v.size() != 9) {
+    throw InputError(fmt::format("expected {}; found {} numbers.", kExpected, v.size()));
+  }
+  v.resize(9, 0);
+  return {v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8]};
+}
+
+double ParseDepthScale(std::string_view text) {
+  constexpr std::string_view kExpected =
+      "the units in a metre, from 1 to 1e6, such as 1000 for millimetres";
+  const auto scale = ParseNumber<double>(text, kExpected);
+  if (scale < 1 || scale > 1e6) throw InputError(fmt::format("expected {}.", kExpected));
+  return scale;
+}
+
+Time ParseOffset(std::string_view text) {
+  const std::optional<Time> time = ParseTime(text);
+  if (!time) throw InputError("expected a number of seconds.");
+  return *time;
+}
+
+Time ParseDuration(std::string_view text) {
+  const Time duration = ParseOffset(text);
+  if (duration < Time(0)) throw InputError("it cannot be negative.");
+  return duration;
+}
+
+MotionMode ParseMotionMode(std::string_view text) {
+  return ParseChoice<MotionMode>(text, kMotionNames);
+}
+
+AlignmentKind ParseAlignment(std::string_view text) {
+  return ParseChoice<AlignmentKind>(text, kAlignmentNames);
+}
+
+std::string_view NameOf(MotionMode mode) { return kMotionNames[static_cast<int>(mode)]; }
+
+std::string_view NameOf(AlignmentKind kind) { return kAlignmentNames[static_cast<int>(kind)]; }
+
+}  // namespace stillmap

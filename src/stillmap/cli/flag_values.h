@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "stillmap/core/camera.h"
+#include "stillmap/core/time.h"
+#include "stillmap/eval/alignment.h"
+#include "stillmap/slam/options.h"
+
+// The texts that flags take. Each parser throws an InputError that says what it expects.
+namespace stillmap {
+
+struct FrameRange {
+  std::size_t begin = 0;
+  std::optional<std::size_t> end;
+};
+
+FrameRange ParseFrameRange(std::string_view text);
+Intrinsics ParseIntrinsics(std::string_view text);
+double ParseDepthScale(std::string_view text);
+Time ParseOffset(std::string_view text);
+Time ParseDuration(std::string_view text);
+MotionMode ParseMotionMode(std::string_view text);
+AlignmentKind ParseAlignment(std::string_view text);
+
+std::string_view NameOf(MotionMode mode);
+std::string_view NameOf(AlignmentKind kind);
+
+}  // namespace stillmap

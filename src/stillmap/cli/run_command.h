@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+#include "stillmap/cli/flag_values.h"
+#include "stillmap/io/tum_recording.h"
+
+namespace stillmap {
+
+struct RunArguments {
+  std::string input;
+  std::string output;
+  SensorOverrides sensor;
+  FrameRange frames;
+  int stride = 1;
+  MotionMode motion = MotionMode::kWeighted;
+  bool save_motion = false;
+  int threads = 1;
+  bool json = false;
+};
+
+// False if the run was interrupted or tracked nothing. Its results are written even then.
+bool Run(const RunArguments& arguments);
+
+}  // namespace stillmap

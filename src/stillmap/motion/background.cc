@@ -1,0 +1,147 @@
+#include "stillmap/motion/background.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stillmap/motion/evidence.h"
+
+namespace stillmap {
+namespace {
+
+constexpr float kNewCellConfidence = 0.1F;
+constexpr float kConfirmingSeconds = 0.5F;
+// A few frames, so that one bad pose or depth image erases nothing.
+constexpr float kErasingSeconds = 0.1F;
+constexpr float kMaxLayerMotion = 0.3F;
+// DynaPix's clipping of the largest difference in a channel, in grey levels.
+constexpr float kSameColour = 15;
+constexpr float kOtherColour = 35;
+// Knowing nothing of a cell counts for this much, against a verdict.
+constexpr float kUnknownWeight = 0.2F;
+
+Eigen::Array3f ToArray(const Rgb& colour) {
+  return Eigen::Array3i(colour[0], colour[1], colour[2]).cast<float>();
+}
+
+bool SameSurface(float a, float b) { return a > 0 && std::abs(a - b) < SurfaceTolerance(a); }
+
+// From the nearest colour among the cell's neighbours, to forgive misalignment at edges.
+float ColourDistance(const Image<Surface>& surfaces, int x, int y, const Eigen::Array3f& colour) {
+  Eigen::Array3f low = ToArray(surfaces(x, y).colour);
+  if (const float distance = (low - colour).abs().maxCoeff(); distance < kSameColour) {
+    return distance;
+  }
+  Eigen::Array3f high = low;
+  for (const auto& [dx, dy] : {std::pair(-1, 0), {1, 0}, {0, -1}, {0, 1}}) {
+    if (!surfaces.Contains(x + dx, y + dy)) continue;
+    const Eigen::Array3f neighbour = ToArray(surfaces(x + dx, y + dy).colour);
+    low = low.min(neighbour);
+    high = high.max(neighbour);
+  }
+  return (low - colour).max(colour - high).maxCoeff();
+}
+
+}  // namespace
+
+Background::Background(const Grid& grid)
+    : grid_(grid),
+      splatter_(grid, kMaxDrawnLayers * grid.size()),
+      rendering_(&splatter_.Render()),
+      verdicts_(grid.width(), grid.height()) {
+  drawn_.reserve(kMaxDrawnLayers * grid.size());
+}
+
+const Image<Background::Verdict>& Background::Compare(const View& view,
+                                                      std::span<const LayerPose> layers) {
+  splatter_.Clear();
+  drawn_.clear();
+  for (const LayerPose& layer : layers.first(std::min<int>(layers.size(), kMaxDrawnLayers))) {
+    Image<Cell>& cells = layers_.at(layer.id);
+    for (int i = 0; i < cells.size(); ++i) {
+      Cell& cell = cells[i];
+      if (cell.depth == 0) continue;
+      const Eigen::Vector3d point = layer.camera_from_layer * grid_.PointOf(i, cell.depth);
+      const Eigen::Array3f colour = ToArray(cell.colour);
+      const int target = splatter_.Add(point, {colour[0], colour[1], colour[2], cell.confidence});
+      if (target >= 0) drawn_.push_back({&cell, target, static_cast<float>(point.z())});
+    }
+  }
+  rendering_ = &splatter_.Render();
+  exposure_ = FitExposure(view);
+
+  for (int y = 0; y < grid_.height(); ++y) {
+    for (int x = 0; x < grid_.width(); ++x) {
+      const float depth = view.surfaces(x, y).depth;
+      const auto& [expected, values] = (*rendering_)(x, y);
+      Verdict& verdict = verdicts_(x, y);
+      if (depth == 0) {
+        verdict = {};
+      } else if (expected == 0 || depth > expected + SurfaceTolerance(depth)) {
+        verdict = {.weight = kUnknownWeight};
+      } else {
+        const float intruding = Ramp((expected - depth) / SurfaceTolerance(depth), 1, 2);
+        const Eigen::Array3f colour = (exposure_ * values.head<3>()).min(255);
+        const float recoloured =
+            Ramp(ColourDistance(view.surfaces, x, y, colour), kSameColour, kOtherColour);
+        verdict = {values[3] * (1 - intruding) * (1 - recoloured), intruding, 1};
+      }
+    }
+  }
+  return verdicts_;
+}
+
+Eigen::Array3f Background::FitExposure(const View& view) const {
+  Eigen::Array3f seen = Eigen::Array3f::Ones();
+  Eigen::Array3f expected = Eigen::Array3f::Ones();
+  for (int i = 0; i < grid_.size(); ++i) {
+    if (!SameSurface(view.surfaces[i].depth, (*rendering_)[i].depth)) continue;
+    seen += ToArray(view.surfaces[i].colour);
+    expected += (*rendering_)[i].values.head<3>();
+  }
+  return seen / expected;
+}
+
+void Background::Learn(const View& view, const Image<float>& moving, float elapsed_seconds) {
+  const float confirmation = std::min(elapsed_seconds / kConfirmingSeconds, 0.5F);
+  const float erasure = std::min(elapsed_seconds / kErasingSeconds, 0.5F);
+  for (const auto& [cell, target, depth] : drawn_) {
+    const Surface& surface = view.surfaces[target];
+    if (SeesThrough(surface, depth)) {
+      cell->confidence -= erasure;
+    } else if (SameSurface(surface.depth, depth)) {
+      cell->confidence = std::min(cell->confidence + confirmation * (1 - 2 * moving[target]), 1.0F);
+    }
+    if (cell->confidence <= 0) *cell = {};
+  }
+}
+
+void Background::AddLayer(int id, const View& view, const Image<float>& motion_probability) {
+  Image<Cell>& cells = layers_[id];
+  cells.Assign(grid_.width(), grid_.height(), {});
+  for (int i = 0; i < cells.size(); ++i) {
+    const Surface& surface = view.surfaces[i];
+    const auto& [expected, values] = (*rendering_)[i];
+    if (surface.depth > 0 && motion_probability[i] <= kMaxLayerMotion) {
+      const float inherited = SameSurface(surface.depth, expected) ? values[3] : 0;
+      cells[i] = {surface.depth, std::max(inherited, kNewCellConfidence), surface.colour};
+    } else if (surface.depth > 0 && expected > surface.depth + SurfaceTolerance(surface.depth)) {
+      const Eigen::Array<std::uint8_t, 3, 1> colour =
+          (exposure_ * values.head<3>()).min(255).cast<std::uint8_t>();
+      cells[i] = {expected, values[3], {colour[0], colour[1], colour[2]}};
+    }
+  }
+}
+
+void Background::RemoveLayer(int id) {
+  drawn_.clear();
+  layers_.erase(id);
+}
+
+void Background::Clear() {
+  drawn_.clear();
+  layers_.clear();
+  splatter_.Clear();
+  rendering_ = &splatter_.Render();
+}
+
+}  // namespace stillmap

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <vector>
+
+#include "stillmap/core/pose.h"
+#include "stillmap/motion/splatting.h"
+#include "stillmap/vision/view.h"
+
+namespace stillmap {
+
+// Names a layer of the background, and where it lies for the current camera.
+struct LayerPose {
+  int id = 0;
+  Pose camera_from_layer;
+};
+
+// The static scene as keyframes saw it, one layer each, and the "movable" cue that comes from
+// comparing a view with it. Layers keep learning: a cell gains confidence while it is seen still,
+// and is erased when it is seen through, which is what removes a person who stood and then left.
+class Background {
+ public:
+  static constexpr int kMaxDrawnLayers = 3;
+
+  // How one cell of a view relates to the background. All are from 0 to 1.
+  struct Verdict {
+    float same = 0;       // It is the confirmed background, in depth and colour.
+    float intruding = 0;  // It stands where space was seen empty.
+    float weight = 0;
+  };
+
+  explicit Background(const Grid& grid);
+
+  // Draws the first kMaxDrawnLayers layers into the view, and compares.
+  const Image<Verdict>& Compare(const View& view, std::span<const LayerPose> layers);
+
+  // Both are for the view last compared.
+  void Learn(const View& view, const Image<float>& moving, float elapsed_seconds);
+  // Cells that may be in motion are filled from the other layers.
+  void AddLayer(int id, const View& view, const Image<float>& motion_probability);
+
+  void RemoveLayer(int id);
+  void Clear();
+
+ private:
+  struct Cell {
+    float depth = 0;  // 0 where the layer knows nothing.
+    float confidence = 0;
+    Rgb colour{};
+  };
+
+  struct DrawnCell {
+    Cell* cell;
+    int target;
+    float depth;
+  };
+
+  Eigen::Array3f FitExposure(const View& view) const;
+
+  const Grid& grid_;
+  std::map<int, Image<Cell>> layers_;
+  Splatter splatter_;
+  std::vector<DrawnCell> drawn_;
+  const Image<Splatter::Cell>* rendering_;  // Red, green, blue and confidence.
+  Eigen::Array3f exposure_ = Eigen::Array3f::Ones();
+  Image<Verdict> verdicts_;
+};
+
+}  // namespace stillmap

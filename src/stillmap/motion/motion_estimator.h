@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+
+#include "stillmap/motion/background.h"
+#include "stillmap/motion/evidence.h"
+#include "stillmap/motion/motion_map.h"
+#include "stillmap/motion/residual_flow.h"
+#include "stillmap/motion/spreading.h"
+
+namespace stillmap {
+
+// The probability of motion as movable x moving, after DynaPix, from past frames and estimated
+// poses alone.
+class MotionEstimator {
+ public:
+  explicit MotionEstimator(const Grid& grid);
+
+  // `previous` is the view of the last update, and `earlier` the one to measure flow against.
+  void Update(const View& view, const PastView& previous, const PastView& earlier,
+              std::span<const LayerPose> layers);
+
+  // Forgets the background and all motion.
+  void Reset();
+
+  // All zero until the first update.
+  const MotionMap& motion() const { return motion_; }
+
+  // Adds the still parts of the latest view to the background.
+  void AddLayer(int id, const View& view) { background_.AddLayer(id, view, motion_.cells()); }
+  void RemoveLayer(int id) { background_.RemoveLayer(id); }
+
+ private:
+  void SpreadMovable(const View& view, const Image<Background::Verdict>& verdicts);
+  void SpreadMoving(const View& view, const Image<Splatter::Cell>& carried);
+  const Image<Splatter::Cell>& CarryForward(const PastView& previous);
+  void Combine(const View& view, float elapsed_seconds);
+  void FillCellsWithoutDepth(const View& view);
+
+  const Grid& grid_;
+  Background background_;
+  Splatter splatter_;
+  Spreader spreader_;
+  Image<Evidence> flow_;
+  Image<Eigen::Array4f> movable_;  // Same, intruding, and their weight.
+  Image<Eigen::Array4f> moving_;   // Fresh, its weight, carried, and its weight.
+  Image<float> moving_now_;
+  Image<float> moved_lately_;
+  MotionMap motion_;
+};
+
+}  // namespace stillmap

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "stillmap/optim/observation.h"
+#include "stillmap/optim/readout.h"
+
+namespace stillmap {
+
+struct BundleProblem {
+  struct Camera {
+    Shot shot;
+    Vector6d velocity = Vector6d::Zero();  // Ties the sweep to the readout time.
+    bool holds_pose = false;               // Only its sweep may change.
+  };
+
+  struct Sighting {
+    int camera = 0;
+    int point = 0;
+    double weight = 1;
+    Observation observation;
+  };
+
+  std::vector<Camera> cameras;  // Those after the first `free_cameras` do not change.
+  int free_cameras = 0;
+  std::vector<Eigen::Vector3d> points;
+  std::vector<Sighting> sightings;  // Those of one point stand together.
+  Readout readout;                  // The prior going in, and the posterior coming out.
+};
+
+// The robust cost of the sightings.
+double SightingCost(const BundleProblem& problem);
+
+// Levenberg-Marquardt on the free cameras, all points and the readout time. The reduced system is
+// dense, which suits up to about a hundred free cameras.
+void AdjustBundle(BundleProblem& problem, int max_steps);
+
+}  // namespace stillmap

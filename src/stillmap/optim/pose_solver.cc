@@ -1,0 +1,148 @@
+#include "stillmap/optim/pose_solver.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <array>
+#include <random>
+
+#include "stillmap/optim/robust_loss.h"
+
+namespace stillmap {
+namespace {
+
+using Correspondences = std::span<const Correspondence>;
+
+constexpr int kSampleSize = 4;
+constexpr int kSampleSteps = 2;
+constexpr int kMaxSamples = 80;
+// A pose with this share of all votes can have no serious rival.
+constexpr double kDecisiveShare = 0.65;
+// A sample's pose is worth refining if it has this share of the votes of the refined start.
+constexpr double kPromisingShare = 0.6;
+constexpr int kMaxRefinementSteps = 8;
+constexpr double kConvergedSignificance = 0.3;
+// Correspondences up to this many times the inlier bound still pull, since the pose may be off.
+constexpr double kGateWidth = 2;
+
+class NormalEquations {
+ public:
+  // Steps from the prior are small, so their Jacobian is taken as the identity.
+  NormalEquations(const ShotPrior& prior, const Shot& shot) {
+    Shot::Change sigmas;
+    sigmas << Eigen::Vector3d::Constant(prior.sigma_metres),
+        Eigen::Vector3d::Constant(prior.sigma_radians),
+        Eigen::Vector3d::Constant(prior.sweep_sigma_radians);
+    Shot::Change offset;
+    offset << (shot.camera_from_world * prior.shot.camera_from_world.Inverse()).ToStep(),
+        (shot.sweep - prior.shot.sweep).tail<3>();
+    // A jolt must be able to overrule the prior, so it is robust too.
+    const Shot::Change information =
+        (sigmas.cwiseAbs2() + (offset / kInlierBound).cwiseAbs2()).cwiseInverse();
+    hessian_ = information.asDiagonal();
+    gradient_ = information.cwiseProduct(offset);
+  }
+
+  void Add(const ResidualGradients& gradients, const Eigen::Vector3d& residual,
+           const Eigen::Vector3d& weights) {
+    const ResidualGradients weighted = gradients * weights.asDiagonal();
+    hessian_.noalias() += weighted.lazyProduct(gradients.transpose());
+    gradient_.noalias() += weighted.lazyProduct(residual);
+  }
+
+  Shot::Change Solve() const { return hessian_.llt().solve(-gradient_); }
+  // The square of its length in standard deviations of the estimate.
+  double Significance(const Shot::Change& solution) const { return -solution.dot(gradient_); }
+
+ private:
+  Eigen::Matrix<double, Shot::kFreedoms, Shot::kFreedoms> hessian_;
+  Shot::Change gradient_;
+};
+
+// `weigh` gives the three weights of a correspondence with its residual.
+template <typename Weigh>
+Shot Minimise(Correspondences matches, const ShotPrior& prior, Shot shot, int max_steps,
+              const Weigh& weigh) {
+  for (int i = 0; i < max_steps; ++i) {
+    NormalEquations equations(prior, shot);
+    for (const Correspondence& match : matches) {
+      const auto residual = Residual(match.observation, shot, match.point_in_world);
+      if (!residual) continue;
+      const Eigen::Vector3d weights = weigh(match, *residual);
+      if (weights.x() > 0) {
+        equations.Add(GradientsOf(match.observation, shot, match.point_in_world), *residual,
+                      weights);
+      }
+    }
+    const Shot::Change change = equations.Solve();
+    if (!change.allFinite()) break;
+    shot = shot.Changed(change);
+    if (equations.Significance(change) < kConvergedSignificance) break;
+  }
+  return shot;
+}
+
+double CountVotes(Correspondences matches, const Shot& shot) {
+  double votes = 0;
+  for (const Correspondence& match : matches) {
+    const auto residual = Residual(match.observation, shot, match.point_in_world);
+    if (!residual) continue;
+    const double misfit = residual->head<2>().squaredNorm() / (kInlierBound * kInlierBound);
+    votes += match.vote * std::max(0.0, 1 - misfit);
+  }
+  return votes;
+}
+
+// Draws in proportion to the votes.
+const Correspondence& Draw(Correspondences matches, double total_votes, std::minstd_rand& random) {
+  double remaining = total_votes * static_cast<double>(random()) / std::minstd_rand::max();
+  for (const Correspondence& match : matches) {
+    remaining -= match.vote;
+    if (remaining <= 0) return match;
+  }
+  return matches.back();
+}
+
+}  // namespace
+
+Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, const Shot& start) {
+  if (correspondences.size() < kSampleSize) return start;
+  double total_votes = 0;
+  for (const Correspondence& match : correspondences) total_votes += match.vote;
+
+  Shot best = RefineShot(correspondences, prior, start);
+  double best_votes = CountVotes(correspondences, best);
+  double best_raw_votes =
+      std::max(CountVotes(correspondences, start), kPromisingShare * best_votes);
+  std::minstd_rand random(correspondences.size());
+  std::array<Correspondence, kSampleSize> sample;
+  for (int i = 0; i < kMaxSamples && best_votes < kDecisiveShare * total_votes; ++i) {
+    for (Correspondence& match : sample) match = Draw(correspondences, total_votes, random);
+    const Shot raw = Minimise(sample, prior, start, kSampleSteps, [](const auto&, const auto& r) {
+      return Eigen::Vector3d(1, 1, RobustWeights(r).z());
+    });
+    const double raw_votes = CountVotes(correspondences, raw);
+    if (raw_votes <= best_raw_votes) continue;
+    best_raw_votes = raw_votes;
+    const Shot refined = RefineShot(correspondences, prior, raw);
+    if (const double votes = CountVotes(correspondences, refined); votes > best_votes) {
+      best = refined;
+      best_votes = votes;
+    }
+  }
+  return best;
+}
+
+Shot RefineShot(Correspondences correspondences, const ShotPrior& prior, const Shot& start) {
+  return Minimise(correspondences, prior, start, kMaxRefinementSteps,
+                  [](const Correspondence& match, const Eigen::Vector3d& residual) {
+                    const double weight = IsInlier(residual / kGateWidth) ? match.weight : 0;
+                    return Eigen::Vector3d(weight * RobustWeights(residual));
+                  });
+}
+
+bool Agrees(const Correspondence& correspondence, const Shot& shot) {
+  const auto residual = Residual(correspondence.observation, shot, correspondence.point_in_world);
+  return residual && IsInlier(*residual);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "stillmap/slam/buckets.h"
+#include "stillmap/slam/tracker.h"
+#include "stillmap/vision/image_kernels.h"
+
+namespace stillmap {
+
+struct Seed {
+  Eigen::Vector2d pixel;
+  Observation observation;  // Always with depth.
+};
+
+// Chooses places for new landmarks: still corners with depth, where none is tracked yet.
+class LandmarkSeeder {
+ public:
+  explicit LandmarkSeeder(const Grid& grid);
+
+  const std::vector<Seed>& Find(const TrackedFrame& frame, const Observer& observer);
+
+ private:
+  struct Corner {
+    float strength;
+    int x;
+    int y;
+  };
+
+  void FindCorners(const GreyImage& image);
+  void Occupy(const Eigen::Vector2d& pixel);
+
+  const Grid& grid_;
+  Buckets buckets_;
+  CornerStrength strength_;
+  std::vector<Corner> corners_;
+  std::vector<bool> bucket_taken_;
+  GreyImage cell_taken_;
+  std::vector<Seed> seeds_;
+};
+
+}  // namespace stillmap

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "stillmap/map/map.h"
+
+namespace stillmap {
+
+// Chooses the keyframes that together show what a camera sees: its local map.
+class NearbyKeyframes {
+ public:
+  static constexpr int kMaxCount = 12;
+
+  explicit NearbyKeyframes(const Grid& grid);
+
+  // `surfaces` need only be roughly what the camera sees.
+  void Find(const Map& map, const Pose& camera_from_world, const Image<Surface>& surfaces);
+
+  // The newest keyframe, then others in the order in which they add most to the view.
+  std::span<const KeyframeId> ids() const { return ids_; }
+  KeyframeId closest() const { return closest_; }
+  // From 1 if the closest keyframe has the camera's pose, to 0 if it shows nothing of the view or
+  // shows it from far away.
+  double similarity() const { return similarity_; }
+
+ private:
+  struct Candidate {
+    KeyframeId id;
+    std::uint64_t probes_seen;
+    double closeness;
+  };
+
+  void Choose(KeyframeId newest);
+
+  const Grid& grid_;
+  std::vector<Candidate> candidates_;
+  std::vector<KeyframeId> ids_;
+  KeyframeId closest_ = 0;
+  double similarity_ = 0;
+};
+
+}  // namespace stillmap

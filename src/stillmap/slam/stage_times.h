@@ -1,0 +1,29 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+namespace stillmap {
+
+enum class Stage : std::uint8_t {
+  kImages,
+  kAlignment,
+  kMatching,
+  kPose,
+  kMotion,
+  kMapping,
+  kBundle
+};
+
+inline constexpr std::array<std::string_view, 7> kStageNames = {
+    "images", "alignment", "matching", "pose", "motion", "mapping", "bundle"};
+
+// CPU seconds by stage, on whichever thread it ran.
+struct StageTimes {
+  std::array<double, kStageNames.size()> seconds{};
+
+  double& operator[](Stage stage) { return seconds[static_cast<int>(stage)]; }
+};
+
+}  // namespace stillmap

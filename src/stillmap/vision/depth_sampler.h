@@ -1,0 +1,50 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+
+#include "stillmap/core/frame.h"
+#include "stillmap/core/pose.h"
+
+namespace stillmap {
+
+// Triangulating sensors measure disparity, so their noise is constant in inverse depth, and grows
+// with range squared in depth. Per metre; about one step of a Kinect.
+inline constexpr double kInverseDepthNoise = 0.003;
+
+struct InverseDepth {
+  double value = 0;  // Per metre.
+  double sigma = 0;
+};
+
+// Reads a frame's depth as it was at the instant of its colour image. The two can be 16 ms apart,
+// which in a fast turn is more than ten pixels. Holds references to its arguments.
+class DepthSampler {
+ public:
+  // `velocity` is the camera's, as for ApparentVelocity.
+  DepthSampler(const RgbdSensor& sensor, const RgbdFrame& frame, const Vector6d& velocity);
+
+  // A quick reading in metres, or 0 if there is none. `ray` is the ray of `pixel`.
+  double DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;
+
+  // A careful reading from a small window. It is less certain where depth varies.
+  std::optional<InverseDepth> Measure(const Eigen::Vector2d& pixel,
+                                      const Eigen::Vector2d& ray) const;
+
+ private:
+  struct Reading {
+    Eigen::Vector2i pixel;  // In the depth image.
+    double metres_per_unit;
+  };
+
+  std::optional<Reading> Locate(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;
+  int UnitsAt(const Eigen::Vector2i& pixel) const;
+  int UnitsNear(const Eigen::Vector2i& pixel) const;
+
+  const Camera& camera_;
+  const DepthImage& depth_;
+  double metres_per_unit_;
+  Pose depth_from_colour_;
+};
+
+}  // namespace stillmap

@@ -1,0 +1,164 @@
+#include "stillmap/vision/patch_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stillmap/vision/patch_kernels.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace stillmap::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Floats = hn::CappedTag<float, kPatchSide>;
+using Integers = hn::RebindToSigned<Floats>;
+using Vector = hn::Vec<Floats>;
+
+constexpr int kBorderedSide = kPatchSide + 2;
+constexpr int kBorderedArea = kBorderedSide * kBorderedSide;
+constexpr int kPaddedArea = (kBorderedArea + kPatchSide - 1) / kPatchSide * kPatchSide;
+using BorderedPlane = std::array<float, kPaddedArea>;
+
+// Each sample's column (or row) from the centre. The padding samples the centre.
+constexpr BorderedPlane Offsets(bool rows) {
+  BorderedPlane offsets{};
+  for (int i = 0; i < kBorderedArea; ++i) {
+    const int index = rows ? i / kBorderedSide : i % kBorderedSide;
+    offsets[i] = static_cast<float>(index) - (kBorderedSide - 1) / 2.0F;
+  }
+  return offsets;
+}
+constexpr BorderedPlane kColumnOffsets = Offsets(false);
+constexpr BorderedPlane kRowOffsets = Offsets(true);
+
+HWY_INLINE int LaneCount() { return static_cast<int>(hn::Lanes(Floats())); }
+HWY_INLINE Vector Splat(float value) { return hn::Set(Floats(), value); }
+HWY_INLINE Vector Get(const float* values) { return hn::LoadU(Floats(), values); }
+HWY_INLINE float Sum(Vector lanes) { return hn::GetLane(hn::SumOfLanes(Floats(), lanes)); }
+HWY_INLINE Vector Lerp(Vector from, Vector to, Vector share) {
+  return hn::MulAdd(hn::Sub(to, from), share, from);
+}
+
+HWY_INLINE float Dot(const Patch::Plane& a, const Patch::Plane& b) {
+  Vector sum = Splat(0);
+  for (int i = 0; i < kPatchArea; i += LaneCount()) sum = hn::MulAdd(Get(&a[i]), Get(&b[i]), sum);
+  return Sum(sum);
+}
+
+HWY_INLINE void RemoveMean(Patch::Plane& plane) {
+  Vector sum = Splat(0);
+  for (int i = 0; i < kPatchArea; i += LaneCount()) sum = hn::Add(sum, Get(&plane[i]));
+  const Vector mean = Splat(Sum(sum) / kPatchArea);
+  for (int i = 0; i < kPatchArea; i += LaneCount()) {
+    hn::StoreU(hn::Sub(Get(&plane[i]), mean), Floats(), &plane[i]);
+  }
+}
+
+HWY_INLINE void RemoveGainAndBias(const Patch& patch, Patch::Plane& gradient) {
+  RemoveMean(gradient);
+  const Vector share = Splat(patch.energy > 0 ? Dot(gradient, patch.values) / patch.energy : 0);
+  for (int i = 0; i < kPatchArea; i += LaneCount()) {
+    hn::StoreU(hn::NegMulAdd(share, Get(&patch.values[i]), Get(&gradient[i])), Floats(),
+               &gradient[i]);
+  }
+}
+
+HWY_INLINE Vector SampleBilinear(const std::uint8_t* pixels, int stride, Vector x, Vector y) {
+  const auto column = hn::ConvertTo(Integers(), x);
+  const auto row = hn::ConvertTo(Integers(), y);
+  const auto offsets = hn::Add(hn::Mul(row, hn::Set(Integers(), stride)), column);
+  const Vector right_share = hn::Sub(x, hn::ConvertTo(Floats(), column));
+  // One gathered word holds both horizontal neighbours.
+  const auto along = [&](const std::uint8_t* base) HWY_ATTR {
+    const auto words =
+        hn::GatherOffset(Integers(), reinterpret_cast<const std::int32_t*>(base), offsets);
+    const auto low_byte = hn::Set(Integers(), 0xFF);
+    return Lerp(hn::ConvertTo(Floats(), hn::And(words, low_byte)),
+                hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8>(words), low_byte)), right_share);
+  };
+  return Lerp(along(pixels), along(pixels + stride), hn::Sub(y, hn::ConvertTo(Floats(), row)));
+}
+
+void Sample(const std::uint8_t* pixels, int stride, const PatchPlacement& at, Patch& patch) {
+  BorderedPlane samples;
+  for (int i = 0; i < kPaddedArea; i += LaneCount()) {
+    const Vector u = Get(&kColumnOffsets[i]);
+    const Vector v = Get(&kRowOffsets[i]);
+    const Vector x = hn::MulAdd(Splat(at.xu), u, hn::MulAdd(Splat(at.xv), v, Splat(at.x)));
+    const Vector y = hn::MulAdd(Splat(at.yu), u, hn::MulAdd(Splat(at.yv), v, Splat(at.y)));
+    hn::StoreU(SampleBilinear(pixels, stride, x, y), Floats(), &samples[i]);
+  }
+  for (int i = 0; i < kPatchArea; i += LaneCount()) {
+    const float* centre = &samples[(i / kPatchSide + 1) * kBorderedSide + i % kPatchSide + 1];
+    const auto slope = [&](int step) HWY_ATTR {
+      return hn::Mul(hn::Sub(Get(centre + step), Get(centre - step)), Splat(0.5F));
+    };
+    hn::StoreU(Get(centre), Floats(), &patch.values[i]);
+    hn::StoreU(slope(1), Floats(), &patch.dx[i]);
+    hn::StoreU(slope(kBorderedSide), Floats(), &patch.dy[i]);
+  }
+  RemoveMean(patch.values);
+  patch.energy = Dot(patch.values, patch.values);
+  RemoveGainAndBias(patch, patch.dx);
+  RemoveGainAndBias(patch, patch.dy);
+  patch.dx_dx = Dot(patch.dx, patch.dx);
+  patch.dx_dy = Dot(patch.dx, patch.dy);
+  patch.dy_dy = Dot(patch.dy, patch.dy);
+}
+
+HWY_INLINE Vector LoadBytes(const std::uint8_t* bytes) {
+  const hn::Rebind<std::uint8_t, Floats> narrow;
+  return hn::ConvertTo(Floats(), hn::PromoteTo(Integers(), hn::LoadU(narrow, bytes)));
+}
+
+PatchCorrelation Correlate(const Patch& patch, const std::uint8_t* corner, int stride,
+                           float fraction_x, float fraction_y) {
+  // Any offset cancels; one near the mean keeps the sum of squares precise.
+  const Vector offset = Splat(corner[kPatchSide / 2 * (stride + 1)]);
+  Vector sum = Splat(0);
+  Vector squares = sum;
+  Vector values = sum;
+  Vector dx = sum;
+  Vector dy = sum;
+  for (int x = 0; x < kPatchSide; x += LaneCount()) {
+    const auto along = [&](int y) HWY_ATTR {
+      const std::uint8_t* left = corner + y * stride + x;
+      return hn::Sub(Lerp(LoadBytes(left), LoadBytes(left + 1), Splat(fraction_x)), offset);
+    };
+    Vector upper = along(0);
+    for (int y = 0; y < kPatchSide; ++y) {
+      const Vector lower = along(y + 1);
+      const Vector window = Lerp(upper, lower, Splat(fraction_y));
+      const int i = y * kPatchSide + x;
+      sum = hn::Add(sum, window);
+      squares = hn::MulAdd(window, window, squares);
+      values = hn::MulAdd(window, Get(&patch.values[i]), values);
+      dx = hn::MulAdd(window, Get(&patch.dx[i]), dx);
+      dy = hn::MulAdd(window, Get(&patch.dy[i]), dy);
+      upper = lower;
+    }
+  }
+  const float total = Sum(sum);
+  return {Sum(squares) - total * total / kPatchArea, Sum(values), Sum(dx), Sum(dy)};
+}
+
+}  // namespace stillmap::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace stillmap {
+
+HWY_EXPORT(Sample);
+HWY_EXPORT(Correlate);
+
+void SamplePatchUnchecked(const std::uint8_t* pixels, int stride, const PatchPlacement& placement,
+                          Patch& patch) {
+  HWY_DYNAMIC_DISPATCH(Sample)(pixels, stride, placement, patch);
+}
+
+PatchCorrelation CorrelatePatchUnchecked(const Patch& patch, const std::uint8_t* corner, int stride,
+                                         float fraction_x, float fraction_y) {
+  return HWY_DYNAMIC_DISPATCH(Correlate)(patch, corner, stride, fraction_x, fraction_y);
+}
+
+}  // namespace stillmap
+#endif

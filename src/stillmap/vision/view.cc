@@ -1,0 +1,73 @@
+#include "stillmap/vision/view.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+namespace stillmap {
+namespace {
+
+constexpr int kLevelsAboveGrid = 2;
+
+// Four by four samples stand for the cell.
+Rgb MeanColour(const ColourImage& colour, int left, int top, int side) {
+  const int step = side / 4;
+  std::array<int, 3> sum{};
+  for (int row = 0; row < 4; ++row) {
+    const Rgb* pixels = &colour(left + step / 2, top + step / 2 + row * step);
+    for (int column = 0; column < 4; ++column) {
+      for (int channel = 0; channel < 3; ++channel) sum[channel] += pixels[column * step][channel];
+    }
+  }
+  Rgb mean;
+  for (int channel = 0; channel < 3; ++channel) mean[channel] = (sum[channel] + 8) / 16;
+  return mean;
+}
+
+void FindDepthExtremes(Image<Surface>& surfaces) {
+  constexpr float kNone = std::numeric_limits<float>::max();
+  const int width = surfaces.width();
+  for (int y = 0; y < surfaces.height(); ++y) {
+    const std::array rows = {surfaces.row(std::max(y - 1, 0)), surfaces.row(y),
+                             surfaces.row(std::min(y + 1, surfaces.height() - 1))};
+    // The extremes of the last three columns, rotating.
+    std::array nearest = {kNone, kNone, kNone};
+    std::array<float, 3> farthest{};
+    for (int x = 0; x <= width; ++x) {
+      nearest = {nearest[1], nearest[2], kNone};
+      farthest = {farthest[1], farthest[2], 0};
+      for (const Surface* row : rows) {
+        const float depth = row[std::min(x, width - 1)].depth;
+        nearest[2] = std::min(nearest[2], depth > 0 ? depth : kNone);
+        farthest[2] = std::max(farthest[2], depth);
+      }
+      if (x == 0) continue;
+      Surface& surface = surfaces(x - 1, y);
+      surface.farthest = std::max({farthest[0], farthest[1], farthest[2]});
+      surface.nearest = std::min({nearest[0], nearest[1], nearest[2], surface.farthest});
+    }
+  }
+}
+
+}  // namespace
+
+void BeginView(const Grid& grid, const RgbdFrame& frame, View& view) {
+  view.time = frame.time;
+  BuildPyramid(frame.colour, grid.level() + kLevelsAboveGrid + 1, view.pyramid);
+}
+
+void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSampler& depth,
+                    View& view) {
+  const int side = 1 << grid.level();
+  view.surfaces.Resize(grid.width(), grid.height());
+  for (int y = 0, cell = 0; y < grid.height(); ++y) {
+    for (int x = 0; x < grid.width(); ++x, ++cell) {
+      Surface& surface = view.surfaces[cell];
+      surface.depth = static_cast<float>(depth.DepthAt(grid.PixelOf(x, y), grid.RayOf(cell)));
+      surface.colour = MeanColour(colour, x * side, y * side, side);
+    }
+  }
+  FindDepthExtremes(view.surfaces);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "stillmap/core/frame.h"
+#include "stillmap/vision/depth_sampler.h"
+#include "stillmap/vision/grid.h"
+#include "stillmap/vision/pyramid.h"
+
+namespace stillmap {
+
+// What one cell of the grid sees. Depths are in metres, and 0 where there is none.
+struct Surface {
+  float depth = 0;
+  // The extremes among this cell and its eight neighbours. Comparing views against these forgives
+  // a cell's worth of misalignment.
+  float nearest = 0;
+  float farthest = 0;
+  Rgb colour{};
+};
+
+// What is kept of a frame for comparing it with others.
+struct View {
+  Time time{};
+  Pyramid pyramid;
+  Image<Surface> surfaces;
+};
+
+// Sets the time and pyramid. The surfaces follow once the camera's velocity is known.
+void BeginView(const Grid& grid, const RgbdFrame& frame, View& view);
+void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSampler& depth,
+                    View& view);
+
+// Two readings near `depth` that differ by more than this are of different surfaces.
+constexpr float SurfaceTolerance(float depth) {
+  constexpr float kPoseErrorMetres = 0.04F;
+  constexpr float kPoseErrorShare = 0.02F;
+  return kPoseErrorMetres + depth * (kPoseErrorShare + 3 * float{kInverseDepthNoise} * depth);
+}
+
+// The view sees past the place where a point at `depth` would be, so nothing is there.
+constexpr bool SeesThrough(const Surface& surface, float depth) {
+  return surface.depth > 0 && surface.nearest > depth + SurfaceTolerance(depth);
+}
+
+constexpr bool Hides(const Surface& surface, float depth) {
+  return surface.depth > 0 && surface.farthest < depth - SurfaceTolerance(depth);
+}
+
+}  // namespace stillmap
