@@ -15,10 +15,12 @@ using Correspondences = std::span<const Correspondence>;
 constexpr int kSampleSize = 4;
 constexpr int kSampleSteps = 2;
 constexpr int kMaxSamples = 80;
-// A pose with this share of all votes can have no serious rival.
-constexpr double kDecisiveShare = 0.65;
+// Votes fall off well inside the inlier bound, so that an exact fit beats a compromise.
+constexpr double kHalfVoteSigmas = 0.8;
+// Noise takes about half of the votes. A pose with this share of all can have no serious rival.
+constexpr double kDecisiveShare = 0.35;
 // A sample's pose is worth refining if it has this share of the votes of the refined start.
-constexpr double kPromisingShare = 0.6;
+constexpr double kPromisingShare = 0.5;
 constexpr int kMaxRefinementSteps = 8;
 constexpr double kConvergedSignificance = 0.3;
 // Correspondences up to this many times the inlier bound still pull, since the pose may be off.
@@ -81,13 +83,25 @@ Shot Minimise(Correspondences matches, const ShotPrior& prior, Shot shot, int ma
   return shot;
 }
 
+// `weight_of` gives the weight of a correspondence.
+template <typename WeightOf>
+Shot Refine(Correspondences matches, const ShotPrior& prior, const Shot& start,
+            const WeightOf& weight_of) {
+  return Minimise(matches, prior, start, kMaxRefinementSteps,
+                  [&](const Correspondence& match, const Eigen::Vector3d& residual) {
+                    const double weight = IsInlier(residual / kGateWidth) ? weight_of(match) : 0;
+                    return Eigen::Vector3d(weight * RobustWeights(residual));
+                  });
+}
+
 double CountVotes(Correspondences matches, const Shot& shot) {
   double votes = 0;
   for (const Correspondence& match : matches) {
     const auto residual = Residual(match.observation, shot, match.point_in_world);
     if (!residual) continue;
-    const double misfit = residual->head<2>().squaredNorm() / (kInlierBound * kInlierBound);
-    votes += match.vote * std::max(0.0, 1 - misfit);
+    const double square = residual->head<2>().squaredNorm();
+    votes += match.vote * std::max(0.0, 1 - square / (kInlierBound * kInlierBound)) /
+             (1 + square / (kHalfVoteSigmas * kHalfVoteSigmas));
   }
   return votes;
 }
@@ -105,14 +119,29 @@ const Correspondence& Draw(Correspondences matches, double total_votes, std::min
 }  // namespace
 
 Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, const Shot& start) {
-  if (correspondences.size() < kSampleSize) return start;
   double total_votes = 0;
   for (const Correspondence& match : correspondences) total_votes += match.vote;
+  if (correspondences.size() < kSampleSize || total_votes == 0) return start;
+  const double mean_vote = total_votes / static_cast<double>(correspondences.size());
 
-  Shot best = RefineShot(correspondences, prior, start);
-  double best_votes = CountVotes(correspondences, best);
-  double best_raw_votes =
-      std::max(CountVotes(correspondences, start), kPromisingShare * best_votes);
+  Shot best = start;
+  double best_votes = 0;
+  // Weighed by count, a mover with many points would pull the pose to where it fits as well.
+  const auto consider = [&](const Shot& raw, double min_vote) {
+    const Shot refined = Refine(correspondences, prior, raw, [&](const Correspondence& match) {
+      return match.vote >= min_vote ? match.vote / mean_vote : 0;
+    });
+    if (const double votes = CountVotes(correspondences, refined); votes > best_votes) {
+      best = refined;
+      best_votes = votes;
+    }
+  };
+  consider(start, 0);
+  // A sideways move and a turn can nearly fit a near mover and a far wall at once. Sampling would
+  // not get out of that, so ask the weighty points alone.
+  consider(best, mean_vote);
+
+  double best_raw_votes = kPromisingShare * best_votes;
   std::minstd_rand random(correspondences.size());
   std::array<Correspondence, kSampleSize> sample;
   for (int i = 0; i < kMaxSamples && best_votes < kDecisiveShare * total_votes; ++i) {
@@ -120,24 +149,17 @@ Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, 
     const Shot raw = Minimise(sample, prior, start, kSampleSteps, [](const auto&, const auto& r) {
       return Eigen::Vector3d(1, 1, RobustWeights(r).z());
     });
-    const double raw_votes = CountVotes(correspondences, raw);
-    if (raw_votes <= best_raw_votes) continue;
-    best_raw_votes = raw_votes;
-    const Shot refined = RefineShot(correspondences, prior, raw);
-    if (const double votes = CountVotes(correspondences, refined); votes > best_votes) {
-      best = refined;
-      best_votes = votes;
+    if (const double raw_votes = CountVotes(correspondences, raw); raw_votes > best_raw_votes) {
+      best_raw_votes = raw_votes;
+      consider(raw, 0);
     }
   }
   return best;
 }
 
 Shot RefineShot(Correspondences correspondences, const ShotPrior& prior, const Shot& start) {
-  return Minimise(correspondences, prior, start, kMaxRefinementSteps,
-                  [](const Correspondence& match, const Eigen::Vector3d& residual) {
-                    const double weight = IsInlier(residual / kGateWidth) ? match.weight : 0;
-                    return Eigen::Vector3d(weight * RobustWeights(residual));
-                  });
+  return Refine(correspondences, prior, start,
+                [](const Correspondence& match) { return match.weight; });
 }
 
 bool Agrees(const Correspondence& correspondence, const Shot& shot) {

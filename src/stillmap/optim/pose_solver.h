@@ -22,11 +22,13 @@ struct ShotPrior {
 };
 
 // Where parts of the scene move, several poses each explain some correspondences. Tries `start`
-// and poses fitted to small samples, and returns the one with the most votes. Deterministic.
+// and poses fitted to small samples, and returns the one with the most votes. It weighs by `vote`
+// throughout, and is deterministic.
 Shot FindConsensusShot(std::span<const Correspondence> correspondences, const ShotPrior& prior,
                        const Shot& start);
 
-// Minimises the robust cost of the correspondences that nearly agree with `start`, and the prior's.
+// Minimises the robust cost, weighed by `weight`, of the correspondences that nearly agree with
+// `start`, and the prior's.
 Shot RefineShot(std::span<const Correspondence> correspondences, const ShotPrior& prior,
                 const Shot& start);
 

@@ -1,5 +1,6 @@
 #include "stillmap/slam/tracker.h"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -13,10 +14,11 @@ namespace stillmap {
 namespace {
 
 // A fix needs the first pair. With the second, no other guess is tried.
-constexpr int kMinInliers = 12;
-constexpr double kMinInlierShare = 0.1;
-constexpr int kAmpleInliers = 24;
-constexpr double kAmpleInlierShare = 0.4;
+constexpr int kMinFirmInliers = 8;
+constexpr double kMinFirmShare = 0.04;
+constexpr int kAmpleFirmInliers = 24;
+constexpr double kAmpleFirmShare = 0.25;
+constexpr double kMaxFirmSigmaPixels = 2;
 constexpr int kGuessesWhileTracking = 4;
 constexpr int kGuessesWhileLost = 7;
 // Two frames at 30 Hz, as in DynaPix.
@@ -33,6 +35,14 @@ constexpr double kTurnAccelerationSigma = 20;  // rad/s^2
 double TrustOf(const TrackRecord& record) {
   const double earned = std::min(kNewLandmarkTrust + 2 * record.Experience(), 1.0);
   return earned * (1 - record.motion) * (1 - record.miss_rate);
+}
+
+// A patch on an edge or a blur stays where it was put, and so agrees with any guess.
+bool IsFirm(const Observation& observation, const Grid& grid) {
+  const Eigen::Matrix2d& whitening = observation.ray_whitening;
+  const double ray_sigma = whitening.norm() / std::abs(whitening.determinant());
+  return ray_sigma * grid.camera().intrinsics().fx <
+         kMaxFirmSigmaPixels * LevelScale(grid.finest_level());
 }
 
 }  // namespace
@@ -66,8 +76,7 @@ std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, const Map& ma
     lost_ = true;
     return std::nullopt;
   }
-  if (mode_ == MotionMode::kOff) return Accept(*fix);
-  EstimateMotion(map, fix->shot);
+  if (mode_ != MotionMode::kOff) EstimateMotion(map, fix->shot);
   return Accept(Reweigh(*fix));
 }
 
@@ -80,14 +89,14 @@ std::optional<Tracker::Fix> Tracker::Locate(const RgbdFrame& frame, const Map& m
   Fix best;
   for (int attempt = 0; attempt < (lost_ ? kGuessesWhileLost : kGuessesWhileTracking); ++attempt) {
     const Fix fix = MatchFrom(Guess(attempt, map), frame, map);
-    if (fix.inliers >= kAmpleInliers && fix.inlier_share >= kAmpleInlierShare) return fix;
-    if (fix.votes > best.votes) best = fix;
+    if (fix.Has(kAmpleFirmInliers, kAmpleFirmShare)) return fix;
+    // A guess that ignores where the camera just was needs ample proof.
+    if (attempt < kGuessesWhileTracking && fix.votes > best.votes) best = fix;
   }
-  if (best.inliers < kMinInliers / 2) return std::nullopt;
+  if (best.firm_inliers < kMinFirmInliers / 2) return std::nullopt;
   // From a pose that is nearly right, more landmarks are found.
   best = MatchFrom(best.shot.camera_from_world, frame, map);
-  if (best.inliers < kMinInliers || best.inlier_share < kMinInlierShare) return std::nullopt;
-  return best;
+  return best.Has(kMinFirmInliers, kMinFirmShare) ? std::optional(best) : std::nullopt;
 }
 
 // Ever less likely poses of the current frame.
@@ -194,10 +203,11 @@ Tracker::Fix Tracker::MarkInliers(const Shot& shot, const ShotPrior& prior) {
     matches.found[i].inlier = Agrees(matches.correspondences[i], shot);
     if (!matches.found[i].inlier) continue;
     ++fix.inliers;
+    if (!IsFirm(matches.correspondences[i].observation, grid_)) continue;
+    ++fix.firm_inliers;
     fix.votes += matches.correspondences[i].vote;
   }
-  const std::size_t sought = std::max<std::size_t>(matches.found.size() + matches.missed.size(), 1);
-  fix.inlier_share = fix.inliers / static_cast<double>(sought);
+  fix.sought = static_cast<int>(matches.found.size() + matches.missed.size());
   return fix;
 }
 

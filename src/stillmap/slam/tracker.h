@@ -49,8 +49,13 @@ class Tracker {
     Shot shot;
     ShotPrior prior{};
     int inliers = 0;
-    double inlier_share = 0;  // Of the landmarks that were sought.
-    double votes = 0;
+    int firm_inliers = 0;  // Those that the image pins down in both directions.
+    int sought = 0;
+    double votes = 0;  // Of the firm inliers.
+
+    bool Has(int firm, double share) const {
+      return firm_inliers >= firm && firm_inliers >= share * sought;
+    }
   };
 
   void PrepareImages(const RgbdFrame& frame);

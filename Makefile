@@ -1,0 +1,62 @@
+# A thin front for the CMake presets. Each target installs what it needs first.
+
+OUTPUT ?= out
+VENV := build/venv
+# Paths reach the shell through the environment, so that no character in them is special.
+override INPUT := $(value INPUT)
+override OUTPUT := $(value OUTPUT)
+export INPUT OUTPUT
+
+.PHONY: build run develop test lint format sanitize bench clean
+
+build:
+	@scripts/install-packages build
+	@test -f build/build.ninja || cmake --preset release
+	@cmake --build --preset release
+
+run:
+	@test -n "$$INPUT" || { echo "usage: make run INPUT=FOLDER [OUTPUT=out] [FLAGS=...]" >&2; exit 2; }
+	@$(MAKE) --no-print-directory build
+	@build/bin/stillmap run "$$INPUT" -o "$$OUTPUT" $(FLAGS)
+
+develop:
+	@scripts/install-packages build test
+	@cmake --preset develop
+	@cmake --build --preset develop
+
+test: develop $(VENV)/installed
+	ctest --preset develop --parallel $$(nproc)
+	$(VENV)/bin/pytest
+
+lint: $(VENV)/installed
+	@scripts/install-packages build test lint
+	@cmake --preset develop
+	git ls-files -z -co --exclude-standard '*.h' '*.cc' | xargs -0 clang-format-19 --dry-run --Werror
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+	$(VENV)/bin/python scripts/tidy.py build
+
+format: $(VENV)/installed
+	@scripts/install-packages lint
+	git ls-files -z -co --exclude-standard '*.h' '*.cc' | xargs -0 clang-format-19 -i
+	$(VENV)/bin/ruff format
+
+sanitize:
+	@scripts/install-packages build test
+	@cmake --preset sanitize
+	@cmake --build --preset sanitize
+	ctest --preset sanitize --parallel $$(nproc)
+
+bench: develop
+	build/bin/parts_bench
+	@test -z "$$INPUT" || build/bin/pipeline_bench "$$INPUT"
+
+clean:
+	rm -rf build
+
+$(VENV)/installed: requirements-dev.txt
+	@scripts/install-packages python
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@

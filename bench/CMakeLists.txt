@@ -1,0 +1,10 @@
+find_package(benchmark REQUIRED)
+find_package(OpenCV REQUIRED COMPONENTS core features2d imgproc)
+
+add_executable(pipeline_bench pipeline_bench.cc)
+target_link_libraries(pipeline_bench PRIVATE stillmap_io stillmap_slam opencv_core
+                      opencv_features2d opencv_imgproc)
+
+add_executable(parts_bench parts_bench.cc)
+target_link_libraries(parts_bench PRIVATE test_support benchmark::benchmark_main opencv_core
+                      opencv_imgproc)

@@ -1,0 +1,100 @@
+// The parts that were written by hand, each beside the library that could have done the job.
+
+#include <benchmark/benchmark.h>
+
+#include <opencv2/imgproc.hpp>
+
+#include "stillmap/vision/image_kernels.h"
+#include "stillmap/vision/patch.h"
+#include "support/bundles.h"
+#include "support/synthetic_scene.h"
+
+namespace stillmap::test {
+namespace {
+
+struct Images {
+  Images() {
+    Scene scene = MakeRoom();
+    scene.sensor.camera = Camera({525, 525, 319.5, 239.5}, 640, 480);
+    colour = Render(scene, 0).colour;
+    ConvertToGrey(colour, grey);
+    cv::setNumThreads(0);
+  }
+
+  cv::Mat ColourMatrix() { return {colour.height(), colour.width(), CV_8UC3, colour.row(0)}; }
+  cv::Mat GreyMatrix() { return {grey.height(), grey.width(), CV_8U, grey.row(0)}; }
+
+  ColourImage colour;
+  GreyImage grey;
+};
+
+template <typename Work>
+void Repeat(benchmark::State& state, const Work& work) {
+  Images images;
+  while (state.KeepRunning()) work(images);
+}
+
+void Grey(benchmark::State& state) {
+  Repeat(state, [](Images& images) { ConvertToGrey(images.colour, images.grey); });
+}
+
+void GreyOpenCv(benchmark::State& state) {
+  Repeat(state, [](Images& images) {
+    cv::cvtColor(images.ColourMatrix(), images.GreyMatrix(), cv::COLOR_RGB2GRAY);
+  });
+}
+
+void Half(benchmark::State& state) {
+  GreyImage half;
+  Repeat(state, [&](Images& images) { Halve(images.grey, half); });
+}
+
+void HalfOpenCv(benchmark::State& state) {
+  cv::Mat half;
+  Repeat(state, [&](Images& images) {
+    cv::resize(images.GreyMatrix(), half, {}, 0.5, 0.5, cv::INTER_AREA);
+  });
+}
+
+void Corners(benchmark::State& state) {
+  CornerStrength strength;
+  Repeat(state, [&](Images& images) { strength.Compute(images.grey); });
+}
+
+void CornersOpenCv(benchmark::State& state) {
+  cv::Mat strength;
+  Repeat(state, [&](Images& images) {
+    cv::cornerMinEigenVal(images.GreyMatrix(), strength, kCornerWindow);
+  });
+}
+
+void SampleAndAlignPatch(benchmark::State& state) {
+  Patch patch{};
+  Repeat(state, [&](Images& images) {
+    SamplePatch(images.grey, {300, 200}, Eigen::Matrix2d::Identity(), patch);
+    benchmark::DoNotOptimize(AlignPatch(patch, images.grey, {301, 199}));
+  });
+}
+
+// A window of the size that the mapper adjusts, for as many steps.
+template <void (*kAdjust)(BundleProblem&, int)>
+void LocalBundle(benchmark::State& state) {
+  const BundleProblem start = Disturbed(MakeBundle({7, 600, 0.026, 1, 0.05}));
+  while (state.KeepRunning()) {
+    BundleProblem problem = start;
+    kAdjust(problem, 3);
+  }
+}
+
+BENCHMARK(Grey);
+BENCHMARK(GreyOpenCv);
+BENCHMARK(Half);
+BENCHMARK(HalfOpenCv);
+BENCHMARK(Corners);
+BENCHMARK(CornersOpenCv);
+BENCHMARK(SampleAndAlignPatch);
+BENCHMARK(LocalBundle<AdjustBundle>);
+BENCHMARK(LocalBundle<AdjustBundleWithCeres>);
+
+}  // namespace
+}  // namespace stillmap::test

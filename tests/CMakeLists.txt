@@ -1,0 +1,25 @@
+find_package(GTest REQUIRED)
+find_package(OpenCV REQUIRED COMPONENTS core calib3d)
+find_package(Ceres REQUIRED)
+include(GoogleTest)
+
+# Scenes and independent references, shared with the benchmarks.
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC stillmap_slam PRIVATE Ceres::ceres)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
+add_executable(unit_tests ${test_sources})
+target_link_libraries(unit_tests PRIVATE test_support stillmap_cli GTest::gmock GTest::gtest_main
+                      PkgConfig::highway opencv_core opencv_calib3d)
+# Optimising the tests themselves would take longer than running them.
+target_compile_options(unit_tests PRIVATE -O1)
+gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)
+
+# It replaces malloc, as the sanitizers do.
+if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  add_executable(allocation_test allocation/main.cc)
+  target_link_libraries(allocation_test PRIVATE test_support GTest::gtest_main)
+  gtest_discover_tests(allocation_test DISCOVERY_MODE PRE_TEST)
+endif()

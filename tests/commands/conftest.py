@@ -1,0 +1,30 @@
+"""Fixtures for tests that use the program as its users do."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, write_wall_recording
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(os.environ.get("STILLMAP_SHARED") or ROOT.parent / "shared") / "data"
+    if not folder.is_dir():
+        pytest.skip("skipped: no shared data")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real_recording(shared_data):
+    def unpack(name):
+        root = subprocess.check_output([shared_data / "unpack", name], text=True).strip()
+        return Path(root) / name
+
+    return unpack
+
+
+@pytest.fixture
+def recording(tmp_path):
+    return write_wall_recording(tmp_path / "wall")

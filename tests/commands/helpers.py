@@ -1,0 +1,50 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("STILLMAP_PROGRAM") or ROOT / "build/bin/stillmap")
+
+WALL_FRAMES = 12
+WALL_INTRINSICS = ("--intrinsics", "250,250,159.5,119.5")
+WALL_STEP_METRES = 2 * 1.5 / 250  # Two pixels a frame at 1.5 m.
+
+
+def stillmap(*arguments, status=0):
+    result = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True)
+    assert result.returncode == status, result.stderr
+    return result
+
+
+def stillmap_json(*arguments):
+    return json.loads(stillmap(*arguments, "--json").stdout)
+
+
+def refusal(*arguments):
+    result = stillmap(*arguments, status=2)
+    assert result.stdout == ""
+    assert result.stderr.startswith("error: ")
+    return result.stderr
+
+
+def write_wall_recording(folder):
+    """A camera that slides to the right along a patterned wall, in the TUM layout."""
+    blobs = np.random.default_rng(1).integers(0, 256, (40, 60, 3), np.uint8)
+    wall = Image.fromarray(blobs).resize((360, 240), Image.Resampling.BICUBIC)
+    lists = {"rgb": [], "depth": [], "groundtruth": []}
+    (folder / "rgb").mkdir(parents=True)
+    (folder / "depth").mkdir()
+    for i in range(WALL_FRAMES):
+        time = 100 + i / 25
+        wall.crop((2 * i, 0, 2 * i + 320, 240)).save(folder / f"rgb/{i}.png")
+        Image.fromarray(np.full((240, 320), 7500, np.uint16)).save(folder / f"depth/{i}.png")
+        lists["rgb"].append(f"{time:.6f} rgb/{i}.png")
+        lists["depth"].append(f"{time + 0.005:.6f} depth/{i}.png")
+        lists["groundtruth"].append(f"{time:.6f} {i * WALL_STEP_METRES} 0 0 0 0 0 1")
+    for name, rows in lists.items():
+        (folder / f"{name}.txt").write_text("\n".join(["# a comment", *rows, ""]))
+    return folder

@@ -1,0 +1,56 @@
+#include "stillmap/core/camera.h"
+
+#include <opencv2/calib3d.hpp>
+
+#include "support/checks.h"
+#include "support/random.h"
+
+namespace stillmap::test {
+namespace {
+
+constexpr Intrinsics kLens{517.3, 516.5, 318.6, 255.3, 0.2624, -0.9531, -0.0054, 0.0026, 1.1633};
+
+TEST(Camera, ProjectsLikeOpenCvAndBack) {
+  const Camera camera(kLens, 640, 480);
+  const cv::Matx33d matrix(kLens.fx, 0, kLens.cx, 0, kLens.fy, kLens.cy, 0, 0, 1);
+  const std::vector distortion = {kLens.k1, kLens.k2, kLens.p1, kLens.p2, kLens.k3};
+  Random random;
+  for (int i = 0; i < 100; ++i) {
+    const Eigen::Vector3d point = random.VisiblePoint(0.5, 5);
+    std::vector<cv::Point2d> expected;
+    cv::projectPoints(std::vector{cv::Point3d(point.x(), point.y(), point.z())}, cv::Vec3d(),
+                      cv::Vec3d(), matrix, distortion, expected);
+    const Eigen::Vector2d pixel = camera.Project(point).value();
+    EXPECT_LT((pixel - Eigen::Vector2d(expected[0].x, expected[0].y)).norm(), 1e-9);
+    EXPECT_LT((camera.RayOf(pixel) - point.hnormalized()).norm(), 1e-8);
+  }
+}
+
+TEST(Camera, JacobianMatchesNumericDifferences) {
+  const Camera camera(kLens, 640, 480);
+  const Eigen::Vector2d ray(0.45, -0.3);
+  const auto pixel = [&](const Eigen::Vector2d& step) { return camera.PixelOf(ray + step); };
+  EXPECT_LT((NumericJacobian<2, 2>(pixel) - camera.PixelJacobian(ray)).norm(), 1e-5);
+}
+
+TEST(Camera, DoesNotFoldFarRaysBackIntoTheImage) {
+  const Camera camera({500, 500, 320, 240, 0, -0.1}, 640, 480);
+  ASSERT_TRUE(camera.Contains(camera.PixelOf({1.75, 0})));
+  EXPECT_FALSE(camera.Project({1.75, 0, 1}));
+  EXPECT_FALSE(camera.Project({0, 0, -1}));
+}
+
+TEST(Camera, ScalingKeepsTheImageCentre) {
+  const Intrinsics half = Intrinsics{500, 500, 319.5, 239.5}.Scaled(0.5);
+  EXPECT_EQ(half.fx, 250);
+  EXPECT_EQ(half.cx, 159.5);
+}
+
+TEST(Camera, NamesWhatIsWrongWithACalibration) {
+  EXPECT_THAT([] { Camera({0.8, 1.1, 0.5, 0.5}, 640, 480); }, RefusesWith("in pixels"));
+  EXPECT_THAT([] { Camera({500, 320, 500, 900}, 640, 480); }, RefusesWith("principal point"));
+  EXPECT_THAT([] { Camera({500, 500, 320, 240, -3}, 640, 480); }, RefusesWith("distortion"));
+}
+
+}  // namespace
+}  // namespace stillmap::test

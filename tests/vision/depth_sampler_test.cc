@@ -1,0 +1,52 @@
+#include "stillmap/vision/depth_sampler.h"
+
+#include "support/checks.h"
+
+namespace stillmap::test {
+namespace {
+
+const RgbdSensor& Sensor() {
+  static const RgbdSensor sensor{Camera({100, 100, 50, 50}, 100, 100), 1000};
+  return sensor;
+}
+
+// 1 m left of column 50, and 3 m from there on.
+RgbdFrame Step() {
+  RgbdFrame frame;
+  frame.depth.Resize(100, 100);
+  for (int i = 0; i < frame.depth.size(); ++i) frame.depth[i] = i % 100 < 50 ? 1000 : 3000;
+  return frame;
+}
+
+std::optional<InverseDepth> MeasureAt(const RgbdFrame& frame, double x,
+                                      const Vector6d& velocity = Vector6d::Zero()) {
+  return DepthSampler(Sensor(), frame, velocity).Measure({x, 50}, Sensor().camera.RayOf({x, 50}));
+}
+
+TEST(DepthSampler, TakesTheNearSideOfAnOutlineWithLessConfidence) {
+  const InverseDepth flat = MeasureAt(Step(), 30).value();
+  const InverseDepth outline = MeasureAt(Step(), 50).value();
+  EXPECT_DOUBLE_EQ(flat.value, 1);
+  EXPECT_DOUBLE_EQ(outline.value, 1);
+  EXPECT_GT(outline.sigma, 1.4 * flat.sigma);
+  EXPECT_NEAR(MeasureAt(Step(), 70).value().sigma, flat.sigma, 1e-9);
+}
+
+TEST(DepthSampler, KnowsBothMarksOfNoMeasurement) {
+  for (const std::uint16_t mark : {0, 65535}) {
+    RgbdFrame frame = Step();
+    frame.depth.Fill(mark);
+    EXPECT_FALSE(MeasureAt(frame, 30));
+  }
+}
+
+TEST(DepthSampler, MakesUpForTheCamerasMotionBetweenTheImages) {
+  RgbdFrame frame = Step();
+  frame.depth_time = FromSeconds(0.02);
+  // The turn takes the scene ten pixels to the right, and the advance takes it 2 cm nearer.
+  EXPECT_NEAR(1 / MeasureAt(frame, 45, 5 * Vector6d::Unit(4)).value().value, 3, 0.02);
+  EXPECT_NEAR(1 / MeasureAt(frame, 30, -Vector6d::Unit(2)).value().value, 1.02, 0.001);
+}
+
+}  // namespace
+}  // namespace stillmap::test
