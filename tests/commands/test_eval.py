@@ -29,7 +29,8 @@ def load_timed(path):
 
 def load_pair(reference, estimate):
     if "kitti" not in f"{reference.parent.name}/{reference.name}".lower():
-        return sync.associate_trajectories(load_timed(reference), load_timed(estimate), 0.02)
+        timed = load_timed(reference), load_timed(estimate)
+        return tuple(sync.associate_trajectories(*timed, max_diff=0.02))
     # evo cannot read rows that begin with their index.
     rows = np.loadtxt(estimate)
     indices = rows[:, 0].astype(int) if rows.shape[1] == 13 else range(len(rows))

@@ -55,6 +55,8 @@ class Watch {
   double seconds() const { return frame_count_ * kInterval; }
   void Look() {
     frame_ = Render(scene_, seconds(), &mover_);
+    constexpr int kNearestUnits = 2500;
+    for (std::uint16_t& depth : frame_.depth.pixels()) depth = depth < kNearestUnits ? 0 : depth;
     view_ = ViewOf(scene_, grid_, frame_);
   }
   void AddLayer() {
@@ -88,6 +90,16 @@ TEST(MotionEstimator, RemembersSomeoneWhoPauses) {
   watch.Until(6);
   EXPECT_GT(watch.Probability(true), 0.6);
   EXPECT_LT(watch.Probability(false), 0.02);
+}
+
+TEST(MotionEstimator, MarksWhatIsTooNearToHaveDepthAndClearsTheRoomBehindIt) {
+  Box sleeve = Walker({-1.5, 0, 0.35}, 0, 1.5);
+  sleeve.size = {0.2, 1.8, 0.05};
+  Watch watch(sleeve);
+  watch.Until(1.05);
+  EXPECT_GT(watch.Probability(true), 0.5);
+  watch.Until(1.3);
+  EXPECT_LT(watch.Probability(false), 0.03);
 }
 
 TEST(MotionEstimator, NoticesWhenPartOfTheBackgroundWalksAway) {

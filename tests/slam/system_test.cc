@@ -161,6 +161,29 @@ TEST(System, BeginsANewMapAfterALongBlackoutAndKeepsTheLargest) {
   EXPECT_LT(outcome.error_metres, 0.005);
 }
 
+TEST(System, DoesNotMistakeAnotherRoomOfTheSameShapeForItsMap) {
+  Scene other = MakeRoom(21);
+  other.seed = 22;
+  const auto carry_off = [&](int i, RgbdFrame& frame) {
+    if (i >= 10) frame = Render(other, i * kInterval);
+  };
+  for (const FrameStatus& frame : RunOn(MakeRoom(21), 75, {}, carry_off).result.frames) {
+    const bool in_first_map = frame.state == TrackingState::kTracked && frame.map_id == 0;
+    ASSERT_EQ(in_first_map, frame.time < FromSeconds(10 * kInterval)) << FormatTime(frame.time);
+  }
+}
+
+TEST(System, FindsAnOldKeyframeAgainAfterTurningInTheDark) {
+  Scene scene = MakeRoom(23);
+  scene.world_from_camera = [](double t) {
+    return Pose::FromStep((t < 1.1 ? 0.8 * t : 0.03) * Vector6d::Unit(4));
+  };
+  const Outcome outcome = RunOn(scene, 45, {}, Blackout(30, 36));
+  EXPECT_EQ(outcome.result.frames.back().state, TrackingState::kTracked);
+  EXPECT_EQ(outcome.result.maps, 1);
+  EXPECT_LT(outcome.error_metres, 0.01);
+}
+
 TEST(System, WaitsForAFrameThatCanStartAMap) {
   const Outcome outcome = RunOn(MakeRoom(18), 10, {}, Blackout(0, 4));
   EXPECT_EQ(outcome.result.frames[3].state, TrackingState::kLost);

@@ -70,24 +70,24 @@ const Image<Background::Verdict>& Background::Compare(const View& view,
   exposure_ = FitExposure(view);
 
   for (int y = 0; y < grid_.height(); ++y) {
-    for (int x = 0; x < grid_.width(); ++x) {
-      const float depth = view.surfaces(x, y).depth;
-      const auto& [expected, values] = (*rendering_)(x, y);
-      Verdict& verdict = verdicts_(x, y);
-      if (depth == 0) {
-        verdict = {};
-      } else if (expected == 0 || depth > expected + SurfaceTolerance(depth)) {
-        verdict = {.weight = kUnknownWeight};
-      } else {
-        const float intruding = Ramp((expected - depth) / SurfaceTolerance(depth), 1, 2);
-        const Eigen::Array3f colour = (exposure_ * values.head<3>()).min(255);
-        const float recoloured =
-            Ramp(ColourDistance(view.surfaces, x, y, colour), kSameColour, kOtherColour);
-        verdict = {values[3] * (1 - intruding) * (1 - recoloured), intruding, 1};
-      }
-    }
+    for (int x = 0; x < grid_.width(); ++x) verdicts_(x, y) = Judge(view, x, y);
   }
   return verdicts_;
+}
+
+Background::Verdict Background::Judge(const View& view, int x, int y) const {
+  const float depth = view.surfaces(x, y).depth;
+  const auto& [expected, values] = (*rendering_)(x, y);
+  if (expected == 0 || depth > expected + SurfaceTolerance(depth)) {
+    return {.weight = depth > 0 ? kUnknownWeight : 0};
+  }
+  const float confidence = values[3];
+  const Eigen::Array3f colour = (exposure_ * values.head<3>()).min(255);
+  const float recoloured =
+      Ramp(ColourDistance(view.surfaces, x, y, colour), kSameColour, kOtherColour);
+  if (depth == 0) return {.intruding = confidence * recoloured};
+  const float intruding = Ramp((expected - depth) / SurfaceTolerance(depth), 1, 2);
+  return {confidence * (1 - intruding) * (1 - recoloured), intruding, 1};
 }
 
 Eigen::Array3f Background::FitExposure(const View& view) const {

@@ -27,7 +27,7 @@ class Background {
   struct Verdict {
     float same = 0;       // It is the confirmed background, in depth and colour.
     float intruding = 0;  // It stands where space was seen empty.
-    float weight = 0;
+    float weight = 0;     // 0 without depth, where `intruding` rests on colour alone.
   };
 
   explicit Background(const Grid& grid);
@@ -56,6 +56,7 @@ class Background {
     float depth;
   };
 
+  Verdict Judge(const View& view, int x, int y) const;
   Eigen::Array3f FitExposure(const View& view) const;
 
   const Grid& grid_;

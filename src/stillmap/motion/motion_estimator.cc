@@ -38,11 +38,12 @@ MotionEstimator::MotionEstimator(const Grid& grid)
 void MotionEstimator::Update(const View& view, const PastView& previous, const PastView& earlier,
                              std::span<const LayerPose> layers) {
   const auto elapsed_seconds = static_cast<float>(ToSeconds(view.time - previous.view.time));
-  SpreadMovable(view, background_.Compare(view, layers));
+  const Image<Background::Verdict>& verdicts = background_.Compare(view, layers);
+  SpreadMovable(view, verdicts);
   MeasureResidualFlow(grid_, view, earlier, flow_);
   SpreadMoving(view, CarryForward(previous));
   Combine(view, elapsed_seconds);
-  FillCellsWithoutDepth(view);
+  FillCellsWithoutDepth(view, verdicts);
   background_.Learn(view, moving_now_, elapsed_seconds);
 }
 
@@ -105,21 +106,26 @@ void MotionEstimator::Combine(const View& view, float elapsed_seconds) {
   }
 }
 
-// Depth is missing in the shadows beside outlines, where a mover's colour often reaches.
-void MotionEstimator::FillCellsWithoutDepth(const View& view) {
+// Depth is missing in the shadows beside outlines, where a mover's colour often reaches, and on
+// whatever is too near for the sensor. There, flow cannot be judged and colour alone decides.
+void MotionEstimator::FillCellsWithoutDepth(const View& view,
+                                            const Image<Background::Verdict>& verdicts) {
   const Image<Surface>& surfaces = view.surfaces;
   for (int y = 0; y < grid_.height(); ++y) {
     for (int x = 0; x < grid_.width(); ++x) {
       if (surfaces(x, y).depth > 0) continue;
       float highest = 0;
+      float recoloured = 0;
       for (int i = 0; i < 9; ++i) {
-        const int u = x + i % 3 - 1;
-        const int v = y + i / 3 - 1;
-        if (surfaces.Contains(u, v) && surfaces(u, v).depth > 0) {
+        const int u = std::clamp(x + i % 3 - 1, 0, grid_.width() - 1);
+        const int v = std::clamp(y + i / 3 - 1, 0, grid_.height() - 1);
+        if (surfaces(u, v).depth > 0) {
           highest = std::max(highest, motion_.cells()(u, v));
+        } else {
+          recoloured += verdicts(u, v).intruding / 9;
         }
       }
-      motion_.Set(y * grid_.width() + x, highest, 0);
+      motion_.Set(y * grid_.width() + x, std::max(highest, Ramp(recoloured, 0.2F, 0.6F)), 0);
     }
   }
 }

@@ -35,7 +35,7 @@ class MotionEstimator {
   void SpreadMoving(const View& view, const Image<Splatter::Cell>& carried);
   const Image<Splatter::Cell>& CarryForward(const PastView& previous);
   void Combine(const View& view, float elapsed_seconds);
-  void FillCellsWithoutDepth(const View& view);
+  void FillCellsWithoutDepth(const View& view, const Image<Background::Verdict>& verdicts);
 
   const Grid& grid_;
   Background background_;

@@ -37,7 +37,8 @@ bool NearOccluder(const Grid& grid, const View& view, const Eigen::Vector2d& pix
   for (const double dy : {-reach, reach}) {
     for (const double dx : {-reach, reach}) {
       const float nearest = view.surfaces[grid.CellOf(pixel + Eigen::Vector2d(dx, dy))].nearest;
-      if (nearest > 0 && nearest < depth - kOccluderMetres) return true;
+      // No depth at all reads as 0, and may well be something too near for the sensor.
+      if (nearest < depth - kOccluderMetres) return true;
     }
   }
   return false;

@@ -69,11 +69,15 @@ void Mapper::UpdateRecords(const Matches& matches) {
       map_.RemoveLandmark(id);
     }
   };
-  for (const Match& match : matches.found) {
+  for (std::size_t i = 0; i < matches.found.size(); ++i) {
+    const Match& match = matches.found[i];
     TrackRecord& record = map_.record(match.landmark);
     const float pace = std::lerp(kMotionPace, kSeasonedMotionPace,
                                  match.inlier ? std::sqrt(record.Experience()) : 0);
-    record.motion = std::lerp(record.motion, match.motion, pace);
+    // Without depth, the mover may be something in front of the landmark.
+    if (matches.correspondences[i].observation.depth_whitening > 0) {
+      record.motion = std::lerp(record.motion, match.motion, pace);
+    }
     if (match.inlier) ++record.hits;
     judge(match.landmark, match.inlier ? 0 : 1, match.inlier ? kHitPace : kOutlierPace);
   }

@@ -1,6 +1,5 @@
 #include "stillmap/slam/tracker.h"
 
-#include <Eigen/LU>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -13,12 +12,13 @@
 namespace stillmap {
 namespace {
 
-// A fix needs the first pair. With the second, no other guess is tried.
-constexpr int kMinFirmInliers = 8;
-constexpr double kMinFirmShare = 0.04;
-constexpr int kAmpleFirmInliers = 24;
-constexpr double kAmpleFirmShare = 0.25;
-constexpr double kMaxFirmSigmaPixels = 2;
+// On smooth texture, chance alone gets up to a third of the votes, from a tenth of those sought.
+constexpr Support kWeakSupport{.firm_inliers = 8, .share_of_sought = 0.04, .share_of_votes = 0.42};
+constexpr Support kAmpleSupport{.firm_inliers = 24, .share_of_sought = 0.18, .share_of_votes = 0.5};
+// Whatever is too near to have depth hides landmarks unnoticed, and offers chance matches.
+constexpr double kVoteWithoutDepth = 0.2;
+constexpr Time kMaxGapForWeakFix = std::chrono::milliseconds(200);
+constexpr double kMaxSurpriseSigmas = 6;
 constexpr int kGuessesWhileTracking = 4;
 constexpr int kGuessesWhileLost = 7;
 // Two frames at 30 Hz, as in DynaPix.
@@ -35,14 +35,6 @@ constexpr double kTurnAccelerationSigma = 20;  // rad/s^2
 double TrustOf(const TrackRecord& record) {
   const double earned = std::min(kNewLandmarkTrust + 2 * record.Experience(), 1.0);
   return earned * (1 - record.motion) * (1 - record.miss_rate);
-}
-
-// A patch on an edge or a blur stays where it was put, and so agrees with any guess.
-bool IsFirm(const Observation& observation, const Grid& grid) {
-  const Eigen::Matrix2d& whitening = observation.ray_whitening;
-  const double ray_sigma = whitening.norm() / std::abs(whitening.determinant());
-  return ray_sigma * grid.camera().intrinsics().fx <
-         kMaxFirmSigmaPixels * LevelScale(grid.finest_level());
 }
 
 }  // namespace
@@ -89,14 +81,24 @@ std::optional<Tracker::Fix> Tracker::Locate(const RgbdFrame& frame, const Map& m
   Fix best;
   for (int attempt = 0; attempt < (lost_ ? kGuessesWhileLost : kGuessesWhileTracking); ++attempt) {
     const Fix fix = MatchFrom(Guess(attempt, map), frame, map);
-    if (fix.Has(kAmpleFirmInliers, kAmpleFirmShare)) return fix;
-    // A guess that ignores where the camera just was needs ample proof.
-    if (attempt < kGuessesWhileTracking && fix.votes > best.votes) best = fix;
+    if (fix.support.Reaches(kAmpleSupport)) return fix;
+    if (attempt < kGuessesWhileTracking && IsExpected(fix) &&
+        fix.support.Strength() > best.support.Strength())
+      best = fix;
   }
-  if (best.firm_inliers < kMinFirmInliers / 2) return std::nullopt;
+  if (best.support.firm_inliers < kWeakSupport.firm_inliers / 2) return std::nullopt;
   // From a pose that is nearly right, more landmarks are found.
   best = MatchFrom(best.shot.camera_from_world, frame, map);
-  return best.Has(kMinFirmInliers, kMinFirmShare) ? std::optional(best) : std::nullopt;
+  if (!best.support.Reaches(kWeakSupport) || !IsExpected(best)) return std::nullopt;
+  return best;
+}
+
+// A handful of patches can agree by chance, so they count only where the camera had to be anyway.
+bool Tracker::IsExpected(const Fix& fix) const {
+  const Time gap = history_.current().view.time - history_.previous().view.time;
+  const Pose surprise = fix.shot.camera_from_world * prediction_.Inverse();
+  return (!lost_ || gap <= kMaxGapForWeakFix) &&
+         surprise.translation.norm() < kMaxSurpriseSigmas * fix.prior.sigma_metres;
 }
 
 // Ever less likely poses of the current frame.
@@ -151,8 +153,10 @@ Tracker::Fix Tracker::MatchFrom(const Pose& guess, const RgbdFrame& frame, const
   Matches& matches = matcher_.matches();
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
     const TrackRecord& record = map.landmark(matches.found[i].landmark).record;
-    matches.correspondences[i].weight = WeightOf(record.motion, mode_);
-    matches.correspondences[i].vote = TrustOf(record);
+    Correspondence& correspondence = matches.correspondences[i];
+    const bool has_depth = correspondence.observation.depth_whitening > 0;
+    correspondence.weight = WeightOf(record.motion, mode_);
+    correspondence.vote = TrustOf(record) * (has_depth ? 1 : kVoteWithoutDepth);
   }
   ShareVotesByExtent(matches.correspondences);
   return MarkInliers(FindConsensusShot(matches.correspondences, prior, start), prior);
@@ -201,13 +205,9 @@ Tracker::Fix Tracker::MarkInliers(const Shot& shot, const ShotPrior& prior) {
   Fix fix{shot, prior};
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
     matches.found[i].inlier = Agrees(matches.correspondences[i], shot);
-    if (!matches.found[i].inlier) continue;
-    ++fix.inliers;
-    if (!IsFirm(matches.correspondences[i].observation, grid_)) continue;
-    ++fix.firm_inliers;
-    fix.votes += matches.correspondences[i].vote;
+    if (matches.found[i].inlier) ++fix.inliers;
   }
-  fix.sought = static_cast<int>(matches.found.size() + matches.missed.size());
+  fix.support = MeasureSupport(matches, grid_);
   return fix;
 }
 

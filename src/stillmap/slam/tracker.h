@@ -10,6 +10,7 @@
 #include "stillmap/slam/nearby_keyframes.h"
 #include "stillmap/slam/options.h"
 #include "stillmap/slam/stage_times.h"
+#include "stillmap/slam/support.h"
 #include "stillmap/vision/image_aligner.h"
 
 namespace stillmap {
@@ -49,17 +50,12 @@ class Tracker {
     Shot shot;
     ShotPrior prior{};
     int inliers = 0;
-    int firm_inliers = 0;  // Those that the image pins down in both directions.
-    int sought = 0;
-    double votes = 0;  // Of the firm inliers.
-
-    bool Has(int firm, double share) const {
-      return firm_inliers >= firm && firm_inliers >= share * sought;
-    }
+    Support support{};
   };
 
   void PrepareImages(const RgbdFrame& frame);
   std::optional<Fix> Locate(const RgbdFrame& frame, const Map& map);
+  bool IsExpected(const Fix& fix) const;
   Pose Guess(int attempt, const Map& map);
   Pose AlignTo(const View& reference, const Pose& reference_from_world, const Image<float>& ignored,
                const Pose& guess);
