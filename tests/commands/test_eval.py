@@ -113,6 +113,13 @@ def test_never_prints_the_error_without_the_tracking_rate(helix):
     assert lines[1].startswith("Tracking rate   1.000")
 
 
+def test_passes_over_another_tools_frames_file_with_a_warning(helix):
+    helix.with_name("frames.csv").write_text("id,file\n1,a.png\n")
+    result = stillmap("eval", helix, helix)
+    assert "frames.csv, line 2" in result.stderr
+    assert "of the reference's time" in result.stdout
+
+
 def test_names_the_file_and_line_of_a_fault(helix, tmp_path):
     (tmp_path / "bad.txt").write_text("1 0 0 0 0 0 0 1\n2 0 nan 0 0 0 0 1\n")
     assert "bad.txt, line 2" in refusal("eval", helix, tmp_path / "bad.txt")

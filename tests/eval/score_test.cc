@@ -64,8 +64,9 @@ TEST(Score, ScoresAMotionlessEstimate) {
 TEST(Score, WarnsOfAnotherSensorFrame) {
   Trajectory turned = Spiral();
   const Pose marker_from_camera = Pose::FromStep(2 * Vector6d::Unit(3));
-  for (StampedPose& pose : turned.poses)
+  for (StampedPose& pose : turned.poses) {
     pose.world_from_sensor = pose.world_from_sensor * marker_from_camera;
+  }
   EXPECT_THAT(ScoreTrajectory(Spiral(), turned, {}, {}).warnings,
               testing::ElementsAre(testing::HasSubstr("axes")));
 }

@@ -13,8 +13,9 @@ Rows ReadNumbers(const std::string& text) {
   Rows rows;
   for (TextTable table(folder.Write("table.txt", text)); table.NextRow();) {
     rows.emplace_back();
-    for (std::size_t i = 0; i < table.fields().size(); ++i)
+    for (std::size_t i = 0; i < table.fields().size(); ++i) {
       rows.back().push_back(table.NumberAt(i));
+    }
   }
   return rows;
 }
@@ -49,6 +50,9 @@ TEST(TextTable, NamesTheLineOfAFault) {
   EXPECT_THAT([] { ReadNumbers("# c\r\n1 2\r\n3 nan\r\n"); },
               RefusesWith("line 3: \"nan\" in column 2"));
   EXPECT_THAT([] { ReadNumbers("1,,2\n"); }, RefusesWith("line 1: \"\" in column 2"));
+  EXPECT_THAT([] { ReadNumbers("1.5x a.png\n"); }, RefusesWith("line 1"));
+  EXPECT_THAT([] { ReadNumbers("1,2\n#DIV/0!,2\n"); }, RefusesWith("line 2: \"#DIV/0!\""));
+  EXPECT_THAT([] { ReadNumbers("1 \x1B[2J\n"); }, RefusesWith("\"?[2J\""));
   EXPECT_THAT([] { ReadNumbers("x1 2 3\n4 5 6\n"); }, RefusesWith("line 1"));
   EXPECT_THAT([] { ReadNumbers(std::string(70000, '1')); }, RefusesWith("longer than the limit"));
   EXPECT_THAT([] { ReadNumbers(std::string("PNG\0\0", 5)); }, RefusesWith("not a text file"));

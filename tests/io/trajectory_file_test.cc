@@ -22,6 +22,7 @@ TEST(TrajectoryFile, ReadsOnePoseFromEveryFormat) {
         "1403715524500000000,1,2,3,0.8,0,0,0.6",
         "# timestamp tx ty tz qx qy qz qw\n1403715524500000000 1 2 3 0 0 0.6 0.8",
         "num,qw,qx,qy,qz,t,x,y,z\n7,0.8,0,0,0.6,1403715524.5,1,2,3",
+        "qw,qz,qy,qx,z,y,x,#timestamp\n0.8,0.6,0,0,3,2,1,1403715524.5",
         "1403715524.5 0.28 -0.96 0 1 0.96 0.28 0 2 0 0 1 3"}) {
     const Trajectory trajectory = Parse(text);
     ASSERT_EQ(trajectory.poses.size(), 1) << text;
@@ -42,8 +43,9 @@ TEST(TrajectoryFile, NumbersKittiPoses) {
 TEST(TrajectoryFile, ReadsBackWhatItWrites) {
   Random random;
   Trajectory written;
-  for (int i = 0; i < 20; ++i)
+  for (int i = 0; i < 20; ++i) {
     written.poses.push_back({Time(33'333'333L * i), random.NextPose(9, 1.8)});
+  }
   const ScratchFolder folder;
   WriteTumTrajectory(folder.path() / "t.txt", written);
   const Trajectory read = ReadTrajectory(folder.path() / "t.txt");

@@ -27,8 +27,10 @@ class Watch {
       ++frame_count_;
       Look();
       std::vector<LayerPose> layers;
-      for (const int id : layers_)
+      layers.reserve(layers_.size());
+      for (const int id : layers_) {
         layers.push_back({id, scene_.CameraFromCamera(seconds(), id * kInterval)});
+      }
       const PastView past{previous, scene_.CameraFromCamera(seconds(), before)};
       estimator_.Update(view_, past, past, layers);
       if (frame_count_ % 15 == 0) AddLayer();

@@ -19,8 +19,9 @@ TEST(Votes, AFewPointsAcrossTheRoomOutvoteManyOnAShirt) {
   }
   ShareVotesByExtent(correspondences);
   double room_lead = 0;
-  for (int i = 0; i < 330; ++i)
+  for (int i = 0; i < 330; ++i) {
     room_lead += i < 30 ? correspondences[i].vote : -correspondences[i].vote;
+  }
   EXPECT_GT(room_lead, 0);
 }
 

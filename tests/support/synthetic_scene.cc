@@ -25,8 +25,9 @@ class Instant {
  public:
   Instant(const Scene& scene, double seconds)
       : scene_(scene), pose_(scene.world_from_camera(seconds)) {
-    for (const Box& box : scene.boxes)
+    for (const Box& box : scene.boxes) {
       origins_.emplace_back(pose_.translation - box.centre(seconds));
+    }
   }
 
   Hit Cast(const Eigen::Vector2d& ray) const {

@@ -21,8 +21,9 @@ TEST(View, DepthExtremesMatchThePlainSearch) {
   const Grid grid(sensor.camera);
   RgbdFrame frame{{}, {}, {323, 241, {10, 20, 30}}, {323, 241}};
   Random random;
-  for (std::uint16_t& depth : frame.depth.pixels())
+  for (std::uint16_t& depth : frame.depth.pixels()) {
     depth = std::max(0, random.Integer(-20000, 5000));
+  }
   View view;
   BeginView(grid, frame, view);
   SampleSurfaces(grid, frame.colour, DepthSampler(sensor, frame, Vector6d::Zero()), view);

@@ -9,6 +9,7 @@
 #include <iterator>
 #include <limits>
 
+#include "stillmap/core/error.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_table.h"
 
@@ -66,6 +67,7 @@ std::vector<FrameStatus> ReadFramesFile(const std::filesystem::path& path) {
     }
     frames.push_back(frame);
   }
+  if (frames.empty()) throw InputError(fmt::format("{} holds no frames.", path.string()));
   return frames;
 }
 

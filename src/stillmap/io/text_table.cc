@@ -68,10 +68,19 @@ std::optional<double> ParseNumber(const std::string& field) {
   return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 
+// A spreadsheet's error values begin like comments, but stand for a row that is damaged.
+bool IsComment(std::string_view line) {
+  line = Trim(line, "\"");
+  for (const std::string_view error : {"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (line.starts_with(error)) return false;
+  }
+  return line.starts_with('#') || line.starts_with('%');
+}
+
 // A damaged first row must not pass for a title, so a row of mostly numbers is data too.
 bool LooksLikeData(const std::vector<std::string>& fields) {
   const auto is_number = [](const std::string& field) { return ParseNumber(field).has_value(); };
-  return is_number(fields.front()) ||
+  return is_number(fields.front()) || IsDigit(fields.front()[0]) ||
          2 * std::ranges::count_if(fields, is_number) > std::ssize(fields);
 }
 
@@ -85,6 +94,7 @@ std::vector<std::string> ColumnNames(std::string_view line) {
   }
   std::vector<std::string> names;
   Split(plain, names);
+  for (std::string& name : names) name = Trim(name, "# ");
   return names;
 }
 
@@ -113,8 +123,7 @@ std::optional<std::string_view> TextTable::NextLine() {
 bool TextTable::NextRow() {
   std::vector<std::string_view> preamble;
   while (const std::optional<std::string_view> line = NextLine()) {
-    const std::string_view unquoted = Trim(*line, "\"");
-    const bool is_comment = unquoted.starts_with('#') || unquoted.starts_with('%');
+    const bool is_comment = IsComment(*line);
     Split(Trim(line->substr(0, is_comment ? line->size() : line->find(" #"))), fields_);
     if (fields_.empty()) continue;
     if (is_comment || (!reached_data_ && !LooksLikeData(fields_))) {
@@ -162,8 +171,10 @@ void TextTable::Fail(std::string_view cause) const {
 }
 
 void TextTable::FailAt(std::size_t column, std::string_view expected) const {
-  Fail(fmt::format("\"{}\" in column {} is not {}.", fields_.at(column).substr(0, kMaxQuotedBytes),
-                   column + 1, expected));
+  std::string quoted = fields_.at(column).substr(0, kMaxQuotedBytes);
+  // A terminal would obey control characters.
+  std::ranges::replace_if(quoted, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  Fail(fmt::format("\"{}\" in column {} is not {}.", quoted, column + 1, expected));
 }
 
 }  // namespace stillmap

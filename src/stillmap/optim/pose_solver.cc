@@ -17,8 +17,8 @@ constexpr int kSampleSteps = 2;
 constexpr int kMaxSamples = 80;
 // Votes fall off well inside the inlier bound, so that an exact fit beats a compromise.
 constexpr double kHalfVoteSigmas = 0.8;
-// Noise takes about half of the votes. A pose with this share of all can have no serious rival.
-constexpr double kDecisiveShare = 0.35;
+// A pose whose inliers hold this share of all votes can have no serious rival.
+constexpr double kDecisiveShare = 0.75;
 // A sample's pose is worth refining if it has this share of the votes of the refined start.
 constexpr double kPromisingShare = 0.5;
 constexpr int kMaxRefinementSteps = 8;
@@ -94,16 +94,22 @@ Shot Refine(Correspondences matches, const ShotPrior& prior, const Shot& start,
                   });
 }
 
-double CountVotes(Correspondences matches, const Shot& shot) {
-  double votes = 0;
+struct Tally {
+  double votes = 0;         // Each scaled by how closely it fits.
+  double inlier_votes = 0;  // Each in full.
+};
+
+Tally CountVotes(Correspondences matches, const Shot& shot) {
+  Tally tally;
   for (const Correspondence& match : matches) {
     const auto residual = Residual(match.observation, shot, match.point_in_world);
-    if (!residual) continue;
+    if (!residual || !IsInlier(*residual)) continue;
     const double square = residual->head<2>().squaredNorm();
-    votes += match.vote * std::max(0.0, 1 - square / (kInlierBound * kInlierBound)) /
-             (1 + square / (kHalfVoteSigmas * kHalfVoteSigmas));
+    tally.inlier_votes += match.vote;
+    tally.votes += match.vote * (1 - square / (kInlierBound * kInlierBound)) /
+                   (1 + square / (kHalfVoteSigmas * kHalfVoteSigmas));
   }
-  return votes;
+  return tally;
 }
 
 // Draws in proportion to the votes.
@@ -125,15 +131,15 @@ Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, 
   const double mean_vote = total_votes / static_cast<double>(correspondences.size());
 
   Shot best = start;
-  double best_votes = 0;
+  Tally best_tally;
   // Weighed by count, a mover with many points would pull the pose to where it fits as well.
   const auto consider = [&](const Shot& raw, double min_vote) {
     const Shot refined = Refine(correspondences, prior, raw, [&](const Correspondence& match) {
       return match.vote >= min_vote ? match.vote / mean_vote : 0;
     });
-    if (const double votes = CountVotes(correspondences, refined); votes > best_votes) {
+    if (const Tally tally = CountVotes(correspondences, refined); tally.votes > best_tally.votes) {
       best = refined;
-      best_votes = votes;
+      best_tally = tally;
     }
   };
   consider(start, 0);
@@ -141,15 +147,16 @@ Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, 
   // not get out of that, so ask the weighty points alone.
   consider(best, mean_vote);
 
-  double best_raw_votes = kPromisingShare * best_votes;
+  double best_raw_votes = kPromisingShare * best_tally.votes;
   std::minstd_rand random(correspondences.size());
   std::array<Correspondence, kSampleSize> sample;
-  for (int i = 0; i < kMaxSamples && best_votes < kDecisiveShare * total_votes; ++i) {
+  for (int i = 0; i < kMaxSamples && best_tally.inlier_votes < kDecisiveShare * total_votes; ++i) {
     for (Correspondence& match : sample) match = Draw(correspondences, total_votes, random);
     const Shot raw = Minimise(sample, prior, start, kSampleSteps, [](const auto&, const auto& r) {
       return Eigen::Vector3d(1, 1, RobustWeights(r).z());
     });
-    if (const double raw_votes = CountVotes(correspondences, raw); raw_votes > best_raw_votes) {
+    if (const double raw_votes = CountVotes(correspondences, raw).votes;
+        raw_votes > best_raw_votes) {
       best_raw_votes = raw_votes;
       consider(raw, 0);
     }

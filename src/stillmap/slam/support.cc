@@ -6,7 +6,7 @@
 namespace stillmap {
 namespace {
 
-constexpr double kMaxFirmSigmaPixels = 2;
+constexpr double kMaxFirmSigmaPixels = 3;
 
 bool IsFirm(const Observation& observation, const Grid& grid) {
   const Eigen::Matrix2d& whitening = observation.ray_whitening;

@@ -12,12 +12,14 @@
 namespace stillmap {
 namespace {
 
-// On smooth texture, chance alone gets up to a third of the votes, from a tenth of those sought.
+// Any fix needs weak support; with ample support no other guess is tried. On smooth texture,
+// chance alone gets up to a third of the votes, from a tenth of the landmarks sought.
 constexpr Support kWeakSupport{.firm_inliers = 8, .share_of_sought = 0.04, .share_of_votes = 0.42};
-constexpr Support kAmpleSupport{.firm_inliers = 24, .share_of_sought = 0.18, .share_of_votes = 0.5};
+constexpr Support kAmpleSupport{
+    .firm_inliers = 24, .share_of_sought = 0.18, .share_of_votes = 0.25};
 // Whatever is too near to have depth hides landmarks unnoticed, and offers chance matches.
 constexpr double kVoteWithoutDepth = 0.2;
-constexpr Time kMaxGapForWeakFix = std::chrono::milliseconds(200);
+constexpr Time kMaxGapForWeakFix = std::chrono::milliseconds(250);
 constexpr double kMaxSurpriseSigmas = 6;
 constexpr int kGuessesWhileTracking = 4;
 constexpr int kGuessesWhileLost = 7;
@@ -80,11 +82,12 @@ void Tracker::PrepareImages(const RgbdFrame& frame) {
 std::optional<Tracker::Fix> Tracker::Locate(const RgbdFrame& frame, const Map& map) {
   Fix best;
   for (int attempt = 0; attempt < (lost_ ? kGuessesWhileLost : kGuessesWhileTracking); ++attempt) {
-    const Fix fix = MatchFrom(Guess(attempt, map), frame, map);
+    Fix fix = MatchFrom(Guess(attempt, map), frame, map);
     if (fix.support.Reaches(kAmpleSupport)) return fix;
     if (attempt < kGuessesWhileTracking && IsExpected(fix) &&
-        fix.support.Strength() > best.support.Strength())
+        fix.support.Strength() > best.support.Strength()) {
       best = fix;
+    }
   }
   if (best.support.firm_inliers < kWeakSupport.firm_inliers / 2) return std::nullopt;
   // From a pose that is nearly right, more landmarks are found.
@@ -97,7 +100,7 @@ std::optional<Tracker::Fix> Tracker::Locate(const RgbdFrame& frame, const Map& m
 bool Tracker::IsExpected(const Fix& fix) const {
   const Time gap = history_.current().view.time - history_.previous().view.time;
   const Pose surprise = fix.shot.camera_from_world * prediction_.Inverse();
-  return (!lost_ || gap <= kMaxGapForWeakFix) &&
+  return gap <= kMaxGapForWeakFix &&
          surprise.translation.norm() < kMaxSurpriseSigmas * fix.prior.sigma_metres;
 }
 

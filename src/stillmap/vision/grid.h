@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <optional>
+#include <algorithm>
 
 #include "stillmap/core/camera.h"
 #include "stillmap/core/image.h"
@@ -34,9 +34,9 @@ class Grid {
 
   // The index of the cell under a pixel, or of the nearest.
   int CellOf(const Eigen::Vector2d& pixel) const {
-    const int x = std::clamp(static_cast<int>(pixel.x() + 0.5) >> level_, 0, width() - 1);
-    const int y = std::clamp(static_cast<int>(pixel.y() + 0.5) >> level_, 0, height() - 1);
-    return y * width() + x;
+    const Eigen::Array2i whole = (pixel.array() + 0.5).cast<int>();
+    return std::clamp(whole.y() >> level_, 0, height() - 1) * width() +
+           std::clamp(whole.x() >> level_, 0, width() - 1);
   }
 
  private:

@@ -113,7 +113,8 @@ HWY_INLINE Vector LoadBytes(const std::uint8_t* bytes) {
 PatchCorrelation Correlate(const Patch& patch, const std::uint8_t* corner, int stride,
                            float fraction_x, float fraction_y) {
   // Any offset cancels; one near the mean keeps the sum of squares precise.
-  const Vector offset = Splat(corner[kPatchSide / 2 * (stride + 1)]);
+  const int centre = kPatchSide / 2 * (stride + 1);
+  const Vector offset = Splat(corner[centre]);
   Vector sum = Splat(0);
   Vector squares = sum;
   Vector values = sum;
