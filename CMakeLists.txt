@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(stillmap VERSION 0.1.0 LANGUAGES CXX)
 
-option(STILLMAP_DEVELOP "Build the tests and benchmarks, and treat warnings as errors" OFF)
+option(STILLMAP_DEVELOP "Build the tests and benchmarks" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -16,7 +16,8 @@ if(CCACHE)
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
-if(STILLMAP_DEVELOP)
+# Another compiler's new warnings must not stop a user's build.
+if(STILLMAP_DEVELOP AND DEFINED ENV{CI})
   add_compile_options(-Werror)
 endif()
 

@@ -2,6 +2,7 @@
 
 import functools
 
+import numpy as np
 import pytest
 from helpers import stillmap_json
 
@@ -23,10 +24,10 @@ def run(real_recording, tmp_path_factory):
     ("name", "flags", "max_ate", "min_rate"),
     [
         (CROWD, (), 0.019, 0.99),
-        (CROWD, ("--frames", "300:"), 0.025, 0.98),
-        (CROWD, ("--frames", "620:"), 0.025, 0.98),
-        (CROWD, ("--stride", "3"), 0.025, 0.98),
-        (CROWD, ("--stride", "3", "--motion", "threshold"), 0.025, 0.98),
+        (CROWD, ("--frames", "300:"), 0.025, 0.99),
+        (CROWD, ("--frames", "620:"), 0.025, 0.99),
+        (CROWD, ("--stride", "3"), 0.025, 0.99),
+        (CROWD, ("--stride", "3", "--motion", "threshold"), 0.025, 0.99),
         (OFFICE, (), 0.021, 0.99),
     ],
 )
@@ -43,6 +44,17 @@ def test_live_accuracy_in_the_crowd(run, real_recording):
     score = stillmap_json("eval", truth, out / "trajectory_live.txt")
     assert score["ate_rmse"] <= 0.021
     assert score["tracking_rate"] >= 0.99
+
+
+def test_sees_motion_once_people_enter_and_little_in_the_office(run):
+    def moving_shares(name):
+        _, out = run(name)
+        return np.loadtxt(out / "frames.csv", delimiter=",", skiprows=1, usecols=4)
+
+    crowd = moving_shares(CROWD)
+    assert crowd[:200].mean() < 0.005
+    assert 0.2 < crowd[250:850].mean() < 0.45
+    assert moving_shares(OFFICE).mean() < 0.02
 
 
 def test_motion_handling_costs_little_where_nothing_moves(run):

@@ -101,7 +101,9 @@ void MotionEstimator::Combine(const View& view, float elapsed_seconds) {
     const float seen_still = (moving[1] - moving[0]) / (moving[1] + kDoubt);
     const float cleared = std::min(seen_still * elapsed_seconds / kClearingSeconds, 1.0F);
     const float memory = std::lerp(brief_memory * (1 - cleared), long_memory, intruding);
-    moved_lately_[i] = std::max(moving_now_[i], memory * moving[2] / (moving[3] + kTiny));
+    const float remembered = memory * moving[2] / (moving[3] + kTiny);
+    // Left to fade for ever, it would reach the subnormal numbers, on which some processors crawl.
+    moved_lately_[i] = std::max(moving_now_[i], remembered > kTiny ? remembered : 0);
     motion_.Set(i, movable * moved_lately_[i], view.surfaces[i].depth);
   }
 }
