@@ -33,6 +33,7 @@ MotionEstimator::MotionEstimator(const Grid& grid)
       moving_(movable_),
       moving_now_(grid.width(), grid.height()),
       moved_lately_(moving_now_),
+      depth_balance_(grid.width(), grid.height()),
       motion_(grid) {}
 
 void MotionEstimator::Update(const View& view, const PastView& previous, const PastView& earlier,
@@ -115,7 +116,10 @@ void MotionEstimator::FillCellsWithoutDepth(const View& view,
   const Image<Surface>& surfaces = view.surfaces;
   for (int y = 0; y < grid_.height(); ++y) {
     for (int x = 0; x < grid_.width(); ++x) {
+      depth_balance_(x, y) += surfaces(x, y).depth > 0 ? 1 : -1;
       if (surfaces(x, y).depth > 0) continue;
+      // The image's rim never has depth, and vignetting changes the colour of what passes there.
+      const bool usually_has_depth = depth_balance_(x, y) > 0;
       float highest = 0;
       float recoloured = 0;
       for (int i = 0; i < 9; ++i) {
@@ -123,7 +127,7 @@ void MotionEstimator::FillCellsWithoutDepth(const View& view,
         const int v = std::clamp(y + i / 3 - 1, 0, grid_.height() - 1);
         if (surfaces(u, v).depth > 0) {
           highest = std::max(highest, motion_.cells()(u, v));
-        } else {
+        } else if (usually_has_depth) {
           recoloured += verdicts(u, v).intruding / 9;
         }
       }

@@ -46,6 +46,7 @@ class MotionEstimator {
   Image<Eigen::Array4f> moving_;   // Fresh, its weight, carried, and its weight.
   Image<float> moving_now_;
   Image<float> moved_lately_;
+  Image<int> depth_balance_;  // For each cell, the frames with depth less those without.
   MotionMap motion_;
 };
 
