@@ -5,7 +5,7 @@
 # compile.
 function(stillmap_module name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;PUBLIC;PRIVATE")
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
   add_library(stillmap_${name} STATIC ${sources})
 
   set(include_root ${PROJECT_BINARY_DIR}/include/${name})

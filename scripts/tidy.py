@@ -26,7 +26,7 @@ def output_of(command: list[str], folder: str | None = None) -> str:
 
 @functools.cache
 def content_hash(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    return hashlib.sha256(path.read_bytes().replace(bytes(ROOT), b"")).hexdigest()
 
 
 def included_files(entry: dict[str, str]) -> list[Path]:

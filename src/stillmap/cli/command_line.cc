@@ -2,15 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <CLI/CLI.hpp>
-#include <algorithm>
 #include <cstdio>
-#include <map>
-#include <thread>
 
 #include "stillmap/cli/eval_command.h"
 #include "stillmap/cli/flag_values.h"
+#include "stillmap/cli/options.h"
 #include "stillmap/cli/run_command.h"
+#include "stillmap/cli/sim_options.h"
 #include "stillmap/core/error.h"
 
 namespace stillmap {
@@ -18,31 +16,6 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
-constexpr int kMaxThreads = 1024;
-
-// Adds an option whose text is turned into `value` by `parse`, which throws InputError.
-template <typename Value, typename Parse>
-CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value, Parse parse,
-                       const std::string& description) {
-  return command.add_option_function<std::string>(
-      name,
-      [name, &value, parse](const std::string& text) {
-        try {
-          value = parse(text);
-        } catch (const InputError& error) {
-          throw InputError(fmt::format("{} {}: {}", name, text, error.what()));
-        }
-      },
-      description);
-}
-
-void AddCommonOptions(CLI::App& command, int& threads, bool& json) {
-  threads = static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
-  command.add_option("--threads", threads, "Use at most this many; results do not depend on it")
-      ->check(CLI::Range(1, kMaxThreads).description(""))
-      ->type_name("N");
-  command.add_flag("--json", json, "Print the result alone, as JSON");
-}
 
 CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
   CLI::App& run =
@@ -54,10 +27,10 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
       ->required()
       ->type_name("DIR");
   AddParsed(run, "--intrinsics", arguments.sensor.intrinsics, ParseIntrinsics,
-            "In pixels. Not needed for the TUM and Bonn recordings")
+            "In pixels. Not needed for TUM, Bonn and simulated recordings")
       ->type_name("fx,fy,cx,cy[,k1,k2,p1,p2,k3]");
   AddParsed(run, "--depth-scale", arguments.sensor.depth_units_per_metre, ParseDepthScale,
-            "Default: 5000. Millimetres are 1000")
+            "Default: the recording's own, or 5000. Millimetres are 1000")
       ->type_name("UNITS_PER_METRE");
   AddParsed(run, "--frames", arguments.frames, ParseFrameRange,
             "From frame A, counted from 0, up to but without B. Either may be left out")
@@ -104,8 +77,10 @@ int Dispatch(int argc, char** argv) {
   app.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
   RunArguments run_arguments;
   EvalArguments eval_arguments;
+  SimArguments sim_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
+  const CLI::App* sim = AddSim(app, sim_arguments);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -115,6 +90,8 @@ int Dispatch(int argc, char** argv) {
   }
 
   if (run->parsed()) return Run(run_arguments) ? 0 : kFailed;
+  if (sim->parsed() && !sim->get_subcommands().empty())
+    return Simulate(sim_arguments) ? 0 : kFailed;
   if (eval->parsed()) {
     Eval(eval_arguments);
     return 0;

@@ -9,6 +9,7 @@
 #include "stillmap/cli/run_output.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frame_stream.h"
+#include "stillmap/io/png_writer.h"
 #include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {

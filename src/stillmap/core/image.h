@@ -52,6 +52,7 @@ class Image {
 };
 
 using Rgb = std::array<std::uint8_t, 3>;
+using Rgba = std::array<std::uint8_t, 4>;
 using ColourImage = Image<Rgb>;
 using GreyImage = Image<std::uint8_t>;
 // Distance along the optical axis in the sensor's units. 0 and 65535 mean no measurement.

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <spng.h>
 #include <turbojpeg.h>
+#include <webp/decode.h>
 
-#include <cstdlib>
 #include <memory>
 
 #include "stillmap/io/file.h"
@@ -13,8 +13,6 @@ namespace stillmap {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::size_t kMaxImageFileBytes = std::size_t{256} << 20;
 
 using PngContext = std::unique_ptr<spng_ctx, decltype(&spng_ctx_free)>;
 
@@ -44,9 +42,10 @@ class PngDecoder {
   const spng_ihdr& header() const { return header_; }
 
   template <typename Pixel>
-  void Decode(spng_format format, Image<Pixel>& image) {
+  void Decode(spng_format format, Image<Pixel>& image, int flags = 0) {
     ResizeWithinLimit(path_, header_.width, header_.height, image);
-    Check(spng_decode_image(context_.get(), image.row(0), image.pixels().size_bytes(), format, 0));
+    Check(spng_decode_image(context_.get(), image.row(0), image.pixels().size_bytes(), format,
+                            flags));
   }
 
  private:
@@ -59,7 +58,8 @@ class PngDecoder {
   spng_ihdr header_{};
 };
 
-void DecodeJpeg(const fs::path& path, const std::string& bytes, ColourImage& image) {
+template <typename Pixel>
+void DecodeJpeg(const fs::path& path, const std::string& bytes, Image<Pixel>& image) {
   const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), &tjDestroy);
   const auto* data = reinterpret_cast<const unsigned char*>(bytes.data());
   const auto check = [&](int status) {
@@ -74,7 +74,20 @@ void DecodeJpeg(const fs::path& path, const std::string& bytes, ColourImage& ima
   if (width <= 0 || height <= 0) FailToDecode(path, "it holds no image");
   ResizeWithinLimit(path, width, height, image);
   check(tjDecompress2(decoder.get(), data, bytes.size(), image.row(0)->data(), width, 0, height,
-                      TJPF_RGB, TJFLAG_STOPONWARNING | TJFLAG_LIMITSCANS));
+                      sizeof(Pixel) == 3 ? TJPF_RGB : TJPF_RGBA,
+                      TJFLAG_STOPONWARNING | TJFLAG_LIMITSCANS));
+}
+
+void DecodeWebp(const fs::path& path, const std::string& bytes, Image<Rgba>& image) {
+  const auto* data = reinterpret_cast<const std::uint8_t*>(bytes.data());
+  int width = 0;
+  int height = 0;
+  if (WebPGetInfo(data, bytes.size(), &width, &height) == 0) FailToDecode(path, "it is not WebP");
+  ResizeWithinLimit(path, width, height, image);
+  if (WebPDecodeRGBAInto(data, bytes.size(), image.row(0)->data(), image.pixels().size_bytes(),
+                         width * sizeof(Rgba)) == nullptr) {
+    FailToDecode(path, "it is damaged");
+  }
 }
 
 [[noreturn]] void RefuseAsDepth(const fs::path& path, std::string_view kind) {
@@ -107,26 +120,16 @@ void ImageReader::ReadDepth(const fs::path& path, DepthImage& image) {
   decoder.Decode(SPNG_FMT_PNG, image);
 }
 
-void WritePng(const fs::path& path, const GreyImage& image) {
-  const PngContext context(spng_ctx_new(SPNG_CTX_ENCODER), &spng_ctx_free);
-  spng_ihdr header{};
-  header.width = image.width();
-  header.height = image.height();
-  header.bit_depth = 8;
-  header.color_type = SPNG_COLOR_TYPE_GRAYSCALE;
-  spng_set_ihdr(context.get(), &header);
-  spng_set_option(context.get(), SPNG_ENCODE_TO_BUFFER, 1);
-  spng_set_option(context.get(), SPNG_IMG_COMPRESSION_LEVEL, 1);
-  int error = spng_encode_image(context.get(), image.row(0), image.size(), SPNG_FMT_PNG,
-                                SPNG_ENCODE_FINALIZE);
-  std::size_t size = 0;
-  const std::unique_ptr<void, decltype(&std::free)> bytes(
-      error == 0 ? spng_get_png_buffer(context.get(), &size, &error) : nullptr, &std::free);
-  if (error != 0) {
-    throw std::runtime_error(
-        fmt::format("{} cannot be encoded: {}.", path.string(), spng_strerror(error)));
+Image<Rgba> DecodeRgba(const fs::path& name, const std::string& bytes) {
+  Image<Rgba> image;
+  if (IsJpeg(bytes)) {
+    DecodeJpeg(name, bytes, image);
+  } else if (bytes.starts_with("RIFF")) {
+    DecodeWebp(name, bytes, image);
+  } else {
+    PngDecoder(name, bytes).Decode(SPNG_FMT_RGBA8, image, SPNG_DECODE_TRNS);
   }
-  WriteFileAtomically(path, {static_cast<const char*>(bytes.get()), size});
+  return image;
 }
 
 }  // namespace stillmap

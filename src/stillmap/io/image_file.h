@@ -9,6 +9,7 @@
 namespace stillmap {
 
 inline constexpr int kMaxImageSide = 8192;
+inline constexpr std::size_t kMaxImageFileBytes = std::size_t{256} << 20;
 
 // The file is sound, but what it holds cannot be used, so its neighbours are probably no better.
 class UnusableImageError : public InputError {
@@ -28,6 +29,7 @@ class ImageReader {
   std::string bytes_;
 };
 
-void WritePng(const std::filesystem::path& path, const GreyImage& image);
+// PNG, JPEG or WebP, told apart by content. `name` is for errors. Throws InputError.
+Image<Rgba> DecodeRgba(const std::filesystem::path& name, const std::string& bytes);
 
 }  // namespace stillmap

@@ -6,6 +6,7 @@
 #include <iterator>
 #include <utility>
 
+#include "stillmap/io/calibration_file.h"
 #include "stillmap/io/known_cameras.h"
 #include "stillmap/io/text_table.h"
 
@@ -174,10 +175,23 @@ Recording OpenTumRecording(const fs::path& folder, const SensorOverrides& overri
                                  folder.string(), width, height, kMinImageSide));
   }
 
+  // A file of this name may be another program's, so flags that settle everything keep it unread.
+  const fs::path calibration_path = folder / kCalibrationFile;
+  std::optional<RgbdSensor> stated;
+  if (fs::exists(calibration_path) && !(overrides.intrinsics && overrides.depth_units_per_metre)) {
+    stated = ReadCalibration(calibration_path).sensor;
+  }
+
   Intrinsics intrinsics;
   std::string source = "--intrinsics";
   if (overrides.intrinsics) {
     intrinsics = *overrides.intrinsics;
+  } else if (stated) {
+    const Camera& camera = stated->camera;
+    intrinsics =
+        FitToImage({"recording's own", camera.intrinsics(), camera.width(), camera.height()},
+                   sample.colour, warnings);
+    source = calibration_path.string();
   } else if (const std::optional<KnownCamera> known = RecogniseCamera(folder)) {
     intrinsics = FitToImage(*known, sample.colour, warnings);
     source = fmt::format("published for {}, recognised by the folder's name", known->name);
@@ -185,7 +199,8 @@ Recording OpenTumRecording(const fs::path& folder, const SensorOverrides& overri
     throw InputError(fmt::format("no calibration found for {}. Pass --intrinsics fx,fy,cx,cy.",
                                  folder.string()));
   }
-  const double depth_scale = overrides.depth_units_per_metre.value_or(kTumDepthUnitsPerMetre);
+  const double depth_scale = overrides.depth_units_per_metre.value_or(
+      stated ? stated->depth_units_per_metre : kTumDepthUnitsPerMetre);
   CheckDepthScale(sample.depth, depth_scale, warnings);
 
   const fs::path truth = folder / "groundtruth.txt";

@@ -1,0 +1,15 @@
+# Gives a target the header presets.inc, which holds {"name", "text"} for each file in presets/, so
+# that the program needs no file beside it.
+function(stillmap_embed_presets target)
+  file(GLOB files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/presets/*.yaml)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  set(entries "")
+  foreach(path IN LISTS files)
+    cmake_path(GET path STEM name)
+    file(READ ${path} text)
+    string(APPEND entries "{\"${name}\", R\"yaml(${text})yaml\"},\n")
+  endforeach()
+  set(folder ${PROJECT_BINARY_DIR}/generated)
+  file(CONFIGURE OUTPUT ${folder}/presets.inc CONTENT "@entries@" @ONLY)
+  target_include_directories(${target} PRIVATE ${folder})
+endfunction()

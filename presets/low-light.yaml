@@ -1,0 +1,4 @@
+# As ideal, with a tenth of the light at the same exposure.
+version: 1
+base: ideal
+look: {power: 10%}

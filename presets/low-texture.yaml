@@ -1,0 +1,4 @@
+# As ideal, in the bare hall.
+version: 1
+base: ideal
+world: {clutter: false}

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <string>
+#include <thread>
+
+#include "stillmap/core/error.h"
+
+namespace stillmap {
+
+// Adds an option whose text is turned into `value` by `parse`, which throws InputError.
+template <typename Value, typename Parse>
+CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value, Parse parse,
+                       const std::string& description) {
+  return command.add_option_function<std::string>(
+      name,
+      [name, &value, parse](const std::string& text) {
+        try {
+          value = parse(text);
+        } catch (const InputError& error) {
+          throw InputError(fmt::format("{} {}: {}", name, text, error.what()));
+        }
+      },
+      description);
+}
+
+inline void AddCommonOptions(CLI::App& command, int& threads, bool& json) {
+  constexpr int kMaxThreads = 1024;
+  threads = static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
+  command.add_option("--threads", threads, "Use at most this many; results do not depend on it")
+      ->check(CLI::Range(1, kMaxThreads).description(""))
+      ->type_name("N");
+  command.add_flag("--json", json, "Print the result alone, as JSON");
+}
+
+}  // namespace stillmap

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "stillmap/sim/degrade/degradation.h"
+#include "stillmap/sim/robots/replay_control.h"
+
+namespace stillmap {
+
+enum class SimAction : std::uint8_t { kRun, kReplay, kDegrade };
+
+struct SimArguments {
+  SimAction action = SimAction::kRun;
+  std::string input;
+  std::string output;
+  std::optional<int> seed;
+  std::optional<double> duration;
+  std::string assets;
+  std::vector<std::string> hidden;
+  std::string changes;
+  sim::ReplayControl control = sim::ReplayControl::kTeleport;
+  sim::Degradation degradation;
+  std::optional<double> readout_spread;
+  int threads = 1;
+  bool json = false;
+};
+
+// False if it was interrupted.
+bool Simulate(const SimArguments& arguments);
+
+}  // namespace stillmap

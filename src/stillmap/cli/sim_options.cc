@@ -1,0 +1,161 @@
+#include "stillmap/cli/sim_options.h"
+
+#include <fmt/format.h>
+
+#include <climits>
+
+#include "stillmap/sim/scenario/presets.h"
+#include "stillmap/sim/scenario/units.h"
+
+namespace stillmap {
+namespace {
+
+using sim::Quantity;
+
+auto Within(Quantity quantity, double low, double high) {
+  return [=](const std::string& text) {
+    try {
+      const double value = sim::ParseQuantity(text, quantity);
+      if (value >= low && value <= high) return value;
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}.", error.what()));
+    }
+    throw InputError(fmt::format("expected {} to {}.", sim::FormatQuantity(low, quantity),
+                                 sim::FormatQuantity(high, quantity)));
+  };
+}
+
+// `names` follow the order of the enumeration.
+template <typename Enum>
+void AddChoice(CLI::App& command, const std::string& flag, Enum& value,
+               const std::vector<std::string>& names, const std::string& description) {
+  const auto parse = [names](const std::string& text) {
+    const auto index = std::ranges::find(names, text) - names.begin();
+    if (index == std::ssize(names))
+      throw InputError(fmt::format("expected one of {}.", fmt::join(names, ", ")));
+    return static_cast<Enum>(index);
+  };
+  AddParsed(command, flag, value, parse, description)
+      ->type_name(fmt::format("{}", fmt::join(names, "|")));
+}
+
+CLI::App& AddAction(CLI::App& sim, SimAction action, const std::string& name,
+                    const std::string& description, SimArguments& arguments) {
+  CLI::App& command = *sim.add_subcommand(name, description);
+  const bool is_run = action == SimAction::kRun;
+  command
+      .add_option(is_run ? "SCENARIO" : "RECORDING", arguments.input,
+                  is_run ? "A YAML file, or one of the presets " + sim::ListPresets()
+                         : "A folder that `sim run` or `sim replay` made")
+      ->required()
+      ->type_name("");
+  command
+      .add_option("-o,--output", arguments.output,
+                  "The folder for the recording. The same command resumes there")
+      ->required()
+      ->type_name("DIR");
+  command.callback([&arguments, action] { arguments.action = action; });
+  return command;
+}
+
+void AddStagingOptions(CLI::App& command, SimArguments& arguments) {
+  AddParsed(command, "--duration", arguments.duration, Within(Quantity::kTime, 0.01, 3600),
+            "In place of the scenario's")
+      ->type_name("SECONDS");
+  command
+      .add_option("--assets", arguments.assets,
+                  "Where models and textures are. Default: beside the YAML file")
+      ->check(CLI::ExistingDirectory.description(""))
+      ->type_name("DIR");
+}
+
+void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& description) {
+  command.add_option("--seed", seed, description)
+      ->check(CLI::Range(0, INT_MAX).description(""))
+      ->type_name("N");
+}
+
+void AddRun(CLI::App& sim, SimArguments& arguments) {
+  CLI::App& run =
+      AddAction(sim, SimAction::kRun, "run", "Make a recording with exact ground truth", arguments);
+  AddSeed(run, arguments.seed, "In place of the scenario's. Each gives another world");
+  AddStagingOptions(run, arguments);
+  AddCommonOptions(run, arguments.threads, arguments.json);
+  run.footer("Example:\n  stillmap sim run d -o flat --seed 7 --duration 10");
+}
+
+void AddReplay(CLI::App& sim, SimArguments& arguments) {
+  CLI::App& replay =
+      AddAction(sim, SimAction::kReplay, "replay", "Repeat an experiment, with changes", arguments);
+  replay
+      .add_option("--hide", arguments.hidden,
+                  "Leave out a group or a robot, or all \"movers\". May be repeated")
+      ->allow_extra_args(false)
+      ->type_name("NAME");
+  replay
+      .add_option("--changes", arguments.changes,
+                  "Scenario keys that add movers or sensors, or change the light")
+      ->type_name("FILE");
+  AddChoice(replay, "--control", arguments.control, {"teleport", "controller", "both"},
+            "Set the logged states (the default), send the logged setpoints, or both");
+  AddStagingOptions(replay, arguments);
+  AddCommonOptions(replay, arguments.threads, arguments.json);
+  replay.footer("Example:\n  stillmap sim replay flat -o empty_flat --hide movers");
+}
+
+void AddDegrade(CLI::App& sim, SimArguments& arguments) {
+  CLI::App& degrade =
+      AddAction(sim, SimAction::kDegrade, "degrade", "Add the faults of real sensors", arguments);
+  sim::Degradation& degradation = arguments.degradation;
+  AddSeed(degrade, arguments.seed, "Each draws other noise. Default: 1");
+  AddChoice(degrade, "--imu-noise", degradation.imu, {"none", "normal", "uniform"},
+            "Noise and drift, with the bias at the start drawn so. Default: normal");
+  AddChoice(degrade, "--depth-noise", degradation.depth, {"none", "realsense", "kinect"},
+            "Default: realsense");
+  degrade
+      .add_option_function<std::vector<std::string>>(
+          "--depth-polynomial",
+          [&degradation](const std::vector<std::string>& texts) {
+            degradation.depth = sim::DepthNoise::kPolynomial;
+            std::ranges::transform(texts, degradation.depth_polynomial.begin(),
+                                   Within(Quantity::kPlain, -10, 10));
+          },
+          "Depth noise as cubics in the depth: the mean, then the standard deviation")
+      ->delimiter(',')
+      ->expected(static_cast<int>(degradation.depth_polynomial.size()))
+      ->excludes("--depth-noise")
+      ->type_name("m0,m1,m2,m3,s0,s1,s2,s3");
+  AddParsed(degrade, "--max-depth", degradation.max_depth, Within(Quantity::kLength, 0, 1000),
+            "Default: 3.5; 0 for no limit")
+      ->type_name("METRES");
+  AddParsed(degrade, "--exposure", degradation.exposure, Within(Quantity::kTime, 0, 0.2),
+            "For motion blur. Default: 0.02")
+      ->type_name("SECONDS");
+  AddParsed(degrade, "--readout", degradation.readout, Within(Quantity::kTime, 0, 0.1),
+            "The rolling shutter's mean. Default: 0.015; 0 for a global shutter")
+      ->type_name("SECONDS");
+  AddParsed(degrade, "--readout-spread", arguments.readout_spread, Within(Quantity::kTime, 0, 0.1),
+            "Its standard deviation from frame to frame. Default: 0.4 of the mean")
+      ->type_name("SECONDS");
+  AddParsed(degrade, "--drop", degradation.drop, Within(Quantity::kShare, 0, 0.9),
+            "The share of frames and IMU samples that are lost. Default: 0")
+      ->type_name("SHARE");
+  degrade.add_flag("--retrace", degradation.retrace,
+                   "Render the colour again, so that movers blur too. Slower");
+  AddCommonOptions(degrade, arguments.threads, arguments.json);
+  degrade.footer("Example:\n  stillmap sim degrade flat -o noisy_flat --max-depth 5");
+}
+
+}  // namespace
+
+CLI::App* AddSim(CLI::App& app, SimArguments& arguments) {
+  CLI::App& sim = *app.add_subcommand("sim", "Make, replay and degrade simulated recordings");
+  sim.require_subcommand(0, 1);
+  sim.footer("Example:\n  stillmap sim run d -o flat --seed 7 --duration 10");
+  AddRun(sim, arguments);
+  AddReplay(sim, arguments);
+  AddDegrade(sim, arguments);
+  return &sim;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <vector>
+
+#include "stillmap/core/pose.h"
+#include "stillmap/core/time.h"
+
+namespace stillmap {
+
+// In the sensor's own axes.
+struct ImuSample {
+  Time time{};
+  Eigen::Vector3d angular_velocity = Eigen::Vector3d::Zero();  // rad/s
+  Eigen::Vector3d specific_force = Eigen::Vector3d::Zero();    // m/s^2; points up at rest.
+};
+
+struct Odometry {
+  Time time{};
+  Pose start_from_body;
+  Eigen::Vector3d velocity = Eigen::Vector3d::Zero();  // Both in the body's axes.
+  Eigen::Vector3d angular_velocity = Eigen::Vector3d::Zero();
+  Eigen::Vector3d wheel_angles = Eigen::Vector3d::Zero();  // 0 for a wheel that the robot lacks.
+};
+
+struct LidarPoint {
+  Eigen::Vector3f position;  // In the sensor's frame at the point's own time.
+  float intensity = 0;       // 0 to 255.
+  float seconds = 0;         // Since the start of the scan.
+  std::uint16_t ring = 0;
+};
+
+struct LidarScan {
+  Time start{};
+  std::vector<LidarPoint> points;
+};
+
+}  // namespace stillmap

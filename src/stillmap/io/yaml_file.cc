@@ -1,0 +1,189 @@
+#include "stillmap/io/yaml_file.h"
+
+#include <fmt/format.h>
+#include <yaml-cpp/depthguard.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <set>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/text_encoding.h"
+
+namespace stillmap {
+
+struct YamlSection::Content {
+  struct Entry {
+    std::string key;
+    int line = 0;
+    YAML::Node value;
+  };
+
+  std::string source;
+  int line = 0;
+  std::vector<Entry> entries;
+
+  const Entry* Find(std::string_view key) const {
+    const auto entry = std::ranges::find(entries, key, &Entry::key);
+    return entry == entries.end() ? nullptr : &*entry;
+  }
+};
+
+namespace {
+
+constexpr std::size_t kMaxQuotedKey = 64;
+
+[[noreturn]] void FailAt(const std::string& source, int line, std::string_view cause) {
+  throw InputError(fmt::format("{}, line {}: {}.", source, line, cause));
+}
+
+// An empty value counts as an empty mapping.
+YamlSection MakeSection(const YAML::Node& node, const std::string& source, int line) {
+  if (!node.IsMap() && !node.IsNull())
+    FailAt(source, line, "expected lines of \"key: value\" here");
+  auto content = std::make_shared<YamlSection::Content>(source, line);
+  std::set<std::string> seen;
+  for (const auto& pair : node) {
+    const int key_line = pair.first.Mark().line + 1;
+    if (!pair.first.IsScalar()) FailAt(source, key_line, "a key must be a plain word");
+    const std::string& key = pair.first.Scalar();
+    if (!seen.insert(key).second) {
+      FailAt(source, key_line, fmt::format("\"{}\" is given twice", key.substr(0, kMaxQuotedKey)));
+    }
+    content->entries.push_back({key, key_line, pair.second});
+  }
+  return YamlSection(std::move(content));
+}
+
+}  // namespace
+
+std::vector<std::string> YamlSection::Keys() const {
+  std::vector<std::string> keys;
+  keys.reserve(content_->entries.size());
+  for (const Content::Entry& entry : content_->entries) keys.push_back(entry.key);
+  return keys;
+}
+
+bool YamlSection::Is(std::string_view key, std::string_view word) const {
+  const Content::Entry* entry = content_->Find(key);
+  return entry != nullptr && entry->value.IsScalar() && entry->value.Scalar() == word;
+}
+
+std::optional<std::string> YamlSection::Text(std::string_view key) {
+  const Content::Entry* entry = content_->Find(asked_.emplace_back(key));
+  if (entry == nullptr) return std::nullopt;
+  if (!entry->value.IsScalar()) Fail(key, "expected a single value");
+  return entry->value.Scalar();
+}
+
+std::optional<std::vector<std::string>> YamlSection::Texts(std::string_view key) {
+  const Content::Entry* entry = content_->Find(asked_.emplace_back(key));
+  if (entry == nullptr) return std::nullopt;
+  if (entry->value.IsScalar()) return std::vector{entry->value.Scalar()};
+  const char* const expected = "expected a list of values in square brackets";
+  if (!entry->value.IsSequence()) Fail(key, expected);
+  std::vector<std::string> texts;
+  for (const auto& item : entry->value) {
+    if (!item.IsScalar()) Fail(key, expected);
+    texts.push_back(item.Scalar());
+  }
+  return texts;
+}
+
+std::optional<YamlSection> YamlSection::Section(std::string_view key) {
+  const Content::Entry* entry = content_->Find(asked_.emplace_back(key));
+  if (entry == nullptr) return std::nullopt;
+  return MakeSection(entry->value, content_->source, entry->line);
+}
+
+std::optional<std::vector<YamlSection>> YamlSection::Sections(std::string_view key) {
+  const Content::Entry* entry = content_->Find(asked_.emplace_back(key));
+  if (entry == nullptr) return std::nullopt;
+  if (!entry->value.IsSequence()) Fail(key, "expected a list");
+  std::vector<YamlSection> sections;
+  for (const auto& item : entry->value) {
+    sections.push_back(MakeSection(item, content_->source, item.Mark().line + 1));
+  }
+  return sections;
+}
+
+std::vector<double> YamlSection::Numbers(std::string_view key, std::size_t count) {
+  const std::optional<std::vector<std::string>> texts = Texts(key);
+  if (!texts) Fail(key, "this key is missing");
+  if (texts->size() != count) {
+    Fail(key, fmt::format("expected {} numbers, but found {}", count, texts->size()));
+  }
+  std::vector<double> numbers;
+  for (const std::string_view text : *texts) {
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), numbers.emplace_back());
+    if (error != std::errc() || end != text.end() || !std::isfinite(numbers.back())) {
+      Fail(key, fmt::format("\"{}\" is not a number", text.substr(0, kMaxQuotedKey)));
+    }
+  }
+  return numbers;
+}
+
+void YamlSection::RequireVersion(int newest) {
+  if (content_->Find("version") == nullptr) {
+    Fail("version", fmt::format("this key is missing. Start with \"version: {}\"", newest));
+  }
+  const double version = Numbers("version", 1)[0];
+  if (version < 1 || version > newest || version != std::round(version)) {
+    Fail("version", fmt::format("this release of Stillmap reads no version {}; its newest is {}",
+                                version, newest));
+  }
+}
+
+void YamlSection::RefuseUnknownKeys() const {
+  for (const Content::Entry& entry : content_->entries) {
+    if (std::ranges::count(asked_, entry.key) > 0) continue;
+    FailAt(content_->source, entry.line,
+           fmt::format("unknown key \"{}\". The keys here are {}",
+                       entry.key.substr(0, kMaxQuotedKey), fmt::join(asked_, ", ")));
+  }
+}
+
+std::string YamlSection::Origin(std::string_view key) const {
+  const Content::Entry* entry = content_->Find(key);
+  return fmt::format("{}, line {}", content_->source,
+                     entry != nullptr ? entry->line : content_->line);
+}
+
+void YamlSection::Fail(std::string_view key, std::string_view cause) const {
+  throw InputError(fmt::format("{}: {}: {}.", Origin(key), key, cause));
+}
+
+YamlSection ParseYaml(const std::string& text, const std::string& source) {
+  std::vector<YAML::Node> documents;
+  try {
+    documents = YAML::LoadAll(text);
+  } catch (const YAML::DeepRecursion& error) {
+    FailAt(source, error.mark.line + 1, "the nesting is too deep");
+  } catch (const YAML::Exception& error) {
+    FailAt(source, error.mark.line + 1, "this is not valid YAML: " + error.msg);
+  }
+  std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
+  if (documents.empty()) throw InputError(fmt::format("{} is empty.", source));
+  if (documents.size() > 1) {
+    FailAt(source, documents[1].Mark().line + 1, "a second document begins; only one is read");
+  }
+  return MakeSection(documents[0], source, documents[0].Mark().line + 1);
+}
+
+YamlSection ReadYaml(const std::filesystem::path& path) {
+  std::string bytes;
+  ReadFile(path, YamlSection::kMaxBytes, bytes);
+  return ParseYaml(ToUtf8(std::move(bytes)), path.string());
+}
+
+std::string QuoteForYaml(std::string_view text) {
+  // As an item of a list, where the most characters are special.
+  YAML::Emitter emitter;
+  emitter << YAML::Flow << YAML::BeginSeq << std::string(text) << YAML::EndSeq;
+  return {emitter.c_str() + 1, emitter.size() - 2};
+}
+
+}  // namespace stillmap

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace stillmap {
+
+// One mapping of a YAML file. It remembers which keys were asked for, so that a misspelt one can be
+// refused. Getters return nothing for a key that is absent. All faults are InputErrors that name
+// the file and line.
+class YamlSection {
+ public:
+  static constexpr std::size_t kMaxBytes = std::size_t{4} << 20;
+
+  struct Content;
+  explicit YamlSection(std::shared_ptr<const Content> content) : content_(std::move(content)) {}
+
+  std::vector<std::string> Keys() const;
+  // Whether the key holds just this word.
+  bool Is(std::string_view key, std::string_view word) const;
+
+  std::optional<std::string> Text(std::string_view key);
+  // A single value counts as a list of one.
+  std::optional<std::vector<std::string>> Texts(std::string_view key);
+  std::optional<YamlSection> Section(std::string_view key);
+  std::optional<std::vector<YamlSection>> Sections(std::string_view key);
+  // The key must be there.
+  std::vector<double> Numbers(std::string_view key, std::size_t count);
+
+  // Refuses a file with no `version`, or with a later one than `newest`.
+  void RequireVersion(int newest);
+  void RefuseUnknownKeys() const;
+
+  // "FILE, line N" of the key, or of this section if it lacks the key.
+  std::string Origin(std::string_view key) const;
+  [[noreturn]] void Fail(std::string_view key, std::string_view cause) const;
+
+ private:
+  std::shared_ptr<const Content> content_;
+  std::vector<std::string> asked_;
+};
+
+YamlSection ParseYaml(const std::string& text, const std::string& source);
+YamlSection ReadYaml(const std::filesystem::path& path);
+
+// The text as it must be written to be read back as one plain value.
+std::string QuoteForYaml(std::string_view text);
+
+}  // namespace stillmap

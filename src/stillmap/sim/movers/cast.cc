@@ -1,0 +1,174 @@
+#include "stillmap/sim/movers/cast.h"
+
+#include <fmt/format.h>
+
+#include "stillmap/core/error.h"
+#include "stillmap/sim/assets/belongings.h"
+#include "stillmap/sim/assets/finishes.h"
+#include "stillmap/sim/assets/furniture.h"
+#include "stillmap/sim/assets/human.h"
+#include "stillmap/sim/assets/model_import.h"
+#include "stillmap/sim/scene/animation.h"
+
+namespace stillmap::sim {
+namespace {
+
+ModelPointer Rigid(std::vector<Mesh> meshes) {
+  return std::make_shared<Model>(Model{std::move(meshes), {}, {}});
+}
+
+// Centred, and one metre along its longest side.
+ModelPointer UnitSized(const Model& model) {
+  const AlignedBox3f bounds = BoundsOf(Freeze(model, Transform::Identity()));
+  const float scale = 1 / std::max(bounds.sizes().maxCoeff(), 1e-6F);
+  return Rigid(Freeze(model, Placed(-scale * bounds.center(), Quaternionf::Identity(), scale)));
+}
+
+Prop BuiltInThing(GroupKind kind, Random& random) {
+  constexpr std::array kStanding = {Chair,  Armchair, CoffeeTable, PottedPlant,
+                                    Carton, Suitcase, Bin};
+  constexpr std::array kFlying = {Trinket, Trinket,    Carton, Carton,   Suitcase,
+                                  Laptop,  Television, Chair,  Armchair, Sideboard};
+  return (kind == GroupKind::kFlying ? random.Pick(kFlying) : random.Pick(kStanding))(random);
+}
+
+int RequireClip(const Model& model, const std::string& name, const std::string& source) {
+  if (const std::optional<int> clip = model.FindClip(name)) return *clip;
+  std::vector<std::string_view> names;
+  names.reserve(model.clips.size());
+  for (const Clip& clip : model.clips) names.emplace_back(clip.name);
+  throw InputError(fmt::format("{} has no clip \"{}\". It has: {}.", source, name,
+                               names.empty() ? "none" : fmt::format("{}", fmt::join(names, ", "))));
+}
+
+void ChooseClips(const GroupSpec& group, const std::string& source, Random& random, Mover& mover) {
+  const Model& model = *mover.model;
+  std::vector<int> choices;
+  choices.reserve(group.clips.size());
+  for (const std::string& name : group.clips) choices.push_back(RequireClip(model, name, source));
+  if (group.clips.empty()) {
+    for (const char* name : {"idle", "idle", "wave", "stretch"}) {
+      const bool suits = group.kind == GroupKind::kPosed || name != std::string_view("stretch");
+      if (const std::optional<int> clip = model.FindClip(name); clip && suits)
+        choices.push_back(*clip);
+    }
+  }
+  if (choices.empty()) choices.push_back(model.clips.empty() ? -1 : 0);
+  mover.resting_clip = random.Pick(choices);
+  if (mover.resting_clip >= 0)
+    mover.clip_offset_seconds = random.Uniform(0, model.clips[mover.resting_clip].seconds);
+  // A model with no clips at all, such as a vehicle, glides.
+  if (group.kind == GroupKind::kWalkers && !model.clips.empty())
+    mover.gait_clip = RequireClip(model, group.gait, source);
+}
+
+void GiveLoad(Random& random, Role& role) {
+  constexpr auto kRightHand =
+      std::to_array<std::string_view>({"right_wrist", "righthand", "hand_r", "hand.r"});
+  Mover& carrier = role.mover;
+  const Model& model = *carrier.model;
+  const std::optional<int> hand = model.FindJoint(kRightHand);
+  if (!hand) return;
+  const std::optional<int> hold = model.FindClip("hold");
+  const std::optional<int> carry = model.FindClip("carry");
+  const bool takes_both_hands = hold && carry && random.Chance(0.5F);
+  Prop prop = takes_both_hands ? Carton(random) : Suitcase(random);
+  MotionKey key{0, {0, -0.03F, -0.08F - prop.Bounds().max().z()}};
+  if (takes_both_hands) {
+    carrier.resting_clip = *hold;
+    carrier.gait_clip = *carry;
+    key.position = {0.08F, 0.2F, -0.08F};
+  } else {
+    carrier.resting_clip = model.FindClip("idle").value_or(carrier.resting_clip);
+  }
+  Mover& load = role.carried.emplace_back();
+  load.identity = {0, prop.class_name, role.group->name};
+  load.model = Rigid(std::move(prop.meshes));
+  load.keys = {key};
+  load.anchor = Anchor::kCarrier;
+  load.carrier_joint = *hand;
+}
+
+Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
+  Role role{&group, {}, {}, Random(random.Bits())};
+  Mover& mover = role.mover;
+  const bool is_alive = group.kind == GroupKind::kPosed || group.kind == GroupKind::kWalkers;
+  mover.identity = {0, is_alive ? "person" : "other", group.name};
+  std::string source = "the built-in person";
+  if (!group.models.empty()) {
+    source = random.Pick(group.models);
+    mover.model = library.Load(source, group.up);
+  } else if (is_alive) {
+    mover.model = std::make_shared<Model>(MakeHuman(random));
+  } else {
+    Prop prop = BuiltInThing(group.kind, random);
+    mover.identity.class_name = prop.class_name;
+    mover.model = Rigid(std::move(prop.meshes));
+  }
+  if (!group.class_name.empty()) mover.identity.class_name = group.class_name;
+  if (group.kind == GroupKind::kFlying) mover.model = UnitSized(*mover.model);
+  mover.keys.emplace_back().scale =
+      static_cast<float>(std::lerp(group.scale[0], group.scale[1], random.Unit()));
+  if (!is_alive) return role;
+
+  ChooseClips(group, source, random, mover);
+  if (group.kind == GroupKind::kWalkers && random.Chance(static_cast<float>(group.carrying)))
+    GiveLoad(random, role);
+  std::vector<PosedMesh> meshes;
+  Skin(*mover.model, PostureAt(mover, 0), ToTransform(mover.keys[0]), meshes);
+  AlignedBox3f bounds;
+  for (const PosedMesh& mesh : meshes) {
+    for (const Vector3f& position : mesh.positions) bounds.extend(position);
+  }
+  mover.height = bounds.max().z();
+  // People are narrow at any posture; animals and vehicles are as long as they look.
+  mover.radius = mover.identity.class_name == "person"
+                     ? 0.14F * mover.height
+                     : 0.45F * bounds.sizes().head<2>().maxCoeff();
+  return role;
+}
+
+void SetReversal(Reversal reversal, std::vector<Role>& roles) {
+  std::vector<float> lengths;
+  for (const Role& role : roles) {
+    if (role.mover.resting_clip >= 0)
+      lengths.push_back(role.mover.model->clips[role.mover.resting_clip].seconds);
+  }
+  if (lengths.empty()) return;
+  const Eigen::Map<Eigen::ArrayXf> all(lengths.data(), std::ssize(lengths));
+  const std::array<float, 5> by_reversal = {all.mean(), all.minCoeff(), all.maxCoeff(),
+                                            all.mean() / 2, 0};
+  for (Role& role : roles)
+    role.mover.reverse_after_seconds = by_reversal[static_cast<int>(reversal)];
+}
+
+}  // namespace
+
+ModelPointer ModelLibrary::Load(const std::string& file, UpAxis up) {
+  ModelPointer& model = models_[{file, up}];
+  if (!model) model = std::make_shared<Model>(ImportModel(assets_ / file, up));
+  return model;
+}
+
+std::vector<Role> CastGroup(const GroupSpec& group, int seed, ModelLibrary& library) {
+  std::vector<Role> roles;
+  if (group.kind == GroupKind::kBlackout) {
+    // Metal reflects in its own colour, so this reflects nothing.
+    Prop cover("lens cover");
+    cover.Sheet(Vector3f::Zero(), 1, 1, Metal(0));
+    Mover mover;
+    mover.identity = {0, cover.class_name, group.name};
+    mover.model = Rigid(std::move(cover.meshes));
+    roles.push_back({&group, std::move(mover), {}, Random(seed)});
+    return roles;
+  }
+  for (const std::string& file : group.models) library.Load(file, group.up);
+  const int count = Random(seed, "count " + group.name).Integer(group.count[0], group.count[1]);
+  roles.reserve(count);
+  for (int i = 0; i < count; ++i)
+    roles.push_back(CastMember(group, Random(seed, "group " + group.name, i), library));
+  if (group.kind == GroupKind::kPosed) SetReversal(group.reverse, roles);
+  return roles;
+}
+
+}  // namespace stillmap::sim

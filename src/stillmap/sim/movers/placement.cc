@@ -1,0 +1,138 @@
+#include "stillmap/sim/movers/placement.h"
+
+#include "stillmap/core/error.h"
+#include "stillmap/sim/movers/swept_volume.h"
+#include "stillmap/sim/movers/walking.h"
+
+namespace stillmap::sim {
+namespace {
+
+bool Stays(GroupKind kind) { return kind == GroupKind::kObjects || kind == GroupKind::kPosed; }
+
+// Objects are placed before robots drive, so they must leave the world's own ways open.
+bool BlocksTheWay(const World& world, const Vector2f& at, float radius) {
+  constexpr float kHalfLane = 0.6F;
+  for (std::size_t i = 0; i < world.loop.size(); ++i) {
+    const AlignedBox2f lane =
+        AlignedBox2f(world.loop[i]).extend(world.loop[(i + 1) % world.loop.size()]);
+    if (lane.exteriorDistance(at) < radius + kHalfLane) return true;
+  }
+  return (world.free_point.head<2>() - at).norm() < radius + kHalfLane;
+}
+
+}  // namespace
+
+Placer::Placer(Role role) : role_(std::move(role)) {
+  const Mover& mover = role_.mover;
+  if (Stays(group().kind))
+    volume_ = SweptVolume(*mover.model, mover.resting_clip, mover.keys[0].scale);
+}
+
+bool Placer::IsFixed() const {
+  const GroupSpec& spec = group();
+  return spec.kind == GroupKind::kBlackout || (Stays(spec.kind) && !spec.position.empty()) ||
+         (spec.kind == GroupKind::kWalkers && !spec.route.empty());
+}
+
+std::optional<Member> Placer::Attempt(const Venue& venue) {
+  if (Stays(group().kind)) return Stand(venue);
+  if (group().kind == GroupKind::kWalkers) return PlanWalk(venue, role_);
+  return group().kind == GroupKind::kFlying ? Fly(venue) : CoverLens(venue);
+}
+
+std::optional<Member> Placer::Stand(const Venue& venue) {
+  Member member{{role_.mover}, {}, {}, {}};
+  MotionKey& key = member.movers[0].keys[0];
+  if (IsFixed()) {
+    key.position = Eigen::Vector3d(group().position.data()).cast<float>();
+    key.rotation = Turn(static_cast<float>(group().yaw));
+    venue.Claim(volume_, Placed(key.position, key.rotation), member);
+    return member;
+  }
+  Random& random = role_.random;
+  const Experiment& experiment = venue.experiment();
+  const double seconds = random.Unit() * experiment.scenario.duration;
+  const std::optional<Vector3f> seen = venue.InView(seconds, 0.7F, 5, random);
+  const Vector2f at = seen ? Vector2f(seen->head<2>()) : venue.Anywhere(group().region, random);
+  key.position = AtHeight(at, 0);
+  key.rotation = Turn(random.Angle());
+  if (!venue.TryToStand(volume_, Placed(key.position, key.rotation), member)) return std::nullopt;
+  if (group().kind == GroupKind::kObjects && member.trace &&
+      BlocksTheWay(experiment.scene.world, at, member.trace->radius)) {
+    return std::nullopt;
+  }
+  return member;
+}
+
+Member Placer::Fly(const Venue& venue) {
+  Random& random = role_.random;
+  const Experiment& experiment = venue.experiment();
+  const AlignedBox3f& limits = experiment.scene.world.limits;
+  std::vector<double> times(random.Integer(2, 10));
+  for (double& seconds : std::span(times).subspan(1))
+    seconds = random.Unit() * experiment.scenario.duration;
+  std::ranges::sort(times);
+  // With the last key at the end, nothing hangs still in the air.
+  times.back() = experiment.scenario.duration + kOverrunSeconds;
+
+  Member member{{role_.mover}, {}, {}, {}};
+  member.movers[0].keys.clear();
+  for (const double seconds : times) {
+    const Vector2f anywhere = venue.Anywhere(Region::kRectangle, random);
+    const Vector3f fallback = AtHeight(anywhere, random.Uniform(0, limits.max().z()));
+    const Vector3f position = venue.InView(seconds, 0.5F, 4, random).value_or(fallback);
+    const auto size =
+        static_cast<float>(std::lerp(group().size[0], group().size[1], random.Unit()));
+    member.movers[0].keys.push_back(
+        {seconds, position.cwiseMax(limits.min()).cwiseMin(limits.max()), random.Rotation(), size});
+  }
+  return member;
+}
+
+// A black sheet that slides in front of the main camera, and out again.
+Member Placer::CoverLens(const Venue& venue) const {
+  constexpr double kSlideSeconds = 0.25;
+  constexpr float kGap = 0.02F;
+  const Scenario& scenario = venue.experiment().scenario;
+  const std::optional<SensorIndex> camera = MainCamera(scenario);
+  if (!camera) throw InputError("a blackout needs a camera to cover.");
+  const SensorSpec& sensor = SpecOf(scenario, *camera);
+  if (!sensor.on_head) throw InputError("a blackout needs a camera that is on the robot's head.");
+  const auto& [fx, fy, cx, cy] = sensor.camera.intrinsics;
+  const auto half_view =
+      static_cast<float>(kGap * std::max(sensor.camera.size[0] / fx, sensor.camera.size[1] / fy));
+  const auto baseline = static_cast<float>(sensor.camera.baseline);
+  const float side = baseline + 2 * half_view;
+  const Transform mount = ToTransform(CarrierFromSensor(sensor));
+
+  Mover cover = role_.mover;
+  cover.is_transient = true;
+  cover.anchor = Anchor::kRobotHead;
+  cover.robot = scenario.robots[camera->robot].name;
+  const auto add_key = [&](double seconds, float lift) {
+    cover.keys.push_back(
+        {seconds, mount * Vector3f(kGap, -baseline / 2, lift), Quaternionf(mount.linear()), side});
+  };
+  const double end = group().start + group().length;
+  add_key(group().start - kSlideSeconds, side / 2 + half_view / 2);
+  add_key(group().start, 0);
+  add_key(end, 0);
+  add_key(end + kSlideSeconds, -side / 2 - half_view / 2);
+  return {{std::move(cover)}, {}, {}, {}};
+}
+
+Member Reinstate(const Venue& venue, const Mover& mover, GroupKind kind) {
+  Member member{{mover}, {}, {}, {}};
+  const MotionKey& key = mover.keys[0];
+  if (kind == GroupKind::kPosed) {
+    venue.Claim(SweptVolume(*mover.model, mover.resting_clip, key.scale),
+                Placed(key.position, key.rotation), member);
+  } else if (mover.radius > 0) {
+    Trace trace{{}, mover.radius};
+    for (const MotionKey& tick : mover.keys) trace.points.emplace_back(tick.position.head<2>());
+    member.trace = std::move(trace);
+  }
+  return member;
+}
+
+}  // namespace stillmap::sim

@@ -1,0 +1,126 @@
+#include "stillmap/sim/record/stream_files.h"
+
+#include <fmt/format.h>
+
+#include "stillmap/io/calibration_file.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/trajectory_file.h"
+#include "stillmap/sim/record/layout.h"
+#include "stillmap/sim/sensors/camera.h"
+#include "stillmap/sim/sensors/motion_sensors.h"
+
+namespace stillmap::sim {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kJointRate = 120;
+constexpr double kMinPoseRate = 60;
+
+// At a whole multiple of the sensor's rate, so that every frame has its exact pose.
+void WriteTruth(const fs::path& folder, const Experiment& experiment, const SensorIndex& index) {
+  const double own_rate = SpecOf(experiment.scenario, index).rate;
+  const double rate = own_rate * std::ceil(kMinPoseRate / own_rate);
+  Trajectory truth;
+  for (std::size_t i = 0; i < SampleCount(rate, experiment.scenario.duration, true); ++i) {
+    const Time time = SampleTime(rate, i);
+    truth.poses.push_back({time, WorldFromSensor(experiment, index, ToSeconds(time))});
+  }
+  WriteTumTrajectory(folder / "groundtruth.txt", truth);
+}
+
+void WriteOdometry(const fs::path& path, const RobotLog& log, RobotKind kind,
+                   std::span<const Time> times) {
+  std::string text = "time,x,y,z,qx,qy,qz,qw,vx,vy,vz,wx,wy,wz,wheel1,wheel2,wheel3\n";
+  Odometer odometer(kind);
+  for (const Time time : times) {
+    const Odometry odometry = odometer.Read(log, time);
+    Eigen::Matrix<double, 16, 1> values;
+    values << odometry.start_from_body.translation,
+        Eigen::Quaterniond(odometry.start_from_body.rotation).coeffs(), odometry.velocity,
+        odometry.angular_velocity, odometry.wheel_angles;
+    fmt::format_to(std::back_inserter(text), "{},{:.9f}\n", FormatTime(time),
+                   fmt::join(values, ","));
+  }
+  WriteFileAtomically(path, text);
+}
+
+}  // namespace
+
+std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index) {
+  const SensorSpec& sensor = SpecOf(scenario, index);
+  const bool is_instant = sensor.kind == SensorKind::kImu || sensor.kind == SensorKind::kOdometry;
+  std::vector<Time> times(SampleCount(sensor.rate, scenario.duration, is_instant));
+  for (std::size_t i = 0; i < times.size(); ++i) times[i] = SampleTime(sensor.rate, i);
+  return times;
+}
+
+void WriteImu(const fs::path& path, std::span<const ImuSample> samples) {
+  std::string text =
+      "#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
+      "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]\n";
+  for (const auto& [time, rate, force] : samples) {
+    fmt::format_to(std::back_inserter(text), "{},{:.9f},{:.9f}\n", time.count(),
+                   fmt::join(rate, ","), fmt::join(force, ","));
+  }
+  WriteFileAtomically(path, text);
+}
+
+void WriteImageList(const fs::path& folder, std::string_view stream, std::span<const Time> times) {
+  std::string text = "# timestamp filename\n";
+  for (const Time time : times)
+    text += fmt::format("{} {}\n", FormatTime(time), FrameFile(stream, time));
+  WriteFileAtomically(folder / fmt::format("{}.txt", stream), text);
+}
+
+std::vector<std::string_view> StreamsOf(const CameraSpec& camera) {
+  std::vector<std::string_view> streams = {"rgb"};
+  if (camera.depth) streams.emplace_back("depth");
+  if (camera.baseline > 0) streams.emplace_back("right");
+  return streams;
+}
+
+void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
+                       const SensorIndex& index) {
+  const SensorSpec& sensor = SpecOf(experiment.scenario, index);
+  const RobotLog& log = experiment.logs[index.robot];
+  const fs::path place = recording / PlaceOf(experiment.scenario, index);
+  const std::vector<Time> times = SampleTimes(experiment.scenario, index);
+  if (sensor.kind == SensorKind::kImu) {
+    std::vector<ImuSample> samples;
+    samples.reserve(times.size());
+    for (const Time time : times) samples.push_back(MeasureImu(log, sensor, time));
+    WriteImu(place, samples);
+  } else if (sensor.kind == SensorKind::kOdometry) {
+    WriteOdometry(place, log, experiment.scenario.robots[index.robot].kind, times);
+  } else if (sensor.kind == SensorKind::kCamera) {
+    WriteTruth(place, experiment, index);
+    WriteCalibration(place / kCalibrationFile, {CalibrationOf(sensor), sensor.camera.baseline});
+    for (const std::string_view stream : StreamsOf(sensor.camera))
+      WriteImageList(place, stream, times);
+  } else {
+    WriteTruth(place, experiment, index);
+    std::string text;
+    for (const Time time : times) text += FormatTime(time) + "\n";
+    WriteFileAtomically(place / "times.txt", text);
+  }
+}
+
+void WriteRobotTables(const fs::path& recording, const Experiment& experiment, std::size_t robot) {
+  const RobotLog& log = experiment.logs[robot];
+  const fs::path folder = recording / "robots" / log.robot;
+  PrepareOutputFolder(folder);
+  std::string text = "time,x,y,z,roll,pitch,yaw,pan,vx,vy,vz,vroll,vpitch,vyaw,vpan\n";
+  Trajectory truth;
+  for (std::size_t i = 0; i < SampleCount(kJointRate, experiment.scenario.duration, true); ++i) {
+    const Time time = SampleTime(kJointRate, i);
+    const JointState state = log.At(ToSeconds(time));
+    fmt::format_to(std::back_inserter(text), "{},{:.9f},{:.9f}\n", FormatTime(time),
+                   fmt::join(state.position, ","), fmt::join(state.velocity, ","));
+    truth.poses.push_back({time, WorldFromBody(state.position)});
+  }
+  WriteFileAtomically(folder / "joints.csv", text);
+  WriteTumTrajectory(folder / "groundtruth.txt", truth);
+}
+
+}  // namespace stillmap::sim

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "stillmap/sim/experiment.h"
+
+// The tables and lists of a recording.
+namespace stillmap::sim {
+
+std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index);
+
+// In EuRoC's format.
+void WriteImu(const std::filesystem::path& path, std::span<const ImuSample> samples);
+// In TUM's format: `stream`.txt, naming the images in the folder `stream`.
+void WriteImageList(const std::filesystem::path& folder, std::string_view stream,
+                    std::span<const Time> times);
+// The image streams of a camera: rgb, and depth and right if it has them.
+std::vector<std::string_view> StreamsOf(const CameraSpec& camera);
+
+// All that a sensor has besides its frames or scans.
+void WriteSensorTables(const std::filesystem::path& recording, const Experiment& experiment,
+                       const SensorIndex& index);
+void WriteRobotTables(const std::filesystem::path& recording, const Experiment& experiment,
+                      std::size_t robot);
+
+}  // namespace stillmap::sim

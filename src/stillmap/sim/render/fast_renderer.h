@@ -1,0 +1,33 @@
+#pragma once
+
+#include "stillmap/sim/render/shading.h"
+
+namespace stillmap::sim {
+
+// Direct light with hard shadows, filtered textures and ambient light. Glass is not drawn.
+//
+// Shadow rays go out from a coarse grid of probes, and from single pixels only where the probes
+// round them disagree or lie on other surfaces. A shadow thinner than the grid can be missed.
+class FastRenderer {
+ public:
+  static constexpr int kProbeSpacing = 4;
+
+  // `hits` are those of the view.
+  void Shade(const Stage& stage, const View& view, const Image<Hit>& hits, Image<Colour>& image);
+  // After Shade. More rays find how a pixel on an edge is shared between the surfaces round it,
+  // whose colours it then mixes.
+  void SmoothEdges(const Stage& stage, const View& view, Image<Colour>& image);
+
+ private:
+  void CastProbes(const Stage& stage, const View& view, const Image<Hit>& hits);
+  // The lights that are sure to be visible in a cell of the grid, and those that may be.
+  std::pair<LightSet, LightSet> Judge(int column, int row) const;
+  Colour Resolve(int x, int y, std::span<const std::uint32_t> faces,
+                 const Image<Colour>& image) const;
+
+  Image<std::uint32_t> faces_;
+  Image<LightSet> probes_;
+  std::vector<std::pair<int, Colour>> smoothed_;
+};
+
+}  // namespace stillmap::sim

@@ -1,0 +1,51 @@
+#include "stillmap/sim/render/view.h"
+
+namespace stillmap::sim {
+
+Transform Shot::PoseAt(float phase) const {
+  const int last = static_cast<int>(world_from_camera.size()) - 1;
+  Transform pose = world_from_camera[0];
+  if (last == 0) return pose;
+  const int before = std::clamp(static_cast<int>(phase * last), 0, last - 1);
+  const float weight = phase * last - before;
+  pose.matrix() = (1 - weight) * world_from_camera[before].matrix() +
+                  weight * world_from_camera[before + 1].matrix();
+  return pose;
+}
+
+View::View(const Shot& shot, float moment, const Vector2f& jitter) : width_(shot.camera.width()) {
+  const Intrinsics& lens = shot.camera.intrinsics();
+  spread_ = static_cast<float>(1 / std::sqrt(lens.fx * lens.fy));
+  for (int y = 0; y < shot.camera.height(); ++y) {
+    const float phase = shot.PhaseOf(static_cast<float>(y), moment);
+    const Transform pose = shot.PoseAt(phase);
+    const Eigen::Vector3d first((jitter.x() - lens.cx) / lens.fx,
+                                (y + jitter.y() - lens.cy) / lens.fy, 1);
+    rows_.push_back({pose.translation(), pose.linear() * first.cast<float>(),
+                     pose.linear().col(0) / static_cast<float>(lens.fx),
+                     pose.linear().col(1) / static_cast<float>(lens.fy), phase});
+  }
+}
+
+void TracePixels(const Stage& stage, const View& view, Image<Hit>& hits) {
+  hits.Resize(view.width(), view.height());
+  RayPacket packet;
+  for (int top = 0; top < view.height(); top += kPacketHeight) {
+    for (int left = 0; left < view.width(); left += kPacketWidth) {
+      // Lanes beyond the border repeat its pixels.
+      const auto column = [&](int lane) {
+        return std::min(left + lane % kPacketWidth, view.width() - 1);
+      };
+      const auto row = [&](int lane) {
+        return std::min(top + lane / kPacketWidth, view.height() - 1);
+      };
+      for (int lane = 0; lane < RayPacket::kSize; ++lane)
+        packet.Set(lane, view.RayAt(column(lane), row(lane)));
+      stage.Trace(packet);
+      for (int lane = 0; lane < RayPacket::kSize; ++lane)
+        hits(column(lane), row(lane)) = packet.HitOf(lane);
+    }
+  }
+}
+
+}  // namespace stillmap::sim

@@ -1,0 +1,139 @@
+#include "stillmap/sim/simulation.h"
+
+#include "stillmap/core/error.h"
+#include "stillmap/sim/robots/fleet.h"
+#include "stillmap/sim/sensors/camera.h"
+#include "stillmap/sim/sensors/lidar.h"
+#include "stillmap/sim/sensors/motion_sensors.h"
+#include "stillmap/sim/staging.h"
+
+namespace stillmap::sim {
+namespace {
+
+// From a sample's stamp until all of it has been measured.
+double LatencyOf(const SensorSpec& sensor) {
+  if (sensor.kind == SensorKind::kLidar2d || sensor.kind == SensorKind::kLidar3d)
+    return 1 / sensor.rate;
+  if (sensor.kind != SensorKind::kCamera) return 0;
+  const CameraSpec& camera = sensor.camera;
+  return (camera.exposure + (camera.readout_spread > 0 ? 1 / sensor.rate : camera.readout)) / 2;
+}
+
+// Forgets how the robots drove on their own, which was needed only to place the movers.
+Experiment WithoutLogs(Experiment experiment) {
+  experiment.logs.clear();
+  return experiment;
+}
+
+}  // namespace
+
+class Simulation::State {
+ public:
+  class Handle final : public Robot {
+   public:
+    Handle(State& state, std::size_t index) : state_(state), index_(index) {}
+
+    void Command(const Setpoint& setpoint) override {
+      if (!setpoint.velocity.allFinite() ||
+          (setpoint.position && !setpoint.position->allFinite())) {
+        throw InputError("a setpoint holds a value that is not a number.");
+      }
+      state_.fleet.Command(index_, setpoint);
+    }
+    std::vector<Message> Advance(Time duration) override {
+      state_.now += std::max(duration, Time(0));
+      state_.fleet.RunUntil(ToSeconds(state_.now));
+      return state_.Collect(index_);
+    }
+
+   private:
+    State& state_;
+    std::size_t index_;
+  };
+
+  explicit State(Experiment staged)
+      : experiment(WithoutLogs(std::move(staged))),
+        grid(experiment.scene.world),
+        backdrop(experiment.scene.world),
+        fleet(experiment, grid, backdrop),
+        stage(experiment, backdrop) {
+    fleet.RunUntil(0);
+    const Scenario& scenario = experiment.scenario;
+    for (std::size_t robot = 0; robot < scenario.robots.size(); ++robot)
+      handles.emplace_back(*this, robot);
+    for (const SensorIndex& index : AllSensors(scenario))
+      streams_.push_back({index, 0, Odometer(scenario.robots[index.robot].kind)});
+  }
+
+  Experiment experiment;
+  VoxelGrid grid;
+  Backdrop backdrop;
+  Fleet fleet;
+  Stage stage;
+  std::vector<Handle> handles;
+  MessageFilter filter;
+  Time now{};
+
+ private:
+  struct Stream {
+    SensorIndex index;
+    std::size_t next_sample;
+    Odometer odometer;
+  };
+
+  Message Measure(Stream& stream, Time time) {
+    const SensorSpec& sensor = SpecOf(experiment.scenario, stream.index);
+    const RobotLog& log = experiment.logs[stream.index.robot];
+    if (sensor.kind == SensorKind::kImu) return {sensor.name, time, MeasureImu(log, sensor, time)};
+    if (sensor.kind == SensorKind::kOdometry)
+      return {sensor.name, time, stream.odometer.Read(log, time)};
+    if (sensor.kind != SensorKind::kCamera)
+      return {sensor.name, time, Scan(stage, stream.index, time).scan};
+    CameraImages images;
+    photographer_.Capture(stage, stream.index, time, images);
+    return {sensor.name, time, std::move(images)};
+  }
+
+  std::vector<Message> Collect(std::size_t robot) {
+    std::vector<Message> messages;
+    for (Stream& stream : streams_) {
+      const SensorSpec& sensor = SpecOf(experiment.scenario, stream.index);
+      const Time due = now - FromSeconds(LatencyOf(sensor));
+      for (; stream.index.robot == robot && SampleTime(sensor.rate, stream.next_sample) <= due;
+           ++stream.next_sample) {
+        Message message = Measure(stream, SampleTime(sensor.rate, stream.next_sample));
+        if (!filter || filter(message)) messages.push_back(std::move(message));
+      }
+    }
+    std::ranges::stable_sort(messages, {}, &Message::time);
+    return messages;
+  }
+
+  std::vector<Stream> streams_;
+  Photographer photographer_;
+};
+
+Simulation::Simulation(Scenario scenario, const std::filesystem::path& assets)
+    : state_(std::make_unique<State>(MakeExperiment(std::move(scenario), assets))) {}
+
+Simulation::~Simulation() = default;
+
+Robot& Simulation::robot(const std::string& name) {
+  const std::vector<RobotSpec>& robots = state_->experiment.scenario.robots;
+  const auto robot = std::ranges::find(robots, name, &RobotSpec::name);
+  if (robot == robots.end()) throw InputError("the scenario has no robot \"" + name + "\".");
+  return state_->handles[robot - robots.begin()];
+}
+
+void Simulation::SetMessageFilter(MessageFilter filter) { state_->filter = std::move(filter); }
+
+const Experiment& Simulation::experiment() const { return state_->experiment; }
+
+Experiment Simulation::Finish() && {
+  Experiment& experiment = state_->experiment;
+  experiment.scenario.duration = std::max(ToSeconds(state_->now), 0.01);
+  state_->fleet.RunUntil(experiment.scenario.duration + kOverrunSeconds);
+  return std::move(experiment);
+}
+
+}  // namespace stillmap::sim

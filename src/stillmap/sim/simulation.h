@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "stillmap/core/robot.h"
+#include "stillmap/sim/experiment.h"
+
+namespace stillmap::sim {
+
+// A simulation that waits for its controller. Robots drive as the scenario says until they are
+// commanded. Movers do not know where a commanded robot will go, so it has to avoid them.
+class Simulation {
+ public:
+  // May change a message before it goes out. Returns false to drop it.
+  using MessageFilter = std::function<bool(Message&)>;
+
+  // Starts after the warm-up, at time 0. Throws InputError.
+  Simulation(Scenario scenario, const std::filesystem::path& assets);
+  ~Simulation();
+
+  // All robots share the clock: advancing one moves the others on too, and keeps their messages
+  // until they ask. Throws InputError for an unknown name.
+  Robot& robot(const std::string& name);
+  void SetMessageFilter(MessageFilter filter);
+
+  // The truth so far, for scoring. It must not reach the controller.
+  const Experiment& experiment() const;
+  // Lets the robots run on briefly, and returns the run for recording or replay.
+  Experiment Finish() &&;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace stillmap::sim
