@@ -1,7 +1,7 @@
-# A camera like a hand-held one moves slowly through an office, among ten people who walk past it.
+# A camera like a hand-held one moves slowly through a hall, among ten people who walk past it.
 version: 1
 duration: 30 s
-world: {kind: office}
+world: {kind: hall}
 groups:
   people: {kind: walkers, count: 10, pause: [0 s, 2 s]}
 coverage: {frames: 100%, cover: 28%}

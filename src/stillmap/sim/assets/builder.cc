@@ -78,6 +78,8 @@ void Prop::Box(const Vector3f& low, const Vector3f& high, const Material& materi
   const AlignedBox3f box(low.cwiseMin(high), low.cwiseMax(high));
   Mesh& mesh = meshes.emplace_back();
   mesh.material = material;
+  // The grain runs along it.
+  const bool is_post = box.sizes().head<2>().maxCoeff() < 0.25F && !material.IsPaved();
   for (int face = 0; face < 6; ++face) {
     const int axis = face / 2;
     const bool is_far = face % 2 == 1;
@@ -92,6 +94,7 @@ void Prop::Box(const Vector3f& low, const Vector3f& high, const Material& materi
       mesh.positions.push_back(point);
       // Rows of bricks stay level, and the parts of one wall line up.
       mesh.uvs.emplace_back(point[std::min(u, v)], point[std::max(u, v)]);
+      if (is_post) mesh.uvs.back().reverseInPlace();
     }
     AddQuad(first, first + 1, first + 2, first + 3, mesh);
   }
@@ -103,6 +106,13 @@ void Prop::Slab(float depth, float width, float bottom, float top, const Materia
 
 void Prop::Cushion(const Vector3f& low, const Vector3f& high, const Material& material) {
   meshes.push_back(Ellipsoid((low + high) / 2, (high - low).cwiseAbs() / 2, material, 16, 0.72F));
+  // Cloth is draped over it, and does not gather at the poles.
+  Mesh& mesh = meshes.back();
+  for (std::size_t i = 0; i < mesh.uvs.size(); ++i) {
+    const Vector3f offset = mesh.positions[i] - (low + high) / 2;
+    const Vector2f outward = mesh.normals[i].head<2>();
+    mesh.uvs[i] = offset.head<2>() + outward * (std::abs(high.z() - low.z()) / 2 - offset.z());
+  }
 }
 
 void Prop::Ball(const Vector3f& centre, const Vector3f& radii, const Material& material) {

@@ -40,7 +40,7 @@ class Tailor {
     for (const float side : {1.F, -1.F}) {
       const float arm = side * build.shoulder;
       const float leg = side * 0.52F * build.hip;
-      joints_.insert(joints_.end(), {{-0.01F, arm, 1.41F},
+      joints_.insert(joints_.end(), {{-0.01F, arm - side * 0.012F, 1.395F},
                                      {-0.02F, arm + side * 0.03F, 1.12F},
                                      {0, arm + side * 0.04F, 0.87F},
                                      {0, leg, 0.92F},
@@ -184,7 +184,7 @@ void AddTop(const Build& b, int skin, Random& random, Tailor& tailor) {
   const bool has_long_sleeves = random.Chance(0.6F);
   for (const int root : {int{kShoulder}, kShoulder + kLimbJoints}) {
     std::vector<Vector2f> sleeve = {
-        {0.051F, 1.24F}, {0.055F, 1.36F}, {0.05F, 1.425F}, {0.028F, 1.453F}, {0, 1.458F}};
+        {0.051F, 1.24F}, {0.055F, 1.36F}, {0.05F, 1.405F}, {0.03F, 1.433F}, {0, 1.44F}};
     if (has_long_sleeves) {
       sleeve.insert(sleeve.begin(),
                     {{0.031F, 0.89F}, {0.043F, 1.05F}, {0.043F, 1.12F}, {0.046F, 1.18F}});

@@ -8,18 +8,26 @@ namespace stillmap::sim {
 namespace {
 
 constexpr auto kTick = static_cast<float>(Trace::kTickSeconds);
-constexpr float kAcceleration = 1.6F;
-constexpr float kTurnRate = 2.8F;
+constexpr float kAcceleration = 2.2F;
+constexpr float kTurnRate = 3.5F;
 // Swinging arms and loads reach beyond the body.
-constexpr float kElbowRoom = 0.07F;
+constexpr float kElbowRoom = 0.05F;
+constexpr int kForesightTicks = 16;
 
 struct Stance {
   Vector2f position;
   float heading = 0;
+  Vector2f velocity = Vector2f::Zero();
   float gait_seconds = 0;
   float gait_weight = 0;
 };
 
+Vector2f Approach(const Vector2f& velocity, const Vector2f& wanted) {
+  const Vector2f change = wanted - velocity;
+  return velocity + change * std::min(kAcceleration * kTick / (change.norm() + 1e-6F), 1.F);
+}
+
+// Knows where everyone placed before it will be, and gives way to them all.
 class Walker {
  public:
   Walker(const Venue& venue, Role& role)
@@ -29,48 +37,41 @@ class Walker {
         radius_(role.mover.radius + kElbowRoom),
         speed_(Draw(group_.speed)) {
     const Mover& mover = role.mover;
-    const float natural = mover.gait_clip < 0 ? 0
-                                              : mover.model->clips[mover.gait_clip].ground_speed *
-                                                    mover.keys[0].scale;
+    const float natural = mover.gait_clip < 0 ? 0 : mover.model->clips[mover.gait_clip].ground_speed * mover.keys[0].scale;
     natural_speed_ = natural > 0.05F ? natural : speed_;
   }
 
   std::vector<Stance> FollowRoute() {
-    const std::size_t count = group_.route.size();
     const auto stop = [&](std::size_t i) {
-      return Eigen::Vector2d(group_.route[i % count].data()).cast<float>().eval();
+      return Eigen::Vector2d(group_.route[i % group_.route.size()].data()).cast<float>().eval();
     };
     // Members of one group start at different stops.
-    std::size_t next = std::ranges::count(
-        venue_.members, group_.name, [](const Member& m) { return m.movers[0].identity.group; });
+    std::size_t next = std::ranges::count(venue_.members, group_.name, [](const Member& m) { return m.movers[0].identity.group; });
     stances_ = {{stop(next), AngleOf(stop(next + 1) - stop(next))}};
-    while (stances_.size() < venue_.ticks()) {
+    while (!IsDone()) {
       const Vector2f goal = stop(++next);
-      if (!Go(goal))
-        throw InputError(fmt::format("no way leads to the stop at ({}, {}).", goal.x(), goal.y()));
+      if (!Go(goal)) throw InputError(fmt::format("no way leads to the stop at ({}, {}).", goal.x(), goal.y()));
       Pause(Draw(group_.pause));
     }
     return stances_;
   }
 
-  // Depth first: a leg that meets someone is drawn again, and a dead end takes back the leg before.
+  // Depth first: a leg on which it is cornered is drawn again, and a dead end takes back the last.
   std::vector<Stance> Roam() {
-    constexpr int kDrawsForEachLeg = 5;
+    constexpr int kDrawsForEachLeg = 3;
     const std::optional<Vector2f> start = Goal(std::nullopt, 0);
-    if (!start || venue_.plan().Clearance(*start) < radius_ || !venue_.IsClear(*start, radius_, 0))
-      return {};
+    if (!start || !IsFree(*start, 0)) return {};
     stances_ = {{*start, random_.Angle()}};
     std::vector<std::size_t> leg_starts;
     int failures = 0;
-    for (std::size_t budget = 30 + venue_.ticks() / 5; stances_.size() < venue_.ticks(); --budget) {
+    for (std::size_t budget = 10 + venue_.ticks() / 8; !IsDone(); --budget) {
       if (budget == 0) return {};
       const std::size_t first = stances_.size();
       const std::optional<Vector2f> goal = Goal(stances_.back().position, first * kTick + 3);
-      // Waiting a moment often lets someone else pass.
-      if (failures > 1) Pause(random_.Uniform(0.3F, 2));
+      was_cornered_ = false;
       const bool went = goal && Go(*goal);
       Pause(Draw(group_.pause));
-      if (went && IsClearFrom(first)) {
+      if (went && !was_cornered_) {
         leg_starts.push_back(first);
         failures = 0;
       } else if (++failures < kDrawsForEachLeg || leg_starts.empty()) {
@@ -87,9 +88,8 @@ class Walker {
   float radius() const { return radius_; }
 
  private:
-  float Draw(const std::array<double, 2>& range) {
-    return static_cast<float>(std::lerp(range[0], range[1], random_.Unit()));
-  }
+  bool IsDone() const { return stances_.size() >= venue_.ticks(); }
+  float Draw(const std::array<double, 2>& range) { return static_cast<float>(std::lerp(range[0], range[1], random_.Unit())); }
 
   std::optional<Vector2f> Goal(const std::optional<Vector2f>& from, double seconds) {
     if (const std::optional<Vector3f> seen = venue_.InView(seconds, 0.9F, 6, random_)) {
@@ -98,47 +98,96 @@ class Walker {
     return venue_.Walkable(from, 4 + 5 * speed_, random_);
   }
 
-  bool IsClearFrom(std::size_t first) const {
-    for (std::size_t tick = first; tick < std::min(stances_.size(), venue_.ticks()); ++tick) {
-      if (!venue_.IsClear(stances_[tick].position, radius_, tick)) return false;
-    }
-    return true;
+  // Routes keep the whole radius from furniture; a step aside may brush it.
+  bool IsFree(const Vector2f& point, std::size_t tick) const {
+    return venue_.plan().Clearance(point) >= 0.7F * radius_ && venue_.IsClear(point, radius_, tick);
   }
 
-  void Step(const Vector2f& to, float turn) {
+  // For how many of the next ticks it could aim for this velocity.
+  int SafeTicks(const Vector2f& wanted) const {
+    // Walls count only until it could have stopped, since its route bends round them.
+    constexpr int kBrakingTicks = 4;
+    Vector2f position = stances_.back().position;
+    Vector2f velocity = stances_.back().velocity;
+    for (int ahead = 0; ahead < kForesightTicks; ++ahead) {
+      velocity = Approach(velocity, wanted);
+      const Vector2f next = position + kTick * velocity;
+      if (venue_.plan().Clearance(next) >= 0.7F * radius_) {
+        position = next;
+      } else if (ahead < kBrakingTicks) {
+        return ahead;
+      }
+      if (!venue_.IsClear(position, radius_, stances_.size() + ahead)) return ahead;
+    }
+    return kForesightTicks;
+  }
+
+  Vector2f GiveWay(const Vector2f& wanted) const {
+    constexpr int kDirections = 16;
+    constexpr float kCostOfATick = 0.4F;
+    const auto cost = [&](const Vector2f& velocity) {
+      return kCostOfATick * (kForesightTicks - SafeTicks(velocity)) + (velocity - wanted).norm() +
+             0.3F * (velocity - stances_.back().velocity).norm();
+    };
+    if (SafeTicks(wanted) == kForesightTicks) return wanted;
+    Vector2f best = Vector2f::Zero();
+    float least = cost(best);
+    for (int i = 0; i < 2 * kDirections; ++i) {
+      const Vector2f velocity = (i < kDirections ? 0.5F : 1.1F) * speed_ * Heading(AngleOf(wanted) + 2 * kPiF * i / kDirections);
+      if (const float own = cost(velocity); own < least) {
+        least = own;
+        best = velocity;
+      }
+    }
+    return best;
+  }
+
+  void Step(Vector2f wanted) {
     constexpr float kPivotRadius = 0.15F;
     constexpr float kMaxWeightChange = 0.25F;
     Stance next = stances_.back();
-    const float speed = ((to - next.position).norm() + kPivotRadius * std::abs(turn)) / kTick;
-    // Slow walkers take shorter steps, which the blend with the resting clip gives.
-    const float weight = std::min(std::sqrt(speed / natural_speed_), 1.F);
-    next.gait_weight += std::clamp(weight - next.gait_weight, -kMaxWeightChange, kMaxWeightChange);
-    next.gait_seconds += kTick * speed / (natural_speed_ * std::max(weight, 0.1F));
-    next.position = to;
+    const auto bearing_of = [&](const Vector2f& way) {
+      return way.norm() < 0.05F * speed_ ? 0 : static_cast<float>(WrapAngle(AngleOf(way) - next.heading));
+    };
+    // People turn before they set off, unless they have to dodge.
+    const Vector2f eased = wanted * std::max(std::cos(bearing_of(wanted)), 0.F);
+    const Vector2f chosen = GiveWay(eased);
+    if (chosen != eased) wanted = chosen;
+    const float turn = std::clamp(0.5F * bearing_of(wanted), -kTurnRate * kTick, kTurnRate * kTick);
+    next.velocity = Approach(next.velocity, chosen);
+    next.position += kTick * next.velocity;
     next.heading += turn;
+
+    // Slow walkers take shorter steps, which the blend with the resting clip gives.
+    const float speed = next.velocity.norm() + kPivotRadius * std::abs(turn) / kTick;
+    const float weight = std::min(std::sqrt(speed / natural_speed_), 1.F);
+    const float onward = next.velocity.dot(Heading(next.heading)) < 0 ? -1 : 1;
+    next.gait_weight += std::clamp(weight - next.gait_weight, -kMaxWeightChange, kMaxWeightChange);
+    next.gait_seconds += onward * kTick * speed / (natural_speed_ * std::max(weight, 0.1F));
+    was_cornered_ = was_cornered_ || !IsFree(next.position, stances_.size());
     stances_.push_back(next);
   }
 
   void Pause(float seconds) {
-    for (int tick = 0; tick <= static_cast<int>(seconds / kTick); ++tick)
-      Step(Vector2f(stances_.back().position), 0);
+    for (int tick = 0; tick <= static_cast<int>(seconds / kTick) && !IsDone(); ++tick) Step(Vector2f::Zero());
   }
 
+  // Gives up where its way stays blocked. False if there is no route at all.
   bool Go(const Vector2f& goal) {
-    constexpr float kLookAhead = 0.4F;
+    constexpr float kLookAhead = 0.45F;
+    constexpr float kArrived = 0.15F;
+    constexpr int kPatienceTicks = 20;
     std::vector<Vector2f> route = venue_.plan().Route(stances_.back().position, goal, radius_);
     if (route.empty()) return false;
     const Path path(std::move(route));
-    float speed = 0;
-    for (float done = 0; done < path.length() - 0.01F && stances_.size() < venue_.ticks();) {
-      const auto bearing = static_cast<float>(
-          WrapAngle(AngleOf(path.At(done + kLookAhead) - path.At(done)) - stances_.back().heading));
-      const float turn = std::clamp(0.6F * bearing, -kTurnRate * kTick, kTurnRate * kTick);
-      const float braking = std::sqrt(kAcceleration * (path.length() - done));
-      speed = std::min(
-          {speed + kAcceleration * kTick, braking, speed_ * std::max(std::cos(bearing), 0.F)});
-      done += speed * kTick;
-      Step(path.At(done), turn);
+    float lead = 0;
+    for (int waited = 0; waited < kPatienceTicks && !IsDone(); ++waited) {
+      const Vector2f here = stances_.back().position;
+      for (; lead < path.length() && (path.At(lead) - here).norm() < kLookAhead * std::max(speed_, 1.F); lead += 0.05F) waited = 0;
+      const Vector2f way = path.At(lead) - here;
+      if (lead >= path.length() && way.norm() < kArrived) break;
+      const float braking = std::sqrt(kAcceleration * (way.norm() + std::max(path.length() - lead, 0.F)));
+      Step(way.normalized() * std::min(speed_, braking));
     }
     return true;
   }
@@ -150,22 +199,22 @@ class Walker {
   float speed_;
   float natural_speed_;
   std::vector<Stance> stances_;
+  bool was_cornered_ = false;
 };
 
 }  // namespace
 
 std::optional<Member> PlanWalk(const Venue& venue, Role& role) {
   Walker walker(venue, role);
-  const std::vector<Stance> stances =
-      role.group->route.empty() ? walker.Roam() : walker.FollowRoute();
+  const std::vector<Stance> stances = role.group->route.empty() ? walker.Roam() : walker.FollowRoute();
   if (stances.empty()) return std::nullopt;
   Mover mover = role.mover;
   Trace trace{{}, walker.radius()};
   mover.keys.clear();
-  for (const auto& [position, heading, gait_seconds, gait_weight] : stances) {
-    mover.keys.push_back({mover.keys.size() * Trace::kTickSeconds, AtHeight(position, 0),
-                          Turn(heading), role.mover.keys[0].scale, gait_seconds, gait_weight});
-    trace.points.push_back(position);
+  for (const Stance& stance : stances) {
+    mover.keys.push_back({mover.keys.size() * Trace::kTickSeconds, AtHeight(stance.position, 0), Turn(stance.heading),
+                          role.mover.keys[0].scale, stance.gait_seconds, stance.gait_weight});
+    trace.points.push_back(stance.position);
   }
   Member member{{std::move(mover)}, std::move(trace), {}, {}};
   member.movers.insert(member.movers.end(), role.carried.begin(), role.carried.end());

@@ -8,7 +8,7 @@
 namespace stillmap::sim {
 
 // A walk for the whole run, with pauses, that meets nobody else. Nothing if none was found. A group
-// with a route of its own follows it regardless of others; InputError if it cannot be walked.
+// with a route of its own follows it even if cornered; InputError if it cannot be walked.
 std::optional<Member> PlanWalk(const Venue& venue, Role& role);
 
 }  // namespace stillmap::sim

@@ -48,7 +48,7 @@ void FastRenderer::CastProbes(const Stage& stage, const View& view, const Image<
   }
 }
 
-std::pair<LightSet, LightSet> FastRenderer::Judge(int column, int row) const {
+CellLights FastRenderer::Judge(int column, int row) const {
   const int left = column * kProbeSpacing;
   const int top = row * kProbeSpacing;
   const int right = std::min(left + kProbeSpacing, faces_.width() - 1);
@@ -68,7 +68,7 @@ std::pair<LightSet, LightSet> FastRenderer::Judge(int column, int row) const {
       any |= probes_(x, y);
     }
   }
-  return {all, any & ~all};
+  return {all, any & ~all, {probes_(column, row), probes_(column + 1, row), probes_(column, row + 1), probes_(column + 1, row + 1)}};
 }
 
 void FastRenderer::Shade(const Stage& stage, const View& view, const Image<Hit>& hits,
@@ -80,7 +80,7 @@ void FastRenderer::Shade(const Stage& stage, const View& view, const Image<Hit>&
   CastProbes(stage, view, hits);
 
   ShadingBatch batch(stage);
-  const auto shade_packet = [&](int left, int top, LightSet visible, LightSet doubtful) {
+  const auto shade_packet = [&](int left, int top, const CellLights& lights) {
     const auto column = [&](int lane) {
       return std::min(left + lane % kPacketWidth, view.width() - 1);
     };
@@ -91,16 +91,16 @@ void FastRenderer::Shade(const Stage& stage, const View& view, const Image<Hit>&
       batch.SetSurface(lane, view.RayAt(column(lane), row(lane)), hits(column(lane), row(lane)),
                        view.spread());
     }
-    const ShadingBatch::Triples radiance = batch.Shade(visible, doubtful);
+    const ShadingBatch::Triples radiance = batch.Shade(lights, top % kProbeSpacing);
     for (int lane = 0; lane < RayPacket::kSize; ++lane) {
       image(column(lane), row(lane)) = {radiance[0][lane], radiance[1][lane], radiance[2][lane]};
     }
   };
   for (int row = 0; row + 1 < probes_.height(); ++row) {
     for (int column = 0; column + 1 < probes_.width(); ++column) {
-      const auto [visible, doubtful] = Judge(column, row);
+      const CellLights lights = Judge(column, row);
       for (int down = 0; down < kProbeSpacing; down += kPacketHeight) {
-        shade_packet(column * kProbeSpacing, row * kProbeSpacing + down, visible, doubtful);
+        shade_packet(column * kProbeSpacing, row * kProbeSpacing + down, lights);
       }
     }
   }
@@ -123,24 +123,35 @@ Colour FastRenderer::Resolve(int x, int y, std::span<const std::uint32_t> faces,
   return sum / faces.size();
 }
 
-void FastRenderer::SmoothEdges(const Stage& stage, const View& view, Image<Colour>& image) {
-  const int width = view.width();
+void FastRenderer::FindEdges(const Image<Colour>& image) {
   // Edges that the eye and the tracker would miss are left as they are.
-  const auto is_edge = [&](int a, int b) {
-    constexpr float kMinContrast = 0.06F;
-    return faces_[a] != faces_[b] &&
-           (image[a] - image[b]).abs().sum() > kMinContrast * (image[a] + image[b]).sum();
+  constexpr float kMinContrast = 0.08F;
+  const int width = image.width();
+  edges_.Assign(width, image.height(), 0);
+  const auto compare = [&](int a, int b) {
+    if (faces_[a] == faces_[b]) return;
+    if ((image[a] - image[b]).abs().sum() > kMinContrast * (image[a] + image[b]).sum()) edges_[a] = edges_[b] = 1;
   };
+  for (int y = 0; y < image.height(); ++y) {
+    for (int i = y * width + 1; i < (y + 1) * width; ++i) compare(i - 1, i);
+  }
+  for (int i = width; i < image.size(); ++i) compare(i - width, i);
+
+  // In narrow columns, so that the pixels that share a packet are neighbours.
+  constexpr int kBandHeight = 8;
   smoothed_.clear();
-  for (int y = 0; y < view.height(); ++y) {
-    for (int x = 0, i = y * width; x < width; ++x, ++i) {
-      if ((x > 0 && is_edge(i, i - 1)) || (x + 1 < width && is_edge(i, i + 1)) ||
-          (y > 0 && is_edge(i, i - width)) || (y + 1 < view.height() && is_edge(i, i + width))) {
-        smoothed_.emplace_back(i, Colour::Zero());
+  for (int top = 0; top < image.height(); top += kBandHeight) {
+    for (int x = 0; x < width; ++x) {
+      for (int y = top; y < std::min(top + kBandHeight, image.height()); ++y) {
+        if (edges_(x, y) != 0) smoothed_.emplace_back(y * width + x, Colour::Zero());
       }
     }
   }
+}
 
+void FastRenderer::SmoothEdges(const Stage& stage, const View& view, Image<Colour>& image) {
+  const int width = view.width();
+  FindEdges(image);
   constexpr std::size_t kPixelsPerPacket = RayPacket::kSize / kEdgeRays;
   RayPacket packet;
   std::array<std::uint32_t, RayPacket::kSize> faces{};

@@ -6,8 +6,8 @@ namespace stillmap::sim {
 
 // Direct light with hard shadows, filtered textures and ambient light. Glass is not drawn.
 //
-// Shadow rays go out from a coarse grid of probes, and from single pixels only where the probes
-// round them disagree or lie on other surfaces. A shadow thinner than the grid can be missed.
+// Shadow rays go out from a coarse grid of probes, and from single pixels only for the bright
+// lights on which the probes round them disagree. A shadow thinner than the grid can be missed.
 class FastRenderer {
  public:
   static constexpr int kProbeSpacing = 4;
@@ -20,13 +20,14 @@ class FastRenderer {
 
  private:
   void CastProbes(const Stage& stage, const View& view, const Image<Hit>& hits);
-  // The lights that are sure to be visible in a cell of the grid, and those that may be.
-  std::pair<LightSet, LightSet> Judge(int column, int row) const;
+  CellLights Judge(int column, int row) const;
+  void FindEdges(const Image<Colour>& image);
   Colour Resolve(int x, int y, std::span<const std::uint32_t> faces,
                  const Image<Colour>& image) const;
 
   Image<std::uint32_t> faces_;
   Image<LightSet> probes_;
+  GreyImage edges_;
   std::vector<std::pair<int, Colour>> smoothed_;
 };
 

@@ -11,6 +11,11 @@ using Triples = ShadingBatch::Triples;
 // Smoother surfaces would show a point light as a highlight smaller than a pixel.
 constexpr float kMinLitRoughness = 0.25F;
 
+// Shares of the ambient light. A light that gives less than the first is left out. For less than the
+// second, shadows are interpolated between the probes and so are a little soft.
+constexpr float kNegligibleShare = 0.004F;
+constexpr float kFaintShare = 0.4F;
+
 Lanes Dot(const Triples& a, const Triples& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
 }  // namespace
@@ -26,7 +31,7 @@ void ShadingBatch::SetPoint(int lane, const Ray& ray, const Hit& hit) {
   Put(lane, surface.facet, normal_);
 }
 
-void ShadingBatch::SetSurface(int lane, const Ray& ray, const Hit& hit, float spread) {
+[[gnu::flatten]] void ShadingBatch::SetSurface(int lane, const Ray& ray, const Hit& hit, float spread) {
   Put(lane, -ray.direction, to_eye_);
   if (!hit.IsValid()) {
     SetPoint(lane, ray, hit);
@@ -48,7 +53,7 @@ void ShadingBatch::SetSurface(int lane, const Ray& ray, const Hit& hit, float sp
   metalness_[lane] = finish[1];
 }
 
-ShadingBatch::Incidence ShadingBatch::Arrive(int light) const {
+[[gnu::flatten]] ShadingBatch::Incidence ShadingBatch::Arrive(int light) const {
   const Lighting& lighting = stage_.lighting();
   Incidence incidence;
   if (light == kSunBit) {
@@ -71,7 +76,6 @@ ShadingBatch::Incidence ShadingBatch::Arrive(int light) const {
 }
 
 void ShadingBatch::CastShadows(Incidence& incidence) {
-  if (!(incidence.strength.maxCoeff() > 0)) return;
   const auto get = [](const Triples& t, int lane) {
     return Vector3f(t[0][lane], t[1][lane], t[2][lane]);
   };
@@ -90,10 +94,12 @@ void ShadingBatch::CastShadows(Incidence& incidence) {
 std::array<LightSet, RayPacket::kSize> ShadingBatch::FindLights() {
   std::array<LightSet, RayPacket::kSize> sets{};
   const int lamps = static_cast<int>(stage_.lighting().lamps.size());
+  const float negligible = kNegligibleShare * stage_.lighting().ambient.sum();
   const bool has_sun = !stage_.lighting().sky.sun().isZero();
   for (int i = 0; i < lamps + (has_sun ? 1 : 0); ++i) {
     const int light = i < lamps ? i : kSunBit;
     Incidence incidence = Arrive(light);
+    if (incidence.strength.maxCoeff() * incidence.colour.sum() <= negligible) continue;
     CastShadows(incidence);
     for (int lane = 0; lane < RayPacket::kSize; ++lane) {
       sets[lane] |= static_cast<LightSet>(incidence.strength[lane] > 0) << light;
@@ -102,7 +108,20 @@ std::array<LightSet, RayPacket::kSize> ShadingBatch::FindLights() {
   return sets;
 }
 
-Triples ShadingBatch::Shade(LightSet visible, LightSet doubtful) {
+void ShadingBatch::GuessShadows(const CellLights& lights, int light, int down,
+                                Incidence& incidence) {
+  const auto corner = [&](int index) { return static_cast<float>(lights.corners[index] >> light & 1); };
+  for (int lane = 0; lane < RayPacket::kSize; ++lane) {
+    const int row = down + lane / kPacketWidth;
+    const float across = static_cast<float>(lane % kPacketWidth) / kPacketWidth;
+    const float upper = corner(0) + across * (corner(1) - corner(0));
+    const float lower = corner(2) + across * (corner(3) - corner(2));
+    incidence.strength[lane] *= upper + (lower - upper) * row / kPacketWidth;
+  }
+}
+
+[[gnu::flatten]] Triples ShadingBatch::Shade(const CellLights& lights, int down) {
+  const float faint = kFaintShare * stage_.lighting().ambient.sum();
   const Lanes inverse_length = Dot(to_eye_, to_eye_).sqrt().inverse();
   for (Lanes& component : to_eye_) component *= inverse_length;
   const Lanes alpha_squared = roughness_.max(kMinLitRoughness).square().square();
@@ -116,10 +135,16 @@ Triples ShadingBatch::Shade(LightSet visible, LightSet doubtful) {
     diffuse[c] = stage_.lighting().ambient[c] * openness;
     gloss[c] = diffuse[c] * metalness_;
   }
-  for (LightSet left = visible | doubtful; left != 0; left &= left - 1) {
+  for (LightSet left = lights.visible | lights.doubtful; left != 0; left &= left - 1) {
     const int light = std::countr_zero(left);
     Incidence incidence = Arrive(light);
-    if ((doubtful >> light & 1) != 0) CastShadows(incidence);
+    if ((lights.doubtful >> light & 1) != 0) {
+      if (incidence.strength.maxCoeff() * incidence.colour.sum() > faint) {
+        CastShadows(incidence);
+      } else {
+        GuessShadows(lights, light, down, incidence);
+      }
+    }
     // GGX, with Kelemen's shadowing term. `sum_squared` is that of the two unit vectors' sum.
     const Lanes sum_squared = (2 + 2 * Dot(to_eye_, incidence.direction)).max(0.1F);
     const Lanes half_cosine_squared =

@@ -11,6 +11,13 @@ namespace stillmap::sim {
 using LightSet = std::uint64_t;
 inline constexpr int kSunBit = World::kMaxLamps;
 
+// What the probes tell of a square of pixels that is as wide as a packet.
+struct CellLights {
+  LightSet visible = 0;
+  LightSet doubtful = 0;
+  std::array<LightSet, 4> corners{};  // Row by row.
+};
+
 class ShadingBatch {
  public:
   using Lanes = Eigen::Array<float, RayPacket::kSize, 1>;
@@ -23,8 +30,8 @@ class ShadingBatch {
   std::array<LightSet, RayPacket::kSize> FindLights();
 
   void SetSurface(int lane, const Ray& ray, const Hit& hit, float spread);
-  // Shadow rays are cast only to the `doubtful` lights.
-  Triples Shade(LightSet visible, LightSet doubtful);
+  // `down` is the row of the cell in which the packet starts.
+  Triples Shade(const CellLights& lights, int down);
 
  private:
   struct Incidence {
@@ -39,6 +46,7 @@ class ShadingBatch {
   }
   Incidence Arrive(int light) const;
   void CastShadows(Incidence& incidence);
+  static void GuessShadows(const CellLights& lights, int light, int down, Incidence& incidence);
 
   const Stage& stage_;
   RayPacket packet_;

@@ -5,6 +5,8 @@ namespace {
 
 // Limbs move along straight lines for at most this long.
 constexpr double kSweepStepSeconds = 0.05;
+// What is not shown waits far underground, since taking it out would rebuild the tree.
+constexpr float kHidingDepth = 1e5F;
 
 // How much larger the mesh stands in the world than in its model.
 float ScaleOf(const Mesh& mesh, const PosedMesh& posed) {
@@ -55,13 +57,15 @@ Stage::Stage(const Experiment& experiment, const Backdrop& backdrop)
 }
 
 void Stage::Load(const std::vector<PosedMover>& movers, int step, RayScene& scene) const {
-  std::vector<Vector3f> collapsed;
+  std::vector<Vector3f> hidden;
   for (std::size_t p = backdrop_.parts().size(); p < parts_.size(); ++p) {
     const int mover = parts_[p].mover;
     const std::vector<Vector3f>& positions = movers[mover].meshes[parts_[p].mesh_index].positions;
-    // No ray hits a mesh that has shrunk to a point. Taking it out would rebuild the tree.
-    if (!movers_[mover].is_shown) collapsed.assign(positions.size(), Vector3f(0, 0, -1));
-    scene.SetVertices(p, movers_[mover].is_shown ? positions : collapsed, step);
+    if (!movers_[mover].is_shown) {
+      hidden = positions;
+      for (Vector3f& position : hidden) position.z() -= kHidingDepth;
+    }
+    scene.SetVertices(p, movers_[mover].is_shown ? positions : hidden, step);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "stillmap/sim/scene/material.h"
 
+#include <array>
+
 #include "stillmap/sim/scene/random.h"
 
 namespace stillmap::sim {
@@ -42,24 +44,36 @@ void Pave(const Material& material, const Vector2f& uv, float footprint, MapLook
                   (1 + (paving.joint_shade - 1) * joint);
 }
 
+// The field has no period in common with the maps, so together they never repeat.
+constexpr int kFieldSide = 32;
+const auto kMottleField = [] {
+  std::array<Eigen::Array4f, std::size_t{kFieldSide} * kFieldSide> field;
+  for (std::size_t i = 0; i < field.size(); ++i) field[i] = Unpack(Hash(0, i));
+  return field;
+}();
+
 void Mottle(const Material& material, MapLookup& lookup) {
-  constexpr float kCellsPerRepeat = 1.37F;
+  constexpr float kCellsPerRepeat = std::numbers::sqrt2_v<float>;
   constexpr float kBendInRepeats = 0.12F;
   const Vector2f place = lookup.uv * kCellsPerRepeat;
   const int column = FloorToInt(place.x());
   const int row = FloorToInt(place.y());
-  const float a = SmoothStep(0, 1, place.x() - column);
-  const float b = SmoothStep(0, 1, place.y() - row);
-  const auto corner = [&](int x, int y) { return Unpack(CellBits(column + x, row + y, material)); };
-  const Eigen::Array4f field = (1 - b) * ((1 - a) * corner(0, 0) + a * corner(1, 0)) +
-                               b * ((1 - a) * corner(0, 1) + a * corner(1, 1));
+  const auto ease = [](float t) { return t * t * (3 - 2 * t); };
+  const float across = ease(place.x() - column);
+  const auto along = [&](int y) -> Eigen::Array4f {
+    const Eigen::Array4f* line = &kMottleField[(y & (kFieldSide - 1)) * kFieldSide];
+    const Eigen::Array4f& left = line[column & (kFieldSide - 1)];
+    return left + across * (line[(column + 1) & (kFieldSide - 1)] - left);
+  };
+  const Eigen::Array4f upper = along(row);
+  const Eigen::Array4f field = upper + ease(place.y() - row) * (along(row + 1) - upper);
   lookup.uv += kBendInRepeats * field.head<2>().matrix();
   lookup.shade *= 1 + material.mottle * field[2] * std::max(1 - lookup.footprint, 0.F);
 }
 
 }  // namespace
 
-MapLookup LookUp(const Material& material, const Vector2f& uv, float footprint) {
+[[gnu::flatten]] MapLookup LookUp(const Material& material, const Vector2f& uv, float footprint) {
   constexpr float kMinFootprint = 1e-6F;
   footprint = std::max(footprint, kMinFootprint);
   MapLookup lookup{uv * material.repeats_per_unit + material.map_offset,
