@@ -1,5 +1,5 @@
-// The cost of the fast mode, as a multiple of the time that Embree takes for the primary rays alone.
-// usage: render_bench [SCENARIO [ASSETS]]
+// The cost of the fast mode, as a multiple of the time that Embree takes for the primary rays
+// alone. usage: render_bench [SCENARIO [ASSETS]]
 
 #include <fmt/core.h>
 
@@ -94,8 +94,11 @@ void Measure(const std::string& name, const std::string& assets) {
     packets += Milliseconds([&] { TracePackets(merged, view); });
     singles += Milliseconds([&] { TraceSingly(merged, view); });
   }
-  const auto people = std::ranges::count(experiment.scene.movers, "person", [](const Mover& mover) { return mover.identity.class_name; });
-  fmt::print("{}: {}x{}, {} people who cover {:.0f}%\n", name, camera.width(), camera.height(), people, 100 * cover);
+  const auto people = std::ranges::count(experiment.scene.movers, "person", [](const Mover& mover) {
+    return mover.identity.class_name;
+  });
+  fmt::print("{}: {}x{}, {} people who cover {:.0f}%\n", name, camera.width(), camera.height(),
+             people, 100 * cover);
   fmt::print("colour, depth and masks  {:6.1f} ms\n", frame);
   fmt::print("primary rays in packets  {:6.1f} ms  ratio {:.2f}\n", packets, frame / packets);
   fmt::print("primary rays one by one  {:6.1f} ms  ratio {:.2f}\n", singles, frame / singles);

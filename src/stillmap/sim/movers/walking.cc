@@ -37,7 +37,9 @@ class Walker {
         radius_(role.mover.radius + kElbowRoom),
         speed_(Draw(group_.speed)) {
     const Mover& mover = role.mover;
-    const float natural = mover.gait_clip < 0 ? 0 : mover.model->clips[mover.gait_clip].ground_speed * mover.keys[0].scale;
+    const float natural = mover.gait_clip < 0 ? 0
+                                              : mover.model->clips[mover.gait_clip].ground_speed *
+                                                    mover.keys[0].scale;
     natural_speed_ = natural > 0.05F ? natural : speed_;
   }
 
@@ -46,11 +48,13 @@ class Walker {
       return Eigen::Vector2d(group_.route[i % group_.route.size()].data()).cast<float>().eval();
     };
     // Members of one group start at different stops.
-    std::size_t next = std::ranges::count(venue_.members, group_.name, [](const Member& m) { return m.movers[0].identity.group; });
+    std::size_t next = std::ranges::count(
+        venue_.members, group_.name, [](const Member& m) { return m.movers[0].identity.group; });
     stances_ = {{stop(next), AngleOf(stop(next + 1) - stop(next))}};
     while (!IsDone()) {
       const Vector2f goal = stop(++next);
-      if (!Go(goal)) throw InputError(fmt::format("no way leads to the stop at ({}, {}).", goal.x(), goal.y()));
+      if (!Go(goal))
+        throw InputError(fmt::format("no way leads to the stop at ({}, {}).", goal.x(), goal.y()));
       Pause(Draw(group_.pause));
     }
     return stances_;
@@ -89,7 +93,9 @@ class Walker {
 
  private:
   bool IsDone() const { return stances_.size() >= venue_.ticks(); }
-  float Draw(const std::array<double, 2>& range) { return static_cast<float>(std::lerp(range[0], range[1], random_.Unit())); }
+  float Draw(const std::array<double, 2>& range) {
+    return static_cast<float>(std::lerp(range[0], range[1], random_.Unit()));
+  }
 
   std::optional<Vector2f> Goal(const std::optional<Vector2f>& from, double seconds) {
     if (const std::optional<Vector3f> seen = venue_.InView(seconds, 0.9F, 6, random_)) {
@@ -133,7 +139,8 @@ class Walker {
     Vector2f best = Vector2f::Zero();
     float least = cost(best);
     for (int i = 0; i < 2 * kDirections; ++i) {
-      const Vector2f velocity = (i < kDirections ? 0.5F : 1.1F) * speed_ * Heading(AngleOf(wanted) + 2 * kPiF * i / kDirections);
+      const Vector2f velocity = (i < kDirections ? 0.5F : 1.1F) * speed_ *
+                                Heading(AngleOf(wanted) + 2 * kPiF * i / kDirections);
       if (const float own = cost(velocity); own < least) {
         least = own;
         best = velocity;
@@ -147,7 +154,9 @@ class Walker {
     constexpr float kMaxWeightChange = 0.25F;
     Stance next = stances_.back();
     const auto bearing_of = [&](const Vector2f& way) {
-      return way.norm() < 0.05F * speed_ ? 0 : static_cast<float>(WrapAngle(AngleOf(way) - next.heading));
+      return way.norm() < 0.05F * speed_
+                 ? 0
+                 : static_cast<float>(WrapAngle(AngleOf(way) - next.heading));
     };
     // People turn before they set off, unless they have to dodge.
     const Vector2f eased = wanted * std::max(std::cos(bearing_of(wanted)), 0.F);
@@ -169,7 +178,8 @@ class Walker {
   }
 
   void Pause(float seconds) {
-    for (int tick = 0; tick <= static_cast<int>(seconds / kTick) && !IsDone(); ++tick) Step(Vector2f::Zero());
+    for (int tick = 0; tick <= static_cast<int>(seconds / kTick) && !IsDone(); ++tick)
+      Step(Vector2f::Zero());
   }
 
   // Gives up where its way stays blocked. False if there is no route at all.
@@ -183,10 +193,14 @@ class Walker {
     float lead = 0;
     for (int waited = 0; waited < kPatienceTicks && !IsDone(); ++waited) {
       const Vector2f here = stances_.back().position;
-      for (; lead < path.length() && (path.At(lead) - here).norm() < kLookAhead * std::max(speed_, 1.F); lead += 0.05F) waited = 0;
+      for (; lead < path.length() &&
+             (path.At(lead) - here).norm() < kLookAhead * std::max(speed_, 1.F);
+           lead += 0.05F)
+        waited = 0;
       const Vector2f way = path.At(lead) - here;
       if (lead >= path.length() && way.norm() < kArrived) break;
-      const float braking = std::sqrt(kAcceleration * (way.norm() + std::max(path.length() - lead, 0.F)));
+      const float braking =
+          std::sqrt(kAcceleration * (way.norm() + std::max(path.length() - lead, 0.F)));
       Step(way.normalized() * std::min(speed_, braking));
     }
     return true;
@@ -206,14 +220,16 @@ class Walker {
 
 std::optional<Member> PlanWalk(const Venue& venue, Role& role) {
   Walker walker(venue, role);
-  const std::vector<Stance> stances = role.group->route.empty() ? walker.Roam() : walker.FollowRoute();
+  const std::vector<Stance> stances =
+      role.group->route.empty() ? walker.Roam() : walker.FollowRoute();
   if (stances.empty()) return std::nullopt;
   Mover mover = role.mover;
   Trace trace{{}, walker.radius()};
   mover.keys.clear();
   for (const Stance& stance : stances) {
-    mover.keys.push_back({mover.keys.size() * Trace::kTickSeconds, AtHeight(stance.position, 0), Turn(stance.heading),
-                          role.mover.keys[0].scale, stance.gait_seconds, stance.gait_weight});
+    mover.keys.push_back({mover.keys.size() * Trace::kTickSeconds, AtHeight(stance.position, 0),
+                          Turn(stance.heading), role.mover.keys[0].scale, stance.gait_seconds,
+                          stance.gait_weight});
     trace.points.push_back(stance.position);
   }
   Member member{{std::move(mover)}, std::move(trace), {}, {}};

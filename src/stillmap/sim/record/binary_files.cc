@@ -34,7 +34,7 @@ void WriteScan(const fs::path& path, const LabelledScan& scan) {
       points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
     AppendBytes(bytes, points[i].position, points[i].intensity, points[i].seconds, points[i].ring,
-           scan.truth[i].instance, scan.truth[i].is_ghost);
+                scan.truth[i].instance, scan.truth[i].is_ghost);
   }
   WriteFileAtomically(path, bytes);
 }
@@ -48,7 +48,7 @@ void WriteStl(const fs::path& path, std::span<const Mesh* const> meshes) {
     const std::vector<Vector3f>& p = mesh->positions;
     for (const auto& [a, b, c] : mesh->triangles) {
       AppendBytes(bytes, Vector3f((p[b] - p[a]).cross(p[c] - p[a]).normalized()), p[a], p[b], p[c],
-             std::uint16_t{0});
+                  std::uint16_t{0});
     }
   }
   WriteFileAtomically(path, bytes);

@@ -68,7 +68,10 @@ CellLights FastRenderer::Judge(int column, int row) const {
       any |= probes_(x, y);
     }
   }
-  return {all, any & ~all, {probes_(column, row), probes_(column + 1, row), probes_(column, row + 1), probes_(column + 1, row + 1)}};
+  return {all,
+          any & ~all,
+          {probes_(column, row), probes_(column + 1, row), probes_(column, row + 1),
+           probes_(column + 1, row + 1)}};
 }
 
 void FastRenderer::Shade(const Stage& stage, const View& view, const Image<Hit>& hits,
@@ -130,7 +133,8 @@ void FastRenderer::FindEdges(const Image<Colour>& image) {
   edges_.Assign(width, image.height(), 0);
   const auto compare = [&](int a, int b) {
     if (faces_[a] == faces_[b]) return;
-    if ((image[a] - image[b]).abs().sum() > kMinContrast * (image[a] + image[b]).sum()) edges_[a] = edges_[b] = 1;
+    if ((image[a] - image[b]).abs().sum() > kMinContrast * (image[a] + image[b]).sum())
+      edges_[a] = edges_[b] = 1;
   };
   for (int y = 0; y < image.height(); ++y) {
     for (int i = y * width + 1; i < (y + 1) * width; ++i) compare(i - 1, i);

@@ -11,8 +11,8 @@ using Triples = ShadingBatch::Triples;
 // Smoother surfaces would show a point light as a highlight smaller than a pixel.
 constexpr float kMinLitRoughness = 0.25F;
 
-// Shares of the ambient light. A light that gives less than the first is left out. For less than the
-// second, shadows are interpolated between the probes and so are a little soft.
+// Shares of the ambient light. A light that gives less than the first is left out. For less than
+// the second, shadows are interpolated between the probes and so are a little soft.
 constexpr float kNegligibleShare = 0.004F;
 constexpr float kFaintShare = 0.4F;
 
@@ -31,7 +31,8 @@ void ShadingBatch::SetPoint(int lane, const Ray& ray, const Hit& hit) {
   Put(lane, surface.facet, normal_);
 }
 
-[[gnu::flatten]] void ShadingBatch::SetSurface(int lane, const Ray& ray, const Hit& hit, float spread) {
+[[gnu::flatten]] void ShadingBatch::SetSurface(int lane, const Ray& ray, const Hit& hit,
+                                               float spread) {
   Put(lane, -ray.direction, to_eye_);
   if (!hit.IsValid()) {
     SetPoint(lane, ray, hit);
@@ -110,7 +111,9 @@ std::array<LightSet, RayPacket::kSize> ShadingBatch::FindLights() {
 
 void ShadingBatch::GuessShadows(const CellLights& lights, int light, int down,
                                 Incidence& incidence) {
-  const auto corner = [&](int index) { return static_cast<float>(lights.corners[index] >> light & 1); };
+  const auto corner = [&](int index) {
+    return static_cast<float>(lights.corners[index] >> light & 1);
+  };
   for (int lane = 0; lane < RayPacket::kSize; ++lane) {
     const int row = down + lane / kPacketWidth;
     const float across = static_cast<float>(lane % kPacketWidth) / kPacketWidth;

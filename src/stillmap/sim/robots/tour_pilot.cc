@@ -92,21 +92,22 @@ class TourPilot final : public Pilot {
 
   // Lower is better: far from past goals, and evening out the way travelled along x and along y.
   float Cost(const Path& path) const {
-    constexpr float kHorizonSeconds = 25;
     constexpr int kPieces = 50;
-    const float length = std::min(path.length(), kHorizonSeconds * speed_);
+    const float piece = path.length() / kPieces;
     Vector2f covered = covered_;
+    float imbalance = 0;
     for (int i = 0; i < kPieces; ++i) {
-      covered += (path.At(length * (i + 1) / kPieces) - path.At(length * i / kPieces)).cwiseAbs();
+      covered += (path.At(piece * (i + 1)) - path.At(piece * i)).cwiseAbs();
+      imbalance += std::abs(covered.x() - covered.y()) / (covered.sum() + 1) / kPieces;
     }
     float novelty = 6;
     for (const Vector2f& past : visited_)
       novelty = std::min(novelty, (past - path.At(path.length())).norm());
-    return 25 * std::abs(covered.x() - covered.y()) / (covered.sum() + 1e-3F) - novelty;
+    return 60 * imbalance - novelty;
   }
 
   void ChooseGoal(const Vector2f& from) {
-    constexpr int kCandidates = 10;
+    constexpr int kCandidates = 16;
     constexpr int kMaxDraws = 2000;
     const float farthest = 4 + 15 * speed_;
     visited_.push_back(from);
