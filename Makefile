@@ -7,12 +7,17 @@ override INPUT := $(value INPUT)
 override OUTPUT := $(value OUTPUT)
 export INPUT OUTPUT
 
-.PHONY: build run develop test lint format sanitize bench clean
+.PHONY: build demo run develop test lint format sanitize bench clean
 
 build:
 	@scripts/install-packages build
 	@test -f build/build.ninja || cmake --preset release
 	@cmake --build --preset release
+
+demo: build
+	@rm -rf build/demo
+	build/bin/stillmap sim run crowd -o build/demo/crowd
+	build/bin/stillmap run build/demo/crowd -o build/demo/slam --save-motion
 
 run:
 	@test -n "$$INPUT" || { echo "usage: make run INPUT=FOLDER [OUTPUT=out] [FLAGS=...]" >&2; exit 2; }
@@ -50,6 +55,7 @@ sanitize:
 
 bench: develop
 	build/bin/parts_bench
+	build/bin/render_bench
 	@test -z "$$INPUT" || build/bin/pipeline_bench "$$INPUT"
 
 clean:

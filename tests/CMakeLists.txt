@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(OpenCV REQUIRED COMPONENTS core calib3d)
 find_package(Ceres REQUIRED)
+pkg_check_modules(octomap REQUIRED IMPORTED_TARGET octomap)
 include(GoogleTest)
 
 # Scenes and independent references, shared with the benchmarks.
@@ -12,7 +13,8 @@ target_link_libraries(test_support PUBLIC stillmap_slam PRIVATE Ceres::ceres)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(unit_tests ${test_sources})
 target_link_libraries(unit_tests PRIVATE test_support stillmap_cli GTest::gmock GTest::gtest_main
-                      PkgConfig::highway opencv_core opencv_calib3d)
+                      PkgConfig::highway PkgConfig::octomap opencv_core opencv_calib3d)
+stillmap_compile_by_folder(unit_tests sim)
 # Optimising the tests themselves would take longer than running them.
 target_compile_options(unit_tests PRIVATE -O1)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)

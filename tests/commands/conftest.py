@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT, write_wall_recording
+from sim_helpers import SMALL_CROWD, simulate
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +29,11 @@ def real_recording(shared_data):
 @pytest.fixture
 def recording(tmp_path):
     return write_wall_recording(tmp_path / "wall")
+
+
+@pytest.fixture(scope="session")
+def crowd(tmp_path_factory):
+    """A short simulated recording with every kind of truth. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("sim") / "crowd"
+    simulate(folder, SMALL_CROWD, "--threads", 2)
+    return folder

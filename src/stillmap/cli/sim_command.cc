@@ -28,8 +28,6 @@ sim::Experiment StageRun(const SimArguments& arguments) {
   sim::Scenario scenario = sim::LoadScenario(arguments.input, assets);
   scenario.seed = arguments.seed.value_or(scenario.seed);
   scenario.duration = arguments.duration.value_or(scenario.duration);
-  Announce(fmt::format("Staging {} for {:g} s with seed {}", arguments.input, scenario.duration,
-                       scenario.seed));
   return sim::MakeExperiment(std::move(scenario), assets);
 }
 

@@ -38,10 +38,13 @@ void Complete(Experiment& experiment, ReplayControl control, const fs::path& ass
   grid.FloodInterior(world.free_point);
   AddObjects(experiment, grid, library);
   const Backdrop backdrop(world);
-  Fleet(experiment, grid, backdrop, control)
-      .RunUntil(experiment.scenario.duration + kOverrunSeconds);
+  Fleet(experiment, grid, backdrop).RunUntil(experiment.scenario.duration + kOverrunSeconds);
   AddRobotBodies(experiment);
   AddMovers(experiment, grid, backdrop, library);
+  if (control == ReplayControl::kTeleport) return;
+  // Only now is everything there that the robots could run into.
+  Fleet(experiment, grid, backdrop, control)
+      .RunUntil(experiment.scenario.duration + kOverrunSeconds);
 }
 
 // Parts of scenarios are compared as they are written.

@@ -133,7 +133,7 @@ Painter Abstract(Random& random) {
 
 }  // namespace
 
-float Noise(const Vector2f& point, int period, std::uint64_t seed) {
+[[gnu::flatten]] float Noise(const Vector2f& point, int period, std::uint64_t seed) {
   const int x = FloorToInt(point.x());
   const int y = FloorToInt(point.y());
   const auto corner = [&](int dx, int dy) {

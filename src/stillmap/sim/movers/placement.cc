@@ -52,7 +52,8 @@ std::optional<Member> Placer::Stand(const Venue& venue) {
   Random& random = role_.random;
   const Experiment& experiment = venue.experiment();
   const double seconds = random.Unit() * experiment.scenario.duration;
-  const std::optional<Vector3f> seen = venue.InView(seconds, 0.7F, 5, random);
+  const std::optional<Vector3f> seen =
+      group().kind == GroupKind::kPosed ? venue.InView(seconds, 0.7F, 5, random) : std::nullopt;
   const Vector2f at = seen ? Vector2f(seen->head<2>()) : venue.Anywhere(group().region, random);
   key.position = AtHeight(at, 0);
   key.rotation = Turn(random.Angle());

@@ -6,7 +6,7 @@ namespace {
 
 // A leader keeps between these distances ahead of the first robot.
 constexpr double kNearestLead = 1.2;
-constexpr double kFarthestLead = 2.8;
+constexpr double kFarthestLead = 2.75;
 
 // The world's loop from the middle of its first side, with its corners rounded.
 Path RoundedLoop(const std::vector<Vector2f>& corners, float radius) {
@@ -79,12 +79,12 @@ class LoopPilot final : public Pilot {
   void AdaptSpeed(const JointState& follower) {
     follower_travelled_ += follower.velocity.head<2>().matrix().norm() * kStepSeconds;
     const double lead = travelled_ - follower_travelled_;
-    if (speed_ <= usual_speed_ ? lead < kNearestLead : lead > kFarthestLead) {
-      speed_ = usual_speed_ *
-               (speed_ <= usual_speed_ ? random_.Uniform(1.3F, 2) : random_.Uniform(0.5F, 0.75F));
-    } else if (speed_ == usual_speed_) {
-      speed_ /= 2;
+    const bool hurries = wanted_speed_ > usual_speed_;
+    if (hurries ? lead > kFarthestLead : lead < kNearestLead) {
+      wanted_speed_ = usual_speed_ * (hurries ? random_.Uniform(0.55F, 0.75F) : random_.Uniform(1.3F, 2));
     }
+    constexpr double kMaxChange = 0.5 * kStepSeconds;
+    speed_ += std::clamp(wanted_speed_ - speed_, -kMaxChange, kMaxChange);
   }
 
   Path path_;
@@ -92,6 +92,7 @@ class LoopPilot final : public Pilot {
   double height_;
   double usual_speed_;
   double speed_;
+  double wanted_speed_ = 0.6 * usual_speed_;
   double travelled_;
   double follower_travelled_ = 0;
   Random random_;

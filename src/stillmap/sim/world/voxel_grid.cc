@@ -14,7 +14,7 @@ using Corners = std::array<Vector3f, 3>;
 
 // Akenine-Moller's separating axes, for a unit cube about the origin and a triangle whose box is
 // known to overlap it.
-bool TouchesCube(const Corners& t) {
+[[gnu::flatten]] bool TouchesCube(const Corners& t) {
   const auto separates = [&t](const Vector3f& axis) {
     const Eigen::Array3f along(axis.dot(t[0]), axis.dot(t[1]), axis.dot(t[2]));
     const float radius = axis.cwiseAbs().sum() / 2;
@@ -61,7 +61,12 @@ void Voxelise(std::span<const Vector3f> positions, std::span<const Triangle> tri
       corners[i] = positions[triangle[i]].array() / voxel_size - kNudgeInVoxels;
       box.extend(Vector3i(corners[i].unaryExpr(&FloorToInt)));
     }
-    if (box.intersects(bounds)) VisitTouched(corners, box.intersection(bounds), visit);
+    if (!box.intersects(bounds)) continue;
+    if (box.min() == box.max()) {
+      visit(box.min());
+    } else {
+      VisitTouched(corners, box.intersection(bounds), visit);
+    }
   }
 }
 
