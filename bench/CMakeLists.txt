@@ -6,8 +6,8 @@ target_link_libraries(pipeline_bench PRIVATE stillmap_io stillmap_slam opencv_co
                       opencv_features2d opencv_imgproc)
 
 add_executable(parts_bench parts_bench.cc)
-target_link_libraries(parts_bench PRIVATE test_support benchmark::benchmark_main opencv_core
-                      opencv_imgproc)
+target_link_libraries(parts_bench PRIVATE test_support stillmap_io benchmark::benchmark_main
+                      opencv_core opencv_imgproc PkgConfig::spng)
 
 add_executable(render_bench render_bench.cc)
 target_link_libraries(render_bench PRIVATE stillmap_sim)

@@ -1,9 +1,11 @@
 // The parts that were written by hand, each beside the library that could have done the job.
 
 #include <benchmark/benchmark.h>
+#include <spng.h>
 
 #include <opencv2/imgproc.hpp>
 
+#include "stillmap/io/png_writer.h"
 #include "stillmap/vision/image_kernels.h"
 #include "stillmap/vision/patch.h"
 #include "support/bundles.h"
@@ -32,6 +34,26 @@ template <typename Work>
 void Repeat(benchmark::State& state, const Work& work) {
   Images images;
   while (state.KeepRunning()) work(images);
+}
+
+void Png(benchmark::State& state) {
+  Repeat(state, [](Images& images) { benchmark::DoNotOptimize(EncodePng(images.colour)); });
+}
+
+// With the same filter and level.
+void PngSpng(benchmark::State& state) {
+  Repeat(state, [](Images& images) {
+    const ColourImage& image = images.colour;
+    spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
+    spng_ihdr header{640, 480, 8, SPNG_COLOR_TYPE_TRUECOLOR, 0, 0, 0};
+    spng_set_ihdr(context, &header);
+    spng_set_option(context, SPNG_ENCODE_TO_BUFFER, 1);
+    spng_set_option(context, SPNG_IMG_COMPRESSION_LEVEL, 1);
+    spng_set_option(context, SPNG_FILTER_CHOICE, SPNG_FILTER_CHOICE_UP);
+    spng_encode_image(context, image.row(0), image.pixels().size_bytes(), SPNG_FMT_PNG,
+                      SPNG_ENCODE_FINALIZE);
+    spng_ctx_free(context);
+  });
 }
 
 void Grey(benchmark::State& state) {
@@ -86,6 +108,8 @@ void LocalBundle(benchmark::State& state) {
   }
 }
 
+BENCHMARK(Png);
+BENCHMARK(PngSpng);
 BENCHMARK(Grey);
 BENCHMARK(GreyOpenCv);
 BENCHMARK(Half);

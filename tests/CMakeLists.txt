@@ -7,6 +7,7 @@ include(GoogleTest)
 # Scenes and independent references, shared with the benchmarks.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(test_support STATIC ${support_sources})
+stillmap_compile_by_folder(test_support support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC stillmap_slam PRIVATE Ceres::ceres)
 
@@ -14,7 +15,7 @@ file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(unit_tests ${test_sources})
 target_link_libraries(unit_tests PRIVATE test_support stillmap_cli GTest::gmock GTest::gtest_main
                       PkgConfig::highway PkgConfig::octomap opencv_core opencv_calib3d)
-stillmap_compile_by_folder(unit_tests sim)
+stillmap_compile_by_folder(unit_tests ${CMAKE_CURRENT_SOURCE_DIR})
 # Optimising the tests themselves would take longer than running them.
 target_compile_options(unit_tests PRIVATE -O1)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)

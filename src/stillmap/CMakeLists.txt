@@ -13,7 +13,6 @@ stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cerea
                 nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb PkgConfig::zstd)
 target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_MAJOR})
 stillmap_embed_presets(stillmap_sim)
-stillmap_compile_by_folder(stillmap_sim sim)
 
 stillmap_module(slam USES map motion PRIVATE Threads::Threads)
 

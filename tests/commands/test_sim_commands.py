@@ -7,7 +7,8 @@ import time
 
 import numpy as np
 import pytest
-from helpers import PROGRAM, ROOT, refusal, stillmap, stillmap_json
+from helpers import PROGRAM, ROOT, WALL_INTRINSICS, refusal, stillmap, stillmap_json
+from PIL import Image
 from sim_helpers import (
     FIGURE_IN_ROOM,
     SMALL_CROWD,
@@ -234,6 +235,37 @@ def test_an_obj_world_and_an_animated_gltf_model_are_imported(tmp_path, clip):
     shutil.rmtree(assets)
     replay(tmp_path / "out", tmp_path / "again")
     assert digests(tmp_path / "again") == digests(tmp_path / "out")
+
+
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r")])
+def test_text_files_may_come_in_other_encodings(tmp_path, encoding, line_end):
+    write_assets(tmp_path)
+    scenario = write_scenario(tmp_path / "s.yaml", FIGURE_IN_ROOM.replace("CLIP", "Lean"))
+    for path in list(tmp_path.iterdir()):
+        path.write_text(path.read_text(), encoding, newline=line_end)
+    stillmap("sim", "run", scenario, "-o", tmp_path / "out")
+    check_figure(tmp_path / "out", "Lean")
+
+
+def test_an_obj_file_needs_its_materials_and_their_maps(tmp_path):
+    write_assets(tmp_path)
+    room = tmp_path / "room.obj"
+    room.write_text("mtllib paint.mtl\n" + room.read_text().replace("o shell", "o shell\nusemtl p"))
+    scenario = write_scenario(tmp_path / "s.yaml", FIGURE_IN_ROOM.replace("CLIP", "Lean"))
+    command = ("sim", "run", scenario, "-o", tmp_path / "out")
+    assert "paint.mtl, which does not exist" in refusal(*command)
+    (tmp_path / "paint.mtl").write_text("newmtl p\nKd 1 1 1\nmap_Kd green.png\n")
+    assert "green.png does not exist" in refusal(*command)
+    Image.new("RGB", (3, 5), (0, 200, 0)).save(tmp_path / "green.png")
+    stillmap(*command)
+    assert image(tmp_path / "out", "rgb", 0)[45, 30].argmax() == 1
+
+
+def test_run_can_do_without_a_foreign_calibration_file(recording, tmp_path):
+    (recording / "calibration.yaml").write_text("camera_matrix: {rows: 3}\n")
+    command = ("run", recording, "-o", tmp_path / "out", *WALL_INTRINSICS)
+    assert "pass --intrinsics and --depth-scale" in refusal(*command)
+    assert stillmap_json(*command, "--depth-scale", 5000)["tracked"] > 0
 
 
 def test_an_experiment_of_format_1_opens(tmp_path):

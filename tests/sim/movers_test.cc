@@ -2,7 +2,6 @@
 #include "stillmap/sim/assets/human.h"
 #include "stillmap/sim/movers/swept_volume.h"
 #include "stillmap/sim/movers/venue.h"
-#include "stillmap/sim/render/stage.h"
 #include "stillmap/sim/staging.h"
 
 namespace stillmap::sim::test {

@@ -75,7 +75,7 @@ void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& des
       ->type_name("N");
 }
 
-void AddRun(CLI::App& sim, SimArguments& arguments) {
+void AddSimRun(CLI::App& sim, SimArguments& arguments) {
   CLI::App& run =
       AddAction(sim, SimAction::kRun, "run", "Make a recording with exact ground truth", arguments);
   AddSeed(run, arguments.seed, "In place of the scenario's. Each gives another world");
@@ -152,7 +152,7 @@ CLI::App* AddSim(CLI::App& app, SimArguments& arguments) {
   CLI::App& sim = *app.add_subcommand("sim", "Make, replay and degrade simulated recordings");
   sim.require_subcommand(0, 1);
   sim.footer("Example:\n  stillmap sim run d -o flat --seed 7 --duration 10");
-  AddRun(sim, arguments);
+  AddSimRun(sim, arguments);
   AddReplay(sim, arguments);
   AddDegrade(sim, arguments);
   return &sim;

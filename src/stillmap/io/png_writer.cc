@@ -7,9 +7,7 @@
 #include <new>
 #include <string>
 
-#include "stillmap/io/file.h"
-
-// libspng can only encode through zlib, which takes three times as long as libdeflate.
+// libspng can only encode through zlib, which is slower than libdeflate (bench/parts_bench.cc).
 namespace stillmap {
 namespace {
 
@@ -57,7 +55,7 @@ std::string Compress(std::string_view bytes) {
 }  // namespace
 
 template <typename Pixel>
-void WritePng(const std::filesystem::path& path, const Image<Pixel>& image) {
+std::string EncodePng(const Image<Pixel>& image) {
   constexpr bool kIsGrey = std::is_integral_v<Pixel>;
   constexpr int kSampleBytes = sizeof(Pixel) / (kIsGrey ? 1 : 3);
   std::string header;
@@ -72,12 +70,12 @@ void WritePng(const std::filesystem::path& path, const Image<Pixel>& image) {
   AppendChunk("IHDR", header, file);
   AppendChunk("IDAT", Compress(rows), file);
   AppendChunk("IEND", {}, file);
-  WriteFileAtomically(path, file);
+  return file;
 }
 
-template void WritePng(const std::filesystem::path&, const GreyImage&);
-template void WritePng(const std::filesystem::path&, const DepthImage&);
-template void WritePng(const std::filesystem::path&, const ColourImage&);
-template void WritePng(const std::filesystem::path&, const Image<std::array<std::uint16_t, 3>>&);
+template std::string EncodePng(const GreyImage&);
+template std::string EncodePng(const DepthImage&);
+template std::string EncodePng(const ColourImage&);
+template std::string EncodePng(const Image<std::array<std::uint16_t, 3>>&);
 
 }  // namespace stillmap

@@ -179,7 +179,12 @@ Recording OpenTumRecording(const fs::path& folder, const SensorOverrides& overri
   const fs::path calibration_path = folder / kCalibrationFile;
   std::optional<RgbdSensor> stated;
   if (fs::exists(calibration_path) && !(overrides.intrinsics && overrides.depth_units_per_metre)) {
-    stated = ReadCalibration(calibration_path).sensor;
+    try {
+      stated = ReadCalibration(calibration_path).sensor;
+    } catch (const InputError& error) {
+      throw InputError(fmt::format(
+          "{} To do without the file, pass --intrinsics and --depth-scale.", error.what()));
+    }
   }
 
   Intrinsics intrinsics;

@@ -163,7 +163,10 @@ YamlSection ParseYaml(const std::string& text, const std::string& source) {
   } catch (const YAML::DeepRecursion& error) {
     FailAt(source, error.mark.line + 1, "the nesting is too deep");
   } catch (const YAML::Exception& error) {
-    FailAt(source, error.mark.line + 1, "this is not valid YAML: " + error.msg);
+    FailAt(source, error.mark.line + 1,
+           fmt::format(
+               "this is not valid YAML: {}{}", error.msg,
+               text.find("\n\t") == std::string::npos ? "" : ". Indent with blanks, not tabs"));
   }
   std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
   if (documents.empty()) throw InputError(fmt::format("{} is empty.", source));
@@ -176,7 +179,10 @@ YamlSection ParseYaml(const std::string& text, const std::string& source) {
 YamlSection ReadYaml(const std::filesystem::path& path) {
   std::string bytes;
   ReadFile(path, YamlSection::kMaxBytes, bytes);
-  return ParseYaml(ToUtf8(std::move(bytes)), path.string());
+  std::string text = ToUtf8(std::move(bytes));
+  // YAML allows a carriage return alone to end a line, but yaml-cpp does not.
+  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
+  return ParseYaml(text, path.string());
 }
 
 std::string QuoteForYaml(std::string_view text) {

@@ -8,8 +8,8 @@ namespace stillmap {
 namespace {
 
 constexpr double kHalfSide = (kPatchSide - 1) / 2.0;
-constexpr int kMaxSteps = 8;
-constexpr float kConvergedPixels = 0.03F;
+constexpr int kMaxSlides = 8;
+constexpr float kSettledPixels = 0.03F;
 constexpr float kMaxStepPixels = 1.5F;
 // What sensor noise and compression add to any pixel, in squared grey levels.
 constexpr float kNoiseVariance = 2;
@@ -45,7 +45,7 @@ std::optional<PatchMatch> AlignPatch(const Patch& patch, const GreyImage& image,
 
   Eigen::Vector2f corner = (start.array() - kHalfSide).cast<float>();
   float correlation = 0;
-  for (int i = 0; i < kMaxSteps; ++i) {
+  for (int i = 0; i < kMaxSlides; ++i) {
     if (!(corner.x() >= 0 && corner.x() < static_cast<float>(image.width() - kPatchSide) &&
           corner.y() >= 0 && corner.y() < static_cast<float>(image.height() - kPatchSide))) {
       return std::nullopt;
@@ -59,7 +59,7 @@ std::optional<PatchMatch> AlignPatch(const Patch& patch, const GreyImage& image,
     const Eigen::Vector2f step = inverse * Eigen::Vector2f(window.dx, window.dy) * inverse_gain;
     const float length = step.norm();
     corner -= length > kMaxStepPixels ? step * (kMaxStepPixels / length) : step;
-    if (length < kConvergedPixels) break;
+    if (length < kSettledPixels) break;
   }
 
   const float misfit = 2 * (1 - correlation) * patch_energy / kPatchArea;

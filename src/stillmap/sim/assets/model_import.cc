@@ -10,6 +10,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/sim/assets/clip_import.h"
 #include "stillmap/sim/assets/material_import.h"
+#include "stillmap/sim/assets/model_files.h"
 #include "stillmap/sim/scene/animation.h"
 
 namespace stillmap::sim {
@@ -17,7 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uintmax_t kMaxFileBytes = std::uintmax_t{1} << 30;
 constexpr std::size_t kMaxNodes = 30000;
 constexpr float kMaxCoordinate = 1e6F;
 
@@ -46,14 +46,21 @@ class Importer {
       Fail("only .glb, .gltf and .obj files are read");
     }
     std::error_code error;
-    if (fs::file_size(path, error) > kMaxFileBytes)
+    if (fs::file_size(path, error) > ModelFiles::kMaxBytes)
       Fail(error ? error.message() : "the limit is 1 GB");
+    if (fs::is_empty(path)) Fail("the file is empty");
+    auto* files = new ModelFiles;  // Assimp takes it over.
+    assimp_.SetIOHandler(files);
     scene_ = assimp_.ReadFile(path, aiProcess_Triangulate | aiProcess_JoinIdenticalVertices |
                                         aiProcess_LimitBoneWeights | aiProcess_FlipUVs |
                                         aiProcess_ValidateDataStructure);
     if (scene_ == nullptr) Fail(assimp_.GetErrorString());
+    if (const std::string missing = files->MissingMaterials(); !missing.empty()) {
+      Fail(fmt::format("it needs {}, which does not exist", missing));
+    }
     AddJoints(up);
     AddMeshes();
+    RequireFinite(RestPosture(model));
   }
 
   Model model;
@@ -62,6 +69,7 @@ class Importer {
   void AddClips() {
     for (unsigned i = 0; i < scene_->mNumAnimations; ++i) {
       model.clips.push_back(ImportClip(*scene_->mAnimations[i], model, joint_of_mesh, path_));
+      for (const Posture& posture : model.clips.back().frames) RequireFinite(posture);
     }
   }
 
@@ -85,6 +93,15 @@ class Importer {
   [[noreturn]] void Fail(std::string_view cause) const {
     while (cause.ends_with('.')) cause.remove_suffix(1);
     throw InputError(fmt::format("{} cannot be imported: {}.", path_.string(), cause));
+  }
+
+  void RequireFinite(const Posture& posture) const {
+    const auto is_sound = [](const Transform& frame) {
+      return frame.matrix().norm() < kMaxCoordinate;
+    };
+    if (!std::ranges::all_of(JointFrames(model, posture, Transform::Identity()), is_sound)) {
+      Fail("a node's transform is not a number, or is beyond the limit of a million");
+    }
   }
 
   void AddJoints(UpAxis up) {

@@ -232,7 +232,7 @@ bool Degrade(const fs::path& source, const fs::path& target, const Degradation& 
   std::unique_ptr<Backdrop> backdrop;
   if (degradation.retrace && plan.ChangesColour())
     backdrop = std::make_unique<Backdrop>(plan.experiment.scene.world);
-  const bool is_whole = RunJobs(jobs.size(), threads, report, [&] {
+  const bool is_whole = RunJobs(jobs.size(), AffordableThreads(scenario, threads), report, [&] {
     return [&jobs, degrader = FrameDegrader(plan, backdrop.get())](std::size_t job) mutable {
       degrader.Write(jobs[job].first, jobs[job].second);
     };

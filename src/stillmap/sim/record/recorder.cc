@@ -103,7 +103,7 @@ bool Record(const Experiment& experiment, const fs::path& folder, int threads,
 
   const std::vector<Job> jobs = ListMissingFrames(scenario, folder);
   const Backdrop backdrop(experiment.scene.world);
-  const bool is_whole = RunJobs(jobs.size(), threads, report, [&] {
+  const bool is_whole = RunJobs(jobs.size(), AffordableThreads(scenario, threads), report, [&] {
     return [&jobs, writer = std::make_unique<FrameWriter>(experiment, backdrop)](std::size_t job) {
       writer->Write(jobs[job].folder, jobs[job].index, jobs[job].sample);
     };

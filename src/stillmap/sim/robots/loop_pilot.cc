@@ -81,7 +81,8 @@ class LoopPilot final : public Pilot {
     const double lead = travelled_ - follower_travelled_;
     const bool hurries = wanted_speed_ > usual_speed_;
     if (hurries ? lead > kFarthestLead : lead < kNearestLead) {
-      wanted_speed_ = usual_speed_ * (hurries ? random_.Uniform(0.55F, 0.75F) : random_.Uniform(1.3F, 2));
+      wanted_speed_ =
+          usual_speed_ * (hurries ? random_.Uniform(0.55F, 0.75F) : random_.Uniform(1.3F, 2));
     }
     constexpr double kMaxChange = 0.5 * kStepSeconds;
     speed_ += std::clamp(wanted_speed_ - speed_, -kMaxChange, kMaxChange);

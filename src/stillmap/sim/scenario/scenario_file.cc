@@ -48,7 +48,7 @@ class Reader final : public Fields {
     const Words keys = entries->Keys();
     Require(keys.size() <= kMaxEntries, key, fmt::format("the limit is {} entries", kMaxEntries));
     for (const std::string& name : keys) {
-      if (entries->Is(name, "off")) {
+      if (entries->Is(name, "off") || entries->Is(name, "false")) {
         if (std::ranges::count(names, name) == 0) entries->Fail(name, "there is none to turn off");
         visit(name, nullptr);
       } else if (std::optional<YamlSection> entry = entries->Section(name)) {

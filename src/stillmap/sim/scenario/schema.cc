@@ -12,6 +12,7 @@ constexpr double Degrees(double value) { return value * std::numbers::pi / 180; 
 
 constexpr double kMaxSeconds = 3600;
 constexpr int kMaxGroupSize = 200;
+constexpr int kMaxMembers = 1000;
 constexpr std::size_t kMaxRobots = 16;
 constexpr Limits kCoordinate{Quantity::kLength, -1000, 1000};
 constexpr Limits kAngle{Quantity::kAngle, Degrees(-36000), Degrees(36000)};
@@ -238,6 +239,10 @@ void Describe(Fields& fields, Scenario& scenario) {
   fields.Number("duration", scenario.duration, {Quantity::kTime, 0.01, kMaxSeconds});
   fields.Section("world", [&](Fields& world) { DescribeWorld(world, scenario.world); });
   fields.Entries("groups", scenario.groups, DescribeGroup);
+  int members = 0;
+  for (const GroupSpec& group : scenario.groups) members += group.count[1];
+  fields.Require(members <= kMaxMembers, "groups",
+                 "all counts together are beyond the limit of 1000");
   fields.Section("coverage", [&](Fields& coverage) {
     coverage.Number("frames", scenario.coverage.frames, kShare);
     coverage.Number("cover", scenario.coverage.cover, kShare);
