@@ -7,16 +7,21 @@ stillmap_module(io USES core PRIVATE PkgConfig::deflate PkgConfig::spng PkgConfi
 stillmap_module(optim USES core)
 stillmap_module(vision USES core PRIVATE PkgConfig::highway)
 
-stillmap_module(map USES optim vision)
+stillmap_module(map USES io optim vision PRIVATE SQLite::SQLite3 Threads::Threads)
 stillmap_module(motion USES vision)
+stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
 stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cereal
                 nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb PkgConfig::zstd)
 target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_MAJOR})
-stillmap_embed_presets(stillmap_sim)
+stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
-stillmap_module(slam USES map motion PRIVATE Threads::Threads)
+stillmap_module(scene USES map PRIVATE Threads::Threads)
+stillmap_module(slam USES map motion place PRIVATE Threads::Threads)
 
-stillmap_module(cli USES eval sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
+stillmap_embed(stillmap_report page report/page/*)
+
+stillmap_module(cli USES report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <csignal>
 #include <cstdio>
 
 #include "stillmap/cli/eval_command.h"
 #include "stillmap/cli/flag_values.h"
+#include "stillmap/cli/info_command.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/run_command.h"
 #include "stillmap/cli/sim_options.h"
@@ -43,6 +45,13 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
       ->type_name("weighted|threshold|off");
   run.add_flag("--save-motion", arguments.save_motion,
                "Write each tracked frame's probability of motion to DIR/motion");
+  run.add_option("--map", arguments.map, "Start from a saved map, and extend that file")
+      ->type_name("FILE");
+  run.add_flag("--localize-only", arguments.localise_only,
+               "Track in the saved map without changing it")
+      ->needs("--map");
+  run.add_flag("--dense", arguments.dense,
+               "Fuse the static scene: a mesh, an OctoMap and a 2D grid");
   AddCommonOptions(run, arguments.threads, arguments.json);
   run.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
   return &run;
@@ -65,9 +74,23 @@ CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
   AddParsed(eval, "--time-offset", arguments.options.time_offset, ParseOffset,
             "Added to the estimate's times")
       ->type_name("SECONDS");
+  eval.add_option("--report", arguments.report,
+                  "Write a page of plots: to a file that ends in .html, or as report.html into a "
+                  "folder, by default this one")
+      ->expected(0, 1)
+      ->default_str(".")
+      ->type_name("[PATH]");
   AddCommonOptions(eval, arguments.threads, arguments.json);
   eval.footer("Example:\n  stillmap eval rgbd_bonn_crowd/groundtruth.txt out/trajectory.txt");
   return &eval;
+}
+
+CLI::App* AddInfo(CLI::App& app, InfoArguments& arguments) {
+  CLI::App& info = *app.add_subcommand("info", "Check a saved map, and say what it holds");
+  info.add_option("INPUT", arguments.input, "A map file")->required()->type_name("");
+  AddCommonOptions(info, arguments.threads, arguments.json);
+  info.footer("Example:\n  stillmap info out/map.stillmap");
+  return &info;
 }
 
 int Dispatch(int argc, char** argv) {
@@ -77,9 +100,11 @@ int Dispatch(int argc, char** argv) {
   app.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
   RunArguments run_arguments;
   EvalArguments eval_arguments;
+  InfoArguments info_arguments;
   SimArguments sim_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
+  const CLI::App* info = AddInfo(app, info_arguments);
   const CLI::App* sim = AddSim(app, sim_arguments);
   try {
     app.parse(argc, argv);
@@ -96,6 +121,10 @@ int Dispatch(int argc, char** argv) {
     Eval(eval_arguments);
     return 0;
   }
+  if (info->parsed()) {
+    Info(info_arguments);
+    return 0;
+  }
   fmt::print(stderr, "{}", app.help());
   return kBadInput;
 }
@@ -103,6 +132,8 @@ int Dispatch(int argc, char** argv) {
 }  // namespace
 
 int RunCommandLine(int argc, char** argv) {
+  // A limit on the size of files is then an error like a full disk, not the program's death.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     const int status = Dispatch(argc, argv);
     if (std::fflush(stdout) != 0) throw std::runtime_error("standard output cannot be written.");

@@ -4,11 +4,12 @@
 
 #include <filesystem>
 #include <nlohmann/json.hpp>
-#include <utility>
 
 #include "stillmap/cli/console.h"
+#include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/error.h"
+#include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
 #include "stillmap/io/trajectory_file.h"
 
@@ -27,16 +28,47 @@ std::vector<FrameStatus> ReadFramesBeside(std::filesystem::path estimate) {
   }
 }
 
+// Only a name that ends in .html is a file, so that a slip cannot overwrite a trajectory.
+std::filesystem::path PrepareReportPath(std::filesystem::path path) {
+  if (path.extension() != ".html" && path.extension() != ".htm") path /= kReportFileName;
+  PrepareOutputFolder(std::filesystem::absolute(path).parent_path());
+  return path;
+}
+
+void WriteEvalReport(const EvalArguments& arguments, const Trajectory& estimate,
+                     std::span<const FrameStatus> frames, const Score& score) {
+  Report report;
+  report.title = arguments.estimate;
+  report.subtitle = fmt::format("Against {}, alignment {}. Stillmap " STILLMAP_VERSION,
+                                arguments.reference, NameOf(arguments.options.alignment));
+  AddScore(score, report);
+  report.figures.emplace_back("Rotation error",
+                              fmt::format("{:.2f}°", score.absolute.degrees.rmse));
+  report.figures.emplace_back("Matched", fmt::format("{} poses", score.matched));
+  // Numbered poses may have been lent the reference's clock.
+  Trajectory shown = estimate;
+  if (!estimate.has_clock && score.pairs.size() == estimate.poses.size()) {
+    for (std::size_t i = 0; i < score.pairs.size(); ++i)
+      shown.poses[i].time = score.pairs[i].time - score.time_offset;
+    shown.has_clock = shown.Times() != estimate.Times();
+  }
+  report.estimate = &shown;
+  if (score.tracking_rate_from_frames) report.frames = frames;
+  const std::filesystem::path path = PrepareReportPath(arguments.report);
+  WriteReport(path, report);
+  Announce(fmt::format("Report in       {}", path.string()));
+}
+
 }  // namespace
 
 void Eval(const EvalArguments& arguments) {
-  Trajectory reference = ReadTrajectory(arguments.reference);
-  Trajectory estimate = ReadTrajectory(arguments.estimate);
+  const Trajectory reference = ReadTrajectory(arguments.reference);
+  const Trajectory estimate = ReadTrajectory(arguments.estimate);
   const std::vector<FrameStatus> frames = ReadFramesBeside(arguments.estimate);
 
-  const Score score =
-      ScoreTrajectory(std::move(reference), std::move(estimate), frames, arguments.options);
+  const Score score = ScoreTrajectory(reference, estimate, frames, arguments.options);
   for (const std::string& warning : score.warnings) Warn(warning);
+  if (!arguments.report.empty()) WriteEvalReport(arguments, estimate, frames, score);
   const AlignmentKind alignment = arguments.options.alignment;
   fmt::print("{}", arguments.json ? FormatJson(ScoreAsJson(score, alignment))
                                   : ScoreAsText(score, alignment));

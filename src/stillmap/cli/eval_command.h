@@ -10,6 +10,7 @@ struct EvalArguments {
   std::string reference;
   std::string estimate;
   ScoreOptions options;
+  std::string report;
   int threads = 1;
   bool json = false;
 };

@@ -1,16 +1,20 @@
 #include "stillmap/cli/run_command.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/interruption.h"
-#include "stillmap/cli/run_output.h"
+#include "stillmap/cli/run_report.h"
+#include "stillmap/core/cpu_time.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frame_stream.h"
 #include "stillmap/io/png_writer.h"
 #include "stillmap/io/trajectory_file.h"
+#include "stillmap/map/checkpointer.h"
+#include "stillmap/map/map_reader.h"
 
 namespace stillmap {
 namespace {
@@ -50,38 +54,91 @@ void Describe(const RunArguments& arguments, const Recording& recording, std::si
   for (const std::string& warning : recording.warnings) Warn(warning);
 }
 
-RunOutcome TrackFrames(const RunArguments& arguments, const RgbdSensor& sensor,
-                       const std::vector<FrameFiles>& files) {
-  const fs::path motion_folder = fs::path(arguments.output) / "motion";
-  if (arguments.save_motion) PrepareOutputFolder(motion_folder);
-  // Decoding gains more from a second thread than bundle adjustment does.
-  const bool adjust_on_thread = arguments.threads > 2;
-  const int decoders = arguments.threads - (adjust_on_thread ? 2 : 1);
-  FrameStream stream(files, sensor.camera, std::min(decoders, kMaxDecodeThreads));
-  System system(sensor, {arguments.motion, adjust_on_thread});
+Map LoadMap(const RunArguments& arguments, const Camera& camera) {
+  if (arguments.map.empty()) return {};
+  StoredMap stored = ReadMap(arguments.map);
+  RequireSameCamera(arguments.map, stored.camera, camera);
+  if (arguments.localise_only && stored.map.keyframes().empty()) {
+    throw InputError(
+        fmt::format("{} is empty, so there is nothing to localise in.", arguments.map));
+  }
+  if (!arguments.localise_only && access(arguments.map.c_str(), W_OK) != 0) {
+    throw InputError(fmt::format("{} is read-only. Extend a copy of it, or pass --localize-only.",
+                                 arguments.map));
+  }
+  return std::move(stored.map);
+}
+
+// Decoding gains more from a second thread than the work in the background does.
+bool WorksInBackground(const RunArguments& arguments) { return arguments.threads > 2; }
+
+// Keeps pictures of frames for the report, and for --save-motion.
+class MotionPictures {
+ public:
+  MotionPictures(const RunArguments& arguments, std::size_t frame_count)
+      : folder_(arguments.save_motion ? fs::path(arguments.output) / "motion" : ""),
+        interval_((frame_count + kSnapshots - 1) / kSnapshots) {
+    if (!folder_.empty()) PrepareOutputFolder(folder_);
+  }
+
+  void Take(const System& system, const RgbdFrame& frame, std::size_t index, bool is_tracked,
+            std::vector<Snapshot>& snapshots) {
+    const bool is_shown = index % interval_ == interval_ / 2;
+    if (is_tracked && (is_shown || !folder_.empty())) system.RenderMotion(frame, motion_);
+    if (is_tracked && !folder_.empty())
+      WritePng(folder_ / (FormatTime(frame.time) + ".png"), motion_);
+    if (is_shown)
+      snapshots.push_back(TakeSnapshot(frame.time, frame.colour, is_tracked ? &motion_ : nullptr));
+  }
+
+ private:
+  static constexpr std::size_t kSnapshots = 24;
+
+  fs::path folder_;
+  std::size_t interval_;
+  GreyImage motion_;
+};
+
+void TrackFrames(const RunArguments& arguments, const Camera& camera,
+                 const std::vector<FrameFiles>& files, System& system,
+                 std::optional<Checkpointer>& checkpointer, RunOutcome& outcome) {
+  MotionPictures pictures(arguments, files.size());
+  const int decoders = arguments.threads - (WorksInBackground(arguments) ? 2 : 1);
+  FrameStream stream(files, camera, std::min(decoders, kMaxDecodeThreads));
   Progress progress(files.size());
-  GreyImage motion_image;
-  RunOutcome outcome;
 
   std::size_t done = 0;
   for (; done < files.size() && !WasInterrupted(); progress.Show(++done)) {
     const auto& [frame, fault] = *stream.Next();
+    const double start = ThreadCpuSeconds();
     if (!fault.empty()) {
       if (++outcome.skipped <= kMaxNamedFaults) Warn("skipped a frame: " + fault);
       system.Skip(frame.time);
-    } else if (system.Process(frame).status.state == TrackingState::kTracked &&
-               arguments.save_motion) {
-      system.RenderMotion(frame, motion_image);
-      WritePng(motion_folder / (FormatTime(frame.time) + ".png"), motion_image);
     }
+    const bool is_tracked =
+        fault.empty() && system.Process(frame).status.state == TrackingState::kTracked;
+    outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
+    if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
+    if (checkpointer) checkpointer->Update(system.map(), frame.time);
   }
   if (outcome.skipped > kMaxNamedFaults) {
     Warn(fmt::format("skipped {} more frames.", outcome.skipped - kMaxNamedFaults));
   }
   outcome.interrupted = done < files.size();
   outcome.decode_cpu_seconds = stream.decode_cpu_seconds();
-  outcome.slam = system.Finish();
-  return outcome;
+}
+
+void FuseScene(const RunArguments& arguments, const Camera& camera, const Map& map,
+               RunOutcome& outcome) {
+  if (!arguments.dense || !outcome.slam.largest_island) return;
+  const double start = ProcessCpuSeconds();
+  outcome.dense = BuildDenseMap(map, *outcome.slam.largest_island, camera, arguments.threads);
+  outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
+  if (!outcome.dense->floor.was_seen) {
+    Warn(
+        "no floor was seen, so map.bt and map.yaml may be tilted, and start at the lowest "
+        "surface.");
+  }
 }
 
 // A faulty reference must not cost the user a finished run.
@@ -106,19 +163,41 @@ bool Run(const RunArguments& arguments) {
   }
   const Recording recording = OpenTumRecording(arguments.input, arguments.sensor);
   const std::vector<FrameFiles> files = SelectFrames(arguments, recording.frames);
+  const Camera& camera = recording.sensor.camera;
+  Map map = LoadMap(arguments, camera);
   PrepareOutputFolder(arguments.output);
   CatchInterruptions();
+  const fs::path map_path = fs::path(arguments.output) / kMapFileName;
+  std::optional<Checkpointer> checkpointer;
+  if (!arguments.localise_only)
+    checkpointer.emplace(map_path, camera, map, WorksInBackground(arguments));
   Describe(arguments, recording, files.size());
 
-  RunOutcome outcome = TrackFrames(arguments, recording.sensor, files);
-  WriteResults(arguments.output, outcome.slam);
+  System system(recording.sensor,
+                {arguments.motion, WorksInBackground(arguments), arguments.localise_only},
+                std::move(map));
+  RunOutcome outcome;
+  TrackFrames(arguments, camera, files, system, checkpointer, outcome);
+  outcome.slam = system.Finish();
+  WriteTrajectories(arguments.output, outcome.slam);
+  if (checkpointer) {
+    checkpointer->Finish(system.map());
+    if (!arguments.map.empty() && !system.map().keyframes().empty())
+      ReplaceMapFile(map_path, arguments.map);
+    outcome.saving_cpu_seconds = checkpointer->cpu_seconds();
+  }
+  FuseScene(arguments, camera, system.map(), outcome);
+  WriteScene(arguments.output, outcome);
   outcome.score = TryToScore(recording, outcome.slam);
+  WriteRunReport(arguments, system.map(), outcome);
   Summarise(arguments, recording, outcome);
 
   const bool tracked_nothing = outcome.slam.trajectory.poses.empty();
   if (outcome.interrupted) {
     Announce(fmt::format("Interrupted after {} of {} frames; the results so far were written.",
                          outcome.slam.frames.size(), files.size()));
+  } else if (tracked_nothing && arguments.localise_only) {
+    Announce(fmt::format("error: no frame was recognised in {}.", arguments.map));
   } else if (tracked_nothing) {
     Announce("error: no frame could be tracked: none has enough texture with valid depth.");
   }

@@ -15,6 +15,9 @@ struct RunArguments {
   int stride = 1;
   MotionMode motion = MotionMode::kWeighted;
   bool save_motion = false;
+  std::string map;
+  bool localise_only = false;
+  bool dense = false;
   int threads = 1;
   bool json = false;
 };

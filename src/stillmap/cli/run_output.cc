@@ -27,21 +27,50 @@ Json Configuration(const RunArguments& arguments, const RgbdSensor& sensor) {
       {"stride", arguments.stride},
       {"motion", NameOf(arguments.motion)},
       {"save_motion", arguments.save_motion},
+      {"map", arguments.map.empty() ? Json() : Json(arguments.map)},
+      {"localize_only", arguments.localise_only},
+      {"dense", arguments.dense},
       {"threads", arguments.threads}};
+}
+
+// x, y, z, qx, qy, qz, qw, as in a trajectory.
+Json PoseAsJson(const Pose& pose) {
+  const Eigen::Vector3d& t = pose.translation;
+  const Eigen::Quaterniond q(pose.rotation);
+  return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
+}
+
+Json Closures(const SlamResult& slam) {
+  Json closures = Json::array();
+  for (const Closure& closure : slam.closures) {
+    closures.push_back({{"kind", NameOf(closure.kind)},
+                        {"time", ToSeconds(closure.time)},
+                        {"keyframe_time", ToSeconds(closure.keyframe_time)},
+                        {"keyframe_from_camera", PoseAsJson(closure.keyframe_from_camera)}});
+  }
+  return closures;
+}
+
+Json DenseAsJson(const DenseMap& dense) {
+  return {{"vertices", dense.scene.mesh.vertices.size()},
+          {"triangles", dense.scene.mesh.triangles.size()},
+          {"voxel_metres", std::round(1e4 * dense.scene.spacing_metres) / 1e4},
+          {"floor_seen", dense.floor.was_seen},
+          {"floor_from_world", PoseAsJson(dense.floor.floor_from_world)}};
 }
 
 Json Summary(const RunArguments& arguments, const RgbdSensor& sensor, const RunOutcome& outcome) {
   const SlamResult& slam = outcome.slam;
   Json stages;
-  for (std::size_t i = 0; i < kStageNames.size(); ++i) {
-    stages[std::string(kStageNames[i])] = slam.times.seconds[i];
-  }
+  for (const auto& [name, seconds] : outcome.StageSeconds()) stages[name] = seconds;
   return {{"version", STILLMAP_VERSION},
           {"frames", slam.frames.size()},
           {"tracked", slam.trajectory.poses.size()},
           {"skipped", outcome.skipped},
           {"keyframes", slam.keyframes},
-          {"loops", 0},
+          {"loops", slam.Count(Closure::Kind::kLoop)},
+          {"merges", slam.Count(Closure::Kind::kMerge)},
+          {"relocalisations", slam.Count(Closure::Kind::kRelocalisation)},
           {"maps", slam.maps},
           {"interrupted", outcome.interrupted},
           {"shutter_readout_seconds", slam.readout_seconds},
@@ -50,6 +79,8 @@ Json Summary(const RunArguments& arguments, const RgbdSensor& sensor, const RunO
           {"stage_cpu_seconds", stages},
           {"peak_memory_mb", PeakMemoryMegabytes()},
           {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentKind::kSe3) : Json()},
+          {"dense", outcome.dense ? DenseAsJson(*outcome.dense) : Json()},
+          {"closures", Closures(slam)},
           {"configuration", Configuration(arguments, sensor)}};
 }
 
@@ -60,20 +91,53 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
              slam.frames.size(), outcome.skipped);
   fmt::print("Map             {} keyframes, {} points{}\n", slam.keyframes, slam.points.size(),
              slam.maps > 1 ? fmt::format(" (the largest of {} maps)", slam.maps) : "");
+  if (!slam.closures.empty()) {
+    fmt::print("Recognised      {} loops, {} merges, {} relocalisations\n",
+               slam.Count(Closure::Kind::kLoop), slam.Count(Closure::Kind::kMerge),
+               slam.Count(Closure::Kind::kRelocalisation));
+  }
+  if (outcome.dense) {
+    fmt::print("Dense map       {} vertices, {} triangles\n",
+               outcome.dense->scene.mesh.vertices.size(),
+               outcome.dense->scene.mesh.triangles.size());
+  }
   fmt::print("CPU per frame   {:.1f} ms, and {:.1f} ms to decode\n",
              (ProcessCpuSeconds() - outcome.decode_cpu_seconds) * milliseconds,
              outcome.decode_cpu_seconds * milliseconds);
-  fmt::print("Results in      {}\n", arguments.output);
+  fmt::print("Results in      {}; open {} there\n", arguments.output, kReportFileName);
   if (outcome.score) fmt::print("\n{}", ScoreAsText(*outcome.score, AlignmentKind::kSe3));
 }
 
 }  // namespace
 
-void WriteResults(const std::filesystem::path& folder, const SlamResult& result) {
+std::vector<std::pair<std::string, double>> RunOutcome::StageSeconds() const {
+  std::vector<std::pair<std::string, double>> stages;
+  for (std::size_t i = 0; i < kStageNames.size(); ++i)
+    stages.emplace_back(kStageNames[i], slam.times.seconds[i]);
+  stages.emplace_back("saving", saving_cpu_seconds);
+  stages.emplace_back("dense", dense_cpu_seconds);
+  return stages;
+}
+
+std::string NameOf(Closure::Kind kind) {
+  constexpr std::array kNames = {"loop", "merge", "relocalisation"};
+  return kNames[static_cast<int>(kind)];
+}
+
+void WriteTrajectories(const std::filesystem::path& folder, const SlamResult& result) {
   WriteTumTrajectory(folder / "trajectory.txt", result.trajectory);
   WriteTumTrajectory(folder / "trajectory_live.txt", result.live_trajectory);
   WriteFramesFile(folder / kFramesFileName, result.frames);
-  WritePly(folder / "map.ply", result.points);
+}
+
+void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome) {
+  if (!outcome.dense) {
+    WritePly(folder / "map.ply", {outcome.slam.points, {}});
+    return;
+  }
+  WritePly(folder / "map.ply", outcome.dense->scene.mesh);
+  outcome.dense->occupancy.WriteOctoMap(folder / "map.bt");
+  outcome.dense->occupancy.WriteGrid(folder / "map.yaml");
 }
 
 void Summarise(const RunArguments& arguments, const Recording& recording,

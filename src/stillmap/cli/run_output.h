@@ -3,7 +3,8 @@
 #include <optional>
 
 #include "stillmap/cli/run_command.h"
-#include "stillmap/eval/score.h"
+#include "stillmap/report/report.h"
+#include "stillmap/scene/dense_map.h"
 #include "stillmap/slam/system.h"
 
 namespace stillmap {
@@ -13,10 +14,21 @@ struct RunOutcome {
   int skipped = 0;
   bool interrupted = false;
   double decode_cpu_seconds = 0;
+  double saving_cpu_seconds = 0;
+  double dense_cpu_seconds = 0;
+  std::vector<float> frame_cpu_seconds;
+  std::vector<Snapshot> snapshots;
+  std::optional<DenseMap> dense;
   std::optional<Score> score;
+
+  std::vector<std::pair<std::string, double>> StageSeconds() const;
 };
 
-void WriteResults(const std::filesystem::path& folder, const SlamResult& result);
+std::string NameOf(Closure::Kind kind);
+
+void WriteTrajectories(const std::filesystem::path& folder, const SlamResult& result);
+// map.ply, and the occupancy maps if there is a dense map.
+void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome);
 
 // Writes summary.json, and prints it or a few lines from it.
 void Summarise(const RunArguments& arguments, const Recording& recording,

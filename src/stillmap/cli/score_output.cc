@@ -30,7 +30,7 @@ Json ScoreAsJson(const Score& score, AlignmentKind alignment) {
   json["atr"] = score.Atr();
   json["matched"] = score.matched;
   json["align"] = NameOf(alignment);
-  json["scale"] = score.scale;
+  json["scale"] = score.alignment.scale;
   return json;
 }
 
@@ -59,8 +59,17 @@ std::string ScoreAsText(const Score& score, AlignmentKind alignment) {
                                    score.drift->degrees_per_100_metres));
   }
   add("Matched", fmt::format("{} poses, alignment {}", score.matched, NameOf(alignment)));
-  if (alignment == AlignmentKind::kSim3) add("Scale", fmt::format("{:.5f}", score.scale));
+  if (alignment == AlignmentKind::kSim3) add("Scale", fmt::format("{:.5f}", score.alignment.scale));
   return text;
+}
+
+void AddScore(const Score& score, Report& report) {
+  report.score = &score;
+  report.figures.insert(report.figures.end(),
+                        {{"ATE", fmt::format("{:.2f} cm", 100 * score.absolute.metres.rmse)},
+                         {"Tracking rate", fmt::format("{:.1f}%", 100 * score.tracking_rate)},
+                         {"ATR", fmt::format("{:.2f} cm", 100 * score.Atr())}});
+  report.warnings.insert(report.warnings.end(), score.warnings.begin(), score.warnings.end());
 }
 
 std::string FormatJson(const Json& json) {

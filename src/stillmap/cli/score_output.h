@@ -3,12 +3,14 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 
-#include "stillmap/eval/score.h"
+#include "stillmap/report/report.h"
 
 namespace stillmap {
 
 nlohmann::ordered_json ScoreAsJson(const Score& score, AlignmentKind alignment);
 std::string ScoreAsText(const Score& score, AlignmentKind alignment);
+// The report keeps a reference to the score.
+void AddScore(const Score& score, Report& report);
 
 // Indented, and never failing on a file name that is not UTF-8.
 std::string FormatJson(const nlohmann::ordered_json& json);

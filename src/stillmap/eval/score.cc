@@ -78,7 +78,8 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   }
 
   score.matched = static_cast<int>(pairs.size());
-  score.scale = alignment.scale;
+  score.alignment = alignment;
+  score.time_offset = options.time_offset;
   score.absolute = *absolute;
   score.per_frame = RelativeErrorsPerFrame(pairs);
   if (reference.has_clock) score.per_second = RelativeErrorsPerSecond(pairs);
@@ -86,6 +87,7 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   score.drift = KittiDrift(pairs);
   score.tracking_rate = tracked_share ? *tracked_share : TimeCoverage(reference, estimate);
   score.tracking_rate_from_frames = tracked_share.has_value();
+  score.pairs = std::move(pairs);
   return score;
 }
 

@@ -18,7 +18,9 @@ struct ScoreOptions {
 
 struct Score {
   int matched = 0;
-  double scale = 1;
+  Alignment alignment;
+  Time time_offset{};           // As in the options.
+  std::vector<PosePair> pairs;  // Aligned, and offset in time.
   PoseErrors absolute;
   std::optional<PoseErrors> per_frame;
   std::optional<PoseErrors> per_second;

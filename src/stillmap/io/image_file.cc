@@ -6,6 +6,7 @@
 #include <webp/decode.h>
 
 #include <memory>
+#include <utility>
 
 #include "stillmap/io/file.h"
 
@@ -119,6 +120,25 @@ void ImageReader::ReadDepth(const fs::path& path, DepthImage& image) {
   }
   decoder.Decode(SPNG_FMT_PNG, image);
 }
+
+template <typename Pixel>
+Image<Pixel> DecodePng(const fs::path& name, const std::string& bytes, int width, int height) {
+  constexpr bool kIsGrey = std::is_integral_v<Pixel>;
+  PngDecoder decoder(name, bytes);
+  const spng_ihdr& header = decoder.header();
+  if (std::cmp_not_equal(header.width, width) || std::cmp_not_equal(header.height, height) ||
+      header.color_type != (kIsGrey ? SPNG_COLOR_TYPE_GRAYSCALE : SPNG_COLOR_TYPE_TRUECOLOR) ||
+      header.bit_depth != (kIsGrey ? 8 * sizeof(Pixel) : 8)) {
+    FailToDecode(name, "it is of another size or kind than expected");
+  }
+  Image<Pixel> image;
+  decoder.Decode(SPNG_FMT_PNG, image);
+  return image;
+}
+
+template GreyImage DecodePng(const fs::path&, const std::string&, int, int);
+template DepthImage DecodePng(const fs::path&, const std::string&, int, int);
+template ColourImage DecodePng(const fs::path&, const std::string&, int, int);
 
 Image<Rgba> DecodeRgba(const fs::path& name, const std::string& bytes) {
   Image<Rgba> image;

@@ -29,6 +29,11 @@ class ImageReader {
   std::string bytes_;
 };
 
+// For 8-bit grey, 16-bit grey and 8-bit colour. Throws InputError on any other kind or size.
+template <typename Pixel>
+Image<Pixel> DecodePng(const std::filesystem::path& name, const std::string& bytes, int width,
+                       int height);
+
 // PNG, JPEG or WebP, told apart by content. `name` is for errors. Throws InputError.
 Image<Rgba> DecodeRgba(const std::filesystem::path& name, const std::string& bytes);
 

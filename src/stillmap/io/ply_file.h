@@ -1,12 +1,12 @@
 #pragma once
 
 #include <filesystem>
-#include <span>
 
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/coloured_mesh.h"
 
 namespace stillmap {
 
-void WritePly(const std::filesystem::path& path, std::span<const ColouredPoint> points);
+// A mesh without triangles is written as a cloud of points.
+void WritePly(const std::filesystem::path& path, const ColouredMesh& mesh);
 
 }  // namespace stillmap

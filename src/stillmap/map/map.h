@@ -1,19 +1,26 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <map>
+#include <memory>
 #include <vector>
 
 #include "stillmap/core/pose.h"
+#include "stillmap/core/time.h"
+#include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
 #include "stillmap/optim/readout.h"
-#include "stillmap/vision/view.h"
+#include "stillmap/vision/pyramid.h"
+#include "stillmap/vision/relief.h"
 
 namespace stillmap {
 
 // Keyframe ids rise with time and are never reused. A removed landmark's id may be.
 using KeyframeId = int;
 using LandmarkId = int;
+// An island is a part of the map with coordinates of its own. To users, each is a map.
+using IslandId = int;
 
 // A landmark as seen in one keyframe.
 struct Sighting {
@@ -37,46 +44,97 @@ struct Landmark {
   Eigen::Vector3d position = Eigen::Vector3d::Zero();
   Rgb colour{};
   TrackRecord record;
-  // In order of keyframe. The first is the anchor, whose image gives the landmark its looks.
+  // The first is the anchor, whose image gives the landmark its looks.
   std::vector<Sighting> sightings;
+  std::int64_t serial = 0;  // Tells apart the landmarks that have had one id.
+};
+
+// These never change, so copies of a map share them.
+struct KeyframeImages {
+  Pyramid pyramid;
+  Relief relief;
+};
+
+struct Neighbour {
+  KeyframeId id = 0;
+  int shared_landmarks = 0;
 };
 
 struct Keyframe {
-  Shot shot;
+  IslandId island = 0;
+  int visit = 0;  // How many runs had extended the map before the one that made it.
+  Time time{};
+  Shot shot{};
   Vector6d velocity = Vector6d::Zero();  // As for ApparentVelocity.
-  View view;
-  std::vector<LandmarkId> landmarks;
+  std::shared_ptr<const KeyframeImages> images{};
+  StillLayer background{};
+  bool is_fixed = false;  // It may be neither moved nor removed.
+
+  // The map keeps these.
+  std::vector<LandmarkId> landmarks{};
+  std::vector<Neighbour> neighbours{};
 };
 
-// Keyframes and landmarks in one frame of coordinates. It keeps the links between them mutual.
+// Keyframes, landmarks, and the links that tracking made between keyframes. It keeps their
+// references to each other mutual.
 class Map {
  public:
-  KeyframeId AddKeyframe(const Shot& shot, const Vector6d& velocity, View view);
+  // Where a keyframe is, even one that has been removed.
+  struct Whereabouts {
+    IslandId island = 0;
+    Pose camera_from_world;
+  };
+
+  IslandId AddIsland() { return next_island_id_++; }
+  KeyframeId AddKeyframe(Keyframe keyframe);
   LandmarkId AddLandmark(const Eigen::Vector3d& position, const Rgb& colour,
                          const Sighting& anchor);
+  // Does nothing if the keyframe already sees the landmark.
   void AddSighting(LandmarkId id, const Sighting& sighting);
+  void AddLink(const Link& link) { links_.push_back(link); }
 
   // A landmark goes with its last sighting.
   void RemoveSighting(LandmarkId id, KeyframeId keyframe);
   void RemoveLandmark(LandmarkId id);
-  // Poses tied to it are handed on to `heir`.
+  // Its links, and poses tied to it, are handed on to `heir`.
   void RemoveKeyframe(KeyframeId id, KeyframeId heir);
+  void RemoveIsland(IslandId island);
+
+  // Moves keyframes, each by its own old_from_new, and every landmark with its anchor.
+  void Deform(const std::map<KeyframeId, Pose>& corrections);
+  // Makes an island part of another.
+  void MergeIsland(IslandId island, IslandId into, const Pose& island_from_into);
+  void FixAllKeyframes();
 
   void SetShot(KeyframeId id, const Shot& shot) { keyframes_.at(id).shot = shot; }
   void SetVelocity(KeyframeId id, const Vector6d& value) { keyframes_.at(id).velocity = value; }
   void SetReadout(const Readout& readout) { readout_ = readout; }
   void SetPosition(LandmarkId id, const Eigen::Vector3d& point) { landmarks_[id].position = point; }
   TrackRecord& record(LandmarkId id) { return landmarks_[id].record; }
+  StillLayer& background(KeyframeId id) { return keyframes_.at(id).background; }
 
   const Readout& readout() const { return readout_; }
+  const std::vector<Link>& links() const { return links_; }
 
-  // camera_from_world of any keyframe that was ever added.
-  Pose PoseOf(KeyframeId id) const;
+  // These two take any keyframe that was ever added. The heir is itself if it still exists, and
+  // -1 if its island was removed.
+  Whereabouts Locate(KeyframeId id) const;
+  KeyframeId HeirOf(KeyframeId id) const;
+  Pose PoseOf(KeyframeId id) const { return Locate(id).camera_from_world; }
+
   const std::map<KeyframeId, Keyframe>& keyframes() const { return keyframes_; }
   const Keyframe& keyframe(KeyframeId id) const { return keyframes_.at(id); }
   KeyframeId newest_keyframe() const { return keyframes_.rbegin()->first; }
+  int keyframe_id_bound() const { return next_keyframe_id_; }
+  // In order. The first fixes the island's coordinates.
+  std::vector<KeyframeId> KeyframesOf(IslandId island) const;
+  std::vector<IslandId> Islands() const;
+  bool HoldsPose(KeyframeId id) const;
 
   bool HasLandmark(LandmarkId id) const { return !landmarks_[id].sightings.empty(); }
+  bool HasLandmark(LandmarkId id, std::int64_t serial) const {
+    return HasLandmark(id) && landmarks_[id].serial == serial;
+  }
   const Landmark& landmark(LandmarkId id) const { return landmarks_[id]; }
   // One more than the largest id in use.
   int landmark_id_bound() const { return static_cast<int>(landmarks_.size()); }
@@ -86,16 +144,23 @@ class Map {
 
  private:
   struct Inheritance {
-    KeyframeId heir = 0;
-    Pose removed_from_heir;
+    KeyframeId heir = -1;
+    Pose removed_from_heir;  // From the world if there is no heir.
+    IslandId island = 0;     // Only if there is no heir.
   };
+
+  void CountShared(KeyframeId a, KeyframeId b, int change);
+  void Erase(KeyframeId id, const Inheritance& inheritance);
 
   Readout readout_;
   std::map<KeyframeId, Keyframe> keyframes_;
   std::map<KeyframeId, Inheritance> removed_keyframes_;
-  KeyframeId next_keyframe_id_ = 0;
+  std::vector<Link> links_;
   std::vector<Landmark> landmarks_;
   std::vector<LandmarkId> free_landmark_ids_;
+  KeyframeId next_keyframe_id_ = 0;
+  IslandId next_island_id_ = 0;
+  std::int64_t next_serial_ = 0;
 };
 
 }  // namespace stillmap

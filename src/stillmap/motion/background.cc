@@ -56,10 +56,10 @@ const Image<Background::Verdict>& Background::Compare(const View& view,
   splatter_.Clear();
   drawn_.clear();
   for (const LayerPose& layer : layers.first(std::min<int>(layers.size(), kMaxDrawnLayers))) {
-    Image<Cell>& cells = layers_.at(layer.id);
+    StillLayer& cells = *layer.layer;
     for (int i = 0; i < cells.size(); ++i) {
-      Cell& cell = cells[i];
-      if (cell.depth == 0) continue;
+      StillCell& cell = cells[i];
+      if (!cell.IsKnown()) continue;
       const Eigen::Vector3d point = layer.camera_from_layer * grid_.PointOf(i, cell.depth);
       const Eigen::Array3f colour = ToArray(cell.colour);
       const int target = splatter_.Add(point, {colour[0], colour[1], colour[2], cell.confidence});
@@ -111,13 +111,11 @@ void Background::Learn(const View& view, const Image<float>& moving, float elaps
     } else if (SameSurface(surface.depth, depth)) {
       cell->confidence = std::min(cell->confidence + confirmation * (1 - 2 * moving[target]), 1.0F);
     }
-    if (cell->confidence <= 0) *cell = {};
   }
 }
 
-void Background::AddLayer(int id, const View& view, const Image<float>& motion_probability) {
-  Image<Cell>& cells = layers_[id];
-  cells.Assign(grid_.width(), grid_.height(), {});
+StillLayer Background::MakeLayer(const View& view, const Image<float>& motion_probability) const {
+  StillLayer cells(grid_.width(), grid_.height());
   for (int i = 0; i < cells.size(); ++i) {
     const Surface& surface = view.surfaces[i];
     const auto& [expected, values] = (*rendering_)[i];
@@ -130,16 +128,27 @@ void Background::AddLayer(int id, const View& view, const Image<float>& motion_p
       cells[i] = {expected, values[3], {colour[0], colour[1], colour[2]}};
     }
   }
+  return cells;
 }
 
-void Background::RemoveLayer(int id) {
-  drawn_.clear();
-  layers_.erase(id);
+double Background::UnknownShare(const View& view, const Image<float>& motion_probability) const {
+  int unknown = 0;
+  int count = 0;
+  for (int y = grid_.height() / 6; y < 5 * grid_.height() / 6; ++y) {
+    for (int x = grid_.width() / 6; x < 5 * grid_.width() / 6; ++x, ++count) {
+      const Surface& surface = view.surfaces(x, y);
+      const float expected = (*rendering_)(x, y).depth;
+      if (surface.depth > 0 && motion_probability(x, y) <= kMaxLayerMotion &&
+          (expected == 0 || Hides(surface, expected) || SeesThrough(surface, expected))) {
+        ++unknown;
+      }
+    }
+  }
+  return static_cast<double>(unknown) / count;
 }
 
 void Background::Clear() {
   drawn_.clear();
-  layers_.clear();
   splatter_.Clear();
   rendering_ = &splatter_.Render();
 }

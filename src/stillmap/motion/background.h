@@ -1,18 +1,18 @@
 #pragma once
 
-#include <map>
 #include <span>
 #include <vector>
 
 #include "stillmap/core/pose.h"
 #include "stillmap/motion/splatting.h"
+#include "stillmap/vision/still_layer.h"
 #include "stillmap/vision/view.h"
 
 namespace stillmap {
 
-// Names a layer of the background, and where it lies for the current camera.
+// A layer of the background, and where it lies for the current camera.
 struct LayerPose {
-  int id = 0;
+  StillLayer* layer = nullptr;
   Pose camera_from_layer;
 };
 
@@ -35,23 +35,18 @@ class Background {
   // Draws the first kMaxDrawnLayers layers into the view, and compares.
   const Image<Verdict>& Compare(const View& view, std::span<const LayerPose> layers);
 
-  // Both are for the view last compared.
+  // These are for the view last compared, whose layers must still exist.
   void Learn(const View& view, const Image<float>& moving, float elapsed_seconds);
   // Cells that may be in motion are filled from the other layers.
-  void AddLayer(int id, const View& view, const Image<float>& motion_probability);
+  StillLayer MakeLayer(const View& view, const Image<float>& motion_probability) const;
+  // The share of the view's middle that is still, and that the layers lack.
+  double UnknownShare(const View& view, const Image<float>& motion_probability) const;
 
-  void RemoveLayer(int id);
   void Clear();
 
  private:
-  struct Cell {
-    float depth = 0;  // 0 where the layer knows nothing.
-    float confidence = 0;
-    Rgb colour{};
-  };
-
   struct DrawnCell {
-    Cell* cell;
+    StillCell* cell;
     int target;
     float depth;
   };
@@ -60,7 +55,6 @@ class Background {
   Eigen::Array3f FitExposure(const View& view) const;
 
   const Grid& grid_;
-  std::map<int, Image<Cell>> layers_;
   Splatter splatter_;
   std::vector<DrawnCell> drawn_;
   const Image<Splatter::Cell>* rendering_;  // Red, green, blue and confidence.

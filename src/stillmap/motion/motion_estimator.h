@@ -20,15 +20,19 @@ class MotionEstimator {
   void Update(const View& view, const PastView& previous, const PastView& earlier,
               std::span<const LayerPose> layers);
 
-  // Forgets the background and all motion.
+  // Forgets all motion.
   void Reset();
 
   // All zero until the first update.
   const MotionMap& motion() const { return motion_; }
 
-  // Adds the still parts of the latest view to the background.
-  void AddLayer(int id, const View& view) { background_.AddLayer(id, view, motion_.cells()); }
-  void RemoveLayer(int id) { background_.RemoveLayer(id); }
+  // Both are for the latest view: its still parts, and how much of them the background lacks.
+  StillLayer MakeLayer(const View& view) const {
+    return background_.MakeLayer(view, motion_.cells());
+  }
+  double UnknownShare(const View& view) const {
+    return background_.UnknownShare(view, motion_.cells());
+  }
 
  private:
   void SpreadMovable(const View& view, const Image<Background::Verdict>& verdicts);

@@ -1,10 +1,10 @@
 #include "stillmap/optim/bundle_adjustment.h"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <span>
 #include <tuple>
 
+#include "stillmap/optim/descent.h"
 #include "stillmap/optim/robust_loss.h"
 
 namespace stillmap {
@@ -14,10 +14,8 @@ using Sighting = BundleProblem::Sighting;
 constexpr int kBlock = Shot::kFreedoms;
 using CameraByPoint = Eigen::Matrix<double, kBlock, 3>;
 
-constexpr double kInitialDamping = 1e-6;
-// Keeps cameras and points that nothing constrains where they are.
+// Keeps points that nothing constrains where they are.
 constexpr double kMinCurvature = 1e-3;
-constexpr double kConvergedCostShare = 1e-3;
 // A point behind its camera costs as much as a gross outlier, so that hiding there does not pay.
 constexpr double kBehindCameraSigmas = 1e3;
 
@@ -34,14 +32,29 @@ double PriorCost(const BundleProblem& problem, const Readout& prior) {
   return cost;
 }
 
+// A link that is far off has been overtaken by sightings, so it has Cauchy's loss too.
+constexpr double kLinkLossSquare = 25;
+
+double SquaredSigmas(const BundleProblem& problem, const Link& link) {
+  const Vector6d residual = link.Residual(problem.cameras[link.a].shot.camera_from_world,
+                                          problem.cameras[link.b].shot.camera_from_world);
+  return residual.dot(link.information * residual);
+}
+
+double LinkCost(const BundleProblem& problem) {
+  double cost = 0;
+  for (const Link& link : problem.links) {
+    cost += kLinkLossSquare * std::log1p(SquaredSigmas(problem, link) / kLinkLossSquare);
+  }
+  return cost;
+}
+
 // The normal equations with the points eliminated (the Schur complement). The unknowns are the
-// free cameras' changes, then the readout time. Only the lower triangle is filled.
+// free cameras' changes, then a block that starts with the readout time.
 class ReducedSystem {
  public:
   void Linearise(const BundleProblem& problem, const Readout& prior, double damping) {
-    readout_row_ = kBlock * problem.free_cameras;
-    hessian_.setZero(readout_row_ + 1, readout_row_ + 1);
-    gradient_.setZero(readout_row_ + 1);
+    system_.Reset(problem.free_cameras + 1);
     points_.clear();
     couplings_.clear();
     for (std::span<const Sighting> rest = problem.sightings; !rest.empty();) {
@@ -50,26 +63,27 @@ class ReducedSystem {
       EliminatePoint(LinearisePoint(problem, rest.first(count), damping));
       rest = rest.subspan(count);
     }
+    AddLinks(problem);
     AddPriors(problem, prior);
-    hessian_.diagonal() = hessian_.diagonal().array() * (1 + damping) + kMinCurvature;
   }
 
   // False, with the problem unchanged, if the system is singular. Uses the system up.
-  bool ApplyStep(BundleProblem& problem) {
-    const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factor(hessian_);
-    const Eigen::VectorXd step = factor.solve(-gradient_);
-    if (factor.info() != Eigen::Success || !step.allFinite()) return false;
+  bool ApplyStep(BundleProblem& problem, double damping) {
+    const int readout_row = kBlock * problem.free_cameras;
+    const std::optional<SparseSolution> solution = system_.Solve(damping, readout_row);
+    if (!solution) return false;
+    const Eigen::VectorXd& step = solution->step;
     for (int i = 0; i < problem.free_cameras; ++i) {
       Shot& shot = problem.cameras[i].shot;
       shot = shot.Changed(step.segment<kBlock>(kBlock * i));
     }
-    // The factor's last entry is the root of the last unknown's marginal information.
-    problem.readout = {problem.readout.seconds + step[readout_row_],
-                       1 / factor.matrixLLT()(readout_row_, readout_row_)};
+    problem.readout = {problem.readout.seconds + step[readout_row],
+                       std::sqrt(solution->second[readout_row])};
     for (const PointBlock& point : points_) {
       Eigen::Vector3d gradient = point.gradient;
       for (const Coupling& coupling : CouplingsOf(point)) {
-        gradient += coupling.block.transpose().lazyProduct(step.segment<kBlock>(coupling.row));
+        gradient +=
+            coupling.block.transpose().lazyProduct(step.segment<kBlock>(kBlock * coupling.camera));
       }
       problem.points[point.index] -= point.inverse_hessian * gradient;
     }
@@ -78,7 +92,7 @@ class ReducedSystem {
 
  private:
   struct Coupling {
-    int row;
+    int camera;
     CameraByPoint block;
   };
 
@@ -112,11 +126,10 @@ class ReducedSystem {
       if (camera >= problem.free_cameras) continue;
 
       if (problem.cameras[camera].holds_pose) by_camera.topRows<6>().setZero();
-      const int row = kBlock * camera;
       const CameraByPoint weighted = by_camera * weights.asDiagonal();
-      hessian_.block<kBlock, kBlock>(row, row) += weighted.lazyProduct(by_camera.transpose());
-      gradient_.segment<kBlock>(row) += weighted.lazyProduct(*residual);
-      couplings_.push_back({row, weighted.lazyProduct(by_point.transpose())});
+      system_.hessian(camera, camera) += weighted.lazyProduct(by_camera.transpose());
+      system_.gradient(camera) += weighted.lazyProduct(*residual);
+      couplings_.push_back({camera, weighted.lazyProduct(by_point.transpose())});
       ++point.coupling_count;
     }
     point_hessian.diagonal() = point_hessian.diagonal().array() * (1 + damping) + kMinCurvature;
@@ -127,35 +140,45 @@ class ReducedSystem {
   void EliminatePoint(const PointBlock& point) {
     for (const Coupling& a : CouplingsOf(point)) {
       const CameraByPoint gain = a.block.lazyProduct(point.inverse_hessian);
-      gradient_.segment<kBlock>(a.row) -= gain.lazyProduct(point.gradient);
+      system_.gradient(a.camera) -= gain.lazyProduct(point.gradient);
       for (const Coupling& b : CouplingsOf(point)) {
-        if (b.row > a.row) continue;
-        hessian_.block<kBlock, kBlock>(a.row, b.row) -= gain.lazyProduct(b.block.transpose());
+        if (b.camera > a.camera) continue;
+        system_.hessian(a.camera, b.camera) -= gain.lazyProduct(b.block.transpose());
       }
     }
   }
 
+  void AddLinks(const BundleProblem& problem) {
+    const auto is_free = [&](int camera) {
+      return camera < problem.free_cameras && !problem.cameras[camera].holds_pose;
+    };
+    for (const Link& link : problem.links) {
+      AddLink(link, problem.cameras[link.a].shot.camera_from_world,
+              problem.cameras[link.b].shot.camera_from_world, is_free(link.a), is_free(link.b),
+              1 / (1 + SquaredSigmas(problem, link) / kLinkLossSquare), system_);
+    }
+  }
+
   void AddPriors(const BundleProblem& problem, const Readout& prior) {
-    const double prior_information = 1 / (prior.sigma_seconds * prior.sigma_seconds);
-    hessian_(readout_row_, readout_row_) += prior_information;
-    gradient_[readout_row_] += prior_information * (problem.readout.seconds - prior.seconds);
+    const int last = problem.free_cameras;
+    double& readout_curvature = system_.hessian(last, last)(0, 0);
+    double& readout_gradient = system_.gradient(last)[0];
+    readout_curvature = 1 / (prior.sigma_seconds * prior.sigma_seconds);
+    readout_gradient = readout_curvature * (problem.readout.seconds - prior.seconds);
     for (int i = 0; i < problem.free_cameras; ++i) {
       const BundleProblem::Camera& camera = problem.cameras[i];
       const double information = 1 / std::pow(prior.SweepSigma(camera.velocity), 2);
       const Eigen::Vector3d rate = camera.velocity.tail<3>();
       const Eigen::Vector3d offset = SweepOffset(camera, problem.readout.seconds);
-      const int row = kBlock * i + 6;
-      hessian_.diagonal().segment<3>(row).array() += information;
-      hessian_.block<1, 3>(readout_row_, row) -= information * rate.transpose();
-      hessian_(readout_row_, readout_row_) += information * rate.squaredNorm();
-      gradient_.segment<3>(row) += information * offset;
-      gradient_[readout_row_] -= information * rate.dot(offset);
+      system_.hessian(i, i).diagonal().tail<3>().array() += information;
+      system_.hessian(last, i).block<1, 3>(0, 6) -= information * rate.transpose();
+      system_.gradient(i).tail<3>() += information * offset;
+      readout_curvature += information * rate.squaredNorm();
+      readout_gradient -= information * rate.dot(offset);
     }
   }
 
-  int readout_row_ = 0;
-  Eigen::MatrixXd hessian_;
-  Eigen::VectorXd gradient_;
+  BlockSystem<kBlock> system_;
   std::vector<PointBlock> points_;
   std::vector<Coupling> couplings_;
 };
@@ -174,23 +197,14 @@ double SightingCost(const BundleProblem& problem) {
 
 void AdjustBundle(BundleProblem& problem, int max_steps) {
   const Readout prior = problem.readout;
-  const auto total_cost = [&] { return SightingCost(problem) + PriorCost(problem, prior); };
   ReducedSystem system;
-  double damping = kInitialDamping;
-  double cost = total_cost();
-  for (int i = 0; i < max_steps; ++i) {
-    auto before = std::tuple(problem.cameras, problem.points, problem.readout);
-    system.Linearise(problem, prior, damping);
-    const double new_cost = system.ApplyStep(problem) ? total_cost() : cost;
-    if (new_cost < cost) {
-      if (cost - new_cost < kConvergedCostShare * cost) return;
-      cost = new_cost;
-      damping /= 3;
-    } else {
-      std::tie(problem.cameras, problem.points, problem.readout) = std::move(before);
-      damping *= 100;
-    }
-  }
+  Descend(
+      std::tie(problem.cameras, problem.points, problem.readout), max_steps,
+      [&](double damping) {
+        system.Linearise(problem, prior, damping);
+        return system.ApplyStep(problem, damping);
+      },
+      [&] { return SightingCost(problem) + LinkCost(problem) + PriorCost(problem, prior); });
 }
 
 }  // namespace stillmap

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
 #include "stillmap/optim/readout.h"
 
@@ -26,14 +27,14 @@ struct BundleProblem {
   int free_cameras = 0;
   std::vector<Eigen::Vector3d> points;
   std::vector<Sighting> sightings;  // Those of one point stand together.
+  std::vector<Link> links;          // Between cameras that depth or prediction joined.
   Readout readout;                  // The prior going in, and the posterior coming out.
 };
 
 // The robust cost of the sightings.
 double SightingCost(const BundleProblem& problem);
 
-// Levenberg-Marquardt on the free cameras, all points and the readout time. The reduced system is
-// dense, which suits up to about a hundred free cameras.
+// Levenberg-Marquardt on the free cameras, all points and the readout time.
 void AdjustBundle(BundleProblem& problem, int max_steps);
 
 }  // namespace stillmap

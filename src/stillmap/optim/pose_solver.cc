@@ -42,6 +42,10 @@ class NormalEquations {
         (sigmas.cwiseAbs2() + (offset / kInlierBound).cwiseAbs2()).cwiseInverse();
     hessian_ = information.asDiagonal();
     gradient_ = information.cwiseProduct(offset);
+
+    const auto& [measured, certainty] = prior.measured;
+    hessian_.topLeftCorner<6, 6>() += certainty;
+    gradient_.head<6>() += certainty * (shot.camera_from_world * measured.Inverse()).ToStep();
   }
 
   void Add(const ResidualGradients& gradients, const Eigen::Vector3d& residual,
@@ -172,6 +176,13 @@ Shot RefineShot(Correspondences correspondences, const ShotPrior& prior, const S
 bool Agrees(const Correspondence& correspondence, const Shot& shot) {
   const auto residual = Residual(correspondence.observation, shot, correspondence.point_in_world);
   return residual && IsInlier(*residual);
+}
+
+Matrix6d PoseInformation(const Observation& observation, const Shot& shot,
+                         const Eigen::Vector3d& point_in_world) {
+  const Eigen::Matrix<double, 6, 3> gradients =
+      GradientsOf(observation, shot, point_in_world).topRows<6>();
+  return gradients.lazyProduct(gradients.transpose());
 }
 
 }  // namespace stillmap

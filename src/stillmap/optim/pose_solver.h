@@ -13,12 +13,19 @@ struct Correspondence {
   double vote = 1;    // Its say in choosing among rival motions.
 };
 
+// A pose that was measured by other means than correspondences, perhaps only in some directions.
+struct PoseMeasurement {
+  Pose camera_from_world;
+  Matrix6d information = Matrix6d::Zero();  // Of a step.
+};
+
 // What is believed of a shot before its correspondences are seen.
 struct ShotPrior {
   Shot shot;
   double sigma_metres = 1;
   double sigma_radians = 1;
   double sweep_sigma_radians = 1e-6;
+  PoseMeasurement measured{};
 };
 
 // Where parts of the scene move, several poses each explain some correspondences. Tries `start`
@@ -33,5 +40,9 @@ Shot RefineShot(std::span<const Correspondence> correspondences, const ShotPrior
                 const Shot& start);
 
 bool Agrees(const Correspondence& correspondence, const Shot& shot);
+
+// What an observation of a known point tells of a step of the camera.
+Matrix6d PoseInformation(const Observation& observation, const Shot& shot,
+                         const Eigen::Vector3d& point_in_world);
 
 }  // namespace stillmap

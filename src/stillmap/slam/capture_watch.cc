@@ -45,7 +45,7 @@ bool CaptureWatch::RoomSeemsToMove(const TrackedFrame& frame) const {
   for (int i = 0; i < grid_.size(); ++i) {
     const double depth = frame.view.surfaces[i].depth;
     const double side = depth * grid_.CellRadians();
-    if (frame.motion.cells()[i] <= 0.5F) {
+    if (frame.motion().cells()[i] <= 0.5F) {
       still_area += side * side;
     } else if (depth > behind) {
       moving_area += side * side;

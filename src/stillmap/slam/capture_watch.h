@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "stillmap/slam/tracker.h"
+#include "stillmap/slam/tracked_frame.h"
 
 namespace stillmap {
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stillmap/slam/distant_landmarks.h"
 #include "stillmap/vision/patch.h"
 
 namespace stillmap {
@@ -107,9 +108,10 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
   const Landmark& landmark = map.landmark(candidate.landmark);
   const Sighting& anchor = landmark.sightings.front();
   const Keyframe& keyframe = map.keyframe(anchor.keyframe);
+  const Pose camera_from_anchor = shot.camera_from_world * keyframe.shot.camera_from_world.Inverse();
   const Eigen::Matrix2d warp =
-      PixelWarp(grid_.camera(), shot.camera_from_world * keyframe.shot.camera_from_world.Inverse(),
-                keyframe.shot.camera_from_world * landmark.position);
+      PixelWarp(grid_.camera(), camera_from_anchor, keyframe.shot.camera_from_world * landmark.position,
+                SlopeAt(grid_, keyframe.images->relief, anchor.pixel));
   const double area_change = warp.determinant();
   if (!(area_change > 1 / kMaxAreaChange && area_change < kMaxAreaChange)) {
     if (candidate.seen_through) matches_.missed.push_back({candidate.landmark, true});
@@ -118,15 +120,18 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
 
   const double depth = (shot.camera_from_world * landmark.position).z();
   const std::optional<PatchMatch> match = AlignThroughPyramid(
-      grid_, keyframe.view.pyramid, anchor.pixel, warp.inverse(), view.pyramid, candidate.pixel);
+      grid_, keyframe.images->pyramid, anchor.pixel, warp.inverse(), view.pyramid, candidate.pixel);
   const std::optional<Observation> observation =
       match ? observer.Observe(match->centre, match->information, depth) : std::nullopt;
   if (!match || !observation) {
     matches_.missed.push_back({candidate.landmark, candidate.seen_through});
     return false;
   }
-  matches_.found.push_back({candidate.landmark, match->centre});
+  matches_.found.push_back({.landmark = candidate.landmark, .pixel = match->centre, .observation = *observation});
   matches_.correspondences.push_back({landmark.position, *observation});
+  if (IsDistant(anchor.observation)) {
+    AllowForDoubt(InverseDepthDoubt(map, landmark), camera_from_anchor.translation, matches_.correspondences.back().observation);
+  }
   return true;
 }
 

@@ -16,6 +16,8 @@ struct Match {
   Eigen::Vector2d pixel;
   float motion = 0;  // The probability of motion there.
   bool inlier = false;
+  // As measured. That of its correspondence also allows for doubt about the landmark's distance.
+  Observation observation{};
 };
 
 struct Miss {

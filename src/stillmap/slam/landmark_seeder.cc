@@ -1,8 +1,6 @@
 #include "stillmap/slam/landmark_seeder.h"
 
-#include <algorithm>
-#include <tuple>
-
+#include "stillmap/slam/distant_landmarks.h"
 #include "stillmap/slam/motion_policy.h"
 #include "stillmap/vision/patch_kernels.h"
 
@@ -12,15 +10,8 @@ namespace {
 constexpr float kMinCornerStrength = 2;
 constexpr double kAnchorInformation = 100;
 constexpr double kMaxInverseDepthSigma = 0.06;
-
-bool IsPeak(const Image<float>& strength, int x, int y) {
-  for (int v = y - 1; v <= y + 1; ++v) {
-    for (int u = x - 1; u <= x + 1; ++u) {
-      if (strength(u, v) > strength(x, y)) return false;
-    }
-  }
-  return true;
-}
+constexpr double kMinDistantShare = 0.25;
+constexpr double kTypicalDistantMetres = 5;
 
 }  // namespace
 
@@ -36,40 +27,49 @@ const std::vector<Seed>& LandmarkSeeder::Find(const TrackedFrame& frame, const O
   // Corners of the half-size image outlast blur and noise.
   const int level = grid_.level() - 2;
   const GreyImage& image = frame.view.pyramid[level];
-  FindCorners(image);
+  FindCorners(strength_.Compute(image), kMinCornerStrength, kPatchSide, corners_);
   seeds_.clear();
   for (const Corner& corner : corners_) {
     const Eigen::Vector2d centre(corner.x, corner.y);
     const Eigen::Vector2d pixel = FromLevel(centre, level);
-    if (bucket_taken_[buckets_.IndexOf(pixel)] || cell_taken_[grid_.CellOf(pixel)] != 0) continue;
+    if (!IsFree(pixel)) continue;
     // The anchor defines the landmark, so it is as exact as an observation can be.
     const std::optional<Observation> observation =
         observer.Observe(pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), std::nullopt);
     if (!observation || observation->depth_whitening < 1 / kMaxInverseDepthSigma) continue;
     const auto depth = static_cast<float>(1 / observation->value.z());
-    if (depth < 2 * kMinDepthMetres || frame.motion.At(pixel, depth) > kMaxMotionToMap ||
-        frame.motion.At(pixel, 0) > kMaxMotionToKeep) {
+    if (depth < 2 * kMinDepthMetres || frame.motion().At(pixel, depth) > kMaxMotionToMap ||
+        frame.motion().At(pixel, 0) > kMaxMotionToKeep) {
       continue;
     }
     seeds_.push_back({pixel, *observation});
     Occupy(pixel);
   }
+  SeedDistant(frame, observer);
   return seeds_;
 }
 
-// Strongest first.
-void LandmarkSeeder::FindCorners(const GreyImage& image) {
-  const Image<float>& strength = strength_.Compute(image);
-  corners_.clear();
-  for (int y = kPatchSide; y < image.height() - kPatchSide; ++y) {
-    for (int x = kPatchSide; x < image.width() - kPatchSide; ++x) {
-      if (strength(x, y) > kMinCornerStrength && IsPeak(strength, x, y)) {
-        corners_.push_back({strength(x, y), x, y});
-      }
-    }
+// Where depth is missing in patches, the cause is a shadow, a dark surface or the sensor's rim, and
+// the place may be near. So only wide areas without any count as distant.
+void LandmarkSeeder::SeedDistant(const TrackedFrame& frame, const Observer& observer) {
+  const auto is_blank = [&](const Surface& surface) { return surface.farthest == 0; };
+  const auto blank = std::ranges::count_if(frame.view.surfaces.pixels(), is_blank);
+  static const double share = getenv("FAR") ? atof(getenv("FAR")) : kMinDistantShare;
+  if (static_cast<double>(blank) < share * grid_.size()) return;
+  for (const Corner& corner : corners_) {
+    const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), grid_.level() - 2);
+    const int cell = grid_.CellOf(pixel);
+    if (!IsFree(pixel) || !is_blank(frame.view.surfaces[cell]) || frame.motion().cells()[cell] > kMaxMotionToMap) continue;
+    std::optional<Observation> observation = observer.Observe(pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), kTypicalDistantMetres);
+    if (!observation) continue;
+    GuessDistance(*observation);
+    seeds_.push_back({pixel, *observation});
+    Occupy(pixel);
   }
-  std::ranges::sort(corners_, std::greater(),
-                    [](const Corner& c) { return std::tuple(c.strength, c.y, c.x); });
+}
+
+bool LandmarkSeeder::IsFree(const Eigen::Vector2d& pixel) const {
+  return !bucket_taken_[buckets_.IndexOf(pixel)] && cell_taken_[grid_.CellOf(pixel)] == 0;
 }
 
 // Neighbouring cells are taken too, so that two buckets do not share one corner.

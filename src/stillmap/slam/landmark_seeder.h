@@ -3,17 +3,18 @@
 #include <vector>
 
 #include "stillmap/slam/buckets.h"
-#include "stillmap/slam/tracker.h"
+#include "stillmap/slam/tracked_frame.h"
+#include "stillmap/vision/corners.h"
 #include "stillmap/vision/image_kernels.h"
 
 namespace stillmap {
 
 struct Seed {
   Eigen::Vector2d pixel;
-  Observation observation;  // Always with depth.
+  Observation observation;  // Always with a depth, measured or guessed.
 };
 
-// Chooses places for new landmarks: still corners with depth, where none is tracked yet.
+// Chooses places for new landmarks: still corners, where none is tracked yet.
 class LandmarkSeeder {
  public:
   explicit LandmarkSeeder(const Grid& grid);
@@ -21,13 +22,8 @@ class LandmarkSeeder {
   const std::vector<Seed>& Find(const TrackedFrame& frame, const Observer& observer);
 
  private:
-  struct Corner {
-    float strength;
-    int x;
-    int y;
-  };
-
-  void FindCorners(const GreyImage& image);
+  void SeedDistant(const TrackedFrame& frame, const Observer& observer);
+  bool IsFree(const Eigen::Vector2d& pixel) const;
   void Occupy(const Eigen::Vector2d& pixel);
 
   const Grid& grid_;

@@ -19,68 +19,105 @@ constexpr double kLenience = 1.3;
 
 }  // namespace
 
-MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window)
-    : keyframes_(window.begin(), window.end()) {
+MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window, int max_steps)
+    : keyframes_(window.begin(), window.end()),
+      first_later_keyframe_(map.keyframe_id_bound()),
+      max_steps_(max_steps) {
   problem_.free_cameras = static_cast<int>(keyframes_.size());
   problem_.readout = map.readout();
 
   for (const KeyframeId id : window) {
-    for (const LandmarkId landmark : map.keyframe(id).landmarks) {
-      if (map.landmark(landmark).sightings.size() > 1) landmarks_.push_back(landmark);
+    for (const LandmarkId seen : map.keyframe(id).landmarks) {
+      const Landmark& landmark = map.landmark(seen);
+      if (landmark.sightings.size() > 1) landmarks_.emplace_back(seen, landmark.serial);
     }
   }
   std::ranges::sort(landmarks_);
   landmarks_.erase(std::unique(landmarks_.begin(), landmarks_.end()), landmarks_.end());
 
-  std::vector<int> camera_of(map.newest_keyframe() + 1, -1);
-  for (int i = 0; i < problem_.free_cameras; ++i) camera_of[keyframes_[i]] = i;
-  for (const LandmarkId id : landmarks_) {
+  std::vector<int> cameras(map.keyframe_id_bound(), -1);
+  for (int i = 0; i < problem_.free_cameras; ++i) cameras[keyframes_[i]] = i;
+  const auto is_free = [&](KeyframeId id) {
+    return cameras[id] >= 0 && cameras[id] < problem_.free_cameras;
+  };
+  const auto camera_of = [&](KeyframeId id) {
+    if (cameras[id] < 0) {
+      cameras[id] = static_cast<int>(keyframes_.size());
+      keyframes_.push_back(id);
+    }
+    return cameras[id];
+  };
+  for (const auto& [id, serial] : landmarks_) {
     const int point = static_cast<int>(problem_.points.size());
     problem_.points.push_back(map.landmark(id).position);
     for (const Sighting& sighting : map.landmark(id).sightings) {
-      int& camera = camera_of[sighting.keyframe];
-      if (camera < 0) {
-        camera = static_cast<int>(keyframes_.size());
-        keyframes_.push_back(sighting.keyframe);
-      }
-      problem_.sightings.push_back({camera, point, sighting.weight, sighting.observation});
+      problem_.sightings.push_back(
+          {camera_of(sighting.keyframe), point, sighting.weight, sighting.observation});
     }
+  }
+  for (const Link& link : map.links()) {
+    if (!is_free(link.a) && !is_free(link.b)) continue;
+    problem_.links.push_back(
+        {camera_of(link.a), camera_of(link.b), link.b_from_a, link.information});
   }
   for (const KeyframeId id : keyframes_) {
     const Keyframe& keyframe = map.keyframe(id);
-    // The map's first keyframe fixes its coordinates.
-    problem_.cameras.push_back(
-        {keyframe.shot, keyframe.velocity, id == map.keyframes().begin()->first});
+    problem_.cameras.push_back({keyframe.shot, keyframe.velocity, map.HoldsPose(id)});
     problem_.cameras.back().shot.sweep.head<3>() =
         map.readout().seconds * keyframe.velocity.head<3>();
   }
 }
 
-void MapAdjustment::Solve(int max_steps) {
+void MapAdjustment::Solve() {
   const ScopedCpuTimer timer(cpu_seconds_);
-  AdjustBundle(problem_, max_steps);
+  AdjustBundle(problem_, max_steps_);
 }
 
 void MapAdjustment::Apply(Map& map) const {
   map.SetReadout({std::clamp(problem_.readout.seconds, -kMaxReadoutSeconds, kMaxReadoutSeconds),
                   std::max(problem_.readout.sigma_seconds, kMinReadoutSigmaSeconds)});
+  std::map<KeyframeId, Pose> corrections;
   for (int i = 0; i < problem_.free_cameras; ++i) {
+    if (!map.keyframes().contains(keyframes_[i])) continue;
+    corrections[keyframes_[i]] =
+        map.PoseOf(keyframes_[i]).Inverse() * problem_.cameras[i].shot.camera_from_world;
+  }
+  CorrectLaterKeyframes(map, first_later_keyframe_, corrections);
+  map.Deform(corrections);
+  for (int i = 0; i < problem_.free_cameras; ++i) {
+    if (!map.keyframes().contains(keyframes_[i])) continue;
     const Shot& shot = problem_.cameras[i].shot;
     map.SetShot(keyframes_[i], shot);
-    // Landmarks that only this keyframe sees were left out, and move with it.
+    // Landmarks that only this keyframe sees were left out, and follow its sweep too.
     for (const LandmarkId id : map.keyframe(keyframes_[i]).landmarks) {
       const std::vector<Sighting>& sightings = map.landmark(id).sightings;
       if (sightings.size() == 1) map.SetPosition(id, shot.PointOf(sightings[0].observation));
     }
   }
   for (std::size_t i = 0; i < landmarks_.size(); ++i) {
-    map.SetPosition(landmarks_[i], problem_.points[i]);
+    const auto& [id, serial] = landmarks_[i];
+    if (map.HasLandmark(id, serial)) map.SetPosition(id, problem_.points[i]);
   }
   for (const auto& [camera, point, weight, observation] : problem_.sightings) {
+    const auto& [id, serial] = landmarks_[point];
     const auto residual =
         Residual(observation, problem_.cameras[camera].shot, problem_.points[point]);
-    if (!residual || !IsInlier(*residual / kLenience)) {
-      map.RemoveSighting(landmarks_[point], keyframes_[camera]);
+    if (map.HasLandmark(id, serial) && (!residual || !IsInlier(*residual / kLenience))) {
+      map.RemoveSighting(id, keyframes_[camera]);
+    }
+  }
+}
+
+void CorrectLaterKeyframes(const Map& map, KeyframeId first_later,
+                           std::map<KeyframeId, Pose>& corrections) {
+  if (map.keyframe_id_bound() == first_later) return;
+  for (bool has_grown = true; has_grown;) {
+    has_grown = false;
+    for (const Link& link : map.links()) {
+      for (const auto& [known, later] : {std::pair(link.a, link.b), std::pair(link.b, link.a)}) {
+        if (later < first_later || !corrections.contains(known)) continue;
+        has_grown |= corrections.emplace(later, corrections.at(known)).second;
+      }
     }
   }
 }

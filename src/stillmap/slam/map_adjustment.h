@@ -8,25 +8,31 @@
 
 namespace stillmap {
 
-// A copy of part of a map, which can be adjusted on any thread while the map is in use.
+// A copy of part of an island, which can be adjusted on any thread while the map is in use.
 class MapAdjustment {
  public:
   // Takes the landmarks of the keyframes in `window`. Other keyframes that see them hold still.
-  MapAdjustment(const Map& map, std::span<const KeyframeId> window);
+  MapAdjustment(const Map& map, std::span<const KeyframeId> window, int max_steps);
 
-  void Solve(int max_steps);
+  void Solve();
 
-  // Writes the results back, and removes sightings that do not fit. Since the copy was made, the
-  // map may have lost landmarks, but must not have changed otherwise.
+  // Writes the results back, and removes sightings that do not fit. What has joined the map since
+  // the copy was made moves with its neighbours.
   void Apply(Map& map) const;
 
   double cpu_seconds() const { return cpu_seconds_; }
 
  private:
   std::vector<KeyframeId> keyframes_;
-  std::vector<LandmarkId> landmarks_;
+  std::vector<std::pair<LandmarkId, std::int64_t>> landmarks_;  // With their serials.
+  KeyframeId first_later_keyframe_;
   BundleProblem problem_;
+  int max_steps_;
   double cpu_seconds_ = 0;
 };
+
+// Gives each keyframe from `first_later` on the correction of the one that it was linked to.
+void CorrectLaterKeyframes(const Map& map, KeyframeId first_later,
+                           std::map<KeyframeId, Pose>& corrections);
 
 }  // namespace stillmap

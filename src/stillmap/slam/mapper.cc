@@ -5,13 +5,13 @@
 #include <utility>
 
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/slam/keyframe_culling.h"
+#include "stillmap/slam/distant_landmarks.h"
 #include "stillmap/slam/motion_policy.h"
 
 namespace stillmap {
 namespace {
 
-constexpr std::size_t kMinSeedsToStart = 30;
+constexpr int kMinSeedsToStart = 30;
 constexpr float kMaxMissRate = 0.8F;
 // How far one frame moves a landmark's running means.
 constexpr float kHitPace = 0.2F;
@@ -22,43 +22,58 @@ constexpr float kMotionPace = 0.3F;
 // Someone who passes in front of an old landmark that stays in place is no reason to drop it.
 constexpr float kSeasonedMotionPace = 0.075F;
 
-constexpr double kMinKeyframeSimilarity = 0.8;
+constexpr double kMinKeyframeSimilarity = 0.72;
 constexpr double kMinShareOfPeakInliers = 0.65;
-// A new map has had no chance to tell what moves, so its first keyframes come sooner.
+// A new island has had no chance to tell what moves, so its first keyframes come sooner.
 constexpr Time kFirstKeyframeInterval = std::chrono::milliseconds(200);
-constexpr Time kMaxKeyframeInterval = std::chrono::seconds(1);
+constexpr int kSettledKeyframes = 5;
 
-constexpr std::size_t kLocalNeighbours = 6;
-constexpr int kLocalSteps = 3;
-// On the recording's clock: at 30 Hz, one frame is tracked meanwhile.
-constexpr Time kHandoverDelay = std::chrono::milliseconds(50);
-// The solver is dense, so a larger map is adjusted in stretches.
-constexpr std::size_t kMaxFinalWindow = 100;
-constexpr int kFinalSteps = 10;
+// A keyframe of this age shows that the camera has come back, or has stayed.
+constexpr Time kRevisitAge = std::chrono::seconds(4);
+constexpr double kMinUnknownShare = 0.1;
+// With so few, the track may break before the next keyframe is due.
+constexpr int kScarceInliers = 50;
 
 }  // namespace
 
-Mapper::Mapper(const RgbdSensor& sensor, const Grid& grid, const SlamOptions& options,
+Mapper::Mapper(const RgbdSensor& sensor, const Grid& grid, Map& map, Optimiser& optimiser,
                StageTimes& times)
-    : sensor_(sensor), grid_(grid), options_(options), times_(times), seeder_(grid) {}
+    : sensor_(sensor), grid_(grid), map_(map), optimiser_(optimiser), times_(times), seeder_(grid), aligner_(grid) {
+  for (const auto& [id, keyframe] : map.keyframes()) visit_ = std::max(visit_, keyframe.visit + 1);
+}
 
-bool Mapper::StartMap(const RgbdFrame& images, const TrackedFrame& frame) {
-  const ScopedCpuTimer timer(times_[Stage::kMapping]);
+std::optional<KeyframeId> Mapper::StartIsland(const RgbdFrame& images, const TrackedFrame& frame) {
   const std::vector<Seed>& seeds = FindSeeds(images, frame);
-  if (seeds.size() < kMinSeedsToStart) return false;
-  const Readout readout = map_.readout();
-  map_ = {};
-  map_.SetReadout(readout);
-  AddKeyframe(images, frame, seeds);
-  return true;
+  const auto has_depth = [](const Seed& seed) { return !IsDistant(seed.observation); };
+  if (std::ranges::count_if(seeds, has_depth) < kMinSeedsToStart) return std::nullopt;
+  optimiser_.Settle();
+  const ScopedCpuTimer timer(times_[Stage::kMapping]);
+  keyframes_since_start_ = 0;
+  return AddKeyframe(map_.AddIsland(), images, frame, seeds);
 }
 
 std::optional<KeyframeId> Mapper::Update(const RgbdFrame& images, const TrackedFrame& frame) {
   const ScopedCpuTimer timer(times_[Stage::kMapping]);
-  UpdateRecords(frame.matches);
-  if (std::exchange(awaits_adjustment_, false)) BeginAdjustment(frame);
+  if (frame.is_measured) UpdateRecords(frame.matches);
+  if (const auto keyframe = std::exchange(unadjusted_, std::nullopt))
+    BeginAdjustment(*keyframe, frame);
   if (!WantsKeyframe(frame)) return std::nullopt;
-  return AddKeyframe(images, frame, FindSeeds(images, frame));
+  const KeyframeId closest = frame.closest_keyframe;
+  const KeyframeId id =
+      AddKeyframe(map_.keyframe(closest).island, images, frame, FindSeeds(images, frame));
+  map_.AddLink(MeasureLink(closest, id, frame));
+  return id;
+}
+
+// Walls and floors hold the pose where the landmarks are few, or sit on someone who sways.
+Link Mapper::MeasureLink(KeyframeId closest, KeyframeId keyframe, const TrackedFrame& frame) {
+  Link link{closest, keyframe, map_.PoseOf(keyframe) * map_.PoseOf(closest).Inverse(), frame.information};
+  static const double dl = getenv("DL") ? atof(getenv("DL")) : 1;
+  if (const auto aligned = aligner_.Align(map_.keyframe(closest).background, frame.view.surfaces, link.b_from_a); aligned && dl > 0) {
+    link.b_from_a = aligned->current_from_reference;
+    link.information += dl * aligned->information;
+  }
+  return link;
 }
 
 void Mapper::UpdateRecords(const Matches& matches) {
@@ -88,12 +103,18 @@ void Mapper::UpdateRecords(const Matches& matches) {
 
 bool Mapper::WantsKeyframe(const TrackedFrame& frame) {
   peak_inliers_ = std::max(peak_inliers_, frame.inliers);
-  if (adjustment_.valid()) return false;
-  const KeyframeId newest = map_.newest_keyframe();
-  const Time interval = std::min((newest + 1) * kFirstKeyframeInterval, kMaxKeyframeInterval);
-  return frame.keyframe_similarity < kMinKeyframeSimilarity ||
-         frame.inliers < kMinShareOfPeakInliers * peak_inliers_ ||
-         frame.view.time - map_.keyframe(newest).view.time > interval;
+  if (optimiser_.IsAdjustingLocally() || !frame.knows_motion) return false;
+  if (frame.keyframe_similarity < kMinKeyframeSimilarity) return true;
+  const Time interval = keyframes_since_start_ * kFirstKeyframeInterval;
+  const bool is_time = frame.view.time > last_keyframe_time_ + interval;
+  const bool is_fading = frame.inliers < kMinShareOfPeakInliers * peak_inliers_;
+  const Keyframe& closest = map_.keyframe(frame.closest_keyframe);
+  if (closest.visit == visit_ && frame.view.time - closest.time < kRevisitAge) {
+    return is_time || is_fading;
+  }
+  // A known view is worth another keyframe only if it has changed.
+  if (is_fading && frame.inliers < kScarceInliers) return true;
+  return is_time && frame.motion_estimator.UnknownShare(frame.view) > kMinUnknownShare;
 }
 
 const std::vector<Seed>& Mapper::FindSeeds(const RgbdFrame& images, const TrackedFrame& frame) {
@@ -101,16 +122,20 @@ const std::vector<Seed>& Mapper::FindSeeds(const RgbdFrame& images, const Tracke
   return seeder_.Find(frame, Observer(grid_, depth, frame.velocity));
 }
 
-KeyframeId Mapper::AddKeyframe(const RgbdFrame& images, const TrackedFrame& frame,
+KeyframeId Mapper::AddKeyframe(IslandId island, const RgbdFrame& images, const TrackedFrame& frame,
                                const std::vector<Seed>& seeds) {
-  const KeyframeId id = map_.AddKeyframe(frame.shot, frame.velocity, frame.view);
-  awaits_adjustment_ = true;
+  const KeyframeId id =
+      map_.AddKeyframe({island, visit_, frame.view.time, frame.shot, frame.velocity,
+                        KeepImages(images, frame), frame.motion_estimator.MakeLayer(frame.view)});
+  unadjusted_ = id;
+  last_keyframe_time_ = frame.view.time;
+  keyframes_since_start_ = std::min(keyframes_since_start_ + 1, kSettledKeyframes);
   peak_inliers_ = 0;
   for (std::size_t i = 0; i < frame.matches.found.size(); ++i) {
     const Match& match = frame.matches.found[i];
     const Correspondence& seen = frame.matches.correspondences[i];
     if (match.inlier && seen.weight > 0 && map_.HasLandmark(match.landmark)) {
-      map_.AddSighting(match.landmark, {id, match.pixel, seen.observation, seen.weight});
+      map_.AddSighting(match.landmark, {id, match.pixel, match.observation, seen.weight});
     }
   }
   for (const auto& [pixel, observation] : seeds) {
@@ -120,50 +145,28 @@ KeyframeId Mapper::AddKeyframe(const RgbdFrame& images, const TrackedFrame& fram
   return id;
 }
 
-// Waits for the frame after a keyframe, since its velocity is best taken from both sides.
-void Mapper::BeginAdjustment(const TrackedFrame& next) {
-  const KeyframeId newest = map_.newest_keyframe();
-  const bool is_first = map_.keyframes().size() == 1;
-  map_.SetVelocity(newest,
-                   is_first ? next.velocity : (map_.keyframe(newest).velocity + next.velocity) / 2);
-  if (is_first) return;
-  std::vector<KeyframeId> window = map_.Neighbours(newest);
-  window.resize(std::min(window.size(), kLocalNeighbours));
-  window.push_back(newest);
-  handover_time_ = next.view.time + kHandoverDelay;
-  adjustment_ = std::async(options_.use_thread ? std::launch::async : std::launch::deferred,
-                           [adjustment = MapAdjustment(map_, window)]() mutable {
-                             adjustment.Solve(kLocalSteps);
-                             return std::move(adjustment);
-                           });
-}
-
-std::optional<Mapper::Change> Mapper::CollectAdjustment(Time frame_time) {
-  if (!adjustment_.valid() || frame_time < handover_time_) return std::nullopt;
-  const MapAdjustment adjustment = adjustment_.get();
-  const ScopedCpuTimer timer(times_[Stage::kMapping]);
-  const Pose newest_from_old = map_.PoseOf(map_.newest_keyframe());
-  Apply(adjustment);
-  return Change{newest_from_old.Inverse() * map_.PoseOf(map_.newest_keyframe()),
-                CullRedundantKeyframe(map_)};
-}
-
-void Mapper::Apply(const MapAdjustment& adjustment) {
-  adjustment.Apply(map_);
-  times_[Stage::kBundle] += adjustment.cpu_seconds();
-}
-
-void Mapper::Finish() {
-  if (adjustment_.valid()) Apply(adjustment_.get());
-  std::vector<KeyframeId> window;
-  for (const auto& [id, keyframe] : map_.keyframes()) {
-    window.push_back(id);
-    if (window.size() < kMaxFinalWindow && id != map_.newest_keyframe()) continue;
-    MapAdjustment adjustment(map_, window);
-    adjustment.Solve(kFinalSteps);
-    Apply(adjustment);
-    window.clear();
+std::shared_ptr<const KeyframeImages> Mapper::KeepImages(const RgbdFrame& images,
+                                                         const TrackedFrame& frame) const {
+  auto kept = std::make_shared<KeyframeImages>();
+  BuildPyramid(grid_, frame.view.pyramid[grid_.finest_level()], kept->pyramid);
+  kept->relief = SampleRelief(grid_, images.colour, DepthSampler(sensor_, images, frame.velocity));
+  for (int y = 0; y < kept->relief.height(); ++y) {
+    for (int x = 0; x < kept->relief.width(); ++x) {
+      ReliefPixel& pixel = kept->relief(x, y);
+      pixel.motion =
+          std::lrint(255 * frame.motion().At(grid_.finer().PixelOf(x, y), pixel.Depth()));
+    }
   }
+  return kept;
+}
+
+// Waits for the frame after a keyframe, since its velocity is best taken from both sides.
+void Mapper::BeginAdjustment(KeyframeId keyframe, const TrackedFrame& next) {
+  if (!map_.keyframes().contains(keyframe)) return;
+  const bool is_first = map_.HoldsPose(keyframe);
+  map_.SetVelocity(
+      keyframe, is_first ? next.velocity : (map_.keyframe(keyframe).velocity + next.velocity) / 2);
+  if (!is_first) optimiser_.AdjustAround(keyframe, next.view.time);
 }
 
 }  // namespace stillmap

@@ -15,6 +15,8 @@ constexpr float kFallbackDepthMetres = 2;
 constexpr double kRepeatWorth = 0.2;
 // Of the scene's depth. From further away, surfaces look too different.
 constexpr double kMaxBaselineShare = 2.0 / 3;
+// Of the closest keyframe's similarity. The newest knows best what has lately come and gone.
+constexpr double kMinShareForNewest = 0.6;
 
 using Probes = std::array<Eigen::Vector3d, kProbeCount>;
 
@@ -45,8 +47,8 @@ NearbyKeyframes::NearbyKeyframes(const Grid& grid) : grid_(grid) {
   ids_.reserve(kMaxCount);
 }
 
-void NearbyKeyframes::Find(const Map& map, const Pose& camera_from_world,
-                           const Image<Surface>& surfaces) {
+void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
+                           const Pose& camera_from_world, const Image<Surface>& surfaces) {
   Probes probes;
   const double depth = PlaceProbes(grid_, surfaces, probes);
   const Pose world_from_camera = camera_from_world.Inverse();
@@ -55,10 +57,11 @@ void NearbyKeyframes::Find(const Map& map, const Pose& camera_from_world,
   };
 
   candidates_.clear();
-  closest_ = map.newest_keyframe();
+  closest_ = among.front();
   similarity_ = 0;
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    const Pose keyframe_from_camera = keyframe.shot.camera_from_world * world_from_camera;
+  double newest_similarity = 0;
+  for (const KeyframeId id : among) {
+    const Pose keyframe_from_camera = map.keyframe(id).shot.camera_from_world * world_from_camera;
     Candidate candidate{id, 0,
                         1 - keyframe_from_camera.translation.norm() / (kMaxBaselineShare * depth)};
     if (candidate.closeness <= 0 || keyframe_from_camera.rotation(2, 2) <= 0) continue;
@@ -66,6 +69,7 @@ void NearbyKeyframes::Find(const Map& map, const Pose& camera_from_world,
       const auto pixel = grid_.camera().Project(keyframe_from_camera * probes[i]);
       if (pixel && grid_.camera().Contains(*pixel)) candidate.probes_seen |= std::uint64_t{1} << i;
     }
+    if (id == map.newest_keyframe()) newest_similarity = similarity_of(candidate);
     if (similarity_of(candidate) > similarity_) {
       similarity_ = similarity_of(candidate);
       closest_ = id;
@@ -77,11 +81,11 @@ void NearbyKeyframes::Find(const Map& map, const Pose& camera_from_world,
       worst = candidate;
     }
   }
-  Choose(map.newest_keyframe());
+  Choose(newest_similarity > kMinShareForNewest * similarity_ ? map.newest_keyframe() : closest_);
 }
 
-void NearbyKeyframes::Choose(KeyframeId newest) {
-  ids_.assign(1, newest);
+void NearbyKeyframes::Choose(KeyframeId first) {
+  ids_.assign(1, first);
   std::uint64_t covered = 0;
   const auto take = [&](std::vector<Candidate>::iterator candidate) {
     covered |= candidate->probes_seen;
@@ -91,9 +95,9 @@ void NearbyKeyframes::Choose(KeyframeId newest) {
     return candidate.closeness * (std::popcount(candidate.probes_seen & ~covered) +
                                   kRepeatWorth * std::popcount(candidate.probes_seen));
   };
-  if (const auto first = std::ranges::find(candidates_, newest, &Candidate::id);
-      first != candidates_.end()) {
-    take(first);
+  if (const auto entry = std::ranges::find(candidates_, first, &Candidate::id);
+      entry != candidates_.end()) {
+    take(entry);
   }
   while (!candidates_.empty() && ids_.size() < kMaxCount) {
     const auto best = std::ranges::max_element(candidates_, {}, worth);

@@ -15,10 +15,13 @@ class NearbyKeyframes {
 
   explicit NearbyKeyframes(const Grid& grid);
 
-  // `surfaces` need only be roughly what the camera sees.
-  void Find(const Map& map, const Pose& camera_from_world, const Image<Surface>& surfaces);
+  // `among` must not be empty; its first stands in if none shows the view. `surfaces` need only be
+  // roughly what the camera sees.
+  void Find(const Map& map, std::span<const KeyframeId> among, const Pose& camera_from_world,
+            const Image<Surface>& surfaces);
 
-  // The newest keyframe, then others in the order in which they add most to the view.
+  // The newest keyframe if it shows much of the view, then others in the order in which they add
+  // most to the view.
   std::span<const KeyframeId> ids() const { return ids_; }
   KeyframeId closest() const { return closest_; }
   // From 1 if the closest keyframe has the camera's pose, to 0 if it shows nothing of the view or
@@ -32,7 +35,7 @@ class NearbyKeyframes {
     double closeness;
   };
 
-  void Choose(KeyframeId newest);
+  void Choose(KeyframeId first);
 
   const Grid& grid_;
   std::vector<Candidate> candidates_;

@@ -15,6 +15,9 @@ struct SlamOptions {
   MotionMode motion = MotionMode::kWeighted;
   // Runs bundle adjustment beside tracking. The results are the same either way.
   bool use_thread = true;
+  // The keyframes that are given hold still, and no island is begun: every pose is in their
+  // coordinates.
+  bool localise_only = false;
 };
 
 }  // namespace stillmap

@@ -5,49 +5,35 @@ namespace {
 
 // Two minutes at 30 Hz. Beyond that the lists double now and then.
 constexpr std::size_t kReservedFrames = 4096;
-// A landmark that was never found again may have been on anything.
-constexpr int kMinHitsToExport = 3;
 
 }  // namespace
 
 RunLog::RunLog() {
-  tied_.reserve(kReservedFrames);
-  result_.frames.reserve(kReservedFrames);
-  result_.live_trajectory.poses.reserve(kReservedFrames);
+  frames_.reserve(kReservedFrames);
+  ties_.reserve(kReservedFrames);
+  live_.poses.reserve(kReservedFrames);
 }
 
-void RunLog::Add(const FrameResult& result) {
-  result_.frames.push_back(result.status);
-  if (result.world_from_camera) {
-    result_.live_trajectory.poses.push_back({result.status.time, *result.world_from_camera});
+void RunLog::Add(const FrameResult& result, const TiedPose& pose) {
+  frames_.push_back(result.status);
+  ties_.push_back(pose);
+  if (result.world_from_camera)
+    live_.poses.push_back({result.status.time, *result.world_from_camera});
+}
+
+void RunLog::Finish(const Map& map, SlamResult& result) {
+  for (std::size_t i = 0; i < frames_.size(); ++i) {
+    if (ties_[i].keyframe >= 0) frames_[i].map_id = map.Locate(ties_[i].keyframe).island;
   }
-}
-
-void RunLog::Tie(const Map& map) {
-  const KeyframeId keyframe = map.newest_keyframe();
-  const auto& [time, world_from_camera] = result_.live_trajectory.poses.back();
-  tied_.push_back({time, keyframe, map.PoseOf(keyframe) * world_from_camera});
-}
-
-void RunLog::CloseMap(const Map& map) {
-  if (tied_.empty()) return;
-  ++result_.maps;
-  if (tied_.size() > result_.trajectory.poses.size()) {
-    result_.keyframes = static_cast<int>(map.keyframes().size());
-    result_.trajectory.poses.clear();
-    for (const auto& [time, keyframe, keyframe_from_camera] : tied_) {
-      result_.trajectory.poses.push_back(
-          {time, map.PoseOf(keyframe).Inverse() * keyframe_from_camera});
+  result.largest_island = LargestMap(frames_);
+  for (std::size_t i = 0; i < frames_.size(); ++i) {
+    if (frames_[i].state != TrackingState::kTracked || frames_[i].map_id != result.largest_island) {
+      continue;
     }
-    result_.points.clear();
-    for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-      const Landmark& landmark = map.landmark(id);
-      if (map.HasLandmark(id) && landmark.record.hits >= kMinHitsToExport) {
-        result_.points.push_back({landmark.position.cast<float>(), landmark.colour});
-      }
-    }
+    result.trajectory.poses.push_back({frames_[i].time, ties_[i].WorldFromCamera(map)});
   }
-  tied_.clear();
+  result.frames = std::move(frames_);
+  result.live_trajectory = std::move(live_);
 }
 
 }  // namespace stillmap

@@ -3,35 +3,27 @@
 #include <cstddef>
 #include <vector>
 
-#include "stillmap/map/map.h"
 #include "stillmap/slam/system.h"
+#include "stillmap/slam/tied_pose.h"
 
 namespace stillmap {
 
-// Remembers what became of each frame. Tracked poses are tied to keyframes, so that they follow
-// later adjustments of the map.
+// Remembers what became of each frame. Frames are tied to keyframes, so that their poses follow
+// later adjustments of the map, and their map ids follow merges.
 class RunLog {
  public:
   RunLog();
 
-  void Add(const FrameResult& result);
-  // Ties the frame last added to the newest keyframe of the map in use.
-  void Tie(const Map& map);
-  // Settles the poses that are tied to `map`, which is done with.
-  void CloseMap(const Map& map);
+  // An untracked frame comes with the last pose that there was, if any.
+  void Add(const FrameResult& result, const TiedPose& pose);
 
-  int tracked_in_open_map() const { return static_cast<int>(tied_.size()); }
-  SlamResult TakeResult() { return std::move(result_); }
+  // Fills in the frames, both trajectories and the largest island.
+  void Finish(const Map& map, SlamResult& result);
 
  private:
-  struct TiedPose {
-    Time time;
-    KeyframeId keyframe;
-    Pose keyframe_from_camera;
-  };
-
-  std::vector<TiedPose> tied_;
-  SlamResult result_;
+  std::vector<FrameStatus> frames_;
+  std::vector<TiedPose> ties_;
+  Trajectory live_;
 };
 
 }  // namespace stillmap

@@ -13,11 +13,12 @@ enum class Stage : std::uint8_t {
   kPose,
   kMotion,
   kMapping,
+  kPlaces,
   kBundle
 };
 
-inline constexpr std::array<std::string_view, 7> kStageNames = {
-    "images", "alignment", "matching", "pose", "motion", "mapping", "bundle"};
+inline constexpr std::array<std::string_view, 8> kStageNames = {
+    "images", "alignment", "matching", "pose", "motion", "mapping", "places", "bundle"};
 
 // CPU seconds by stage, on whichever thread it ran.
 struct StageTimes {

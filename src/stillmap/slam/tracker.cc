@@ -1,31 +1,26 @@
 #include "stillmap/slam/tracker.h"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <iterator>
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/slam/motion_policy.h"
-#include "stillmap/slam/votes.h"
 
 namespace stillmap {
 namespace {
 
-// Any fix needs weak support; with ample support no other guess is tried. On smooth texture,
+// Patches alone need weak support; with ample support no other guess is tried. On smooth texture,
 // chance alone gets up to a third of the votes, from a tenth of the landmarks sought.
 constexpr Support kWeakSupport{.firm_inliers = 8, .share_of_sought = 0.04, .share_of_votes = 0.42};
 constexpr Support kAmpleSupport{
     .firm_inliers = 24, .share_of_sought = 0.18, .share_of_votes = 0.25};
-// Whatever is too near to have depth hides landmarks unnoticed, and offers chance matches.
-constexpr double kVoteWithoutDepth = 0.2;
 constexpr Time kMaxGapForWeakFix = std::chrono::milliseconds(250);
 constexpr double kMaxSurpriseSigmas = 6;
-constexpr int kGuessesWhileTracking = 4;
-constexpr int kGuessesWhileLost = 7;
+constexpr int kGuesses = 4;
 // Two frames at 30 Hz, as in DynaPix.
 constexpr Time kFlowBaseline = std::chrono::milliseconds(55);
-constexpr double kNewLandmarkTrust = 0.07;
 
 // How far a prediction may be off: an error of the velocity, and an acceleration.
 constexpr double kSpeedSigma = 0.1;            // m/s
@@ -33,10 +28,28 @@ constexpr double kAccelerationSigma = 2;       // m/s^2
 constexpr double kTurnRateSigma = 1;           // rad/s
 constexpr double kTurnAccelerationSigma = 20;  // rad/s^2
 
-// A landmark earns its say by being found where it should be.
-double TrustOf(const TrackRecord& record) {
-  const double earned = std::min(kNewLandmarkTrust + 2 * record.Experience(), 1.0);
-  return earned * (1 - record.motion) * (1 - record.miss_rate);
+// A pose counts as measured if it is this certain in every direction.
+constexpr double kMaxMeasuredSigmaMetres = 0.03;
+constexpr double kMaxMeasuredSigmaRadians = 0.02;
+// Along a blank wall the track is kept for so long.
+constexpr Time kMaxBlindTime = std::chrono::seconds(1);
+
+Matrix6d InformationFor(double sigma_metres, double sigma_radians) {
+  Vector6d sigmas;
+  sigmas << Eigen::Vector3d::Constant(sigma_metres), Eigen::Vector3d::Constant(sigma_radians);
+  return sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
+}
+
+bool IsCertain(const Matrix6d& information) {
+  const Matrix6d least = InformationFor(kMaxMeasuredSigmaMetres, kMaxMeasuredSigmaRadians);
+  return Eigen::LLT<Matrix6d>(information - least).info() == Eigen::Success;
+}
+
+// Accelerations seldom keep their direction, so over a stretch they count for less than in a prior.
+Matrix6d InformationAfterPredicting(double seconds) {
+  const double growth = seconds + 2 * seconds * seconds;
+  return InformationFor(kMaxMeasuredSigmaMetres + 0.1 * growth,
+                        kMaxMeasuredSigmaRadians + 0.1 * growth);
 }
 
 }  // namespace
@@ -46,127 +59,161 @@ Tracker::Tracker(const RgbdSensor& sensor, const Grid& grid, MotionMode mode, St
       grid_(grid),
       mode_(mode),
       times_(times),
-      aligner_(grid),
-      nearby_(grid),
-      matcher_(grid),
+      image_aligner_(grid),
+      depth_aligner_(grid),
+      locator_(grid, mode, times[Stage::kMatching], times[Stage::kPose]),
       motion_(grid),
+      keyframe_surfaces_(grid.width(), grid.height()),
       nothing_ignored_(grid.width(), grid.height()) {}
 
-TrackedFrame Tracker::Start(const RgbdFrame& frame, const Pose& camera_from_world) {
-  history_.Clear();
-  motion_.Reset();
-  matcher_.matches().Clear();
-  PrepareImages(frame);
+std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, Map& map) {
+  {
+    const ScopedCpuTimer timer(times_[Stage::kImages]);
+    BeginView(grid_, frame, history_.current().view);
+  }
+  if (reference_ < 0) return std::nullopt;
+  FollowMap(map);
+  prediction_ = history_.Predict();
+  const std::optional<Fix> located = Locate(frame, map);
+  if (!located) return std::nullopt;
+  const bool is_measured = IsCertain(locator_.InformationOf(*located));
+  const Time blind_time = is_measured ? Time{} : frame.time - last_measured_;
+  if (blind_time > kMaxBlindTime) return std::nullopt;
+  if (mode_ != MotionMode::kOff) EstimateMotion(map, located->shot);
+  const Fix fix = Reweigh(*located);
+
+  if (is_measured) last_measured_ = frame.time;
+  unlinked_blind_seconds_ = std::max(unlinked_blind_seconds_, ToSeconds(blind_time));
+  TrackedFrame tracked = Accept(fix);
+  tracked.closest_keyframe = reference_ = locator_.nearby().closest();
+  reference_from_world_ = map.PoseOf(reference_);
+  tracked.keyframe_similarity = locator_.nearby().similarity();
+  tracked.is_measured = is_measured;
+  tracked.information =
+      InformationAfterPredicting(unlinked_blind_seconds_);
+  return tracked;
+}
+
+const View& Tracker::ViewAtRest(const RgbdFrame& frame) {
+  const ScopedCpuTimer timer(times_[Stage::kImages]);
   View& view = history_.current().view;
   SampleSurfaces(grid_, frame.colour, DepthSampler(sensor_, frame, Vector6d::Zero()), view);
+  return view;
+}
+
+TrackedFrame Tracker::Start(const Pose& camera_from_world) {
+  Stop();
+  history_.Clear();
+  motion_.Reset();
+  locator_.matches().Clear();
+  started_ = last_measured_ = history_.current().view.time;
   return Accept({{camera_from_world}});
 }
 
-std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, const Map& map) {
-  PrepareImages(frame);
-  prediction_ = history_.Predict();
-  const std::optional<Fix> fix = Locate(frame, map);
-  if (!fix) {
-    lost_ = true;
-    return std::nullopt;
-  }
-  if (mode_ != MotionMode::kOff) EstimateMotion(map, fix->shot);
-  return Accept(Reweigh(*fix));
+TrackedFrame Tracker::Resume(const Map& map, KeyframeId near, const Pose& camera_from_world) {
+  TrackedFrame tracked = Start(camera_from_world);
+  SetReference(map, near);
+  tracked.closest_keyframe = near;
+  return tracked;
 }
 
-void Tracker::PrepareImages(const RgbdFrame& frame) {
-  const ScopedCpuTimer timer(times_[Stage::kImages]);
-  BeginView(grid_, frame, history_.current().view);
+void Tracker::SetReference(const Map& map, KeyframeId id) {
+  reference_ = id;
+  reference_from_world_ = map.PoseOf(id);
+  unlinked_blind_seconds_ = 0;
 }
 
-std::optional<Tracker::Fix> Tracker::Locate(const RgbdFrame& frame, const Map& map) {
+void Tracker::FollowMap(const Map& map) {
+  history_.MoveWorld(reference_from_world_.Inverse() * map.PoseOf(reference_));
+  reference_ = map.HeirOf(reference_);
+  reference_from_world_ = map.PoseOf(reference_);
+  const ScopedCpuTimer timer(times_[Stage::kMatching]);
+  vicinity_.Find(map, reference_);
+}
+
+std::optional<Fix> Tracker::Locate(const RgbdFrame& frame, const Map& map) {
   Fix best;
-  for (int attempt = 0; attempt < (lost_ ? kGuessesWhileLost : kGuessesWhileTracking); ++attempt) {
+  for (int attempt = 0; attempt < kGuesses; ++attempt) {
     Fix fix = MatchFrom(Guess(attempt, map), frame, map);
     if (fix.support.Reaches(kAmpleSupport)) return fix;
-    if (attempt < kGuessesWhileTracking && IsExpected(fix) &&
-        fix.support.Strength() > best.support.Strength()) {
-      best = fix;
-    }
+    if (IsExpected(fix) && fix.support.Strength() > best.support.Strength()) best = fix;
   }
-  if (best.support.firm_inliers < kWeakSupport.firm_inliers / 2) return std::nullopt;
+  if (Elapsed() > kMaxGapForWeakFix) return std::nullopt;
+  const bool has_lead = best.support.firm_inliers >= kWeakSupport.firm_inliers / 2;
+  if (auto fix =
+          LocateWithDepth(frame, map, has_lead ? best.shot.camera_from_world : prediction_)) {
+    return fix;
+  }
+  if (!has_lead) return std::nullopt;
   // From a pose that is nearly right, more landmarks are found.
   best = MatchFrom(best.shot.camera_from_world, frame, map);
   if (!best.support.Reaches(kWeakSupport) || !IsExpected(best)) return std::nullopt;
   return best;
 }
 
+// Surfaces fix what they can, and the few patches that there are do the rest.
+std::optional<Fix> Tracker::LocateWithDepth(const RgbdFrame& frame, const Map& map,
+                                            const Pose& guess) {
+  std::optional<DepthAlignment> aligned;
+  {
+    const ScopedCpuTimer timer(times_[Stage::kAlignment]);
+    aligned =
+        depth_aligner_.Align(map.keyframe(reference_).background, history_.current().view.surfaces,
+                             guess * reference_from_world_.Inverse());
+  }
+  if (!aligned) return std::nullopt;
+  const Pose pose = aligned->current_from_reference * reference_from_world_;
+  const Fix fix = MatchFrom(pose, frame, map, {pose, aligned->information});
+  if (!IsExpected(fix)) return std::nullopt;
+  return fix;
+}
+
 // A handful of patches can agree by chance, so they count only where the camera had to be anyway.
 bool Tracker::IsExpected(const Fix& fix) const {
-  const Time gap = history_.current().view.time - history_.previous().view.time;
   const Pose surprise = fix.shot.camera_from_world * prediction_.Inverse();
-  return gap <= kMaxGapForWeakFix &&
-         surprise.translation.norm() < kMaxSurpriseSigmas * fix.prior.sigma_metres;
+  return surprise.translation.norm() < kMaxSurpriseSigmas * fix.prior.sigma_metres;
 }
 
 // Ever less likely poses of the current frame.
 Pose Tracker::Guess(int attempt, const Map& map) {
-  const PosedView& previous = history_.previous();
-  const Pose& previous_pose = previous.shot.camera_from_world;
-  const auto from_keyframe = [&](KeyframeId id, const Pose& start) {
-    return AlignTo(map.keyframe(id).view, map.PoseOf(id), nothing_ignored_, start);
-  };
-  switch (attempt) {
-    case 0:
-      return AlignTo(previous.view, previous_pose, motion().cells(), prediction_);
-    case 1:
-      return prediction_;
-    case 2:
-      return AlignTo(previous.view, previous_pose, motion().cells(), previous_pose);
-    case 3:
-      return from_keyframe(nearby_.closest(), prediction_);
-    default:
-      // Every keyframe in turn, from the newest back, a few on each frame.
-      auto after = map.keyframes().lower_bound(tried_keyframe_);
-      if (after == map.keyframes().begin()) after = map.keyframes().end();
-      tried_keyframe_ = std::prev(after)->first;
-      return from_keyframe(tried_keyframe_, map.PoseOf(tried_keyframe_));
-  }
-}
-
-Pose Tracker::AlignTo(const View& reference, const Pose& reference_from_world,
-                      const Image<float>& ignored, const Pose& guess) {
   const ScopedCpuTimer timer(times_[Stage::kAlignment]);
-  return aligner_.Align(reference, ignored, history_.current().view.pyramid,
-                        guess * reference_from_world.Inverse()) *
-         reference_from_world;
+  const auto align = [&](const Pyramid& pyramid, const Image<Surface>& surfaces,
+                         const Image<float>& ignored, const Pose& from_world, const Pose& start) {
+    return image_aligner_.Align(pyramid, surfaces, ignored, history_.current().view.pyramid,
+                                start * from_world.Inverse()) *
+           from_world;
+  };
+  const auto& [previous, shot, velocity] = history_.previous();
+  if (attempt == 1) return prediction_;
+  if (attempt < 3) {
+    return align(previous.pyramid, previous.surfaces, motion().cells(), shot.camera_from_world,
+                 attempt == 0 ? prediction_ : shot.camera_from_world);
+  }
+  const Keyframe& keyframe = map.keyframe(reference_);
+  for (int i = 0; i < grid_.size(); ++i) {
+    const StillCell& cell = keyframe.background[i];
+    keyframe_surfaces_[i].depth = cell.IsKnown() ? cell.depth : 0;
+  }
+  return align(keyframe.images->pyramid, keyframe_surfaces_, nothing_ignored_,
+               reference_from_world_, prediction_);
 }
 
-Tracker::Fix Tracker::MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map) {
+Fix Tracker::MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map,
+                       const PoseMeasurement& measured) {
   View& view = history_.current().view;
   const Vector6d velocity = history_.VelocityTo(guess);
   const DepthSampler depth(sensor_, frame, velocity);
-  const ShotPrior prior = MakePrior(velocity, map.readout());
-  const Shot start{guess, prior.shot.sweep};
+  ShotPrior prior = MakePrior(velocity, map.readout());
+  prior.measured = measured;
   {
     const ScopedCpuTimer timer(times_[Stage::kImages]);
     SampleSurfaces(grid_, frame.colour, depth, view);
   }
-  {
-    const ScopedCpuTimer timer(times_[Stage::kMatching]);
-    nearby_.Find(map, guess, view.surfaces);
-    matcher_.Find(map, nearby_.ids(), view, Observer(grid_, depth, velocity), start);
-  }
-  const ScopedCpuTimer timer(times_[Stage::kPose]);
-  Matches& matches = matcher_.matches();
-  for (std::size_t i = 0; i < matches.found.size(); ++i) {
-    const TrackRecord& record = map.landmark(matches.found[i].landmark).record;
-    Correspondence& correspondence = matches.correspondences[i];
-    const bool has_depth = correspondence.observation.depth_whitening > 0;
-    correspondence.weight = WeightOf(record.motion, mode_);
-    correspondence.vote = TrustOf(record) * (has_depth ? 1 : kVoteWithoutDepth);
-  }
-  ShareVotesByExtent(matches.correspondences);
-  return MarkInliers(FindConsensusShot(matches.correspondences, prior, start), prior);
+  return locator_.Locate(map, vicinity_, view, Observer(grid_, depth, velocity), guess, prior);
 }
 
 ShotPrior Tracker::MakePrior(const Vector6d& velocity, const Readout& readout) const {
-  const double seconds = ToSeconds(history_.current().view.time - history_.previous().view.time);
+  const double seconds = ToSeconds(Elapsed());
   return {
       {prediction_, readout.seconds * velocity},
       (kSpeedSigma + kAccelerationSigma * seconds / 2) * seconds,
@@ -174,13 +221,14 @@ ShotPrior Tracker::MakePrior(const Vector6d& velocity, const Readout& readout) c
       std::hypot(readout.SweepSigma(velocity), readout.sigma_seconds * velocity.tail<3>().norm())};
 }
 
-void Tracker::EstimateMotion(const Map& map, const Shot& shot) {
+void Tracker::EstimateMotion(Map& map, const Shot& shot) {
   const ScopedCpuTimer timer(times_[Stage::kMotion]);
+  const std::span<const KeyframeId> nearby = locator_.nearby().ids();
   std::array<LayerPose, Background::kMaxDrawnLayers> layers;
-  const std::size_t count = std::min(layers.size(), nearby_.ids().size());
+  const std::size_t count = std::min(layers.size(), nearby.size());
   for (std::size_t i = 0; i < count; ++i) {
-    const KeyframeId id = nearby_.ids()[i];
-    layers[i] = {id, shot.camera_from_world * map.PoseOf(id).Inverse()};
+    layers[i] = {&map.background(nearby[i]),
+                 shot.camera_from_world * map.PoseOf(nearby[i]).Inverse()};
   }
   const auto past = [&](const PosedView& frame) {
     return PastView{frame.view, shot.camera_from_world * frame.shot.camera_from_world.Inverse(),
@@ -190,43 +238,25 @@ void Tracker::EstimateMotion(const Map& map, const Shot& shot) {
                  past(history_.Before(kFlowBaseline)), std::span(layers).first(count));
 }
 
-Tracker::Fix Tracker::Reweigh(const Fix& fix) {
-  const ScopedCpuTimer timer(times_[Stage::kPose]);
-  Matches& matches = matcher_.matches();
+Fix Tracker::Reweigh(const Fix& fix) {
+  Matches& matches = locator_.matches();
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
     Match& match = matches.found[i];
     Correspondence& correspondence = matches.correspondences[i];
     const double depth = (fix.shot.camera_from_world * correspondence.point_in_world).z();
-    match.motion = motion_.motion().At(match.pixel, static_cast<float>(depth));
+    match.motion = motion().At(match.pixel, static_cast<float>(depth));
     correspondence.weight = std::min(correspondence.weight, WeightOf(match.motion, mode_));
   }
-  return MarkInliers(RefineShot(matches.correspondences, fix.prior, fix.shot), fix.prior);
-}
-
-Tracker::Fix Tracker::MarkInliers(const Shot& shot, const ShotPrior& prior) {
-  Matches& matches = matcher_.matches();
-  Fix fix{shot, prior};
-  for (std::size_t i = 0; i < matches.found.size(); ++i) {
-    matches.found[i].inlier = Agrees(matches.correspondences[i], shot);
-    if (matches.found[i].inlier) ++fix.inliers;
-  }
-  fix.support = MeasureSupport(matches, grid_);
-  return fix;
+  return locator_.Refit(fix);
 }
 
 TrackedFrame Tracker::Accept(const Fix& fix) {
-  lost_ = false;
-  tried_keyframe_ = 0;
   history_.Keep(fix.shot);
   const PosedView& kept = history_.previous();
-  return {kept.view,   kept.shot,        kept.velocity,       matcher_.matches(),
-          fix.inliers, motion_.motion(), nearby_.similarity()};
+  TrackedFrame tracked{kept.view,          kept.shot,   kept.velocity,
+                       locator_.matches(), fix.inliers, motion_};
+  tracked.knows_motion = kept.view.time - started_ >= kFlowBaseline;
+  return tracked;
 }
-
-void Tracker::OnKeyframeAdded(KeyframeId id) {
-  if (mode_ != MotionMode::kOff) motion_.AddLayer(id, history_.previous().view);
-}
-
-void Tracker::OnKeyframeRemoved(KeyframeId id) { motion_.RemoveLayer(id); }
 
 }  // namespace stillmap

@@ -3,68 +3,51 @@
 #include <optional>
 
 #include "stillmap/core/frame.h"
-#include "stillmap/map/map.h"
-#include "stillmap/motion/motion_estimator.h"
 #include "stillmap/slam/frame_history.h"
-#include "stillmap/slam/landmark_matcher.h"
-#include "stillmap/slam/nearby_keyframes.h"
-#include "stillmap/slam/options.h"
-#include "stillmap/slam/stage_times.h"
-#include "stillmap/slam/support.h"
+#include "stillmap/slam/locator.h"
+#include "stillmap/slam/tracked_frame.h"
+#include "stillmap/vision/depth_aligner.h"
 #include "stillmap/vision/image_aligner.h"
 
 namespace stillmap {
 
-// A frame with a measured pose. Its references hold until the tracker is next used.
-struct TrackedFrame {
-  const View& view;
-  Shot shot;
-  Vector6d velocity;
-  const Matches& matches;
-  int inliers;
-  const MotionMap& motion;
-  double keyframe_similarity;  // As NearbyKeyframes::similarity.
-};
-
-// Finds each frame's pose in a map, and what moves in it. It never changes the map.
+// Finds each frame's pose in a map, and what moves in it. Of the map it changes only the keyframes'
+// backgrounds.
 class Tracker {
  public:
   Tracker(const RgbdSensor& sensor, const Grid& grid, MotionMode mode, StageTimes& times);
 
-  // Begins a new track, with `frame` at the given pose.
-  TrackedFrame Start(const RgbdFrame& frame, const Pose& camera_from_world);
-  // Nothing if the map cannot be found in the frame.
-  std::optional<TrackedFrame> Track(const RgbdFrame& frame, const Map& map);
+  // Carries the track on. Nothing if there is none, or if the map cannot be found in the frame.
+  std::optional<TrackedFrame> Track(const RgbdFrame& frame, Map& map);
+  // The frame last given to Track, as a camera at rest would have seen it.
+  const View& ViewAtRest(const RgbdFrame& frame);
+  // Each begins a new track with that view: in no map, or where it was recognised.
+  TrackedFrame Start(const Pose& camera_from_world);
+  TrackedFrame Resume(const Map& map, KeyframeId near, const Pose& camera_from_world);
+  void Stop() { reference_ = -1; }
+  bool HasTrack() const { return reference_ >= 0; }
+
   // camera_from_world of the frame last given to Track, from the motion before it.
   const Pose& prediction() const { return prediction_; }
   // Of the frame last tracked.
   const MotionMap& motion() const { return motion_.motion(); }
 
-  // These keep the tracker in step with the map.
-  void OnKeyframeAdded(KeyframeId id);
-  void OnKeyframeRemoved(KeyframeId id);
-  void OnWorldMoved(const Pose& old_from_new) { history_.MoveWorld(old_from_new); }
+  // The track hangs on this keyframe, and follows it when the map moves.
+  void SetReference(const Map& map, KeyframeId id);
 
  private:
-  struct Fix {
-    Shot shot;
-    ShotPrior prior{};
-    int inliers = 0;
-    Support support{};
-  };
-
-  void PrepareImages(const RgbdFrame& frame);
+  void FollowMap(const Map& map);
   std::optional<Fix> Locate(const RgbdFrame& frame, const Map& map);
+  std::optional<Fix> LocateWithDepth(const RgbdFrame& frame, const Map& map, const Pose& guess);
   bool IsExpected(const Fix& fix) const;
   Pose Guess(int attempt, const Map& map);
-  Pose AlignTo(const View& reference, const Pose& reference_from_world, const Image<float>& ignored,
-               const Pose& guess);
-  Fix MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map);
+  Fix MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map,
+                const PoseMeasurement& measured = {});
   ShotPrior MakePrior(const Vector6d& velocity, const Readout& readout) const;
-  void EstimateMotion(const Map& map, const Shot& shot);
+  void EstimateMotion(Map& map, const Shot& shot);
   Fix Reweigh(const Fix& fix);
-  Fix MarkInliers(const Shot& shot, const ShotPrior& prior);
   TrackedFrame Accept(const Fix& fix);
+  Time Elapsed() const { return history_.current().view.time - history_.previous().view.time; }
 
   const RgbdSensor& sensor_;
   const Grid& grid_;
@@ -73,12 +56,18 @@ class Tracker {
 
   FrameHistory history_;
   Pose prediction_;
-  bool lost_ = false;
-  KeyframeId tried_keyframe_ = 0;
-  ImageAligner aligner_;
-  NearbyKeyframes nearby_;
-  LandmarkMatcher matcher_;
+  Time started_{};
+  Time last_measured_{};
+  double unlinked_blind_seconds_ = 0;  // The longest prediction since the last keyframe.
+  KeyframeId reference_ = -1;
+  Pose reference_from_world_;  // When the history last followed it.
+  Vicinity vicinity_;
+
+  ImageAligner image_aligner_;
+  DepthAligner depth_aligner_;
+  Locator locator_;
   MotionEstimator motion_;
+  Image<Surface> keyframe_surfaces_;
   Image<float> nothing_ignored_;
 };
 

@@ -9,6 +9,8 @@ namespace {
 
 constexpr int kWindowStepPixels = 2;
 constexpr int kMinReadings = 5;
+// At the limit of a noisy sensor's range, only the readings that came out too near are left.
+constexpr double kMinNoisyShare = 0.85;
 // Stands in for an unknown depth when following a pixel through the camera's small translation.
 constexpr double kTypicalDepthMetres = 2;
 constexpr double kSameSurfaceShare = 0.03;
@@ -26,7 +28,27 @@ DepthSampler::DepthSampler(const RgbdSensor& sensor, const RgbdFrame& frame,
     : camera_(sensor.camera),
       depth_(frame.depth),
       metres_per_unit_(1 / sensor.depth_units_per_metre),
-      depth_from_colour_(Pose::FromStep(velocity * ToSeconds(frame.depth_time - frame.time))) {}
+      depth_from_colour_(Pose::FromStep(velocity * ToSeconds(frame.depth_time - frame.time))),
+      noise_(EstimateNoise()) {}
+
+// Inverse depth is linear along a row of a flat surface, so what bends it there is noise.
+double DepthSampler::EstimateNoise() const {
+  constexpr int kProbesAcross = 16;
+  constexpr int kReach = 3;
+  // From the median size of a second difference to the standard deviation of a reading.
+  constexpr double kMedianToSigma = 1.4826 / 2.4495;
+  std::array<double, std::size_t{kProbesAcross} * kProbesAcross> bends{};
+  int count = 0;
+  for (int i = 0; i < kProbesAcross * kProbesAcross; ++i) {
+    const int x = (2 * (i % kProbesAcross) + 1) * depth_.width() / (2 * kProbesAcross);
+    const int y = (2 * (i / kProbesAcross) + 1) * depth_.height() / (2 * kProbesAcross);
+    const Eigen::Array3d units(UnitsAt({x - kReach, y}), UnitsAt({x, y}), UnitsAt({x + kReach, y}));
+    if (units.minCoeff() > 0) bends[count++] = std::abs((Eigen::Array3d(1, -2, 1) / units).sum());
+  }
+  if (count < kProbesAcross) return kInverseDepthNoise;
+  std::nth_element(bends.begin(), bends.begin() + count / 2, bends.begin() + count);
+  return std::max(kMedianToSigma * bends[count / 2] / metres_per_unit_, kInverseDepthNoise);
+}
 
 int DepthSampler::UnitsAt(const Eigen::Vector2i& pixel) const {
   if (!depth_.Contains(pixel.x(), pixel.y())) return 0;
@@ -58,6 +80,32 @@ double DepthSampler::DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d
   return reading ? UnitsNear(reading->pixel) * reading->metres_per_unit : 0;
 }
 
+double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,
+                                 int side) const {
+  const std::optional<Reading> reading = Locate(pixel, ray);
+  const int middle = reading ? UnitsNear(reading->pixel) : 0;
+  if (!reading || middle == 0) return 0;
+  const int step = std::max(side / 4, 1);
+  const Eigen::Vector2i corner = reading->pixel.array() - (3 * step + 1) / 2;
+  const float inverse_middle = 1.0F / static_cast<float>(middle);
+  const auto tolerance = static_cast<float>(kSameSurfaceShare * inverse_middle +
+                                            4 * noise_ * reading->metres_per_unit);
+  float sum = 0;
+  int measured = 0;
+  int used = 0;
+  for (int i = 0; i < 16; ++i) {
+    const int units = UnitsAt(corner + step * Eigen::Vector2i(i % 4, i / 4));
+    if (units == 0) continue;
+    ++measured;
+    const float inverse = 1.0F / static_cast<float>(units);
+    if (std::abs(inverse - inverse_middle) > tolerance) continue;
+    sum += inverse;
+    ++used;
+  }
+  if (used == 0 || (IsNoisy() && measured < kMinNoisyShare * 16)) return 0;
+  return reading->metres_per_unit * used / sum;
+}
+
 std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
                                                   const Eigen::Vector2d& ray) const {
   const std::optional<Reading> reading = Locate(pixel, ray);
@@ -72,10 +120,10 @@ std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
       nearest = std::max(nearest, values[count++]);
     }
   }
-  if (count < kMinReadings) return std::nullopt;
+  if (count < (IsNoisy() ? kMinNoisyShare * 9 : kMinReadings)) return std::nullopt;
 
   // An outline in the image moves with the nearer of the two surfaces that meet there.
-  const double same_surface = nearest * (1 - kSameSurfaceShare) - 3 * kInverseDepthNoise;
+  const double same_surface = nearest * (1 - kSameSurfaceShare) - (IsNoisy() ? 4 : 3) * noise_;
   double sum = 0;
   double sum_of_squares = 0;
   int used = 0;
@@ -86,9 +134,11 @@ std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
     ++used;
   }
   const double mean = sum / used;
-  const double noise =
-      kSharedErrorFactor * kInverseDepthNoise * (used < count ? kOutlineFactor : 1);
-  return InverseDepth{mean, std::sqrt(noise * noise + sum_of_squares / used - mean * mean)};
+  const double noise = kSharedErrorFactor * kInverseDepthNoise * (used < count ? kOutlineFactor : 1);
+  // The scatter that a noisy sensor has everywhere is averaged out. Any beyond it is the surface's.
+  const double scatter = IsNoisy() ? noise_ * noise_ : 0;
+  const double roughness = std::max(sum_of_squares / used - mean * mean - scatter, 0.0);
+  return InverseDepth{mean, std::sqrt(noise * noise + roughness + scatter / used)};
 }
 
 }  // namespace stillmap

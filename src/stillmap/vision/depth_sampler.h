@@ -27,6 +27,12 @@ class DepthSampler {
   // A quick reading in metres, or 0 if there is none. `ray` is the ray of `pixel`.
   double DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;
 
+  // The mean over a square of `side` pixels, of the surface at its middle.
+  double MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray, int side) const;
+
+  // Whether this frame's pixels scatter too much for a quick reading.
+  bool IsNoisy() const { return noise_ > kInverseDepthNoise; }
+
   // A careful reading from a small window. It is less certain where depth varies.
   std::optional<InverseDepth> Measure(const Eigen::Vector2d& pixel,
                                       const Eigen::Vector2d& ray) const;
@@ -38,6 +44,7 @@ class DepthSampler {
   };
 
   std::optional<Reading> Locate(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;
+  double EstimateNoise() const;
   int UnitsAt(const Eigen::Vector2i& pixel) const;
   int UnitsNear(const Eigen::Vector2i& pixel) const;
 
@@ -45,6 +52,7 @@ class DepthSampler {
   const DepthImage& depth_;
   double metres_per_unit_;
   Pose depth_from_colour_;
+  double noise_;  // In inverse depth, and at least kInverseDepthNoise.
 };
 
 }  // namespace stillmap

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <memory>
 
 #include "stillmap/core/camera.h"
 #include "stillmap/core/image.h"
@@ -16,6 +17,8 @@ class Grid {
   explicit Grid(const Camera& camera);
 
   const Camera& camera() const { return camera_; }
+  // The grid of twice the resolution. That one has no finer.
+  const Grid& finer() const { return *finer_; }
   int level() const { return level_; }
   // The level nearest to 640x480, or the full image if that is smaller.
   int finest_level() const { return std::max(level_ - 3, 0); }
@@ -40,9 +43,12 @@ class Grid {
   }
 
  private:
+  Grid(const Camera& camera, int level);
+
   Camera camera_;
   int level_;
   Image<Eigen::Vector2d> rays_;
+  std::shared_ptr<const Grid> finer_;
 };
 
 }  // namespace stillmap

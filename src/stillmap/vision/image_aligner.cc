@@ -35,7 +35,7 @@ float Bilinear(const GreyImage& image, const Eigen::Vector2d& at) {
 }
 
 // The cell of a block that has depth and shows the most contrast.
-std::optional<Eigen::Vector2i> BestCell(const View& view, const Image<float>& ignored,
+std::optional<Eigen::Vector2i> BestCell(const Image<Surface>& surfaces, const Image<float>& ignored,
                                         const GreyImage& grey, int left, int top, int side) {
   std::optional<Eigen::Vector2i> best;
   float best_score = 0;
@@ -44,7 +44,7 @@ std::optional<Eigen::Vector2i> BestCell(const View& view, const Image<float>& ig
       const int contrast =
           std::abs(grey(x + 1, y) - grey(x - 1, y)) + std::abs(grey(x, y + 1) - grey(x, y - 1));
       const float score = static_cast<float>(contrast) * (1 - ignored(x, y));
-      if (score > best_score && view.surfaces(x, y).depth > 0) {
+      if (score > best_score && surfaces(x, y).depth > 0) {
         best_score = score;
         best = {x, y};
       }
@@ -57,24 +57,25 @@ std::optional<Eigen::Vector2i> BestCell(const View& view, const Image<float>& ig
 
 ImageAligner::ImageAligner(const Grid& grid) : grid_(grid) { samples_.reserve(grid.size()); }
 
-Pose ImageAligner::Align(const View& reference, const Image<float>& ignored, const Pyramid& current,
-                         const Pose& guess) {
+Pose ImageAligner::Align(const Pyramid& reference, const Image<Surface>& surfaces,
+                         const Image<float>& ignored, const Pyramid& current, const Pose& guess) {
   Estimate estimate{guess};
   for (int level = static_cast<int>(current.size()) - 1; level >= grid_.level(); --level) {
-    SelectSamples(reference, ignored, level);
+    SelectSamples(reference, surfaces, ignored, level);
     AlignLevel(current[level], level, guess, estimate);
   }
   return estimate.current_from_reference;
 }
 
-void ImageAligner::SelectSamples(const View& reference, const Image<float>& ignored, int level) {
-  const GreyImage& image = reference.pyramid[level];
+void ImageAligner::SelectSamples(const Pyramid& reference, const Image<Surface>& surfaces,
+                                 const Image<float>& ignored, int level) {
+  const GreyImage& image = reference[level];
   const int side = 2 + level - grid_.level();
   samples_.clear();
   for (int top = 0; top < grid_.height(); top += side) {
     for (int left = 0; left < grid_.width(); left += side) {
       const std::optional<Eigen::Vector2i> best =
-          BestCell(reference, ignored, reference.pyramid[grid_.level()], left, top, side);
+          BestCell(surfaces, ignored, reference[grid_.level()], left, top, side);
       if (!best) continue;
       const int cell = best->y() * grid_.width() + best->x();
       const Eigen::Vector2d at = ToLevel(grid_.PixelOf(best->x(), best->y()), level);
@@ -86,14 +87,14 @@ void ImageAligner::SelectSamples(const View& reference, const Image<float>& igno
       if (slope.squaredNorm() < kMinSlope * kMinSlope) continue;
 
       Sample& sample = samples_.emplace_back();
-      sample.point = grid_.PointOf(cell, reference.surfaces[cell].depth);
+      sample.point = grid_.PointOf(cell, surfaces[cell].depth);
       sample.grey = Bilinear(image, at);
       const Eigen::RowVector2d ray_slope =
           slope * grid_.camera().PixelJacobian(grid_.RayOf(cell)) / LevelScale(level);
       sample.jacobian << (ray_slope * RayJacobian(sample.point)).transpose().cast<float>(),
           sample.grey - kMiddleGrey, 1;
       // Weighing by area in the world favours the room over someone close to the camera.
-      const float extent = std::min(reference.surfaces[cell].depth / kUsualDepthMetres, 2.0F);
+      const float extent = std::min(surfaces[cell].depth / kUsualDepthMetres, 2.0F);
       sample.weight = std::pow((1 - ignored[cell]) * extent, 2.0F);
     }
   }

@@ -16,8 +16,8 @@ class ImageAligner {
 
   // Returns current_from_reference. `ignored` gives each cell of the reference a share, from 0 to
   // 1, by which to discount it. Gain and bias may differ between the views.
-  Pose Align(const View& reference, const Image<float>& ignored, const Pyramid& current,
-             const Pose& guess);
+  Pose Align(const Pyramid& reference, const Image<Surface>& surfaces, const Image<float>& ignored,
+             const Pyramid& current, const Pose& guess);
 
  private:
   using Vector8f = Eigen::Matrix<float, 8, 1>;
@@ -35,7 +35,8 @@ class ImageAligner {
     float bias = 0;
   };
 
-  void SelectSamples(const View& reference, const Image<float>& ignored, int level);
+  void SelectSamples(const Pyramid& reference, const Image<Surface>& surfaces,
+                     const Image<float>& ignored, int level);
   void AlignLevel(const GreyImage& current, int level, const Pose& guess, Estimate& estimate) const;
 
   const Grid& grid_;

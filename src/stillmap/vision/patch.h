@@ -26,8 +26,9 @@ struct PatchMatch {
 std::optional<PatchMatch> AlignPatch(const Patch& patch, const GreyImage& image,
                                      const Eigen::Vector2d& start);
 
-// How pixel offsets around a point change from view a to view b, if its surface faces a.
+// How pixel offsets around a point change from view a to view b, with its surface.
+// `slope` is that of the surface's inverse depth by the ray in a, so 0 if it faces a.
 Eigen::Matrix2d PixelWarp(const Camera& camera, const Pose& b_from_a,
-                          const Eigen::Vector3d& point_in_a);
+                          const Eigen::Vector3d& point_in_a, const Eigen::Vector2d& slope = {0, 0});
 
 }  // namespace stillmap

@@ -3,26 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <utility>
+
+#include "stillmap/vision/image_kernels.h"
 
 namespace stillmap {
 namespace {
 
 constexpr int kLevelsAboveGrid = 2;
-
-// Four by four samples stand for the cell.
-Rgb MeanColour(const ColourImage& colour, int left, int top, int side) {
-  const int step = side / 4;
-  std::array<int, 3> sum{};
-  for (int row = 0; row < 4; ++row) {
-    const Rgb* pixels = &colour(left + step / 2, top + step / 2 + row * step);
-    for (int column = 0; column < 4; ++column) {
-      for (int channel = 0; channel < 3; ++channel) sum[channel] += pixels[column * step][channel];
-    }
-  }
-  Rgb mean;
-  for (int channel = 0; channel < 3; ++channel) mean[channel] = (sum[channel] + 8) / 16;
-  return mean;
-}
 
 void FindDepthExtremes(Image<Surface>& surfaces) {
   constexpr float kNone = std::numeric_limits<float>::max();
@@ -51,6 +39,31 @@ void FindDepthExtremes(Image<Surface>& surfaces) {
 
 }  // namespace
 
+// Up to four by four samples stand for the square.
+Rgb MeanColour(const ColourImage& colour, int left, int top, int side) {
+  const int step = std::max(side / 4, 1);
+  const int wrap = side - 1;
+  std::array<int, 3> sum{};
+  for (int row = 0; row < 4; ++row) {
+    const Rgb* pixels = &colour(left + step / 2, top + step / 2 + (row * step & wrap));
+    for (int column = 0; column < 4; ++column) {
+      const Rgb& pixel = pixels[column * step & wrap];
+      for (int channel = 0; channel < 3; ++channel) sum[channel] += pixel[channel];
+    }
+  }
+  Rgb mean;
+  for (int channel = 0; channel < 3; ++channel) mean[channel] = (sum[channel] + 8) / 16;
+  return mean;
+}
+
+void BuildPyramid(const Grid& grid, GreyImage finest, Pyramid& pyramid) {
+  pyramid.assign(grid.level() + kLevelsAboveGrid + 1, {});
+  pyramid[grid.finest_level()] = std::move(finest);
+  for (std::size_t level = grid.finest_level() + 1; level < pyramid.size(); ++level) {
+    Halve(pyramid[level - 1], pyramid[level]);
+  }
+}
+
 void BeginView(const Grid& grid, const RgbdFrame& frame, View& view) {
   view.time = frame.time;
   BuildPyramid(frame.colour, grid.level() + kLevelsAboveGrid + 1, view.pyramid);
@@ -63,7 +76,10 @@ void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSamp
   for (int y = 0, cell = 0; y < grid.height(); ++y) {
     for (int x = 0; x < grid.width(); ++x, ++cell) {
       Surface& surface = view.surfaces[cell];
-      surface.depth = static_cast<float>(depth.DepthAt(grid.PixelOf(x, y), grid.RayOf(cell)));
+      const Eigen::Vector2d pixel = grid.PixelOf(x, y);
+      surface.depth =
+          static_cast<float>(depth.IsNoisy() ? depth.MeanDepthAt(pixel, grid.RayOf(cell), side)
+                                             : depth.DepthAt(pixel, grid.RayOf(cell)));
       surface.colour = MeanColour(colour, x * side, y * side, side);
     }
   }

@@ -24,6 +24,12 @@ struct View {
   Image<Surface> surfaces;
 };
 
+// Of a square whose side is a power of two.
+Rgb MeanColour(const ColourImage& colour, int left, int top, int side);
+
+// A view's pyramid from Grid::finest_level() up. The levels below stay empty.
+void BuildPyramid(const Grid& grid, GreyImage finest, Pyramid& pyramid);
+
 // Sets the time and pyramid. The surfaces follow once the camera's velocity is known.
 void BeginView(const Grid& grid, const RgbdFrame& frame, View& view);
 void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSampler& depth,

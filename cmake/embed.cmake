@@ -1,0 +1,15 @@
+# Gives a target the header <name>.inc, which holds {"stem", "text"} for each file that `pattern`
+# finds, so that the program needs no file beside it.
+function(stillmap_embed target name pattern)
+  file(GLOB files CONFIGURE_DEPENDS ${pattern})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  set(entries "")
+  foreach(path IN LISTS files)
+    cmake_path(GET path STEM stem)
+    file(READ ${path} text)
+    string(APPEND entries "{\"${stem}\", R\"text(${text})text\"},\n")
+  endforeach()
+  set(folder ${PROJECT_BINARY_DIR}/generated)
+  file(CONFIGURE OUTPUT ${folder}/${name}.inc CONTENT "@entries@" @ONLY)
+  target_include_directories(${target} PRIVATE ${folder})
+endfunction()

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "stillmap/cli/run_output.h"
+
+namespace stillmap {
+
+void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutcome& outcome);
+
+}  // namespace stillmap

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+
+#include "stillmap/core/image.h"
+
+namespace stillmap {
+
+std::string EncodeJpeg(const ColourImage& image);
+
+}  // namespace stillmap

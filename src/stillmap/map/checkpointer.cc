@@ -1,0 +1,48 @@
+#include "stillmap/map/checkpointer.h"
+
+#include "stillmap/core/cpu_time.h"
+
+namespace stillmap {
+namespace {
+
+// On the recording's clock. A save costs in step with the map's size, so the interval grows too.
+constexpr Time kMinCheckpointInterval = std::chrono::seconds(2);
+constexpr Time kIntervalPerKeyframe = std::chrono::milliseconds(100);
+
+}  // namespace
+
+Checkpointer::Checkpointer(const std::filesystem::path& path, const Camera& camera, const Map& map,
+                           bool use_thread)
+    : writer_(path, camera), use_thread_(use_thread) {
+  if (!std::filesystem::exists(path)) Save(map);
+}
+
+void Checkpointer::Update(const Map& map, Time time) {
+  const bool is_due = !map.keyframes().empty() && (!due_ || time >= *due_);
+  if (pending_.valid() && (is_due || pending_.wait_for(Time{}) == std::future_status::ready)) {
+    pending_.get();
+  }
+  if (!is_due) return;
+  due_ = time + std::max(kMinCheckpointInterval,
+                         static_cast<int>(map.keyframes().size()) * kIntervalPerKeyframe);
+  if (use_thread_) {
+    pending_ = std::async(std::launch::async, [this, copy = map]() mutable {
+      const Map taken = std::move(copy);
+      Save(taken);
+    });
+  } else {
+    Save(map);
+  }
+}
+
+void Checkpointer::Finish(const Map& map) {
+  if (pending_.valid()) pending_.get();
+  if (!map.keyframes().empty()) Save(map);
+}
+
+void Checkpointer::Save(const Map& map) {
+  const ScopedCpuTimer timer(cpu_seconds_);
+  writer_.Write(map);
+}
+
+}  // namespace stillmap

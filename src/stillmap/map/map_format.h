@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+
+// The layout of map.stillmap, which docs/maps.md explains. Its readers and writers take the columns
+// in this order.
+namespace stillmap {
+
+inline constexpr std::uint32_t kMapApplicationId = 0x53744D70;  // "StMp"
+inline constexpr int kMapFormatVersion = 1;
+inline constexpr int kMaxMapKeyframes = 50'000;
+
+inline constexpr const char* kMapSchema = R"(
+CREATE TABLE camera (
+  width INTEGER, height INTEGER,
+  fx REAL, fy REAL, cx REAL, cy REAL, k1 REAL, k2 REAL, p1 REAL, p2 REAL, k3 REAL,
+  readout_seconds REAL, readout_sigma REAL);
+CREATE TABLE keyframes (
+  id INTEGER PRIMARY KEY, map INTEGER, visit INTEGER, nanoseconds INTEGER,
+  x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL,
+  sweep BLOB, velocity BLOB, background BLOB);
+CREATE TABLE images (
+  keyframe INTEGER PRIMARY KEY, grey BLOB, depth BLOB, colour BLOB, motion BLOB);
+CREATE TABLE landmarks (
+  id INTEGER PRIMARY KEY, x REAL, y REAL, z REAL, colour INTEGER,
+  hits INTEGER, miss_rate REAL, motion REAL, sightings BLOB);
+CREATE TABLE links (
+  a INTEGER, b INTEGER, x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL,
+  information BLOB);
+)";
+
+// Blobs of numbers are little-endian arrays of these.
+struct StoredSighting {
+  std::int32_t keyframe;
+  float pixel_x, pixel_y;
+  float ray_x, ray_y, inverse_depth;
+  float whitening_xx, whitening_xy, whitening_yx, whitening_yy, depth_whitening;
+  float row_phase;
+  float weight;
+};
+
+struct StoredCell {
+  std::uint16_t millimetres;
+  std::uint8_t confidence;  // 0 with a depth: erased.
+  std::uint8_t red, green, blue;
+};
+
+static_assert(sizeof(StoredSighting) == 52 && sizeof(StoredCell) == 6);
+
+}  // namespace stillmap

@@ -1,0 +1,270 @@
+#include "stillmap/map/map_reader.h"
+
+#include <fmt/core.h>
+
+#include <cstring>
+#include <fstream>
+#include <limits>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/image_file.h"
+#include "stillmap/map/database.h"
+#include "stillmap/map/map_format.h"
+#include "stillmap/vision/view.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kMaxStoredId = std::numeric_limits<int>::max() / 2;
+constexpr std::size_t kMaxStoredSightings = 5000;
+
+// SQLite never sees a file that fails here, since merely opening some makes files beside them.
+int CheckHeader(const fs::path& path) {
+  const auto refuse = [&](std::string_view cause) {
+    throw InputError(fmt::format("{} {}.", path.string(), cause));
+  };
+  if (!fs::exists(path)) refuse("does not exist");
+  if (!fs::is_regular_file(path)) refuse("is not a file. A map is a file such as out/map.stillmap");
+  std::string header(100, '\0');
+  std::ifstream file(path, std::ios::binary);
+  if (!file) refuse("cannot be opened for reading");
+  const auto length = static_cast<std::size_t>(file.read(header.data(), 100).gcount());
+  const auto number = [&](int offset, int bytes) {
+    std::uintmax_t value = 0;
+    for (int i = 0; i < bytes; ++i)
+      value = value << 8 | static_cast<std::uint8_t>(header[offset + i]);
+    return value;
+  };
+  if (length == 0) refuse("is empty, and so not a Stillmap map");
+  if (!std::string_view("SQLite format 3").starts_with(header.substr(0, std::min(length, 15UL)))) {
+    refuse("is not a Stillmap map");
+  }
+  if (length < header.size()) refuse("is truncated within its header");
+  if (number(68, 4) != kMapApplicationId) refuse("is a SQLite database, but not a Stillmap map");
+  const std::uintmax_t version = number(60, 4);
+  if (version > kMapFormatVersion) {
+    refuse(fmt::format("has map format {}, which is newer than this program's {}. Update Stillmap",
+                       version, kMapFormatVersion));
+  }
+  if (version == 0) refuse("is damaged: it states no format version");
+  const std::uintmax_t expected = (number(16, 2) == 1 ? 65536 : number(16, 2)) * number(28, 4);
+  if (fs::file_size(path) < expected) {
+    refuse(fmt::format("is truncated: it has {} of its {} bytes", fs::file_size(path), expected));
+  }
+  return static_cast<int>(version);
+}
+
+void Expect(bool condition, const char* otherwise) {
+  if (!condition) throw DatabaseError(otherwise);
+}
+
+template <typename Element>
+std::vector<Element> TakeArray(Statement& row) {
+  const std::string bytes = row.TakeBlob();
+  Expect(bytes.size() % sizeof(Element) == 0, "an array has a wrong size");
+  std::vector<Element> elements(bytes.size() / sizeof(Element));
+  std::memcpy(elements.data(), bytes.data(), bytes.size());
+  return elements;
+}
+
+template <typename Matrix>
+Matrix TakeMatrix(Statement& row) {
+  const std::vector<double> values = TakeArray<double>(row);
+  Expect(values.size() == Matrix::SizeAtCompileTime, "an array has a wrong size");
+  const Matrix matrix(values.data());
+  Expect(matrix.allFinite(), "an array holds something that is not a number");
+  return matrix;
+}
+
+Eigen::Vector3d TakePoint(Statement& row) {
+  return Eigen::Vector3d{row.TakeReal(), row.TakeReal(), row.TakeReal()};
+}
+
+Pose TakePose(Statement& row) {
+  const Eigen::Vector3d translation = TakePoint(row);
+  const Eigen::Vector3d axis = TakePoint(row);
+  const Eigen::Quaterniond turn(row.TakeReal(), axis.x(), axis.y(), axis.z());
+  Expect(std::abs(turn.norm() - 1) < 1e-3, "a quaternion is not of unit length");
+  return {turn.normalized().toRotationMatrix(), translation};
+}
+
+template <typename Pixel>
+Image<Pixel> TakeImage(Statement& row, const Camera& camera, int level) {
+  return DecodePng<Pixel>("an image", row.TakeBlob(), camera.width() >> level,
+                          camera.height() >> level);
+}
+
+class MapLoader {
+ public:
+  MapLoader(Database& database, const Camera& camera, Map& map)
+      : database_(database), grid_(camera), map_(map) {}
+
+  void ReadKeyframes() {
+    Statement count = database_.Prepare("SELECT count(*) FROM keyframes");
+    Expect(count.NextRow() && count.TakeInteger(0, INT64_MAX) <= kMaxMapKeyframes,
+           "it has more than the limit of 50,000 keyframes");
+    Statement row =
+        database_.Prepare("SELECT * FROM keyframes LEFT JOIN images ON id = keyframe ORDER BY id");
+    while (row.NextRow()) {
+      const std::int64_t stored_id = row.TakeInteger(0, kMaxStoredId);
+      Keyframe keyframe;
+      // Numbered in order of their first keyframes, as merging expects.
+      keyframe.island =
+          islands_.try_emplace(row.TakeInteger(0, kMaxStoredId), islands_.size()).first->second;
+      keyframe.visit = static_cast<int>(row.TakeInteger(0, kMaxStoredId));
+      keyframe.time = Time(row.TakeInteger(INT64_MIN / 2, INT64_MAX / 2));
+      keyframe.shot = {TakePose(row).Inverse(), TakeMatrix<Vector6d>(row)};
+      keyframe.velocity = TakeMatrix<Vector6d>(row);
+      keyframe.background = TakeBackground(row);
+      row.TakeInteger(stored_id, stored_id);
+      keyframe.images = TakeImages(row);
+      ids_[stored_id] = map_.AddKeyframe(std::move(keyframe));
+    }
+  }
+
+  void ReadLandmarks() {
+    Statement row = database_.Prepare("SELECT * FROM landmarks ORDER BY id");
+    while (row.NextRow()) {
+      row.TakeInteger(0, INT64_MAX);
+      const Eigen::Vector3d position = TakePoint(row);
+      const std::int64_t bits = row.TakeInteger(0, 0xFFFFFF);
+      const auto byte = [&](int shift) { return static_cast<std::uint8_t>(bits >> shift); };
+      const auto share = [&] { return static_cast<float>(std::clamp(row.TakeReal(), 0.0, 1.0)); };
+      const TrackRecord record{static_cast<int>(row.TakeInteger(0, kMaxStoredId)), share(),
+                               share()};
+      const std::vector<StoredSighting> sightings = TakeArray<StoredSighting>(row);
+      Expect(sightings.size() <= kMaxStoredSightings, "a landmark has over 5,000 sightings");
+      const Sighting anchor = Unpack(sightings[0]);
+      const LandmarkId id = map_.AddLandmark(position, {byte(16), byte(8), byte(0)}, anchor);
+      map_.record(id) = record;
+      for (const StoredSighting& stored : sightings) {
+        const Sighting sighting = Unpack(stored);
+        ExpectOneIsland(anchor.keyframe, sighting.keyframe);
+        map_.AddSighting(id, sighting);
+      }
+    }
+  }
+
+  void ReadLinks() {
+    Statement row = database_.Prepare("SELECT * FROM links");
+    const auto take_id = [&] { return IdOf(row.TakeInteger(0, kMaxStoredId)); };
+    while (row.NextRow()) {
+      const Link link{take_id(), take_id(), TakePose(row), TakeMatrix<Matrix6d>(row)};
+      Expect(link.a != link.b, "a keyframe is linked to itself");
+      ExpectOneIsland(link.a, link.b);
+      map_.AddLink(link);
+    }
+  }
+
+ private:
+  KeyframeId IdOf(std::int64_t stored_id) const {
+    Expect(ids_.contains(stored_id), "a keyframe is missing");
+    return ids_.at(stored_id);
+  }
+
+  void ExpectOneIsland(KeyframeId a, KeyframeId b) const {
+    Expect(map_.keyframe(a).island == map_.keyframe(b).island, "separate maps are joined");
+  }
+
+  StillLayer TakeBackground(Statement& row) const {
+    const std::vector<StoredCell> cells = TakeArray<StoredCell>(row);
+    StillLayer layer(grid_.width(), grid_.height());
+    Expect(static_cast<int>(cells.size()) == layer.size(), "a background has a wrong size");
+    std::ranges::transform(cells, layer.pixels().begin(), [](const StoredCell& cell) {
+      return StillCell{cell.millimetres * 0.001F,
+                       cell.millimetres > 0 ? cell.confidence / 255.0F : 0,
+                       {cell.red, cell.green, cell.blue}};
+    });
+    return layer;
+  }
+
+  std::shared_ptr<const KeyframeImages> TakeImages(Statement& row) const {
+    const Camera& camera = grid_.camera();
+    auto images = std::make_shared<KeyframeImages>();
+    BuildPyramid(grid_, TakeImage<std::uint8_t>(row, camera, grid_.finest_level()),
+                 images->pyramid);
+    const int level = grid_.finer().level();
+    const DepthImage depth = TakeImage<std::uint16_t>(row, camera, level);
+    const ColourImage colour = TakeImage<Rgb>(row, camera, level);
+    const GreyImage motion = TakeImage<std::uint8_t>(row, camera, level);
+    images->relief.Resize(depth.width(), depth.height());
+    for (int i = 0; i < depth.size(); ++i) images->relief[i] = {depth[i], colour[i], motion[i]};
+    return images;
+  }
+
+  Sighting Unpack(const StoredSighting& s) const {
+    Sighting sighting{IdOf(s.keyframe), {s.pixel_x, s.pixel_y}, {}, s.weight};
+    Observation& seen = sighting.observation;
+    seen.value << s.ray_x, s.ray_y, s.inverse_depth;
+    seen.ray_whitening << s.whitening_xx, s.whitening_xy, s.whitening_yx, s.whitening_yy;
+    seen.depth_whitening = s.depth_whitening;
+    seen.row_phase = s.row_phase;
+    Expect(grid_.camera().Contains(sighting.pixel) && s.inverse_depth > 0 && s.weight >= 0 &&
+               std::isfinite(seen.value.sum() + seen.ray_whitening.sum() + s.depth_whitening +
+                             s.row_phase + s.weight),
+           "a sighting is invalid");
+    return sighting;
+  }
+
+  Database& database_;
+  Grid grid_;
+  Map& map_;
+  std::map<std::int64_t, KeyframeId> ids_;
+  std::map<std::int64_t, IslandId> islands_;
+};
+
+StoredMap ReadTables(const fs::path& path, int version) {
+  Database database(path, Database::Access::kRead);
+  Statement row = database.Prepare("SELECT * FROM camera");
+  Expect(row.NextRow(), "it has no camera");
+  const int width = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
+  const int height = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
+  const auto real = [&] { return row.TakeReal(); };
+  const Intrinsics lens{real(), real(), real(), real(), real(), real(), real(), real(), real()};
+  StoredMap stored{version, Camera(lens, width, height), {}};
+  stored.map.SetReadout({real(), real()});
+  Expect(stored.map.readout().sigma_seconds > 0, "the readout time is invalid");
+  MapLoader loader(database, stored.camera, stored.map);
+  loader.ReadKeyframes();
+  loader.ReadLandmarks();
+  loader.ReadLinks();
+  return stored;
+}
+
+}  // namespace
+
+StoredMap ReadMap(const fs::path& path) {
+  const int version = CheckHeader(path);
+  try {
+    return ReadTables(path, version);
+  } catch (const DatabaseError& error) {
+    throw InputError(fmt::format("{} is damaged: {}.", path.string(), error.what()));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{} is damaged: {}", path.string(), error.what()));
+  }
+}
+
+void RequireSameCamera(const fs::path& path, const Camera& stored, const Camera& camera) {
+  // Calibrating one camera twice gives about this much.
+  constexpr double kMaxShiftShare = 0.01;
+  bool is_same = stored.width() == camera.width() && stored.height() == camera.height();
+  for (const double across : {0.1, 0.9}) {
+    for (const double down : {0.1, 0.9}) {
+      const Eigen::Vector2d pixel(across * stored.width(), down * stored.height());
+      is_same &=
+          (camera.PixelOf(stored.RayOf(pixel)) - pixel).norm() < kMaxShiftShare * stored.width();
+    }
+  }
+  if (is_same) return;
+  const auto describe = [](const Camera& one) {
+    const Intrinsics& c = one.intrinsics();
+    return fmt::format("{}x{} with fx {:g}, fy {:g}, cx {:g}, cy {:g}, k1 {:g}", one.width(),
+                       one.height(), c.fx, c.fy, c.cx, c.cy, c.k1);
+  };
+  throw InputError(fmt::format("{} was made with another camera: {}. This recording's is {}.",
+                               path.string(), describe(stored), describe(camera)));
+}
+
+}  // namespace stillmap

@@ -1,0 +1,215 @@
+#include "stillmap/map/map_writer.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <bit>
+#include <set>
+#include <span>
+
+#include "stillmap/io/png_writer.h"
+#include "stillmap/map/database.h"
+#include "stillmap/map/map_format.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+static_assert(std::endian::native == std::endian::little);
+
+// Holds a folder against other runs that save a map there. They can then all use one name for
+// their drafts, so that those of killed runs do not pile up.
+class FolderLock {
+ public:
+  explicit FolderLock(const fs::path& folder) : file_(open(folder.c_str(), O_RDONLY)) {
+    flock(file_, LOCK_EX);
+  }
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock() {
+    fsync(file_);
+    close(file_);
+  }
+
+ private:
+  int file_;
+};
+
+template <typename Fill>
+void ReplaceThroughDraft(const fs::path& path, const Fill& fill) {
+  const fs::path target = fs::weakly_canonical(fs::absolute(path));
+  const fs::path draft =
+      target.parent_path() / fmt::format(".{}.partial", target.filename().string());
+  const FolderLock lock(target.parent_path());
+  std::string cause;
+  try {
+    fs::remove(draft);
+    fill(draft);
+    const int file = open(draft.c_str(), O_RDONLY);
+    const int status = fsync(file) == 0 ? 0 : errno;
+    close(file);
+    if (status != 0) throw std::system_error(status, std::generic_category());
+    fs::rename(draft, target);
+    return;
+  } catch (const std::system_error& error) {
+    cause = error.code().message();
+  } catch (const DatabaseError& error) {
+    cause = error.what();
+  }
+  std::error_code ignored;
+  fs::remove(draft, ignored);
+  throw std::runtime_error(
+      fmt::format("{} cannot be written: {}.{}", path.string(), cause,
+                  fs::exists(target, ignored) ? " Its last save is kept." : ""));
+}
+
+template <typename Elements>
+std::string_view BytesOf(const Elements& elements) {
+  return {reinterpret_cast<const char*>(elements.data()),
+          elements.size() * sizeof(*elements.data())};
+}
+
+void PutPose(const Pose& pose, Statement& row) {
+  for (const double value : pose.translation) row.Real(value);
+  const Eigen::Quaterniond turn(pose.rotation);
+  for (const double value : turn.coeffs()) row.Real(value);
+}
+
+void WriteCamera(const Camera& camera, const Readout& readout, Database& database) {
+  const Intrinsics& c = camera.intrinsics();
+  Statement row = database.Prepare("INSERT INTO camera VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)");
+  row.Integer(camera.width()).Integer(camera.height());
+  for (const double value : {c.fx, c.fy, c.cx, c.cy, c.k1, c.k2, c.p1, c.p2, c.k3}) row.Real(value);
+  row.Real(readout.seconds).Real(readout.sigma_seconds).Run();
+}
+
+StoredCell PackCell(const StillCell& cell) {
+  if (cell.depth >= UINT16_MAX * 0.001F) return {};
+  return {
+      static_cast<std::uint16_t>(std::lrint(1000 * cell.depth)),
+      static_cast<std::uint8_t>(std::ceil(255 * std::clamp(cell.confidence, 0.0F, 1.0F) - 1e-3F)),
+      cell.colour[0], cell.colour[1], cell.colour[2]};
+}
+
+void WriteKeyframes(const Map& map, Database& database) {
+  Statement row = database.Prepare("INSERT INTO keyframes VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+  std::vector<StoredCell> cells;
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    row.Integer(id).Integer(keyframe.island).Integer(keyframe.visit).Integer(keyframe.time.count());
+    PutPose(keyframe.shot.camera_from_world.Inverse(), row);
+    cells.resize(keyframe.background.size());
+    std::ranges::transform(keyframe.background.pixels(), cells.begin(), PackCell);
+    row.Blob(BytesOf(keyframe.shot.sweep)).Blob(BytesOf(keyframe.velocity)).Blob(BytesOf(cells));
+    row.Run();
+  }
+}
+
+template <typename Pixel>
+std::string EncodePlane(const Relief& relief, Pixel ReliefPixel::* plane) {
+  Image<Pixel> image(relief.width(), relief.height());
+  for (int i = 0; i < relief.size(); ++i) image[i] = relief[i].*plane;
+  return EncodePng(image);
+}
+
+void UpdateImages(const Map& map, int level, Database& database) {
+  database.Execute("DELETE FROM images WHERE keyframe NOT IN (SELECT id FROM keyframes)");
+  std::set<std::int64_t> stored;
+  for (Statement row = database.Prepare("SELECT keyframe FROM images"); row.NextRow();) {
+    stored.insert(row.TakeInteger(0, INT64_MAX));
+  }
+  Statement row = database.Prepare("INSERT INTO images VALUES (?,?,?,?,?)");
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    if (stored.contains(id)) continue;
+    const auto& [pyramid, relief] = *keyframe.images;
+    row.Integer(id).Blob(EncodePng(pyramid[level]));
+    row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
+    row.Blob(EncodePlane(relief, &ReliefPixel::colour));
+    row.Blob(EncodePlane(relief, &ReliefPixel::motion)).Run();
+  }
+}
+
+StoredSighting PackSighting(const Sighting& sighting) {
+  const Observation& seen = sighting.observation;
+  const Eigen::Vector2f pixel = sighting.pixel.cast<float>();
+  const Eigen::Vector3f value = seen.value.cast<float>();
+  const Eigen::Matrix2f whitening = seen.ray_whitening.cast<float>();
+  const Eigen::Vector3f rest =
+      Eigen::Vector3d(seen.depth_whitening, seen.row_phase, sighting.weight).cast<float>();
+  return {sighting.keyframe, pixel[0],        pixel[1],        value[0],        value[1],
+          value[2],          whitening(0, 0), whitening(0, 1), whitening(1, 0), whitening(1, 1),
+          rest[0],           rest[1],         rest[2]};
+}
+
+void WriteLandmarks(const Map& map, Database& database) {
+  Statement row = database.Prepare("INSERT INTO landmarks VALUES (?,?,?,?,?,?,?,?,?)");
+  std::vector<StoredSighting> packed;
+  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
+    if (!map.HasLandmark(id)) continue;
+    const auto& [position, colour, record, sightings, serial] = map.landmark(id);
+    row.Integer(id);
+    for (const double value : position) row.Real(value);
+    row.Integer(colour[0] << 16 | colour[1] << 8 | colour[2]);
+    row.Integer(record.hits).Real(record.miss_rate).Real(record.motion);
+    packed.resize(sightings.size());
+    std::ranges::transform(sightings, packed.begin(), PackSighting);
+    row.Blob(BytesOf(packed)).Run();
+  }
+}
+
+void WriteLinks(const Map& map, Database& database) {
+  Statement row = database.Prepare("INSERT INTO links VALUES (?,?,?,?,?,?,?,?,?,?)");
+  for (const Link& link : map.links()) {
+    PutPose(link.b_from_a, row.Integer(link.a).Integer(link.b));
+    row.Blob(BytesOf(link.information)).Run();
+  }
+}
+
+}  // namespace
+
+MapWriter::MapWriter(fs::path path, const Camera& camera) : path_(std::move(path)), grid_(camera) {}
+
+void MapWriter::Write(const Map& map) {
+  if (map.keyframes().size() > kMaxMapKeyframes) {
+    throw std::runtime_error(fmt::format(
+        "{} cannot be written: the map is beyond the limit of 50,000 keyframes.", path_.string()));
+  }
+  ReplaceThroughDraft(path_, [&](const fs::path& draft) {
+    WriteDraft(draft, map);
+    saved_at_ = fs::last_write_time(draft);
+  });
+}
+
+void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
+  std::error_code missing;
+  const bool builds_on_last = saved_at_ == fs::last_write_time(path_, missing);
+  if (builds_on_last) fs::copy_file(path_, draft);
+  Database database(draft, Database::Access::kDraft);
+  if (builds_on_last) {
+    database.Execute(
+        "BEGIN; DELETE FROM camera; DELETE FROM keyframes; DELETE FROM landmarks; DELETE FROM "
+        "links");
+  } else {
+    database.Execute(fmt::format(
+        "PRAGMA page_size = 8192; BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
+        kMapApplicationId, kMapFormatVersion, kMapSchema));
+  }
+  WriteCamera(grid_.camera(), map.readout(), database);
+  WriteKeyframes(map, database);
+  UpdateImages(map, grid_.finest_level(), database);
+  WriteLandmarks(map, database);
+  WriteLinks(map, database);
+  database.Execute("COMMIT");
+}
+
+void ReplaceMapFile(const fs::path& from, const fs::path& to) {
+  if (fs::equivalent(from, to)) return;
+  ReplaceThroughDraft(to, [&](const fs::path& draft) {
+    fs::copy_file(from, draft);
+    fs::permissions(draft, fs::status(to).permissions());
+  });
+}
+
+}  // namespace stillmap

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+
+#include "stillmap/map/map.h"
+#include "stillmap/vision/grid.h"
+
+namespace stillmap {
+
+inline constexpr const char* kMapFileName = "map.stillmap";
+
+// Saves one map again and again as it grows. Each save is made beside the file and then takes its
+// place, so the file is whole at every instant, and needs no journal next to it.
+class MapWriter {
+ public:
+  MapWriter(std::filesystem::path path, const Camera& camera);
+
+  // On failure the file stays as it was.
+  void Write(const Map& map);
+
+ private:
+  void WriteDraft(const std::filesystem::path& draft, const Map& map) const;
+
+  std::filesystem::path path_;
+  Grid grid_;
+  // The file is our own last save, whose images need not be encoded again.
+  std::optional<std::filesystem::file_time_type> saved_at_;
+};
+
+// Puts a copy of the file `from` in the place of `to`, or else leaves that as it was.
+void ReplaceMapFile(const std::filesystem::path& from, const std::filesystem::path& to);
+
+}  // namespace stillmap

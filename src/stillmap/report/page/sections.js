@@ -1,0 +1,113 @@
+// Fills the page, and removes the sections that have no data.
+
+function showHeader() {
+  document.title = `Stillmap: ${report.title}`;
+  byId("title").textContent = report.title;
+  byId("subtitle").textContent = report.subtitle;
+  for (const [name, value] of report.figures) {
+    const card = add(byId("figures"), "div");
+    add(card, "dt", {}, name);
+    add(card, "dd", {}, value);
+  }
+  for (const warning of report.warnings) add(byId("warnings"), "li", {}, warning);
+}
+
+// Where nothing says which way is up, it is the axis along which the path varies least.
+function chooseAxes() {
+  const orders = [["x", "y", "z"], ["z", "x", "y"], ["y", "z", "x"]];
+  const height = ([, , up]) => rangeOf([...estimate, ...pairs], up).reduce((low, high) => high - low);
+  return report.isLevel ? orders[0] : orders.reduce((a, b) => (height(b) < height(a) ? b : a));
+}
+
+function showPath([across, along]) {
+  const [width, height] = [560, 420];
+  const room = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
+  const ranges = [across, along].map((axis) => rangeOf([...estimate, ...pairs], axis));
+  const metresPerPixel = 1.1 * Math.max(1e-5, ...ranges.map(([low, high], i) => (high - low) / room[i]));
+  const [xRange, yRange] = ranges.map(([low, high], i) =>
+    [-1, 1].map((side) => (low + high + side * metresPerPixel * room[i]) / 2));
+  const plot = new Plot(byId("path"), "The trajectory", width, height, xRange, yRange, 6);
+  const placeOf = (row) => [row[across], row[along]];
+  plot.line(pairs, placeOf, "reference", 4);
+  plot.line(estimate, placeOf, "estimate");
+  for (const [time, name] of report.events) {
+    const pose = nearestInTime(estimate, time);
+    if (Math.abs(pose.time - time) < 0.5) plot.dot(...placeOf(pose), "event", `${name} at ${time.toFixed(2)} s`);
+  }
+  plot.dot(...placeOf(estimate[0]), "tracked", "start");
+  const legend = [["estimate", "estimate"], ["tracked", "start"]];
+  if (pairs.length > 0) legend.splice(1, 0, ["reference", "reference"]);
+  if (report.events.length > 0) legend.push(["event", "place recognised"]);
+  addLegend(byId("path"), legend);
+  add(byId("path"), "p", {class: "note"},
+    report.isLevel ? "From above, in metres." : `Metres from the start: ${across} across, ${along} up the page.`);
+}
+
+function showStates(timeRange) {
+  const box = add(byId("timeline"), "div", {id: "states"});
+  add(box, "h3", {}, "Tracking state");
+  const plot = new Plot(box, "Tracking state", 1100, 66, timeRange, [0, 1], 0);
+  const counts = new Map();
+  for (const {state, map} of frames) if (state === 0) counts.set(map, (counts.get(map) ?? 0) + 1);
+  const [largest] = [...counts].reduce((a, b) => (b[1] > a[1] ? b : a), [0, 0]);
+  const kindOf = ({state, map}) => (state === 0 && map !== largest ? "elsewhere" : STATES[state]);
+  for (let first = 0, next = 1; first < frames.length; first = next++) {
+    const kind = kindOf(frames[first]);
+    while (next < frames.length && kindOf(frames[next]) === kind) ++next;
+    const x = plot.x(frames[first].time);
+    const width = Math.max(plot.x(frames[next]?.time ?? timeRange[1]) - x, 1);
+    const bar = add(plot.svg, "rect", {class: kind, x, width, y: 20, height: 24, style: `fill: var(--${kind})`});
+    add(bar, "title", {}, `${next - first} frames from ${frames[first].time.toFixed(2)} s`);
+  }
+  for (const [time, name] of report.events) plot.dot(time, 0.88, "event", `${name} at ${time.toFixed(2)} s`);
+  addLegend(box, [["tracked", "tracked"], ["elsewhere", "tracked in a smaller map"], ["predicted", "predicted"],
+    ["lost", "lost"], ["event", "place recognised"]]);
+}
+
+function showTimeline(timeRange) {
+  const section = byId("timeline");
+  if (frames.length > 0) showStates(timeRange);
+  if (pairs.length > 0) addTimePlot(section, "error", "Position error, cm", timeRange, pairs, (row) => 100 * row.error);
+  if (frames.some((row) => row.inliers > 0)) {
+    addTimePlot(section, "inliers", "Landmarks that agree", timeRange, frames, (row) => row.inliers);
+    addTimePlot(section, "moving", "Share of the image that moves, %", timeRange, frames, (row) => 100 * row.moving);
+  }
+  add(section, "p", {class: "note"}, report.hasClock ? "Seconds from the first frame." : "By pose number.");
+}
+
+function showSnapshots() {
+  for (const [time, jpeg] of report.snapshots) {
+    const figure = add(byId("snapshots"), "figure");
+    const caption = `${time.toFixed(1)} s, ${STATES[nearestInTime(frames, time).state]}`;
+    add(figure, "img", {src: `data:image/jpeg;base64,${jpeg}`, alt: `The frame at ${caption}`});
+    add(figure, "figcaption", {}, caption);
+  }
+}
+
+function showTimings(timeRange) {
+  const longest = Math.max(...report.stages.map(([, seconds]) => seconds));
+  for (const [name, seconds] of report.stages) {
+    const row = add(byId("stages"), "tr");
+    add(row, "td", {}, name);
+    add(row, "td", {}, `${((1000 * seconds) / frames.length).toFixed(2)} ms a frame`);
+    add(add(row, "td"), "div", {style: `width: ${(100 * seconds) / longest}%`});
+  }
+  addTimePlot(byId("timings"), "cpu", "Each frame on the tracking thread, without decoding, ms", timeRange, frames,
+    (row) => 1000 * row.cpu);
+}
+
+function showAll() {
+  const showIf = (hasData, id, show) => (hasData ? show() : byId(id).remove());
+  const axes = chooseAxes();
+  const [first, last] = rangeOf([...frames, ...estimate], "time");
+  const timeRange = [first, Math.max(last, first + 1e-3)];
+  const paths = [{rows: pairs, colour: "#c9ced8"}, {rows: estimate, colour: "#3fa2ff"}];
+  showHeader();
+  showIf(estimate.length > 0, "path", () => showPath(axes));
+  showIf(estimate.length > 0, "space", () => new Orbit(byId("orbit"), report.cloud, paths, axes));
+  showTimeline(timeRange);
+  showIf(report.snapshots.length > 0, "motion", showSnapshots);
+  showIf(report.stages.length > 0 && frames.length > 0, "timings", () => showTimings(timeRange));
+}
+
+showAll();

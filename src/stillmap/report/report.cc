@@ -1,0 +1,187 @@
+#include "stillmap/report/report.h"
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "stillmap/io/file.h"
+
+namespace stillmap {
+namespace {
+
+using Json = nlohmann::json;
+
+// More would make the page slow to open and to turn.
+constexpr std::size_t kMaxShownPoints = 250'000;
+constexpr std::size_t kMaxShownPoses = 20'000;
+
+std::string Base64(std::string_view bytes) {
+  constexpr std::string_view kDigits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t i = 0; i < bytes.size(); i += 3) {
+    const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
+    std::uint32_t bits = 0;
+    for (std::size_t k = 0; k < count; ++k)
+      bits |= static_cast<std::uint8_t>(bytes[i + k]) << (16 - 8 * k);
+    for (std::size_t k = 0; k < 4; ++k)
+      text.push_back(k <= count ? kDigits[bits >> (18 - 6 * k) & 63] : '=');
+  }
+  return text;
+}
+
+template <typename Element>
+std::string Packed(const std::vector<Element>& elements) {
+  return Base64(
+      {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
+}
+
+// Turns a report into the page's data. Times count from the first frame, and places from the first
+// pose, so that 32 bits hold them.
+class PageData {
+ public:
+  explicit PageData(const Report& report) : report_(report) {
+    const std::vector<StampedPose>& poses = report.estimate->poses;
+    if (!poses.empty()) start_ = poses.front().time;
+    if (!report.frames.empty()) start_ = report.frames.front().time;
+    if (report.level_from_world) {
+      shown_from_estimate_.reference_from_estimate = *report.level_from_world;
+    } else if (report.score != nullptr) {
+      shown_from_estimate_ = report.score->alignment;
+    }
+    if (!poses.empty()) {
+      origin_ = shown_from_estimate_.Apply(poses.front().world_from_sensor).translation;
+      if (report.level_from_world) origin_.setZero();
+    }
+  }
+
+  Json Make() const {
+    Json data = {{"title", report_.title},
+                 {"subtitle", report_.subtitle},
+                 {"figures", Json::array()},
+                 {"warnings", report_.warnings},
+                 {"stages", Json::array()},
+                 {"events", Json::array()},
+                 {"snapshots", Json::array()},
+                 {"isLevel", report_.level_from_world.has_value()},
+                 {"hasClock", report_.estimate->has_clock},
+                 {"estimate", Estimate()},
+                 {"pairs", Pairs()},
+                 {"frames", Frames()},
+                 {"cloud", Cloud()}};
+    for (const auto& [name, value] : report_.figures)
+      data["figures"].push_back(Json::array({name, value}));
+    for (const auto& [name, seconds] : report_.stage_cpu_seconds)
+      data["stages"].push_back(Json::array({name, seconds}));
+    for (const auto& [time, name] : report_.events)
+      data["events"].push_back(Json::array({Seconds(time), name}));
+    for (const auto& [time, jpeg] : report_.snapshots)
+      data["snapshots"].push_back(Json::array({Seconds(time), Base64(jpeg)}));
+    return data;
+  }
+
+ private:
+  float Seconds(Time time) const { return static_cast<float>(ToSeconds(time - start_)); }
+
+  void AddPlace(const Pose& in_estimate, std::vector<float>& rows) const {
+    const Eigen::Vector3d place = shown_from_estimate_.Apply(in_estimate).translation - origin_;
+    for (const double value : place) rows.push_back(static_cast<float>(value));
+  }
+
+  // Rows of time, x, y, z.
+  std::string Estimate() const {
+    const std::vector<StampedPose>& poses = report_.estimate->poses;
+    std::vector<float> rows;
+    for (std::size_t i = 0; i < poses.size(); i += poses.size() / kMaxShownPoses + 1) {
+      rows.push_back(Seconds(poses[i].time));
+      AddPlace(poses[i].world_from_sensor, rows);
+    }
+    return Packed(rows);
+  }
+
+  // Rows of time, the reference's x, y, z, and the error.
+  std::string Pairs() const {
+    if (report_.score == nullptr) return "";
+    const std::vector<PosePair>& pairs = report_.score->pairs;
+    const Alignment& alignment = report_.score->alignment;
+    std::vector<float> rows;
+    for (std::size_t i = 0; i < pairs.size(); i += pairs.size() / kMaxShownPoses + 1) {
+      Pose reference = alignment.reference_from_estimate.Inverse() * pairs[i].reference;
+      reference.translation /= alignment.scale;
+      rows.push_back(Seconds(pairs[i].time - report_.score->time_offset));
+      AddPlace(reference, rows);
+      rows.push_back(static_cast<float>(
+          (pairs[i].reference.translation - pairs[i].estimate.translation).norm()));
+    }
+    return Packed(rows);
+  }
+
+  // Rows of time, state, map, inliers, moving share, and CPU seconds or -1.
+  std::string Frames() const {
+    std::vector<float> rows;
+    for (std::size_t i = 0; i < report_.frames.size(); ++i) {
+      const FrameStatus& frame = report_.frames[i];
+      rows.insert(
+          rows.end(),
+          {Seconds(frame.time), static_cast<float>(frame.state), static_cast<float>(frame.map_id),
+           static_cast<float>(frame.inliers), static_cast<float>(frame.moving_share),
+           i < report_.frame_cpu_seconds.size() ? report_.frame_cpu_seconds[i] : -1});
+    }
+    return Packed(rows);
+  }
+
+  Json Cloud() const {
+    const std::size_t stride = report_.points.size() / kMaxShownPoints + 1;
+    const Pose& shown_from_world = shown_from_estimate_.reference_from_estimate;
+    std::vector<float> places;
+    std::vector<Rgb> colours;
+    std::vector<std::int8_t> normals;
+    for (std::size_t i = 0; i < report_.points.size(); i += stride) {
+      AddPlace({.translation = report_.points[i].position.cast<double>()}, places);
+      colours.push_back(report_.points[i].colour);
+      if (report_.normals.empty()) continue;
+      const Eigen::Vector3d normal = shown_from_world.rotation * report_.normals[i].cast<double>();
+      for (const double value : normal) normals.push_back(static_cast<std::int8_t>(127 * value));
+    }
+    return {{"places", Packed(places)},
+            {"colours", Packed(colours)},
+            {"normals", Packed(normals)},
+            {"spacing", report_.point_spacing_metres * static_cast<float>(stride)}};
+  }
+
+  const Report& report_;
+  Time start_{};
+  Alignment shown_from_estimate_;
+  Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
+};
+
+}  // namespace
+
+void WriteReport(const std::filesystem::path& path, const Report& report) {
+  const std::map<std::string_view, std::string_view> parts = {
+#include "page.inc"
+  };
+  // Without "<", no text of the user's can end the element that holds it.
+  std::string data;
+  for (const char c :
+       PageData(report).Make().dump(-1, ' ', false, Json::error_handler_t::replace)) {
+    if (c == '<') {
+      data += "\\u003c";
+    } else {
+      data += c;
+    }
+  }
+  std::string scripts;
+  for (const char* name : {"data", "plots", "orbit", "sections"}) scripts += parts.at(name);
+
+  // The data goes in last, so that nothing in it is taken for a marker.
+  std::string page(parts.at("page"));
+  for (const auto& [marker, text] :
+       {std::pair<std::string_view, std::string_view>("/*STYLE*/", parts.at("style")),
+        {"/*SCRIPTS*/", scripts},
+        {"/*DATA*/", data}}) {
+    page.replace(page.find(marker), marker.size(), text);
+  }
+  WriteFileAtomically(path, page);
+}
+
+}  // namespace stillmap

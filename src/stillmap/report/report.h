@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "stillmap/core/coloured_point.h"
+#include "stillmap/eval/score.h"
+
+namespace stillmap {
+
+inline constexpr const char* kReportFileName = "report.html";
+
+struct Snapshot {
+  Time time{};
+  std::string jpeg;
+};
+
+// A small copy of a frame, tinted by its probability of motion if there is one.
+Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion);
+
+// What a page shows. Parts that are left empty are left out.
+struct Report {
+  std::string title;
+  std::string subtitle;
+  std::vector<std::pair<std::string, std::string>> figures;  // Names and values.
+  std::vector<std::string> warnings;
+
+  const Trajectory* estimate = nullptr;  // Required.
+  const Score* score = nullptr;
+  std::span<const FrameStatus> frames;
+  std::vector<std::pair<Time, std::string>> events;
+  std::span<const Snapshot> snapshots;
+
+  // The 3D view. A surface is drawn only from the side that its normal points to.
+  std::span<const ColouredPoint> points;
+  std::span<const Eigen::Vector3f> normals;
+  float point_spacing_metres = 0;
+  std::optional<Pose> level_from_world;  // Into a frame with z up.
+
+  std::span<const float> frame_cpu_seconds;  // One for each of `frames`.
+  std::vector<std::pair<std::string, double>> stage_cpu_seconds;
+};
+
+// One file that needs no network.
+void WriteReport(const std::filesystem::path& path, const Report& report);
+
+}  // namespace stillmap

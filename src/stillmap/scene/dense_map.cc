@@ -1,0 +1,17 @@
+#include "stillmap/scene/dense_map.h"
+
+#include "stillmap/scene/ghosts.h"
+
+namespace stillmap {
+
+DenseMap BuildDenseMap(const Map& map, IslandId island, const Camera& camera, int threads) {
+  const Grid grid(camera);
+  SceneMesh scene = ExtractMesh(Fuse(ScansOf(map, island, grid), threads));
+  const Floor floor = FindFloor(scene, map, island);
+  RemoveGhosts(floor, scene);
+  OccupancyMap occupancy(ScansOf(map, island, grid, floor.floor_from_world), scene.mesh,
+                         floor.floor_from_world, threads);
+  return {std::move(scene), floor, std::move(occupancy)};
+}
+
+}  // namespace stillmap

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "stillmap/scene/floor.h"
+#include "stillmap/scene/occupancy_map.h"
+
+namespace stillmap {
+
+struct DenseMap {
+  SceneMesh scene;  // In the world's frame.
+  Floor floor;
+  OccupancyMap occupancy;  // In the floor's frame.
+};
+
+// Fuses an island's keyframes at the poses that they have now, so it holds every loop's correction.
+// The result does not depend on the number of threads.
+DenseMap BuildDenseMap(const Map& map, IslandId island, const Camera& camera, int threads);
+
+}  // namespace stillmap

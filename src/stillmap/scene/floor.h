@@ -1,0 +1,22 @@
+#pragma once
+
+#include "stillmap/map/map.h"
+#include "stillmap/scene/meshing.h"
+
+namespace stillmap {
+
+// The frame of maps for navigation: z is up, the floor is at 0, and the first camera stands over
+// the origin and looks along x.
+struct Floor {
+  Pose floor_from_world;
+  // If not, the cameras give the direction, and the lowest surface the height.
+  bool was_seen = false;
+};
+
+// The floor is the lowest large surface that faces roughly the way that is up for the cameras.
+Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island);
+
+// Where the tops of the images point, on average. It needs no mesh.
+Pose LevelFromWorld(const Map& map, IslandId island);
+
+}  // namespace stillmap

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "stillmap/core/coloured_mesh.h"
+#include "stillmap/io/occupancy_files.h"
+#include "stillmap/scene/blocks.h"
+#include "stillmap/scene/scan.h"
+
+namespace stillmap {
+
+// Occupied where the mesh is, free where a scan saw through, and else unknown.
+class OccupancyMap {
+ public:
+  // The scans are in the floor's frame, and the mesh in the world's.
+  OccupancyMap(std::span<const Scan> scans, const ColouredMesh& mesh, const Pose& floor_from_world,
+               int threads);
+
+  Occupancy At(const Eigen::Vector3f& point) const { return voxels_.At(voxels_.VoxelAt(point)); }
+
+  void WriteOctoMap(const std::filesystem::path& path) const;
+  // What a robot on the floor would bump into.
+  void WriteGrid(const std::filesystem::path& path) const;
+
+ private:
+  void NameFreeBlocks(const Scan& scan);
+  void FindFreeVoxels(std::span<const Scan> scans, int index);
+
+  Blocks<Occupancy> voxels_;
+  Eigen::AlignedBox3i bounds_;  // Of the voxels.
+};
+
+}  // namespace stillmap

@@ -1,0 +1,56 @@
+#include "stillmap/scene/scan.h"
+
+namespace stillmap {
+
+Scan::Scan(const Grid& grid, const Keyframe& keyframe, const Pose& frame_from_world)
+    : grid_(grid.finer()),
+      visit_(keyframe.visit),
+      shot_{keyframe.shot.camera_from_world * frame_from_world.Inverse(), keyframe.shot.sweep},
+      world_from_camera_(shot_.camera_from_world.Inverse()),
+      relief_(WithHindsight(keyframe.images->relief, keyframe.background)),
+      nearest_(relief_.width(), relief_.height()),
+      half_view_(0, 0) {
+  for (int cell = 0; cell < relief_.size(); ++cell) {
+    nearest_[cell] =
+        std::lrint(1000 * NearestAround(relief_, cell % relief_.width(), cell / relief_.width()));
+    farthest_ = std::clamp(relief_[cell].Depth(), farthest_, kMaxRangeMetres);
+    half_view_ = half_view_.max(grid_.RayOf(cell).array().abs().cast<float>());
+  }
+}
+
+Eigen::Vector3f Scan::PointOf(int cell, float depth) const {
+  const double row_phase = grid_.camera().RowPhase(grid_.PixelOf(0, cell / grid_.width()));
+  return (world_from_camera_ * shot_.AtRow(grid_.PointOf(cell, depth), -row_phase)).cast<float>();
+}
+
+bool Scan::MayShow(const Eigen::Vector3f& centre, float radius) const {
+  const Eigen::Vector3f point = (shot_.camera_from_world * centre.cast<double>()).cast<float>();
+  return point.z() > -radius && point.z() < farthest_ + radius &&
+         (point.head<2>().array().abs() - half_view_ * point.z() < radius * (1 + half_view_)).all();
+}
+
+std::optional<Scan::Sight> Scan::Look(const Eigen::Vector3f& point_in_world) const {
+  const Camera& camera = grid_.camera();
+  Eigen::Vector3d point = shot_.camera_from_world * point_in_world.cast<double>();
+  if (point.z() < kMinDepthMetres || point.z() > kMaxRangeMetres) return std::nullopt;
+  // The row need not be exact, so the lens's distortion is left out of it.
+  const double row = camera.intrinsics().fy * point.y() / point.z() + camera.intrinsics().cy;
+  point = shot_.AtRow(point, camera.RowPhase({0, row}));
+  const std::optional<Eigen::Vector2d> pixel = camera.Project(point);
+  if (!pixel || !camera.Contains(*pixel)) return std::nullopt;
+  const int x = static_cast<int>(pixel->x() + 0.5) >> grid_.level();
+  const int y = static_cast<int>(pixel->y() + 0.5) >> grid_.level();
+  if (x < 1 || y < 1 || x + 1 >= grid_.width() || y + 1 >= grid_.height()) return std::nullopt;
+  return Sight{point.cast<float>(), x, y};
+}
+
+std::vector<Scan> ScansOf(const Map& map, IslandId island, const Grid& grid,
+                          const Pose& frame_from_world) {
+  std::vector<Scan> scans;
+  for (const KeyframeId id : map.KeyframesOf(island)) {
+    scans.emplace_back(grid, map.keyframe(id), frame_from_world);
+  }
+  return scans;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "stillmap/map/map.h"
+
+namespace stillmap {
+
+// A keyframe as a witness of surfaces and of free space.
+class Scan {
+ public:
+  // Beyond this, depth is too coarse for a map.
+  static constexpr float kMaxRangeMetres = 6;
+
+  // A point of the world as the scan saw it.
+  struct Sight {
+    Eigen::Vector3f point;  // In the camera's frame, when its row was taken.
+    int x;                  // The pixel of the relief.
+    int y;
+  };
+
+  // The scan's world is `frame_from_world` times the keyframe's.
+  Scan(const Grid& grid, const Keyframe& keyframe, const Pose& frame_from_world);
+
+  const Grid& grid() const { return grid_; }  // The relief's.
+  const Relief& relief() const { return relief_; }
+  int visit() const { return visit_; }
+  Eigen::Vector3f origin() const { return world_from_camera_.translation.cast<float>(); }
+
+  Eigen::Vector3f PointOf(int cell, float depth) const;
+  bool MayShow(const Eigen::Vector3f& centre, float radius) const;
+  std::optional<Sight> Look(const Eigen::Vector3f& point_in_world) const;
+  // The pixel and its neighbours all lie further than the point by `margin`.
+  bool SeesPast(const Sight& sight, float margin) const {
+    return 0.001F * nearest_(sight.x, sight.y) > sight.point.z() + margin;
+  }
+
+ private:
+  const Grid& grid_;
+  int visit_;
+  Shot shot_;
+  Pose world_from_camera_;
+  Relief relief_;
+  DepthImage nearest_;  // In millimetres.
+  float farthest_ = 0;
+  Eigen::Array2f half_view_;  // The largest ray, across and down.
+};
+
+// In the order in which they were made.
+std::vector<Scan> ScansOf(const Map& map, IslandId island, const Grid& grid,
+                          const Pose& frame_from_world = {});
+
+}  // namespace stillmap

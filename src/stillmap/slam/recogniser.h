@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+
+#include "stillmap/place/agreement.h"
+#include "stillmap/place/place_index.h"
+#include "stillmap/slam/locator.h"
+#include "stillmap/vision/depth_aligner.h"
+
+namespace stillmap {
+
+// A frame that was found in the map without a track to lead there.
+struct Recognition {
+  KeyframeId keyframe = 0;  // The one that it resembles most.
+  Pose camera_from_keyframe;
+  // Of a step of the camera: from all evidence, and from the surfaces alone.
+  Matrix6d information;
+  Matrix6d depth_information;
+
+  struct SeenLandmark {
+    LandmarkId id;
+    std::int64_t serial;
+    Sighting sighting;  // Without its keyframe.
+  };
+  std::vector<SeenLandmark> landmarks;
+};
+
+// Recognises places. The index proposes keyframes and their features give a pose. That counts only
+// if landmarks are then found where they should be, and the two views agree as wholes.
+class Recogniser {
+ public:
+  struct Query {
+    const View& view;
+    const Relief& relief;
+    const Observer& observer;
+    Vector6d sweep = Vector6d::Zero();
+  };
+
+  Recogniser(const Grid& grid, MotionMode mode);
+
+  // Keeps the index in step with the map's keyframes.
+  void Follow(const Map& map);
+
+  // For a frame that has no pose, and whose movers are not known. `last_seen` is tried in any case.
+  std::optional<Recognition> Relocalise(const Map& map, const Query& query,
+                                        std::optional<KeyframeId> last_seen);
+  // For the frame that has just become `keyframe`. It looks outside that one's vicinity.
+  std::optional<Recognition> FindLoop(const Map& map, const Query& query, KeyframeId keyframe);
+
+ private:
+  struct Proposal {
+    KeyframeId keyframe;
+    Pose camera_from_world;
+    int strength;
+  };
+
+  std::vector<Proposal> Propose(const Map& map, std::span<const Feature> features,
+                                std::vector<KeyframeId> candidates, const Vicinity* barred) const;
+  std::optional<KeyframeId> ClosestOutside(const Map& map, const Query& query, KeyframeId keyframe);
+  std::optional<Recognition> Choose(const Map& map, const Query& query,
+                                    const std::vector<Proposal>& proposals, const Vicinity* barred);
+  std::optional<Recognition> Verify(const Map& map, const Query& query, const Proposal& proposal,
+                                    const Vicinity* barred);
+  Agreement Compare(const Map& map, std::span<const KeyframeId> keyframes, const Relief& relief, const Pose& camera_from_world) const;
+
+  const Grid& grid_;
+  FeatureExtractor extractor_;
+  DepthAligner aligner_;
+  PlaceIndex index_;
+  std::vector<KeyframeId> indexed_;
+  KeyframeId next_to_index_ = 0;
+  double unused_seconds_ = 0;  // The caller times all of it as one stage.
+  Locator locator_;
+  NearbyKeyframes nearby_;
+  Vicinity own_;
+  Vicinity theirs_;
+};
+
+}  // namespace stillmap

@@ -1,0 +1,69 @@
+#include "stillmap/vision/relief.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stillmap/vision/view.h"
+
+namespace stillmap {
+
+Relief SampleRelief(const Grid& grid, const ColourImage& colour, const DepthSampler& depth) {
+  const Grid& fine = grid.finer();
+  const int side = 1 << fine.level();
+  Relief relief(fine.width(), fine.height());
+  for (int y = 0, cell = 0; y < fine.height(); ++y) {
+    for (int x = 0; x < fine.width(); ++x, ++cell) {
+      const double millimetres =
+          1000 * depth.MeanDepthAt(fine.PixelOf(x, y), fine.RayOf(cell), side);
+      relief[cell].millimetres = millimetres < UINT16_MAX ? std::lrint(millimetres) : 0;
+      relief[cell].colour = MeanColour(colour, x * side, y * side, side);
+    }
+  }
+  return relief;
+}
+
+Relief WithHindsight(Relief relief, const StillLayer& layer) {
+  for (int y = 0; y < 2 * layer.height(); ++y) {
+    for (int x = 0; x < 2 * layer.width(); ++x) {
+      const StillCell& cell = layer(x / 2, y / 2);
+      ReliefPixel& pixel = relief(x, y);
+      if (cell.IsErased() && std::abs(pixel.Depth() - cell.depth) < SurfaceTolerance(cell.depth)) {
+        pixel.motion = UINT8_MAX;
+      }
+    }
+  }
+  return relief;
+}
+
+Eigen::Vector2d SlopeAt(const Grid& grid, const Relief& relief, const Eigen::Vector2d& pixel) {
+  constexpr int kReach = 2;
+  const Grid& fine = grid.finer();
+  const int cell = fine.CellOf(pixel);
+  const int x = cell % relief.width();
+  const int y = cell / relief.width();
+  if (!relief.Contains(x - kReach, y - kReach) || !relief.Contains(x + kReach, y + kReach)) return {0, 0};
+  Eigen::Vector2d slope;
+  for (const int axis : {0, 1}) {
+    const int stride = kReach * (axis == 0 ? 1 : relief.width());
+    const Eigen::Array3d depths(relief[cell - stride].Depth(), relief[cell].Depth(), relief[cell + stride].Depth());
+    if (depths.minCoeff() == 0) return {0, 0};
+    const Eigen::Array3d inverse = depths.inverse();
+    const double rise = inverse[2] - inverse[0];
+    if (std::abs(inverse[0] + inverse[2] - 2 * inverse[1]) > 0.2 * std::abs(rise) + 2 * kInverseDepthNoise) return {0, 0};
+    slope[axis] = rise / (fine.RayOf(cell + stride)[axis] - fine.RayOf(cell - stride)[axis]);
+  }
+  return slope;
+}
+
+float NearestAround(const Relief& relief, int x, int y) {
+  if (x < 1 || y < 1 || x + 1 >= relief.width() || y + 1 >= relief.height()) return 0;
+  ReliefPixel nearest{UINT16_MAX};
+  for (int v = y - 1; v <= y + 1; ++v) {
+    for (int u = x - 1; u <= x + 1; ++u) {
+      nearest.millimetres = std::min(nearest.millimetres, relief(u, v).millimetres);
+    }
+  }
+  return nearest.Depth();
+}
+
+}  // namespace stillmap
