@@ -16,8 +16,8 @@ build:
 
 demo: build
 	@rm -rf build/demo
-	build/bin/stillmap sim run crowd -o build/demo/crowd
-	build/bin/stillmap run build/demo/crowd -o build/demo/slam --save-motion
+	build/bin/stillmap sim run crowd -o build/demo/crowd --duration 45
+	build/bin/stillmap run build/demo/crowd -o build/demo/slam --dense
 
 run:
 	@test -n "$$INPUT" || { echo "usage: make run INPUT=FOLDER [OUTPUT=out] [FLAGS=...]" >&2; exit 2; }
@@ -30,6 +30,7 @@ develop:
 	@cmake --build --preset develop
 
 test: develop $(VENV)/installed
+	@scripts/install-packages browser
 	ctest --preset develop --parallel $$(nproc)
 	$(VENV)/bin/pytest
 

@@ -108,6 +108,15 @@ void LocalBundle(benchmark::State& state) {
   }
 }
 
+template <void (*kRelax)(PoseGraph&, int)>
+void RingOfPoses(benchmark::State& state) {
+  const PoseGraph start = MakeRing(500);
+  while (state.KeepRunning()) {
+    PoseGraph graph = start;
+    kRelax(graph, 4);
+  }
+}
+
 BENCHMARK(Png);
 BENCHMARK(PngSpng);
 BENCHMARK(Grey);
@@ -119,6 +128,8 @@ BENCHMARK(CornersOpenCv);
 BENCHMARK(SampleAndAlignPatch);
 BENCHMARK(LocalBundle<AdjustBundle>);
 BENCHMARK(LocalBundle<AdjustBundleWithCeres>);
+BENCHMARK(RingOfPoses<Relax>);
+BENCHMARK(RingOfPoses<RelaxWithCeres>);
 
 }  // namespace
 }  // namespace stillmap::test

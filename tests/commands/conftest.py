@@ -27,6 +27,11 @@ def real_recording(shared_data):
 
 
 @pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.fixture
 def recording(tmp_path):
     return write_wall_recording(tmp_path / "wall")
 

@@ -31,6 +31,26 @@ def refusal(*arguments):
     return result.stderr
 
 
+def frame_states(out):
+    return list(np.loadtxt(out / "frames.csv", str, delimiter=",", skiprows=1, usecols=1))
+
+
+def read_mesh(path):
+    header, body = path.read_bytes().split(b"end_header\n", 1)
+    count = int(header.split(b"element vertex ")[1].split()[0])
+    vertices = np.frombuffer(body, [("position", "<f4", 3), ("colour", "u1", 3)], count)
+    faces = np.frombuffer(body, [("sides", "u1"), ("corners", "<i4", 3)], offset=vertices.nbytes)
+    assert f"element face {len(faces)}\n".encode() in header
+    return vertices, faces
+
+
+def play_back_and_forth(folder, frames, rate=25):
+    """Makes a wall recording as long as wanted."""
+    for kind in ("rgb", "depth"):
+        rows = (f"{i / rate:.2f} {kind}/{abs(i % 22 - 11)}.png\n" for i in range(frames))
+        (folder / f"{kind}.txt").write_text("".join(rows))
+
+
 def write_wall_recording(folder):
     """A camera that slides to the right along a patterned wall, in the TUM layout."""
     blobs = np.random.default_rng(1).integers(0, 256, (40, 60, 3), np.uint8)

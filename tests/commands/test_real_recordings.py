@@ -4,7 +4,10 @@ import functools
 
 import numpy as np
 import pytest
-from helpers import stillmap_json
+from evo.core.geometry import umeyama_alignment
+from helpers import frame_states, read_mesh, stillmap_json
+from PIL import Image
+from scipy.spatial import KDTree
 
 CROWD = "rgbd_bonn_crowd"
 OFFICE = "rgbd_dataset_freiburg1_rpy"
@@ -68,5 +71,56 @@ def test_motion_handling_costs_little_where_nothing_moves(run):
 def test_results_are_the_same_bytes(run, name, threads):
     _, first = run(name)
     _, again = run(name, "--threads", threads)
-    for file in ("trajectory.txt", "trajectory_live.txt", "frames.csv", "map.ply"):
+    for file in ("trajectory.txt", "trajectory_live.txt", "frames.csv", "map.ply", "map.stillmap"):
         assert (first / file).read_bytes() == (again / file).read_bytes()
+
+
+def test_a_map_of_the_empty_room_localises_the_crowd(run, real_recording):
+    _, mapped = run(CROWD, "--frames", "0:200")
+    _, later = run(CROWD, "--frames", "200:", "--map", mapped / "map.stillmap", "--localize-only")
+    estimate = np.vstack(
+        [np.loadtxt(mapped / "trajectory.txt"), np.loadtxt(later / "trajectory_live.txt")]
+    )
+    truth = np.loadtxt(real_recording(CROWD) / "groundtruth.txt")
+    true = np.array([np.interp(estimate[:, 0], truth[:, 0], truth[:, axis]) for axis in (1, 2, 3)])
+    turn, shift, _ = umeyama_alignment(estimate[:, 1:4].T, true)
+    errors = np.linalg.norm(turn @ estimate[:, 1:4].T + shift[:, None] - true, axis=0)
+    states = np.array(frame_states(later))
+    is_tracked = states[states != "lost"] == "tracked"
+    assert np.sum((errors[-len(is_tracked) :] < 0.05) & is_tracked) >= 0.95 * len(states)
+
+
+@pytest.mark.parametrize("start", [150, 400, 600])
+def test_tracking_resumes_after_two_black_seconds(real_recording, tmp_path, start):
+    source = real_recording(CROWD)
+    folder = tmp_path / CROWD
+    folder.mkdir()
+    (folder / "groundtruth.txt").symlink_to(source / "groundtruth.txt")
+    times = np.loadtxt(source / "rgb.txt", usecols=0)
+    for kind, mode in (("rgb", "RGB"), ("depth", "I;16")):
+        (folder / kind).symlink_to(source / kind)
+        Image.new(mode, (640, 480)).save(folder / f"{kind}.png")
+        rows = np.loadtxt(source / f"{kind}.txt", object)
+        since = rows[:, 0].astype(float) - times[start] + 0.016
+        rows[(since >= 0) & (since < 2), 1] = f"{kind}.png"
+        np.savetxt(folder / f"{kind}.txt", rows, "%s")
+    summary = stillmap_json(
+        "run", folder, "-o", tmp_path, "--frames", f"{start - 100}:{start + 100}"
+    )
+    states = frame_states(tmp_path)
+    assert "tracked" not in states[103:157]
+    assert "tracked" in states[157:165]
+    assert summary["maps"] == 1
+    assert summary["score"]["ate_rmse"] < 0.02
+
+
+def test_the_dense_map_of_the_crowd_has_nothing_where_the_empty_room_was_free(run):
+    _, empty = run(CROWD, "--frames", "0:200", "--dense")
+    _, whole = run(CROWD, "--dense")
+    room, seen = (read_mesh(out / "map.ply")[0]["position"] for out in (empty, whole))
+    # By their directions from the first camera.
+    distance, behind = KDTree(room[:, :2] / room[:, 2:]).query(seen[:, :2] / seen[:, 2:], 12)
+    in_view = distance[:, -1] < 0.04
+    is_in_front = seen[:, 2] < room[behind, 2].min(axis=1) - 0.25
+    assert in_view.sum() > 10_000
+    assert is_in_front[in_view].mean() < 0.002

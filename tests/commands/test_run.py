@@ -1,4 +1,3 @@
-import csv
 import json
 import signal
 import subprocess
@@ -10,6 +9,8 @@ from helpers import (
     WALL_FRAMES,
     WALL_INTRINSICS,
     WALL_STEP_METRES,
+    frame_states,
+    play_back_and_forth,
     refusal,
     stillmap,
     stillmap_json,
@@ -17,18 +18,8 @@ from helpers import (
 from PIL import Image
 
 
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "out"
-
-
 def run(recording, out, *flags):
     return stillmap_json("run", recording, "-o", out, *WALL_INTRINSICS, *flags)
-
-
-def states(out):
-    with (out / "frames.csv").open() as file:
-        return [row["state"] for row in csv.DictReader(file)]
 
 
 def edit_list(path, change):
@@ -41,7 +32,7 @@ def test_writes_every_output(recording, out):
     assert (summary["frames"], summary["tracked"], summary["maps"]) == (WALL_FRAMES, WALL_FRAMES, 1)
     assert summary["cpu_seconds"] > summary["decode_cpu_seconds"] > 0
     assert summary["score"]["ate_rmse"] < 0.002
-    assert states(out) == ["tracked"] * WALL_FRAMES
+    assert frame_states(out) == ["tracked"] * WALL_FRAMES
     for name in ("trajectory.txt", "trajectory_live.txt"):
         last = [100.44, (WALL_FRAMES - 1) * WALL_STEP_METRES, 0, 0, 0, 0, 0, 1]
         assert np.loadtxt(out / name)[-1] == pytest.approx(last, abs=0.003)
@@ -103,7 +94,7 @@ def test_sorts_lists_and_drops_repeats_and_unpaired_images(recording, out):
     messages = stillmap("run", recording, "-o", out, *WALL_INTRINSICS).stderr
     assert "dropped 1 repeated time stamps and sorted 1 backward" in messages
     assert "left out 1 of 12 colour images" in messages
-    assert states(out) == ["tracked"] * (WALL_FRAMES - 1)
+    assert frame_states(out) == ["tracked"] * (WALL_FRAMES - 1)
 
 
 @pytest.mark.parametrize("threads", [1, 4])
@@ -115,7 +106,7 @@ def test_skips_and_counts_damaged_frames(recording, out, threads):
     Image.new("RGB", (64, 48)).save(recording / "rgb/9.png")
     summary = run(recording, out, "--threads", threads)
     assert (summary["frames"], summary["skipped"], summary["tracked"]) == (WALL_FRAMES, 5, 7)
-    assert [i for i, state in enumerate(states(out)) if state == "lost"] == [0, 3, 5, 7, 9]
+    assert [i for i, state in enumerate(frame_states(out)) if state == "lost"] == [0, 3, 5, 7, 9]
     score = stillmap_json("eval", recording / "groundtruth.txt", out / "trajectory.txt")
     assert score["tracking_rate"] == 7 / WALL_FRAMES
 
@@ -125,7 +116,7 @@ def test_fails_when_nothing_can_be_tracked(recording, out):
         Image.new("RGB", (320, 240)).save(path)
     result = stillmap("run", recording, "-o", out, *WALL_INTRINSICS, status=1)
     assert "no frame could be tracked" in result.stderr
-    assert states(out) == ["lost"] * WALL_FRAMES
+    assert frame_states(out) == ["lost"] * WALL_FRAMES
 
 
 @pytest.mark.parametrize(
@@ -170,6 +161,7 @@ def test_names_what_a_folder_lacks(recording, tmp_path, out):
         (["--threads", "0"], "--threads"),
         (["--motion", "some"], "weighted, threshold or off"),
         (["--motion", "off", "--save-motion"], "nothing to save"),
+        (["--localize-only"], "requires --map"),
         (["--unknown"], "--unknown"),
     ],
 )
@@ -177,7 +169,7 @@ def test_refuses_bad_flags(recording, out, flags, words):
     assert words in refusal("run", recording, "-o", out, *WALL_INTRINSICS, *flags)
 
 
-@pytest.mark.parametrize("command", [[], ["run"], ["eval"]])
+@pytest.mark.parametrize("command", [[], ["run"], ["eval"], ["info"]])
 def test_help_has_an_example(command):
     assert "Example:\n  stillmap " in stillmap(*command, "--help").stdout
 
@@ -185,9 +177,7 @@ def test_help_has_an_example(command):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_writes_its_results(recording, out, stop):
     frames = 50_000
-    for kind in ("rgb", "depth"):
-        rows = (f"{i / 25:.2f} {kind}/{abs(i % 22 - 11)}.png\n" for i in range(frames))
-        (recording / f"{kind}.txt").write_text("".join(rows))
+    play_back_and_forth(recording, frames)
     command = [PROGRAM, "run", recording, "-o", out, *WALL_INTRINSICS, "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         next(line for line in process.stderr if line.endswith(b" of 50000 frames\n"))

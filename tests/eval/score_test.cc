@@ -43,7 +43,7 @@ TEST(Score, AlignmentRemovesWhatItShouldAndNoMore) {
   EXPECT_GT(ScoreTrajectory(Spiral(), scaled, {}, {}).absolute.metres.rmse, 0.4);
   const Score similar = ScoreTrajectory(Spiral(), scaled, {}, {AlignmentKind::kSim3});
   EXPECT_LT(similar.absolute.metres.max, 1e-9);
-  EXPECT_NEAR(similar.scale, 2, 1e-9);
+  EXPECT_NEAR(similar.alignment.scale, 2, 1e-9);
 }
 
 TEST(Score, MeasuresATwoPercentErrorInEveryUnit) {

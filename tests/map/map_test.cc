@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "stillmap/map/vicinity.h"
 #include "support/checks.h"
 #include "support/random.h"
 
@@ -9,7 +10,7 @@ namespace stillmap::test {
 namespace {
 
 KeyframeId AddKeyframe(Map& map, const Pose& pose = {}) {
-  return map.AddKeyframe({pose}, Vector6d::Zero(), {});
+  return map.AddKeyframe({.shot = {pose}});
 }
 
 Sighting From(KeyframeId keyframe) { return {keyframe, Eigen::Vector2d::Zero(), {}}; }
@@ -24,6 +25,16 @@ void ExpectMutualLinks(const Map& map) {
     }
   }
   ASSERT_EQ(links, 0);
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    std::map<KeyframeId, int> counted;
+    for (const LandmarkId seen : keyframe.landmarks) {
+      for (const Sighting& sighting : map.landmark(seen).sightings) ++counted[sighting.keyframe];
+    }
+    counted.erase(id);
+    std::map<KeyframeId, int> kept;
+    for (const auto& [other, shared] : keyframe.neighbours) kept[other] = shared;
+    ASSERT_EQ(kept, counted);
+  }
 }
 
 TEST(Map, KeepsLinksMutualThroughRandomEdits) {
@@ -53,6 +64,58 @@ TEST(Map, ARemovedKeyframeFollowsItsHeirs) {
   const Pose shift = random.NextPose(1, 1);
   map.SetShot(2, {poses[2] * shift});
   EXPECT_LT(Distance(map.PoseOf(0), poses[0] * shift), 1e-12);
+}
+
+TEST(Map, LinksOutliveAKeyframe) {
+  Random random;
+  Map map;
+  for (int i = 0; i < 4; ++i) AddKeyframe(map, random.NextPose(1, 1));
+  for (const auto& [a, b] : {std::pair(0, 1), {1, 2}, {1, 3}, {2, 3}}) {
+    map.AddLink({a, b, map.PoseOf(b) * map.PoseOf(a).Inverse()});
+  }
+  map.RemoveKeyframe(1, 2);
+  ASSERT_EQ(map.links().size(), 2);
+  for (const Link& link : map.links()) {
+    EXPECT_LT(link.Residual(map.keyframe(link.a).shot.camera_from_world,
+                            map.keyframe(link.b).shot.camera_from_world)
+                  .norm(),
+              1e-12);
+  }
+}
+
+TEST(Map, MergingAnIslandMovesAllThatHangsOnIt) {
+  Random random;
+  Map map;
+  AddKeyframe(map);
+  for (int i = 0; i < 2; ++i) map.AddKeyframe({.island = 1, .shot = {random.NextPose(1, 1)}});
+  const LandmarkId id = map.AddLandmark({1, 2, 3}, {}, From(1));
+  map.RemoveKeyframe(2, 1);
+  const Eigen::Vector3d seen = map.PoseOf(2) * map.landmark(id).position;
+  const Pose before = map.PoseOf(1);
+  const Pose shift = random.NextPose(1, 1);
+  EXPECT_TRUE(map.HoldsPose(1));
+  map.MergeIsland(1, 0, shift);
+  EXPECT_LT(Distance(map.PoseOf(1), before * shift), 1e-12);
+  EXPECT_LT((map.PoseOf(2) * map.landmark(id).position - seen).norm(), 1e-12);
+  EXPECT_EQ(map.Locate(2).island, 0);
+  EXPECT_FALSE(map.HoldsPose(1));
+}
+
+TEST(Vicinity, ReachesThreeStepsAndStopsAtWhatIsBarred) {
+  Map map;
+  for (int i = 0; i < 10; ++i) {
+    AddKeyframe(map);
+    for (int k = 0; k < 20 && i > 0; ++k)
+      map.AddSighting(map.AddLandmark({0, 0, 1}, {}, From(i - 1)), From(i));
+  }
+  Vicinity first;
+  first.Find(map, 0);
+  EXPECT_THAT(std::vector(first.ids().begin(), first.ids().end()),
+              testing::ElementsAre(0, 1, 2, 3));
+  Vicinity second;
+  second.Find(map, 5, &first);
+  EXPECT_THAT(std::vector(second.ids().begin(), second.ids().end()),
+              testing::UnorderedElementsAre(4, 5, 6, 7, 8));
 }
 
 TEST(Map, RanksNeighboursBySharedLandmarks) {

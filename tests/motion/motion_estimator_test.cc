@@ -28,8 +28,8 @@ class Watch {
       Look();
       std::vector<LayerPose> layers;
       layers.reserve(layers_.size());
-      for (const int id : layers_) {
-        layers.push_back({id, scene_.CameraFromCamera(seconds(), id * kInterval)});
+      for (auto& [time, layer] : layers_) {
+        layers.push_back({&layer, scene_.CameraFromCamera(seconds(), time)});
       }
       const PastView past{previous, scene_.CameraFromCamera(seconds(), before)};
       estimator_.Update(view_, past, past, layers);
@@ -61,16 +61,13 @@ class Watch {
     for (std::uint16_t& depth : frame_.depth.pixels()) depth = depth < kNearestUnits ? 0 : depth;
     view_ = ViewOf(scene_, grid_, frame_);
   }
-  void AddLayer() {
-    estimator_.AddLayer(frame_count_, view_);
-    layers_.push_front(frame_count_);
-  }
+  void AddLayer() { layers_.emplace_front(seconds(), estimator_.MakeLayer(view_)); }
 
   Scene scene_ = MakeRoom();
   Grid grid_{scene_.sensor.camera};
   MotionEstimator estimator_{grid_};
   int frame_count_ = 0;
-  std::deque<int> layers_;
+  std::deque<std::pair<double, StillLayer>> layers_;
   RgbdFrame frame_;
   GreyImage mover_;
   View view_;

@@ -47,7 +47,7 @@ TEST(PathTracer, PassesTheWhiteFurnace) {
     things.Slab(9, 9, -1, 0.3F, material);
     things.Sheet({-1.7F, 0.3F, 1}, 0.4F, 1, Glass());
     AddToWorld(things, experiment);
-    return PathTraced(experiment, 200, 200, 8);
+    return PathTraced(experiment, 800, 200, 8);
   };
   for (const float roughness : {0.05F, 0.4F, 1.F}) {
     for (const float metalness : {0.F, 0.5F, 1.F}) {
@@ -196,7 +196,8 @@ TEST(Camera, EachRayMeetsAMoverAtItsOwnTime) {
           << mode;
     }
     EXPECT_EQ(images.frame.depth(83, 15), 10000);
-    EXPECT_EQ(images.frame.depth(85, 105), 30000);
+    // The post would cover this at its row's time. The floor is 1 m below the camera.
+    EXPECT_NEAR(images.frame.depth(85, 105), 5000 * camera.intrinsics[1] / 45, 2);
   }
 }
 

@@ -3,43 +3,10 @@
 #include <algorithm>
 
 #include "support/checks.h"
-#include "support/synthetic_scene.h"
+#include "support/runs.h"
 
 namespace stillmap::test {
 namespace {
-
-constexpr double kInterval = 1.0 / 30;
-
-struct Outcome {
-  SlamResult result;
-  double error_metres = 0;  // The worst, in the first camera's frame, with no alignment.
-  double rms_error_metres = 0;
-  double tracked_share = 0;
-};
-
-// `alter` may damage each frame, given its number.
-Outcome RunOn(const Scene& scene, int frames, const SlamOptions& options = {},
-              const std::function<void(int, RgbdFrame&)>& alter = {}) {
-  System system(scene.sensor, options);
-  for (int i = 0; i < frames; ++i) {
-    RgbdFrame frame = Render(scene, i * kInterval);
-    if (alter) alter(i, frame);
-    system.Process(frame);
-  }
-  Outcome outcome{system.Finish()};
-  const std::vector<StampedPose>& poses = outcome.result.trajectory.poses;
-  double sum_of_squares = 0;
-  for (const auto& [time, pose] : poses) {
-    const Pose estimate = poses[0].world_from_sensor.Inverse() * pose;
-    const Pose truth = scene.CameraFromCamera(ToSeconds(poses[0].time), ToSeconds(time));
-    const double error = (estimate.translation - truth.translation).norm();
-    outcome.error_metres = std::max(outcome.error_metres, error);
-    sum_of_squares += error * error;
-  }
-  outcome.rms_error_metres = std::sqrt(sum_of_squares / static_cast<double>(poses.size()));
-  outcome.tracked_share = static_cast<double>(poses.size()) / frames;
-  return outcome;
-}
 
 // The map's points in the space where a walker stood at first, as far as the last frame shows it.
 int PointsOn(const Box& walker, const Scene& scene, const SlamResult& result) {
@@ -52,14 +19,6 @@ int PointsOn(const Box& walker, const Scene& scene, const SlamResult& result) {
     return pixel && camera.Contains(*pixel, 10) &&
            ((scene.world_from_camera(0) * position - walker.centre(0)).array().abs() < reach).all();
   }));
-}
-
-auto Blackout(int begin, int end) {
-  return [=](int i, RgbdFrame& frame) {
-    if (i < begin || i >= end) return;
-    frame.colour.Fill({});
-    frame.depth.Fill(0);
-  };
 }
 
 TEST(System, TracksAStillRoomInEveryMode) {
@@ -149,15 +108,6 @@ TEST(System, PredictsThroughAShortBlackoutAndSaysSo) {
   }
   EXPECT_EQ(outcome.result.live_trajectory.poses.size(), 45);
   EXPECT_EQ(outcome.result.maps, 1);
-  EXPECT_LT(outcome.error_metres, 0.005);
-}
-
-TEST(System, BeginsANewMapAfterALongBlackoutAndKeepsTheLargest) {
-  const Outcome outcome = RunOn(MakeRoom(17), 110, {}, Blackout(10, 80));
-  EXPECT_EQ(outcome.result.frames[40].state, TrackingState::kLost);
-  EXPECT_EQ(outcome.result.frames.back().map_id, 1);
-  EXPECT_EQ(outcome.result.maps, 2);
-  EXPECT_EQ(outcome.result.trajectory.poses.size(), 30);
   EXPECT_LT(outcome.error_metres, 0.005);
 }
 

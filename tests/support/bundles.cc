@@ -1,5 +1,7 @@
 #include "support/bundles.h"
 
+#include <numbers>
+
 #include "support/random.h"
 
 namespace stillmap::test {
@@ -34,6 +36,25 @@ BundleProblem MakeBundle(const BundleSpec& spec) {
     }
   }
   return problem;
+}
+
+PoseGraph MakeRing(int count) {
+  Random random;
+  Vector6d stride;
+  stride << 0.3, 0, 0, 0, 2 * std::numbers::pi / count, 0;
+  const Pose step = Pose::FromStep(stride);
+  PoseGraph graph;
+  Pose pose;
+  for (int i = 0; i < count; ++i) {
+    graph.sensor_from_world.push_back(pose);
+    graph.is_free.push_back(i > 0);
+    const Matrix6d information = (1e4 * (Vector6d::Ones() + random.Step(0.9, 0.9))).asDiagonal();
+    graph.links.push_back({i, (i + 1) % count, step.Stepped(random.Step(0.01, 0.01)), information});
+    pose = graph.links.back().b_from_a * pose;
+    graph.links.push_back(
+        {i, (i + 2) % count, (step * step).Stepped(random.Step(0.01, 0.01)), information});
+  }
+  return graph;
 }
 
 BundleProblem Disturbed(BundleProblem problem) {

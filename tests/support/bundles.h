@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/optim/bundle_adjustment.h"
+#include "stillmap/optim/pose_graph.h"
 
 namespace stillmap::test {
 
@@ -20,7 +21,11 @@ BundleProblem MakeBundle(const BundleSpec& spec);
 // Moves all free poses and points by about a centimetre, and forgets the rolling shutter.
 BundleProblem Disturbed(BundleProblem problem);
 
-// The same cost minimised by Ceres with automatic derivatives, as an independent reference.
+// Poses that drift round a circle, with noisy links to the next two, the last ones closing it.
+PoseGraph MakeRing(int count);
+
+// The same costs minimised by Ceres with automatic derivatives, as an independent reference.
 void AdjustBundleWithCeres(BundleProblem& problem, int max_steps);
+void RelaxWithCeres(PoseGraph& graph, int max_steps);
 
 }  // namespace stillmap::test

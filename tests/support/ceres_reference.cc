@@ -60,6 +60,30 @@ struct ReadoutError {
   }
 };
 
+// For a diagonal information.
+struct LinkError {
+  Vector6d a_from_b;
+  Vector6d whitening;
+
+  template <typename T>
+  bool operator()(const T* a, const T* b, T* residual) const {
+    using Vector = Eigen::Matrix<T, 3, 1>;
+    const auto turn_of = [](const T* pose) {
+      std::array<T, 4> q;
+      ceres::AngleAxisToQuaternion(pose + 3, q.data());
+      return Eigen::Quaternion<T>(q[0], q[1], q[2], q[3]);
+    };
+    const Eigen::Matrix<T, 6, 1> measured = a_from_b.cast<T>();
+    const Eigen::Quaternion<T> b_from_a = turn_of(b) * turn_of(a).conjugate();
+    const Eigen::Quaternion<T> turn = b_from_a * turn_of(measured.data());
+    const Vector move = b_from_a * Vector(Vector(measured.data()) - Vector(a)) + Vector(b);
+    const std::array<T, 4> q = {turn.w(), turn.x(), turn.y(), turn.z()};
+    ceres::QuaternionToAngleAxis(q.data(), residual + 3);
+    for (int i = 0; i < 6; ++i) residual[i] = whitening[i] * (i < 3 ? move[i] : residual[i]);
+    return true;
+  }
+};
+
 template <int... kSizes, typename Error>
 ceres::CostFunction* AutoDiff(const Error& error) {
   return new ceres::AutoDiffCostFunction<Error, kSizes...>(new Error(error));
@@ -70,6 +94,27 @@ ceres::LossFunction* Loss(double weight) {
 }
 
 }  // namespace
+
+void RelaxWithCeres(PoseGraph& graph, int max_steps) {
+  ceres::Problem solver;
+  std::vector<Vector6d> poses(graph.sensor_from_world.size());
+  std::ranges::transform(graph.sensor_from_world, poses.begin(), &Pose::ToStep);
+  for (const Link& link : graph.links) {
+    const LinkError error{link.b_from_a.Inverse().ToStep(),
+                          link.information.diagonal().cwiseSqrt()};
+    solver.AddResidualBlock(AutoDiff<6, 6, 6>(error), nullptr, poses[link.a].data(),
+                            poses[link.b].data());
+  }
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    if (!graph.is_free[i]) solver.SetParameterBlockConstant(poses[i].data());
+  }
+  ceres::Solver::Options options;
+  options.max_num_iterations = max_steps;
+  options.logging_type = ceres::SILENT;
+  ceres::Solver::Summary summary;
+  ceres::Solve(options, &solver, &summary);
+  std::ranges::transform(poses, graph.sensor_from_world.begin(), Pose::FromStep);
+}
 
 void AdjustBundleWithCeres(BundleProblem& problem, int max_steps) {
   ceres::Problem solver;

@@ -58,13 +58,15 @@ class Instant {
 
 // Movers get the finer pattern, so that they attract more corners than the room.
 Rgb Shade(const Scene& scene, const Hit& hit, double sensor_noise) {
-  const int seed = 100 * scene.seed + hit.box;
-  const Eigen::Vector2d at = hit.on_face * (scene.boxes[hit.box].moves ? 30 : 11);
+  const Box& box = scene.boxes[hit.box];
+  const int seed = box.pattern != 0 ? box.pattern : 100 * scene.seed + hit.box;
+  const Eigen::Vector2d at = hit.on_face * box.fineness * (box.moves ? 30 : 11);
   const double pattern =
       45 * Noise(at.x(), at.y(), seed) + 40 * Noise(at.x() / 3.3, at.y() / 3.3, seed);
   Rgb colour;
   for (int channel = 0; channel < 3; ++channel) {
-    colour[channel] = std::lround(128 + 35 * Hash(channel, 0, seed) + pattern + 2 * sensor_noise);
+    colour[channel] =
+        std::lround(128 + 35 * Hash(channel, 0, seed) + box.contrast * pattern + 2 * sensor_noise);
   }
   return colour;
 }
@@ -137,6 +139,11 @@ RgbdFrame Render(const Scene& scene, double seconds, GreyImage* moving) {
     }
   }
   return frame;
+}
+
+Pose LookFrom(const Eigen::Vector3d& position, double yaw, double pitch) {
+  return Pose{.translation = position} * Pose::FromStep(yaw * Vector6d::Unit(4)) *
+         Pose::FromStep(-pitch * Vector6d::Unit(3));
 }
 
 View ViewOf(const Scene& scene, const Grid& grid, const RgbdFrame& frame) {

@@ -16,6 +16,9 @@ struct Box {
   Eigen::Vector3d size;
   std::function<Eigen::Vector3d(double seconds)> centre;
   bool moves = false;
+  double contrast = 1;
+  double fineness = 1;
+  int pattern = 0;  // If not 0, boxes with the same number look the same in any scene.
 };
 
 Box StillBox(const Eigen::Vector3d& size, const Eigen::Vector3d& centre);
@@ -40,6 +43,9 @@ Scene MakeRoom(int seed = 1);
 
 // `moving`, if given, is set to 1 where a box that `moves` is seen.
 RgbdFrame Render(const Scene& scene, double seconds, GreyImage* moving = nullptr);
+
+// Looks from `position` along z, turned to the right by `yaw` and down by `pitch`.
+Pose LookFrom(const Eigen::Vector3d& position, double yaw, double pitch = 0);
 
 // What a camera known to be at rest makes of a frame.
 View ViewOf(const Scene& scene, const Grid& grid, const RgbdFrame& frame);

@@ -1,6 +1,7 @@
 #include "stillmap/vision/depth_sampler.h"
 
 #include "support/checks.h"
+#include "support/random.h"
 
 namespace stillmap::test {
 namespace {
@@ -30,6 +31,35 @@ TEST(DepthSampler, TakesTheNearSideOfAnOutlineWithLessConfidence) {
   EXPECT_DOUBLE_EQ(outline.value, 1);
   EXPECT_GT(outline.sigma, 1.4 * flat.sigma);
   EXPECT_NEAR(MeasureAt(Step(), 70).value().sigma, flat.sigma, 1e-9);
+}
+
+TEST(DepthSampler, AveragesANoisySensorWithoutBiasUpToItsRange) {
+  for (const double metres : {2.0, 3.0, 3.6}) {
+    Random random;
+    RgbdFrame frame = Step();
+    for (std::uint16_t& units : frame.depth.pixels()) {
+      const double depth = 1 / (1 / metres + random.Normal(0.012));
+      units = depth < 3.5 ? std::lround(1000 * depth) : 0;
+    }
+    const DepthSampler sampler(Sensor(), frame, Vector6d::Zero());
+    Eigen::Array2d sums(0, 0);
+    Eigen::Array2d counts(0, 0);
+    for (int i = 0; i < 400; ++i) {
+      const Eigen::Vector2d pixel =
+          Eigen::Vector2i(10 + i % 20 * 4, 10 + i / 20 * 4).cast<double>();
+      const auto careful = sampler.Measure(pixel, Sensor().camera.RayOf(pixel));
+      const Eigen::Array2d depths(careful ? 1 / careful->value : 0,
+                                  sampler.MeanDepthAt(pixel, Sensor().camera.RayOf(pixel), 4));
+      sums += depths;
+      counts += (depths > 0).cast<double>();
+    }
+    if (metres > 3.5) {
+      EXPECT_LT(counts.maxCoeff(), 8) << "a wall beyond the range is taken for a nearer one";
+    } else {
+      EXPECT_TRUE(sampler.IsNoisy());
+      EXPECT_LT((sums / counts / metres - 1).abs().maxCoeff(), 0.004) << metres;
+    }
+  }
 }
 
 TEST(DepthSampler, KnowsBothMarksOfNoMeasurement) {

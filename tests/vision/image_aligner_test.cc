@@ -18,7 +18,8 @@ TEST(ImageAligner, RecoversATurnOfFiveDegreesInDimmerLight) {
   for (Rgb& pixel : later.colour.pixels()) {
     for (std::uint8_t& channel : pixel) channel = channel * 3 / 4;
   }
-  const Pose found = ImageAligner(grid).Align(ViewOf(scene, grid, Render(scene, 0)),
+  const View first = ViewOf(scene, grid, Render(scene, 0));
+  const Pose found = ImageAligner(grid).Align(first.pyramid, first.surfaces,
                                               Image<float>(grid.width(), grid.height()),
                                               ViewOf(scene, grid, later).pyramid, {});
   EXPECT_LT(Distance(found, scene.CameraFromCamera(1, 0)), 0.005);
@@ -30,7 +31,10 @@ TEST(ImageAligner, KeepsTheGuessWhenEverythingIsIgnored) {
   const View view = ViewOf(scene, grid, Render(scene, 0));
   const Pose guess = Pose::FromStep(Vector6d::Constant(0.01));
   const Image<float> ignored(grid.width(), grid.height(), 1);
-  EXPECT_LT(Distance(ImageAligner(grid).Align(view, ignored, view.pyramid, guess), guess), 1e-12);
+  EXPECT_LT(
+      Distance(ImageAligner(grid).Align(view.pyramid, view.surfaces, ignored, view.pyramid, guess),
+               guess),
+      1e-12);
 }
 
 }  // namespace

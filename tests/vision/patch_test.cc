@@ -64,12 +64,15 @@ TEST(Patch, WarpMatchesNumericDifferences) {
   const Camera camera = MakeRoom().sensor.camera;
   const Pose b_from_a = Random().NextPose(0.2, 0.1);
   const Eigen::Vector3d point(0.3, -0.2, 2);
+  const Eigen::Vector2d slope(0.3, -0.6);
   const auto pixel_in_b = [&](const Eigen::Vector2d& offset) {
     const Eigen::Vector2d ray = camera.RayOf(camera.Project(point).value() + 1e4 * offset);
-    return camera.Project(b_from_a * Eigen::Vector3d(2 * ray.x(), 2 * ray.y(), 2)).value();
+    const double depth = 1 / (0.5 + slope.dot(ray - point.head<2>() / 2));
+    return camera.Project(b_from_a * (depth * Eigen::Vector3d(ray.x(), ray.y(), 1))).value();
   };
-  EXPECT_LT((NumericJacobian<2, 2>(pixel_in_b) / 1e4 - PixelWarp(camera, b_from_a, point)).norm(),
-            1e-4);
+  EXPECT_LT(
+      (NumericJacobian<2, 2>(pixel_in_b) / 1e4 - PixelWarp(camera, b_from_a, point, slope)).norm(),
+      1e-4);
 }
 
 }  // namespace

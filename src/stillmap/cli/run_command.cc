@@ -119,7 +119,12 @@ void TrackFrames(const RunArguments& arguments, const Camera& camera,
         fault.empty() && system.Process(frame).status.state == TrackingState::kTracked;
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
     if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
-    if (checkpointer) checkpointer->Update(system.map(), frame.time);
+    try {
+      if (checkpointer) checkpointer->Update(system.map(), frame.time);
+    } catch (const std::runtime_error&) {
+      outcome.failure_to_save = std::current_exception();
+      return;
+    }
   }
   if (outcome.skipped > kMaxNamedFaults) {
     Warn(fmt::format("skipped {} more frames.", outcome.skipped - kMaxNamedFaults));
@@ -180,6 +185,7 @@ bool Run(const RunArguments& arguments) {
   TrackFrames(arguments, camera, files, system, checkpointer, outcome);
   outcome.slam = system.Finish();
   WriteTrajectories(arguments.output, outcome.slam);
+  if (outcome.failure_to_save) std::rethrow_exception(outcome.failure_to_save);
   if (checkpointer) {
     checkpointer->Finish(system.map());
     if (!arguments.map.empty() && !system.map().keyframes().empty())

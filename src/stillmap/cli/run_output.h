@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <optional>
 
 #include "stillmap/cli/run_command.h"
@@ -13,6 +14,7 @@ struct RunOutcome {
   SlamResult slam;
   int skipped = 0;
   bool interrupted = false;
+  std::exception_ptr failure_to_save;  // It ends the run, but the trajectories may still fit.
   double decode_cpu_seconds = 0;
   double saving_cpu_seconds = 0;
   double dense_cpu_seconds = 0;

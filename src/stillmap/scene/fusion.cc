@@ -14,6 +14,8 @@ constexpr int kMaxSurfaceBlocks = 150'000;  // 460 MB.
 constexpr float kBandVoxels = 2.5F;
 // Along a ray that grazes a surface, the band reaches no further than this many times its width.
 constexpr float kMaxStretch = 4;
+constexpr float kSquareCosine = 0.6F;
+constexpr float kMinWobbleScans = 3;
 
 bool IsFusable(const ReliefPixel& pixel) {
   return pixel.IsStill() && pixel.Depth() < Scan::kMaxRangeMetres;
@@ -39,8 +41,8 @@ void NameSurfaceBlocks(const Scan& scan, SurfaceVolume& volume) {
   }
 }
 
-// From a point to the plane that touches the surface in its pixel. Positive in front.
-float DistanceToSurface(const Scan& scan, const Scan::Sight& sight) {
+// The plane that touches the surface in a pixel: its product with any of its points is 1.
+Eigen::Vector3f PlaneAt(const Scan& scan, const Scan::Sight& sight) {
   const Relief& relief = scan.relief();
   const int cell = sight.y * relief.width() + sight.x;
   const float inverse_depth = 1 / relief[cell].Depth();
@@ -60,9 +62,8 @@ float DistanceToSurface(const Scan& scan, const Scan::Sight& sight) {
     return has_side ? gentlest / static_cast<float>(step) : 0;
   };
   const Eigen::Vector2f slopes(slope(1, 0), slope(relief.width(), 1));
-  const Eigen::Vector3f plane(slopes.x(), slopes.y(),
-                              inverse_depth - slopes.dot(scan.grid().RayOf(cell).cast<float>()));
-  return (1 - plane.dot(sight.point)) / plane.norm();
+  return {slopes.x(), slopes.y(),
+          inverse_depth - slopes.dot(scan.grid().RayOf(cell).cast<float>())};
 }
 
 // What the scans of one visit say of a voxel.
@@ -70,6 +71,8 @@ struct Testimony {
   float weight = 0;
   float distance = 0;  // Weighted, as is the colour.
   Eigen::Array3f colour = Eigen::Array3f::Zero();
+  // Their count, sum and sum of squares, and the sum of the noise that their ranges let one expect.
+  Eigen::Array4f square_gaps = Eigen::Array4f::Zero();
   int still = 0;
   int moving = 0;
   int seen_through = 0;
@@ -81,11 +84,16 @@ struct Testimony {
     const float depth = sight->point.z();
     if (scan.SeesPast(*sight, SurfaceTolerance(depth))) ++seen_through;
     if (pixel.millimetres == 0 || std::abs(pixel.Depth() - depth) > kMaxStretch * band) return;
-    const float gap = DistanceToSurface(scan, *sight);
+    const Eigen::Vector3f plane = PlaneAt(scan, *sight);
+    const float gap = (1 - plane.dot(sight->point)) / plane.norm();
     if (std::abs(gap) > band) return;
     if (pixel.motion > 127) ++moving;
     if (!pixel.IsStill()) return;
     ++still;
+    if (plane.normalized().dot(sight->point.normalized()) > kSquareCosine &&
+        scan.IsSmoothAt(*sight)) {
+      square_gaps += Eigen::Array4f(1, gap, gap * gap, 0.5F + depth * depth / 8);
+    }
     const float share = (gap < 0 ? 1.1F + gap / band : 1.1F) / (depth * depth + 0.5F);
     weight += share;
     distance += share * gap;
@@ -104,6 +112,7 @@ struct Testimony {
     weight += earlier.weight;
     distance += earlier.distance;
     colour += earlier.colour;
+    if (is_silent) square_gaps = earlier.square_gaps;
     still += earlier.still;
     moving += earlier.moving;
     seen_through += earlier.seen_through;
@@ -120,6 +129,12 @@ struct Testimony {
     if (voxels < 0 && still < min_still) return voxel;
     voxel.distance = static_cast<std::int16_t>(std::lrint(1000 * voxels));
     for (int c = 0; c < 3; ++c) voxel.colour[c] = std::lrint(colour[c] / weight);
+    if (const float count = square_gaps[0]; count >= kMinWobbleScans) {
+      const float variance =
+          (square_gaps[2] - square_gaps[1] * square_gaps[1] / count) / (count - 1);
+      voxel.wobble = static_cast<std::uint8_t>(std::min(
+          1 + 5000 * std::sqrt(std::max(variance, 0.0F)) * count / square_gaps[3], 255.0F));
+    }
     voxel.unrest = 255 * moving / (moving + still);
     return voxel;
   }

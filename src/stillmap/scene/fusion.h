@@ -13,6 +13,9 @@ struct SurfaceVoxel {
   std::int16_t distance = kUnseen;  // To the surface, in thousandths of a voxel. Negative inside.
   Rgb colour{};
   std::uint8_t unrest = 0;  // The share of its sightings that were in motion, up to 255.
+  // How far scans that faced it squarely disagree on its distance, in fifths of a millimetre from 1
+  // up, as it would be at 2 m. 0 if too few did.
+  std::uint8_t wobble = 0;
 };
 
 using SurfaceVolume = Blocks<SurfaceVoxel>;

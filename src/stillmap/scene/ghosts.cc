@@ -1,6 +1,6 @@
 #include "stillmap/scene/ghosts.h"
 
-#include <cstdio>
+#include <map>
 #include <numeric>
 
 namespace stillmap {
@@ -8,69 +8,115 @@ namespace {
 
 // Things are told apart above this height, since the floor joins them all.
 constexpr float kAnkleMetres = 0.1F;
-constexpr float kMaxCrumbSquareMetres = 0.02F;
-// Of someone's surface, all round.
-constexpr float kMaxMoverSquareMetres = 3.5F;
-constexpr float kMinMoverUnrest = 0.04F;
+constexpr float kSoleMetres = 0.02F;
+constexpr int kFootVoxels = 8;
+constexpr float kMaxCrumbSquareMetres = 0.04F;
+// Of two people who touch.
+constexpr float kMaxGhostSquareMetres = 5;
+constexpr float kMinStandingMetres = 1;
+// Times the wobble of the whole scene. Low furniture is seen at a slant, and scatters more.
+constexpr float kTallWobbleFactor = 2.5F;
+constexpr float kLowWobbleFactor = 5;
+constexpr std::size_t kMinWobbles = 10;
+// No less than 4 mm counts, however exact the sensor.
+constexpr float kMinGhostWobble = 20;
+constexpr float kMinGhostUnrest = 0.1F;
 
-class Pieces {
+class Connections {
  public:
-  explicit Pieces(std::size_t count) : parents_(count) {
+  explicit Connections(int count) : parents_(count) {
     std::iota(parents_.begin(), parents_.end(), 0);
   }
 
-  int Of(int vertex) {
-    while (parents_[vertex] != vertex) vertex = parents_[vertex] = parents_[parents_[vertex]];
+  int RootOf(int vertex) {
+    while (parents_[vertex] != vertex) {
+      parents_[vertex] = parents_[parents_[vertex]];
+      vertex = parents_[vertex];
+    }
     return vertex;
   }
-  void Join(int a, int b) { parents_[Of(a)] = Of(b); }
+  void Join(int a, int b) { parents_[RootOf(a)] = RootOf(b); }
 
  private:
   std::vector<int> parents_;
 };
 
+struct Piece {
+  int vertices = 0;
+  float top = -INFINITY;
+  float unrest = 0;
+  std::vector<std::uint8_t> wobbles;
+  bool is_ghost = false;
+
+  void Add(const SurfaceVoxel& voxel, float height) {
+    ++vertices;
+    top = std::max(top, height);
+    unrest += static_cast<float>(voxel.unrest) / 255;
+    if (voxel.wobble > 0) wobbles.push_back(voxel.wobble);
+  }
+
+  // 0 if too little is known.
+  float MedianWobble() {
+    if (wobbles.size() < kMinWobbles) return 0;
+    const auto middle = wobbles.begin() + static_cast<long>(wobbles.size() / 2);
+    std::nth_element(wobbles.begin(), middle, wobbles.end());
+    return *middle;
+  }
+
+  bool Moves(float usual_wobble) {
+    if (top < kAnkleMetres) return false;
+    const float wobble = MedianWobble();
+    if (wobble == 0) return unrest > kMinGhostUnrest * vertices;
+    const float factor = top > kMinStandingMetres ? kTallWobbleFactor : kLowWobbleFactor;
+    return wobble > std::max(factor * usual_wobble, kMinGhostWobble);
+  }
+};
+
+void IncludeFeet(const SceneMesh& scene, const std::vector<float>& heights,
+                 std::vector<bool>& is_ghost) {
+  for (int ring = 0; ring < kFootVoxels; ++ring) {
+    const std::vector<bool> before = is_ghost;
+    for (const std::array<int, 3>& corners : scene.mesh.triangles) {
+      if (!before[corners[0]] && !before[corners[1]] && !before[corners[2]]) continue;
+      for (const int corner : corners) {
+        if (heights[corner] > kSoleMetres && heights[corner] < kAnkleMetres)
+          is_ghost[corner] = true;
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void RemoveGhosts(const Floor& floor, SceneMesh& scene) {
-  const std::vector<ColouredPoint>& vertices = scene.mesh.vertices;
-  const int count = static_cast<int>(vertices.size());
-  std::vector<bool> is_low(count);
-  for (int i = 0; i < count; ++i) {
-    is_low[i] = floor.was_seen &&
-                (floor.floor_from_world * vertices[i].position.cast<double>()).z() < kAnkleMetres;
-  }
-  Pieces pieces(count);
+  const int count = static_cast<int>(scene.voxels.size());
+  std::vector<float> heights(count);
+  std::ranges::transform(scene.mesh.vertices, heights.begin(), [&](const ColouredPoint& vertex) {
+    return static_cast<float>((floor.floor_from_world * vertex.position.cast<double>()).z());
+  });
+  Connections connections(count);
   for (const std::array<int, 3>& corners : scene.mesh.triangles) {
     for (int i = 0; i < 3; ++i) {
       const int a = corners[i];
       const int b = corners[(i + 1) % 3];
-      if (is_low[a] == is_low[b]) pieces.Join(a, b);
+      if ((heights[a] < kAnkleMetres) == (heights[b] < kAnkleMetres)) connections.Join(a, b);
     }
   }
-  std::vector<int> sizes(count);
-  std::vector<float> unrest(count);
+  Piece whole;
+  std::map<int, Piece> pieces;
   for (int i = 0; i < count; ++i) {
-    ++sizes[pieces.Of(i)];
-    unrest[pieces.Of(i)] += scene.unrest[i] / 255.0F;
+    whole.Add(scene.voxels[i], heights[i]);
+    pieces[connections.RootOf(i)].Add(scene.voxels[i], heights[i]);
   }
-  if (const char* name = getenv("DUMP")) {
-    FILE* f = fopen(name, "wb");
-    for (int i = 0; i < count; ++i) {
-      const float row[5] = {vertices[i].position.x(), vertices[i].position.y(),
-                            vertices[i].position.z(), float(pieces.Of(i)),
-                            scene.unrest[i] / 255.0F};
-      fwrite(row, 4, 5, f);
-    }
-    fclose(f);
+  const float usual_wobble = whole.MedianWobble();
+  for (auto& [root, piece] : pieces) {
+    const float area = piece.vertices * scene.spacing_metres * scene.spacing_metres;
+    piece.is_ghost =
+        area < kMaxCrumbSquareMetres || (area < kMaxGhostSquareMetres && piece.Moves(usual_wobble));
   }
   std::vector<bool> is_ghost(count);
-  for (int i = 0; i < count; ++i) {
-    const int piece = pieces.Of(i);
-    const float area = sizes[piece] * scene.spacing_metres * scene.spacing_metres;
-    const bool is_mover = !is_low[i] && area < kMaxMoverSquareMetres &&
-                          unrest[piece] > kMinMoverUnrest * sizes[piece];
-    is_ghost[i] = is_mover || area < kMaxCrumbSquareMetres;
-  }
+  for (int i = 0; i < count; ++i) is_ghost[i] = pieces.at(connections.RootOf(i)).is_ghost;
+  IncludeFeet(scene, heights, is_ghost);
   scene.Remove(is_ghost);
 }
 

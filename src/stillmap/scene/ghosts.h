@@ -4,8 +4,10 @@
 
 namespace stillmap {
 
-// Removes crumbs, and the still parts of things that move: the legs of someone who stands and
-// waves.
+// Removes crumbs, and things that stay in one place without keeping still. Someone who stands sways
+// by a centimetre or two: too slowly for the probability of motion, but enough for keyframes to
+// disagree on where they are. A thing is judged as a whole, so it must stand clear of all but the
+// floor.
 void RemoveGhosts(const Floor& floor, SceneMesh& scene);
 
 }  // namespace stillmap

@@ -22,30 +22,28 @@ bool ReadCrossedCube(const SurfaceVolume& volume, int block, int offset, Cube& c
   return inside > 0 && inside < 8;
 }
 
-// The mean of the places where the surface cuts the cube's edges. Its looks are those of the
-// corners inside, since free space may have been seen without any.
+// The mean of the places where the surface cuts the cube's edges. Its looks are those of a corner
+// inside, since free space may have been seen without any.
 void AddVertex(const Cube& cube, const Eigen::Vector3f& first_corner, SceneMesh& scene) {
   Eigen::Vector3f place = Eigen::Vector3f::Zero();
   Eigen::Vector3f gradient = Eigen::Vector3f::Zero();
-  Eigen::Array4i looks = Eigen::Array4i::Zero();
+  SurfaceVoxel nearest;
   int cuts = 0;
   for (int a = 0; a < 8; ++a) {
+    if (cube[a].distance < 0 && cube[a].distance > nearest.distance) nearest = cube[a];
     for (int axis = 0; axis < 3; ++axis) {
       const int b = a | 1 << axis;
       const auto rise = static_cast<float>(cube[b].distance - cube[a].distance);
       gradient[axis] += rise;
       if ((cube[a].distance < 0) == (cube[b].distance < 0)) continue;
       place += CornerOf(a).cast<float>() - Eigen::Vector3f::Unit(axis) * cube[a].distance / rise;
-      const SurfaceVoxel& inner = cube[a].distance < 0 ? cube[a] : cube[b];
-      looks += Eigen::Array4i(inner.colour[0], inner.colour[1], inner.colour[2], inner.unrest);
       ++cuts;
     }
   }
-  const Eigen::Array<std::uint8_t, 4, 1> mean = (looks / cuts).cast<std::uint8_t>();
   scene.mesh.vertices.push_back(
-      {first_corner + scene.spacing_metres * place / cuts, {mean[0], mean[1], mean[2]}});
+      {first_corner + scene.spacing_metres * place / cuts, nearest.colour});
   scene.normals.push_back(gradient.normalized());
-  scene.unrest.push_back(mean[3]);
+  scene.voxels.push_back(nearest);
 }
 
 }  // namespace
@@ -63,12 +61,12 @@ void SceneMesh::Remove(const std::vector<bool>& is_removed) {
     if (new_index[i] < 0) continue;
     mesh.vertices[count] = mesh.vertices[i];
     normals[count] = normals[i];
-    unrest[count] = unrest[i];
+    voxels[count] = voxels[i];
     new_index[i] = count++;
   }
   mesh.vertices.resize(count);
   normals.resize(count);
-  unrest.resize(count);
+  voxels.resize(count);
   for (std::array<int, 3>& corners : mesh.triangles) {
     for (int& corner : corners) corner = new_index[corner];
   }

@@ -9,7 +9,7 @@ struct SceneMesh {
   ColouredMesh mesh;
   // One of each for every vertex.
   std::vector<Eigen::Vector3f> normals;
-  std::vector<std::uint8_t> unrest;  // As SurfaceVoxel::unrest.
+  std::vector<SurfaceVoxel> voxels;  // The nearest inside.
   float spacing_metres = 0;
 
   // Removes these vertices, their triangles, and vertices that are left without one.

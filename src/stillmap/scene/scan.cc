@@ -44,6 +44,16 @@ std::optional<Scan::Sight> Scan::Look(const Eigen::Vector3f& point_in_world) con
   return Sight{point.cast<float>(), x, y};
 }
 
+bool Scan::IsSmoothAt(const Sight& sight) const {
+  const int own = relief_(sight.x, sight.y).millimetres;
+  for (const auto& [dx, dy] : {std::pair(1, 0), std::pair(0, 1)}) {
+    const int bend = relief_(sight.x - dx, sight.y - dy).millimetres +
+                     relief_(sight.x + dx, sight.y + dy).millimetres - 2 * own;
+    if (std::abs(bend) > own / 100) return false;
+  }
+  return true;
+}
+
 std::vector<Scan> ScansOf(const Map& map, IslandId island, const Grid& grid,
                           const Pose& frame_from_world) {
   std::vector<Scan> scans;

@@ -35,6 +35,8 @@ class Scan {
   bool SeesPast(const Sight& sight, float margin) const {
     return 0.001F * nearest_(sight.x, sight.y) > sight.point.z() + margin;
   }
+  // No outline is near.
+  bool IsSmoothAt(const Sight& sight) const;
 
  private:
   const Grid& grid_;

@@ -108,10 +108,11 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
   const Landmark& landmark = map.landmark(candidate.landmark);
   const Sighting& anchor = landmark.sightings.front();
   const Keyframe& keyframe = map.keyframe(anchor.keyframe);
-  const Pose camera_from_anchor = shot.camera_from_world * keyframe.shot.camera_from_world.Inverse();
-  const Eigen::Matrix2d warp =
-      PixelWarp(grid_.camera(), camera_from_anchor, keyframe.shot.camera_from_world * landmark.position,
-                SlopeAt(grid_, keyframe.images->relief, anchor.pixel));
+  const Pose camera_from_anchor =
+      shot.camera_from_world * keyframe.shot.camera_from_world.Inverse();
+  const Eigen::Matrix2d warp = PixelWarp(grid_.camera(), camera_from_anchor,
+                                         keyframe.shot.camera_from_world * landmark.position,
+                                         SlopeAt(grid_, keyframe.images->relief, anchor.pixel));
   const double area_change = warp.determinant();
   if (!(area_change > 1 / kMaxAreaChange && area_change < kMaxAreaChange)) {
     if (candidate.seen_through) matches_.missed.push_back({candidate.landmark, true});
@@ -127,10 +128,12 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
     matches_.missed.push_back({candidate.landmark, candidate.seen_through});
     return false;
   }
-  matches_.found.push_back({.landmark = candidate.landmark, .pixel = match->centre, .observation = *observation});
+  matches_.found.push_back(
+      {.landmark = candidate.landmark, .pixel = match->centre, .observation = *observation});
   matches_.correspondences.push_back({landmark.position, *observation});
   if (IsDistant(anchor.observation)) {
-    AllowForDoubt(InverseDepthDoubt(map, landmark), camera_from_anchor.translation, matches_.correspondences.back().observation);
+    AllowForDoubt(InverseDepthDoubt(map, landmark), camera_from_anchor.translation,
+                  matches_.correspondences.back().observation);
   }
   return true;
 }

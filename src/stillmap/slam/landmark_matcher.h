@@ -8,6 +8,7 @@
 #include "stillmap/optim/pose_solver.h"
 #include "stillmap/slam/buckets.h"
 #include "stillmap/slam/observer.h"
+#include "stillmap/vision/view.h"
 
 namespace stillmap {
 

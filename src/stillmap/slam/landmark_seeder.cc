@@ -54,13 +54,15 @@ const std::vector<Seed>& LandmarkSeeder::Find(const TrackedFrame& frame, const O
 void LandmarkSeeder::SeedDistant(const TrackedFrame& frame, const Observer& observer) {
   const auto is_blank = [&](const Surface& surface) { return surface.farthest == 0; };
   const auto blank = std::ranges::count_if(frame.view.surfaces.pixels(), is_blank);
-  static const double share = getenv("FAR") ? atof(getenv("FAR")) : kMinDistantShare;
-  if (static_cast<double>(blank) < share * grid_.size()) return;
+  if (static_cast<double>(blank) < kMinDistantShare * grid_.size()) return;
   for (const Corner& corner : corners_) {
     const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), grid_.level() - 2);
     const int cell = grid_.CellOf(pixel);
-    if (!IsFree(pixel) || !is_blank(frame.view.surfaces[cell]) || frame.motion().cells()[cell] > kMaxMotionToMap) continue;
-    std::optional<Observation> observation = observer.Observe(pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), kTypicalDistantMetres);
+    if (!IsFree(pixel) || !is_blank(frame.view.surfaces[cell]) ||
+        frame.motion().cells()[cell] > kMaxMotionToMap)
+      continue;
+    std::optional<Observation> observation = observer.Observe(
+        pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), kTypicalDistantMetres);
     if (!observation) continue;
     GuessDistance(*observation);
     seeds_.push_back({pixel, *observation});

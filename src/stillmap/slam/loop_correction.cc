@@ -15,7 +15,8 @@ void JoinUp(Map& map, KeyframeId keyframe, const Recognition& recognition) {
   if (map.keyframes().contains(recognition.keyframe)) {
     // The sightings speak for themselves. A trace of them holds the link should they be lost.
     constexpr double kTrace = 0.01;
-    map.AddLink({recognition.keyframe, keyframe, recognition.camera_from_keyframe, recognition.depth_information + kTrace * recognition.information});
+    map.AddLink({recognition.keyframe, keyframe, recognition.camera_from_keyframe,
+                 recognition.depth_information + kTrace * recognition.information});
   }
   for (auto [id, serial, sighting] : recognition.landmarks) {
     sighting.keyframe = keyframe;

@@ -38,7 +38,13 @@ constexpr int kScarceInliers = 50;
 
 Mapper::Mapper(const RgbdSensor& sensor, const Grid& grid, Map& map, Optimiser& optimiser,
                StageTimes& times)
-    : sensor_(sensor), grid_(grid), map_(map), optimiser_(optimiser), times_(times), seeder_(grid), aligner_(grid) {
+    : sensor_(sensor),
+      grid_(grid),
+      map_(map),
+      optimiser_(optimiser),
+      times_(times),
+      seeder_(grid),
+      aligner_(grid) {
   for (const auto& [id, keyframe] : map.keyframes()) visit_ = std::max(visit_, keyframe.visit + 1);
 }
 
@@ -67,11 +73,13 @@ std::optional<KeyframeId> Mapper::Update(const RgbdFrame& images, const TrackedF
 
 // Walls and floors hold the pose where the landmarks are few, or sit on someone who sways.
 Link Mapper::MeasureLink(KeyframeId closest, KeyframeId keyframe, const TrackedFrame& frame) {
-  Link link{closest, keyframe, map_.PoseOf(keyframe) * map_.PoseOf(closest).Inverse(), frame.information};
-  static const double dl = getenv("DL") ? atof(getenv("DL")) : 1;
-  if (const auto aligned = aligner_.Align(map_.keyframe(closest).background, frame.view.surfaces, link.b_from_a); aligned && dl > 0) {
+  Link link{closest, keyframe, map_.PoseOf(keyframe) * map_.PoseOf(closest).Inverse(),
+            frame.information};
+
+  if (const auto aligned =
+          aligner_.Align(map_.keyframe(closest).background, frame.view.surfaces, link.b_from_a)) {
     link.b_from_a = aligned->current_from_reference;
-    link.information += dl * aligned->information;
+    link.information += aligned->information;
   }
   return link;
 }

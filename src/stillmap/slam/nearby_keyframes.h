@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "stillmap/map/map.h"
+#include "stillmap/vision/view.h"
 
 namespace stillmap {
 

@@ -1,7 +1,6 @@
 #include "stillmap/slam/recogniser.h"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "stillmap/place/registration.h"
 
@@ -12,7 +11,8 @@ constexpr std::size_t kRankedCandidates = 3;
 constexpr std::size_t kNeighboursOfLastSeen = 3;
 constexpr double kMinSimilarityToTry = 0.2;
 constexpr std::size_t kComparedKeyframes = 3;
-constexpr Support kStrongSupport{.firm_inliers = 40, .share_of_sought = 0.45, .share_of_votes = 0.8};
+constexpr Support kStrongSupport{
+    .firm_inliers = 40, .share_of_sought = 0.45, .share_of_votes = 0.8};
 constexpr Support kFairSupport{.firm_inliers = 15, .share_of_sought = 0.12, .share_of_votes = 0.5};
 constexpr Support kSlightSupport{.firm_inliers = 6, .share_of_sought = 0.12, .share_of_votes = 0.5};
 constexpr int kFairPatterns = 10;
@@ -44,7 +44,8 @@ Relief ReliefOf(const Keyframe& keyframe) {
 
 Recogniser::Recogniser(const Grid& grid, MotionMode mode)
     : grid_(grid),
-      extractor_(grid), aligner_(grid),
+      extractor_(grid),
+      aligner_(grid),
       locator_(grid, mode, unused_seconds_, unused_seconds_),
       nearby_(grid) {}
 
@@ -147,7 +148,9 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
   const Pose keyframe_from_world = map.PoseOf(proposal.keyframe);
   Pose pose = proposal.camera_from_world;
   PoseMeasurement measured;
-  if (const auto aligned = aligner_.Align(map.keyframe(proposal.keyframe).background, query.view.surfaces, pose * keyframe_from_world.Inverse())) {
+  if (const auto aligned =
+          aligner_.Align(map.keyframe(proposal.keyframe).background, query.view.surfaces,
+                         pose * keyframe_from_world.Inverse())) {
     pose = aligned->current_from_reference * keyframe_from_world;
     measured = {pose, aligned->information};
   }
@@ -165,14 +168,16 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
   fix = locator_.Refit(locate(fix.shot.camera_from_world));
   pose = fix.shot.camera_from_world;
   const std::span<const KeyframeId> nearby = locator_.nearby().ids();
-  const Agreement agreement = Compare(map, nearby.first(std::min(nearby.size(), kComparedKeyframes)), query.relief, pose);
-  if (getenv("DBG")) { const Agreement g = agreement; const KeyframeId k = locator_.nearby().closest(); const Vector6d s = (pose * map.PoseOf(k).Inverse()).ToStep();
-    fprintf(stderr, "V %.4f %.4f %d %d %.2f %.2f %d %d %d %d %d %f %f %f %f %f %f\n", ToSeconds(query.view.time), ToSeconds(map.keyframe(k).time), proposal.strength, fix.support.firm_inliers, fix.support.share_of_sought, fix.support.share_of_votes, g.same_surface, g.seen_through, g.same_pattern, g.other_pattern, IsConvincing(fix.support, g), s[0], s[1], s[2], s[3], s[4], s[5]); }
+  const Agreement agreement =
+      Compare(map, nearby.first(std::min(nearby.size(), kComparedKeyframes)), query.relief, pose);
   if (!IsConvincing(fix.support, agreement)) return std::nullopt;
 
   const KeyframeId closest = locator_.nearby().closest();
-  Recognition recognition{
-      closest, pose * map.PoseOf(closest).Inverse(), locator_.InformationOf(fix), measured.information, {}};
+  Recognition recognition{closest,
+                          pose * map.PoseOf(closest).Inverse(),
+                          locator_.InformationOf(fix),
+                          measured.information,
+                          {}};
   const Matches& matches = locator_.matches();
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
     const Match& match = matches.found[i];
@@ -187,8 +192,8 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
 
 // Only the map's surfaces are looked for in the frame, since what stands in the frame may be
 // people.
-Agreement Recogniser::Compare(const Map& map, std::span<const KeyframeId> keyframes, const Relief& relief,
-                              const Pose& camera_from_world) const {
+Agreement Recogniser::Compare(const Map& map, std::span<const KeyframeId> keyframes,
+                              const Relief& relief, const Pose& camera_from_world) const {
   Agreement agreement;
   for (const KeyframeId id : keyframes) {
     agreement += CompareViews(grid_, ReliefOf(map.keyframe(id)), relief,

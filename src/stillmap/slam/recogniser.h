@@ -61,7 +61,8 @@ class Recogniser {
                                     const std::vector<Proposal>& proposals, const Vicinity* barred);
   std::optional<Recognition> Verify(const Map& map, const Query& query, const Proposal& proposal,
                                     const Vicinity* barred);
-  Agreement Compare(const Map& map, std::span<const KeyframeId> keyframes, const Relief& relief, const Pose& camera_from_world) const;
+  Agreement Compare(const Map& map, std::span<const KeyframeId> keyframes, const Relief& relief,
+                    const Pose& camera_from_world) const;
 
   const Grid& grid_;
   FeatureExtractor extractor_;

@@ -19,6 +19,7 @@ constexpr Support kAmpleSupport{
 constexpr Time kMaxGapForWeakFix = std::chrono::milliseconds(250);
 constexpr double kMaxSurpriseSigmas = 6;
 constexpr int kGuesses = 4;
+constexpr std::size_t kManySought = 150;
 // Two frames at 30 Hz, as in DynaPix.
 constexpr Time kFlowBaseline = std::chrono::milliseconds(55);
 
@@ -31,6 +32,8 @@ constexpr double kTurnAccelerationSigma = 20;  // rad/s^2
 // A pose counts as measured if it is this certain in every direction.
 constexpr double kMaxMeasuredSigmaMetres = 0.03;
 constexpr double kMaxMeasuredSigmaRadians = 0.02;
+// Within this share of that, depth alignment has nothing to add.
+constexpr double kSteadyShare = 0.2;
 // Along a blank wall the track is kept for so long.
 constexpr Time kMaxBlindTime = std::chrono::seconds(1);
 
@@ -40,8 +43,15 @@ Matrix6d InformationFor(double sigma_metres, double sigma_radians) {
   return sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
 }
 
-bool IsCertain(const Matrix6d& information) {
-  const Matrix6d least = InformationFor(kMaxMeasuredSigmaMetres, kMaxMeasuredSigmaRadians);
+long ContrastOf(const GreyImage& image) {
+  long sum = 0;
+  for (int i = 1; i < image.size(); ++i) sum += std::abs(image[i] - image[i - 1]);
+  return sum;
+}
+
+bool IsCertain(const Matrix6d& information, double share = 1) {
+  const Matrix6d least =
+      InformationFor(share * kMaxMeasuredSigmaMetres, share * kMaxMeasuredSigmaRadians);
   return Eigen::LLT<Matrix6d>(information - least).info() == Eigen::Success;
 }
 
@@ -89,8 +99,7 @@ std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, Map& map) {
   reference_from_world_ = map.PoseOf(reference_);
   tracked.keyframe_similarity = locator_.nearby().similarity();
   tracked.is_measured = is_measured;
-  tracked.information =
-      InformationAfterPredicting(unlinked_blind_seconds_);
+  tracked.information = InformationAfterPredicting(unlinked_blind_seconds_);
   return tracked;
 }
 
@@ -135,7 +144,7 @@ std::optional<Fix> Tracker::Locate(const RgbdFrame& frame, const Map& map) {
   Fix best;
   for (int attempt = 0; attempt < kGuesses; ++attempt) {
     Fix fix = MatchFrom(Guess(attempt, map), frame, map);
-    if (fix.support.Reaches(kAmpleSupport)) return fix;
+    if (fix.support.Reaches(kAmpleSupport)) return Steadied(fix, map);
     if (IsExpected(fix) && fix.support.Strength() > best.support.Strength()) best = fix;
   }
   if (Elapsed() > kMaxGapForWeakFix) return std::nullopt;
@@ -151,21 +160,45 @@ std::optional<Fix> Tracker::Locate(const RgbdFrame& frame, const Map& map) {
   return best;
 }
 
+std::optional<PoseMeasurement> Tracker::AlignDepth(const Map& map, const Pose& guess) {
+  const ScopedCpuTimer timer(times_[Stage::kAlignment]);
+  const std::optional<DepthAlignment> aligned =
+      depth_aligner_.Align(map.keyframe(reference_).background, history_.current().view.surfaces,
+                           guess * reference_from_world_.Inverse());
+  if (!aligned) return std::nullopt;
+  return PoseMeasurement{aligned->current_from_reference * reference_from_world_,
+                         aligned->information};
+}
+
+// However many they are, landmarks that lie close together hardly tell a turn from a move.
+Fix Tracker::Steadied(Fix fix, const Map& map) {
+  if (IsCertain(locator_.InformationOf(fix), kSteadyShare)) return fix;
+  const std::optional<PoseMeasurement> measured = AlignDepth(map, fix.shot.camera_from_world);
+  if (!measured) return fix;
+  fix.prior.measured = *measured;
+  return locator_.Refit(fix);
+}
+
 // Surfaces fix what they can, and the few patches that there are do the rest.
 std::optional<Fix> Tracker::LocateWithDepth(const RgbdFrame& frame, const Map& map,
                                             const Pose& guess) {
-  std::optional<DepthAlignment> aligned;
-  {
-    const ScopedCpuTimer timer(times_[Stage::kAlignment]);
-    aligned =
-        depth_aligner_.Align(map.keyframe(reference_).background, history_.current().view.surfaces,
-                             guess * reference_from_world_.Inverse());
-  }
-  if (!aligned) return std::nullopt;
-  const Pose pose = aligned->current_from_reference * reference_from_world_;
-  const Fix fix = MatchFrom(pose, frame, map, {pose, aligned->information});
-  if (!IsExpected(fix)) return std::nullopt;
+  const std::optional<PoseMeasurement> measured = AlignDepth(map, guess);
+  if (!measured) return std::nullopt;
+  const Fix fix = MatchFrom(measured->camera_from_world, frame, map, *measured);
+  if (!IsExpected(fix) || ShowsOtherPattern(fix)) return std::nullopt;
   return fix;
+}
+
+// Rooms share their shapes, so depth must not carry the track on against a clear image that has
+// none of the many landmarks that it should.
+bool Tracker::ShowsOtherPattern(const Fix& fix) {
+  const Matches& matches = locator_.matches();
+  const auto contrast_of = [&](const PosedView& frame) {
+    return ContrastOf(frame.view.pyramid[grid_.level() - 1]);
+  };
+  return matches.found.size() + matches.missed.size() >= kManySought &&
+         !fix.support.Reaches(kWeakSupport) &&
+         2 * contrast_of(history_.current()) > contrast_of(history_.previous());
 }
 
 // A handful of patches can agree by chance, so they count only where the camera had to be anyway.

@@ -39,7 +39,10 @@ class Tracker {
   void FollowMap(const Map& map);
   std::optional<Fix> Locate(const RgbdFrame& frame, const Map& map);
   std::optional<Fix> LocateWithDepth(const RgbdFrame& frame, const Map& map, const Pose& guess);
+  Fix Steadied(Fix fix, const Map& map);
+  std::optional<PoseMeasurement> AlignDepth(const Map& map, const Pose& guess);
   bool IsExpected(const Fix& fix) const;
+  bool ShowsOtherPattern(const Fix& fix);
   Pose Guess(int attempt, const Map& map);
   Fix MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map,
                 const PoseMeasurement& measured = {});

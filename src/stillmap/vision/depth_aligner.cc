@@ -57,7 +57,8 @@ std::optional<DepthAlignment> DepthAligner::Align(const StillLayer& reference,
     equations = Linearise(current, result.current_from_reference, slack);
     if (equations.fitting < kMinFitting) return std::nullopt;
     const Eigen::SelfAdjointEigenSolver<Matrix6d> directions(equations.hessian / equations.weight);
-    const double sigma = kMinFacetSigmaMetres + 1.5 * std::sqrt(equations.squares / equations.weight);
+    const double sigma =
+        kMinFacetSigmaMetres + 1.5 * std::sqrt(equations.squares / equations.weight);
     Vector6d step = Vector6d::Zero();
     result.information.setZero();
     for (int i = 0; i < 6; ++i) {

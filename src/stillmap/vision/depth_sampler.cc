@@ -19,7 +19,10 @@ constexpr double kSameSurfaceShare = 0.03;
 constexpr double kSharedErrorFactor = 4;
 constexpr double kOutlineFactor = 2;
 
-Eigen::Vector2i Rounded(const Eigen::Vector2d& pixel) { return (pixel.array() + 0.5).cast<int>(); }
+// The centres of cells lie halfway between pixels, where the last digit must not decide.
+Eigen::Vector2i Rounded(const Eigen::Vector2d& pixel) {
+  return (pixel.array() + 0.501).cast<int>();
+}
 
 }  // namespace
 
@@ -45,7 +48,7 @@ double DepthSampler::EstimateNoise() const {
     const Eigen::Array3d units(UnitsAt({x - kReach, y}), UnitsAt({x, y}), UnitsAt({x + kReach, y}));
     if (units.minCoeff() > 0) bends[count++] = std::abs((Eigen::Array3d(1, -2, 1) / units).sum());
   }
-  if (count < kProbesAcross) return kInverseDepthNoise;
+  if (count < 3) return kInverseDepthNoise;
   std::nth_element(bends.begin(), bends.begin() + count / 2, bends.begin() + count);
   return std::max(kMedianToSigma * bends[count / 2] / metres_per_unit_, kInverseDepthNoise);
 }
@@ -102,7 +105,7 @@ double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vect
     sum += inverse;
     ++used;
   }
-  if (used == 0 || (IsNoisy() && measured < kMinNoisyShare * 16)) return 0;
+  if (used == 0 || measured < (IsNoisy() ? kMinNoisyShare : 0.5) * 16) return 0;
   return reading->metres_per_unit * used / sum;
 }
 
@@ -134,7 +137,8 @@ std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
     ++used;
   }
   const double mean = sum / used;
-  const double noise = kSharedErrorFactor * kInverseDepthNoise * (used < count ? kOutlineFactor : 1);
+  const double noise =
+      kSharedErrorFactor * kInverseDepthNoise * (used < count ? kOutlineFactor : 1);
   // The scatter that a noisy sensor has everywhere is averaged out. Any beyond it is the surface's.
   const double scatter = IsNoisy() ? noise_ * noise_ : 0;
   const double roughness = std::max(sum_of_squares / used - mean * mean - scatter, 0.0);

@@ -1,0 +1,167 @@
+"""Saving, extending and localising in map.stillmap."""
+
+import contextlib
+import random
+import resource
+import shutil
+import sqlite3
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from helpers import (
+    PROGRAM,
+    ROOT,
+    WALL_FRAMES,
+    WALL_INTRINSICS,
+    WALL_STEP_METRES,
+    play_back_and_forth,
+    refusal,
+    stillmap,
+    stillmap_json,
+)
+from PIL import Image, ImageOps
+
+
+def run(recording, out, *flags):
+    return stillmap_json("run", recording, "-o", out, *WALL_INTRINSICS, *flags)
+
+
+@pytest.fixture
+def saved(recording, tmp_path):
+    run(recording, tmp_path / "first")
+    return tmp_path / "first" / "map.stillmap"
+
+
+def execute(path, sql):
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        return database.execute(sql).fetchall()
+
+
+def mirror_images(recording):
+    for path in (recording / "rgb").iterdir():
+        ImageOps.mirror(Image.open(path)).save(path)
+
+
+def test_info_agrees_with_sqlite(saved):
+    info = stillmap_json("info", saved)
+    assert execute(saved, "PRAGMA integrity_check") == [("ok",)]
+    assert (info["format_version"], info["maps"], info["visits"]) == (1, 1, 1)
+    for table in ("keyframes", "landmarks"):
+        assert [(info[table],)] == execute(saved, f"SELECT count(*) FROM {table}")
+    assert f"{info['landmarks']} landmarks" in stillmap("info", saved).stdout
+
+
+def test_localising_gives_the_saved_coordinates_and_changes_nothing(recording, saved, out):
+    before = saved.read_bytes()
+    summary = run(recording, out, "--map", saved, "--localize-only", "--frames", "7:")
+    assert (summary["tracked"], summary["relocalisations"]) == (WALL_FRAMES - 7, 1)
+    first = np.loadtxt(out / "trajectory_live.txt")[0, 1:4]
+    assert first == pytest.approx([7 * WALL_STEP_METRES, 0, 0], abs=0.004)
+    assert saved.read_bytes() == before
+    assert not (out / "map.stillmap").exists()
+
+
+def test_a_map_of_format_1_opens(recording, out):
+    stored = ROOT / "tests/data/map_1/map.stillmap"
+    summary = run(recording, out, "--map", stored, "--localize-only", "--dense")
+    assert summary["tracked"] == WALL_FRAMES
+    assert summary["dense"]["vertices"] > 1000
+
+
+def test_localising_elsewhere_fails_and_says_so(recording, saved, out):
+    mirror_images(recording)
+    flags = (*WALL_INTRINSICS, "--map", saved, "--localize-only")
+    result = stillmap("run", recording, "-o", out, *flags, status=1)
+    assert "no frame was recognised" in result.stderr
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_extending_adds_to_the_file_and_keeps_what_it_had(recording, saved, out, in_place):
+    out = saved.parent if in_place else out
+    before = stillmap_json("info", saved)
+    mirror_images(recording)
+    run(recording, out, "--map", saved)
+    after = stillmap_json("info", saved)
+    assert (after["maps"], after["visits"]) == (2, 2)
+    assert after["each_map"][0] == pytest.approx(before["each_map"][0])
+    assert saved.read_bytes() == (out / "map.stillmap").read_bytes()
+
+
+def truncate(path, size):
+    path.write_bytes(path.read_bytes()[:size])
+
+
+def make_foreign(path):
+    path.unlink()
+    execute(path, "PRAGMA journal_mode = WAL")
+    execute(path, "CREATE TABLE keyframes (id)")
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda path: truncate(path, 0), "is empty"),
+        (lambda path: truncate(path, 40), "is truncated"),
+        (lambda path: truncate(path, 8192), "is truncated"),
+        (lambda path: truncate(path, -1), "is truncated"),
+        (lambda path: path.write_text("ply\n" * 99), "is not a Stillmap map"),
+        (make_foreign, "is a SQLite database, but not a Stillmap map"),
+        (lambda path: execute(path, "PRAGMA user_version = 7"), "has map format 7, which is newer"),
+        (lambda path: execute(path, "UPDATE images SET grey = x'00'"), "is damaged"),
+    ],
+)
+def test_a_bad_map_is_refused_by_name_and_left_alone(recording, saved, damage, words):
+    damage(saved)
+    files = {path: path.read_bytes() for path in saved.parent.iterdir()}
+    assert f"{saved} {words}" in refusal("info", saved)
+    flags = (*WALL_INTRINSICS, "--map", saved)
+    assert f"{saved} {words}" in refusal("run", recording, "-o", saved.parent, *flags)
+    assert {path: path.read_bytes() for path in saved.parent.iterdir()} == files
+
+
+def test_a_map_of_another_camera_or_none_is_refused(recording, saved, out):
+    command = ("run", recording, "-o", out, "--intrinsics", "300,300,159.5,119.5", "--map")
+    assert "made with another camera" in refusal(*command, saved)
+    assert "is not a file" in refusal(*command, saved.parent)
+    assert "does not exist" in refusal(*command, out / "absent")
+    assert not out.exists()
+
+
+@pytest.mark.parametrize("threads", ["1", "3"])
+def test_running_out_of_room_keeps_the_last_checkpoint(recording, out, threads):
+    run(recording, out, "--frames", ":1")
+    room = (out / "map.stillmap").stat().st_size + 20_000
+    shutil.rmtree(out)
+    play_back_and_forth(recording, 120)
+    result = subprocess.run(
+        [PROGRAM, "run", recording, "-o", out, *WALL_INTRINSICS, "--threads", threads],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert result.returncode == 1
+    assert "map.stillmap cannot be written" in result.stderr
+    assert "last save is kept" in result.stderr
+    assert stillmap_json("info", out / "map.stillmap")["keyframes"] == 1
+    assert len(np.loadtxt(out / "trajectory.txt")) >= 50
+    assert not list(out.glob(".*"))
+
+
+def test_killing_a_run_always_leaves_a_map_that_opens(recording, tmp_path):
+    # With a second between frames, most of the run's time goes to checkpoints.
+    play_back_and_forth(recording, 5000, rate=1)
+    moments = random.Random(1)
+    keyframes = []
+    for attempt in range(20):
+        out = tmp_path / f"out{attempt}"
+        command = [PROGRAM, "run", recording, "-o", out, *WALL_INTRINSICS]
+        with subprocess.Popen(
+            [*command, "--threads", str(1 + attempt % 3)], stderr=subprocess.PIPE
+        ) as process:
+            process.stderr.readline()
+            time.sleep(moments.uniform(0, 0.6))
+            process.kill()
+        keyframes.append(stillmap_json("info", out / "map.stillmap")["keyframes"])
+    assert max(keyframes) > 1
