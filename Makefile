@@ -7,7 +7,7 @@ override INPUT := $(value INPUT)
 override OUTPUT := $(value OUTPUT)
 export INPUT OUTPUT
 
-.PHONY: build demo run develop test lint format sanitize bench clean
+.PHONY: build demo run configure develop test lint format sanitize bench clean
 
 build:
 	@scripts/install-packages build
@@ -24,9 +24,11 @@ run:
 	@$(MAKE) --no-print-directory build
 	@build/bin/stillmap run "$$INPUT" -o "$$OUTPUT" $(FLAGS)
 
-develop:
+configure:
 	@scripts/install-packages build test
 	@cmake --preset develop
+
+develop: configure
 	@cmake --build --preset develop
 
 test: develop $(VENV)/installed
@@ -34,9 +36,8 @@ test: develop $(VENV)/installed
 	ctest --preset develop --parallel $$(nproc)
 	$(VENV)/bin/pytest
 
-lint: $(VENV)/installed
-	@scripts/install-packages build test lint
-	@cmake --preset develop
+lint: configure $(VENV)/installed
+	@scripts/install-packages lint
 	git ls-files -z -co --exclude-standard '*.h' '*.cc' | xargs -0 clang-format-19 --dry-run --Werror
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check

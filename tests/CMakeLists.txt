@@ -3,6 +3,8 @@ find_package(OpenCV REQUIRED COMPONENTS core calib3d)
 find_package(Ceres REQUIRED)
 pkg_check_modules(octomap REQUIRED IMPORTED_TARGET octomap)
 include(GoogleTest)
+# clang-tidy looks for its settings from the generated units.
+configure_file(.clang-tidy .clang-tidy COPYONLY)
 
 # Scenes and independent references, shared with the benchmarks.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)

@@ -7,7 +7,7 @@ import pytest
 from evo.core.geometry import umeyama_alignment
 from helpers import frame_states, read_mesh, stillmap_json
 from PIL import Image
-from scipy.spatial import KDTree
+from scipy.ndimage import minimum_filter
 
 CROWD = "rgbd_bonn_crowd"
 OFFICE = "rgbd_dataset_freiburg1_rpy"
@@ -114,13 +114,15 @@ def test_tracking_resumes_after_two_black_seconds(real_recording, tmp_path, star
     assert summary["score"]["ate_rmse"] < 0.02
 
 
-def test_the_dense_map_of_the_crowd_has_nothing_where_the_empty_room_was_free(run):
-    _, empty = run(CROWD, "--frames", "0:200", "--dense")
-    _, whole = run(CROWD, "--dense")
-    room, seen = (read_mesh(out / "map.ply")[0]["position"] for out in (empty, whole))
-    # By their directions from the first camera.
-    distance, behind = KDTree(room[:, :2] / room[:, 2:]).query(seen[:, :2] / seen[:, 2:], 12)
-    in_view = distance[:, -1] < 0.04
-    is_in_front = seen[:, 2] < room[behind, 2].min(axis=1) - 0.25
-    assert in_view.sum() > 10_000
-    assert is_in_front[in_view].mean() < 0.002
+def test_the_dense_crowd_has_nothing_where_the_empty_room_was_free(run, real_recording):
+    summary, out = run(CROWD, "--dense")
+    points = read_mesh(out / "map.ply")[0]["position"]
+    # The first camera is the world, and saw no one.
+    folder = real_recording(CROWD)
+    depth = np.asarray(Image.open(folder / np.loadtxt(folder / "depth.txt", str)[0, 1])) / 5000
+    intrinsics = summary["configuration"]["intrinsics"]
+    pixels = np.rint(points[:, :2] / points[:, 2:] * intrinsics[:2] + intrinsics[2:4]).astype(int)
+    in_view = ((pixels >= 0) & (pixels < (640, 480))).all(axis=1)
+    free_up_to = minimum_filter(depth, 15)[pixels[in_view, 1], pixels[in_view, 0]]
+    assert np.count_nonzero(free_up_to) > 10_000
+    assert np.sum(points[in_view, 2] < free_up_to - 0.25) < 20

@@ -5,7 +5,7 @@ import pytest
 from evo.core.transformations import quaternion_matrix
 from helpers import stillmap_json
 from PIL import Image
-from scipy.ndimage import binary_erosion, map_coordinates
+from scipy.ndimage import binary_erosion, laplace, map_coordinates
 from sim_helpers import (
     calibration_of,
     files_of,
@@ -42,11 +42,13 @@ def test_depth_reprojects_between_frames(crowd):
     error = np.abs(1 / sample(1 / points_of(crowd, 7)[..., 2], pixels) - moved[..., 2])
     # Depth cannot be interpolated across an edge, nor compared where something else is in front.
     same = sample(image(crowd, "instances", 7), pixels).round(6) == image(crowd, "instances", 2)
-    error = error[same & (image(crowd, "moving", 2) == 0) & np.isfinite(error)]
+    bend = np.abs(laplace(1 / points_of(crowd, 7)[..., 2]))
+    is_flat = sample(bend, pixels) * moved[..., 2] ** 2 < 0.002
+    error = error[same & is_flat & (image(crowd, "moving", 2) == 0) & np.isfinite(error)]
     assert np.nanmedian(np.linalg.norm(pixels - grid_of(pixels), axis=2)) > 10
     assert error.size > 10_000
     assert np.median(error) < 0.0002
-    assert np.mean(error < 0.001) > 0.9
+    assert np.mean(error < 0.001) > 0.99
 
 
 @pytest.mark.parametrize("frame", [1, 8])

@@ -51,8 +51,9 @@ TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
   EXPECT_EQ(stored.camera.intrinsics().k2, scene.sensor.camera.intrinsics().k2);
   ASSERT_EQ(stored.map.keyframes().size(), map.keyframes().size());
   KeyframeId next = 0;
-  for (const auto& [id, keyframe] : map.keyframes())
+  for (const auto& [id, keyframe] : map.keyframes()) {
     ExpectSameKeyframe(stored.map.keyframe(next++), keyframe);
+  }
   EXPECT_THAT(stored.map.Islands(), testing::ElementsAre(0, 1));
   EXPECT_EQ(stored.map.keyframe(next - 1).visit, 2);
   ASSERT_EQ(stored.map.links().size(), map.links().size());
@@ -96,9 +97,10 @@ TEST_F(MapFile, RandomDamageIsRefusedOrHarmless) {
   int refused = 0;
   for (int round = 0; round < 100; ++round) {
     std::string bytes = whole;
-    for (int i = 0; i < 3; ++i)
+    for (int i = 0; i < 3; ++i) {
       bytes[random.Integer(0, round % 2 == 0 ? 60'000 : static_cast<int>(bytes.size()) - 1)] ^=
           0x55;
+    }
     try {
       ReadMap(folder.Write("damaged", bytes));
     } catch (const InputError&) {

@@ -105,8 +105,9 @@ TEST(Vicinity, ReachesThreeStepsAndStopsAtWhatIsBarred) {
   Map map;
   for (int i = 0; i < 10; ++i) {
     AddKeyframe(map);
-    for (int k = 0; k < 20 && i > 0; ++k)
+    for (int k = 0; k < 20 && i > 0; ++k) {
       map.AddSighting(map.AddLandmark({0, 0, 1}, {}, From(i - 1)), From(i));
+    }
   }
   Vicinity first;
   first.Find(map, 0);

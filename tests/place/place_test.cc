@@ -33,8 +33,9 @@ std::vector<Feature> RandomFeatures(int seed, int flipped_bits = 0) {
   std::vector<Feature> features(200, {{}, Eigen::Vector3f::Zero()});
   for (Feature& feature : features) feature.descriptor = {random(), random(), random(), random()};
   for (Feature& feature : features) {
-    for (int i = 0; i < flipped_bits; ++i)
+    for (int i = 0; i < flipped_bits; ++i) {
       feature.descriptor[random() % 4] ^= 1ULL << random() % 64;
+    }
   }
   return features;
 }
@@ -45,9 +46,10 @@ TEST(Hamming, CountsDifferingBitsOnEveryTarget) {
   const std::vector<Feature> features = RandomFeatures(1);
   const std::array descriptors = {features[0].descriptor, features[1].descriptor};
   int expected = 0;
-  for (int bit = 0; bit < 256; ++bit)
+  for (int bit = 0; bit < 256; ++bit) {
     expected +=
         static_cast<int>((descriptors[0][bit / 64] ^ descriptors[1][bit / 64]) >> bit % 64 & 1);
+  }
   ForEachSimdTarget([&] {
     std::array<int, 2> distances{};
     HammingDistances(descriptors[0], descriptors.data(), 2, distances.data());

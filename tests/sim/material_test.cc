@@ -14,8 +14,9 @@ TEST(Srgb, EveryByteComesBack) {
 
 TEST(Texture, InterpolatesUpCloseAndAveragesFromAfar) {
   Image<Rgba> checks(8, 4);
-  for (int i = 0; i < checks.size(); ++i)
+  for (int i = 0; i < checks.size(); ++i) {
     checks[i] = (i + i / 8) % 2 == 0 ? Rgba{200, 0, 40, 255} : Rgba{0, 100, 40, 55};
+  }
   const Texture texture(checks);
   const auto expect = [&](const Vector2f& uv, float footprint, const Eigen::Array4f& bytes) {
     EXPECT_LT((255 * texture.Sample(uv, footprint) - bytes).abs().maxCoeff(), 1.01)

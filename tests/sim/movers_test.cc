@@ -83,8 +83,9 @@ TEST(Movers, KeepClearOfTheRobotTheWorldAndEachOther) {
       const Vector3f at = KeyAt(*people[i], tick / 10.).position;
       ASSERT_GT((at.head<2>() - robot).norm(), 0.5);
       ASSERT_TRUE(backdrop.Touch(at, std::array{Ball{0.5F, 0.08F}, Ball{1.2F, 0.08F}}).empty());
-      for (std::size_t j = 0; j < i; ++j)
+      for (std::size_t j = 0; j < i; ++j) {
         ASSERT_GT((at - KeyAt(*people[j], tick / 10.).position).norm(), 0.25);
+      }
     }
   }
 }

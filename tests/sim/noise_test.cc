@@ -22,9 +22,10 @@ TEST(ImuNoise, HasTheStatedWhiteNoiseBiasAndDrift) {
     AddImuNoise(ImuNoise::kNormalBias, 240, random, samples);
     for (int channel = 0; channel < 6; ++channel) {
       Eigen::ArrayXd values(kSamples);
-      for (int i = 0; i < kSamples; ++i)
+      for (int i = 0; i < kSamples; ++i) {
         values[i] =
             (channel < 3 ? samples[i].angular_velocity : samples[i].specific_force)[channel % 3];
+      }
       const int row = 3 * run + channel % 3;
       steps(row, channel / 3) =
           Deviation(values.head(kWindow) - values.segment(1, kWindow)) / std::sqrt(2);

@@ -188,8 +188,9 @@ TEST(Camera, EachRayMeetsAMoverAtItsOwnTime) {
     Photographer().Capture(stage, {}, FromSeconds(0.5), images);
     for (const int row : {15, 60, 105}) {
       Eigen::Vector3d moments = Eigen::Vector3d::Zero();
-      for (int x = 0; x < 160; ++x)
+      for (int x = 0; x < 160; ++x) {
         moments += FromSrgb(images.frame.colour(x, row))[0] * Eigen::Vector3d(1, x, x * x);
+      }
       moments /= moments[0];
       EXPECT_NEAR(moments[1], 80 + 163 * 0.03 * (row - 59.5) / 120, 0.35) << mode;
       EXPECT_NEAR(moments[2] - moments[1] * moments[1], (16.3 * 16.3 + 8.15 * 8.15) / 12, 3.5)

@@ -78,8 +78,9 @@ TEST(ScenarioFile, NamesTheLineOfEachFault) {
       {"base: s\nworld: [", "not valid YAML"},
       {"base: s\nworld: " + std::string(5000, '['), "too deep"},
   };
-  for (const auto& fault : cases)
+  for (const auto& fault : cases) {
     EXPECT_THAT([&] { Parse(fault.first); }, RefusesWith(fault.second));
+  }
   Scenario scenario;
   EXPECT_THAT(
       [&] { ApplyScenarioText("version: 2", "new.yaml", ".", scenario); },

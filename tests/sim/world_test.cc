@@ -57,9 +57,10 @@ TEST(Outline, FollowsAConcaveRoom) {
   const std::vector<Vector2f> outline = TraceOutline(Flooded(RoomWithCorner().scene.world));
   ASSERT_EQ(outline.size(), 6);
   float area = 0;
-  for (std::size_t i = 0; i < 6; ++i)
+  for (std::size_t i = 0; i < 6; ++i) {
     area +=
         (outline[i].x() * outline[(i + 1) % 6].y() - outline[i].y() * outline[(i + 1) % 6].x()) / 2;
+  }
   EXPECT_NEAR(area, 48 - 6, 1);
   EXPECT_TRUE(IsInside(outline, {0.5F, 2.5F}));
   EXPECT_FALSE(IsInside(outline, {2, 2}));

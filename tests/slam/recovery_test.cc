@@ -161,8 +161,9 @@ TEST(LookAlikes, AJumpThatNoCameraCouldMakeNeedsASecondViewToAgree) {
   Map map;
   map.AddKeyframe({});
   map.AddKeyframe({.shot = {LookFrom({9, 0, 0}, 0).Inverse()}});
-  for (const double yaw : {0.0, 0.3, 2.0})
+  for (const double yaw : {0.0, 0.3, 2.0}) {
     map.AddKeyframe({.island = 1, .shot = {LookFrom({0, 0, 0}, yaw).Inverse()}});
+  }
   const auto seen_at = [&](KeyframeId twin, KeyframeId keyframe) {
     return Recognition{twin, map.PoseOf(keyframe), {}, {}, {}};
   };

@@ -33,8 +33,9 @@ TEST(DepthAligner, OneWallFixesOnlyTheDistanceAndTheTilt) {
   Vector6d expected = Vector6d::Zero();
   expected[2] = -0.05;
   EXPECT_LT((found.current_from_reference.ToStep() - expected).norm(), 0.002);
-  for (const int open : {0, 1, 5})
+  for (const int open : {0, 1, 5}) {
     EXPECT_LT(found.information(open, open), 1e-4 * found.information(2, 2));
+  }
   EXPECT_FALSE(AlignDepth(scene, {}, LookFrom({0, 0, -0.8}, 0)));
 }
 

@@ -115,8 +115,9 @@ int Dispatch(int argc, char** argv) {
   }
 
   if (run->parsed()) return Run(run_arguments) ? 0 : kFailed;
-  if (sim->parsed() && !sim->get_subcommands().empty())
+  if (sim->parsed() && !sim->get_subcommands().empty()) {
     return Simulate(sim_arguments) ? 0 : kFailed;
+  }
   if (eval->parsed()) {
     Eval(eval_arguments);
     return 0;

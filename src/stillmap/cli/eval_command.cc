@@ -48,8 +48,9 @@ void WriteEvalReport(const EvalArguments& arguments, const Trajectory& estimate,
   // Numbered poses may have been lent the reference's clock.
   Trajectory shown = estimate;
   if (!estimate.has_clock && score.pairs.size() == estimate.poses.size()) {
-    for (std::size_t i = 0; i < score.pairs.size(); ++i)
+    for (std::size_t i = 0; i < score.pairs.size(); ++i) {
       shown.poses[i].time = score.pairs[i].time - score.time_offset;
+    }
     shown.has_clock = shown.Times() != estimate.Times();
   }
   report.estimate = &shown;

@@ -37,7 +37,7 @@ void Info(const InfoArguments& arguments) {
   const std::uintmax_t bytes = std::filesystem::file_size(arguments.input);
   const Intrinsics& c = camera.intrinsics();
   if (arguments.json) {
-    nlohmann::ordered_json parts = nlohmann::ordered_json::array();
+    Json parts = Json::array();
     for (const auto& [id, facts] : islands) {
       parts.push_back({{"map_id", id},
                        {"keyframes", facts.keyframes},

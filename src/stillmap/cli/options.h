@@ -13,11 +13,11 @@ namespace stillmap {
 
 // Adds an option whose text is turned into `value` by `parse`, which throws InputError.
 template <typename Value, typename Parse>
-CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value, Parse parse,
+CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value, const Parse& parse,
                        const std::string& description) {
   return command.add_option_function<std::string>(
       name,
-      [name, &value, parse](const std::string& text) {
+      [name, &value, parse = std::decay_t<Parse>(parse)](const std::string& text) {
         try {
           value = parse(text);
         } catch (const InputError& error) {

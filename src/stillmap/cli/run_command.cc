@@ -85,10 +85,12 @@ class MotionPictures {
             std::vector<Snapshot>& snapshots) {
     const bool is_shown = index % interval_ == interval_ / 2;
     if (is_tracked && (is_shown || !folder_.empty())) system.RenderMotion(frame, motion_);
-    if (is_tracked && !folder_.empty())
+    if (is_tracked && !folder_.empty()) {
       WritePng(folder_ / (FormatTime(frame.time) + ".png"), motion_);
-    if (is_shown)
+    }
+    if (is_shown) {
       snapshots.push_back(TakeSnapshot(frame.time, frame.colour, is_tracked ? &motion_ : nullptr));
+    }
   }
 
  private:
@@ -174,8 +176,9 @@ bool Run(const RunArguments& arguments) {
   CatchInterruptions();
   const fs::path map_path = fs::path(arguments.output) / kMapFileName;
   std::optional<Checkpointer> checkpointer;
-  if (!arguments.localise_only)
+  if (!arguments.localise_only) {
     checkpointer.emplace(map_path, camera, map, WorksInBackground(arguments));
+  }
   Describe(arguments, recording, files.size());
 
   System system(recording.sensor,
@@ -188,8 +191,9 @@ bool Run(const RunArguments& arguments) {
   if (outcome.failure_to_save) std::rethrow_exception(outcome.failure_to_save);
   if (checkpointer) {
     checkpointer->Finish(system.map());
-    if (!arguments.map.empty() && !system.map().keyframes().empty())
+    if (!arguments.map.empty() && !system.map().keyframes().empty()) {
       ReplaceMapFile(map_path, arguments.map);
+    }
     outcome.saving_cpu_seconds = checkpointer->cpu_seconds();
   }
   FuseScene(arguments, camera, system.map(), outcome);

@@ -14,8 +14,6 @@
 namespace stillmap {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 Json Configuration(const RunArguments& arguments, const RgbdSensor& sensor) {
   const Intrinsics& c = sensor.camera.intrinsics();
   const FrameRange& range = arguments.frames;
@@ -112,8 +110,10 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
 
 std::vector<std::pair<std::string, double>> RunOutcome::StageSeconds() const {
   std::vector<std::pair<std::string, double>> stages;
-  for (std::size_t i = 0; i < kStageNames.size(); ++i)
+  stages.reserve(kStageNames.size() + 2);
+  for (std::size_t i = 0; i < kStageNames.size(); ++i) {
     stages.emplace_back(kStageNames[i], slam.times.seconds[i]);
+  }
   stages.emplace_back("saving", saving_cpu_seconds);
   stages.emplace_back("dense", dense_cpu_seconds);
   return stages;

@@ -15,8 +15,9 @@ void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutc
     report.subtitle += fmt::format(
         ", {} {}", arguments.localise_only ? "localising in" : "extending", arguments.map);
   }
-  if (outcome.interrupted)
+  if (outcome.interrupted) {
     report.warnings.emplace_back("The run stopped before the recording's end.");
+  }
   if (outcome.score) AddScore(*outcome.score, report);
   report.figures.insert(
       report.figures.end(),
@@ -27,8 +28,9 @@ void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutc
 
   report.estimate = &slam.trajectory;
   report.frames = slam.frames;
-  for (const Closure& closure : slam.closures)
+  for (const Closure& closure : slam.closures) {
     report.events.emplace_back(closure.time, NameOf(closure.kind));
+  }
   report.snapshots = outcome.snapshots;
   if (outcome.dense) {
     report.points = outcome.dense->scene.mesh.vertices;

@@ -8,8 +8,6 @@
 
 namespace stillmap {
 
-using Json = nlohmann::ordered_json;
-
 Json ScoreAsJson(const Score& score, AlignmentKind alignment) {
   Json json = {{"ate_rmse", score.absolute.metres.rmse},
                {"ate_mean", score.absolute.metres.mean},

@@ -7,12 +7,14 @@
 
 namespace stillmap {
 
-nlohmann::ordered_json ScoreAsJson(const Score& score, AlignmentKind alignment);
+using Json = nlohmann::ordered_json;
+
+Json ScoreAsJson(const Score& score, AlignmentKind alignment);
 std::string ScoreAsText(const Score& score, AlignmentKind alignment);
 // The report keeps a reference to the score.
 void AddScore(const Score& score, Report& report);
 
 // Indented, and never failing on a file name that is not UTF-8.
-std::string FormatJson(const nlohmann::ordered_json& json);
+std::string FormatJson(const Json& json);
 
 }  // namespace stillmap

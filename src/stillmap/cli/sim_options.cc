@@ -31,8 +31,9 @@ void AddChoice(CLI::App& command, const std::string& flag, Enum& value,
                const std::vector<std::string>& names, const std::string& description) {
   const auto parse = [names](const std::string& text) {
     const auto index = std::ranges::find(names, text) - names.begin();
-    if (index == std::ssize(names))
+    if (index == std::ssize(names)) {
       throw InputError(fmt::format("expected one of {}.", fmt::join(names, ", ")));
+    }
     return static_cast<Enum>(index);
   };
   AddParsed(command, flag, value, parse, description)

@@ -42,8 +42,9 @@ constexpr std::size_t kMaxQuotedKey = 64;
 
 // An empty value counts as an empty mapping.
 YamlSection MakeSection(const YAML::Node& node, const std::string& source, int line) {
-  if (!node.IsMap() && !node.IsNull())
+  if (!node.IsMap() && !node.IsNull()) {
     FailAt(source, line, "expected lines of \"key: value\" here");
+  }
   auto content = std::make_shared<YamlSection::Content>(source, line);
   std::set<std::string> seen;
   for (const auto& pair : node) {

@@ -96,8 +96,9 @@ void Map::Deform(const std::map<KeyframeId, Pose>& corrections) {
     const Pose new_from_old = old_from_new.Inverse();
     for (const LandmarkId seen : keyframe.landmarks) {
       Landmark& landmark = landmarks_[seen];
-      if (landmark.sightings[0].keyframe == id)
+      if (landmark.sightings[0].keyframe == id) {
         landmark.position = new_from_old * landmark.position;
+      }
     }
   }
 }

@@ -33,8 +33,9 @@ int CheckHeader(const fs::path& path) {
   const auto length = static_cast<std::size_t>(file.read(header.data(), 100).gcount());
   const auto number = [&](int offset, int bytes) {
     std::uintmax_t value = 0;
-    for (int i = 0; i < bytes; ++i)
+    for (int i = 0; i < bytes; ++i) {
       value = value << 8 | static_cast<std::uint8_t>(header[offset + i]);
+    }
     return value;
   };
   if (length == 0) refuse("is empty, and so not a Stillmap map");

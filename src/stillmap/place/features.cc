@@ -98,7 +98,7 @@ void FeatureExtractor::Integrate(const GreyImage& image) {
 
 // A square that would leave the image is pushed back inside.
 float FeatureExtractor::MeanAround(const Eigen::Vector2f& centre, float radius) const {
-  const int side = std::max(static_cast<int>(2 * radius + 0.5F), 2);
+  const int side = std::max(static_cast<int>(std::lrint(2 * radius)), 2);
   const auto first = [&](float middle, int size) {
     return std::clamp(static_cast<int>(middle + 1 - 0.5F * side), 0, size - 1 - side);
   };

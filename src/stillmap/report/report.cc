@@ -21,10 +21,12 @@ std::string Base64(std::string_view bytes) {
   for (std::size_t i = 0; i < bytes.size(); i += 3) {
     const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
     std::uint32_t bits = 0;
-    for (std::size_t k = 0; k < count; ++k)
+    for (std::size_t k = 0; k < count; ++k) {
       bits |= static_cast<std::uint8_t>(bytes[i + k]) << (16 - 8 * k);
-    for (std::size_t k = 0; k < 4; ++k)
+    }
+    for (std::size_t k = 0; k < 4; ++k) {
       text.push_back(k <= count ? kDigits[bits >> (18 - 6 * k) & 63] : '=');
+    }
   }
   return text;
 }
@@ -68,14 +70,18 @@ class PageData {
                  {"pairs", Pairs()},
                  {"frames", Frames()},
                  {"cloud", Cloud()}};
-    for (const auto& [name, value] : report_.figures)
+    for (const auto& [name, value] : report_.figures) {
       data["figures"].push_back(Json::array({name, value}));
-    for (const auto& [name, seconds] : report_.stage_cpu_seconds)
+    }
+    for (const auto& [name, seconds] : report_.stage_cpu_seconds) {
       data["stages"].push_back(Json::array({name, seconds}));
-    for (const auto& [time, name] : report_.events)
+    }
+    for (const auto& [time, name] : report_.events) {
       data["events"].push_back(Json::array({Seconds(time), name}));
-    for (const auto& [time, jpeg] : report_.snapshots)
+    }
+    for (const auto& [time, jpeg] : report_.snapshots) {
       data["snapshots"].push_back(Json::array({Seconds(time), Base64(jpeg)}));
+    }
     return data;
   }
 

@@ -31,8 +31,9 @@ Eigen::Vector3f FindLevelAxis(const std::vector<Eigen::Vector3f>& normals,
   std::vector<Eigen::Vector3f> sample;
   for (std::size_t i = 0; i < normals.size(); i += normals.size() / 5000 + 1) {
     const float along = normals[i].dot(roughly);
-    if (std::abs(along) > kMinUpCosine)
+    if (std::abs(along) > kMinUpCosine) {
       sample.emplace_back(std::copysign(1.0F, along) * normals[i]);
+    }
   }
   Eigen::Vector3f best = roughly;
   float best_score = 0;
@@ -61,8 +62,9 @@ std::optional<float> FindFloorHeight(const SceneMesh& scene, const Pose& level_f
     largest = std::max(largest, area += scene.spacing_metres * scene.spacing_metres);
   }
   for (const auto& [layer, area] : areas) {
-    if (area > std::max(kMinFloorSquareMetres, kMinFloorShare * largest))
+    if (area > std::max(kMinFloorSquareMetres, kMinFloorShare * largest)) {
       return layer * kLayerMetres;
+    }
   }
   return std::nullopt;
 }

@@ -10,7 +10,7 @@ namespace stillmap {
 namespace {
 
 constexpr float kFinestVoxelMetres = 0.03F;
-constexpr int kMaxSurfaceBlocks = 150'000;  // 460 MB.
+constexpr int kMaxSurfaceBlocks = 150'000;  // About 600 MB.
 constexpr float kBandVoxels = 2.5F;
 // Along a ray that grazes a surface, the band reaches no further than this many times its width.
 constexpr float kMaxStretch = 4;
@@ -163,8 +163,9 @@ void FuseBlock(std::span<const Scan> scans, int index, SurfaceVolume& volume) {
   end_visit();
   // What only one keyframe saw may have been passing by.
   const int min_still = scans.size() > 2 ? 2 : 1;
-  for (int i = 0; i < kBlockVoxels; ++i)
+  for (int i = 0; i < kBlockVoxels; ++i) {
     volume.block(index)[i] = earlier[i].Verdict(side, min_still);
+  }
 }
 
 }  // namespace

@@ -79,8 +79,9 @@ void IncludeFeet(const SceneMesh& scene, const std::vector<float>& heights,
     for (const std::array<int, 3>& corners : scene.mesh.triangles) {
       if (!before[corners[0]] && !before[corners[1]] && !before[corners[2]]) continue;
       for (const int corner : corners) {
-        if (heights[corner] > kSoleMetres && heights[corner] < kAnkleMetres)
+        if (heights[corner] > kSoleMetres && heights[corner] < kAnkleMetres) {
           is_ghost[corner] = true;
+        }
       }
     }
   }

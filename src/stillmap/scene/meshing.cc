@@ -95,8 +95,9 @@ SceneMesh ExtractMesh(const SurfaceVolume& volume) {
       AddVertex(cube, volume.CentreOf(voxel), scene);
       const bool is_inside = cube[0].distance < 0;
       for (int axis = 0; axis < 3; ++axis) {
-        if ((cube[1 << axis].distance < 0) != is_inside)
+        if ((cube[1 << axis].distance < 0) != is_inside) {
           crossings.push_back({voxel, axis, is_inside});
+        }
       }
     }
   }

@@ -11,6 +11,8 @@ constexpr float kOccupancyMetres = 0.05F;
 // Lower things are rugs and noise, and higher ones are passed under.
 constexpr float kLowestObstacleMetres = 0.1F;
 constexpr float kHighestObstacleMetres = 1.5F;
+// Free space above this may lie over a bench that was never seen.
+constexpr float kHighestProofMetres = 0.4F;
 constexpr int kRaySpacing = 4;
 constexpr int kMaxGridSide = 16'384;
 
@@ -104,8 +106,10 @@ void OccupancyMap::WriteGrid(const std::filesystem::path& path) const {
       const Eigen::Vector3i voxel = kBlockSide * voxels_.place(index) + VoxelInBlock(i);
       const float height = voxels_.CentreOf(voxel).z();
       if (height < kLowestObstacleMetres || height > kHighestObstacleMetres) continue;
+      const Occupancy state = voxels_.block(index)[i];
+      if (state == Occupancy::kFree && height > kHighestProofMetres) continue;
       Occupancy& cell = cells(voxel.x() - bounds.min().x(), voxel.y() - bounds.min().y());
-      cell = std::max(cell, voxels_.block(index)[i]);
+      cell = std::max(cell, state);
     }
   }
   WriteOccupancyGrid(path, cells, voxels_.voxel_metres(),

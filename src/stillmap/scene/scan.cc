@@ -38,8 +38,9 @@ std::optional<Scan::Sight> Scan::Look(const Eigen::Vector3f& point_in_world) con
   point = shot_.AtRow(point, camera.RowPhase({0, row}));
   const std::optional<Eigen::Vector2d> pixel = camera.Project(point);
   if (!pixel || !camera.Contains(*pixel)) return std::nullopt;
-  const int x = static_cast<int>(pixel->x() + 0.5) >> grid_.level();
-  const int y = static_cast<int>(pixel->y() + 0.5) >> grid_.level();
+  const Eigen::Array2i whole = (pixel->array() + 0.5).cast<int>();
+  const int x = whole.x() >> grid_.level();
+  const int y = whole.y() >> grid_.level();
   if (x < 1 || y < 1 || x + 1 >= grid_.width() || y + 1 >= grid_.height()) return std::nullopt;
   return Sight{point.cast<float>(), x, y};
 }

@@ -12,8 +12,9 @@ namespace {
 
 // From a sample's stamp until all of it has been measured.
 double LatencyOf(const SensorSpec& sensor) {
-  if (sensor.kind == SensorKind::kLidar2d || sensor.kind == SensorKind::kLidar3d)
+  if (sensor.kind == SensorKind::kLidar2d || sensor.kind == SensorKind::kLidar3d) {
     return 1 / sensor.rate;
+  }
   if (sensor.kind != SensorKind::kCamera) return 0;
   const CameraSpec& camera = sensor.camera;
   return (camera.exposure + (camera.readout_spread > 0 ? 1 / sensor.rate : camera.readout)) / 2;
@@ -59,10 +60,12 @@ class Simulation::State {
         stage(experiment, backdrop) {
     fleet.RunUntil(0);
     const Scenario& scenario = experiment.scenario;
-    for (std::size_t robot = 0; robot < scenario.robots.size(); ++robot)
+    for (std::size_t robot = 0; robot < scenario.robots.size(); ++robot) {
       handles.emplace_back(*this, robot);
-    for (const SensorIndex& index : AllSensors(scenario))
+    }
+    for (const SensorIndex& index : AllSensors(scenario)) {
       streams_.push_back({index, 0, Odometer(scenario.robots[index.robot].kind)});
+    }
   }
 
   Experiment experiment;
@@ -85,10 +88,12 @@ class Simulation::State {
     const SensorSpec& sensor = SpecOf(experiment.scenario, stream.index);
     const RobotLog& log = experiment.logs[stream.index.robot];
     if (sensor.kind == SensorKind::kImu) return {sensor.name, time, MeasureImu(log, sensor, time)};
-    if (sensor.kind == SensorKind::kOdometry)
+    if (sensor.kind == SensorKind::kOdometry) {
       return {sensor.name, time, stream.odometer.Read(log, time)};
-    if (sensor.kind != SensorKind::kCamera)
+    }
+    if (sensor.kind != SensorKind::kCamera) {
       return {sensor.name, time, Scan(stage, stream.index, time).scan};
+    }
     CameraImages images;
     photographer_.Capture(stage, stream.index, time, images);
     return {sensor.name, time, std::move(images)};

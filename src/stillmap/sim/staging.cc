@@ -74,8 +74,9 @@ void CheckRepeatable(const Scenario& stored, const Scenario& changed) {
         fmt::format("a replay cannot {}. Use `stillmap sim run` for a new experiment.", what));
   };
   if (changed.seed != stored.seed) refuse("change the seed");
-  if (changed.duration > stored.duration)
+  if (changed.duration > stored.duration) {
     refuse(fmt::format("last longer than the {} s that were run", stored.duration));
+  }
   if (TextOf(changed.world) != TextOf(stored.world)) refuse("change the world");
   for (const RobotSpec& robot : changed.robots) {
     const auto before = std::ranges::find(stored.robots, robot.name, &RobotSpec::name);
@@ -122,8 +123,9 @@ void Hide(const std::string& name, Scenario& scenario) {
   if (scenario.robots.size() == 1 && has_name(scenario.robots[0])) {
     throw InputError(fmt::format("{} is the only robot, and cannot be hidden.", name));
   }
-  if (std::erase_if(scenario.groups, has_name) + std::erase_if(scenario.robots, has_name) > 0)
+  if (std::erase_if(scenario.groups, has_name) + std::erase_if(scenario.robots, has_name) > 0) {
     return;
+  }
   if (name == "movers") {
     std::erase_if(scenario.groups,
                   [](const GroupSpec& group) { return group.kind != GroupKind::kObjects; });

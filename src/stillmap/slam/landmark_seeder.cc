@@ -59,8 +59,9 @@ void LandmarkSeeder::SeedDistant(const TrackedFrame& frame, const Observer& obse
     const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), grid_.level() - 2);
     const int cell = grid_.CellOf(pixel);
     if (!IsFree(pixel) || !is_blank(frame.view.surfaces[cell]) ||
-        frame.motion().cells()[cell] > kMaxMotionToMap)
+        frame.motion().cells()[cell] > kMaxMotionToMap) {
       continue;
+    }
     std::optional<Observation> observation = observer.Observe(
         pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), kTypicalDistantMetres);
     if (!observation) continue;

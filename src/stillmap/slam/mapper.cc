@@ -61,8 +61,9 @@ std::optional<KeyframeId> Mapper::StartIsland(const RgbdFrame& images, const Tra
 std::optional<KeyframeId> Mapper::Update(const RgbdFrame& images, const TrackedFrame& frame) {
   const ScopedCpuTimer timer(times_[Stage::kMapping]);
   if (frame.is_measured) UpdateRecords(frame.matches);
-  if (const auto keyframe = std::exchange(unadjusted_, std::nullopt))
+  if (const auto keyframe = std::exchange(unadjusted_, std::nullopt)) {
     BeginAdjustment(*keyframe, frame);
+  }
   if (!WantsKeyframe(frame)) return std::nullopt;
   const KeyframeId closest = frame.closest_keyframe;
   const KeyframeId id =

@@ -82,8 +82,9 @@ bool Plausibility::AllowsMerge(const Map& map, KeyframeId keyframe,
   const auto is_impossible = [&](const Gap& gap) {
     const std::optional<Pose> before = pose_of(gap.before.keyframe);
     const std::optional<Pose> after = pose_of(gap.after.keyframe);
-    if (map.Locate(gap.before.keyframe).island == map.Locate(gap.after.keyframe).island)
+    if (map.Locate(gap.before.keyframe).island == map.Locate(gap.after.keyframe).island) {
       return false;
+    }
     return before && after &&
            !IsWithinReach(
                (*after * before->Inverse() * gap.before.keyframe_from_camera).translation,

@@ -18,8 +18,9 @@ bool RestartTimer::HasExpired(const View& view) {
     const auto is_beyond = [&](const Surface& surface) { return surface.depth > metres; };
     return static_cast<double>(std::ranges::count_if(view.surfaces.pixels(), is_beyond));
   };
-  if (count_beyond(kArmsLengthMetres) < kMinClearShare * view.surfaces.size())
+  if (count_beyond(kArmsLengthMetres) < kMinClearShare * view.surfaces.size()) {
     obstructed_ = view.time;
+  }
   // A covered lens could begin nothing, and the old track may still be of use afterwards.
   if (count_beyond(0) == 0) return false;
   return view.time - obstructed_ > kMaxSearchInClearView || view.time - tracked_ > kMaxSearch;

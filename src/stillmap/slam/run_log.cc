@@ -17,8 +17,9 @@ RunLog::RunLog() {
 void RunLog::Add(const FrameResult& result, const TiedPose& pose) {
   frames_.push_back(result.status);
   ties_.push_back(pose);
-  if (result.world_from_camera)
+  if (result.world_from_camera) {
     live_.poses.push_back({result.status.time, *result.world_from_camera});
+  }
 }
 
 void RunLog::Finish(const Map& map, SlamResult& result) {

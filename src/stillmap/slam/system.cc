@@ -7,6 +7,7 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/slam/capture_watch.h"
+#include "stillmap/slam/distant_landmarks.h"
 #include "stillmap/slam/keyframe_culling.h"
 #include "stillmap/slam/mapper.h"
 #include "stillmap/slam/plausibility.h"
@@ -24,13 +25,17 @@ constexpr int kMinFramesToKeep = 5;
 constexpr int kMaxFramesToGiveUp = 300;
 // A landmark that was never found again may have been on anything.
 constexpr int kMinHitsToExport = 3;
+constexpr double kMaxDoubtToExport = 0.01;  // Per metre.
 
 std::vector<ColouredPoint> PointsOf(const Map& map, IslandId island) {
   std::vector<ColouredPoint> points;
   for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
     const Landmark& landmark = map.landmark(id);
-    if (map.HasLandmark(id) && landmark.record.hits >= kMinHitsToExport &&
-        map.keyframe(landmark.sightings[0].keyframe).island == island) {
+    if (!map.HasLandmark(id) || landmark.record.hits < kMinHitsToExport) continue;
+    const Sighting& anchor = landmark.sightings[0];
+    const bool is_placed =
+        !IsDistant(anchor.observation) || InverseDepthDoubt(map, landmark) < kMaxDoubtToExport;
+    if (is_placed && map.keyframe(anchor.keyframe).island == island) {
       points.push_back({landmark.position.cast<float>(), landmark.colour});
     }
   }

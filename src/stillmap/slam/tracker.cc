@@ -86,14 +86,16 @@ std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, Map& map) {
   prediction_ = history_.Predict();
   const std::optional<Fix> located = Locate(frame, map);
   if (!located) return std::nullopt;
-  const bool is_measured = IsCertain(locator_.InformationOf(*located));
-  const Time blind_time = is_measured ? Time{} : frame.time - last_measured_;
-  if (blind_time > kMaxBlindTime) return std::nullopt;
+  if (frame.time - last_measured_ > kMaxBlindTime && !IsCertain(locator_.InformationOf(*located))) {
+    return std::nullopt;
+  }
   if (mode_ != MotionMode::kOff) EstimateMotion(map, located->shot);
   const Fix fix = Reweigh(*located);
 
+  const bool is_measured = IsCertain(locator_.InformationOf(fix));
   if (is_measured) last_measured_ = frame.time;
-  unlinked_blind_seconds_ = std::max(unlinked_blind_seconds_, ToSeconds(blind_time));
+  unlinked_blind_seconds_ =
+      std::max(unlinked_blind_seconds_, ToSeconds(frame.time - last_measured_));
   TrackedFrame tracked = Accept(fix);
   tracked.closest_keyframe = reference_ = locator_.nearby().closest();
   reference_from_world_ = map.PoseOf(reference_);
@@ -184,7 +186,7 @@ std::optional<Fix> Tracker::LocateWithDepth(const RgbdFrame& frame, const Map& m
                                             const Pose& guess) {
   const std::optional<PoseMeasurement> measured = AlignDepth(map, guess);
   if (!measured) return std::nullopt;
-  const Fix fix = MatchFrom(measured->camera_from_world, frame, map, *measured);
+  Fix fix = MatchFrom(measured->camera_from_world, frame, map, *measured);
   if (!IsExpected(fix) || ShowsOtherPattern(fix)) return std::nullopt;
   return fix;
 }

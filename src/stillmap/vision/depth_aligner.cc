@@ -35,7 +35,7 @@ std::optional<Eigen::Vector3d> FitPlane(const Grid& grid, const StillLayer& laye
       squares += inverse_depth * inverse_depth;
     }
   }
-  const Eigen::Vector3d plane = moments.inverse() * products;
+  Eigen::Vector3d plane = moments.inverse() * products;
   const double variance = (squares - plane.dot(products)) / moments(2, 2);
   if (!(variance < 2 * kInverseDepthNoise * kInverseDepthNoise)) return std::nullopt;
   return plane;

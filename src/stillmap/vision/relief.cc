@@ -41,8 +41,9 @@ Eigen::Vector2d SlopeAt(const Grid& grid, const Relief& relief, const Eigen::Vec
   const int cell = fine.CellOf(pixel);
   const int x = cell % relief.width();
   const int y = cell / relief.width();
-  if (!relief.Contains(x - kReach, y - kReach) || !relief.Contains(x + kReach, y + kReach))
+  if (!relief.Contains(x - kReach, y - kReach) || !relief.Contains(x + kReach, y + kReach)) {
     return {0, 0};
+  }
   Eigen::Vector2d slope;
   for (const int axis : {0, 1}) {
     const int stride = kReach * (axis == 0 ? 1 : relief.width());
@@ -52,8 +53,9 @@ Eigen::Vector2d SlopeAt(const Grid& grid, const Relief& relief, const Eigen::Vec
     const Eigen::Array3d inverse = depths.inverse();
     const double rise = inverse[2] - inverse[0];
     if (std::abs(inverse[0] + inverse[2] - 2 * inverse[1]) >
-        0.2 * std::abs(rise) + 2 * kInverseDepthNoise)
+        0.2 * std::abs(rise) + 2 * kInverseDepthNoise) {
       return {0, 0};
+    }
     slope[axis] = rise / (fine.RayOf(cell + stride)[axis] - fine.RayOf(cell - stride)[axis]);
   }
   return slope;

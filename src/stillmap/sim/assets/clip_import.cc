@@ -37,10 +37,12 @@ Vector3f VectorAt(const aiVectorKey* keys, unsigned count, double tick) {
 }
 
 void ApplyChannel(const aiNodeAnim& channel, double tick, JointPose& pose) {
-  if (channel.mNumPositionKeys > 0)
+  if (channel.mNumPositionKeys > 0) {
     pose.position = VectorAt(channel.mPositionKeys, channel.mNumPositionKeys, tick);
-  if (channel.mNumScalingKeys > 0)
+  }
+  if (channel.mNumScalingKeys > 0) {
     pose.scale = VectorAt(channel.mScalingKeys, channel.mNumScalingKeys, tick);
+  }
   if (channel.mNumRotationKeys > 0) {
     const auto [a, b, weight] = Find(channel.mRotationKeys, channel.mNumRotationKeys, tick);
     const auto convert = [](const aiQuaternion& q) { return Quaternionf(q.w, q.x, q.y, q.z); };
@@ -52,8 +54,9 @@ void ApplyChannel(const aiMeshMorphAnim& channel, double tick, std::span<float> 
   if (channel.mNumKeys == 0) return;
   const auto add = [&](const aiMeshMorphKey& key, float share) {
     for (unsigned i = 0; i < key.mNumValuesAndWeights; ++i) {
-      if (key.mValues[i] < weights.size())
+      if (key.mValues[i] < weights.size()) {
         weights[key.mValues[i]] += share * static_cast<float>(key.mWeights[i]);
+      }
     }
   };
   const auto [a, b, weight] = Find(channel.mKeys, channel.mNumKeys, tick);
@@ -67,8 +70,9 @@ Posture Sample(const aiAnimation& animation, const Model& model, std::span<const
   for (const aiNodeAnim* channel : std::span(animation.mChannels, animation.mNumChannels)) {
     const auto joint = std::ranges::find(model.joints.begin() + 1, model.joints.end(),
                                          channel->mNodeName.C_Str(), &SkeletonJoint::name);
-    if (joint != model.joints.end())
+    if (joint != model.joints.end()) {
       ApplyChannel(*channel, tick, posture.joints[joint - model.joints.begin()]);
+    }
   }
   for (const aiMeshMorphAnim* channel :
        std::span(animation.mMorphMeshChannels, animation.mNumMorphMeshChannels)) {

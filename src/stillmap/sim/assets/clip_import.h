@@ -5,7 +5,7 @@
 
 #include "stillmap/sim/scene/model.h"
 
-struct aiAnimation;
+struct aiAnimation;  // NOLINT(readability-identifier-naming)
 
 namespace stillmap::sim {
 

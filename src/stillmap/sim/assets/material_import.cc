@@ -76,8 +76,9 @@ std::vector<Material> ImportMaterials(const aiScene& scene, const fs::path& path
     aiColor3D emission(0);
     source->Get(AI_MATKEY_COLOR_DIFFUSE, albedo);
     // An emission map would confine the glow to a part, and is not supported.
-    if (source->GetTextureCount(aiTextureType_EMISSIVE) == 0)
+    if (source->GetTextureCount(aiTextureType_EMISSIVE) == 0) {
       source->Get(AI_MATKEY_COLOR_EMISSIVE, emission);
+    }
     source->Get(AI_MATKEY_ROUGHNESS_FACTOR, material.roughness);
     source->Get(AI_MATKEY_METALLIC_FACTOR, material.metalness);
     material.albedo = Colour(albedo.r, albedo.g, albedo.b).max(0).min(1);

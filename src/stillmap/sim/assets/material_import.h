@@ -5,7 +5,7 @@
 
 #include "stillmap/sim/scene/material.h"
 
-struct aiScene;
+struct aiScene;  // NOLINT(readability-identifier-naming)
 
 namespace stillmap::sim {
 

@@ -46,8 +46,9 @@ class Importer {
       Fail("only .glb, .gltf and .obj files are read");
     }
     std::error_code error;
-    if (fs::file_size(path, error) > ModelFiles::kMaxBytes)
+    if (fs::file_size(path, error) > ModelFiles::kMaxBytes) {
       Fail(error ? error.message() : "the limit is 1 GB");
+    }
     if (fs::is_empty(path)) Fail("the file is empty");
     auto* files = new ModelFiles;  // Assimp takes it over.
     assimp_.SetIOHandler(files);
@@ -112,8 +113,9 @@ class Importer {
     AddJoint(*scene_->mRootNode, 0);
     for (std::size_t joint = 1; joint < nodes_.size(); ++joint) {
       const aiNode& node = *nodes_[joint];
-      for (unsigned i = 0; i < node.mNumChildren; ++i)
+      for (unsigned i = 0; i < node.mNumChildren; ++i) {
         AddJoint(*node.mChildren[i], static_cast<int>(joint));
+      }
     }
   }
 
@@ -162,8 +164,9 @@ class Importer {
       if (source.HasNormals()) mesh.normals.push_back(ToVector(source.mNormals[i]));
     }
     for (const aiFace& face : std::span(source.mFaces, source.mNumFaces)) {
-      if (face.mNumIndices == 3)
+      if (face.mNumIndices == 3) {
         mesh.triangles.push_back({face.mIndices[0], face.mIndices[1], face.mIndices[2]});
+      }
     }
     for (const aiAnimMesh* target : std::span(source.mAnimMeshes, source.mNumAnimMeshes)) {
       std::vector<Vector3f>& morph =
@@ -181,11 +184,13 @@ class Importer {
     mesh.bones = {{own_joint, Transform::Identity()}};
     for (const aiBone* bone : std::span(source.mBones, source.mNumBones)) {
       const auto joint = joint_by_name_.find(bone->mName.C_Str());
-      if (joint == joint_by_name_.end())
+      if (joint == joint_by_name_.end()) {
         Fail(fmt::format("the bone {} has no node", bone->mName.C_Str()));
+      }
       for (const aiVertexWeight& weight : std::span(bone->mWeights, bone->mNumWeights)) {
-        if (weight.mWeight > 0)
+        if (weight.mWeight > 0) {
           pulls[weight.mVertexId].emplace_back(weight.mWeight, mesh.bones.size());
+        }
       }
       mesh.bones.push_back({joint->second, FromAssimp(bone->mOffsetMatrix)});
     }

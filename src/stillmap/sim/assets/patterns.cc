@@ -95,8 +95,9 @@ Painter Landscape(Random& random) {
     for (int ridge = 0; ridge < 4; ++ridge) {
       const float top =
           0.4F + 0.14F * ridge + 0.09F * Fractal({p.x(), 0}, 4, 32, 0.5F, seed + 99 * ridge);
-      if (p.y() > top)
+      if (p.y() > top) {
         colour = Mixed(sky * 0.6F, land * 0.5F, (ridge + 1) / 4.F) * (ridge % 2 == 0 ? 1.2F : 0.6F);
+      }
     }
     return Colour(colour * (1 + 0.1F * Fractal(p, 16, 64, 1, seed)) *
                   (1 - (p.y() > 0.55F ? 0.8F : 0) * Spots(p, 12, 0.35F, seed)));

@@ -179,12 +179,14 @@ void WriteTables(const Plan& plan, const SensorIndex& index) {
   const fs::path place = plan.target / PlaceOf(scenario, index);
   const std::vector<Time> kept = plan.KeptTimes(index);
   if (sensor.kind == SensorKind::kCamera) {
-    for (const std::string_view stream : StreamsOf(sensor.camera))
+    for (const std::string_view stream : StreamsOf(sensor.camera)) {
       WriteImageList(place, stream, kept);
+    }
   } else if (sensor.kind == SensorKind::kImu) {
     std::vector<ImuSample> samples;
-    for (const Time time : SampleTimes(scenario, index))
+    for (const Time time : SampleTimes(scenario, index)) {
       samples.push_back(MeasureImu(plan.experiment.logs[index.robot], sensor, time));
+    }
     Random random = plan.Stream(index, "imu");
     AddImuNoise(plan.degradation.imu, sensor.rate, random, samples);
     std::erase_if(samples, [&](const ImuSample& sample) {
@@ -225,13 +227,15 @@ bool Degrade(const fs::path& source, const fs::path& target, const Degradation& 
   for (const SensorIndex& index : AllSensors(scenario)) {
     if (SpecOf(scenario, index).kind != SensorKind::kCamera) continue;
     for (const Time time : plan.KeptTimes(index)) {
-      if (!fs::exists(target / PlaceOf(scenario, index) / FrameFile("rgb", time)))
+      if (!fs::exists(target / PlaceOf(scenario, index) / FrameFile("rgb", time))) {
         jobs.emplace_back(index, time);
+      }
     }
   }
   std::unique_ptr<Backdrop> backdrop;
-  if (degradation.retrace && plan.ChangesColour())
+  if (degradation.retrace && plan.ChangesColour()) {
     backdrop = std::make_unique<Backdrop>(plan.experiment.scene.world);
+  }
   const bool is_whole = RunJobs(jobs.size(), AffordableThreads(scenario, threads), report, [&] {
     return [&jobs, degrader = FrameDegrader(plan, backdrop.get())](std::size_t job) mutable {
       degrader.Write(jobs[job].first, jobs[job].second);

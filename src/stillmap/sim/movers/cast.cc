@@ -49,17 +49,20 @@ void ChooseClips(const GroupSpec& group, const std::string& source, Random& rand
   if (group.clips.empty()) {
     for (const char* name : {"idle", "idle", "wave", "stretch"}) {
       const bool suits = group.kind == GroupKind::kPosed || name != std::string_view("stretch");
-      if (const std::optional<int> clip = model.FindClip(name); clip && suits)
+      if (const std::optional<int> clip = model.FindClip(name); clip && suits) {
         choices.push_back(*clip);
+      }
     }
   }
   if (choices.empty()) choices.push_back(model.clips.empty() ? -1 : 0);
   mover.resting_clip = random.Pick(choices);
-  if (mover.resting_clip >= 0)
+  if (mover.resting_clip >= 0) {
     mover.clip_offset_seconds = random.Uniform(0, model.clips[mover.resting_clip].seconds);
+  }
   // A model with no clips at all, such as a vehicle, glides.
-  if (group.kind == GroupKind::kWalkers && !model.clips.empty())
+  if (group.kind == GroupKind::kWalkers && !model.clips.empty()) {
     mover.gait_clip = RequireClip(model, group.gait, source);
+  }
 }
 
 void GiveLoad(Random& random, Role& role) {
@@ -112,8 +115,9 @@ Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
   if (!is_alive) return role;
 
   ChooseClips(group, source, random, mover);
-  if (group.kind == GroupKind::kWalkers && random.Chance(static_cast<float>(group.carrying)))
+  if (group.kind == GroupKind::kWalkers && random.Chance(static_cast<float>(group.carrying))) {
     GiveLoad(random, role);
+  }
   std::vector<PosedMesh> meshes;
   Skin(*mover.model, PostureAt(mover, 0), ToTransform(mover.keys[0]), meshes);
   AlignedBox3f bounds;
@@ -131,15 +135,17 @@ Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
 void SetReversal(Reversal reversal, std::vector<Role>& roles) {
   std::vector<float> lengths;
   for (const Role& role : roles) {
-    if (role.mover.resting_clip >= 0)
+    if (role.mover.resting_clip >= 0) {
       lengths.push_back(role.mover.model->clips[role.mover.resting_clip].seconds);
+    }
   }
   if (lengths.empty()) return;
   const Eigen::Map<Eigen::ArrayXf> all(lengths.data(), std::ssize(lengths));
   const std::array<float, 5> by_reversal = {all.mean(), all.minCoeff(), all.maxCoeff(),
                                             all.mean() / 2, 0};
-  for (Role& role : roles)
+  for (Role& role : roles) {
     role.mover.reverse_after_seconds = by_reversal[static_cast<int>(reversal)];
+  }
 }
 
 }  // namespace
@@ -165,8 +171,9 @@ std::vector<Role> CastGroup(const GroupSpec& group, int seed, ModelLibrary& libr
   for (const std::string& file : group.models) library.Load(file, group.up);
   const int count = Random(seed, "count " + group.name).Integer(group.count[0], group.count[1]);
   roles.reserve(count);
-  for (int i = 0; i < count; ++i)
+  for (int i = 0; i < count; ++i) {
     roles.push_back(CastMember(group, Random(seed, "group " + group.name, i), library));
+  }
   if (group.kind == GroupKind::kPosed) SetReversal(group.reverse, roles);
   return roles;
 }

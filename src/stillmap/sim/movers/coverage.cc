@@ -54,8 +54,9 @@ void CoverageMeter::Fill(const Frame& frame, const std::array<Vector3f, 3>& corn
       const float u = Cross(offset, second.head<2>()) / area;
       const float v = Cross(first.head<2>(), offset) / area;
       const float inverse_depth = corners[0].z() + u * first.z() + v * second.z();
-      if (u >= 0 && v >= 0 && u + v <= 1 && inverse_depth > frame.inverse_depth(x, y))
+      if (u >= 0 && v >= 0 && u + v <= 1 && inverse_depth > frame.inverse_depth(x, y)) {
         bits.set(y * kWidth + x);
+      }
     }
   }
 }
@@ -68,8 +69,9 @@ CoverageMeter::Silhouettes CoverageMeter::Draw(std::span<const Mover> movers) co
     Skin(*mover.model, RestPosture(*mover.model), Transform::Identity(), meshes);
     float reach = 0;
     for (const PosedMesh& mesh : meshes) {
-      for (const Vector3f& position : mesh.positions)
+      for (const Vector3f& position : mesh.positions) {
         reach = std::max(reach, 1.3F * position.norm());
+      }
     }
     for (std::size_t f = 0; f < frames_.size(); ++f) {
       const Frame& frame = frames_[f];

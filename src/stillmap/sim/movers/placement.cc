@@ -24,8 +24,9 @@ bool BlocksTheWay(const World& world, const Vector2f& at, float radius) {
 
 Placer::Placer(Role role) : role_(std::move(role)) {
   const Mover& mover = role_.mover;
-  if (Stays(group().kind))
+  if (Stays(group().kind)) {
     volume_ = SweptVolume(*mover.model, mover.resting_clip, mover.keys[0].scale);
+  }
 }
 
 bool Placer::IsFixed() const {
@@ -70,8 +71,9 @@ Member Placer::Fly(const Venue& venue) {
   const Experiment& experiment = venue.experiment();
   const AlignedBox3f& limits = experiment.scene.world.limits;
   std::vector<double> times(random.Integer(2, 10));
-  for (double& seconds : std::span(times).subspan(1))
+  for (double& seconds : std::span(times).subspan(1)) {
     seconds = random.Unit() * experiment.scenario.duration;
+  }
   std::ranges::sort(times);
   // With the last key at the end, nothing hangs still in the air.
   times.back() = experiment.scenario.duration + kOverrunSeconds;

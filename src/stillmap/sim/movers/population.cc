@@ -32,8 +32,9 @@ class Population {
       ++tally.requested;
       Placer placer(std::move(role));
       std::optional<Member> member;
-      for (int attempt = 0; attempt < attempts && !member; ++attempt)
+      for (int attempt = 0; attempt < attempts && !member; ++attempt) {
         member = placer.Attempt(venue_);
+      }
       if (!member) continue;
       ++tally.placed;
       venue_.members.push_back(std::move(*member));
@@ -111,8 +112,9 @@ void AddObjects(Experiment& experiment, VoxelGrid& grid, ModelLibrary& library) 
   const std::vector<const GroupSpec*> groups = NewGroups(experiment, true);
   if (groups.empty()) return;
   Population population(experiment, grid);
-  for (const GroupSpec* group : groups)
+  for (const GroupSpec* group : groups) {
     WithOrigin(group->origin, [&] { population.Add(*group, library); });
+  }
   World& world = experiment.scene.world;
   for (const Mover& mover : population.Finish()) {
     const MotionKey& key = mover.keys[0];
@@ -128,8 +130,9 @@ void AddMovers(Experiment& experiment, const VoxelGrid& grid, const Backdrop& ba
   const std::vector<const GroupSpec*> groups = NewGroups(experiment, false);
   if (groups.empty()) return;
   Population population(experiment, grid);
-  for (const GroupSpec* group : groups)
+  for (const GroupSpec* group : groups) {
     WithOrigin(group->origin, [&] { population.Add(*group, library); });
+  }
   const Scenario& scenario = experiment.scenario;
   const std::optional<SensorIndex> camera = MainCamera(scenario);
   if (camera && scenario.coverage.cover > 0) {

@@ -53,8 +53,9 @@ class Walker {
     stances_ = {{stop(next), AngleOf(stop(next + 1) - stop(next))}};
     while (!IsDone()) {
       const Vector2f goal = stop(++next);
-      if (!Go(goal))
+      if (!Go(goal)) {
         throw InputError(fmt::format("no way leads to the stop at ({}, {}).", goal.x(), goal.y()));
+      }
       Pause(Draw(group_.pause));
     }
     return stances_;
@@ -178,8 +179,9 @@ class Walker {
   }
 
   void Pause(float seconds) {
-    for (int tick = 0; tick <= static_cast<int>(seconds / kTick) && !IsDone(); ++tick)
+    for (int tick = 0; tick <= static_cast<int>(seconds / kTick) && !IsDone(); ++tick) {
       Step(Vector2f::Zero());
+    }
   }
 
   // Gives up where its way stays blocked. False if there is no route at all.
@@ -195,8 +197,9 @@ class Walker {
       const Vector2f here = stances_.back().position;
       for (; lead < path.length() &&
              (path.At(lead) - here).norm() < kLookAhead * std::max(speed_, 1.F);
-           lead += 0.05F)
+           lead += 0.05F) {
         waited = 0;
+      }
       const Vector2f way = path.At(lead) - here;
       if (lead >= path.length() && way.norm() < kArrived) break;
       const float braking =

@@ -132,21 +132,24 @@ Experiment ReadExperiment(const std::filesystem::path& recording) {
   const auto refuse = [&](std::string_view cause) {
     throw InputError(fmt::format("{} {}.", path.string(), cause));
   };
-  if (!std::filesystem::exists(path))
+  if (!std::filesystem::exists(path)) {
     refuse("does not exist. Give a folder that `stillmap sim run` or `sim replay` made");
+  }
   std::string bytes;
   ReadFile(path, kMaxBytes, bytes);
   if (!bytes.starts_with(kMagic)) refuse("is not a Stillmap experiment");
   std::string_view packed = std::string_view(bytes).substr(kMagic.size());
-  if (packed.size() > kVersionLine.size() && !packed.starts_with(kVersionLine))
+  if (packed.size() > kVersionLine.size() && !packed.starts_with(kVersionLine)) {
     refuse("is from a newer release of Stillmap");
+  }
   packed.remove_prefix(std::min(kVersionLine.size(), packed.size()));
 
   const unsigned long long size = ZSTD_getFrameContentSize(packed.data(), packed.size());
   if (size > kMaxBytes) refuse("is damaged");
   std::string plain(size, '\0');
-  if (ZSTD_decompress(plain.data(), plain.size(), packed.data(), packed.size()) != size)
+  if (ZSTD_decompress(plain.data(), plain.size(), packed.data(), packed.size()) != size) {
     refuse("is damaged or cut short");
+  }
 
   Experiment experiment;
   std::string scenario;

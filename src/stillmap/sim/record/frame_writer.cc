@@ -43,10 +43,10 @@ fs::path FrameWriter::LastFileOf(const fs::path& folder, const SensorSpec& senso
 }
 
 double FrameWriter::ReadCover(const fs::path& folder, Time time) {
-  constexpr std::size_t kMaxBytes = std::size_t{64} << 20;
+  constexpr std::size_t kMaxLabelBytes = std::size_t{64} << 20;
   const fs::path path = folder / FrameFile("labels", time, "json");
   std::string text;
-  ReadFile(path, kMaxBytes, text);
+  ReadFile(path, kMaxLabelBytes, text);
   const Json labels = Json::parse(text, nullptr, false);
   if (!labels.contains("cover") || !labels["cover"].is_number()) {
     throw InputError(path.string() +
@@ -64,8 +64,9 @@ void FrameWriter::Write(const fs::path& folder, const SensorIndex& index, std::s
   }
   photographer_.Capture(stage_, index, time, images_);
   WriteLabels(folder, index, time, SampleTime(sensor.rate, sample + 1));
-  if (!images_.frame.depth.empty())
+  if (!images_.frame.depth.empty()) {
     WritePng(folder / FrameFile("depth", time), images_.frame.depth);
+  }
   if (!images_.right.empty()) WritePng(folder / FrameFile("right", time), images_.right);
   WritePng(LastFileOf(folder, sensor, sample), images_.frame.colour);
 }

@@ -17,8 +17,9 @@ using ProgressReport = std::function<bool(std::size_t done, std::size_t total)>;
 inline int AffordableThreads(const Scenario& scenario, int threads) {
   double bytes = 50e6;
   for (const RobotSpec& robot : scenario.robots) {
-    for (const SensorSpec& sensor : robot.sensors)
+    for (const SensorSpec& sensor : robot.sensors) {
       bytes = std::max(bytes, 100. * sensor.camera.size[0] * sensor.camera.size[1]);
+    }
   }
   return std::clamp(static_cast<int>(1.5e9 / bytes), 1, threads);
 }

@@ -37,8 +37,9 @@ void ClaimFolder(const fs::path& folder, std::string_view file, std::string_view
   } else {
     std::string present;
     std::error_code error;
-    if (fs::file_size(folder / file, error) == content.size())
+    if (fs::file_size(folder / file, error) == content.size()) {
       ReadFile(folder / file, content.size(), present);
+    }
     if (present != content) {
       throw InputError(
           fmt::format("{} already holds something else. Choose another folder, or delete it; only "

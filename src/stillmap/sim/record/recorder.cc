@@ -27,8 +27,9 @@ std::vector<Job> ListMissingFrames(const Scenario& scenario, const fs::path& rec
     const fs::path folder = recording / PlaceOf(scenario, index);
     FrameWriter::PrepareFolders(folder, scenario, index);
     for (std::size_t sample = 0; sample < SampleCount(sensor.rate, scenario.duration); ++sample) {
-      if (!fs::exists(FrameWriter::LastFileOf(folder, sensor, sample)))
+      if (!fs::exists(FrameWriter::LastFileOf(folder, sensor, sample))) {
         jobs.push_back({index, folder, sample});
+      }
     }
   }
   return jobs;
@@ -85,8 +86,9 @@ Json Summarise(const Experiment& experiment, const fs::path& recording) {
     json["groups"].push_back(
         {{"name", tally.group}, {"requested", tally.requested}, {"placed", tally.placed}});
   }
-  for (const RobotLog& log : experiment.logs)
+  for (const RobotLog& log : experiment.logs) {
     json["robots"].push_back(DescribeRobot(log, scenario.duration));
+  }
   for (const SensorIndex& index : AllSensors(scenario)) {
     json["robots"][index.robot]["sensors"].push_back(DescribeSensor(scenario, index, recording));
   }
@@ -112,10 +114,12 @@ bool Record(const Experiment& experiment, const fs::path& folder, int threads,
 
   WriteWorld(folder, experiment);
   WriteMovers(folder, experiment);
-  for (std::size_t robot = 0; robot < experiment.logs.size(); ++robot)
+  for (std::size_t robot = 0; robot < experiment.logs.size(); ++robot) {
     WriteRobotTables(folder, experiment, robot);
-  for (const SensorIndex& index : AllSensors(scenario))
+  }
+  for (const SensorIndex& index : AllSensors(scenario)) {
     WriteSensorTables(folder, experiment, index);
+  }
   WriteJson(folder / kSummaryFile, Summarise(experiment, folder), 2);
   return true;
 }

@@ -68,8 +68,9 @@ void WriteImu(const fs::path& path, std::span<const ImuSample> samples) {
 
 void WriteImageList(const fs::path& folder, std::string_view stream, std::span<const Time> times) {
   std::string text = "# timestamp filename\n";
-  for (const Time time : times)
+  for (const Time time : times) {
     text += fmt::format("{} {}\n", FormatTime(time), FrameFile(stream, time));
+  }
   WriteFileAtomically(folder / fmt::format("{}.txt", stream), text);
 }
 
@@ -96,8 +97,9 @@ void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
   } else if (sensor.kind == SensorKind::kCamera) {
     WriteTruth(place, experiment, index);
     WriteCalibration(place / kCalibrationFile, {CalibrationOf(sensor), sensor.camera.baseline});
-    for (const std::string_view stream : StreamsOf(sensor.camera))
+    for (const std::string_view stream : StreamsOf(sensor.camera)) {
       WriteImageList(place, stream, times);
+    }
   } else {
     WriteTruth(place, experiment, index);
     std::string text;

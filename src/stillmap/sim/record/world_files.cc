@@ -70,8 +70,9 @@ Json DescribeWorld(const Experiment& experiment, const VoxelGrid& grid) {
 std::string TableOf(const Experiment& experiment, const Mover& mover) {
   std::string text = "time,x,y,z,qx,qy,qz,qw,scale";
   const auto out = std::back_inserter(text);
-  for (std::size_t j = 0; j < mover.model->joints.size(); ++j)
+  for (std::size_t j = 0; j < mover.model->joints.size(); ++j) {
     fmt::format_to(out, ",x{0},y{0},z{0}", j);
+  }
   for (std::size_t i = 0; i < SampleCount(kMoverRate, experiment.scenario.duration); ++i) {
     const Time time = SampleTime(kMoverRate, i);
     if (!IsPresent(mover, ToSeconds(time))) continue;

@@ -42,8 +42,9 @@ void FastRenderer::CastProbes(const Stage& stage, const View& view, const Image<
         batch.SetPoint(lane, view.RayAt(x, y), hits(x, y));
       }
       const std::array<LightSet, RayPacket::kSize> sets = batch.FindLights();
-      for (int lane = 0; lane < RayPacket::kSize; ++lane)
+      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
         probes_(column(lane), row(lane)) = sets[lane];
+      }
     }
   }
 }
@@ -133,8 +134,9 @@ void FastRenderer::FindEdges(const Image<Colour>& image) {
   edges_.Assign(width, image.height(), 0);
   const auto compare = [&](int a, int b) {
     if (faces_[a] == faces_[b]) return;
-    if ((image[a] - image[b]).abs().sum() > kMinContrast * (image[a] + image[b]).sum())
+    if ((image[a] - image[b]).abs().sum() > kMinContrast * (image[a] + image[b]).sum()) {
       edges_[a] = edges_[b] = 1;
+    }
   };
   for (int y = 0; y < image.height(); ++y) {
     for (int i = y * width + 1; i < (y + 1) * width; ++i) compare(i - 1, i);
@@ -167,8 +169,9 @@ void FastRenderer::SmoothEdges(const Stage& stage, const View& view, Image<Colou
                                   Vector2f(kEdgeOffsets[lane % kEdgeRays].data())));
     }
     stage.Trace(packet);
-    for (int lane = 0; lane < RayPacket::kSize; ++lane)
+    for (int lane = 0; lane < RayPacket::kSize; ++lane) {
       faces[lane] = FaceOf(stage, packet.HitOf(lane));
+    }
     for (std::size_t i = 0; i < count; ++i) {
       auto& [pixel, colour] = smoothed_[first + i];
       colour = Resolve(pixel % width, pixel / width,

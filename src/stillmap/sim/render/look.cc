@@ -61,9 +61,10 @@ Material Restyle(const Material& material, const Scenario& scenario, std::uint64
   if (material.mottle > 0 || (material.IsPaved() && material.colour_map)) {
     restyled.map_offset = Vector2f{random.Uniform(0, 32), random.Uniform(0, 32)};
     restyled.repeats_per_unit *= random.Uniform(0.7F, 1.4F);
-    if (random.Chance(0.5F))
+    if (random.Chance(0.5F)) {
       restyled.colour_map =
           PatternMap(static_cast<Pattern>(random.Integer(0, static_cast<int>(Pattern::kLeaves))));
+    }
   }
   return restyled;
 }

@@ -43,8 +43,9 @@ Colour DirectLight(const Stage& stage, const Surface& surface, const Reflectance
   const Lighting& lighting = stage.lighting();
   const Vector3f origin = surface.Lifted();
   const auto gather = [&](const Ray& ray, const Colour& light) -> Colour {
-    if (light.isZero() || ray.direction.dot(surface.facet) <= 0 || stage.Blocks(ray))
+    if (light.isZero() || ray.direction.dot(surface.facet) <= 0 || stage.Blocks(ray)) {
       return Colour::Zero();
+    }
     return light * reflectance.Response(ray.direction.normalized());
   };
   const Vector3f wobble = random.NormalVector().normalized();
@@ -56,8 +57,10 @@ Colour DirectLight(const Stage& stage, const Surface& surface, const Reflectance
   float total_weight = 0;
   for (const Lamp& lamp : lighting.lamps) {
     const Vector3f offset = lamp.position - origin;
-    if (offset.squaredNorm() > lamp.reach * lamp.reach || offset.dot(surface.facet) < -kLampRadius)
+    if (offset.squaredNorm() > lamp.reach * lamp.reach ||
+        offset.dot(surface.facet) < -kLampRadius) {
       continue;
+    }
     const float weight = FromLamp(lamp, offset).sum();
     total_weight += weight;
     if (weight > 0 && random.Unit() * total_weight < weight) {

@@ -124,10 +124,11 @@ void RayScene::Add(std::uint32_t part, const Mesh& mesh, int steps) {
   std::memcpy(indices, mesh.triangles.data(), std::span(mesh.triangles).size_bytes());
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes what the handle refers to.
 void RayScene::SetVertices(std::uint32_t part, std::span<const Vector3f> positions, int step) {
   RTCGeometry geometry = rtcGetGeometry(handle(), part);
-  std::memcpy(rtcGetGeometryBufferData(geometry, RTC_BUFFER_TYPE_VERTEX, step), positions.data(),
-              positions.size_bytes());
+  std::memcpy(rtcGetGeometryBufferData(geometry, RTC_BUFFER_TYPE_VERTEX, step),
+              std::as_bytes(positions).data(), positions.size_bytes());
   rtcUpdateGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, step);
   rtcCommitGeometry(geometry);
 }

@@ -78,8 +78,9 @@ void Stage::Show(double seconds, std::size_t viewer) {
     }
   }
   for (Part& part : std::span(parts_).subspan(backdrop_.parts().size())) {
-    if (part.normals != nullptr)
+    if (part.normals != nullptr) {
       part.normals = movers_[part.mover].meshes[part.mesh_index].normals.data();
+    }
   }
   EndSweep();
   Load(movers_, 0, instant_);
@@ -92,8 +93,9 @@ void Stage::Show(double seconds, std::size_t viewer) {
 void Stage::Sweep(double begin, double end) {
   const int steps = 2 + static_cast<int>((end - begin) / kSweepStepSeconds);
   RayScene& sweep = sweep_.emplace(backdrop_.device(), RayScene::Change::kRebuild);
-  for (std::size_t p = backdrop_.parts().size(); p < parts_.size(); ++p)
+  for (std::size_t p = backdrop_.parts().size(); p < parts_.size(); ++p) {
     sweep.Add(p, *parts_[p].mesh, steps);
+  }
   std::vector<PosedMover> movers;
   for (int step = 0; step < steps; ++step) {
     PoseMovers(experiment_, std::lerp(begin, end, step / (steps - 1.)), movers);

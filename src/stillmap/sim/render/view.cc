@@ -39,11 +39,13 @@ void TracePixels(const Stage& stage, const View& view, Image<Hit>& hits) {
       const auto row = [&](int lane) {
         return std::min(top + lane / kPacketWidth, view.height() - 1);
       };
-      for (int lane = 0; lane < RayPacket::kSize; ++lane)
+      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
         packet.Set(lane, view.RayAt(column(lane), row(lane)));
+      }
       stage.Trace(packet);
-      for (int lane = 0; lane < RayPacket::kSize; ++lane)
+      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
         hits(column(lane), row(lane)) = packet.HitOf(lane);
+      }
     }
   }
 }

@@ -6,8 +6,9 @@ namespace {
 void AddContact(const Vector3f& centre, const Vector3f& other, float reach,
                 std::vector<Contact>& contacts) {
   const float distance = (centre - other).norm();
-  if (distance < reach && distance > 0)
+  if (distance < reach && distance > 0) {
     contacts.push_back({(centre - other) / distance, reach - distance});
+  }
 }
 
 }  // namespace
@@ -37,8 +38,9 @@ void Fleet::RunUntil(double seconds) {
   std::vector<LogEntry> entries(logs.size());
   for (std::size_t step = logs[0].steps.size(); SecondsOfStep(step - 1) < seconds; ++step) {
     for (std::size_t robot = 0; robot < logs.size(); ++robot) entries[robot] = Step(robot, step);
-    for (std::size_t robot = 0; robot < logs.size(); ++robot)
+    for (std::size_t robot = 0; robot < logs.size(); ++robot) {
       logs[robot].steps.push_back(entries[robot]);
+    }
   }
 }
 

@@ -39,13 +39,14 @@ class LoopPilot final : public Pilot {
                           : -1.5 * static_cast<double>(briefing.placed.size())),
         random_(briefing.seed, "lead " + briefing.robot.name) {}
 
-  JointState Start() override { return {*Reference().position}; }
+  JointState Start() override { return {Reference().position}; }
 
   Order Next(std::size_t /*step*/, const JointState& own, std::span<const RobotLog> logs) override {
     if (leads_) AdaptSpeed(logs.front().steps.back().state);
-    const double lag = (*Reference().position - own.position).head<2>().matrix().norm();
+    const double lag = (Reference().position - own.position).head<2>().matrix().norm();
     if (lag < 0.3 + 0.5 * speed_) travelled_ += speed_ * kStepSeconds;
-    return {Reference(), {}, {}};
+    const JointState reference = Reference();
+    return {{reference.position, reference.velocity}, {}, {}};
   }
 
  private:
@@ -62,7 +63,7 @@ class LoopPilot final : public Pilot {
     return path_.At(static_cast<float>((laps - std::floor(laps)) * path_.length()));
   }
 
-  Setpoint Reference() const {
+  JointState Reference() const {
     constexpr double kReach = 0.1;
     const Vector2f here = PointAt(travelled_);
     const Vector2f behind = here - PointAt(travelled_ - kReach);

@@ -25,8 +25,9 @@ float MostOpenYaw(const Vector3f& eye, const Backdrop& backdrop) {
     ranges[i % kRays] = last;
   }
   std::array<float, kRays> sums{};
-  for (int i = 0; i < kRays * kWindow; ++i)
+  for (int i = 0; i < kRays * kWindow; ++i) {
     sums[i / kWindow] += ranges[(i / kWindow + i % kWindow) % kRays];
+  }
   return (static_cast<float>(std::ranges::max_element(sums) - sums.begin()) + (kWindow - 1) / 2.F) *
          kStep;
 }

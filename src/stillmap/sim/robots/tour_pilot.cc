@@ -16,8 +16,8 @@ struct Wanderer {
   Random random;
   double target = 0;
 
-  void Advance(Setpoint& reference) {
-    double& position = (*reference.position)[joint];
+  void Advance(Joints& positions, Joints& velocities) {
+    double& position = positions[joint];
     if (rate == 0 || low == high) return;
     const double step = rate * kStepSeconds;
     while (std::abs(target - position) <= step) {
@@ -27,8 +27,8 @@ struct Wanderer {
       if (is_relative || std::abs(next - position) > (high - low) / 4) target = next;
       if (step > (high - low) / 4) break;
     }
-    reference.velocity[joint] = std::copysign(rate, target - position);
-    position += reference.velocity[joint] * kStepSeconds;
+    velocities[joint] = std::copysign(rate, target - position);
+    position += velocities[joint] * kStepSeconds;
   }
 };
 
@@ -37,12 +37,12 @@ class TourPilot final : public Pilot {
  public:
   explicit TourPilot(const PilotBriefing& briefing)
       : plan_(PlanFor(briefing)),
-        reference_{ChooseStart(briefing, plan_)},
+        position_(ChooseStart(briefing, plan_)),
         speed_(static_cast<float>(briefing.robot.drive.speed)),
         rolls_(briefing.robot.kind == RobotKind::kDifferential),
         random_(briefing.seed, "tour " + briefing.robot.name),
-        goals_(plan_.Reachable(Planar(*reference_.position), kPassingRadius)),
-        checked_(*reference_.position) {
+        goals_(plan_.Reachable(Planar(position_), kPassingRadius)),
+        checked_(position_) {
     const DriveSpec& drive = briefing.robot.drive;
     const auto add = [&](Joint joint, double rate, double low, double high) {
       wanderers_.push_back(
@@ -59,24 +59,25 @@ class TourPilot final : public Pilot {
     }
   }
 
-  JointState Start() override { return {*reference_.position}; }
+  JointState Start() override { return {position_}; }
 
   Order Next(std::size_t step, const JointState& own, std::span<const RobotLog> /*logs*/) override {
     // The reference waits for a robot that falls behind.
     const float leash = 0.3F + 0.5F * speed_;
     const bool is_stuck = step % kStepsPerSecond == 0 && CheckStuck(own.position);
     if (is_stuck || (travelled_ >= path_.length() && path_.length() > 0) || step == 1) {
-      ChooseGoal(is_stuck ? Planar(own.position) : Planar(*reference_.position));
+      ChooseGoal(is_stuck ? Planar(own.position) : Planar(position_));
     }
     const Vector2f before = path_.At(travelled_);
-    if ((before - Planar(own.position)).norm() < leash)
+    if ((before - Planar(own.position)).norm() < leash) {
       travelled_ += speed_ * static_cast<float>(kStepSeconds);
+    }
     const Vector2f after = path_.At(travelled_);
     covered_ += (after - before).cwiseAbs();
-    reference_.position->head<2>() = after.cast<double>();
-    reference_.velocity.head<2>() = (after - before).cast<double>() * kStepsPerSecond;
-    for (Wanderer& wanderer : wanderers_) wanderer.Advance(reference_);
-    return {reference_, {}, {}};
+    position_.head<2>() = after.cast<double>();
+    velocity_.head<2>() = (after - before).cast<double>() * kStepsPerSecond;
+    for (Wanderer& wanderer : wanderers_) wanderer.Advance(position_, velocity_);
+    return {{position_, velocity_}, {}, {}};
   }
 
  private:
@@ -101,8 +102,9 @@ class TourPilot final : public Pilot {
       imbalance += std::abs(covered.x() - covered.y()) / (covered.sum() + 1) / kPieces;
     }
     float novelty = 6;
-    for (const Vector2f& past : visited_)
+    for (const Vector2f& past : visited_) {
       novelty = std::min(novelty, (past - path.At(path.length())).norm());
+    }
     return 60 * imbalance - novelty;
   }
 
@@ -121,8 +123,9 @@ class TourPilot final : public Pilot {
       const float fussiness = 1 - static_cast<float>(draw) / kMaxDraws;
       const float distance = (goal - from).norm();
       if (plan_.Clearance(goal) < 0.8F * fussiness || distance < 1.5F * fussiness ||
-          distance * fussiness > farthest)
+          distance * fussiness > farthest) {
         continue;
+      }
       ++found;
       std::vector<Vector2f> route = plan_.Route(from, goal, kPassingRadius);
       if (route.empty()) continue;
@@ -135,7 +138,9 @@ class TourPilot final : public Pilot {
   }
 
   FloorPlan plan_;
-  Setpoint reference_;
+  // Of the reference that the robot follows.
+  Joints position_;
+  Joints velocity_ = Joints::Zero();
   float speed_;
   bool rolls_;
   Random random_;

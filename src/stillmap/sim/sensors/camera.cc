@@ -51,8 +51,9 @@ float MeterGain(const Image<Colour>& radiance) {
   constexpr float kGreyCard = 0.2F;
   double sum = 0;
   int count = 0;
-  for (int i = 0; i < radiance.size(); i += kStride, ++count)
+  for (int i = 0; i < radiance.size(); i += kStride, ++count) {
     sum += std::log(Luminance(radiance[i]) + 0.003F);
+  }
   return kGreyCard / static_cast<float>(std::exp(sum / count));
 }
 
@@ -117,8 +118,9 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time,
   Develop(gain, static_cast<float>(sensor.noise), random.Bits(), images.frame.colour);
 
   if (sensor.camera.baseline > 0) {
-    for (Transform& pose : shot.world_from_camera)
+    for (Transform& pose : shot.world_from_camera) {
       pose.translate(Vector3f(static_cast<float>(sensor.camera.baseline), 0, 0));
+    }
     Expose(stage, shot, exposure, random.Bits());
     Develop(gain, static_cast<float>(sensor.noise), random.Bits(), images.right);
   }

@@ -35,8 +35,9 @@ class LooseBox {
     for (const auto& [a, b, c] : triangles) {
       if ((outside_[a] & outside_[b] & outside_[c]) != 0) continue;
       polygon_ = {points_[a], points_[b], points_[c]};
-      for (int side = 0; side < 4 && (outside_[a] | outside_[b] | outside_[c]) != 0; ++side)
+      for (int side = 0; side < 4 && (outside_[a] | outside_[b] | outside_[c]) != 0; ++side) {
         Clip(sides_.row(side));
+      }
       for (const Vector3f& point : polygon_) {
         if (point.z() > 0) box_.extend(point.hnormalized());
       }
@@ -53,8 +54,9 @@ class LooseBox {
       const float from = inwards.dot(whole[i]);
       const float to = inwards.dot(next);
       if (from >= 0) polygon_.push_back(whole[i]);
-      if ((from >= 0) != (to >= 0))
+      if ((from >= 0) != (to >= 0)) {
         polygon_.emplace_back(whole[i] + from / (from - to) * (next - whole[i]));
+      }
     }
   }
 
@@ -97,8 +99,9 @@ std::vector<Sighting> FindSightings(const Stage& stage, const Image<InstanceId>&
     Sighting sighting = by_id[(identity.id + 1) / 2];
     if (sighting.pixels == 0 || IsStructure(identity.class_name)) return;
     LooseBox loose(camera, world_from_camera);
-    for (std::size_t i = 0; i < meshes.size(); ++i)
+    for (std::size_t i = 0; i < meshes.size(); ++i) {
       loose.Add(posed.meshes[i].positions, meshes[i].triangles);
+    }
     const AlignedBox2f image(Vector2f::Zero(), Vector2f(camera.width(), camera.height()));
     sighting.id = identity.id;
     sighting.loose = loose.box().merged(sighting.tight).intersection(image);

@@ -25,8 +25,9 @@ struct Layout {
 // Where the walls cross one axis, centred on 0.
 std::vector<float> WallLines(int rooms, const Layout& layout, Random& random) {
   std::vector<float> lines = {0};
-  for (int i = 0; i < rooms; ++i)
+  for (int i = 0; i < rooms; ++i) {
     lines.push_back(lines.back() + random.Uniform(layout.shortest, layout.longest));
+  }
   const float middle = lines.back() / 2;
   for (float& line : lines) line -= middle;
   return lines;
@@ -144,14 +145,16 @@ void AddColumn(const Vector2f& at, const Site& site, Random& random, Room& hall)
 
 void AddExhibits(Random& random, Room& hall) {
   constexpr std::array kAlongWalls = {Bench, Bookcase, PottedPlant, Couch, Sideboard, Carton};
-  for (int i = 0; i < 24; ++i)
+  for (int i = 0; i < 24; ++i) {
     hall.AgainstWall(kAlongWalls[i % kAlongWalls.size()](random), random);
+  }
   for (int i = 0; i < 22; ++i) {
     if (const auto plinth = hall.InTheOpen(Plinth(random), 0.5F, random)) {
       hall.OnTop(*plinth, i % 3 == 0 ? Vase(random) : Sculpture(random), 0, random);
     }
-    if (i % 2 == 0)
+    if (i % 2 == 0) {
       hall.InTheOpen(random.Pick(std::array{Bench, Carton, PottedPlant})(random), 0.4F, random);
+    }
   }
   for (int i = 0; i < 60; ++i) hall.OnWall(WallHanging(random), 0.3F, random);
 }

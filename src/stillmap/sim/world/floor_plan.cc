@@ -50,8 +50,9 @@ void FloorPlan::MeasureClearance() {
   const auto relax = [&](int cell, std::span<const Step> earlier) {
     float& own = clearance_[cell];
     if (own == 0) return;
-    for (const auto& [offset, length] : earlier)
+    for (const auto& [offset, length] : earlier) {
       own = std::min(own, clearance_[cell + offset] + length);
+    }
   };
   for (int cell = 0; cell < clearance_.size(); ++cell) relax(cell, std::span(steps).first(4));
   for (int cell = clearance_.size() - 1; cell >= 0; --cell) relax(cell, std::span(steps).last(4));
@@ -126,8 +127,9 @@ std::vector<Vector2f> FloorPlan::Route(const Vector2f& from, const Vector2f& to,
     is_closed[cell] = true;
     for (const auto& [offset, length] : Steps(clearance_.width())) {
       const int next = cell + offset;
-      if (is_closed[next] || (clearance_[next] < radius && clearance_[next] <= clearance_[cell]))
+      if (is_closed[next] || (clearance_[next] < radius && clearance_[next] <= clearance_[cell])) {
         continue;
+      }
       const float squeeze = std::max(1 - (clearance_[next] - radius) / kComfort, 0.F);
       const float cost = costs[cell] + length * cell_size_ * (1 + 3 * squeeze * squeeze);
       if (cost >= costs[next]) continue;

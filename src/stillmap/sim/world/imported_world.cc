@@ -129,8 +129,9 @@ void ImportWorld(const WorldSpec& spec, const std::filesystem::path& assets, Sce
   const FloorPlan plan(VoxelGrid(world), FloorPlan::kStepHeight,
                        std::min(1.8F, world.limits.max().z() - 0.2F));
   const std::optional<Vector2f> open = plan.MostOpenPoint();
-  if (!open)
+  if (!open) {
     throw InputError(fmt::format("{} has no free floor. Check \"up\" and \"scale\".", spec.file));
+  }
   world.free_point = AtHeight(*open, std::min(1.2F, world.limits.max().z() / 2));
   if (world.is_indoors && world.lamps.empty()) AddLamps(plan, world);
 }

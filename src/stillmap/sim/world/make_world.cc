@@ -27,8 +27,9 @@ void Resurface(const SurfaceSpec& spec, const fs::path& assets, World& world) {
   material.albedo = Colour::Ones();
   material.repeats_per_unit = static_cast<float>(1 / spec.size);
   material.colour_map = ImportTexture(assets / spec.colour, MapContent::kColour);
-  if (!spec.normal.empty())
+  if (!spec.normal.empty()) {
     material.normal_map = ImportTexture(assets / spec.normal, MapContent::kData);
+  }
   if (!spec.roughness.empty()) {
     material.finish_map = ImportTexture(assets / spec.roughness, MapContent::kData);
     material.roughness = 1;

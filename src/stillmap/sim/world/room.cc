@@ -88,8 +88,9 @@ void Room::BuildWall(int side, const Material& material, const Material& trim) {
     piece(left, right, kLintelHeight, height_);
     if (sill > 0) piece(left, right, 0, sill);
     reached = right;
-    if (opening->is_owned)
+    if (opening->is_owned) {
       site_.Add(Frame(*opening, trim), world_from_wall * Placed({0, middle, 0}));
+    }
 
     const float depth = opening->kind == OpeningKind::kDoor ? kDoorway : 0.4F;
     const AlignedBox3f before = AlignedBox3f(Vector3f(0, left - 0.15F, sill),
@@ -128,7 +129,7 @@ bool Room::IsFreeOnWall(const AlignedBox3f& box) const {
 }
 
 std::optional<Room::Spot> Room::TryAt(Prop& prop, const Transform& pose, float margin) {
-  const Spot spot{pose, prop.Bounds()};
+  Spot spot{pose, prop.Bounds()};
   const AlignedBox3f box = spot.bounds.transformed(pose);
   const AlignedBox2f needed = Grown(Plan(box), margin);
   const auto overlaps = [&](const AlignedBox2f& other) { return other.intersects(needed); };

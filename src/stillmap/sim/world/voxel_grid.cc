@@ -111,8 +111,9 @@ void VoxelGrid::FloodInterior(const Vector3f& from) {
       if (!bounds_.contains(foot)) continue;
       const std::uint8_t* beside = &flags_[IndexOf(foot)];
       for (int z = low; z <= high; ++z) {
-        if (beside[z] == 0 && (z == low || beside[z - 1] != 0))
+        if (beside[z] == 0 && (z == low || beside[z - 1] != 0)) {
           queue.emplace_back(foot + Vector3i(0, 0, z));
+        }
       }
     }
   }
