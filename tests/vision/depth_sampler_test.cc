@@ -62,6 +62,23 @@ TEST(DepthSampler, AveragesANoisySensorWithoutBiasUpToItsRange) {
   }
 }
 
+// Half a pixel on a floor is 0.2% of its depth, and would be as much of the trajectory's scale.
+TEST(DepthSampler, ReadsASlantedSurfaceBetweenPixels) {
+  const auto depth_at = [](double x, double y) { return 1 / (0.05 + 0.001 * x + 0.002 * y); };
+  RgbdFrame frame = Step();
+  for (int y = 0; y < 100; ++y) {
+    for (int x = 0; x < 100; ++x) frame.depth(x, y) = std::lround(1000 * depth_at(x, y));
+  }
+  const DepthSampler sampler(Sensor(), frame, Vector6d::Zero());
+  const Eigen::Vector2d pixel(41.5, 49.5);
+  const Eigen::Vector2d ray = Sensor().camera.RayOf(pixel);
+  EXPECT_NEAR(1 / sampler.Measure(pixel, ray).value().value, depth_at(41.5, 49.5), 0.002);
+  EXPECT_NEAR(sampler.DepthAt(pixel, ray), depth_at(41.5, 49.5), 0.002);
+  for (const int side : {4, 8}) {
+    EXPECT_NEAR(sampler.MeanDepthAt(pixel, ray, side), depth_at(41.5, 49.5), 0.002);
+  }
+}
+
 TEST(DepthSampler, KnowsBothMarksOfNoMeasurement) {
   for (const std::uint16_t mark : {0, 65535}) {
     RgbdFrame frame = Step();

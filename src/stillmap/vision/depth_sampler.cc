@@ -75,12 +75,19 @@ std::optional<DepthSampler::Reading> DepthSampler::Locate(const Eigen::Vector2d&
       depth_from_colour_ * Eigen::Vector3d(guess * ray.x(), guess * ray.y(), guess);
   const std::optional<Eigen::Vector2d> moved = camera_.Project(point);
   if (!moved) return std::nullopt;
-  return Reading{Rounded(*moved), metres_per_unit_ * guess / point.z()};
+  return Reading{Rounded(*moved), *moved - Rounded(*moved).cast<double>(),
+                 metres_per_unit_ * guess / point.z()};
 }
 
 double DepthSampler::DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const {
   const std::optional<Reading> reading = Locate(pixel, ray);
-  return reading ? UnitsNear(reading->pixel) * reading->metres_per_unit : 0;
+  if (!reading) return 0;
+  // The mean with the pixel on the place's other side is true to a slanted surface.
+  const int units = UnitsNear(reading->pixel);
+  const Eigen::Vector2i across = (reading->rest * 3.9).cast<int>();
+  const int other = UnitsAt(reading->pixel + across);
+  const bool is_same = std::abs(other - units) < kSameSurfaceShare * units;
+  return (is_same ? 0.5 * (units + other) : units) * reading->metres_per_unit;
 }
 
 double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,
@@ -88,8 +95,10 @@ double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vect
   const std::optional<Reading> reading = Locate(pixel, ray);
   const int middle = reading ? UnitsNear(reading->pixel) : 0;
   if (!reading || middle == 0) return 0;
+  // Evenly about the corner at which the middle pixel begins.
   const int step = std::max(side / 4, 1);
-  const Eigen::Vector2i corner = reading->pixel.array() - (3 * step + 1) / 2;
+  const std::array offsets = {step / 2 - 2 * step, step / 2 - step, step - 1 - step / 2,
+                              2 * step - 1 - step / 2};
   const float inverse_middle = 1.0F / static_cast<float>(middle);
   const auto tolerance = static_cast<float>(kSameSurfaceShare * inverse_middle +
                                             4 * noise_ * reading->metres_per_unit);
@@ -97,7 +106,7 @@ double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vect
   int measured = 0;
   int used = 0;
   for (int i = 0; i < 16; ++i) {
-    const int units = UnitsAt(corner + step * Eigen::Vector2i(i % 4, i / 4));
+    const int units = UnitsAt(reading->pixel + Eigen::Vector2i(offsets[i % 4], offsets[i / 4]));
     if (units == 0) continue;
     ++measured;
     const float inverse = 1.0F / static_cast<float>(units);
@@ -116,10 +125,12 @@ std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
   std::array<double, 9> values{};
   int count = 0;
   double nearest = 0;
+  double slant = 0;  // What the way from the middle pixel to the exact place adds.
   for (int i = 0; i < 9; ++i) {
     const Eigen::Vector2i step(i % 3 - 1, i / 3 - 1);
     if (const int units = UnitsAt(reading->pixel + kWindowStepPixels * step)) {
       values[count] = 1 / (units * reading->metres_per_unit);
+      slant += values[count] * reading->rest.dot(step.cast<double>()) / (6 * kWindowStepPixels);
       nearest = std::max(nearest, values[count++]);
     }
   }
@@ -142,7 +153,8 @@ std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
   // The scatter that a noisy sensor has everywhere is averaged out. Any beyond it is the surface's.
   const double scatter = IsNoisy() ? noise_ * noise_ : 0;
   const double roughness = std::max(sum_of_squares / used - mean * mean - scatter, 0.0);
-  return InverseDepth{mean, std::sqrt(noise * noise + roughness + scatter / used)};
+  return InverseDepth{used == 9 ? mean + slant : mean,
+                      std::sqrt(noise * noise + roughness + scatter / used)};
 }
 
 }  // namespace stillmap

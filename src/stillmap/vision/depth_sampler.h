@@ -40,6 +40,7 @@ class DepthSampler {
  private:
   struct Reading {
     Eigen::Vector2i pixel;  // In the depth image.
+    Eigen::Vector2d rest;   // From there to the exact place.
     double metres_per_unit;
   };
 
