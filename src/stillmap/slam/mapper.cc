@@ -22,7 +22,6 @@ constexpr float kMotionPace = 0.3F;
 // Someone who passes in front of an old landmark that stays in place is no reason to drop it.
 constexpr float kSeasonedMotionPace = 0.075F;
 
-constexpr double kMinKeyframeSimilarity = 0.72;
 constexpr double kMinShareOfPeakInliers = 0.65;
 // A new island has had no chance to tell what moves, so its first keyframes come sooner.
 constexpr Time kFirstKeyframeInterval = std::chrono::milliseconds(200);
@@ -113,12 +112,12 @@ void Mapper::UpdateRecords(const Matches& matches) {
 bool Mapper::WantsKeyframe(const TrackedFrame& frame) {
   peak_inliers_ = std::max(peak_inliers_, frame.inliers);
   if (optimiser_.IsAdjustingLocally() || !frame.knows_motion) return false;
-  if (frame.keyframe_similarity < kMinKeyframeSimilarity) return true;
+  if (!frame.oldest_alike) return true;
+  const Keyframe& oldest = map_.keyframe(*frame.oldest_alike);
   const Time interval = keyframes_since_start_ * kFirstKeyframeInterval;
   const bool is_time = frame.view.time > last_keyframe_time_ + interval;
   const bool is_fading = frame.inliers < kMinShareOfPeakInliers * peak_inliers_;
-  const Keyframe& closest = map_.keyframe(frame.closest_keyframe);
-  if (closest.visit == visit_ && frame.view.time - closest.time < kRevisitAge) {
+  if (oldest.visit == visit_ && frame.view.time - oldest.time < kRevisitAge) {
     return is_time || is_fading;
   }
   // A known view is worth another keyframe only if it has changed.

@@ -17,6 +17,7 @@ constexpr double kRepeatWorth = 0.2;
 constexpr double kMaxBaselineShare = 2.0 / 3;
 // Of the closest keyframe's similarity. The newest knows best what has lately come and gone.
 constexpr double kMinShareForNewest = 0.6;
+constexpr double kAlikeSimilarity = 0.72;
 
 using Probes = std::array<Eigen::Vector3d, kProbeCount>;
 
@@ -59,6 +60,7 @@ void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
   candidates_.clear();
   closest_ = among.front();
   similarity_ = 0;
+  oldest_alike_.reset();
   double newest_similarity = 0;
   for (const KeyframeId id : among) {
     const Pose keyframe_from_camera = map.keyframe(id).shot.camera_from_world * world_from_camera;
@@ -68,6 +70,9 @@ void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
     for (int i = 0; i < kProbeCount; ++i) {
       const auto pixel = grid_.camera().Project(keyframe_from_camera * probes[i]);
       if (pixel && grid_.camera().Contains(*pixel)) candidate.probes_seen |= std::uint64_t{1} << i;
+    }
+    if (similarity_of(candidate) >= kAlikeSimilarity) {
+      oldest_alike_ = std::min(id, oldest_alike_.value_or(id));
     }
     if (id == map.newest_keyframe()) newest_similarity = similarity_of(candidate);
     if (similarity_of(candidate) > similarity_) {

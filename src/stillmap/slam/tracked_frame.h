@@ -14,8 +14,8 @@ struct TrackedFrame {
   int inliers;
   const MotionEstimator& motion_estimator;
 
-  KeyframeId closest_keyframe = -1;  // None on the first frame of an island.
-  double keyframe_similarity = 0;    // As NearbyKeyframes::similarity.
+  KeyframeId closest_keyframe = -1;          // None on the first frame of an island.
+  std::optional<KeyframeId> oldest_alike{};  // As in NearbyKeyframes.
   // False where prediction had to settle a direction, as along a blank wall.
   bool is_measured = true;
   // What the track's continuity alone says of the pose against the closest keyframe.

@@ -99,7 +99,7 @@ std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, Map& map) {
   TrackedFrame tracked = Accept(fix);
   tracked.closest_keyframe = reference_ = locator_.nearby().closest();
   reference_from_world_ = map.PoseOf(reference_);
-  tracked.keyframe_similarity = locator_.nearby().similarity();
+  tracked.oldest_alike = locator_.nearby().oldest_alike();
   tracked.is_measured = is_measured;
   tracked.information = InformationAfterPredicting(unlinked_blind_seconds_);
   return tracked;
