@@ -100,13 +100,13 @@ TEST(Recovery, TracksThroughAViewBeyondTheDepthRange) {
   EXPECT_LT((last * scene.CameraFromCamera(ToSeconds(time), 0)).AngleRadians(), 0.03);
 }
 
-// A focal length that is 2.5% off makes a full turn come out some degrees wrong.
+// A focal length that is 3.5% off makes a full turn come out some degrees wrong.
 TEST(Loops, ClosingOneRemovesTheDriftAndGivesTheSameBitsOnAThread) {
   Scene truth = MakeRoom(28);
   truth.world_from_camera = [](double t) { return LookFrom({0, 0, 0}, 1.8 * t); };
   Scene believed = truth;
   believed.sensor.camera =
-      Camera({268.5, 267.5, 158.3, 121.1, 0.04, -0.08, 0.001, -0.001}, 320, 240);
+      Camera({271.2, 270.1, 158.3, 121.1, 0.04, -0.08, 0.001, -0.001}, 320, 240);
   const auto film = [&](int i, RgbdFrame& frame) { frame = Render(truth, i * kInterval); };
   const Outcome outcome = RunOn(believed, 175, {.use_thread = false}, film);
   const auto angle_error = [&](const StampedPose& pose) {

@@ -122,7 +122,10 @@ bool Mapper::WantsKeyframe(const TrackedFrame& frame) {
   }
   // A known view is worth another keyframe only if it has changed.
   if (is_fading && frame.inliers < kScarceInliers) return true;
-  return is_time && frame.motion_estimator.UnknownShare(frame.view) > kMinUnknownShare;
+  if (!is_time) return false;
+  const bool has_changed = frame.motion_estimator.UnknownShare(frame.view) > kMinUnknownShare;
+  // The dense map believes a change since the last visit only once two keyframes have seen it.
+  return std::exchange(owes_second_look_, has_changed && oldest.visit != visit_) || has_changed;
 }
 
 const std::vector<Seed>& Mapper::FindSeeds(const RgbdFrame& images, const TrackedFrame& frame) {

@@ -43,6 +43,7 @@ class Mapper {
   std::optional<KeyframeId> unadjusted_;  // The last frame, if it became a keyframe.
   int keyframes_since_start_ = 1;
   Time last_keyframe_time_ = Time::min() / 2;
+  bool owes_second_look_ = false;
   int peak_inliers_ = 0;  // Since the newest keyframe.
 };
 
