@@ -119,7 +119,7 @@ def test_the_dense_crowd_has_nothing_where_the_empty_room_was_free(run, real_rec
     points = read_mesh(out / "map.ply")[0]["position"]
     # The first camera is the world, and saw no one.
     folder = real_recording(CROWD)
-    depth = np.asarray(Image.open(folder / np.loadtxt(folder / "depth.txt", str)[0, 1])) / 5000
+    depth = np.asarray(Image.open(folder / np.loadtxt(folder / "depth.txt", object)[0, 1])) / 5000
     intrinsics = summary["configuration"]["intrinsics"]
     pixels = np.rint(points[:, :2] / points[:, 2:] * intrinsics[:2] + intrinsics[2:4]).astype(int)
     in_view = ((pixels >= 0) & (pixels < (640, 480))).all(axis=1)

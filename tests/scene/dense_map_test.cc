@@ -94,6 +94,17 @@ TEST(DenseMap, LeavesOutSomeoneWhoOnlySwaysButKeepsAStatue) {
   }
 }
 
+TEST(DenseMap, AGlimpseOfAHumanShapeIsTakenForSomeone) {
+  Scene scene = Parlour();
+  scene.boxes.push_back(StillBox({0.5, 1.25, 0.3}, {0.5, 0.575, 2.4}));
+  const auto count = [&] {
+    return VerticesOn(scene.boxes[2], scene, DenseOf(scene, RunOn(scene, 40).map));
+  };
+  EXPECT_GT(count(), 400);
+  scene.boxes.push_back(StillBox({0.17, 0.3, 0.17}, {0.5, -0.2, 2.335}));
+  EXPECT_EQ(count(), 0);
+}
+
 TEST(DenseMap, FurnitureThatWasMovedBetweenVisitsFadesOutAndIn) {
   Scene scene = Parlour();
   const Box before = scene.boxes[1];

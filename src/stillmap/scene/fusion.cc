@@ -135,6 +135,7 @@ struct Testimony {
       voxel.wobble = static_cast<std::uint8_t>(std::min(
           1 + 5000 * std::sqrt(std::max(variance, 0.0F)) * count / square_gaps[3], 255.0F));
     }
+    voxel.sightings = std::min(still, 255);
     voxel.unrest = 255 * moving / (moving + still);
     return voxel;
   }

@@ -16,6 +16,7 @@ struct SurfaceVoxel {
   // How far scans that faced it squarely disagree on its distance, in fifths of a millimetre from 1
   // up, as it would be at 2 m. 0 if too few did.
   std::uint8_t wobble = 0;
+  std::uint8_t sightings = 0;  // Still ones, up to 255.
 };
 
 using SurfaceVolume = Blocks<SurfaceVoxel>;

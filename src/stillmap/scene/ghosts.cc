@@ -21,6 +21,8 @@ constexpr std::size_t kMinWobbles = 10;
 // No less than 4 mm counts, however exact the sensor.
 constexpr float kMinGhostWobble = 20;
 constexpr float kMinGhostUnrest = 0.1F;
+// Fewer keyframes cannot show a sway, so what looks like someone is taken for someone.
+constexpr int kSightingsToProveStill = 15;
 
 class Connections {
  public:
@@ -42,17 +44,31 @@ class Connections {
 };
 
 struct Piece {
-  int vertices = 0;
-  float top = -INFINITY;
+  std::vector<Eigen::Vector3f> places;  // In the floor's frame.
+  Eigen::AlignedBox3f bounds;
   float unrest = 0;
+  int sightings = 0;
   std::vector<std::uint8_t> wobbles;
   bool is_ghost = false;
 
-  void Add(const SurfaceVoxel& voxel, float height) {
-    ++vertices;
-    top = std::max(top, height);
+  void Add(const SurfaceVoxel& voxel, const Eigen::Vector3f& place) {
+    places.push_back(place);
+    bounds.extend(place);
     unrest += static_cast<float>(voxel.unrest) / 255;
+    sightings += voxel.sightings;
     if (voxel.wobble > 0) wobbles.push_back(voxel.wobble);
+  }
+
+  // Upright, of someone's height and width, and narrow at the top.
+  bool HasHumanShape() const {
+    const float top = bounds.max().z();
+    const float width = bounds.sizes().head<2>().norm();
+    if (top < 1.35F || top > 2.2F || bounds.sizes().z() < 0.5F * top || width > 1.1F) return false;
+    Eigen::AlignedBox3f head;
+    for (const Eigen::Vector3f& place : places) {
+      if (place.z() > top - 0.12F) head.extend(place);
+    }
+    return head.sizes().head<2>().norm() < std::min(0.35F, 0.7F * width);
   }
 
   // 0 if too little is known.
@@ -64,7 +80,10 @@ struct Piece {
   }
 
   bool Moves(float usual_wobble) {
+    const float top = bounds.max().z();
+    const auto vertices = static_cast<int>(places.size());
     if (top < kAnkleMetres) return false;
+    if (sightings < kSightingsToProveStill * vertices && HasHumanShape()) return true;
     const float wobble = MedianWobble();
     if (wobble == 0) return unrest > kMinGhostUnrest * vertices;
     const float factor = top > kMinStandingMetres ? kTallWobbleFactor : kLowWobbleFactor;
@@ -92,9 +111,11 @@ void IncludeFeet(const SceneMesh& scene, const std::vector<float>& heights,
 void RemoveGhosts(const Floor& floor, SceneMesh& scene) {
   const int count = static_cast<int>(scene.voxels.size());
   std::vector<float> heights(count);
-  std::ranges::transform(scene.mesh.vertices, heights.begin(), [&](const ColouredPoint& vertex) {
-    return static_cast<float>((floor.floor_from_world * vertex.position.cast<double>()).z());
-  });
+  const auto place_of = [&](int vertex) -> Eigen::Vector3f {
+    return (floor.floor_from_world * scene.mesh.vertices[vertex].position.cast<double>())
+        .cast<float>();
+  };
+  for (int i = 0; i < count; ++i) heights[i] = place_of(i).z();
   Connections connections(count);
   for (const std::array<int, 3>& corners : scene.mesh.triangles) {
     for (int i = 0; i < 3; ++i) {
@@ -106,12 +127,12 @@ void RemoveGhosts(const Floor& floor, SceneMesh& scene) {
   Piece whole;
   std::map<int, Piece> pieces;
   for (int i = 0; i < count; ++i) {
-    whole.Add(scene.voxels[i], heights[i]);
-    pieces[connections.RootOf(i)].Add(scene.voxels[i], heights[i]);
+    whole.Add(scene.voxels[i], place_of(i));
+    pieces[connections.RootOf(i)].Add(scene.voxels[i], place_of(i));
   }
   const float usual_wobble = whole.MedianWobble();
   for (auto& [root, piece] : pieces) {
-    const float area = piece.vertices * scene.spacing_metres * scene.spacing_metres;
+    const float area = piece.places.size() * scene.spacing_metres * scene.spacing_metres;
     piece.is_ghost =
         area < kMaxCrumbSquareMetres || (area < kMaxGhostSquareMetres && piece.Moves(usual_wobble));
   }
