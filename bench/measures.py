@@ -30,6 +30,15 @@ def stillmap(*arguments: str | Path) -> Summary:
     return summary
 
 
+def render(preset: str, seed: int, changes: str, recording: Path) -> Summary:
+    """Without masks or boxes. A recording that is there already is kept."""
+    recording.parent.mkdir(parents=True, exist_ok=True)
+    scenario = recording.parent / f"{recording.name}.yaml"
+    lines = ["version: 1", f"base: {preset}", f"seed: {seed}", "truth: {masks: off, boxes: off}"]
+    scenario.write_text("\n".join([*lines, changes]))
+    return stillmap("sim", "run", scenario, "-o", recording)
+
+
 def matrices(rows: Array) -> Array:
     """From rows of x, y, z, qx, qy, qz, qw."""
     poses = np.tile(np.eye(4), (len(rows), 1, 1))

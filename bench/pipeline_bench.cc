@@ -8,11 +8,13 @@
 #include <numeric>
 #include <opencv2/features2d.hpp>
 #include <opencv2/imgproc.hpp>
-#include <span>
+#include <string_view>
 #include <vector>
 
+#include "stillmap/cli/flag_values.h"
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/io/tum_recording.h"
+#include "stillmap/core/quantile.h"
+#include "stillmap/io/recording.h"
 #include "stillmap/slam/system.h"
 
 namespace stillmap {
@@ -31,27 +33,25 @@ double TimeYardstick(ColourImage& colour) {
   return ThreadCpuSeconds() - start;
 }
 
-double Percentile(std::vector<double> values, double share) {
-  std::ranges::sort(values);
-  return values[static_cast<std::size_t>(share * static_cast<double>(values.size() - 1))];
-}
-
-void Benchmark(const char* folder) {
-  const Recording recording = OpenTumRecording(folder, {});
+void Benchmark(const char* folder, const SensorOverrides& overrides) {
+  const Recording recording = OpenRecording(folder, overrides);
   // On one thread, this thread's clock sees all the work.
-  System system(recording.sensor, {.use_thread = false});
-  ImageReader reader;
-  RgbdFrame frame;
+  System system(recording.rig, {.use_thread = false});
+  FrameLoader loader;
+  std::size_t samples_given = 0;
+  Frame frame;
   double decoding = 0;
   std::vector<double> yardsticks;
   std::vector<double> frame_seconds;
   for (const FrameFiles& files : recording.frames) {
     {
       const ScopedCpuTimer timer(decoding);
-      LoadFrame(files, recording.sensor.camera, reader, frame);
+      loader.Load(files, recording.rig, frame);
     }
     {
       const ScopedCpuTimer timer(frame_seconds.emplace_back());
+      for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given))
+        system.AddImu(sample);
       system.Process(frame);
     }
     yardsticks.push_back(TimeYardstick(frame.colour));
@@ -62,18 +62,19 @@ void Benchmark(const char* folder) {
                                        ThreadCpuSeconds() - before_finish);
 
   const auto frames = static_cast<double>(recording.frames.size());
-  const double yardstick = Percentile(yardsticks, 0.5);
+  const double yardstick = Quantile(yardsticks, 0.5);
   const auto row = [&](std::string_view name, double seconds) {
     fmt::print("  {:<24}{:8.2f}{:14.2f}\n", name, 1000 * seconds, seconds / yardstick);
   };
-  fmt::print("{}: tracked {} of {} frames\n  {:<24}{:>8}{:>14}\n", folder,
-             result.trajectory.poses.size(), frames, "CPU time per frame", "ms", "x yardstick");
+  fmt::print("{} ({}): tracked {} of {} frames\n  {:<24}{:>8}{:>14}\n", folder,
+             SensorsOf(recording.rig), result.trajectory.poses.size(), frames, "CPU time per frame",
+             "ms", "x yardstick");
   for (std::size_t i = 0; i < kStageNames.size(); ++i) {
     row(kStageNames[i], result.times.seconds[i] / frames);
   }
   row("all, without decoding", total / frames);
-  row("median frame", Percentile(frame_seconds, 0.5));
-  row("99th percentile", Percentile(frame_seconds, 0.99));
+  row("median frame", Quantile(frame_seconds, 0.5));
+  row("99th percentile", Quantile(frame_seconds, 0.99));
   row("decoding", decoding / frames);
   row("yardstick", yardstick);
 }
@@ -83,12 +84,19 @@ void Benchmark(const char* folder) {
 
 int main(int argc, char** argv) {
   if (argc < 2) {
-    std::fputs("usage: pipeline_bench RECORDING...\n", stderr);
+    std::fputs("usage: pipeline_bench [[--sensors SENSORS] RECORDING]...\n", stderr);
     return 2;
   }
   try {
     cv::setNumThreads(0);
-    for (const char* folder : std::span(argv + 1, argc - 1)) stillmap::Benchmark(folder);
+    stillmap::SensorOverrides overrides;
+    for (int i = 1; i < argc; ++i) {
+      if (std::string_view(argv[i]) == "--sensors" && i + 1 < argc) {
+        overrides.sensors = stillmap::ParseSensors(argv[++i]);
+      } else {
+        stillmap::Benchmark(argv[i], overrides);
+      }
+    }
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
     return 1;

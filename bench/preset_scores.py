@@ -7,7 +7,7 @@ RGB-D stream is rendered. Work that is already in the folder is resumed.
 import argparse
 from pathlib import Path
 
-from measures import Summary, false_closures, share_off_static_scene, stillmap
+from measures import Summary, false_closures, render, share_off_static_scene, stillmap
 
 DRONE_PRESETS = ["s", "sh", "d", "dh", "f", "fh", "wo", "woh"]
 ROVER_PRESETS = ["ideal", "low-light", "low-texture", "dynamic"]
@@ -23,7 +23,7 @@ GOOD_ATE_METRES = 0.01
 
 
 def track(recording: Path, *flags: str) -> Summary:
-    return stillmap("run", recording, "-o", f"{recording}-slam", *flags)
+    return stillmap("run", recording, "-o", f"{recording}-slam", "--sensors", "rgbd", *flags)
 
 
 def cells(recording: Path, summary: Summary) -> list[str]:
@@ -45,12 +45,9 @@ def ate_without_movers(rendered: Path) -> str:
 
 
 def row(preset: str, seed: int, folder: Path) -> str:
-    folder.mkdir(parents=True, exist_ok=True)
-    scenario = folder / "scenario.yaml"
-    lines = ["version: 1", f"base: {preset}", f"seed: {seed}", "truth: {masks: off, boxes: off}"]
-    scenario.write_text("\n".join([*lines, RGBD_ONLY if preset in ROVER_PRESETS else ""]))
     rendered, degraded = folder / "rendered", folder / "degraded"
-    camera = stillmap("sim", "run", scenario, "-o", rendered)["robots"][0]["sensors"][0]
+    changes = RGBD_ONLY if preset in ROVER_PRESETS else ""
+    camera = render(preset, seed, changes, rendered)["robots"][0]["sensors"][0]
     stillmap("sim", "degrade", rendered, "-o", degraded)
     is_drone = preset in DRONE_PRESETS
     has_movers = camera["dynamic_frames"] > 0

@@ -72,7 +72,7 @@ void Measure(const std::string& name, const std::string& assets) {
   const ClassTable classes(experiment.scene);
   Stage stage(experiment, backdrop);
   Photographer photographer;
-  CameraImages images;
+  Frame images;
   std::vector<PosedMover> later;
   Masks masks;
 

@@ -7,6 +7,7 @@ stillmap_module(io USES core PRIVATE PkgConfig::deflate PkgConfig::spng PkgConfi
 stillmap_module(optim USES core)
 stillmap_module(vision USES core PRIVATE PkgConfig::highway)
 
+stillmap_module(inertial USES optim)
 stillmap_module(map USES io optim vision PRIVATE SQLite::SQLite3 Threads::Threads)
 stillmap_module(motion USES vision)
 stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
@@ -15,8 +16,10 @@ stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cerea
 target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_MAJOR})
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
+stillmap_module(depth USES map PRIVATE PkgConfig::highway)
 stillmap_module(scene USES map PRIVATE Threads::Threads)
-stillmap_module(slam USES map motion place PRIVATE Threads::Threads)
+
+stillmap_module(slam USES depth inertial motion place PRIVATE Threads::Threads)
 
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)

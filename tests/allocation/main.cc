@@ -6,7 +6,7 @@
 #include <cstddef>
 
 #include "stillmap/slam/system.h"
-#include "support/synthetic_scene.h"
+#include "support/runs.h"
 
 namespace {
 std::atomic<long> allocations = 0;
@@ -23,29 +23,38 @@ extern "C" void* malloc(std::size_t size) {
 namespace stillmap::test {
 namespace {
 
-TEST(Allocation, OnlyKeyframesAllocate) {
-  constexpr int kWarmUpFrames = 6;
+class Allocation : public testing::TestWithParam<CameraKind> {};
+
+INSTANTIATE_TEST_SUITE_P(, Allocation, testing::Values(CameraKind::kRgbd, CameraKind::kStereo));
+
+TEST_P(Allocation, OnlyKeyframesAllocate) {
+  const bool has_imu = GetParam() == CameraKind::kStereo;
+  const int warm_up_frames = has_imu ? 15 : 6;
   // A keyframe is made, then its adjustment is begun, and then that is taken over.
   constexpr int kKeyframeWorkFrames = 4;
-  Scene scene = MakeRoom();
+  Scene scene = WithRig(MakeRoom(), GetParam(), has_imu);
   scene.boxes.push_back(Walker({0, 0.3, 1.6}, 1, 0.7));
   System system(scene.sensor, {.use_thread = false});
   int since_keyframe = 0;
   int ordinary_frames = 0;
+  std::vector<int> allocating;
   for (int i = 0; i < 120; ++i) {
-    const RgbdFrame frame = Render(scene, i / 30.0);
+    const Frame frame = Render(scene, i / 30.0);
     const long before = allocations;
+    FeedImu(scene, i, system);
     const FrameResult result = system.Process(frame);
     const long count = allocations - before;
     since_keyframe = result.is_keyframe ? 0 : since_keyframe + 1;
     if (result.is_keyframe) {
       EXPECT_GT(count, 0) << "the counter does not work";
-    } else if (i >= kWarmUpFrames && since_keyframe >= kKeyframeWorkFrames) {
-      EXPECT_EQ(count, 0) << "frame " << i;
+    } else if (i >= warm_up_frames && since_keyframe >= kKeyframeWorkFrames) {
+      if (count > 0) allocating.push_back(i);
       ++ordinary_frames;
     }
   }
   EXPECT_GT(ordinary_frames, 70);
+  // A stereo pair's first keyframes are adjusted twice more, each time begun and taken over.
+  EXPECT_LE(allocating.size(), has_imu ? 4 : 0) << testing::PrintToString(allocating);
 }
 
 }  // namespace

@@ -15,9 +15,8 @@ TEST(FlagValues, ReadsFrameRangesWithOpenEnds) {
 }
 
 TEST(FlagValues, ReadsIntrinsicsInOpenCvsOrder) {
-  EXPECT_THAT(ParseIntrinsics("1, 2,3,4"), testing::FieldsAre(1, 2, 3, 4, 0, 0, 0, 0, 0));
-  EXPECT_THAT(ParseIntrinsics("1,2,3,4,5,6,7,8,-9e-1"),
-              testing::FieldsAre(1, 2, 3, 4, 5, 6, 7, 8, -0.9));
+  EXPECT_EQ(ParseIntrinsics("1, 2,3,4"), (Intrinsics{1, 2, 3, 4}));
+  EXPECT_EQ(ParseIntrinsics("1,2,3,4,5,6,7,8,-9e-1"), (Intrinsics{1, 2, 3, 4, 5, 6, 7, 8, -0.9}));
   for (const char* text : {"", "1,2,3", "1,2,3,4,", "1,2,3,nan", "1,2,3,4,5"}) {
     EXPECT_THAT([&] { ParseIntrinsics(text); }, RefusesWith("fx,fy,cx,cy")) << text;
   }

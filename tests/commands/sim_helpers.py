@@ -4,6 +4,7 @@ import io
 import json
 
 import numpy as np
+import yaml
 from evo.tools import file_interface
 from helpers import stillmap_json
 from PIL import Image
@@ -63,8 +64,7 @@ def flow_of(folder, frame):
 
 
 def calibration_of(folder):
-    lines = (line.split("#")[0].split(":") for line in (folder / "calibration.yaml").open())
-    return {key: json.loads(value) for key, value in lines}
+    return yaml.safe_load((folder / "calibration.yaml").read_text())
 
 
 def pose_of(folder, frame):

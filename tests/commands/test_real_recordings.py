@@ -1,6 +1,7 @@
 """Holds the accuracy on real recordings, with the default settings."""
 
 import functools
+import itertools
 
 import numpy as np
 import pytest
@@ -11,6 +12,9 @@ from scipy.ndimage import minimum_filter
 
 CROWD = "rgbd_bonn_crowd"
 OFFICE = "rgbd_dataset_freiburg1_rpy"
+ROAD = "kitti_06_stereo"
+HALL = "euroc_mh01_stereo"
+FLIGHT = "euroc_mh05_mono"
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +36,11 @@ def run(real_recording, tmp_path_factory):
         (CROWD, ("--stride", "3"), 0.025, 0.99),
         (CROWD, ("--stride", "3", "--motion", "threshold"), 0.025, 0.99),
         (OFFICE, (), 0.021, 0.99),
+        (ROAD, (), 0.039, 0.99),
+        (HALL, (), 0.0045, 0.99),
+        (HALL, ("--sensors", "stereo"), 0.0045, 0.99),
+        (FLIGHT, ("--sensors", "mono"), 0.042, 0.9),
+        (FLIGHT, (), 0.10, 0.9),
     ],
 )
 def test_accuracy_and_memory(run, name, flags, max_ate, min_rate):
@@ -39,6 +48,13 @@ def test_accuracy_and_memory(run, name, flags, max_ate, min_rate):
     assert summary["score"]["ate_rmse"] <= max_ate
     assert summary["score"]["tracking_rate"] >= min_rate
     assert summary["peak_memory_mb"] <= 200
+
+
+def test_the_imu_gives_a_single_camera_its_scale(run, real_recording):
+    _, out = run(FLIGHT)
+    truth = real_recording(FLIGHT) / "mav0/state_groundtruth_estimate0/data.csv"
+    score = stillmap_json("eval", truth, out / "trajectory.txt", "--align", "sim3")
+    assert score["scale"] == pytest.approx(1, abs=0.03)
 
 
 def test_live_accuracy_in_the_crowd(run, real_recording):
@@ -66,8 +82,10 @@ def test_motion_handling_costs_little_where_nothing_moves(run):
     assert with_motion["score"]["ate_rmse"] < 1.05 * without["score"]["ate_rmse"]
 
 
-@pytest.mark.parametrize("name", [CROWD, OFFICE])
-@pytest.mark.parametrize("threads", ["1", "2", "4"])
+@pytest.mark.parametrize(
+    ("name", "threads"),
+    [*itertools.product([CROWD, OFFICE], "124"), *itertools.product([ROAD, HALL, FLIGHT], "4")],
+)
 def test_results_are_the_same_bytes(run, name, threads):
     _, first = run(name)
     _, again = run(name, "--threads", threads)

@@ -139,7 +139,7 @@ def test_names_what_a_folder_lacks(recording, tmp_path, out):
     def complaint(folder):
         return refusal("run", folder, "-o", out)
 
-    assert "Pass --intrinsics" in complaint(recording)
+    assert "or --intrinsics" in complaint(recording)
     assert "does not exist" in complaint(tmp_path / "absent")
     (tmp_path / "empty").mkdir()
     assert "is empty" in complaint(tmp_path / "empty")

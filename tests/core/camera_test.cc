@@ -33,6 +33,29 @@ TEST(Camera, JacobianMatchesNumericDifferences) {
   EXPECT_LT((NumericJacobian<2, 2>(pixel) - camera.PixelJacobian(ray)).norm(), 1e-5);
 }
 
+constexpr Intrinsics kFisheye{190.9, 190.8, 254.9,  256.9,  0.0035,        0.0007,
+                              0,     0,     -0.002, 0.0002, Lens::kFisheye};
+
+TEST(Camera, AFisheyeProjectsLikeOpenCvAndBack) {
+  const Camera camera(kFisheye, 512, 512);
+  const cv::Matx33d matrix(kFisheye.fx, 0, kFisheye.cx, 0, kFisheye.fy, kFisheye.cy, 0, 0, 1);
+  Random random;
+  for (int i = 0; i < 100; ++i) {
+    const Eigen::Vector2d ray = random.Vector(0.025 * i).head<2>();
+    std::vector<cv::Point2d> expected;
+    cv::fisheye::distortPoints(std::vector{cv::Point2d(ray.x(), ray.y())}, expected, matrix,
+                               kFisheye.Coefficients());
+    const Eigen::Vector2d pixel = camera.Project(ray.homogeneous()).value();
+    EXPECT_LT((pixel - Eigen::Vector2d(expected[0].x, expected[0].y)).norm(), 1e-9);
+    EXPECT_LT((camera.RayOf(pixel) - ray).norm(), 1e-6);
+    const auto moved = [&](const Eigen::Vector2d& step) { return camera.PixelOf(ray + step); };
+    EXPECT_LT((NumericJacobian<2, 2>(moved) - camera.PixelJacobian(ray)).norm(), 1e-5);
+  }
+  // The corners lie behind the camera.
+  EXPECT_FALSE(camera.Contains({2, 2}));
+  EXPECT_TRUE(camera.RayOf({2, 2}).allFinite());
+}
+
 TEST(Camera, DoesNotFoldFarRaysBackIntoTheImage) {
   const Camera camera({500, 500, 320, 240, 0, -0.1}, 640, 480);
   ASSERT_TRUE(camera.Contains(camera.PixelOf({1.75, 0})));

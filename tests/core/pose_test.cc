@@ -40,5 +40,15 @@ TEST(Pose, DerivativesMatchNumericDifferences) {
             1e-8);
 }
 
+TEST(Pose, LeftJacobianMatchesNumericDifferences) {
+  for (const double angle : {0.0, 1e-5, 0.4, 2.5}) {
+    const Eigen::Vector3d turn = angle * Eigen::Vector3d(0.6, -0.48, 0.64);
+    const auto on_left = [&](const Eigen::Vector3d& step) {
+      return TurnOf(RotationOf(turn + step) * RotationOf(-turn));
+    };
+    EXPECT_LT((NumericJacobian<3, 3>(on_left) - LeftJacobian(turn)).norm(), 1e-8);
+  }
+}
+
 }  // namespace
 }  // namespace stillmap::test

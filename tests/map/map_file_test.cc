@@ -3,6 +3,7 @@
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "support/checks.h"
+#include "support/felt_motion.h"
 #include "support/random.h"
 #include "support/runs.h"
 #include "support/scratch_folder.h"
@@ -69,6 +70,33 @@ TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
   }
 }
 
+TEST_F(MapFile, HoldsTheLensTheScaleGuessesAndInertia) {
+  Scene mono = WithRig(scene, CameraKind::kMono, false);
+  mono.world_from_camera = Tumbling;
+  map = RunOn(mono, 25).map;
+  const Preintegration felt =
+      StreamOf(Tumbling, 1).Integrate(Time(), FromSeconds(0.4), TypicalBias());
+  const InertialState state{{1, 2, 3}, {0, 9, 1}, TypicalBias()};
+  map.SetImuMount(TypicalImuMount());
+  map.SetInertia(1, {state, felt});
+  const Intrinsics lens{150, 150, 160, 120, 0.01, 0, 0, 0, 0, 0.001, Lens::kFisheye};
+  MapWriter(path, Camera(lens, 320, 240)).Write(map);
+
+  const StoredMap stored = ReadMap(path);
+  EXPECT_TRUE(stored.camera.intrinsics() == lens);
+  EXPECT_FALSE(stored.map.keyframe(0).KnowsScale());
+  EXPECT_TRUE(stored.map.landmark(0).sightings[0].observation.depth_is_guess);
+  EXPECT_LT(Distance(stored.map.camera_from_imu(), TypicalImuMount()), 1e-12);
+  const Inertia inertia = stored.map.keyframe(1).inertia.value();
+  EXPECT_TRUE(inertia.state.velocity == state.velocity && inertia.state.gravity == state.gravity &&
+              inertia.state.bias == state.bias);
+  const Preintegration read = inertia.felt.value();
+  EXPECT_LT(Distance({read.rotation, read.position}, {felt.rotation, felt.position}), 1e-12);
+  EXPECT_TRUE(read.seconds == felt.seconds && read.velocity == felt.velocity &&
+              read.bias == felt.bias && read.by_bias == felt.by_bias &&
+              read.covariance == felt.covariance && read.bias_variance == felt.bias_variance);
+}
+
 TEST_F(MapFile, NamesWhatIsWrongInsideIt) {
   const std::vector<std::pair<std::string, std::string>> faults = {
       {"UPDATE keyframes SET x = 1e999", "\"x\" is invalid"},
@@ -80,8 +108,10 @@ TEST_F(MapFile, NamesWhatIsWrongInsideIt) {
       {"UPDATE images SET depth = grey", "another size or kind"},
       {"UPDATE landmarks SET sightings = zeroblob(52)", "a sighting is invalid"},
       {"UPDATE camera SET fx = 0", "is damaged"},
+      {"UPDATE keyframes SET scale = 3", "\"scale\" is invalid"},
+      {"DELETE FROM imu", "no mount"},
       {"DROP TABLE links", "no such table: links"},
-      {"PRAGMA user_version = 2", "newer than"}};
+      {"PRAGMA user_version = 3", "newer than"}};
   for (const auto& [sql, words] : faults) {
     MapWriter(path, scene.sensor.camera).Write(map);
     Database(path, Database::Access::kDraft).Execute(sql);

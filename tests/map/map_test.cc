@@ -4,6 +4,7 @@
 
 #include "stillmap/map/vicinity.h"
 #include "support/checks.h"
+#include "support/felt_motion.h"
 #include "support/random.h"
 
 namespace stillmap::test {
@@ -126,6 +127,37 @@ TEST(Map, RanksNeighboursBySharedLandmarks) {
     map.AddSighting(map.AddLandmark(Eigen::Vector3d::Zero(), {}, From(other)), From(3));
   }
   EXPECT_THAT(map.Neighbours(3), testing::ElementsAre(1, 0));
+}
+
+TEST(Map, RemovedKeyframesFollowChangesOfScale) {
+  Random random;
+  Map map;
+  std::vector<Pose> expected(4);
+  for (Pose& pose : expected) AddKeyframe(map, pose = random.NextPose(2, 1));
+  for (int id = 3; id >= 0; --id) {
+    const Correction correction{random.NextPose(2, 1), random.Uniform(0.3, 3)};
+    map.MoveIsland(0, correction);
+    for (Pose& pose : expected) pose = correction.OfCamera(pose);
+    if (id > 0) map.RemoveKeyframe(id, id - 1);
+  }
+  for (int id = 0; id < 4; ++id) {
+    EXPECT_LT(Distance(map.PoseOf(id), expected[id]), 1e-9);
+    EXPECT_NEAR(map.Locate(id).growth, map.keyframe(0).growth, 1e-9);
+  }
+}
+
+TEST(Map, ARemovedKeyframeHandsItsInertiaOn) {
+  const ImuStream stream = StreamOf(Tumbling, 3);
+  const auto span = [&](int from, int to) {
+    return stream.Integrate(FromSeconds(from), FromSeconds(to), Vector6d::Zero());
+  };
+  Map map;
+  for (int id = 0; id < 3; ++id)
+    map.SetInertia(AddKeyframe(map), {{}, id > 0 ? std::optional(span(id - 1, id)) : std::nullopt});
+  map.RemoveKeyframe(1, 0);
+  EXPECT_TRUE(map.keyframe(2).inertia.value().felt.value().position.isApprox(span(0, 2).position));
+  map.RemoveKeyframe(0, 2);
+  EXPECT_FALSE(map.keyframe(2).inertia.value().felt);
 }
 
 }  // namespace

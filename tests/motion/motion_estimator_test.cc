@@ -68,7 +68,7 @@ class Watch {
   MotionEstimator estimator_{grid_};
   int frame_count_ = 0;
   std::deque<std::pair<double, StillLayer>> layers_;
-  RgbdFrame frame_;
+  Frame frame_;
   GreyImage mover_;
   View view_;
 };

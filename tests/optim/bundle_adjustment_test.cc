@@ -40,6 +40,36 @@ TEST(BundleAdjustment, ReachesTheMinimumThatCeresFinds) {
   EXPECT_NEAR(ours.readout.seconds, theirs.readout.seconds, 2e-4);
 }
 
+TEST(BundleAdjustment, FindsAWarpOfTheDepthsInAFewSteps) {
+  const BundleProblem truth = MakeBundle({});
+  BundleProblem problem = truth;
+  const DepthWarp warp{{0.004, -0.002, 0.003, 0.001}};
+  for (BundleProblem::Camera& camera : problem.cameras) camera.has_warp = true;
+  for (BundleProblem::Sighting& sighting : problem.sightings) {
+    sighting.observation.value.z() -= warp.At(sighting.observation.value.head<2>());
+  }
+  // Only exact derivatives converge this fast.
+  AdjustBundle(problem, 3);
+  EXPECT_LT((problem.warp_change.coefficients - warp.coefficients).norm(), 1e-6);
+  EXPECT_LT(WorstPoseDistance(problem, truth), 1e-6);
+}
+
+TEST(BundleAdjustment, BringsAPointBackFromTheHorizonAndSendsOneThere) {
+  BundleProblem problem = MakeBundle({});
+  const Eigen::Vector3d near = problem.points[0];
+  problem.points[0] *= 100;
+  for (BundleProblem::Sighting& sighting : problem.sightings) {
+    if (sighting.point == 1)
+      sighting.observation =
+          ExactObservation(problem.cameras[sighting.camera].shot, 1e6 * problem.points[1]);
+    if (sighting.point <= 1) sighting.observation.depth_whitening = 0;
+    if (sighting.point <= 1) sighting.observation.ray_whitening /= 100;
+  }
+  AdjustBundle(problem, 20);
+  EXPECT_LT((problem.points[0] - near).norm(), 0.05);
+  EXPECT_GT(problem.points[1].z(), 50);
+}
+
 TEST(BundleAdjustment, LeavesFixedCamerasAndUnseenOnesAlone) {
   BundleProblem before = Disturbed(MakeBundle({}));
   before.free_cameras = 5;

@@ -18,7 +18,7 @@ struct Glimpse {
 
 Glimpse GlimpseOf(Scene scene, const Pose& world_from_camera, int brightness_percent = 100) {
   scene.world_from_camera = [=](double) { return world_from_camera; };
-  RgbdFrame frame = Render(scene, 0);
+  Frame frame = Render(scene, 0);
   for (Rgb& pixel : frame.colour.pixels()) {
     for (std::uint8_t& channel : pixel) channel = channel * brightness_percent / 100;
   }

@@ -26,7 +26,7 @@ Scene Parlour() {
 }
 
 DenseMap DenseOf(const Scene& scene, const Map& map, int threads = 1) {
-  return BuildDenseMap(map, 0, scene.sensor.camera, threads);
+  return BuildDenseMap(map, 0, Grid(scene.sensor.camera), threads);
 }
 
 // Leaves out the floor beneath it.

@@ -158,9 +158,9 @@ TEST(Camera, AutoExposureUndoesDimLight) {
     Drive(experiment);
     const Backdrop backdrop(experiment.scene.world);
     Stage stage(experiment, backdrop);
-    CameraImages images;
+    Frame images;
     Photographer().Capture(stage, {}, Time(0), images);
-    return static_cast<int>(images.frame.colour(80, 60)[0]);
+    return static_cast<int>(images.colour(80, 60)[0]);
   };
   EXPECT_LT(brightness("\nlook: {power: 0.2}"), brightness("") / 2);
   EXPECT_NEAR(brightness("\nlook: {power: 0.2}\nrender: {auto_exposure: on}"),
@@ -184,21 +184,21 @@ TEST(Camera, EachRayMeetsAMoverAtItsOwnTime) {
     Drive(experiment);
     const Backdrop backdrop(experiment.scene.world);
     Stage stage(experiment, backdrop);
-    CameraImages images;
+    Frame images;
     Photographer().Capture(stage, {}, FromSeconds(0.5), images);
     for (const int row : {15, 60, 105}) {
       Eigen::Vector3d moments = Eigen::Vector3d::Zero();
       for (int x = 0; x < 160; ++x) {
-        moments += FromSrgb(images.frame.colour(x, row))[0] * Eigen::Vector3d(1, x, x * x);
+        moments += FromSrgb(images.colour(x, row))[0] * Eigen::Vector3d(1, x, x * x);
       }
       moments /= moments[0];
       EXPECT_NEAR(moments[1], 80 + 163 * 0.03 * (row - 59.5) / 120, 0.35) << mode;
       EXPECT_NEAR(moments[2] - moments[1] * moments[1], (16.3 * 16.3 + 8.15 * 8.15) / 12, 3.5)
           << mode;
     }
-    EXPECT_EQ(images.frame.depth(83, 15), 10000);
+    EXPECT_EQ(images.depth(83, 15), 10000);
     // The post would cover this at its row's time. The floor is 1 m below the camera.
-    EXPECT_NEAR(images.frame.depth(85, 105), 5000 * camera.intrinsics[1] / 45, 2);
+    EXPECT_NEAR(images.depth(85, 105), 5000 * camera.intrinsics[1] / 45, 2);
   }
 }
 

@@ -186,8 +186,8 @@ robots: {base: {kind: differential, start: [6, -5, 0], drive: {mode: hold}, sens
   for (int tick = 0; tick < 120; ++tick) {
     for (const Message& message : robot.Advance(std::chrono::milliseconds(100))) {
       ++counts[message.sensor];
-      if (const auto* images = std::get_if<CameraImages>(&message.content)) {
-        robot.Command({{}, JointsOf({{kX, images->frame.depth(16, 12) / 5000. - 1}})});
+      if (const auto* images = std::get_if<Frame>(&message.content)) {
+        robot.Command({{}, JointsOf({{kX, images->depth(16, 12) / 5000. - 1}})});
       }
     }
   }

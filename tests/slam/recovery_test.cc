@@ -87,7 +87,7 @@ TEST(Recovery, TracksThroughAViewBeyondTheDepthRange) {
     return LookFrom({-1.2 + 0.15 * t, 0, 0}, -1.57 + 0.9 * t);
   };
   int frames_without_depth = 0;
-  const auto cut_range = [&](int, RgbdFrame& frame) {
+  const auto cut_range = [&](int, Frame& frame) {
     for (std::uint16_t& units : frame.depth.pixels()) units = units < 2.6 * 5000 ? units : 0;
     frames_without_depth +=
         std::ranges::count(frame.depth.pixels(), 0) > 0.98 * frame.depth.size() ? 1 : 0;
@@ -107,7 +107,7 @@ TEST(Loops, ClosingOneRemovesTheDriftAndGivesTheSameBitsOnAThread) {
   Scene believed = truth;
   believed.sensor.camera =
       Camera({271.2, 270.1, 158.3, 121.1, 0.04, -0.08, 0.001, -0.001}, 320, 240);
-  const auto film = [&](int i, RgbdFrame& frame) { frame = Render(truth, i * kInterval); };
+  const auto film = [&](int i, Frame& frame) { frame = Render(truth, i * kInterval); };
   const Outcome outcome = RunOn(believed, 175, {.use_thread = false}, film);
   const auto angle_error = [&](const StampedPose& pose) {
     return (pose.world_from_sensor * truth.CameraFromCamera(ToSeconds(pose.time), 0))
@@ -128,7 +128,7 @@ TEST(LookAlikes, ARoomWithTheSameShapeAndTheSamePosterIsNotMerged) {
   Scene scene = MakeRoom(29);
   scene.boxes.push_back(Poster({0, 0, 1.8}, 7));
   Scene other = scene;
-  const auto carry_off = [&](int i, RgbdFrame& frame) {
+  const auto carry_off = [&](int i, Frame& frame) {
     if (i >= 15) frame = Render(other, i * kInterval);
     Blackout(15, 40)(i, frame);
   };
@@ -205,7 +205,7 @@ TEST(Revisits, PassingOverTheSameViewsAddsFewKeyframes) {
   scene.world_from_camera = [](double t) {
     return LookFrom({0.3 * std::sin(3 * t), 0, 0}, 0.6 * std::sin(3 * t));
   };
-  const auto slow_clock = [](int i, RgbdFrame& frame) {
+  const auto slow_clock = [](int i, Frame& frame) {
     frame.time = frame.depth_time = FromSeconds(0.1 * i);
   };
   EXPECT_LE(RunOn(scene, 380, {}, slow_clock).result.keyframes,

@@ -114,7 +114,7 @@ TEST(System, PredictsThroughAShortBlackoutAndSaysSo) {
 TEST(System, DoesNotMistakeAnotherRoomOfTheSameShapeForItsMap) {
   Scene other = MakeRoom(21);
   other.seed = 22;
-  const auto carry_off = [&](int i, RgbdFrame& frame) {
+  const auto carry_off = [&](int i, Frame& frame) {
     if (i >= 10) frame = Render(other, i * kInterval);
   };
   for (const FrameStatus& frame : RunOn(MakeRoom(21), 75, {}, carry_off).result.frames) {
@@ -144,7 +144,7 @@ TEST(System, WaitsForAFrameThatCanStartAMap) {
 TEST(System, DoesNotGrowWhileItSeesNothingNew) {
   Scene scene = MakeRoom(19);
   scene.world_from_camera = [](double) { return Pose(); };
-  const auto slow_clock = [](int i, RgbdFrame& frame) {
+  const auto slow_clock = [](int i, Frame& frame) {
     frame.time = frame.depth_time = FromSeconds(0.6 * i);
   };
   EXPECT_LE(RunOn(scene, 120, {}, slow_clock).result.keyframes, 10);
@@ -153,7 +153,7 @@ TEST(System, DoesNotGrowWhileItSeesNothingNew) {
 TEST(System, RefusesFramesOfAnotherSizeOrOutOfOrder) {
   const Scene scene = MakeRoom();
   System system(scene.sensor, {});
-  RgbdFrame frame = Render(scene, 1);
+  Frame frame = Render(scene, 1);
   system.Process(frame);
   EXPECT_THAT([&] { system.Process(frame); }, RefusesWith("does not come after"));
   frame.depth.Resize(10, 10);

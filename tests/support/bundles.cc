@@ -46,13 +46,13 @@ PoseGraph MakeRing(int count) {
   PoseGraph graph;
   Pose pose;
   for (int i = 0; i < count; ++i) {
-    graph.sensor_from_world.push_back(pose);
-    graph.is_free.push_back(i > 0);
+    graph.nodes.push_back({pose, i > 0});
     const Matrix6d information = (1e4 * (Vector6d::Ones() + random.Step(0.9, 0.9))).asDiagonal();
-    graph.links.push_back({i, (i + 1) % count, step.Stepped(random.Step(0.01, 0.01)), information});
-    pose = graph.links.back().b_from_a * pose;
-    graph.links.push_back(
-        {i, (i + 2) % count, (step * step).Stepped(random.Step(0.01, 0.01)), information});
+    graph.edges.push_back(
+        {{i, (i + 1) % count, step.Stepped(random.Step(0.01, 0.01)), information}});
+    pose = graph.edges.back().link.b_from_a * pose;
+    graph.edges.push_back(
+        {{i, (i + 2) % count, (step * step).Stepped(random.Step(0.01, 0.01)), information}});
   }
   return graph;
 }

@@ -97,23 +97,27 @@ ceres::LossFunction* Loss(double weight) {
 
 void RelaxWithCeres(PoseGraph& graph, int max_steps) {
   ceres::Problem solver;
-  std::vector<Vector6d> poses(graph.sensor_from_world.size());
-  std::ranges::transform(graph.sensor_from_world, poses.begin(), &Pose::ToStep);
-  for (const Link& link : graph.links) {
+  std::vector<Vector6d> poses(graph.nodes.size());
+  for (std::size_t i = 0; i < poses.size(); ++i)
+    poses[i] = graph.nodes[i].sensor_from_world.ToStep();
+  for (const PoseGraph::Edge& edge : graph.edges) {
+    const Link& link = edge.link;
     const LinkError error{link.b_from_a.Inverse().ToStep(),
                           link.information.diagonal().cwiseSqrt()};
     solver.AddResidualBlock(AutoDiff<6, 6, 6>(error), nullptr, poses[link.a].data(),
                             poses[link.b].data());
   }
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    if (!graph.is_free[i]) solver.SetParameterBlockConstant(poses[i].data());
+    if (!graph.nodes[i].is_free) solver.SetParameterBlockConstant(poses[i].data());
   }
   ceres::Solver::Options options;
   options.max_num_iterations = max_steps;
   options.logging_type = ceres::SILENT;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &solver, &summary);
-  std::ranges::transform(poses, graph.sensor_from_world.begin(), Pose::FromStep);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    graph.nodes[i].sensor_from_world = Pose::FromStep(poses[i]);
+  }
 }
 
 void AdjustBundleWithCeres(BundleProblem& problem, int max_steps) {
@@ -123,7 +127,7 @@ void AdjustBundleWithCeres(BundleProblem& problem, int max_steps) {
   const Readout prior = problem.readout;
   double* readout = &problem.readout.seconds;
   solver.AddResidualBlock(AutoDiff<1, 1>(ReadoutError{prior}), nullptr, readout);
-  for (auto& [shot, velocity, holds_pose] : problem.cameras) {
+  for (auto& [shot, velocity, holds_pose, has_warp] : problem.cameras) {
     double* pose = poses.emplace_back(shot.camera_from_world.ToStep()).data();
     solver.AddParameterBlock(pose, 6);
     if (holds_pose) solver.SetParameterBlockConstant(pose);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "support/felt_motion.h"
+
 namespace stillmap::test {
 namespace {
 
@@ -23,8 +25,8 @@ struct Hit {
 // The scene as it stands while one row is taken.
 class Instant {
  public:
-  Instant(const Scene& scene, double seconds)
-      : scene_(scene), pose_(scene.world_from_camera(seconds)) {
+  Instant(const Scene& scene, double seconds, const Pose& camera_from_eye = {})
+      : scene_(scene), pose_(scene.world_from_camera(seconds) * camera_from_eye) {
     for (const Box& box : scene.boxes) {
       origins_.emplace_back(pose_.translation - box.centre(seconds));
     }
@@ -71,7 +73,32 @@ Rgb Shade(const Scene& scene, const Hit& hit, double sensor_noise) {
   return colour;
 }
 
+ColourImage RenderRight(const Scene& scene, const RightCamera& right, double seconds) {
+  const Instant instant(scene, seconds, right.right_from_left.Inverse());
+  ColourImage image(right.camera.width(), right.camera.height());
+  const std::int64_t noise_seed = FromSeconds(seconds).count() % 1'000'003 + 2;
+  for (int y = 0; y < image.height(); ++y) {
+    for (int x = 0; x < image.width(); ++x) {
+      image(x, y) = Shade(scene, instant.Cast(right.camera.RayOf(Eigen::Vector2d(x, y))),
+                          Hash(x, y, noise_seed));
+    }
+  }
+  return image;
+}
+
 }  // namespace
+
+Scene WithRig(Scene scene, CameraKind cameras, bool imu) {
+  Rig& rig = scene.sensor;
+  if (cameras != CameraKind::kRgbd) rig.depth_units_per_metre = 0;
+  if (cameras == CameraKind::kStereo) rig.right = {rig.camera, {.translation = {-0.15, 0, 0}}};
+  if (imu) rig.imu = {TypicalImuMount()};
+  return scene;
+}
+
+double TrueDepth(const Scene& scene, double seconds, const Eigen::Vector2d& ray) {
+  return Instant(scene, seconds).Cast(ray).depth;
+}
 
 double Noise(double x, double y, int seed) {
   const auto ease = [](double t) { return t * t * (3 - 2 * t); };
@@ -114,12 +141,12 @@ Scene MakeRoom(int seed) {
           seed};
 }
 
-RgbdFrame Render(const Scene& scene, double seconds, GreyImage* moving) {
+Frame Render(const Scene& scene, double seconds, GreyImage* moving) {
   const Camera& camera = scene.sensor.camera;
-  RgbdFrame frame{FromSeconds(seconds),
-                  FromSeconds(seconds + scene.depth_delay_seconds),
-                  {camera.width(), camera.height()},
-                  {camera.width(), camera.height()}};
+  Frame frame{FromSeconds(seconds),
+              FromSeconds(seconds + scene.depth_delay_seconds),
+              {camera.width(), camera.height()},
+              {camera.width(), camera.height()}};
   if (moving != nullptr) moving->Resize(camera.width(), camera.height());
   const std::int64_t noise_seed = frame.time.count() % 1'000'003;
   for (int y = 0; y < camera.height(); ++y) {
@@ -138,6 +165,7 @@ RgbdFrame Render(const Scene& scene, double seconds, GreyImage* moving) {
       if (moving != nullptr) (*moving)(x, y) = scene.boxes[hit.box].moves ? 1 : 0;
     }
   }
+  if (scene.sensor.right) frame.right = RenderRight(scene, *scene.sensor.right, seconds);
   return frame;
 }
 
@@ -146,7 +174,7 @@ Pose LookFrom(const Eigen::Vector3d& position, double yaw, double pitch) {
          Pose::FromStep(-pitch * Vector6d::Unit(3));
 }
 
-View ViewOf(const Scene& scene, const Grid& grid, const RgbdFrame& frame) {
+View ViewOf(const Scene& scene, const Grid& grid, const Frame& frame) {
   View view;
   BeginView(grid, frame, view);
   SampleSurfaces(grid, frame.colour, DepthSampler(scene.sensor, frame, Vector6d::Zero()), view);

@@ -26,12 +26,13 @@ Box StillBox(const Eigen::Vector3d& size, const Eigen::Vector3d& centre);
 Box Walker(const Eigen::Vector3d& start, double leave_seconds, double metres_per_second);
 
 struct Scene {
-  RgbdSensor sensor;
+  Rig sensor;
   std::vector<Box> boxes;
   std::function<Pose(double seconds)> world_from_camera;
   double readout_seconds = 0;
   double depth_delay_seconds = 0;
   int seed = 1;
+  double imu_clock_offset_seconds = 0;
 
   Pose CameraFromCamera(double to_seconds, double from_seconds) const {
     return world_from_camera(to_seconds).Inverse() * world_from_camera(from_seconds);
@@ -41,14 +42,19 @@ struct Scene {
 // A furnished room 6 m wide, whose far wall is 4 m from a swaying 320x240 camera.
 Scene MakeRoom(int seed = 1);
 
+// With other sensors around the same camera.
+Scene WithRig(Scene scene, CameraKind cameras, bool imu);
+
+double TrueDepth(const Scene& scene, double seconds, const Eigen::Vector2d& ray);
+
 // `moving`, if given, is set to 1 where a box that `moves` is seen.
-RgbdFrame Render(const Scene& scene, double seconds, GreyImage* moving = nullptr);
+Frame Render(const Scene& scene, double seconds, GreyImage* moving = nullptr);
 
 // Looks from `position` along z, turned to the right by `yaw` and down by `pitch`.
 Pose LookFrom(const Eigen::Vector3d& position, double yaw, double pitch = 0);
 
 // What a camera known to be at rest makes of a frame.
-View ViewOf(const Scene& scene, const Grid& grid, const RgbdFrame& frame);
+View ViewOf(const Scene& scene, const Grid& grid, const Frame& frame);
 
 // A smooth random pattern from about -1 to 1, with features one unit in size.
 double Noise(double x, double y, int seed);

@@ -43,7 +43,7 @@ TEST(Relief, GivesTheSlopeOfAFloor) {
   Scene scene = MakeRoom();
   scene.world_from_camera = [](double) { return LookFrom({0, 0, 0}, 0, 0.6); };
   const Grid grid(scene.sensor.camera);
-  const RgbdFrame frame = Render(scene, 0);
+  const Frame frame = Render(scene, 0);
   const Relief relief =
       SampleRelief(grid, frame.colour, DepthSampler(scene.sensor, frame, Vector6d::Zero()));
   EXPECT_LT((SlopeAt(grid, relief, {160, 180}) - Eigen::Vector2d(0, std::cos(0.6) / 1.2)).norm(),

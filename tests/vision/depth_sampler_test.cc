@@ -6,20 +6,20 @@
 namespace stillmap::test {
 namespace {
 
-const RgbdSensor& Sensor() {
-  static const RgbdSensor sensor{Camera({100, 100, 50, 50}, 100, 100), 1000};
+const Rig& Sensor() {
+  static const Rig sensor{Camera({100, 100, 50, 50}, 100, 100), 1000};
   return sensor;
 }
 
 // 1 m left of column 50, and 3 m from there on.
-RgbdFrame Step() {
-  RgbdFrame frame;
+Frame Step() {
+  Frame frame;
   frame.depth.Resize(100, 100);
   for (int i = 0; i < frame.depth.size(); ++i) frame.depth[i] = i % 100 < 50 ? 1000 : 3000;
   return frame;
 }
 
-std::optional<InverseDepth> MeasureAt(const RgbdFrame& frame, double x,
+std::optional<InverseDepth> MeasureAt(const Frame& frame, double x,
                                       const Vector6d& velocity = Vector6d::Zero()) {
   return DepthSampler(Sensor(), frame, velocity).Measure({x, 50}, Sensor().camera.RayOf({x, 50}));
 }
@@ -36,7 +36,7 @@ TEST(DepthSampler, TakesTheNearSideOfAnOutlineWithLessConfidence) {
 TEST(DepthSampler, AveragesANoisySensorWithoutBiasUpToItsRange) {
   for (const double metres : {2.0, 3.0, 3.6}) {
     Random random;
-    RgbdFrame frame = Step();
+    Frame frame = Step();
     for (std::uint16_t& units : frame.depth.pixels()) {
       const double depth = 1 / (1 / metres + random.Normal(0.012));
       units = depth < 3.5 ? std::lround(1000 * depth) : 0;
@@ -65,7 +65,7 @@ TEST(DepthSampler, AveragesANoisySensorWithoutBiasUpToItsRange) {
 // Half a pixel on a floor is 0.2% of its depth, and would be as much of the trajectory's scale.
 TEST(DepthSampler, ReadsASlantedSurfaceBetweenPixels) {
   const auto depth_at = [](double x, double y) { return 1 / (0.05 + 0.001 * x + 0.002 * y); };
-  RgbdFrame frame = Step();
+  Frame frame = Step();
   for (int y = 0; y < 100; ++y) {
     for (int x = 0; x < 100; ++x) frame.depth(x, y) = std::lround(1000 * depth_at(x, y));
   }
@@ -81,14 +81,14 @@ TEST(DepthSampler, ReadsASlantedSurfaceBetweenPixels) {
 
 TEST(DepthSampler, KnowsBothMarksOfNoMeasurement) {
   for (const std::uint16_t mark : {0, 65535}) {
-    RgbdFrame frame = Step();
+    Frame frame = Step();
     frame.depth.Fill(mark);
     EXPECT_FALSE(MeasureAt(frame, 30));
   }
 }
 
 TEST(DepthSampler, MakesUpForTheCamerasMotionBetweenTheImages) {
-  RgbdFrame frame = Step();
+  Frame frame = Step();
   frame.depth_time = FromSeconds(0.02);
   // The turn takes the scene ten pixels to the right, and the advance takes it 2 cm nearer.
   EXPECT_NEAR(1 / MeasureAt(frame, 45, 5 * Vector6d::Unit(4)).value().value, 3, 0.02);

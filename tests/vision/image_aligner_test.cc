@@ -14,7 +14,7 @@ TEST(ImageAligner, RecoversATurnOfFiveDegreesInDimmerLight) {
     return Pose::FromStep(seconds * step);
   };
   const Grid grid(scene.sensor.camera);
-  RgbdFrame later = Render(scene, 1);
+  Frame later = Render(scene, 1);
   for (Rgb& pixel : later.colour.pixels()) {
     for (std::uint8_t& channel : pixel) channel = channel * 3 / 4;
   }

@@ -17,9 +17,9 @@ TEST(Grid, HasAboutTheSameCellsAtAnyResolution) {
 }
 
 TEST(View, DepthExtremesMatchThePlainSearch) {
-  const RgbdSensor sensor{Camera({260, 260, 160, 120}, 323, 241), 1000};
+  const Rig sensor{Camera({260, 260, 160, 120}, 323, 241), 1000};
   const Grid grid(sensor.camera);
-  RgbdFrame frame{{}, {}, {323, 241, {10, 20, 30}}, {323, 241}};
+  Frame frame{{}, {}, {323, 241, {10, 20, 30}}, {323, 241}};
   Random random;
   for (std::uint16_t& depth : frame.depth.pixels()) {
     depth = std::max(0, random.Integer(-20000, 5000));

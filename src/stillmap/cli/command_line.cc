@@ -20,20 +20,32 @@ constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
 
 CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
-  CLI::App& run =
-      *app.add_subcommand("run", "Track a camera through an RGB-D recording, and map it");
-  run.add_option("INPUT", arguments.input, "A folder with rgb.txt and depth.txt (the TUM layout)")
+  CLI::App& run = *app.add_subcommand("run", "Track a camera through a recording, and map it");
+  run.add_option("INPUT", arguments.input,
+                 "A folder in the TUM, EuRoC or KITTI layout, a folder of images, or a video")
       ->required()
       ->type_name("");
   run.add_option("-o,--output", arguments.output, "The folder for the results")
       ->required()
       ->type_name("DIR");
+  AddParsed(run, "--sensors", arguments.sensor.sensors, ParseSensors,
+            "Default: the best cameras that the recording has, and its IMU")
+      ->type_name("rgbd|stereo|mono[,imu]");
+  run.add_option("--calib", arguments.sensor.calibration,
+                 "A calibration.yaml, in place of the recording's own")
+      ->type_name("FILE");
   AddParsed(run, "--intrinsics", arguments.sensor.intrinsics, ParseIntrinsics,
-            "In pixels. Not needed for TUM, Bonn and simulated recordings")
+            "In pixels. Not needed where the recording has a calibration")
       ->type_name("fx,fy,cx,cy[,k1,k2,p1,p2,k3]");
   AddParsed(run, "--depth-scale", arguments.sensor.depth_units_per_metre, ParseDepthScale,
             "Default: the recording's own, or 5000. Millimetres are 1000")
       ->type_name("UNITS_PER_METRE");
+  AddParsed(run, "--fps", arguments.sensor.frames_per_second, ParseFrameRate,
+            "For a video, or images without times.txt. Default: their own, or 30")
+      ->type_name("RATE");
+  AddParsed(run, "--imu-time-offset", arguments.sensor.imu_time_offset, ParseOffset,
+            "Added to the IMU's time stamps")
+      ->type_name("SECONDS");
   AddParsed(run, "--frames", arguments.frames, ParseFrameRange,
             "From frame A, counted from 0, up to but without B. Either may be left out")
       ->type_name("A:B");

@@ -16,6 +16,7 @@ namespace {
 // In the order of their enumerations.
 using Names = std::array<std::string_view, 3>;
 constexpr Names kMotionNames = {"weighted", "threshold", "off"};
+constexpr Names kCameraNames = {"rgbd", "stereo", "mono"};
 constexpr Names kAlignmentNames = {"se3", "sim3", "none"};
 
 template <typename Number>
@@ -68,6 +69,21 @@ Intrinsics ParseIntrinsics(std::string_view text) {
   return {v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8]};
 }
 
+SensorChoice ParseSensors(std::string_view text) {
+  const std::size_t comma = std::min(text.find(','), text.size());
+  if (comma < text.size() && text.substr(comma) != ",imu") {
+    throw InputError("expected rgbd, stereo or mono, alone or followed by \",imu\".");
+  }
+  return {ParseChoice<CameraKind>(text.substr(0, comma), kCameraNames), comma < text.size()};
+}
+
+double ParseFrameRate(std::string_view text) {
+  constexpr std::string_view kExpected = "the frames in a second, from 0.1 to 1000";
+  const auto rate = ParseNumber<double>(text, kExpected);
+  if (rate < 0.1 || rate > 1000) throw InputError(fmt::format("expected {}.", kExpected));
+  return rate;
+}
+
 double ParseDepthScale(std::string_view text) {
   constexpr std::string_view kExpected =
       "the units in a metre, from 1 to 1e6, such as 1000 for millimetres";
@@ -95,6 +111,12 @@ MotionMode ParseMotionMode(std::string_view text) {
 AlignmentKind ParseAlignment(std::string_view text) {
   return ParseChoice<AlignmentKind>(text, kAlignmentNames);
 }
+
+std::string SensorsOf(const Rig& rig) {
+  return fmt::format("{}{}", kCameraNames[static_cast<int>(rig.kind())], rig.imu ? ",imu" : "");
+}
+
+std::string_view NameOf(Lens lens) { return lens == Lens::kFisheye ? "fisheye" : "pinhole"; }
 
 std::string_view NameOf(MotionMode mode) { return kMotionNames[static_cast<int>(mode)]; }
 

@@ -7,6 +7,7 @@
 #include "stillmap/core/camera.h"
 #include "stillmap/core/time.h"
 #include "stillmap/eval/alignment.h"
+#include "stillmap/io/recording.h"
 #include "stillmap/slam/options.h"
 
 // The texts that flags take. Each parser throws an InputError that says what it expects.
@@ -19,12 +20,17 @@ struct FrameRange {
 
 FrameRange ParseFrameRange(std::string_view text);
 Intrinsics ParseIntrinsics(std::string_view text);
+SensorChoice ParseSensors(std::string_view text);
+double ParseFrameRate(std::string_view text);
 double ParseDepthScale(std::string_view text);
 Time ParseOffset(std::string_view text);
 Time ParseDuration(std::string_view text);
 MotionMode ParseMotionMode(std::string_view text);
 AlignmentKind ParseAlignment(std::string_view text);
 
+// As --sensors takes them.
+std::string SensorsOf(const Rig& rig);
+std::string_view NameOf(Lens lens);
 std::string_view NameOf(MotionMode mode);
 std::string_view NameOf(AlignmentKind kind);
 

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/map/map_reader.h"
 
@@ -13,6 +14,7 @@ namespace {
 struct IslandFacts {
   int keyframes = 0;
   int landmarks = 0;
+  bool is_metric = true;
   Eigen::AlignedBox3d cameras;
 };
 
@@ -20,6 +22,7 @@ std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
   std::map<IslandId, IslandFacts> islands;
   for (const auto& [id, keyframe] : map.keyframes()) {
     ++islands[keyframe.island].keyframes;
+    islands[keyframe.island].is_metric = keyframe.KnowsScale();
     islands[keyframe.island].cameras.extend(map.PoseOf(id).Inverse().translation);
   }
   for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
@@ -39,23 +42,25 @@ void Info(const InfoArguments& arguments) {
   if (arguments.json) {
     Json parts = Json::array();
     for (const auto& [id, facts] : islands) {
-      parts.push_back({{"map_id", id},
-                       {"keyframes", facts.keyframes},
-                       {"landmarks", facts.landmarks},
-                       {"span_metres", facts.cameras.diagonal().norm()}});
+      parts.push_back(
+          {{"map_id", id},
+           {"keyframes", facts.keyframes},
+           {"landmarks", facts.landmarks},
+           {"metric", facts.is_metric},
+           {"span_metres", facts.is_metric ? Json(facts.cameras.diagonal().norm()) : Json()}});
     }
-    fmt::print("{}",
-               FormatJson({{"kind", "map"},
-                           {"format_version", version},
-                           {"bytes", bytes},
-                           {"size", {camera.width(), camera.height()}},
-                           {"intrinsics", {c.fx, c.fy, c.cx, c.cy, c.k1, c.k2, c.p1, c.p2, c.k3}},
-                           {"shutter_readout_seconds", map.readout().seconds},
-                           {"visits", visits},
-                           {"keyframes", map.keyframes().size()},
-                           {"landmarks", map.landmark_id_bound()},
-                           {"maps", islands.size()},
-                           {"each_map", parts}}));
+    fmt::print("{}", FormatJson({{"kind", "map"},
+                                 {"format_version", version},
+                                 {"bytes", bytes},
+                                 {"size", {camera.width(), camera.height()}},
+                                 {"lens", NameOf(c.lens)},
+                                 {"intrinsics", IntrinsicsAsJson(c)},
+                                 {"shutter_readout_seconds", map.readout().seconds},
+                                 {"visits", visits},
+                                 {"keyframes", map.keyframes().size()},
+                                 {"landmarks", map.landmark_id_bound()},
+                                 {"maps", islands.size()},
+                                 {"each_map", parts}}));
     return;
   }
   fmt::print("Map file        {}: format {}, {:.1f} MB\n", arguments.input, version, bytes / 1e6);
@@ -63,8 +68,11 @@ void Info(const InfoArguments& arguments) {
              camera.width(), camera.height(), c.fx, c.fy, c.cx, c.cy, 1000 * map.readout().seconds);
   fmt::print("Visits          {}\n", visits);
   for (const auto& [id, facts] : islands) {
-    fmt::print("Map {:<12}{} keyframes that span {:.1f} m, {} landmarks\n", id, facts.keyframes,
-               facts.cameras.diagonal().norm(), facts.landmarks);
+    const std::string extent =
+        facts.is_metric ? fmt::format("that span {:.1f} m", facts.cameras.diagonal().norm())
+                        : "without a scale";
+    fmt::print("Map {:<12}{} keyframes {}, {} landmarks\n", id, facts.keyframes, extent,
+               facts.landmarks);
   }
   if (islands.empty()) fmt::print("It is empty: its run had not tracked a frame.\n");
 }

@@ -1,6 +1,6 @@
 #include "stillmap/cli/run_command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,6 +9,7 @@
 #include "stillmap/cli/interruption.h"
 #include "stillmap/cli/run_report.h"
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/depth/depth_source.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frame_stream.h"
 #include "stillmap/io/png_writer.h"
@@ -40,17 +41,27 @@ std::vector<FrameFiles> SelectFrames(const RunArguments& arguments,
 }
 
 void Describe(const RunArguments& arguments, const Recording& recording, std::size_t selected) {
-  const Camera& camera = recording.sensor.camera;
-  const Intrinsics& c = camera.intrinsics();
-  Announce(fmt::format("Recording       {}: {} of {} RGB-D frames, {}x{}", arguments.input,
-                       selected, recording.frames.size(), camera.width(), camera.height()));
+  constexpr std::array kKinds = {"RGB-D", "stereo", "monocular"};
+  const Rig& rig = recording.rig;
+  const Intrinsics& c = rig.camera.intrinsics();
+  Announce(fmt::format("Recording       {} ({}): {} of {} {} frames, {}x{}", arguments.input,
+                       recording.layout, selected, recording.frames.size(),
+                       kKinds[static_cast<int>(rig.kind())], rig.camera.width(),
+                       rig.camera.height()));
   Announce(fmt::format("Calibration     {}", recording.calibration_source));
-  Announce(
-      fmt::format("                fx {:g}, fy {:g}, cx {:g}, cy {:g}; distortion {:g}, {:g}, "
-                  "{:g}, {:g}, {:g}",
-                  c.fx, c.fy, c.cx, c.cy, c.k1, c.k2, c.p1, c.p2, c.k3));
-  Announce(
-      fmt::format("Depth scale     {:g} units per metre", recording.sensor.depth_units_per_metre));
+  Announce(fmt::format("                fx {:g}, fy {:g}, cx {:g}, cy {:g}; {} {:g}", c.fx, c.fy,
+                       c.cx, c.cy, c.lens == Lens::kFisheye ? "fisheye" : "distortion",
+                       fmt::join(c.Coefficients(), ", ")));
+  if (rig.kind() == CameraKind::kRgbd)
+    Announce(fmt::format("Depth scale     {:g} units per metre", rig.depth_units_per_metre));
+  if (rig.right)
+    Announce(
+        fmt::format("Baseline        {:.4g} m", rig.right->right_from_left.translation.norm()));
+  if (rig.imu) {
+    const double seconds = ToSeconds(recording.imu.back().time - recording.imu.front().time);
+    Announce(fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's",
+                         static_cast<double>(recording.imu.size() - 1) / seconds));
+  }
   for (const std::string& warning : recording.warnings) Warn(warning);
 }
 
@@ -81,7 +92,7 @@ class MotionPictures {
     if (!folder_.empty()) PrepareOutputFolder(folder_);
   }
 
-  void Take(const System& system, const RgbdFrame& frame, std::size_t index, bool is_tracked,
+  void Take(const System& system, const Frame& frame, std::size_t index, bool is_tracked,
             std::vector<Snapshot>& snapshots) {
     const bool is_shown = index % interval_ == interval_ / 2;
     if (is_tracked && (is_shown || !folder_.empty())) system.RenderMotion(frame, motion_);
@@ -101,18 +112,22 @@ class MotionPictures {
   GreyImage motion_;
 };
 
-void TrackFrames(const RunArguments& arguments, const Camera& camera,
+void TrackFrames(const RunArguments& arguments, const Recording& recording,
                  const std::vector<FrameFiles>& files, System& system,
                  std::optional<Checkpointer>& checkpointer, RunOutcome& outcome) {
   MotionPictures pictures(arguments, files.size());
   const int decoders = arguments.threads - (WorksInBackground(arguments) ? 2 : 1);
-  FrameStream stream(files, camera, std::min(decoders, kMaxDecodeThreads));
+  FrameStream stream(files, recording.rig, std::min(decoders, kMaxDecodeThreads));
   Progress progress(files.size());
 
+  std::size_t samples_given = 0;
   std::size_t done = 0;
   for (; done < files.size() && !WasInterrupted(); progress.Show(++done)) {
     const auto& [frame, fault] = *stream.Next();
     const double start = ThreadCpuSeconds();
+    for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given)) {
+      system.AddImu(sample);
+    }
     if (!fault.empty()) {
       if (++outcome.skipped <= kMaxNamedFaults) Warn("skipped a frame: " + fault);
       system.Skip(frame.time);
@@ -135,11 +150,10 @@ void TrackFrames(const RunArguments& arguments, const Camera& camera,
   outcome.decode_cpu_seconds = stream.decode_cpu_seconds();
 }
 
-void FuseScene(const RunArguments& arguments, const Camera& camera, const Map& map,
-               RunOutcome& outcome) {
+void FuseScene(const RunArguments& arguments, const Rig& rig, const Map& map, RunOutcome& outcome) {
   if (!arguments.dense || !outcome.slam.largest_island) return;
   const double start = ProcessCpuSeconds();
-  outcome.dense = BuildDenseMap(map, *outcome.slam.largest_island, camera, arguments.threads);
+  outcome.dense = BuildDenseMap(map, *outcome.slam.largest_island, GridOf(rig), arguments.threads);
   outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
   if (!outcome.dense->floor.was_seen) {
     Warn(
@@ -150,10 +164,13 @@ void FuseScene(const RunArguments& arguments, const Camera& camera, const Map& m
 
 // A faulty reference must not cost the user a finished run.
 std::optional<Score> TryToScore(const Recording& recording, const SlamResult& result) {
-  if (!recording.ground_truth || result.trajectory.poses.empty()) return std::nullopt;
+  if (!recording.read_reference || result.trajectory.poses.empty()) return std::nullopt;
   try {
-    Score score = ScoreTrajectory(ReadTrajectory(*recording.ground_truth), result.trajectory,
-                                  result.frames, {});
+    const Reference reference = recording.read_reference();
+    const ScoreOptions options{.alignment = AlignmentFor(result),
+                               .estimate_from_reference = result.camera_from_sensor.Inverse() *
+                                                          reference.camera_from_reference};
+    Score score = ScoreTrajectory(reference.trajectory, result.trajectory, result.frames, options);
     for (const std::string& warning : score.warnings) Warn(warning);
     return score;
   } catch (const InputError& error) {
@@ -168,25 +185,28 @@ bool Run(const RunArguments& arguments) {
   if (arguments.save_motion && arguments.motion == MotionMode::kOff) {
     throw InputError("--save-motion has nothing to save with --motion off.");
   }
-  const Recording recording = OpenTumRecording(arguments.input, arguments.sensor);
+  const Recording recording = OpenRecording(arguments.input, arguments.sensor);
   const std::vector<FrameFiles> files = SelectFrames(arguments, recording.frames);
-  const Camera& camera = recording.sensor.camera;
-  Map map = LoadMap(arguments, camera);
+  const Camera& camera = recording.rig.camera;
+  const bool is_mono = recording.rig.kind() == CameraKind::kMono;
+  if (arguments.dense && is_mono)
+    throw InputError("--dense needs depth or stereo, but this run has a single camera.");
+  System system(recording.rig,
+                {arguments.motion, WorksInBackground(arguments), arguments.localise_only},
+                LoadMap(arguments, camera));
   PrepareOutputFolder(arguments.output);
   CatchInterruptions();
   const fs::path map_path = fs::path(arguments.output) / kMapFileName;
   std::optional<Checkpointer> checkpointer;
   if (!arguments.localise_only) {
-    checkpointer.emplace(map_path, camera, map, WorksInBackground(arguments));
+    checkpointer.emplace(map_path, camera, system.map(), WorksInBackground(arguments));
   }
   Describe(arguments, recording, files.size());
 
-  System system(recording.sensor,
-                {arguments.motion, WorksInBackground(arguments), arguments.localise_only},
-                std::move(map));
   RunOutcome outcome;
-  TrackFrames(arguments, camera, files, system, checkpointer, outcome);
+  TrackFrames(arguments, recording, files, system, checkpointer, outcome);
   outcome.slam = system.Finish();
+  for (const std::string& warning : outcome.slam.warnings) Warn(warning);
   WriteTrajectories(arguments.output, outcome.slam);
   if (outcome.failure_to_save) std::rethrow_exception(outcome.failure_to_save);
   if (checkpointer) {
@@ -196,7 +216,7 @@ bool Run(const RunArguments& arguments) {
     }
     outcome.saving_cpu_seconds = checkpointer->cpu_seconds();
   }
-  FuseScene(arguments, camera, system.map(), outcome);
+  FuseScene(arguments, recording.rig, system.map(), outcome);
   WriteScene(arguments.output, outcome);
   outcome.score = TryToScore(recording, outcome.slam);
   WriteRunReport(arguments, system.map(), outcome);
@@ -208,6 +228,10 @@ bool Run(const RunArguments& arguments) {
                          outcome.slam.frames.size(), files.size()));
   } else if (tracked_nothing && arguments.localise_only) {
     Announce(fmt::format("error: no frame was recognised in {}.", arguments.map));
+  } else if (tracked_nothing && is_mono) {
+    Announce(
+        "error: no parallax, so no map was begun. A single camera must move, and not only turn, in "
+        "view of some texture.");
   } else if (tracked_nothing) {
     Announce("error: no frame could be tracked: none has enough texture with valid depth.");
   }

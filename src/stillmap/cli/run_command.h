@@ -3,7 +3,7 @@
 #include <string>
 
 #include "stillmap/cli/flag_values.h"
-#include "stillmap/io/tum_recording.h"
+#include "stillmap/io/recording.h"
 
 namespace stillmap {
 

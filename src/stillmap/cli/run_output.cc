@@ -14,13 +14,21 @@
 namespace stillmap {
 namespace {
 
-Json Configuration(const RunArguments& arguments, const RgbdSensor& sensor) {
+Json Configuration(const RunArguments& arguments, const Rig& sensor) {
   const Intrinsics& c = sensor.camera.intrinsics();
+  const SensorOverrides& given = arguments.sensor;
   const FrameRange& range = arguments.frames;
   return {
       {"input", arguments.input},
-      {"intrinsics", {c.fx, c.fy, c.cx, c.cy, c.k1, c.k2, c.p1, c.p2, c.k3}},
-      {"depth_scale", sensor.depth_units_per_metre},
+      {"sensors", SensorsOf(sensor)},
+      {"calib", given.calibration.empty() ? Json() : Json(given.calibration.string())},
+      {"lens", NameOf(c.lens)},
+      {"intrinsics", IntrinsicsAsJson(c)},
+      {"baseline", sensor.right ? Json(sensor.right->right_from_left.translation.norm()) : Json()},
+      {"fps", given.frames_per_second ? Json(*given.frames_per_second) : Json()},
+      {"imu_time_offset", ToSeconds(given.imu_time_offset)},
+      {"depth_scale",
+       sensor.kind() == CameraKind::kRgbd ? Json(sensor.depth_units_per_metre) : Json()},
       {"frames", fmt::format("{}:{}", range.begin, range.end ? std::to_string(*range.end) : "")},
       {"stride", arguments.stride},
       {"motion", NameOf(arguments.motion)},
@@ -57,8 +65,10 @@ Json DenseAsJson(const DenseMap& dense) {
           {"floor_from_world", PoseAsJson(dense.floor.floor_from_world)}};
 }
 
-Json Summary(const RunArguments& arguments, const RgbdSensor& sensor, const RunOutcome& outcome) {
+Json Summary(const RunArguments& arguments, const Recording& recording, const RunOutcome& outcome) {
   const SlamResult& slam = outcome.slam;
+  std::vector<std::string> warnings = recording.warnings;
+  warnings.insert(warnings.end(), slam.warnings.begin(), slam.warnings.end());
   Json stages;
   for (const auto& [name, seconds] : outcome.StageSeconds()) stages[name] = seconds;
   return {{"version", STILLMAP_VERSION},
@@ -70,16 +80,19 @@ Json Summary(const RunArguments& arguments, const RgbdSensor& sensor, const RunO
           {"merges", slam.Count(Closure::Kind::kMerge)},
           {"relocalisations", slam.Count(Closure::Kind::kRelocalisation)},
           {"maps", slam.maps},
+          {"metric", slam.is_metric},
+          {"imu_used", slam.used_imu},
+          {"warnings", warnings},
           {"interrupted", outcome.interrupted},
           {"shutter_readout_seconds", slam.readout_seconds},
           {"cpu_seconds", ProcessCpuSeconds()},
           {"decode_cpu_seconds", outcome.decode_cpu_seconds},
           {"stage_cpu_seconds", stages},
           {"peak_memory_mb", PeakMemoryMegabytes()},
-          {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentKind::kSe3) : Json()},
+          {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentFor(slam)) : Json()},
           {"dense", outcome.dense ? DenseAsJson(*outcome.dense) : Json()},
           {"closures", Closures(slam)},
-          {"configuration", Configuration(arguments, sensor)}};
+          {"configuration", Configuration(arguments, recording.rig)}};
 }
 
 void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
@@ -89,6 +102,7 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
              slam.frames.size(), outcome.skipped);
   fmt::print("Map             {} keyframes, {} points{}\n", slam.keyframes, slam.points.size(),
              slam.maps > 1 ? fmt::format(" (the largest of {} maps)", slam.maps) : "");
+  if (!slam.is_metric) fmt::print("Scale           unknown: a single camera measures no lengths\n");
   if (!slam.closures.empty()) {
     fmt::print("Recognised      {} loops, {} merges, {} relocalisations\n",
                slam.Count(Closure::Kind::kLoop), slam.Count(Closure::Kind::kMerge),
@@ -103,7 +117,7 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
              (ProcessCpuSeconds() - outcome.decode_cpu_seconds) * milliseconds,
              outcome.decode_cpu_seconds * milliseconds);
   fmt::print("Results in      {}; open {} there\n", arguments.output, kReportFileName);
-  if (outcome.score) fmt::print("\n{}", ScoreAsText(*outcome.score, AlignmentKind::kSe3));
+  if (outcome.score) fmt::print("\n{}", ScoreAsText(*outcome.score, AlignmentFor(slam)));
 }
 
 }  // namespace
@@ -117,6 +131,10 @@ std::vector<std::pair<std::string, double>> RunOutcome::StageSeconds() const {
   stages.emplace_back("saving", saving_cpu_seconds);
   stages.emplace_back("dense", dense_cpu_seconds);
   return stages;
+}
+
+AlignmentKind AlignmentFor(const SlamResult& result) {
+  return result.is_metric ? AlignmentKind::kSe3 : AlignmentKind::kSim3;
 }
 
 std::string NameOf(Closure::Kind kind) {
@@ -142,7 +160,7 @@ void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome) 
 
 void Summarise(const RunArguments& arguments, const Recording& recording,
                const RunOutcome& outcome) {
-  const std::string summary = FormatJson(Summary(arguments, recording.sensor, outcome));
+  const std::string summary = FormatJson(Summary(arguments, recording, outcome));
   WriteFileAtomically(std::filesystem::path(arguments.output) / "summary.json", summary);
   if (arguments.json) {
     fmt::print("{}", summary);

@@ -26,6 +26,9 @@ struct RunOutcome {
   std::vector<std::pair<std::string, double>> StageSeconds() const;
 };
 
+// A run without scale is scored with the best one.
+AlignmentKind AlignmentFor(const SlamResult& result);
+
 std::string NameOf(Closure::Kind kind);
 
 void WriteTrajectories(const std::filesystem::path& folder, const SlamResult& result);

@@ -70,6 +70,12 @@ void AddScore(const Score& score, Report& report) {
   report.warnings.insert(report.warnings.end(), score.warnings.begin(), score.warnings.end());
 }
 
+Json IntrinsicsAsJson(const Intrinsics& intrinsics) {
+  Json values = {intrinsics.fx, intrinsics.fy, intrinsics.cx, intrinsics.cy};
+  for (const double coefficient : intrinsics.Coefficients()) values.push_back(coefficient);
+  return values;
+}
+
 std::string FormatJson(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }

@@ -3,6 +3,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 
+#include "stillmap/core/camera.h"
 #include "stillmap/report/report.h"
 
 namespace stillmap {
@@ -13,6 +14,9 @@ Json ScoreAsJson(const Score& score, AlignmentKind alignment);
 std::string ScoreAsText(const Score& score, AlignmentKind alignment);
 // The report keeps a reference to the score.
 void AddScore(const Score& score, Report& report);
+
+// fx, fy, cx, cy and the distortion's coefficients.
+Json IntrinsicsAsJson(const Intrinsics& intrinsics);
 
 // Indented, and never failing on a file name that is not UTF-8.
 std::string FormatJson(const Json& json);

@@ -4,6 +4,8 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "stillmap/core/error.h"
 
@@ -14,6 +16,19 @@ constexpr int kMaxNewtonSteps = 20;
 constexpr double kConvergedPixels = 1e-6;
 // Points a little outside the image must still project, since they may move into it.
 constexpr double kFieldOfViewSlack = 1.1;
+// Further out, the plane z = 1 stretches a patch beyond use.
+constexpr double kMaxFisheyeRadians = 75 * std::numbers::pi / 180;
+
+// A fisheye's distance from the centre in focal lengths, for an angle from the axis.
+double FisheyeRadius(const Intrinsics& c, double angle) {
+  const double a2 = angle * angle;
+  return angle * (1 + a2 * (c.k1 + a2 * (c.k2 + a2 * (c.k3 + a2 * c.k4))));
+}
+
+double FisheyeSlope(const Intrinsics& c, double angle) {
+  const double a2 = angle * angle;
+  return 1 + a2 * (3 * c.k1 + a2 * (5 * c.k2 + a2 * (7 * c.k3 + a2 * 9 * c.k4)));
+}
 
 }  // namespace
 
@@ -24,6 +39,11 @@ Intrinsics Intrinsics::Scaled(double factor) const {
   scaled.cx = (cx + 0.5) * factor - 0.5;
   scaled.cy = (cy + 0.5) * factor - 0.5;
   return scaled;
+}
+
+std::vector<double> Intrinsics::Coefficients() const {
+  if (lens == Lens::kFisheye) return {k1, k2, k3, k4};
+  return {k1, k2, p1, p2, k3};
 }
 
 Camera::Camera(const Intrinsics& intrinsics, int width, int height)
@@ -40,8 +60,33 @@ Camera::Camera(const Intrinsics& intrinsics, int width, int height)
         "the principal point ({}, {}) lies outside the {}x{} images. The order is fx,fy,cx,cy.",
         intrinsics.cx, intrinsics.cy, width, height));
   }
-  for (const int x : {0, width - 1}) {
-    for (const int y : {0, height - 1}) {
+  if (intrinsics.lens == Lens::kFisheye) {
+    MeasureFisheyeField();
+  } else {
+    MeasurePinholeField();
+  }
+}
+
+void Camera::MeasureFisheyeField() {
+  constexpr double kStepRadians = 0.005;
+  const Eigen::Array2d first = Normalised({0, 0}).cwiseAbs();
+  const double corner = first.max(Normalised({width_, height_}).array()).matrix().norm();
+  double angle = 0;
+  while (angle < kMaxFisheyeRadians && FisheyeRadius(intrinsics_, angle) < corner) {
+    angle += kStepRadians;
+    if (!(FisheyeSlope(intrinsics_, angle) > 0.1)) {
+      throw InputError(
+          "the fisheye's distortion folds back within the image. The order of the coefficients "
+          "is k1,k2,k3,k4.");
+    }
+  }
+  max_radius_squared_ = std::pow(std::tan(angle), 2);
+  field_radius_ = FisheyeRadius(intrinsics_, angle);
+}
+
+void Camera::MeasurePinholeField() {
+  for (const int x : {0, width_ - 1}) {
+    for (const int y : {0, height_ - 1}) {
       const Eigen::Vector2d corner(x, y);
       const Eigen::Vector2d ray = RayOf(corner);
       if (!((PixelOf(ray) - corner).norm() < 0.01 && PixelJacobian(ray).trace() > 0)) {
@@ -54,9 +99,39 @@ Camera::Camera(const Intrinsics& intrinsics, int width, int height)
   }
 }
 
+Eigen::Vector2d Camera::FisheyePixelOf(const Eigen::Vector2d& ray) const {
+  const Intrinsics& c = intrinsics_;
+  const double length = ray.norm();
+  const double gain = length > 0 ? FisheyeRadius(c, std::atan(length)) / length : 1;
+  return {c.fx * gain * ray.x() + c.cx, c.fy * gain * ray.y() + c.cy};
+}
+
+Eigen::Vector2d Camera::FisheyeRayOf(const Eigen::Vector2d& pixel) const {
+  const Eigen::Vector2d offset = Normalised(pixel);
+  const double radius = std::min(offset.norm(), field_radius_);
+  double angle = radius / field_radius_ * std::atan(std::sqrt(max_radius_squared_));
+  for (int step = 0; step < kMaxNewtonSteps; ++step) {
+    const double error = radius - FisheyeRadius(intrinsics_, angle);
+    if (std::abs(error) * intrinsics_.fx < kConvergedPixels) break;
+    angle += error / FisheyeSlope(intrinsics_, angle);
+  }
+  return std::tan(angle) * offset.normalized();
+}
+
+Eigen::Matrix2d Camera::FisheyeJacobian(const Eigen::Vector2d& ray) const {
+  const Intrinsics& c = intrinsics_;
+  const double length = ray.norm();
+  const double angle = std::atan(length);
+  const double around = length > 0 ? FisheyeRadius(c, angle) / length : 1;
+  const double outward = FisheyeSlope(c, angle) / (1 + length * length);
+  const Eigen::Vector2d radial = ray.normalized();
+  return Eigen::Vector2d(c.fx, c.fy).asDiagonal() *
+         (around * Eigen::Matrix2d::Identity() + (outward - around) * radial * radial.transpose());
+}
+
 Eigen::Vector2d Camera::RayOf(const Eigen::Vector2d& pixel) const {
-  Eigen::Vector2d ray((pixel.x() - intrinsics_.cx) / intrinsics_.fx,
-                      (pixel.y() - intrinsics_.cy) / intrinsics_.fy);
+  if (intrinsics_.lens == Lens::kFisheye) return FisheyeRayOf(pixel);
+  Eigen::Vector2d ray = Normalised(pixel);
   for (int step = 0; step < kMaxNewtonSteps; ++step) {
     const Eigen::Vector2d error = pixel - PixelOf(ray);
     if (error.squaredNorm() < kConvergedPixels * kConvergedPixels) break;
@@ -67,6 +142,7 @@ Eigen::Vector2d Camera::RayOf(const Eigen::Vector2d& pixel) const {
 
 Eigen::Matrix2d Camera::PixelJacobian(const Eigen::Vector2d& ray) const {
   const Intrinsics& c = intrinsics_;
+  if (c.lens == Lens::kFisheye) return FisheyeJacobian(ray);
   const double x = ray.x();
   const double y = ray.y();
   const double r2 = x * x + y * y;

@@ -1,20 +1,33 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 namespace stillmap {
 
-// A pinhole with radial-tangential distortion, in OpenCV's convention: integer coordinates are
-// pixel centres, x points right, y down and z forward.
+enum class Lens : std::uint8_t {
+  kPinhole,  // With radial-tangential distortion: k1, k2, p1, p2 and k3.
+  kFisheye,  // Equidistant, after Kannala and Brandt: k1, k2, k3 and k4.
+};
+
+// In OpenCV's convention: integer coordinates are pixel centres, x points right, y down and z
+// forward.
 struct Intrinsics {
   double fx = 0, fy = 0, cx = 0, cy = 0;
-  double k1 = 0, k2 = 0, p1 = 0, p2 = 0, k3 = 0;
+  double k1 = 0, k2 = 0, p1 = 0, p2 = 0, k3 = 0, k4 = 0;
+  Lens lens = Lens::kPinhole;
 
   // The same lens, for images resized by `factor`.
   Intrinsics Scaled(double factor) const;
+  // The distortion's coefficients, in the lens's usual order.
+  std::vector<double> Coefficients() const;
+
+  bool operator==(const Intrinsics&) const = default;
 };
 
+// Of a fisheye, only what lies within 75 degrees of the axis is used.
 class Camera {
  public:
   // Throws InputError if the values cannot describe a camera with this image size.
@@ -36,6 +49,7 @@ class Camera {
   // A ray is given by its crossing of the plane z = 1.
   Eigen::Vector2d PixelOf(const Eigen::Vector2d& ray) const {
     const Intrinsics& c = intrinsics_;
+    if (c.lens == Lens::kFisheye) return FisheyePixelOf(ray);
     const double x = ray.x();
     const double y = ray.y();
     const double r2 = x * x + y * y;
@@ -43,6 +57,7 @@ class Camera {
     return {c.fx * (x * radial + 2 * c.p1 * x * y + c.p2 * (r2 + 2 * x * x)) + c.cx,
             c.fy * (y * radial + 2 * c.p2 * x * y + c.p1 * (r2 + 2 * y * y)) + c.cy};
   }
+  // A pixel beyond the field of a fisheye gets the nearest ray within it.
   Eigen::Vector2d RayOf(const Eigen::Vector2d& pixel) const;
   // The derivative of PixelOf.
   Eigen::Matrix2d PixelJacobian(const Eigen::Vector2d& ray) const;
@@ -50,16 +65,29 @@ class Camera {
   // When a rolling shutter takes this pixel's row: from -0.5 for the first to 0.5 for the last.
   double RowPhase(const Eigen::Vector2d& pixel) const { return (pixel.y() + 0.5) / height_ - 0.5; }
 
+  // In the image, and in the field that is used.
   bool Contains(const Eigen::Vector2d& pixel, double margin = 0) const {
     return pixel.x() >= margin && pixel.y() >= margin && pixel.x() <= width_ - 1 - margin &&
-           pixel.y() <= height_ - 1 - margin;
+           pixel.y() <= height_ - 1 - margin &&
+           (intrinsics_.lens == Lens::kPinhole || Normalised(pixel).norm() <= field_radius_);
   }
 
  private:
+  Eigen::Vector2d Normalised(const Eigen::Vector2d& pixel) const {
+    return {(pixel.x() - intrinsics_.cx) / intrinsics_.fx,
+            (pixel.y() - intrinsics_.cy) / intrinsics_.fy};
+  }
+  void MeasurePinholeField();
+  void MeasureFisheyeField();
+  Eigen::Vector2d FisheyePixelOf(const Eigen::Vector2d& ray) const;
+  Eigen::Vector2d FisheyeRayOf(const Eigen::Vector2d& pixel) const;
+  Eigen::Matrix2d FisheyeJacobian(const Eigen::Vector2d& ray) const;
+
   Intrinsics intrinsics_;
   int width_;
   int height_;
-  double max_radius_squared_ = 0;
+  double max_radius_squared_ = 0;  // Of a ray.
+  double field_radius_ = 0;        // Of a fisheye's normalised pixel.
 };
 
 }  // namespace stillmap

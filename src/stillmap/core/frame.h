@@ -1,22 +1,18 @@
 #pragma once
 
-#include "stillmap/core/camera.h"
 #include "stillmap/core/image.h"
+#include "stillmap/core/rig.h"
 #include "stillmap/core/time.h"
 
 namespace stillmap {
 
-struct RgbdSensor {
-  Camera camera;
-  double depth_units_per_metre = 0;
-};
-
-// Both images have the camera's size and viewpoint. They need not be taken at the same instant.
-struct RgbdFrame {
+// What a rig's cameras give at one time. An image is empty if the rig has no such camera.
+struct Frame {
   Time time{};
   Time depth_time{};
   ColourImage colour;
-  DepthImage depth;
+  DepthImage depth;  // Of the size and viewpoint of `colour`, but perhaps of another instant.
+  ColourImage right{};
 };
 
 }  // namespace stillmap

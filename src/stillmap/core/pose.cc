@@ -2,16 +2,38 @@
 
 namespace stillmap {
 
-Pose Pose::FromStep(const Vector6d& step) {
-  const double angle = step.tail<3>().norm();
-  if (angle == 0) return {Eigen::Matrix3d::Identity(), step.head<3>()};
-  return {Eigen::AngleAxisd(angle, step.tail<3>() / angle).toRotationMatrix(), step.head<3>()};
+Eigen::Matrix3d RotationOf(const Eigen::Vector3d& turn) {
+  const double angle = turn.norm();
+  if (angle == 0) return Eigen::Matrix3d::Identity();
+  return Eigen::AngleAxisd(angle, turn / angle).toRotationMatrix();
 }
 
-Vector6d Pose::ToStep() const {
+Eigen::Vector3d TurnOf(const Eigen::Matrix3d& rotation) {
   const Eigen::AngleAxisd turn(rotation);
+  return turn.angle() * turn.axis();
+}
+
+Eigen::Matrix3d RotationBetween(const Eigen::Vector3d& from, const Eigen::Vector3d& to) {
+  const Eigen::Vector3d axis = from.cross(to);
+  return RotationOf(std::atan2(axis.norm(), from.dot(to)) *
+                    (axis.norm() > 0 ? axis.normalized() : from.unitOrthogonal()));
+}
+
+Eigen::Matrix3d LeftJacobian(const Eigen::Vector3d& turn) {
+  const double square = turn.squaredNorm();
+  const double angle = std::sqrt(square);
+  const bool is_small = angle < 1e-4;
+  const double first = is_small ? 0.5 : (1 - std::cos(angle)) / square;
+  const double second = is_small ? 1. / 6 : (1 - std::sin(angle) / angle) / square;
+  const Eigen::Matrix3d cross = CrossMatrix(turn);
+  return Eigen::Matrix3d::Identity() + first * cross + second * cross * cross;
+}
+
+Pose Pose::FromStep(const Vector6d& step) { return {RotationOf(step.tail<3>()), step.head<3>()}; }
+
+Vector6d Pose::ToStep() const {
   Vector6d step;
-  step << translation, turn.angle() * turn.axis();
+  step << translation, TurnOf(rotation);
   return step;
 }
 

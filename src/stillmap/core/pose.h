@@ -22,6 +22,8 @@ struct Pose {
 
   Pose Inverse() const { return {rotation.transpose(), -(rotation.transpose() * translation)}; }
   double AngleRadians() const;
+  // The same turn, with the move multiplied.
+  Pose Scaled(double factor) const { return {rotation, factor * translation}; }
 
   Pose operator*(const Pose& other) const {
     return {rotation * other.rotation, *this * other.translation};
@@ -30,6 +32,21 @@ struct Pose {
     return rotation * point + translation;
   }
 };
+
+// Multiplying by it is the cross product with `v`.
+inline Eigen::Matrix3d CrossMatrix(const Eigen::Vector3d& v) {
+  Eigen::Matrix3d matrix;
+  matrix << 0, -v.z(), v.y(), v.z(), 0, -v.x(), -v.y(), v.x(), 0;
+  return matrix;
+}
+
+// Between a rotation vector and its matrix.
+Eigen::Matrix3d RotationOf(const Eigen::Vector3d& turn);
+Eigen::Vector3d TurnOf(const Eigen::Matrix3d& rotation);
+// The shortest that turns one direction into another.
+Eigen::Matrix3d RotationBetween(const Eigen::Vector3d& from, const Eigen::Vector3d& to);
+// The small turn on a rotation's left that a change of its vector makes.
+Eigen::Matrix3d LeftJacobian(const Eigen::Vector3d& turn);
 
 // How fast a still point seems to move in the frame of a moving sensor, given the sensor's
 // `velocity`: the step per second of its sensor_from_world.

@@ -24,15 +24,10 @@ struct Setpoint {
   Joints velocity = Joints::Zero();
 };
 
-struct CameraImages {
-  RgbdFrame frame;    // Its depth is empty if the camera measures none.
-  ColourImage right;  // Empty unless the camera is a stereo pair.
-};
-
 struct Message {
   std::string sensor;
   Time time{};
-  std::variant<CameraImages, ImuSample, Odometry, LidarScan> content;
+  std::variant<Frame, ImuSample, Odometry, LidarScan> content;
 };
 
 // All that a behaviour knows of the robot that it drives.

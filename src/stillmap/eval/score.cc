@@ -40,6 +40,17 @@ void LendClock(const Trajectory& timed, Trajectory& numbered) {
       FormatTime(reference_begin - (begin - options.time_offset))));
 }
 
+void MoveToReferenceFrame(const ScoreOptions& options, std::vector<PosePair>& pairs) {
+  if (pairs.empty()) return;
+  // An estimate's own scale is found in its own frame, where the mount needs none.
+  std::vector<PosePair> in_own_frame = pairs;
+  const Pose reference_from_estimate = options.estimate_from_reference.Inverse();
+  for (PosePair& pair : in_own_frame) pair.reference = pair.reference * reference_from_estimate;
+  const double scale = Align(in_own_frame, options.alignment).scale;
+  const Pose mount = options.estimate_from_reference.Scaled(scale > 0 ? 1 / scale : 0);
+  for (PosePair& pair : pairs) pair.estimate = pair.estimate * mount;
+}
+
 }  // namespace
 
 Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
@@ -59,6 +70,7 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   for (StampedPose& pose : estimate.poses) pose.time += options.time_offset;
 
   std::vector<PosePair> pairs = Associate(reference, estimate, options.max_time_difference);
+  MoveToReferenceFrame(options, pairs);
   const Alignment alignment = pairs.empty() ? Alignment{} : Align(pairs, options.alignment);
   if (alignment.degenerate) {
     score.warnings.emplace_back(

@@ -14,6 +14,8 @@ struct ScoreOptions {
   AlignmentKind alignment = AlignmentKind::kSe3;
   Time max_time_difference = std::chrono::milliseconds(20);
   Time time_offset{};  // Added to the estimate's times.
+  // Where the two are of different frames of one rig. It is in the reference's lengths.
+  Pose estimate_from_reference{};
 };
 
 struct Score {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "stillmap/core/frame.h"
+#include "stillmap/core/rig.h"
 
 namespace stillmap {
 
@@ -11,12 +11,13 @@ namespace stillmap {
 inline constexpr std::string_view kCalibrationFile = "calibration.yaml";
 
 struct Calibration {
-  RgbdSensor sensor;
-  double baseline = 0;  // To the right camera of a rectified pair, in metres; 0 for none.
+  Rig rig;
+  std::filesystem::path imu_file{};  // From the recording's folder. Empty if it is not stated.
 };
 
 // Throws InputError.
 Calibration ReadCalibration(const std::filesystem::path& path);
+
 void WriteCalibration(const std::filesystem::path& path, const Calibration& calibration);
 
 }  // namespace stillmap

@@ -12,10 +12,12 @@ constexpr int kSpareSlots = 3;
 
 }  // namespace
 
-FrameStream::FrameStream(std::vector<FrameFiles> files, const Camera& camera, int worker_count)
+FrameStream::FrameStream(std::vector<FrameFiles> files, const Rig& rig, int worker_count)
     : files_(std::move(files)),
-      camera_(camera),
+      rig_(rig),
       slots_(worker_count == 0 ? 1 : worker_count + kSpareSlots) {
+  // A video can only be decoded in order.
+  if (!files_.empty() && files_[0].video_frame) worker_count = std::min(worker_count, 1);
   for (int i = 0; i < worker_count; ++i) {
     workers_.emplace_back([this](const std::stop_token& stop) { DecodeAhead(stop); });
   }
@@ -27,7 +29,7 @@ const LoadedFrame* FrameStream::Next() {
   released_count_ = next_to_give_;
   Slot& slot = SlotOf(next_to_give_);
   if (workers_.empty()) {
-    Decode(next_to_give_);
+    Decode(next_to_give_, loader_);
   } else {
     changed_.notify_all();
     changed_.wait(lock, [&] { return slot.ready; });
@@ -39,12 +41,12 @@ const LoadedFrame* FrameStream::Next() {
   return &slot.loaded;
 }
 
-void FrameStream::Decode(std::size_t index) {
+void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
   Slot& slot = SlotOf(index);
   const ScopedCpuTimer timer(slot.cpu_seconds);
   slot.loaded.fault.clear();
   try {
-    LoadFrame(files_[index], camera_, slot.reader, slot.loaded.frame);
+    loader.Load(files_[index], rig_, slot.loaded.frame);
   } catch (const InputError& error) {
     slot.loaded.fault = error.what();
   } catch (...) {
@@ -53,12 +55,13 @@ void FrameStream::Decode(std::size_t index) {
 }
 
 void FrameStream::DecodeAhead(const std::stop_token& stop) {
+  FrameLoader loader;
   std::unique_lock lock(mutex_);
   const auto has_free_slot = [&] { return next_to_decode_ < released_count_ + slots_.size(); };
   while (changed_.wait(lock, stop, has_free_slot) && next_to_decode_ < files_.size()) {
     const std::size_t index = next_to_decode_++;
     lock.unlock();
-    Decode(index);
+    Decode(index, loader);
     lock.lock();
     SlotOf(index).ready = true;
     changed_.notify_all();

@@ -8,12 +8,12 @@
 #include <thread>
 #include <vector>
 
-#include "stillmap/io/tum_recording.h"
+#include "stillmap/io/frame_loader.h"
 
 namespace stillmap {
 
 struct LoadedFrame {
-  RgbdFrame frame;    // Only the times hold if there is a fault.
+  Frame frame;        // Only the times hold if there is a fault.
   std::string fault;  // Why the images could not be loaded; empty if they were.
 };
 
@@ -21,7 +21,7 @@ struct LoadedFrame {
 class FrameStream {
  public:
   // With no workers, frames are decoded by the caller when it asks for them.
-  FrameStream(std::vector<FrameFiles> files, const Camera& camera, int worker_count);
+  FrameStream(std::vector<FrameFiles> files, const Rig& rig, int worker_count);
 
   // Null at the end. The frame is valid until the next call.
   const LoadedFrame* Next();
@@ -32,18 +32,19 @@ class FrameStream {
  private:
   struct Slot {
     LoadedFrame loaded;
-    ImageReader reader;
+
     std::exception_ptr failure;
     double cpu_seconds = 0;
     bool ready = false;
   };
 
-  void Decode(std::size_t index);
+  void Decode(std::size_t index, FrameLoader& loader);
   void DecodeAhead(const std::stop_token& stop);
   Slot& SlotOf(std::size_t index) { return slots_[index % slots_.size()]; }
 
   std::vector<FrameFiles> files_;
-  Camera camera_;
+  Rig rig_;
+  FrameLoader loader_;  // For a caller without workers.
   std::vector<Slot> slots_;
   double decode_cpu_seconds_ = 0;
 

@@ -100,7 +100,8 @@ std::vector<std::string> ColumnNames(std::string_view line) {
 
 }  // namespace
 
-TextTable::TextTable(std::filesystem::path path) : path_(std::move(path)) {
+TextTable::TextTable(std::filesystem::path path, bool has_keys)
+    : path_(std::move(path)), reached_data_(has_keys) {
   ReadFile(path_, kMaxBytes, text_);
   text_ = ToUtf8(std::move(text_));
   if (text_.find('\0') != std::string::npos) {
@@ -132,7 +133,9 @@ bool TextTable::NextRow() {
     }
     for (const std::string_view candidate : preamble) {
       std::vector<std::string> names = ColumnNames(candidate);
-      if (names.size() == fields_.size()) header_ = std::move(names);
+      if (names.size() != fields_.size()) continue;
+      header_ = std::move(names);
+      has_nanoseconds_ = candidate.find("[ns]") != std::string_view::npos;
     }
     if (!reached_data_) has_commas_ = SeparatorsOf(*line) == ",";
     reached_data_ = true;
@@ -148,7 +151,13 @@ double TextTable::NumberAt(std::size_t column) const {
 }
 
 Time TextTable::TimeAt(std::size_t column) const {
-  const std::optional<Time> time = ParseTime(WithDecimalPoint(fields_.at(column)));
+  const std::string& text = fields_.at(column);
+  // Larger ones are known for nanoseconds by their size.
+  constexpr std::size_t kMaxDigits = 17;
+  if (has_nanoseconds_ && !text.empty() && text.size() <= kMaxDigits &&
+      std::ranges::all_of(text, IsDigit))
+    return Time(std::stoll(text));
+  const std::optional<Time> time = ParseTime(WithDecimalPoint(text));
   if (!time) FailAt(column, "a time stamp");
   return *time;
 }

@@ -19,7 +19,8 @@ class TextTable {
   static constexpr std::size_t kMaxBytes = std::size_t{256} << 20;
   static constexpr std::size_t kMaxLineBytes = 1 << 16;
 
-  explicit TextTable(std::filesystem::path path);
+  // With `has_keys`, each row begins with a word, and there are no titles.
+  explicit TextTable(std::filesystem::path path, bool has_keys = false);
 
   // Moves to the next row of data; false at the end.
   bool NextRow();
@@ -28,6 +29,7 @@ class TextTable {
   // Whether commas separate the fields of the first row.
   bool has_commas() const { return has_commas_; }
   double NumberAt(std::size_t column) const;
+  // In the unit that its size suggests, or in nanoseconds if it is whole and the header says [ns].
   Time TimeAt(std::size_t column) const;
   void ExpectColumns(std::size_t count, std::string_view meaning) const;
 
@@ -49,6 +51,7 @@ class TextTable {
   int line_number_ = 0;
   bool reached_data_ = false;
   bool has_commas_ = false;
+  bool has_nanoseconds_ = false;
   std::vector<std::string> header_;
   std::vector<std::string> fields_;
 };

@@ -8,6 +8,7 @@
 #include <iterator>
 
 #include "stillmap/core/error.h"
+#include "stillmap/io/calibration_fields.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_table.h"
 
@@ -78,17 +79,10 @@ StampedPose ReadMatrixRow(const TextTable& table, std::size_t row_number) {
   const std::size_t first = table.fields().size() - kKittiColumns;
   Eigen::Matrix<double, 3, 4, Eigen::RowMajor> matrix;
   for (std::size_t i = 0; i < kKittiColumns; ++i) matrix.data()[i] = table.NumberAt(first + i);
-  Eigen::Matrix3d rotation = matrix.leftCols<3>();
-  const auto defect = [&]() -> Eigen::Matrix3d {
-    return rotation.transpose() * rotation - Eigen::Matrix3d::Identity();
-  };
-  if (!(defect().norm() <= kMaxRotationDefect) || rotation.determinant() < 0) {
-    table.Fail("the numbers are not a 3x4 pose matrix, row by row.");
-  }
-  // Newton's iteration towards the nearest rotation.
-  for (int step = 0; step < 4; ++step) rotation -= 0.5 * rotation * defect();
+  const std::optional<Pose> pose = PoseOfMatrix(matrix);
+  if (!pose) table.Fail("the numbers are not a 3x4 pose matrix, row by row.");
   const Time time = first == 0 ? Time(std::chrono::seconds(row_number)) : table.TimeAt(0);
-  return {time, {rotation, matrix.col(3)}};
+  return {time, *pose};
 }
 
 bool IsFrameNumber(const StampedPose& pose) {

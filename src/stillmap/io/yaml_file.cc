@@ -68,6 +68,8 @@ std::vector<std::string> YamlSection::Keys() const {
   return keys;
 }
 
+bool YamlSection::Has(std::string_view key) const { return content_->Find(key) != nullptr; }
+
 bool YamlSection::Is(std::string_view key, std::string_view word) const {
   const Content::Entry* entry = content_->Find(key);
   return entry != nullptr && entry->value.IsScalar() && entry->value.Scalar() == word;
@@ -127,6 +129,12 @@ std::vector<double> YamlSection::Numbers(std::string_view key, std::size_t count
   return numbers;
 }
 
+double YamlSection::NumberOr(std::string_view key, double otherwise) {
+  if (Has(key)) return Numbers(key, 1)[0];
+  asked_.emplace_back(key);
+  return otherwise;
+}
+
 void YamlSection::RequireVersion(int newest) {
   if (content_->Find("version") == nullptr) {
     Fail("version", fmt::format("this key is missing. Start with \"version: {}\"", newest));
@@ -183,6 +191,8 @@ YamlSection ReadYaml(const std::filesystem::path& path) {
   std::string text = ToUtf8(std::move(bytes));
   // YAML allows a carriage return alone to end a line, but yaml-cpp does not.
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
+  // OpenCV begins its files with this line, which is not YAML.
+  if (text.starts_with("%YAML:")) text[0] = '#';
   return ParseYaml(text, path.string());
 }
 

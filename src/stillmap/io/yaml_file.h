@@ -20,6 +20,7 @@ class YamlSection {
   explicit YamlSection(std::shared_ptr<const Content> content) : content_(std::move(content)) {}
 
   std::vector<std::string> Keys() const;
+  bool Has(std::string_view key) const;
   // Whether the key holds just this word.
   bool Is(std::string_view key, std::string_view word) const;
 
@@ -30,6 +31,7 @@ class YamlSection {
   std::optional<std::vector<YamlSection>> Sections(std::string_view key);
   // The key must be there.
   std::vector<double> Numbers(std::string_view key, std::size_t count);
+  double NumberOr(std::string_view key, double otherwise);
 
   // Refuses a file with no `version`, or with a later one than `newest`.
   void RequireVersion(int newest);

@@ -59,9 +59,22 @@ void Map::RemoveLandmark(LandmarkId id) {
   while (HasLandmark(id)) RemoveSighting(id, landmarks_[id].sightings.back().keyframe);
 }
 
+// The next keyframe's span then begins where this one's did.
+void Map::HandOnInertia(KeyframeId id) {
+  const auto next = keyframes_.upper_bound(id);
+  if (next == keyframes_.end()) return;
+  std::optional<Inertia>& later = next->second.inertia;
+  if (!later || !later->felt) return;
+  const std::optional<Inertia>& own = keyframe(id).inertia;
+  std::optional<Preintegration> joined = own ? own->felt : std::nullopt;
+  if (joined) joined->Append(*later->felt);
+  later->felt = joined && joined->seconds < Inertia::kMaxSeconds ? joined : std::nullopt;
+}
+
 void Map::Erase(KeyframeId id, const Inheritance& inheritance) {
   const Keyframe& keyframe = keyframes_.at(id);
   removed_keyframes_[id] = inheritance;
+  HandOnInertia(id);
   while (!keyframe.landmarks.empty()) RemoveSighting(keyframe.landmarks.back(), id);
   keyframes_.erase(id);
 }
@@ -80,36 +93,88 @@ void Map::RemoveKeyframe(KeyframeId id, KeyframeId heir) {
   std::erase_if(links_, [&](const Link& link) {
     return (link.a == heir || link.b == heir) && !partners.insert(link.a + link.b - heir).second;
   });
-  Erase(id, {heir, removed_from_heir});
+  const double growth = keyframe(heir).growth;
+  Erase(id, {heir, removed_from_heir.Scaled(1 / growth), keyframe(id).growth / growth});
 }
 
 void Map::RemoveIsland(IslandId island) {
   std::erase_if(links_, [&](const Link& link) { return keyframe(link.a).island == island; });
-  for (const KeyframeId id : KeyframesOf(island)) Erase(id, {-1, PoseOf(id), island});
+  for (const KeyframeId id : KeyframesOf(island))
+    Erase(id, {-1, PoseOf(id), keyframe(id).growth, island});
 }
 
-void Map::Deform(const std::map<KeyframeId, Pose>& corrections) {
-  for (const auto& [id, old_from_new] : corrections) {
+void Map::Deform(const std::map<KeyframeId, Correction>& corrections) {
+  for (const auto& [id, correction] : corrections) {
     Keyframe& keyframe = keyframes_.at(id);
     keyframe.shot.camera_from_world =
-        (keyframe.shot.camera_from_world * old_from_new).Stepped(Vector6d::Zero());
-    const Pose new_from_old = old_from_new.Inverse();
+        correction.OfCamera(keyframe.shot.camera_from_world).Stepped(Vector6d::Zero());
     for (const LandmarkId seen : keyframe.landmarks) {
       Landmark& landmark = landmarks_[seen];
-      if (landmark.sightings[0].keyframe == id) {
-        landmark.position = new_from_old * landmark.position;
-      }
+      if (landmark.sightings[0].keyframe == id)
+        landmark.position = correction.OfPoint(landmark.position);
     }
+    if (correction.scale != 1) Grow(id, correction.scale);
+  }
+  for (Link& link : links_) {
+    if (const auto entry = corrections.find(link.a); entry != corrections.end())
+      link.b_from_a.translation *= entry->second.scale;
+  }
+}
+
+// All that a keyframe holds in its own axes.
+void Map::Grow(KeyframeId id, double factor) {
+  Keyframe& keyframe = keyframes_.at(id);
+  keyframe.growth *= factor;
+  keyframe.velocity.head<3>() *= factor;
+  keyframe.shot.sweep.head<3>() *= factor;
+  if (keyframe.inertia) keyframe.inertia->state.velocity *= factor;
+  for (StillCell& cell : keyframe.background.pixels()) cell.depth *= static_cast<float>(factor);
+  for (const LandmarkId seen : keyframe.landmarks) {
+    Observation& observation =
+        std::ranges::find(landmarks_[seen].sightings, id, &Sighting::keyframe)->observation;
+    observation.value.z() /= factor;
+    observation.depth_whitening *= factor;
+  }
+}
+
+void Map::MoveIsland(IslandId island, const Correction& correction) {
+  std::map<KeyframeId, Correction> corrections;
+  for (const KeyframeId id : KeyframesOf(island)) corrections[id] = correction;
+  Deform(corrections);
+}
+
+void Map::DeclareMetric(IslandId island) {
+  for (auto& [id, keyframe] : keyframes_) {
+    if (keyframe.island == island && !keyframe.KnowsScale()) keyframe.scale = Scale::kInferred;
   }
 }
 
 void Map::MergeIsland(IslandId island, IslandId into, const Pose& island_from_into) {
-  std::map<KeyframeId, Pose> corrections;
-  for (const KeyframeId id : KeyframesOf(island)) {
-    corrections[id] = island_from_into;
-    keyframes_.at(id).island = into;
+  MoveIsland(island, {island_from_into});
+  for (const KeyframeId id : KeyframesOf(island)) keyframes_.at(id).island = into;
+}
+
+void Map::AddDepthWarp(const DepthWarp& change, KeyframeId first) {
+  depth_warp_.coefficients += change.coefficients;
+  for (Landmark& landmark : landmarks_) {
+    for (Sighting& sighting : landmark.sightings) {
+      Eigen::Vector3d& value = sighting.observation.value;
+      if (sighting.keyframe < first || !sighting.observation.HasMeasuredDepth()) continue;
+      value.z() = std::max(value.z() + change.At(value.head<2>()), 1 / kHorizonMetres);
+    }
   }
-  Deform(corrections);
+}
+
+void Map::SetImuMount(const Pose& camera_from_imu) {
+  constexpr double kSameMount = 0.003;  // Metres and radians.
+  if ((camera_from_imu * camera_from_imu_.Inverse()).ToStep().norm() > kSameMount) DropInertia(0);
+  camera_from_imu_ = camera_from_imu;
+}
+
+void Map::DropInertia(KeyframeId first) {
+  for (auto& [id, keyframe] : keyframes_) {
+    if (id >= first) keyframe.inertia.reset();
+  }
 }
 
 void Map::FixAllKeyframes() {
@@ -118,13 +183,17 @@ void Map::FixAllKeyframes() {
 
 Map::Whereabouts Map::Locate(KeyframeId id) const {
   Pose camera_from_heir;
+  double growth = 1;
   while (!keyframes_.contains(id)) {
     const Inheritance& inheritance = removed_keyframes_.at(id);
-    camera_from_heir = camera_from_heir * inheritance.removed_from_heir;
-    if (inheritance.heir < 0) return {inheritance.island, camera_from_heir};
+    camera_from_heir = camera_from_heir.Scaled(inheritance.growth) * inheritance.removed_from_heir;
+    growth *= inheritance.growth;
+    if (inheritance.heir < 0) return {inheritance.island, camera_from_heir, growth};
     id = inheritance.heir;
   }
-  return {keyframe(id).island, camera_from_heir * keyframe(id).shot.camera_from_world};
+  const Keyframe& heir = keyframe(id);
+  return {heir.island, camera_from_heir.Scaled(heir.growth) * heir.shot.camera_from_world,
+          growth * heir.growth};
 }
 
 KeyframeId Map::HeirOf(KeyframeId id) const {
@@ -160,6 +229,17 @@ std::vector<KeyframeId> Map::Neighbours(KeyframeId id) const {
   std::vector<KeyframeId> ids(sorted.size());
   std::ranges::transform(sorted, ids.begin(), &Neighbour::id);
   return ids;
+}
+
+Eigen::Vector3d GravityOf(const Map& map, std::span<const KeyframeId> keyframes) {
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  for (const KeyframeId id : keyframes) {
+    const Keyframe& keyframe = map.keyframe(id);
+    if (!keyframe.inertia) continue;
+    sum += keyframe.shot.camera_from_world.rotation.transpose() * map.camera_from_imu().rotation *
+           keyframe.inertia->state.gravity;
+  }
+  return kGravity * sum.normalized();
 }
 
 }  // namespace stillmap

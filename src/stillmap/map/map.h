@@ -8,8 +8,11 @@
 
 #include "stillmap/core/pose.h"
 #include "stillmap/core/time.h"
+#include "stillmap/map/correction.h"
+#include "stillmap/optim/depth_warp.h"
 #include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
+#include "stillmap/optim/preintegration.h"
 #include "stillmap/optim/readout.h"
 #include "stillmap/vision/pyramid.h"
 #include "stillmap/vision/relief.h"
@@ -60,6 +63,22 @@ struct Neighbour {
   int shared_landmarks = 0;
 };
 
+// What the IMU adds to a keyframe.
+struct Inertia {
+  // Over longer, it tells too little.
+  static constexpr double kMaxSeconds = 5;
+
+  InertialState state;
+  std::optional<Preintegration> felt{};  // Since the keyframe with the next lower id.
+};
+
+// Whether lengths around a keyframe are in metres, and how that is known.
+enum class Scale : std::uint8_t {
+  kMeasured,  // By its own depth.
+  kInferred,  // By an IMU, or by the map that it was tracked in.
+  kUnknown,
+};
+
 struct Keyframe {
   IslandId island = 0;
   int visit = 0;  // How many runs had extended the map before the one that made it.
@@ -69,10 +88,15 @@ struct Keyframe {
   std::shared_ptr<const KeyframeImages> images{};
   StillLayer background{};
   bool is_fixed = false;  // It may be neither moved nor removed.
+  Scale scale = Scale::kMeasured;
+  std::optional<Inertia> inertia{};
+  double growth = 1;  // The factor on its lengths since it was added.
 
   // The map keeps these.
   std::vector<LandmarkId> landmarks{};
   std::vector<Neighbour> neighbours{};
+
+  bool KnowsScale() const { return scale != Scale::kUnknown; }
 };
 
 // Keyframes, landmarks, and the links that tracking made between keyframes. It keeps their
@@ -83,6 +107,7 @@ class Map {
   struct Whereabouts {
     IslandId island = 0;
     Pose camera_from_world;
+    double growth = 1;
   };
 
   IslandId AddIsland() { return next_island_id_++; }
@@ -100,20 +125,33 @@ class Map {
   void RemoveKeyframe(KeyframeId id, KeyframeId heir);
   void RemoveIsland(IslandId island);
 
-  // Moves keyframes, each by its own old_from_new, and every landmark with its anchor.
-  void Deform(const std::map<KeyframeId, Pose>& corrections);
+  // Moves keyframes, each by its own correction, and every landmark with its anchor.
+  void Deform(const std::map<KeyframeId, Correction>& corrections);
+  void MoveIsland(IslandId island, const Correction& correction);
+  // From now on, its lengths are taken for metres.
+  void DeclareMetric(IslandId island);
   // Makes an island part of another.
   void MergeIsland(IslandId island, IslandId into, const Pose& island_from_into);
   void FixAllKeyframes();
 
   void SetShot(KeyframeId id, const Shot& shot) { keyframes_.at(id).shot = shot; }
   void SetVelocity(KeyframeId id, const Vector6d& value) { keyframes_.at(id).velocity = value; }
+  void SetInertia(KeyframeId id, const Inertia& value) { keyframes_.at(id).inertia = value; }
+  // What an IMU that was mounted elsewhere has left is dropped.
+  void SetImuMount(const Pose& camera_from_imu);
+  // Of the keyframes from `first` on.
+  void DropInertia(KeyframeId first);
+  // Corrects the depths that the keyframes from `first` on have measured.
+  void AddDepthWarp(const DepthWarp& change, KeyframeId first);
   void SetReadout(const Readout& readout) { readout_ = readout; }
   void SetPosition(LandmarkId id, const Eigen::Vector3d& point) { landmarks_[id].position = point; }
   TrackRecord& record(LandmarkId id) { return landmarks_[id].record; }
   StillLayer& background(KeyframeId id) { return keyframes_.at(id).background; }
 
   const Readout& readout() const { return readout_; }
+  // Of this visit. It is not stored.
+  const DepthWarp& depth_warp() const { return depth_warp_; }
+  const Pose& camera_from_imu() const { return camera_from_imu_; }
   const std::vector<Link>& links() const { return links_; }
 
   // These two take any keyframe that was ever added. The heir is itself if it still exists, and
@@ -145,14 +183,19 @@ class Map {
  private:
   struct Inheritance {
     KeyframeId heir = -1;
-    Pose removed_from_heir;  // From the world if there is no heir.
+    Pose removed_from_heir;  // In the heir's first lengths. From the world if there is no heir.
+    double growth = 1;       // Against the heir's.
     IslandId island = 0;     // Only if there is no heir.
   };
 
   void CountShared(KeyframeId a, KeyframeId b, int change);
+  void Grow(KeyframeId id, double factor);
+  void HandOnInertia(KeyframeId id);
   void Erase(KeyframeId id, const Inheritance& inheritance);
 
   Readout readout_;
+  DepthWarp depth_warp_;
+  Pose camera_from_imu_;
   std::map<KeyframeId, Keyframe> keyframes_;
   std::map<KeyframeId, Inheritance> removed_keyframes_;
   std::vector<Link> links_;
@@ -162,5 +205,8 @@ class Map {
   IslandId next_island_id_ = 0;
   std::int64_t next_serial_ = 0;
 };
+
+// In the world, by the mean of the keyframes' inertial states. Zero if none has one.
+Eigen::Vector3d GravityOf(const Map& map, std::span<const KeyframeId> keyframes);
 
 }  // namespace stillmap

@@ -7,18 +7,18 @@
 namespace stillmap {
 
 inline constexpr std::uint32_t kMapApplicationId = 0x53744D70;  // "StMp"
-inline constexpr int kMapFormatVersion = 1;
+inline constexpr int kMapFormatVersion = 2;
 inline constexpr int kMaxMapKeyframes = 50'000;
 
 inline constexpr const char* kMapSchema = R"(
 CREATE TABLE camera (
   width INTEGER, height INTEGER,
   fx REAL, fy REAL, cx REAL, cy REAL, k1 REAL, k2 REAL, p1 REAL, p2 REAL, k3 REAL,
-  readout_seconds REAL, readout_sigma REAL);
+  readout_seconds REAL, readout_sigma REAL, fisheye INTEGER, k4 REAL);
 CREATE TABLE keyframes (
   id INTEGER PRIMARY KEY, map INTEGER, visit INTEGER, nanoseconds INTEGER,
   x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL,
-  sweep BLOB, velocity BLOB, background BLOB);
+  sweep BLOB, velocity BLOB, background BLOB, scale INTEGER);
 CREATE TABLE images (
   keyframe INTEGER PRIMARY KEY, grey BLOB, depth BLOB, colour BLOB, motion BLOB);
 CREATE TABLE landmarks (
@@ -27,6 +27,11 @@ CREATE TABLE landmarks (
 CREATE TABLE links (
   a INTEGER, b INTEGER, x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL,
   information BLOB);
+CREATE TABLE imu (x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL);
+CREATE TABLE inertial_states (keyframe INTEGER PRIMARY KEY, velocity BLOB, gravity BLOB, bias BLOB);
+CREATE TABLE inertial_spans (
+  keyframe INTEGER PRIMARY KEY, seconds REAL, x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL,
+  qw REAL, velocity BLOB, bias BLOB, by_bias BLOB, covariance BLOB, bias_variance BLOB);
 )";
 
 // Blobs of numbers are little-endian arrays of these.
@@ -35,6 +40,7 @@ struct StoredSighting {
   float pixel_x, pixel_y;
   float ray_x, ray_y, inverse_depth;
   float whitening_xx, whitening_xy, whitening_yx, whitening_yy, depth_whitening;
+  // The last is negative for a depth that is a guess.
   float row_phase;
   float weight;
 };

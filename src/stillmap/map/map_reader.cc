@@ -99,8 +99,8 @@ Image<Pixel> TakeImage(Statement& row, const Camera& camera, int level) {
 
 class MapLoader {
  public:
-  MapLoader(Database& database, const Camera& camera, Map& map)
-      : database_(database), grid_(camera), map_(map) {}
+  MapLoader(Database& database, int version, const Camera& camera, Map& map)
+      : database_(database), version_(version), grid_(camera), map_(map) {}
 
   void ReadKeyframes() {
     Statement count = database_.Prepare("SELECT count(*) FROM keyframes");
@@ -119,6 +119,7 @@ class MapLoader {
       keyframe.shot = {TakePose(row).Inverse(), TakeMatrix<Vector6d>(row)};
       keyframe.velocity = TakeMatrix<Vector6d>(row);
       keyframe.background = TakeBackground(row);
+      if (version_ > 1) keyframe.scale = static_cast<Scale>(row.TakeInteger(0, 2));
       row.TakeInteger(stored_id, stored_id);
       keyframe.images = TakeImages(row);
       ids_[stored_id] = map_.AddKeyframe(std::move(keyframe));
@@ -159,7 +160,41 @@ class MapLoader {
     }
   }
 
+  void ReadInertia() {
+    Statement mount = database_.Prepare("SELECT * FROM imu");
+    Expect(mount.NextRow(), "it has no mount for an IMU");
+    map_.SetImuMount(TakePose(mount));
+    for (Statement row = database_.Prepare("SELECT * FROM inertial_states"); row.NextRow();) {
+      const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));
+      map_.SetInertia(id, {{TakeMatrix<Eigen::Vector3d>(row), TakeMatrix<Eigen::Vector3d>(row),
+                            TakeMatrix<Vector6d>(row)}});
+    }
+    for (Statement row = database_.Prepare("SELECT * FROM inertial_spans"); row.NextRow();) {
+      const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));
+      const std::optional<Inertia>& inertia = map_.keyframe(id).inertia;
+      if (!inertia || id == 0) throw DatabaseError("a span of the IMU lacks an end");
+      ExpectOneIsland(id - 1, id);
+      map_.SetInertia(id, {inertia->state, TakeSpan(row)});
+    }
+  }
+
  private:
+  static Preintegration TakeSpan(Statement& row) {
+    Preintegration felt{row.TakeReal()};
+    const Pose moved = TakePose(row);
+    felt.rotation = moved.rotation;
+    felt.position = moved.translation;
+    felt.velocity = TakeMatrix<Eigen::Vector3d>(row);
+    felt.bias = TakeMatrix<Vector6d>(row);
+    felt.by_bias = TakeMatrix<decltype(felt.by_bias)>(row);
+    felt.covariance = TakeMatrix<Matrix9d>(row);
+    felt.bias_variance = TakeMatrix<Vector6d>(row);
+    Expect(felt.seconds > 0 && felt.bias_variance.minCoeff() > 0 &&
+               felt.covariance.diagonal().minCoeff() > 0,
+           "a span of the IMU is invalid");
+    return felt;
+  }
+
   KeyframeId IdOf(std::int64_t stored_id) const {
     Expect(ids_.contains(stored_id), "a keyframe is missing");
     return ids_.at(stored_id);
@@ -200,7 +235,10 @@ class MapLoader {
     Observation& seen = sighting.observation;
     seen.value << s.ray_x, s.ray_y, s.inverse_depth;
     seen.ray_whitening << s.whitening_xx, s.whitening_xy, s.whitening_yx, s.whitening_yy;
-    seen.depth_whitening = s.depth_whitening;
+    seen.depth_whitening = std::abs(s.depth_whitening);
+    // Format 1 tells a guess by its doubt alone.
+    seen.depth_is_guess = version_ > 1 ? s.depth_whitening < 0
+                                       : s.depth_whitening > 0 && s.depth_whitening < 1.01 / 0.12;
     seen.row_phase = s.row_phase;
     Expect(grid_.camera().Contains(sighting.pixel) && s.inverse_depth > 0 && s.weight >= 0 &&
                std::isfinite(seen.value.sum() + seen.ray_whitening.sum() + s.depth_whitening +
@@ -210,6 +248,7 @@ class MapLoader {
   }
 
   Database& database_;
+  int version_;
   Grid grid_;
   Map& map_;
   std::map<std::int64_t, KeyframeId> ids_;
@@ -223,14 +262,20 @@ StoredMap ReadTables(const fs::path& path, int version) {
   const int width = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
   const int height = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
   const auto real = [&] { return row.TakeReal(); };
-  const Intrinsics lens{real(), real(), real(), real(), real(), real(), real(), real(), real()};
+  Intrinsics lens{real(), real(), real(), real(), real(), real(), real(), real(), real()};
+  const Readout readout{real(), real()};
+  if (version > 1) {
+    lens.lens = row.TakeInteger(0, 1) == 1 ? Lens::kFisheye : Lens::kPinhole;
+    lens.k4 = real();
+  }
   StoredMap stored{version, Camera(lens, width, height), {}};
-  stored.map.SetReadout({real(), real()});
+  stored.map.SetReadout(readout);
   Expect(stored.map.readout().sigma_seconds > 0, "the readout time is invalid");
-  MapLoader loader(database, stored.camera, stored.map);
+  MapLoader loader(database, version, stored.camera, stored.map);
   loader.ReadKeyframes();
   loader.ReadLandmarks();
   loader.ReadLinks();
+  if (version > 1) loader.ReadInertia();
   return stored;
 }
 
@@ -254,8 +299,8 @@ void RequireSameCamera(const fs::path& path, const Camera& stored, const Camera&
   for (const double across : {0.1, 0.9}) {
     for (const double down : {0.1, 0.9}) {
       const Eigen::Vector2d pixel(across * stored.width(), down * stored.height());
-      is_same &=
-          (camera.PixelOf(stored.RayOf(pixel)) - pixel).norm() < kMaxShiftShare * stored.width();
+      is_same &= !stored.Contains(pixel) || (camera.PixelOf(stored.RayOf(pixel)) - pixel).norm() <
+                                                kMaxShiftShare * stored.width();
     }
   }
   if (is_same) return;

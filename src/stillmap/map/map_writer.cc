@@ -80,10 +80,11 @@ void PutPose(const Pose& pose, Statement& row) {
 
 void WriteCamera(const Camera& camera, const Readout& readout, Database& database) {
   const Intrinsics& c = camera.intrinsics();
-  Statement row = database.Prepare("INSERT INTO camera VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)");
+  Statement row = database.Prepare("INSERT INTO camera VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
   row.Integer(camera.width()).Integer(camera.height());
   for (const double value : {c.fx, c.fy, c.cx, c.cy, c.k1, c.k2, c.p1, c.p2, c.k3}) row.Real(value);
-  row.Real(readout.seconds).Real(readout.sigma_seconds).Run();
+  row.Real(readout.seconds).Real(readout.sigma_seconds);
+  row.Integer(c.lens == Lens::kFisheye ? 1 : 0).Real(c.k4).Run();
 }
 
 StoredCell PackCell(const StillCell& cell) {
@@ -95,7 +96,7 @@ StoredCell PackCell(const StillCell& cell) {
 }
 
 void WriteKeyframes(const Map& map, Database& database) {
-  Statement row = database.Prepare("INSERT INTO keyframes VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+  Statement row = database.Prepare("INSERT INTO keyframes VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
   std::vector<StoredCell> cells;
   for (const auto& [id, keyframe] : map.keyframes()) {
     row.Integer(id).Integer(keyframe.island).Integer(keyframe.visit).Integer(keyframe.time.count());
@@ -103,7 +104,7 @@ void WriteKeyframes(const Map& map, Database& database) {
     cells.resize(keyframe.background.size());
     std::ranges::transform(keyframe.background.pixels(), cells.begin(), PackCell);
     row.Blob(BytesOf(keyframe.shot.sweep)).Blob(BytesOf(keyframe.velocity)).Blob(BytesOf(cells));
-    row.Run();
+    row.Integer(static_cast<int>(keyframe.scale)).Run();
   }
 }
 
@@ -137,7 +138,9 @@ StoredSighting PackSighting(const Sighting& sighting) {
   const Eigen::Vector3f value = seen.value.cast<float>();
   const Eigen::Matrix2f whitening = seen.ray_whitening.cast<float>();
   const Eigen::Vector3f rest =
-      Eigen::Vector3d(seen.depth_whitening, seen.row_phase, sighting.weight).cast<float>();
+      Eigen::Vector3d((seen.depth_is_guess ? -1 : 1) * seen.depth_whitening, seen.row_phase,
+                      sighting.weight)
+          .cast<float>();
   return {sighting.keyframe, pixel[0],        pixel[1],        value[0],        value[1],
           value[2],          whitening(0, 0), whitening(0, 1), whitening(1, 0), whitening(1, 1),
           rest[0],           rest[1],         rest[2]};
@@ -167,6 +170,25 @@ void WriteLinks(const Map& map, Database& database) {
   }
 }
 
+void WriteInertia(const Map& map, Database& database) {
+  Statement mount = database.Prepare("INSERT INTO imu VALUES (?,?,?,?,?,?,?)");
+  PutPose(map.camera_from_imu(), mount);
+  mount.Run();
+  Statement states = database.Prepare("INSERT INTO inertial_states VALUES (?,?,?,?)");
+  Statement spans =
+      database.Prepare("INSERT INTO inertial_spans VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    if (!keyframe.inertia) continue;
+    const auto& [velocity, gravity, bias] = keyframe.inertia->state;
+    states.Integer(id).Blob(BytesOf(velocity)).Blob(BytesOf(gravity)).Blob(BytesOf(bias)).Run();
+    const std::optional<Preintegration>& felt = keyframe.inertia->felt;
+    if (!felt) continue;
+    PutPose({felt->rotation, felt->position}, spans.Integer(id).Real(felt->seconds));
+    spans.Blob(BytesOf(felt->velocity)).Blob(BytesOf(felt->bias)).Blob(BytesOf(felt->by_bias));
+    spans.Blob(BytesOf(felt->covariance)).Blob(BytesOf(felt->bias_variance)).Run();
+  }
+}
+
 }  // namespace
 
 MapWriter::MapWriter(fs::path path, const Camera& camera) : path_(std::move(path)), grid_(camera) {}
@@ -190,7 +212,7 @@ void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
   if (builds_on_last) {
     database.Execute(
         "BEGIN; DELETE FROM camera; DELETE FROM keyframes; DELETE FROM landmarks; DELETE FROM "
-        "links");
+        "links; DELETE FROM imu; DELETE FROM inertial_states; DELETE FROM inertial_spans");
   } else {
     database.Execute(fmt::format(
         "PRAGMA page_size = 8192; BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
@@ -201,6 +223,7 @@ void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
   UpdateImages(map, grid_.finest_level(), database);
   WriteLandmarks(map, database);
   WriteLinks(map, database);
+  WriteInertia(map, database);
   database.Execute("COMMIT");
 }
 

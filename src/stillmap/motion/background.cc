@@ -23,8 +23,6 @@ Eigen::Array3f ToArray(const Rgb& colour) {
   return Eigen::Array3i(colour[0], colour[1], colour[2]).cast<float>();
 }
 
-bool SameSurface(float a, float b) { return a > 0 && std::abs(a - b) < SurfaceTolerance(a); }
-
 // From the nearest colour among the cell's neighbours, to forgive misalignment at edges.
 float ColourDistance(const Image<Surface>& surfaces, int x, int y, const Eigen::Array3f& colour) {
   Eigen::Array3f low = ToArray(surfaces(x, y).colour);
@@ -45,6 +43,7 @@ float ColourDistance(const Image<Surface>& surfaces, int x, int y, const Eigen::
 
 Background::Background(const Grid& grid)
     : grid_(grid),
+      noise_(grid.noise()),
       splatter_(grid, kMaxDrawnLayers * grid.size()),
       rendering_(&splatter_.Render()),
       verdicts_(grid.width(), grid.height()) {
@@ -75,10 +74,14 @@ const Image<Background::Verdict>& Background::Compare(const View& view,
   return verdicts_;
 }
 
+bool Background::SameSurface(float a, float b) const {
+  return a > 0 && std::abs(a - b) < noise_.Tolerance(a);
+}
+
 Background::Verdict Background::Judge(const View& view, int x, int y) const {
   const float depth = view.surfaces(x, y).depth;
   const auto& [expected, values] = (*rendering_)(x, y);
-  if (expected == 0 || depth > expected + SurfaceTolerance(depth)) {
+  if (expected == 0 || depth > expected + noise_.Tolerance(depth)) {
     return {.weight = depth > 0 ? kUnknownWeight : 0};
   }
   const float confidence = values[3];
@@ -86,7 +89,7 @@ Background::Verdict Background::Judge(const View& view, int x, int y) const {
   const float recoloured =
       Ramp(ColourDistance(view.surfaces, x, y, colour), kSameColour, kOtherColour);
   if (depth == 0) return {.intruding = confidence * recoloured};
-  const float intruding = Ramp((expected - depth) / SurfaceTolerance(depth), 1, 2);
+  const float intruding = Ramp((expected - depth) / noise_.Tolerance(depth), 1, 2);
   return {confidence * (1 - intruding) * (1 - recoloured), intruding, 1};
 }
 
@@ -106,7 +109,7 @@ void Background::Learn(const View& view, const Image<float>& moving, float elaps
   const float erasure = std::min(elapsed_seconds / kErasingSeconds, 0.5F);
   for (const auto& [cell, target, depth] : drawn_) {
     const Surface& surface = view.surfaces[target];
-    if (SeesThrough(surface, depth)) {
+    if (SeesThrough(surface, depth, noise_)) {
       cell->confidence -= erasure;
     } else if (SameSurface(surface.depth, depth)) {
       cell->confidence = std::min(cell->confidence + confirmation * (1 - 2 * moving[target]), 1.0F);
@@ -122,7 +125,7 @@ StillLayer Background::MakeLayer(const View& view, const Image<float>& motion_pr
     if (surface.depth > 0 && motion_probability[i] <= kMaxLayerMotion) {
       const float inherited = SameSurface(surface.depth, expected) ? values[3] : 0;
       cells[i] = {surface.depth, std::max(inherited, kNewCellConfidence), surface.colour};
-    } else if (surface.depth > 0 && expected > surface.depth + SurfaceTolerance(surface.depth)) {
+    } else if (surface.depth > 0 && expected > surface.depth + noise_.Tolerance(surface.depth)) {
       const Eigen::Array<std::uint8_t, 3, 1> colour =
           (exposure_ * values.head<3>()).min(255).cast<std::uint8_t>();
       cells[i] = {expected, values[3], {colour[0], colour[1], colour[2]}};
@@ -139,7 +142,8 @@ double Background::UnknownShare(const View& view, const Image<float>& motion_pro
       const Surface& surface = view.surfaces(x, y);
       const float expected = (*rendering_)(x, y).depth;
       if (surface.depth > 0 && motion_probability(x, y) <= kMaxLayerMotion &&
-          (expected == 0 || Hides(surface, expected) || SeesThrough(surface, expected))) {
+          (expected == 0 || Hides(surface, expected, noise_) ||
+           SeesThrough(surface, expected, noise_))) {
         ++unknown;
       }
     }

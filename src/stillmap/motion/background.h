@@ -51,10 +51,12 @@ class Background {
     float depth;
   };
 
+  bool SameSurface(float a, float b) const;
   Verdict Judge(const View& view, int x, int y) const;
   Eigen::Array3f FitExposure(const View& view) const;
 
   const Grid& grid_;
+  DepthNoise noise_;
   Splatter splatter_;
   std::vector<DrawnCell> drawn_;
   const Image<Splatter::Cell>* rendering_;  // Red, green, blue and confidence.

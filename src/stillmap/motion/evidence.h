@@ -10,6 +10,11 @@ struct Evidence {
   float weight = 0;
 };
 
+struct CellEvidence {
+  int cell = 0;
+  Evidence evidence;
+};
+
 // 0 up to `low`, 1 from `high`, and linear between.
 constexpr float Ramp(float value, float low, float high) {
   return std::clamp((value - low) / (high - low), 0.0F, 1.0F);

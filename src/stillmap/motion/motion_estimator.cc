@@ -37,11 +37,17 @@ MotionEstimator::MotionEstimator(const Grid& grid)
       motion_(grid) {}
 
 void MotionEstimator::Update(const View& view, const PastView& previous, const PastView& earlier,
-                             std::span<const LayerPose> layers) {
+                             std::span<const LayerPose> layers,
+                             std::span<const CellEvidence> from_landmarks) {
   const auto elapsed_seconds = static_cast<float>(ToSeconds(view.time - previous.view.time));
   const Image<Background::Verdict>& verdicts = background_.Compare(view, layers);
   SpreadMovable(view, verdicts);
   MeasureResidualFlow(grid_, view, earlier, flow_);
+  for (const auto& [cell, added] : from_landmarks) {
+    auto& [value, weight] = flow_[cell];
+    value = (value * weight + added.value * added.weight) / (weight + added.weight);
+    weight += added.weight;
+  }
   SpreadMoving(view, CarryForward(previous));
   Combine(view, elapsed_seconds);
   FillCellsWithoutDepth(view, verdicts);
@@ -79,9 +85,10 @@ void MotionEstimator::SpreadMoving(const View& view, const Image<Splatter::Cell>
   for (int i = 0; i < grid_.size(); ++i) {
     // Known background has little say, or the floor would calm the feet that stand on it.
     const float say = 1.05F - movable_[i][0];
+    const float depth = carried[i].depth;
     const bool same_thing =
-        carried[i].depth > 0 &&
-        std::abs(carried[i].depth - view.surfaces[i].depth) < kMaxDepthChangeMetres;
+        depth > 0 && std::abs(depth - view.surfaces[i].depth) <
+                         std::max(kMaxDepthChangeMetres, grid_.noise().Tolerance(depth));
     const float carried_weight = same_thing ? say : 0;
     moving_[i] = {flow_[i].weight * flow_[i].value, flow_[i].weight,
                   carried_weight * carried[i].values[0], carried_weight};

@@ -18,7 +18,7 @@ class MotionEstimator {
 
   // `previous` is the view of the last update, and `earlier` the one to measure flow against.
   void Update(const View& view, const PastView& previous, const PastView& earlier,
-              std::span<const LayerPose> layers);
+              std::span<const LayerPose> layers, std::span<const CellEvidence> from_landmarks = {});
 
   // Forgets all motion.
   void Reset();

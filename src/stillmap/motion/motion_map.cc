@@ -21,7 +21,8 @@ float MotionMap::At(const Eigen::Vector2d& pixel, float depth) const {
   for (int y = top; y <= top + 1; ++y) {
     for (int x = left; x <= left + 1; ++x) {
       const Eigen::Array2f shares = 1 - (at - Eigen::Array2i(x, y).cast<float>()).abs();
-      const bool same = depth == 0 || std::abs(depth_(x, y) - depth) < 2 * SurfaceTolerance(depth);
+      const bool same =
+          depth == 0 || std::abs(depth_(x, y) - depth) < 2 * grid_.noise().Tolerance(depth);
       const float weight = shares.max(kMinShare).prod() * (same ? 1 : kOtherSurfaceWeight);
       sum += weight * probability_(x, y);
       weights += weight;
@@ -38,10 +39,11 @@ double MotionMap::MovingShare() const {
 
 void MotionMap::Render(const DepthImage& depth, double depth_units_per_metre,
                        GreyImage& image) const {
-  image.Resize(depth.width(), depth.height());
+  image.Resize(grid_.camera().width(), grid_.camera().height());
   for (int y = 0; y < image.height(); ++y) {
     for (int x = 0; x < image.width(); ++x) {
-      const double metres = IsMeasured(depth(x, y)) ? depth(x, y) / depth_units_per_metre : 0;
+      const double metres =
+          !depth.empty() && IsMeasured(depth(x, y)) ? depth(x, y) / depth_units_per_metre : 0;
       image(x, y) = std::lround(255 * At(Eigen::Vector2d(x, y), static_cast<float>(metres)));
     }
   }

@@ -27,7 +27,7 @@ class MotionMap {
   // The share of the image that more probably moves than not.
   double MovingShare() const;
 
-  // Every pixel's probability, from black for still to white for moving.
+  // Every pixel's probability, from black for still to white for moving. `depth` may be empty.
   void Render(const DepthImage& depth, double depth_units_per_metre, GreyImage& image) const;
 
  private:

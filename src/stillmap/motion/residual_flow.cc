@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "stillmap/core/epipolar.h"
 #include "stillmap/vision/patch.h"
 
 namespace stillmap {
@@ -34,14 +35,22 @@ struct Comparison {
 // Colour and depth disagree on where a moving outline is, so this looks a cell beyond the patch.
 bool NearOccluder(const Grid& grid, const View& view, const Eigen::Vector2d& pixel, double depth) {
   const double reach = LevelScale(grid.level()) / 2;
+  const float gap = std::max(kOccluderMetres, grid.noise().Tolerance(static_cast<float>(depth)));
   for (const double dy : {-reach, reach}) {
     for (const double dx : {-reach, reach}) {
       const float nearest = view.surfaces[grid.CellOf(pixel + Eigen::Vector2d(dx, dy))].nearest;
       // No depth at all reads as 0, and may well be something too near for the sensor.
-      if (nearest < depth - kOccluderMetres) return true;
+      if (nearest < depth - gap) return true;
     }
   }
   return false;
+}
+
+// The flow, in pixels, that an error of one standard deviation in the point's depth would leave.
+Eigen::Vector2d EpipolarDoubt(const Comparison& views, const Eigen::Vector3d& point) {
+  return views.grid.camera().intrinsics().fx *
+         views.grid.noise().InverseSigma(static_cast<float>(point.z())) *
+         Parallax(views.earlier_from_current.translation, point.hnormalized());
 }
 
 // `pixel` is the centre of a block, and `point` the surface there.
@@ -77,14 +86,21 @@ Evidence MeasureFlow(const Comparison& views, const Eigen::Vector2d& pixel,
   const Eigen::Matrix2d scaled = match->information * (slack * slack / kOverconfidence);
   // 1 in directions where a flow of `slack` would show, and 0 in those where it would not.
   const Eigen::Matrix2d visibility = scaled * (scaled + Eigen::Matrix2d::Identity()).inverse();
-  const Eigen::Vector2d flow = (match->centre - start) / slack;
+  // Doubt about the depth excuses flow along the epipolar line, but none across it.
+  const Eigen::Vector2d excuse = EpipolarDoubt(views, point) / (LevelScale(level) * slack);
+  const Eigen::Matrix2d narrowing = Narrowing(excuse);
+  const Eigen::Vector2d flow = narrowing * (match->centre - start) / slack;
   const float flowing = Ramp(static_cast<float>(std::sqrt(flow.dot(visibility * flow))), 1, 2.5F);
   // Flow beyond the patch's reach shows as strong texture that is not found again.
   const float vanished = Ramp(static_cast<float>(1 - match->correlation), 0.3F, 0.6F) *
                          Ramp(contrast, kMinContrastGreyLevels, kStrongContrastGreyLevels);
   const float moved = std::max(flowing, vanished);
-  const float still = (1 - moved) * static_cast<float>(visibility.trace() / 2);
-  return moved + still > 0 ? Evidence{moved / (moved + still), moved + still} : Evidence{};
+  const float still = (1 - moved) * static_cast<float>((narrowing * visibility).trace() / 2);
+  // A still surface may then lie beyond the patch's reach too.
+  const float trust = 1 - Ramp(static_cast<float>(excuse.norm()), 2, 4) *
+                              Ramp(static_cast<float>(1 - match->correlation), 0.05F, 0.2F);
+  return moved + still > 0 ? Evidence{moved / (moved + still), trust * (moved + still)}
+                           : Evidence{};
 }
 
 // An outline moves with the nearer surface, so that one is measured and gets the verdict.
@@ -104,7 +120,7 @@ void MeasureBlock(const Comparison& views, int left, int top, Image<Evidence>& m
       MeasureFlow(views, grid.camera().PixelOf(ray), double{nearest} * ray.homogeneous());
   for (const int cell : cells) {
     const float depth = views.current.surfaces[cell].depth;
-    if (depth > 0 && depth < nearest + SurfaceTolerance(nearest)) moving[cell] = flow;
+    if (depth > 0 && depth < nearest + grid.noise().Tolerance(nearest)) moving[cell] = flow;
   }
 }
 
@@ -115,7 +131,7 @@ bool StandsInEmptySpace(const Comparison& views, int cell) {
   const std::optional<Eigen::Vector2d> pixel = views.grid.camera().Project(point);
   return pixel && views.grid.camera().Contains(*pixel) &&
          SeesThrough(views.earlier.surfaces[views.grid.CellOf(*pixel)],
-                     static_cast<float>(point.z()));
+                     static_cast<float>(point.z()), views.grid.noise());
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ const Image<Splatter::Cell>& Splatter::Render() {
     }
   }
   for (const Point& point : points_) {
-    const float fade_per_metre = 1 / SurfaceTolerance(point.depth);
+    const float fade_per_metre = 1 / grid_.noise().Tolerance(point.depth);
     for (int i = 0; i < 4; ++i) {
       Sum& sum = sums_[point.corner + offsets[i]];
       const float visibility = 1 - std::abs(point.depth - sum.nearest) * fade_per_metre;

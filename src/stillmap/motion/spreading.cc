@@ -10,6 +10,8 @@ namespace {
 constexpr int kRounds = 2;
 // Steeper than this against the image plane is a jump, not a slanted surface.
 constexpr float kMaxSlope = 4;
+// Further away the reach grows with the cells, as things must be larger to show there.
+constexpr float kRoomMetres = 4;
 
 }  // namespace
 
@@ -26,9 +28,13 @@ void Spreader::Connect(const Image<Surface>& surfaces, float reach_metres) {
     const float depth = std::min(a, b);
     const float across = depth * cell_radians;
     const float along = std::abs(a - b);
-    const float noise = 2 * float{kInverseDepthNoise} * depth * depth;
+    // Inferred depth has no outlines, and perhaps no unit.
+    if (!grid_.noise().IsMeasured())
+      return depth > 0 ? reach_metres / (reach_metres + kRoomMetres * cell_radians) : 0;
+    const float noise = 2 * grid_.noise().per_metre * depth * depth;
     if (depth == 0 || along > kMaxSlope * across + noise) return 0.0F;
-    return reach_metres / (reach_metres + across + std::max(along - noise, 0.0F));
+    const float reach = reach_metres * std::max(depth / kRoomMetres, 1.0F);
+    return reach / (reach + across + std::max(along - noise, 0.0F));
   };
   for (int y = 0; y < grid_.height(); ++y) {
     for (int x = 0; x < grid_.width(); ++x) {

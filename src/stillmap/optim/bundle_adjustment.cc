@@ -12,10 +12,11 @@ namespace {
 
 using Sighting = BundleProblem::Sighting;
 constexpr int kBlock = Shot::kFreedoms;
+constexpr int kWarpRow = kBlock - DepthWarp::kTerms;
 using CameraByPoint = Eigen::Matrix<double, kBlock, 3>;
 
-// Keeps points that nothing constrains where they are.
-constexpr double kMinCurvature = 1e-3;
+// Keeps points that nothing constrains where they are, in proportion to their distance.
+constexpr double kMinCurvature = 1e-2;
 // A point behind its camera costs as much as a gross outlier, so that hiding there does not pay.
 constexpr double kBehindCameraSigmas = 1e3;
 
@@ -23,8 +24,19 @@ Eigen::Vector3d SweepOffset(const BundleProblem::Camera& camera, double readout_
   return (camera.shot.sweep - readout_seconds * camera.velocity).tail<3>();
 }
 
+// A pair that has been knocked can be far from its calibration, so the warp has Huber's loss.
+constexpr double kWarpLossSigmas = 3;
+
+DepthWarp::Terms WarpSigmas(const BundleProblem& problem) {
+  return (problem.warp.coefficients + problem.warp_change.coefficients) / problem.warp_sigma;
+}
+
 double PriorCost(const BundleProblem& problem, const Readout& prior) {
   double cost = std::pow((problem.readout.seconds - prior.seconds) / prior.sigma_seconds, 2);
+  for (const double sigmas : WarpSigmas(problem)) {
+    const double within = std::min(std::abs(sigmas), kWarpLossSigmas);
+    cost += within * (2 * std::abs(sigmas) - within);
+  }
   for (const auto& camera : std::span(problem.cameras).first(problem.free_cameras)) {
     cost += (SweepOffset(camera, problem.readout.seconds) / prior.SweepSigma(camera.velocity))
                 .squaredNorm();
@@ -49,12 +61,35 @@ double LinkCost(const BundleProblem& problem) {
   return cost;
 }
 
+bool IsFree(const BundleProblem& problem, int camera) {
+  return camera < problem.free_cameras && !problem.cameras[camera].holds_pose;
+}
+
+InertialTerms::PoseOf PosesOf(const BundleProblem& problem) {
+  return [&](int camera) { return problem.cameras[camera].shot.camera_from_world; };
+}
+
+// Parallax is linear in inverse depth. So a point whose distance is in doubt takes its step there,
+// which cannot carry it through the camera or past the horizon.
+Eigen::Vector3d MovedPoint(const Eigen::Vector3d& point, const Eigen::Vector3d& step,
+                           const Eigen::Vector3d& eye, const Eigen::Matrix3d& covariance) {
+  constexpr double kDoubtfulShare = 0.05;
+  const double range = (point - eye).norm();
+  const Eigen::Vector3d direction = (point - eye) / range;
+  if (!(direction.dot(covariance * direction) > std::pow(kDoubtfulShare * range, 2)))
+    return point + step;
+  const double outward = direction.dot(step);
+  const double inverse_range = std::max((1 - outward / range) / range, 1 / kHorizonMetres);
+  return eye + (direction + (step - outward * direction) / range) / inverse_range;
+}
+
 // The normal equations with the points eliminated (the Schur complement). The unknowns are the
-// free cameras' changes, then a block that starts with the readout time.
+// free cameras' changes, then a block with the readout time, the turn of gravity and the depth
+// warp, then the inertial states.
 class ReducedSystem {
  public:
   void Linearise(const BundleProblem& problem, const Readout& prior, double damping) {
-    system_.Reset(problem.free_cameras + 1);
+    system_.Reset(problem.free_cameras + 1 + static_cast<int>(problem.inertial.states.size()));
     points_.clear();
     couplings_.clear();
     for (std::span<const Sighting> rest = problem.sightings; !rest.empty();) {
@@ -65,6 +100,9 @@ class ReducedSystem {
     }
     AddLinks(problem);
     AddPriors(problem, prior);
+    problem.inertial.Linearise(
+        PosesOf(problem), [&](int camera) { return IsFree(problem, camera); }, problem.free_cameras,
+        system_);
   }
 
   // False, with the problem unchanged, if the system is singular. Uses the system up.
@@ -79,13 +117,17 @@ class ReducedSystem {
     }
     problem.readout = {problem.readout.seconds + step[readout_row],
                        std::sqrt(solution->second[readout_row])};
+    problem.warp_change.coefficients += step.segment<DepthWarp::kTerms>(readout_row + kWarpRow);
+    problem.inertial.ApplyStep(step.tail(step.size() - readout_row));
     for (const PointBlock& point : points_) {
       Eigen::Vector3d gradient = point.gradient;
       for (const Coupling& coupling : CouplingsOf(point)) {
         gradient +=
             coupling.block.transpose().lazyProduct(step.segment<kBlock>(kBlock * coupling.camera));
       }
-      problem.points[point.index] -= point.inverse_hessian * gradient;
+      Eigen::Vector3d& position = problem.points[point.index];
+      position =
+          MovedPoint(position, -point.inverse_hessian * gradient, point.eye, point.inverse_hessian);
     }
     return true;
   }
@@ -99,6 +141,7 @@ class ReducedSystem {
   struct PointBlock {
     int index;
     std::size_t first_coupling;
+    Eigen::Vector3d eye;  // Of its first sighting.
     std::size_t coupling_count = 0;
     Eigen::Matrix3d inverse_hessian = Eigen::Matrix3d::Zero();
     Eigen::Vector3d gradient = Eigen::Vector3d::Zero();
@@ -110,11 +153,16 @@ class ReducedSystem {
 
   const PointBlock& LinearisePoint(const BundleProblem& problem,
                                    std::span<const Sighting> sightings, double damping) {
-    PointBlock point{sightings[0].point, couplings_.size()};
+    PointBlock point{
+        sightings[0].point, couplings_.size(),
+        problem.cameras[sightings[0].camera].shot.camera_from_world.Inverse().translation};
     Eigen::Matrix3d point_hessian = Eigen::Matrix3d::Zero();
-    for (const auto& [camera, index, weight, observation] : sightings) {
+    const int shared = problem.free_cameras;
+    CameraByPoint by_warp_and_point = CameraByPoint::Zero();
+    for (const Sighting& sighting : sightings) {
+      const auto& [camera, index, weight, observation] = sighting;
       const Shot& shot = problem.cameras[camera].shot;
-      const auto residual = Residual(observation, shot, problem.points[index]);
+      const auto residual = problem.ResidualOf(sighting);
       if (!residual) continue;
       const Eigen::Vector3d weights = weight * RobustWeights(*residual);
       ResidualGradients by_camera = GradientsOf(observation, shot, problem.points[index]);
@@ -123,16 +171,32 @@ class ReducedSystem {
       const Eigen::Matrix3d weighted_point = by_point * weights.asDiagonal();
       point_hessian.noalias() += weighted_point * by_point.transpose();
       point.gradient.noalias() += weighted_point * *residual;
-      if (camera >= problem.free_cameras) continue;
-
       if (problem.cameras[camera].holds_pose) by_camera.topRows<6>().setZero();
+      if (problem.cameras[camera].has_warp && observation.HasMeasuredDepth()) {
+        Shot::Change by_warp = Shot::Change::Zero();
+        by_warp.tail<DepthWarp::kTerms>() =
+            -observation.depth_whitening * DepthWarp::TermsAt(observation.value.head<2>());
+        const Shot::Change weighted = weights.z() * by_warp;
+        system_.hessian(shared, shared) += weighted.lazyProduct(by_warp.transpose());
+        system_.gradient(shared) += weighted * residual->z();
+        by_warp_and_point += weighted.lazyProduct(by_point.col(2).transpose());
+        if (camera < shared)
+          system_.hessian(shared, camera) += weighted.lazyProduct(by_camera.col(2).transpose());
+      }
+      if (camera >= problem.free_cameras) continue;
       const CameraByPoint weighted = by_camera * weights.asDiagonal();
       system_.hessian(camera, camera) += weighted.lazyProduct(by_camera.transpose());
       system_.gradient(camera) += weighted.lazyProduct(*residual);
       couplings_.push_back({camera, weighted.lazyProduct(by_point.transpose())});
       ++point.coupling_count;
     }
-    point_hessian.diagonal() = point_hessian.diagonal().array() * (1 + damping) + kMinCurvature;
+    if (!by_warp_and_point.isZero(0)) {
+      couplings_.push_back({shared, by_warp_and_point});
+      ++point.coupling_count;
+    }
+    point_hessian.diagonal() =
+        point_hessian.diagonal().array() * (1 + damping) +
+        kMinCurvature / (1 + (problem.points[point.index] - point.eye).squaredNorm());
     point.inverse_hessian = point_hessian.inverse();
     return points_.emplace_back(point);
   }
@@ -149,13 +213,11 @@ class ReducedSystem {
   }
 
   void AddLinks(const BundleProblem& problem) {
-    const auto is_free = [&](int camera) {
-      return camera < problem.free_cameras && !problem.cameras[camera].holds_pose;
-    };
     for (const Link& link : problem.links) {
       AddLink(link, problem.cameras[link.a].shot.camera_from_world,
-              problem.cameras[link.b].shot.camera_from_world, is_free(link.a), is_free(link.b),
-              1 / (1 + SquaredSigmas(problem, link) / kLinkLossSquare), system_);
+              problem.cameras[link.b].shot.camera_from_world, IsFree(problem, link.a),
+              IsFree(problem, link.b), 1 / (1 + SquaredSigmas(problem, link) / kLinkLossSquare),
+              system_);
     }
   }
 
@@ -165,6 +227,13 @@ class ReducedSystem {
     double& readout_gradient = system_.gradient(last)[0];
     readout_curvature = 1 / (prior.sigma_seconds * prior.sigma_seconds);
     readout_gradient = readout_curvature * (problem.readout.seconds - prior.seconds);
+    const DepthWarp::Terms sigmas = WarpSigmas(problem);
+    const DepthWarp::Terms weights =
+        kWarpLossSigmas * sigmas.cwiseAbs().cwiseMax(kWarpLossSigmas).cwiseInverse();
+    system_.hessian(last, last).diagonal().tail<DepthWarp::kTerms>() +=
+        weights / (problem.warp_sigma * problem.warp_sigma);
+    system_.gradient(last).tail<DepthWarp::kTerms>() +=
+        weights.cwiseProduct(sigmas) / problem.warp_sigma;
     for (int i = 0; i < problem.free_cameras; ++i) {
       const BundleProblem::Camera& camera = problem.cameras[i];
       const double information = 1 / std::pow(prior.SweepSigma(camera.velocity), 2);
@@ -185,12 +254,22 @@ class ReducedSystem {
 
 }  // namespace
 
+std::optional<Eigen::Vector3d> BundleProblem::ResidualOf(const Sighting& sighting) const {
+  const Observation& seen = sighting.observation;
+  std::optional<Eigen::Vector3d> residual =
+      Residual(seen, cameras[sighting.camera].shot, points[sighting.point]);
+  if (residual && cameras[sighting.camera].has_warp && seen.HasMeasuredDepth()) {
+    residual->z() -= seen.depth_whitening * warp_change.At(seen.value.head<2>());
+  }
+  return residual;
+}
+
 double SightingCost(const BundleProblem& problem) {
   double cost = 0;
-  for (const auto& [camera, point, weight, observation] : problem.sightings) {
-    const auto residual =
-        Residual(observation, problem.cameras[camera].shot, problem.points[point]);
-    cost += weight * RobustCost(residual.value_or(Eigen::Vector3d::Constant(kBehindCameraSigmas)));
+  for (const Sighting& sighting : problem.sightings) {
+    const auto residual = problem.ResidualOf(sighting);
+    cost += sighting.weight *
+            RobustCost(residual.value_or(Eigen::Vector3d::Constant(kBehindCameraSigmas)));
   }
   return cost;
 }
@@ -199,12 +278,17 @@ void AdjustBundle(BundleProblem& problem, int max_steps) {
   const Readout prior = problem.readout;
   ReducedSystem system;
   Descend(
-      std::tie(problem.cameras, problem.points, problem.readout), max_steps,
+      std::tie(problem.cameras, problem.points, problem.readout, problem.warp_change,
+               problem.inertial.states, problem.inertial.gravity),
+      max_steps,
       [&](double damping) {
         system.Linearise(problem, prior, damping);
         return system.ApplyStep(problem, damping);
       },
-      [&] { return SightingCost(problem) + LinkCost(problem) + PriorCost(problem, prior); });
+      [&] {
+        return SightingCost(problem) + LinkCost(problem) + PriorCost(problem, prior) +
+               problem.inertial.Cost(PosesOf(problem));
+      });
 }
 
 }  // namespace stillmap

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "stillmap/optim/depth_warp.h"
+#include "stillmap/optim/inertial_terms.h"
 #include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
 #include "stillmap/optim/readout.h"
@@ -14,6 +16,7 @@ struct BundleProblem {
     Shot shot;
     Vector6d velocity = Vector6d::Zero();  // Ties the sweep to the readout time.
     bool holds_pose = false;               // Only its sweep may change.
+    bool has_warp = false;                 // The change of the depth warp applies to its sightings.
   };
 
   struct Sighting {
@@ -29,12 +32,21 @@ struct BundleProblem {
   std::vector<Sighting> sightings;  // Those of one point stand together.
   std::vector<Link> links;          // Between cameras that depth or prediction joined.
   Readout readout;                  // The prior going in, and the posterior coming out.
+  InertialTerms inertial;
+  // The warp that the sightings have already, how far from none it may be, and what to add to it.
+  DepthWarp warp;
+  double warp_sigma = 1;
+  DepthWarp warp_change;
+
+  // With the change of the warp. Nothing for a point behind its camera.
+  std::optional<Eigen::Vector3d> ResidualOf(const Sighting& sighting) const;
 };
 
 // The robust cost of the sightings.
 double SightingCost(const BundleProblem& problem);
 
-// Levenberg-Marquardt on the free cameras, all points and the readout time.
+// Levenberg-Marquardt on the free cameras, all points, the readout time, the depth warp and the
+// inertial states.
 void AdjustBundle(BundleProblem& problem, int max_steps);
 
 }  // namespace stillmap

@@ -16,6 +16,9 @@ struct Observation {
   double depth_whitening = 0;
   // When its row was taken: from -0.5 for the first of the image to 0.5 for the last.
   double row_phase = 0;
+  bool depth_is_guess = false;  // It then only stands in until parallax says better.
+
+  bool HasMeasuredDepth() const { return depth_whitening > 0 && !depth_is_guess; }
 };
 
 // Where a camera was while it took an image.
@@ -47,6 +50,8 @@ struct Shot {
 };
 
 inline constexpr double kMinDepthMetres = 0.05;
+// Stands for any distance that parallax cannot tell from infinity.
+inline constexpr double kHorizonMetres = 2000;
 
 // Predicted less observed, in standard deviations. Nothing for a point behind the camera.
 inline std::optional<Eigen::Vector3d> Residual(const Observation& observation, const Shot& shot,

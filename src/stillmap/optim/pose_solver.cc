@@ -43,9 +43,11 @@ class NormalEquations {
     hessian_ = information.asDiagonal();
     gradient_ = information.cwiseProduct(offset);
 
-    const auto& [measured, certainty] = prior.measured;
-    hessian_.topLeftCorner<6, 6>() += certainty;
-    gradient_.head<6>() += certainty * (shot.camera_from_world * measured.Inverse()).ToStep();
+    for (const PoseMeasurement* known : {&prior.measured, &prior.inertial}) {
+      const auto& [measured, certainty] = *known;
+      hessian_.topLeftCorner<6, 6>() += certainty;
+      gradient_.head<6>() += certainty * (shot.camera_from_world * measured.Inverse()).ToStep();
+    }
   }
 
   void Add(const ResidualGradients& gradients, const Eigen::Vector3d& residual,
@@ -128,6 +130,12 @@ const Correspondence& Draw(Correspondences matches, double total_votes, std::min
 
 }  // namespace
 
+bool PoseMeasurement::Allows(const Pose& other) const {
+  constexpr double kMaxSigmas = 8;
+  const Vector6d offset = (other * camera_from_world.Inverse()).ToStep();
+  return offset.dot(information * offset) < kMaxSigmas * kMaxSigmas;
+}
+
 Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, const Shot& start) {
   double total_votes = 0;
   for (const Correspondence& match : correspondences) total_votes += match.vote;
@@ -141,6 +149,7 @@ Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, 
     const Shot refined = Refine(correspondences, prior, raw, [&](const Correspondence& match) {
       return match.vote >= min_vote ? match.vote / mean_vote : 0;
     });
+    if (!prior.Allows(refined.camera_from_world)) return;
     if (const Tally tally = CountVotes(correspondences, refined); tally.votes > best_tally.votes) {
       best = refined;
       best_tally = tally;

@@ -17,6 +17,9 @@ struct Correspondence {
 struct PoseMeasurement {
   Pose camera_from_world;
   Matrix6d information = Matrix6d::Zero();  // Of a step.
+
+  // Whether the camera can have been there, by a wide margin.
+  bool Allows(const Pose& other) const;
 };
 
 // What is believed of a shot before its correspondences are seen.
@@ -26,6 +29,12 @@ struct ShotPrior {
   double sigma_radians = 1;
   double sweep_sigma_radians = 1e-6;
   PoseMeasurement measured{};
+  PoseMeasurement inertial{};
+  bool inertial_has_veto = false;  // No pose that it does not allow is then considered.
+
+  bool Allows(const Pose& camera_from_world) const {
+    return !inertial_has_veto || inertial.Allows(camera_from_world);
+  }
 };
 
 // Where parts of the scene move, several poses each explain some correspondences. Tries `start`

@@ -70,7 +70,7 @@ Agreement CompareViews(const Grid& grid, const Relief& a, const Relief& b, const
     const float nearest = NearestAround(b, whole.x(), whole.y());
     if (nearest == 0) continue;
     const auto depth = static_cast<float>(point.z());
-    const float tolerance = SurfaceTolerance(std::max(depth, a[cell].Depth()));
+    const float tolerance = grid.noise().Tolerance(std::max(depth, a[cell].Depth()));
     const ReliefPixel& seen = b(whole.x(), whole.y());
     if (nearest > depth + tolerance) {
       ++agreement.seen_through;

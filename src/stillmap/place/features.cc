@@ -46,14 +46,14 @@ struct Pattern {
 };
 
 // A corner on an outline belongs to the nearer surface. 0 if anything there may be moving.
-float StillDepthAt(const Relief& relief, int x, int y) {
+float StillDepthAt(const Relief& relief, int x, int y, const DepthNoise& noise) {
   const float nearest = NearestAround(relief, x, y);
   if (nearest == 0) return 0;
   for (int i = 0; i < 9; ++i) {
     if (!relief(x + i % 3 - 1, y + i / 3 - 1).IsStill()) return 0;
   }
   const float own = relief(x, y).Depth();
-  return own - nearest < SurfaceTolerance(own) ? own : nearest;
+  return own - nearest < noise.Tolerance(own) ? own : nearest;
 }
 
 }  // namespace
@@ -71,13 +71,15 @@ std::vector<Feature> FeatureExtractor::Extract(const Pyramid& pyramid, const Rel
       const Eigen::Vector2i at = pixel.cast<int>() / (1 << grid_.finer().level());
       int& count = taken(at.x() / (2 * kTileCells), at.y() / (2 * kTileCells));
       if (count == kTileQuotas[level - base]) continue;
-      const float depth = StillDepthAt(relief, at.x(), at.y());
+      const float depth = StillDepthAt(relief, at.x(), at.y(), grid_.noise());
       if (depth == 0) continue;
       ++count;
       int exponent = 0;
       const double pixels_per_metre = grid_.camera().intrinsics().fx / depth;
-      const double radius = 2 * std::frexp(pixels_per_metre / kMinPatternRadius, &exponent) *
-                            kMinPatternRadius * LevelScale(level - base);
+      const double size = grid_.noise().IsMeasured()
+                              ? 2 * std::frexp(pixels_per_metre / kMinPatternRadius, &exponent)
+                              : std::numbers::sqrt2;
+      const double radius = size * kMinPatternRadius * LevelScale(level - base);
       features.push_back({Describe(ToLevel(pixel, base).cast<float>(), static_cast<float>(radius)),
                           depth * grid_.camera().RayOf(pixel).homogeneous().cast<float>()});
     }

@@ -18,7 +18,8 @@ struct Feature {
 };
 
 // Describes the still corners of a frame. The pattern is sized in metres, to a power of two, so
-// that a corner looks the same from any distance on one level of the pyramid or another.
+// that a corner looks the same from any distance on one level of the pyramid or another. Where
+// depth is only inferred, it is sized in pixels.
 class FeatureExtractor {
  public:
   explicit FeatureExtractor(const Grid& grid) : grid_(grid) {}

@@ -118,4 +118,34 @@ std::optional<Registration> Register(std::span<const Feature> query,
   return Polish(pairs, Polish(pairs, best.query_from_reference).query_from_reference);
 }
 
+std::optional<Registration> RegisterRays(std::span<const Feature> query,
+                                         std::span<const Feature> reference) {
+  constexpr int kMinAgreeingRays = 12;
+  constexpr int kRounds = 4;
+  if (reference.empty()) return std::nullopt;
+  std::vector<Correspondence> rays;
+  for (const Pair& pair : PairUp(query, reference)) {
+    const Eigen::Vector3d seen = pair.query.cast<double>();
+    const double likeness = 1 - pair.distance / double{kMaxPairDistance};
+    rays.push_back({pair.reference.cast<double>(),
+                    {Eigen::Vector3d(seen.x(), seen.y(), 1) / seen.z(),
+                     Eigen::Matrix2d::Identity() / kRaySigma},
+                    1,
+                    likeness * likeness});
+  }
+  Shot shot;
+  const auto count = [&] {
+    return static_cast<int>(
+        std::ranges::count_if(rays, [&](const auto& ray) { return Agrees(ray, shot); }));
+  };
+  // Each round draws other samples, as they are seeded by the number of pairs.
+  for (int round = 0; round < kRounds && std::ssize(rays) >= kMinAgreeingRays; ++round) {
+    shot = FindConsensusShot(rays, {}, shot);
+    if (2 * count() > std::ssize(rays)) break;
+    rays.pop_back();
+  }
+  if (count() < kMinAgreeingRays) return std::nullopt;
+  return Registration{shot.camera_from_world, count()};
+}
+
 }  // namespace stillmap

@@ -17,4 +17,8 @@ struct Registration {
 std::optional<Registration> Register(std::span<const Feature> query,
                                      std::span<const Feature> reference);
 
+// The same for a query whose features have only directions. The views must not be far apart.
+std::optional<Registration> RegisterRays(std::span<const Feature> query,
+                                         std::span<const Feature> reference);
+
 }  // namespace stillmap

@@ -4,8 +4,7 @@
 
 namespace stillmap {
 
-DenseMap BuildDenseMap(const Map& map, IslandId island, const Camera& camera, int threads) {
-  const Grid grid(camera);
+DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads) {
   SceneMesh scene = ExtractMesh(Fuse(ScansOf(map, island, grid), threads));
   const Floor floor = FindFloor(scene, map, island);
   RemoveGhosts(floor, scene);

@@ -13,6 +13,6 @@ struct DenseMap {
 
 // Fuses an island's keyframes at the poses that they have now, so it holds every loop's correction.
 // The result does not depend on the number of threads.
-DenseMap BuildDenseMap(const Map& map, IslandId island, const Camera& camera, int threads);
+DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads);
 
 }  // namespace stillmap

@@ -91,6 +91,7 @@ Pose LevelFromWorld(const Map& map, IslandId island) {
   if (keyframes.empty()) return LevelFrame({0, -1, 0}, {}, 0);
   Eigen::Vector3d up(0, -1e-6, 0);
   for (const KeyframeId id : keyframes) up -= map.PoseOf(id).rotation.row(1);
+  if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) up = -gravity;
   return LevelFrame(up.normalized(), map.PoseOf(keyframes.front()).Inverse(), 0);
 }
 

@@ -16,7 +16,7 @@ struct Floor {
 // The floor is the lowest large surface that faces roughly the way that is up for the cameras.
 Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island);
 
-// Where the tops of the images point, on average. It needs no mesh.
+// Against gravity if an IMU felt it, and else where the tops of the images point. It needs no mesh.
 Pose LevelFromWorld(const Map& map, IslandId island);
 
 }  // namespace stillmap

@@ -82,7 +82,7 @@ struct Testimony {
     if (!sight) return;
     const ReliefPixel& pixel = scan.relief()(sight->x, sight->y);
     const float depth = sight->point.z();
-    if (scan.SeesPast(*sight, SurfaceTolerance(depth))) ++seen_through;
+    if (scan.SeesPast(*sight, scan.grid().noise().Tolerance(depth))) ++seen_through;
     if (pixel.millimetres == 0 || std::abs(pixel.Depth() - depth) > kMaxStretch * band) return;
     const Eigen::Vector3f plane = PlaneAt(scan, *sight);
     const float gap = (1 - plane.dot(sight->point)) / plane.norm();

@@ -7,7 +7,7 @@ Scan::Scan(const Grid& grid, const Keyframe& keyframe, const Pose& frame_from_wo
       visit_(keyframe.visit),
       shot_{keyframe.shot.camera_from_world * frame_from_world.Inverse(), keyframe.shot.sweep},
       world_from_camera_(shot_.camera_from_world.Inverse()),
-      relief_(WithHindsight(keyframe.images->relief, keyframe.background)),
+      relief_(WithHindsight(grid, keyframe.images->relief, keyframe.background)),
       nearest_(relief_.width(), relief_.height()),
       half_view_(0, 0) {
   for (int cell = 0; cell < relief_.size(); ++cell) {

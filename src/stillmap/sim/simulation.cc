@@ -94,7 +94,7 @@ class Simulation::State {
     if (sensor.kind != SensorKind::kCamera) {
       return {sensor.name, time, Scan(stage, stream.index, time).scan};
     }
-    CameraImages images;
+    Frame images;
     photographer_.Capture(stage, stream.index, time, images);
     return {sensor.name, time, std::move(images)};
   }

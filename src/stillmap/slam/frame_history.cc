@@ -43,9 +43,16 @@ void FrameHistory::Keep(const Shot& shot) {
   kept_ = std::min(kept_ + 1, kSize - 1);
 }
 
-void FrameHistory::MoveWorld(const Pose& old_from_new) {
+void FrameHistory::MoveWorld(const Correction& correction) {
   for (PosedView& frame : frames_) {
-    frame.shot.camera_from_world = frame.shot.camera_from_world * old_from_new;
+    frame.shot.camera_from_world = correction.OfCamera(frame.shot.camera_from_world);
+    if (correction.scale == 1) continue;
+    frame.velocity.head<3>() *= correction.scale;
+    const auto scale = static_cast<float>(correction.scale);
+    for (Surface& surface : frame.view.surfaces.pixels()) {
+      surface = {scale * surface.depth, scale * surface.nearest, scale * surface.farthest,
+                 surface.colour};
+    }
   }
 }
 

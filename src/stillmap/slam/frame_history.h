@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "stillmap/map/correction.h"
 #include "stillmap/optim/observation.h"
 #include "stillmap/vision/view.h"
 
@@ -32,7 +33,7 @@ class FrameHistory {
   void Keep(const Shot& shot);
   void Clear() { kept_ = 0; }
   // Follows a change of the map's coordinates.
-  void MoveWorld(const Pose& old_from_new);
+  void MoveWorld(const Correction& correction);
 
  private:
   static constexpr int kSize = 5;

@@ -4,19 +4,25 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stillmap/slam/distant_landmarks.h"
-#include "stillmap/vision/patch.h"
+#include "stillmap/depth/guessed_landmarks.h"
+#include "stillmap/vision/pyramid_patch.h"
 
 namespace stillmap {
 namespace {
 
+constexpr double kDriftPixels = 2;
 constexpr float kManySightings = 10;
 // Above any other, so that a landmark whose surface seems gone is put to the test.
 constexpr float kSuspectMerit = 10;
-constexpr double kMinCorrelation = 0.8;
-constexpr double kTinyInformation = 1e-6;
 // Beyond a change of size by 1.7 either way, a patch no longer looks like its anchor.
 constexpr double kMaxAreaChange = 3;
+
+// The further the camera is from the anchor, as a share of the depth, the more the surface's true
+// shape and shine misplace a patch.
+Eigen::Matrix2d Blunted(const Eigen::Matrix2d& information, double share, int level) {
+  const double variance = std::pow(kDriftPixels * LevelScale(level) * share, 2);
+  return (Eigen::Matrix2d::Identity() + variance * information).inverse() * information;
+}
 
 // Landmarks that have long been found still come first.
 float MeritOf(const Landmark& landmark) {
@@ -24,39 +30,6 @@ float MeritOf(const Landmark& landmark) {
   const auto sightings = static_cast<float>(landmark.sightings.size());
   const float standing = 1 + record.Experience() + std::min(sightings / kManySightings, 1.0F);
   return standing * (1 - record.miss_rate) * (1 - record.motion);
-}
-
-PatchMatch Fuse(const PatchMatch& coarse, const PatchMatch& fine) {
-  const Eigen::Matrix2d sum = coarse.information + fine.information;
-  const Eigen::Matrix2d covariance =
-      (sum + kTinyInformation * Eigen::Matrix2d::Identity()).inverse();
-  return {fine.centre + covariance * coarse.information * (coarse.centre - fine.centre), sum,
-          fine.correlation};
-}
-
-// Aligns from coarse to fine, and fuses the levels that fit: a blurred image has nothing on its
-// finest. The result is in full-size pixels.
-std::optional<PatchMatch> AlignThroughPyramid(const Grid& grid, const Pyramid& anchor,
-                                              const Eigen::Vector2d& anchor_pixel,
-                                              const Eigen::Matrix2d& warp, const Pyramid& current,
-                                              Eigen::Vector2d pixel) {
-  const int coarsest = grid.level() - 1;
-  std::optional<PatchMatch> fused;
-  for (int level = coarsest; level >= grid.finest_level(); --level) {
-    Patch patch;
-    if (!SamplePatch(anchor[level], ToLevel(anchor_pixel, level), warp, patch)) continue;
-    const std::optional<PatchMatch> match =
-        AlignPatch(patch, current[level], ToLevel(pixel, level));
-    if (!match || match->correlation < kMinCorrelation) continue;
-    pixel = FromLevel(match->centre, level);
-    // The coarsest patch is too wide to belong to one surface. It only leads the way.
-    if (level == coarsest) continue;
-    const double scale = LevelScale(level);
-    const PatchMatch found{pixel, match->information / (scale * scale), match->correlation};
-    fused = fused ? Fuse(*fused, found) : found;
-  }
-  if (fused && !grid.camera().Contains(fused->centre)) return std::nullopt;
-  return fused;
 }
 
 }  // namespace
@@ -95,8 +68,8 @@ void LandmarkMatcher::Nominate(const Map& map, LandmarkId id, const View& view, 
   if (std::ranges::find(bucket, id, &Candidate::landmark) != bucket.end()) return;
   const Surface& surface = view.surfaces[grid_.CellOf(*pixel)];
   const auto depth = static_cast<float>(point.z());
-  if (Hides(surface, depth)) return;
-  const bool seen_through = SeesThrough(surface, depth);
+  if (Hides(surface, depth, grid_.noise())) return;
+  const bool seen_through = SeesThrough(surface, depth, grid_.noise());
   Candidate candidate{id, seen_through ? kSuspectMerit : MeritOf(landmark), seen_through, *pixel};
   for (Candidate& rival : bucket) {
     if (candidate.merit > rival.merit) std::swap(candidate, rival);
@@ -110,29 +83,45 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
   const Keyframe& keyframe = map.keyframe(anchor.keyframe);
   const Pose camera_from_anchor =
       shot.camera_from_world * keyframe.shot.camera_from_world.Inverse();
-  const Eigen::Matrix2d warp = PixelWarp(grid_.camera(), camera_from_anchor,
-                                         keyframe.shot.camera_from_world * landmark.position,
-                                         SlopeAt(grid_, keyframe.images->relief, anchor.pixel));
+  // The surface's slope comes from the view that knows it best.
+  const Eigen::Matrix2d warp =
+      keyframe.scale == Scale::kMeasured
+          ? PixelWarp(grid_.camera(), camera_from_anchor,
+                      keyframe.shot.camera_from_world * landmark.position,
+                      SlopeAt(grid_, keyframe.images->relief, anchor.pixel))
+                .inverse()
+                .eval()
+          : PixelWarp(grid_.camera(), camera_from_anchor.Inverse(),
+                      shot.camera_from_world * landmark.position,
+                      SlopeAt(grid_, view.surfaces, candidate.pixel));
   const double area_change = warp.determinant();
   if (!(area_change > 1 / kMaxAreaChange && area_change < kMaxAreaChange)) {
-    if (candidate.seen_through) matches_.missed.push_back({candidate.landmark, true});
+    if (candidate.seen_through)
+      matches_.missed.push_back({candidate.landmark, true, candidate.pixel});
     return false;
   }
 
   const double depth = (shot.camera_from_world * landmark.position).z();
   const std::optional<PatchMatch> match = AlignThroughPyramid(
-      grid_, keyframe.images->pyramid, anchor.pixel, warp.inverse(), view.pyramid, candidate.pixel);
+      keyframe.images->pyramid, anchor.pixel, warp, view.pyramid, candidate.pixel,
+      {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
   const std::optional<Observation> observation =
-      match ? observer.Observe(match->centre, match->information, depth) : std::nullopt;
+      match && grid_.camera().Contains(match->centre)
+          ? observer.Observe(
+                match->centre,
+                Blunted(match->information, camera_from_anchor.translation.norm() / depth,
+                        grid_.finest_level()),
+                depth)
+          : std::nullopt;
   if (!match || !observation) {
-    matches_.missed.push_back({candidate.landmark, candidate.seen_through});
+    matches_.missed.push_back({candidate.landmark, candidate.seen_through, candidate.pixel});
     return false;
   }
   matches_.found.push_back(
       {.landmark = candidate.landmark, .pixel = match->centre, .observation = *observation});
   matches_.correspondences.push_back({landmark.position, *observation});
-  if (IsDistant(anchor.observation)) {
-    AllowForDoubt(InverseDepthDoubt(map, landmark), camera_from_anchor.translation,
+  if (IsGuessed(landmark)) {
+    AllowForDoubt(map, landmark, camera_from_anchor.translation,
                   matches_.correspondences.back().observation);
   }
   return true;

@@ -24,6 +24,7 @@ struct Match {
 struct Miss {
   LandmarkId landmark = 0;
   bool seen_through = false;
+  Eigen::Vector2d pixel;  // Where it should have been.
 };
 
 // What came of looking for the local map in a view.

@@ -1,6 +1,5 @@
 #include "stillmap/slam/landmark_seeder.h"
 
-#include "stillmap/slam/distant_landmarks.h"
 #include "stillmap/slam/motion_policy.h"
 #include "stillmap/vision/patch_kernels.h"
 
@@ -8,10 +7,9 @@ namespace stillmap {
 namespace {
 
 constexpr float kMinCornerStrength = 2;
+// The anchor defines the landmark, so it is as exact as an observation can be.
 constexpr double kAnchorInformation = 100;
 constexpr double kMaxInverseDepthSigma = 0.06;
-constexpr double kMinDistantShare = 0.25;
-constexpr double kTypicalDistantMetres = 5;
 
 }  // namespace
 
@@ -24,19 +22,25 @@ const std::vector<Seed>& LandmarkSeeder::Find(const TrackedFrame& frame, const O
     if (match.inlier) Occupy(match.pixel);
   }
 
+  const Eigen::Matrix2d exact = kAnchorInformation * Eigen::Matrix2d::Identity();
+  seeds_.clear();
+  for (const auto& [pixel, inverse_depth] : observer.depth().StartingCorners()) {
+    // Their scale is their own, so they cannot join a map.
+    if (frame.closest_keyframe >= 0 || !IsFree(pixel)) continue;
+    seeds_.push_back({pixel, observer.ObserveGuess(pixel, exact, inverse_depth)});
+    Occupy(pixel);
+  }
   // Corners of the half-size image outlast blur and noise.
   const int level = grid_.level() - 2;
+  const double max_sigma = std::max(kMaxInverseDepthSigma, 3.0 * grid_.noise().per_metre);
   const GreyImage& image = frame.view.pyramid[level];
   FindCorners(strength_.Compute(image), kMinCornerStrength, kPatchSide, corners_);
-  seeds_.clear();
   for (const Corner& corner : corners_) {
     const Eigen::Vector2d centre(corner.x, corner.y);
     const Eigen::Vector2d pixel = FromLevel(centre, level);
     if (!IsFree(pixel)) continue;
-    // The anchor defines the landmark, so it is as exact as an observation can be.
-    const std::optional<Observation> observation =
-        observer.Observe(pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), std::nullopt);
-    if (!observation || observation->depth_whitening < 1 / kMaxInverseDepthSigma) continue;
+    const std::optional<Observation> observation = observer.Observe(pixel, exact, std::nullopt);
+    if (!observation || observation->depth_whitening < 1 / max_sigma) continue;
     const auto depth = static_cast<float>(1 / observation->value.z());
     if (depth < 2 * kMinDepthMetres || frame.motion().At(pixel, depth) > kMaxMotionToMap ||
         frame.motion().At(pixel, 0) > kMaxMotionToKeep) {
@@ -45,34 +49,26 @@ const std::vector<Seed>& LandmarkSeeder::Find(const TrackedFrame& frame, const O
     seeds_.push_back({pixel, *observation});
     Occupy(pixel);
   }
-  SeedDistant(frame, observer);
+  SeedGuessed(frame, observer);
   return seeds_;
 }
 
-// Where depth is missing in patches, the cause is a shadow, a dark surface or the sensor's rim, and
-// the place may be near. So only wide areas without any count as distant.
-void LandmarkSeeder::SeedDistant(const TrackedFrame& frame, const Observer& observer) {
-  const auto is_blank = [&](const Surface& surface) { return surface.farthest == 0; };
-  const auto blank = std::ranges::count_if(frame.view.surfaces.pixels(), is_blank);
-  if (static_cast<double>(blank) < kMinDistantShare * grid_.size()) return;
+void LandmarkSeeder::SeedGuessed(const TrackedFrame& frame, const Observer& observer) {
   for (const Corner& corner : corners_) {
     const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), grid_.level() - 2);
     const int cell = grid_.CellOf(pixel);
-    if (!IsFree(pixel) || !is_blank(frame.view.surfaces[cell]) ||
-        frame.motion().cells()[cell] > kMaxMotionToMap) {
-      continue;
-    }
-    std::optional<Observation> observation = observer.Observe(
-        pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), kTypicalDistantMetres);
-    if (!observation) continue;
-    GuessDistance(*observation);
-    seeds_.push_back({pixel, *observation});
+    if (!IsFree(pixel) || frame.motion().cells()[cell] > kMaxMotionToMap) continue;
+    const std::optional<InverseDepth> guess = observer.depth().Guess(frame.view.surfaces[cell]);
+    if (!guess) continue;
+    seeds_.push_back({pixel, observer.ObserveGuess(
+                                 pixel, kAnchorInformation * Eigen::Matrix2d::Identity(), *guess)});
     Occupy(pixel);
   }
 }
 
 bool LandmarkSeeder::IsFree(const Eigen::Vector2d& pixel) const {
-  return !bucket_taken_[buckets_.IndexOf(pixel)] && cell_taken_[grid_.CellOf(pixel)] == 0;
+  return grid_.camera().Contains(pixel) && !bucket_taken_[buckets_.IndexOf(pixel)] &&
+         cell_taken_[grid_.CellOf(pixel)] == 0;
 }
 
 // Neighbouring cells are taken too, so that two buckets do not share one corner.

@@ -22,7 +22,7 @@ class LandmarkSeeder {
   const std::vector<Seed>& Find(const TrackedFrame& frame, const Observer& observer);
 
  private:
-  void SeedDistant(const TrackedFrame& frame, const Observer& observer);
+  void SeedGuessed(const TrackedFrame& frame, const Observer& observer);
   bool IsFree(const Eigen::Vector2d& pixel) const;
   void Occupy(const Eigen::Vector2d& pixel);
 

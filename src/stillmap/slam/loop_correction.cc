@@ -6,7 +6,12 @@
 namespace stillmap {
 namespace {
 
-constexpr int kPoseGraphSteps = 6;
+constexpr int kPoseGraphSteps = 8;
+// How well the scales of two keyframes are tied: by one common landmark, by a link, and by a
+// recognition.
+constexpr double kLandmarkGrowthSigma = 0.1;
+constexpr double kLinkGrowthSigma = 0.1;
+constexpr double kLoopGrowthSigma = 0.02;
 
 }  // namespace
 
@@ -33,24 +38,33 @@ LoopCorrection::LoopCorrection(const Map& map, KeyframeId keyframe, Recognition 
   for (const KeyframeId id : keyframes_) {
     node_of[id] = static_cast<int>(poses_before_.size());
     poses_before_.push_back(map.PoseOf(id));
-    graph_.is_free.push_back(id != keyframes_.front() && !map.keyframe(id).is_fixed);
+    const Keyframe& own = map.keyframe(id);
+    graph_.nodes.push_back(
+        {poses_before_.back(), id != keyframes_.front() && !own.is_fixed, !own.KnowsScale()});
   }
-  graph_.sensor_from_world = poses_before_;
   LinkNeighbours(map, node_of);
   // Adjustment has since improved on what these measured, but not on how certain they were.
   for (const Link& link : map.links()) {
     if (node_of[link.a] < 0) continue;
-    graph_.links.push_back({node_of[link.a], node_of[link.b],
-                            map.PoseOf(link.b) * map.PoseOf(link.a).Inverse(), link.information});
+    graph_.edges.push_back({{node_of[link.a], node_of[link.b],
+                             map.PoseOf(link.b) * map.PoseOf(link.a).Inverse(), link.information},
+                            0,
+                            std::pow(kLinkGrowthSigma, -2)});
   }
-  graph_.links.push_back({node_of[recognition_.keyframe], node_of[keyframe],
-                          recognition_.camera_from_keyframe, recognition_.information});
+  graph_.edges.push_back({{node_of[recognition_.keyframe], node_of[keyframe],
+                           recognition_.camera_from_keyframe, recognition_.information},
+                          std::log(recognition_.scale),
+                          std::pow(kLoopGrowthSigma, -2)});
 }
 
 // Two keyframes are tied as firmly as their common landmarks tie them, so a loop's error goes where
 // tracking was weak.
 void LoopCorrection::LinkNeighbours(const Map& map, const std::vector<int>& node_of) {
-  std::map<KeyframeId, Matrix6d> ties;
+  struct Tie {
+    Matrix6d pose = Matrix6d::Zero();
+    double growth = 0;
+  };
+  std::map<KeyframeId, Tie> ties;
   for (const KeyframeId id : keyframes_) {
     const Keyframe& keyframe = map.keyframe(id);
     ties.clear();
@@ -62,12 +76,16 @@ void LoopCorrection::LinkNeighbours(const Map& map, const std::vector<int>& node
                              own.weight / landmark.sightings.size();
       for (const Sighting& other : landmark.sightings) {
         if (other.keyframe >= id) continue;
-        ties.try_emplace(other.keyframe, Matrix6d::Zero()).first->second += share;
+        ties[other.keyframe].pose += share;
+        ties[other.keyframe].growth +=
+            std::pow(kLandmarkGrowthSigma, -2) / static_cast<double>(landmark.sightings.size());
       }
     }
-    for (const auto& [other, information] : ties) {
-      graph_.links.push_back(
-          {node_of[other], node_of[id], map.PoseOf(id) * map.PoseOf(other).Inverse(), information});
+    for (const auto& [other, tie] : ties) {
+      graph_.edges.push_back(
+          {{node_of[other], node_of[id], map.PoseOf(id) * map.PoseOf(other).Inverse(), tie.pose},
+           0,
+           tie.growth});
     }
   }
 }
@@ -78,10 +96,12 @@ void LoopCorrection::Solve() {
 }
 
 void LoopCorrection::Apply(Map& map) const {
-  std::map<KeyframeId, Pose> corrections;
+  std::map<KeyframeId, Correction> corrections;
   for (std::size_t i = 0; i < keyframes_.size(); ++i) {
-    if (!graph_.is_free[i] || !map.keyframes().contains(keyframes_[i])) continue;
-    corrections[keyframes_[i]] = poses_before_[i].Inverse() * graph_.sensor_from_world[i];
+    const PoseGraph::Node& node = graph_.nodes[i];
+    if (!node.is_free || !map.keyframes().contains(keyframes_[i])) continue;
+    corrections[keyframes_[i]] =
+        Correction::Between(poses_before_[i], node.sensor_from_world, std::exp(node.growth));
   }
   CorrectLaterKeyframes(map, first_later_keyframe_, corrections);
   map.Deform(corrections);

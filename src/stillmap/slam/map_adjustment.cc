@@ -4,7 +4,10 @@
 #include <utility>
 
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/core/quantile.h"
+#include "stillmap/depth/guessed_landmarks.h"
 #include "stillmap/optim/robust_loss.h"
+#include "stillmap/slam/inertial_window.h"
 
 namespace stillmap {
 namespace {
@@ -49,17 +52,20 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
   };
   for (const auto& [id, serial] : landmarks_) {
     const int point = static_cast<int>(problem_.points.size());
+    const std::size_t anchor = problem_.sightings.size();
     problem_.points.push_back(map.landmark(id).position);
     for (const Sighting& sighting : map.landmark(id).sightings) {
       problem_.sightings.push_back(
           {camera_of(sighting.keyframe), point, sighting.weight, sighting.observation});
     }
+    problem_.sightings[anchor].observation.depth_whitening = AnchorWhitening(map, map.landmark(id));
   }
   for (const Link& link : map.links()) {
     if (!is_free(link.a) && !is_free(link.b)) continue;
     problem_.links.push_back(
         {camera_of(link.a), camera_of(link.b), link.b_from_a, link.information});
   }
+  problem_.inertial = InertialTermsOf(map, window, camera_of);
   for (const KeyframeId id : keyframes_) {
     const Keyframe& keyframe = map.keyframe(id);
     problem_.cameras.push_back({keyframe.shot, keyframe.velocity, map.HoldsPose(id)});
@@ -68,19 +74,64 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
   }
 }
 
+void MapAdjustment::FreeDepthWarp(const Map& map, KeyframeId first, double sigma) {
+  first_warped_ = first;
+  problem_.warp = map.depth_warp();
+  problem_.warp_sigma = sigma;
+  for (std::size_t i = 0; i < keyframes_.size(); ++i)
+    problem_.cameras[i].has_warp = keyframes_[i] >= first;
+}
+
 void MapAdjustment::Solve() {
   const ScopedCpuTimer timer(cpu_seconds_);
   AdjustBundle(problem_, max_steps_);
 }
 
+// A keyframe without depth of its own has the scale of its landmarks.
+std::vector<double> MapAdjustment::ScalesAgainst(const Map& map) const {
+  constexpr std::size_t kMinLandmarks = 20;
+  std::vector<std::vector<double>> ratios(problem_.free_cameras);
+  for (const BundleProblem::Sighting& seen : problem_.sightings) {
+    const auto keyframe = map.keyframes().find(keyframes_[seen.camera]);
+    const auto& [id, serial] = landmarks_[seen.point];
+    if (seen.camera >= problem_.free_cameras || keyframe == map.keyframes().end() ||
+        keyframe->second.scale == Scale::kMeasured || !map.HasLandmark(id, serial))
+      continue;
+    ratios[seen.camera].push_back(
+        (problem_.cameras[seen.camera].shot.camera_from_world * problem_.points[seen.point])
+            .norm() /
+        (keyframe->second.shot.camera_from_world * map.landmark(id).position).norm());
+  }
+  std::vector<double> scales(ratios.size(), 1);
+  for (std::size_t i = 0; i < ratios.size(); ++i) {
+    if (ratios[i].size() >= kMinLandmarks) scales[i] = Median(std::move(ratios[i]));
+  }
+  return scales;
+}
+
+void MapAdjustment::ApplyInertia(Map& map) const {
+  const InertialTerms& terms = problem_.inertial;
+  for (const auto& [camera, velocity, bias] : terms.states) {
+    const auto entry = map.keyframes().find(keyframes_[camera]);
+    if (camera >= problem_.free_cameras || entry == map.keyframes().end()) continue;
+    const std::optional<Inertia>& inertia = entry->second.inertia;
+    if (!inertia) continue;
+    const Pose imu_from_world = terms.imu_from_camera * entry->second.shot.camera_from_world;
+    map.SetInertia(entry->first,
+                   {{velocity, imu_from_world.rotation * terms.gravity, bias}, inertia->felt});
+  }
+}
+
 void MapAdjustment::Apply(Map& map) const {
   map.SetReadout({std::clamp(problem_.readout.seconds, -kMaxReadoutSeconds, kMaxReadoutSeconds),
                   std::max(problem_.readout.sigma_seconds, kMinReadoutSigmaSeconds)});
-  std::map<KeyframeId, Pose> corrections;
+  if (first_warped_) map.AddDepthWarp(problem_.warp_change, *first_warped_);
+  const std::vector<double> scales = ScalesAgainst(map);
+  std::map<KeyframeId, Correction> corrections;
   for (int i = 0; i < problem_.free_cameras; ++i) {
     if (!map.keyframes().contains(keyframes_[i])) continue;
-    corrections[keyframes_[i]] =
-        map.PoseOf(keyframes_[i]).Inverse() * problem_.cameras[i].shot.camera_from_world;
+    corrections[keyframes_[i]] = Correction::Between(
+        map.PoseOf(keyframes_[i]), problem_.cameras[i].shot.camera_from_world, scales[i]);
   }
   CorrectLaterKeyframes(map, first_later_keyframe_, corrections);
   map.Deform(corrections);
@@ -91,9 +142,13 @@ void MapAdjustment::Apply(Map& map) const {
     // Landmarks that only this keyframe sees were left out, and follow its sweep too.
     for (const LandmarkId id : map.keyframe(keyframes_[i]).landmarks) {
       const std::vector<Sighting>& sightings = map.landmark(id).sightings;
-      if (sightings.size() == 1) map.SetPosition(id, shot.PointOf(sightings[0].observation));
+      if (sightings.size() > 1) continue;
+      Observation seen = sightings[0].observation;
+      if (!seen.HasMeasuredDepth()) seen.value.z() = InverseDepthOf(map, map.landmark(id)).value;
+      map.SetPosition(id, shot.PointOf(seen));
     }
   }
+  ApplyInertia(map);
   for (std::size_t i = 0; i < landmarks_.size(); ++i) {
     const auto& [id, serial] = landmarks_[i];
     if (map.HasLandmark(id, serial)) map.SetPosition(id, problem_.points[i]);
@@ -109,7 +164,7 @@ void MapAdjustment::Apply(Map& map) const {
 }
 
 void CorrectLaterKeyframes(const Map& map, KeyframeId first_later,
-                           std::map<KeyframeId, Pose>& corrections) {
+                           std::map<KeyframeId, Correction>& corrections) {
   if (map.keyframe_id_bound() == first_later) return;
   for (bool has_grown = true; has_grown;) {
     has_grown = false;

@@ -5,13 +5,18 @@
 #include <utility>
 
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/slam/distant_landmarks.h"
+#include "stillmap/depth/guessed_landmarks.h"
 #include "stillmap/slam/motion_policy.h"
 
 namespace stillmap {
 namespace {
 
 constexpr int kMinSeedsToStart = 30;
+constexpr double kMaxStartingDoubtShare = 0.3;
+// Of the inliers. Until they are placed, guessed landmarks hardly hold the position.
+constexpr double kMaxPlaceableShare = 0.4;
+// With fewer, that share shrinks.
+constexpr double kPlentyOfInliers = 250;
 constexpr float kMaxMissRate = 0.8F;
 // How far one frame moves a landmark's running means.
 constexpr float kHitPace = 0.2F;
@@ -35,10 +40,10 @@ constexpr int kScarceInliers = 50;
 
 }  // namespace
 
-Mapper::Mapper(const RgbdSensor& sensor, const Grid& grid, Map& map, Optimiser& optimiser,
+Mapper::Mapper(const Grid& grid, DepthSource& depth, Map& map, Optimiser& optimiser,
                StageTimes& times)
-    : sensor_(sensor),
-      grid_(grid),
+    : grid_(grid),
+      depth_(depth),
       map_(map),
       optimiser_(optimiser),
       times_(times),
@@ -47,9 +52,12 @@ Mapper::Mapper(const RgbdSensor& sensor, const Grid& grid, Map& map, Optimiser& 
   for (const auto& [id, keyframe] : map.keyframes()) visit_ = std::max(visit_, keyframe.visit + 1);
 }
 
-std::optional<KeyframeId> Mapper::StartIsland(const RgbdFrame& images, const TrackedFrame& frame) {
-  const std::vector<Seed>& seeds = FindSeeds(images, frame);
-  const auto has_depth = [](const Seed& seed) { return !IsDistant(seed.observation); };
+std::optional<KeyframeId> Mapper::StartIsland(const Frame& images, const TrackedFrame& frame) {
+  const std::vector<Seed>& seeds = FindSeeds(frame);
+  const auto has_depth = [](const Seed& seed) {
+    const Observation& seen = seed.observation;
+    return seen.value.z() * seen.depth_whitening > 1 / kMaxStartingDoubtShare;
+  };
   if (std::ranges::count_if(seeds, has_depth) < kMinSeedsToStart) return std::nullopt;
   optimiser_.Settle();
   const ScopedCpuTimer timer(times_[Stage::kMapping]);
@@ -57,16 +65,20 @@ std::optional<KeyframeId> Mapper::StartIsland(const RgbdFrame& images, const Tra
   return AddKeyframe(map_.AddIsland(), images, frame, seeds);
 }
 
-std::optional<KeyframeId> Mapper::Update(const RgbdFrame& images, const TrackedFrame& frame) {
+std::optional<KeyframeId> Mapper::Update(const Frame& images, const TrackedFrame& frame) {
   const ScopedCpuTimer timer(times_[Stage::kMapping]);
+  PlaceGuessed(frame);
   if (frame.is_measured) UpdateRecords(frame.matches);
   if (const auto keyframe = std::exchange(unadjusted_, std::nullopt)) {
     BeginAdjustment(*keyframe, frame);
   }
   if (!WantsKeyframe(frame)) return std::nullopt;
+  const std::vector<Seed>& seeds = FindSeeds(frame);
+  // The IMU carries the track through a covered lens.
+  if (!frame.is_measured && frame.inliers == 0 && std::ssize(seeds) < kMinSeedsToStart)
+    return std::nullopt;
   const KeyframeId closest = frame.closest_keyframe;
-  const KeyframeId id =
-      AddKeyframe(map_.keyframe(closest).island, images, frame, FindSeeds(images, frame));
+  const KeyframeId id = AddKeyframe(map_.keyframe(closest).island, images, frame, seeds);
   map_.AddLink(MeasureLink(closest, id, frame));
   return id;
 }
@@ -82,6 +94,15 @@ Link Mapper::MeasureLink(KeyframeId closest, KeyframeId keyframe, const TrackedF
     link.information += aligned->information;
   }
   return link;
+}
+
+void Mapper::PlaceGuessed(const TrackedFrame& frame) {
+  placeable_ = 0;
+  for (const Match& match : frame.matches.found) {
+    if (match.inlier && IsGuessed(map_.landmark(match.landmark)) &&
+        FollowParallax(map_, match.landmark, match.observation, frame.shot))
+      ++placeable_;
+  }
 }
 
 void Mapper::UpdateRecords(const Matches& matches) {
@@ -112,7 +133,8 @@ void Mapper::UpdateRecords(const Matches& matches) {
 bool Mapper::WantsKeyframe(const TrackedFrame& frame) {
   peak_inliers_ = std::max(peak_inliers_, frame.inliers);
   if (optimiser_.IsAdjustingLocally() || !frame.knows_motion) return false;
-  if (!frame.oldest_alike) return true;
+  const double plenty = std::min(frame.inliers / kPlentyOfInliers, 1.0);
+  if (!frame.oldest_alike || placeable_ > plenty * kMaxPlaceableShare * frame.inliers) return true;
   const Keyframe& oldest = map_.keyframe(*frame.oldest_alike);
   const Time interval = keyframes_since_start_ * kFirstKeyframeInterval;
   const bool is_time = frame.view.time > last_keyframe_time_ + interval;
@@ -128,16 +150,26 @@ bool Mapper::WantsKeyframe(const TrackedFrame& frame) {
   return std::exchange(owes_second_look_, has_changed && oldest.visit != visit_) || has_changed;
 }
 
-const std::vector<Seed>& Mapper::FindSeeds(const RgbdFrame& images, const TrackedFrame& frame) {
-  const DepthSampler depth(sensor_, images, frame.velocity);
-  return seeder_.Find(frame, Observer(grid_, depth, frame.velocity));
+const std::vector<Seed>& Mapper::FindSeeds(const TrackedFrame& frame) {
+  depth_.Assume({frame.velocity});
+  return seeder_.Find(frame, Observer(grid_, depth_, frame.velocity));
 }
 
-KeyframeId Mapper::AddKeyframe(IslandId island, const RgbdFrame& images, const TrackedFrame& frame,
+KeyframeId Mapper::AddKeyframe(IslandId island, const Frame& images, const TrackedFrame& frame,
                                const std::vector<Seed>& seeds) {
-  const KeyframeId id =
-      map_.AddKeyframe({island, visit_, frame.view.time, frame.shot, frame.velocity,
-                        KeepImages(images, frame), frame.motion_estimator.MakeLayer(frame.view)});
+  Keyframe keyframe{island,
+                    visit_,
+                    frame.view.time,
+                    frame.shot,
+                    frame.velocity,
+                    KeepImages(frame),
+                    frame.motion_estimator.MakeLayer(frame.view)};
+  if (!grid_.noise().IsMeasured()) {
+    const bool is_metric =
+        frame.closest_keyframe >= 0 && map_.keyframe(frame.closest_keyframe).KnowsScale();
+    keyframe.scale = is_metric ? Scale::kInferred : Scale::kUnknown;
+  }
+  const KeyframeId id = map_.AddKeyframe(std::move(keyframe));
   unadjusted_ = id;
   last_keyframe_time_ = frame.view.time;
   keyframes_since_start_ = std::min(keyframes_since_start_ + 1, kSettledKeyframes);
@@ -156,11 +188,10 @@ KeyframeId Mapper::AddKeyframe(IslandId island, const RgbdFrame& images, const T
   return id;
 }
 
-std::shared_ptr<const KeyframeImages> Mapper::KeepImages(const RgbdFrame& images,
-                                                         const TrackedFrame& frame) const {
+std::shared_ptr<const KeyframeImages> Mapper::KeepImages(const TrackedFrame& frame) const {
   auto kept = std::make_shared<KeyframeImages>();
   BuildPyramid(grid_, frame.view.pyramid[grid_.finest_level()], kept->pyramid);
-  kept->relief = SampleRelief(grid_, images.colour, DepthSampler(sensor_, images, frame.velocity));
+  kept->relief = depth_.SampleRelief();
   for (int y = 0; y < kept->relief.height(); ++y) {
     for (int x = 0; x < kept->relief.width(); ++x) {
       ReliefPixel& pixel = kept->relief(x, y);

@@ -51,7 +51,7 @@ NearbyKeyframes::NearbyKeyframes(const Grid& grid) : grid_(grid) {
 void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
                            const Pose& camera_from_world, const Image<Surface>& surfaces) {
   Probes probes;
-  const double depth = PlaceProbes(grid_, surfaces, probes);
+  depth_ = PlaceProbes(grid_, surfaces, probes);
   const Pose world_from_camera = camera_from_world.Inverse();
   const auto similarity_of = [](const Candidate& candidate) {
     return candidate.closeness * std::popcount(candidate.probes_seen) / kProbeCount;
@@ -65,7 +65,7 @@ void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
   for (const KeyframeId id : among) {
     const Pose keyframe_from_camera = map.keyframe(id).shot.camera_from_world * world_from_camera;
     Candidate candidate{id, 0,
-                        1 - keyframe_from_camera.translation.norm() / (kMaxBaselineShare * depth)};
+                        1 - keyframe_from_camera.translation.norm() / (kMaxBaselineShare * depth_)};
     if (candidate.closeness <= 0 || keyframe_from_camera.rotation(2, 2) <= 0) continue;
     for (int i = 0; i < kProbeCount; ++i) {
       const auto pixel = grid_.camera().Project(keyframe_from_camera * probes[i]);

@@ -29,6 +29,8 @@ class NearbyKeyframes {
   // From 1 if the closest keyframe has the camera's pose, to 0 if it shows nothing of the view or
   // shows it from far away.
   double similarity() const { return similarity_; }
+  // The median of the view.
+  double depth() const { return depth_; }
   // The first that was made of those that show much the same as the camera.
   std::optional<KeyframeId> oldest_alike() const { return oldest_alike_; }
 
@@ -46,6 +48,7 @@ class NearbyKeyframes {
   std::vector<KeyframeId> ids_;
   KeyframeId closest_ = 0;
   double similarity_ = 0;
+  double depth_ = 1;
   std::optional<KeyframeId> oldest_alike_;
 };
 

@@ -20,10 +20,9 @@ constexpr double kOverconfidence = 2;
 std::optional<Observation> Observer::Observe(const Eigen::Vector2d& pixel,
                                              const Eigen::Matrix2d& information,
                                              std::optional<double> expected_depth) const {
-  const Camera& camera = grid_.camera();
-  const Eigen::Vector2d ray = camera.RayOf(pixel);
+  const Eigen::Vector2d ray = grid_.camera().RayOf(pixel);
   Observation observation;
-  if (const std::optional<InverseDepth> measured = depth_.Measure(pixel, ray)) {
+  if (const std::optional<InverseDepth> measured = depth_.Measure(pixel, ray, expected_depth)) {
     observation.value << ray, measured->value;
     observation.depth_whitening = 1 / measured->sigma;
   } else if (expected_depth) {
@@ -32,6 +31,22 @@ std::optional<Observation> Observer::Observe(const Eigen::Vector2d& pixel,
     return std::nullopt;
   }
 
+  AddRayNoise(pixel, information, observation);
+  return observation;
+}
+
+Observation Observer::ObserveGuess(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& information,
+                                   const InverseDepth& guess) const {
+  Observation observation{.depth_whitening = 1 / guess.sigma, .depth_is_guess = true};
+  observation.value << grid_.camera().RayOf(pixel), guess.value;
+  AddRayNoise(pixel, information, observation);
+  return observation;
+}
+
+void Observer::AddRayNoise(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& information,
+                           Observation& observation) const {
+  const Camera& camera = grid_.camera();
+  const Eigen::Vector2d ray = observation.value.head<2>();
   const Eigen::Matrix2d identity = Eigen::Matrix2d::Identity();
   const Eigen::Matrix2d pixel_by_ray = camera.PixelJacobian(ray);
   const Eigen::Vector3d point = ray.homogeneous() / observation.value.z();
@@ -42,7 +57,6 @@ std::optional<Observation> Observer::Observe(const Eigen::Vector2d& pixel,
       (floor * floor + smear.squaredNorm() / 4) * identity + smear * smear.transpose();
   observation.ray_whitening = Eigen::Matrix2d(covariance.llt().matrixL()).inverse() * pixel_by_ray;
   observation.row_phase = camera.RowPhase(pixel);
-  return observation;
 }
 
 }  // namespace stillmap

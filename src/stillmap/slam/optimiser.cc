@@ -22,6 +22,11 @@ constexpr Time kWaitAfterLoop = milliseconds(1500);
 // A smaller error is left to the local adjustment.
 constexpr double kMinLoopMetres = 0.02;
 constexpr double kMinLoopRadians = 0.008;
+constexpr double kMinLoopGrowth = 0.03;
+
+constexpr Time kFirstInterval = milliseconds(1000);
+constexpr Time kLongestInterval = milliseconds(4000);
+constexpr std::ptrdiff_t kRoutineKeyframes = 60;
 
 }  // namespace
 
@@ -29,6 +34,9 @@ void Optimiser::AdjustAround(KeyframeId keyframe, Time now) {
   std::vector<KeyframeId> window = map_.Neighbours(keyframe);
   window.resize(std::min(window.size(), kLocalNeighbours));
   window.push_back(keyframe);
+  // The depth warp is best found early.
+  if (warp_sigma_ > 0 && adjusted_keyframe_ < 0)
+    routine_ = {now + kFirstInterval, 2 * kFirstInterval};
   adjusted_keyframe_ = keyframe;
   local_.Begin({map_, window, kLocalSteps}, now + kLocalDelay, use_thread_);
 }
@@ -36,7 +44,8 @@ void Optimiser::AdjustAround(KeyframeId keyframe, Time now) {
 void Optimiser::CloseLoop(KeyframeId keyframe, Recognition recognition, Time now) {
   const Pose error = recognition.camera_from_keyframe * map_.PoseOf(recognition.keyframe) *
                      map_.PoseOf(keyframe).Inverse();
-  if (error.translation.norm() < kMinLoopMetres && error.AngleRadians() < kMinLoopRadians) {
+  if (error.translation.norm() < kMinLoopMetres && error.AngleRadians() < kMinLoopRadians &&
+      std::abs(recognition.scale - 1) < kMinLoopGrowth) {
     JoinUp(map_, keyframe, recognition);
     return;
   }
@@ -47,10 +56,21 @@ void Optimiser::CloseLoop(KeyframeId keyframe, Recognition recognition, Time now
               use_thread_);
 }
 
-void Optimiser::Merge(KeyframeId keyframe, const Recognition& recognition) {
+void Optimiser::Merge(KeyframeId keyframe, Recognition recognition) {
   Settle();
   const IslandId ours = map_.keyframe(keyframe).island;
   const IslandId theirs = map_.keyframe(recognition.keyframe).island;
+  const bool is_ours_metric = map_.keyframe(keyframe).KnowsScale();
+  const bool is_theirs_metric = map_.keyframe(recognition.keyframe).KnowsScale();
+  if (!is_ours_metric) {
+    map_.MoveIsland(ours, {{}, recognition.scale});
+  } else if (!is_theirs_metric) {
+    map_.MoveIsland(theirs, {{}, 1 / recognition.scale});
+    recognition.camera_from_keyframe.translation /= recognition.scale;
+  }
+  if (is_ours_metric || is_theirs_metric) {
+    for (const IslandId island : {ours, theirs}) map_.DeclareMetric(island);
+  }
   const Pose ours_from_theirs = map_.PoseOf(keyframe).Inverse() * recognition.camera_from_keyframe *
                                 map_.PoseOf(recognition.keyframe);
   if (theirs < ours) {
@@ -60,6 +80,15 @@ void Optimiser::Merge(KeyframeId keyframe, const Recognition& recognition) {
   }
   JoinUp(map_, keyframe, recognition);
 }
+
+void Optimiser::Rescale(KeyframeId keyframe, double metres_per_unit) {
+  Settle();
+  const IslandId island = map_.Locate(keyframe).island;
+  map_.MoveIsland(island, {{}, metres_per_unit});
+  map_.DeclareMetric(island);
+}
+
+void Optimiser::WatchScale(Time now) { routine_ = {now, kFirstInterval, true}; }
 
 template <typename Job>
 void Optimiser::Apply(const Job& job) {
@@ -82,14 +111,34 @@ std::optional<KeyframeId> Optimiser::Collect(Time now) {
     strained_ = {correction.keyframe(), now + kWaitAfterLoop};
   }
   if (global_.IsDue(now)) Apply(global_.Take());
-  if (strained_ && now >= strained_->second && !loop_.IsPending() && !global_.IsPending()) {
-    const int size = static_cast<int>(map_.keyframes().size());
-    if (auto adjustment = AdjustmentOf(map_.Locate(strained_->first).island, kGlobalSteps)) {
-      global_.Begin(std::move(*adjustment), now + size * kGlobalDelayPerKeyframe, use_thread_);
-    }
+  if (loop_.IsPending() || global_.IsPending()) return adjusted;
+  if (strained_ && now >= strained_->second) {
+    BeginWide(map_.KeyframesOf(map_.Locate(strained_->first).island), now);
     strained_.reset();
+  } else {
+    KeepRoutine(now);
   }
   return adjusted;
+}
+
+void Optimiser::BeginWide(std::vector<KeyframeId> window, Time now) {
+  const Time due = now + std::ssize(window) * kGlobalDelayPerKeyframe;
+  if (auto adjustment = AdjustmentOf(std::move(window), kGlobalSteps))
+    global_.Begin(std::move(*adjustment), due, use_thread_);
+}
+
+void Optimiser::KeepRoutine(Time now) {
+  if (!routine_ || now < routine_->due || map_.keyframes().empty() ||
+      routine_bound_ == map_.keyframe_id_bound())
+    return;
+  routine_bound_ = map_.keyframe_id_bound();
+  const Routine last = *routine_;
+  routine_ = {now + std::min(last.interval, kLongestInterval),
+              std::min(2 * last.interval, 2 * kLongestInterval), last.goes_on};
+  if (last.interval > kLongestInterval && !last.goes_on) routine_.reset();
+  const std::vector<KeyframeId> all =
+      map_.KeyframesOf(map_.keyframe(map_.newest_keyframe()).island);
+  BeginWide({all.end() - std::min(std::ssize(all), kRoutineKeyframes), all.end()}, now);
 }
 
 void Optimiser::Settle() {
@@ -98,21 +147,29 @@ void Optimiser::Settle() {
   if (global_.IsPending()) Apply(global_.Take());
 }
 
-std::optional<MapAdjustment> Optimiser::AdjustmentOf(IslandId island, int max_steps) const {
+std::optional<MapAdjustment> Optimiser::AdjustmentOf(std::vector<KeyframeId> window,
+                                                     int max_steps) const {
   const ScopedCpuTimer timer(times_[Stage::kBundle]);
-  std::vector<KeyframeId> window = map_.KeyframesOf(island);
   std::erase_if(window, [&](KeyframeId id) { return map_.keyframe(id).is_fixed; });
   if (window.empty()) return std::nullopt;
-  return MapAdjustment(map_, window, max_steps);
+  MapAdjustment adjustment(map_, window, max_steps);
+  if (warp_sigma_ > 0) adjustment.FreeDepthWarp(map_, first_new_, warp_sigma_);
+  return {std::move(adjustment)};
 }
 
-void Optimiser::Finish(KeyframeId first_new) {
+void Optimiser::Finish() {
   Settle();
   for (const IslandId island : map_.Islands()) {
-    if (map_.KeyframesOf(island).back() < first_new) continue;
-    if (std::optional<MapAdjustment> adjustment = AdjustmentOf(island, kFinalSteps)) {
+    const std::vector<KeyframeId> keyframes = map_.KeyframesOf(island);
+    if (keyframes.back() < first_new_) continue;
+    if (std::optional<MapAdjustment> adjustment = AdjustmentOf(keyframes, kFinalSteps)) {
       adjustment->Solve();
       Apply(*adjustment);
+    }
+    // The coordinates of a map that was given must hold.
+    const Eigen::Vector3d gravity = GravityOf(map_, keyframes);
+    if (keyframes.front() >= first_new_ && gravity.norm() > 0) {
+      map_.MoveIsland(island, {{RotationBetween(-Eigen::Vector3d::UnitZ(), gravity)}});
     }
   }
 }

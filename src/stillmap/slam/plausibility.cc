@@ -12,13 +12,18 @@ constexpr double kUnseenSlackMetres = 1;
 constexpr double kLoopSlackMetres = 0.25;
 constexpr double kLoopSlackRadians = 0.1;
 constexpr double kDriftShare = 0.04;
+constexpr double kDriftShareWithoutScale = 0.2;
 constexpr double kDriftRadiansPerMetre = 0.01;
 // Without shared landmarks, a step may have rested on prediction.
 constexpr double kLinkPenaltyMetres = 5;
 constexpr std::size_t kMaxDoubted = 64;
 
-bool IsWithinReach(const Eigen::Vector3d& move, Time time) {
-  return move.norm() < kUnseenSlackMetres + kMaxUnseenSpeed * ToSeconds(time);
+// A vehicle may have kept its speed.
+bool IsWithinReach(const Map& map, const TiedPose& last, const Eigen::Vector3d& move, Time time) {
+  const KeyframeId near = map.HeirOf(last.keyframe);
+  const double speed = near < 0 ? 0 : 1.5 * map.keyframe(near).velocity.head<3>().norm();
+  return move.norm() <
+         kUnseenSlackMetres + std::max(kMaxUnseenSpeed, speed) * ToSeconds(time - last.time);
 }
 
 // The shortest way through the map from one keyframe to another.
@@ -54,14 +59,15 @@ bool Plausibility::AllowsRelocalisation(const Map& map, const TiedPose& last, Ti
   if (map.Locate(last.keyframe).island != map.keyframe(recognition.keyframe).island) return true;
   const Pose now_from_then = recognition.camera_from_keyframe * map.PoseOf(recognition.keyframe) *
                              last.WorldFromCamera(map);
-  return IsWithinReach(now_from_then.translation, time - last.time);
+  return IsWithinReach(map, last, now_from_then.translation, time);
 }
 
 bool Plausibility::AllowsLoop(const Map& map, KeyframeId keyframe, const Recognition& recognition) {
   const Pose correction = recognition.camera_from_keyframe * map.PoseOf(recognition.keyframe) *
                           map.PoseOf(keyframe).Inverse();
+  const double share = map.keyframe(keyframe).KnowsScale() ? kDriftShare : kDriftShareWithoutScale;
   const auto is_drift_over = [&](double metres) {
-    return correction.translation.norm() < kLoopSlackMetres + kDriftShare * metres &&
+    return correction.translation.norm() < kLoopSlackMetres + share * metres &&
            correction.AngleRadians() < kLoopSlackRadians + kDriftRadiansPerMetre * metres;
   };
   return is_drift_over(0) || is_drift_over(MetresBetween(map, keyframe, recognition.keyframe));
@@ -71,13 +77,14 @@ bool Plausibility::AllowsMerge(const Map& map, KeyframeId keyframe,
                                const Recognition& recognition) {
   const IslandId ours = map.keyframe(keyframe).island;
   const IslandId theirs = map.keyframe(recognition.keyframe).island;
-  const Pose ours_from_theirs = map.PoseOf(keyframe).Inverse() * recognition.camera_from_keyframe *
-                                map.PoseOf(recognition.keyframe);
+  const Correction into_theirs = Correction::Between(
+      map.PoseOf(keyframe), recognition.camera_from_keyframe * map.PoseOf(recognition.keyframe),
+      recognition.scale);
   // As it would be after the merge. Nothing on a third island.
   const auto pose_of = [&](KeyframeId id) -> std::optional<Pose> {
-    const auto [island, pose] = map.Locate(id);
+    const auto [island, pose, growth] = map.Locate(id);
     if (island != ours && island != theirs) return std::nullopt;
-    return island == ours ? pose * ours_from_theirs : pose;
+    return island == ours ? into_theirs.OfCamera(pose) : pose;
   };
   const auto is_impossible = [&](const Gap& gap) {
     const std::optional<Pose> before = pose_of(gap.before.keyframe);
@@ -87,8 +94,9 @@ bool Plausibility::AllowsMerge(const Map& map, KeyframeId keyframe,
     }
     return before && after &&
            !IsWithinReach(
+               map, gap.before,
                (*after * before->Inverse() * gap.before.keyframe_from_camera).translation,
-               gap.after.time - gap.before.time);
+               gap.after.time);
   };
   if (std::ranges::none_of(gaps_, is_impossible)) return true;
 

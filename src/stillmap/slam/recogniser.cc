@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "stillmap/place/registration.h"
+#include "stillmap/core/quantile.h"
 
 namespace stillmap {
 namespace {
@@ -36,18 +36,56 @@ bool IsConvincing(const Support& support, const Agreement& agreement) {
          (support.Reaches(kSlightSupport) && agreement.same_pattern >= kManyPatterns);
 }
 
-Relief ReliefOf(const Keyframe& keyframe) {
-  return WithHindsight(keyframe.images->relief, keyframe.background);
-}
-
 }  // namespace
 
 Recogniser::Recogniser(const Grid& grid, MotionMode mode)
     : grid_(grid),
+      surface_(grid),
       extractor_(grid),
       aligner_(grid),
       locator_(grid, mode, unused_seconds_, unused_seconds_),
       nearby_(grid) {}
+
+// Where depth is inferred, that is done anew each time, as the landmarks may have moved.
+Relief Recogniser::ReliefOf(const Map& map, KeyframeId id) {
+  const Keyframe& keyframe = map.keyframe(id);
+  Relief relief = WithHindsight(grid_, keyframe.images->relief, keyframe.background);
+  if (keyframe.scale != Scale::kMeasured) {
+    surface_.Span(map, id, keyframe.shot.camera_from_world);
+    surface_.Shape(relief);
+  }
+  return relief;
+}
+
+std::optional<Registration> Recogniser::RegisterWith(const Map& map,
+                                                     std::span<const Feature> features,
+                                                     KeyframeId id) {
+  const std::span<const Feature> stored = index_.FeaturesOf(id);
+  std::vector<Feature> theirs(stored.begin(), stored.end());
+  const bool is_measured = map.keyframe(id).scale == Scale::kMeasured;
+  if (is_measured && grid_.noise().IsMeasured()) return Register(features, theirs);
+  if (!is_measured) {
+    surface_.Span(map, id, map.PoseOf(id));
+    for (Feature& feature : theirs) {
+      const int cell =
+          grid_.CellOf(grid_.camera().PixelOf(feature.point.hnormalized().cast<double>()));
+      feature.point *=
+          surface_.DepthOf(cell % grid_.width(), cell / grid_.width()) / feature.point.z();
+    }
+  }
+  return RegisterRays(features, theirs);
+}
+
+double Recogniser::ScaleOf(const Map& map, const Recognition& recognition,
+                           const Relief& own) const {
+  const Pose pose = recognition.camera_from_keyframe * map.PoseOf(recognition.keyframe);
+  std::vector<double> ratios;
+  for (const auto& [id, serial, sighting] : recognition.landmarks) {
+    const float depth = own[grid_.finer().CellOf(sighting.pixel)].Depth();
+    if (depth > 0) ratios.push_back((pose * map.landmark(id).position).z() / depth);
+  }
+  return ratios.empty() ? 1 : Median(std::move(ratios));
+}
 
 void Recogniser::Follow(const Map& map) {
   std::erase_if(indexed_, [&](KeyframeId id) {
@@ -58,12 +96,13 @@ void Recogniser::Follow(const Map& map) {
   for (; next_to_index_ < map.keyframe_id_bound(); ++next_to_index_) {
     if (!map.keyframes().contains(next_to_index_)) continue;
     const Keyframe& keyframe = map.keyframe(next_to_index_);
-    index_.Add(next_to_index_, extractor_.Extract(keyframe.images->pyramid, ReliefOf(keyframe)));
+    index_.Add(next_to_index_,
+               extractor_.Extract(keyframe.images->pyramid, ReliefOf(map, next_to_index_)));
     indexed_.push_back(next_to_index_);
   }
 }
 
-std::optional<Recognition> Recogniser::Relocalise(const Map& map, const Query& query,
+std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,
                                                   std::optional<KeyframeId> last_seen) {
   Follow(map);
   std::vector<KeyframeId> candidates;
@@ -72,22 +111,31 @@ std::optional<Recognition> Recogniser::Relocalise(const Map& map, const Query& q
     candidates.resize(std::min(candidates.size(), kNeighboursOfLastSeen));
     candidates.push_back(*last_seen);
   }
+  if (!grid_.noise().IsMeasured()) {
+    surface_.Clear();
+    surface_.Shape(query.relief);
+  }
   const std::vector<Feature> features = extractor_.Extract(query.view.pyramid, query.relief);
   return Choose(map, query, Propose(map, features, candidates, nullptr), nullptr);
 }
 
-std::optional<Recognition> Recogniser::FindLoop(const Map& map, const Query& query,
-                                                KeyframeId keyframe) {
+std::optional<Recognition> Recogniser::FindLoop(const Map& map, Query query, KeyframeId keyframe) {
   Follow(map);
   own_.Find(map, keyframe);
   if (own_.ids().size() == map.keyframes().size()) return std::nullopt;
+  query.relief = ReliefOf(map, keyframe);
   const std::optional<KeyframeId> closest = ClosestOutside(map, query, keyframe);
   std::vector<KeyframeId> candidates;
   if (closest) candidates.push_back(*closest);
   std::vector<Proposal> proposals = Propose(map, index_.FeaturesOf(keyframe), candidates, &own_);
   // With little drift, the pose itself is guess enough.
   if (closest) proposals.push_back({*closest, map.PoseOf(keyframe), 0});
-  return Choose(map, query, proposals, &own_);
+  std::optional<Recognition> found = Choose(map, query, proposals, &own_);
+  if (found &&
+      !(map.keyframe(keyframe).KnowsScale() && map.keyframe(found->keyframe).KnowsScale())) {
+    found->scale = ScaleOf(map, *found, query.relief);
+  }
+  return found;
 }
 
 std::optional<KeyframeId> Recogniser::ClosestOutside(const Map& map, const Query& query,
@@ -104,7 +152,7 @@ std::optional<KeyframeId> Recogniser::ClosestOutside(const Map& map, const Query
 std::vector<Recogniser::Proposal> Recogniser::Propose(const Map& map,
                                                       std::span<const Feature> features,
                                                       std::vector<KeyframeId> candidates,
-                                                      const Vicinity* barred) const {
+                                                      const Vicinity* barred) {
   const auto is_new = [&](KeyframeId id) {
     return (barred == nullptr || !barred->Contains(id)) && std::ranges::count(candidates, id) == 0;
   };
@@ -113,7 +161,7 @@ std::vector<Recogniser::Proposal> Recogniser::Propose(const Map& map,
   }
   std::vector<Proposal> proposals;
   for (const KeyframeId id : candidates) {
-    if (const std::optional<Registration> found = Register(features, index_.FeaturesOf(id))) {
+    if (const std::optional<Registration> found = RegisterWith(map, features, id)) {
       proposals.push_back({id, found->query_from_reference * map.PoseOf(id), found->inliers});
     }
   }
@@ -193,10 +241,10 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
 // Only the map's surfaces are looked for in the frame, since what stands in the frame may be
 // people.
 Agreement Recogniser::Compare(const Map& map, std::span<const KeyframeId> keyframes,
-                              const Relief& relief, const Pose& camera_from_world) const {
+                              const Relief& relief, const Pose& camera_from_world) {
   Agreement agreement;
   for (const KeyframeId id : keyframes) {
-    agreement += CompareViews(grid_, ReliefOf(map.keyframe(id)), relief,
+    agreement += CompareViews(grid_, ReliefOf(map, id), relief,
                               camera_from_world * map.PoseOf(id).Inverse());
   }
   return agreement;

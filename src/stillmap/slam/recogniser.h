@@ -2,8 +2,10 @@
 
 #include <optional>
 
+#include "stillmap/depth/landmark_surface.h"
 #include "stillmap/place/agreement.h"
 #include "stillmap/place/place_index.h"
+#include "stillmap/place/registration.h"
 #include "stillmap/slam/locator.h"
 #include "stillmap/vision/depth_aligner.h"
 
@@ -23,6 +25,8 @@ struct Recognition {
     Sighting sighting;  // Without its keyframe.
   };
   std::vector<SeenLandmark> landmarks;
+  // The lengths there that make one around the frame. 1 if both know their scale.
+  double scale = 1;
 };
 
 // Recognises places. The index proposes keyframes and their features give a pose. That counts only
@@ -31,7 +35,7 @@ class Recogniser {
  public:
   struct Query {
     const View& view;
-    const Relief& relief;
+    Relief relief;
     const Observer& observer;
     Vector6d sweep = Vector6d::Zero();
   };
@@ -42,10 +46,11 @@ class Recogniser {
   void Follow(const Map& map);
 
   // For a frame that has no pose, and whose movers are not known. `last_seen` is tried in any case.
-  std::optional<Recognition> Relocalise(const Map& map, const Query& query,
+  std::optional<Recognition> Relocalise(const Map& map, Query query,
                                         std::optional<KeyframeId> last_seen);
-  // For the frame that has just become `keyframe`. It looks outside that one's vicinity.
-  std::optional<Recognition> FindLoop(const Map& map, const Query& query, KeyframeId keyframe);
+  // For the frame that has just become `keyframe`. It looks outside that one's vicinity, and takes
+  // that one's relief.
+  std::optional<Recognition> FindLoop(const Map& map, Query query, KeyframeId keyframe);
 
  private:
   struct Proposal {
@@ -54,17 +59,22 @@ class Recogniser {
     int strength;
   };
 
+  Relief ReliefOf(const Map& map, KeyframeId id);
+  std::optional<Registration> RegisterWith(const Map& map, std::span<const Feature> features,
+                                           KeyframeId id);
+  double ScaleOf(const Map& map, const Recognition& recognition, const Relief& own) const;
   std::vector<Proposal> Propose(const Map& map, std::span<const Feature> features,
-                                std::vector<KeyframeId> candidates, const Vicinity* barred) const;
+                                std::vector<KeyframeId> candidates, const Vicinity* barred);
   std::optional<KeyframeId> ClosestOutside(const Map& map, const Query& query, KeyframeId keyframe);
   std::optional<Recognition> Choose(const Map& map, const Query& query,
                                     const std::vector<Proposal>& proposals, const Vicinity* barred);
   std::optional<Recognition> Verify(const Map& map, const Query& query, const Proposal& proposal,
                                     const Vicinity* barred);
   Agreement Compare(const Map& map, std::span<const KeyframeId> keyframes, const Relief& relief,
-                    const Pose& camera_from_world) const;
+                    const Pose& camera_from_world);
 
   const Grid& grid_;
+  LandmarkSurface surface_;
   FeatureExtractor extractor_;
   DepthAligner aligner_;
   PlaceIndex index_;

@@ -23,7 +23,7 @@ Support MeasureSupport(const Matches& matches, const Grid& grid) {
   double votes_cast = 0;
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
     const Correspondence& correspondence = matches.correspondences[i];
-    if (!IsFirm(correspondence.observation, grid)) continue;
+    if (!IsFirm(matches.found[i].observation, grid)) continue;
     votes_cast += correspondence.vote;
     if (!matches.found[i].inlier) continue;
     votes_for += correspondence.vote;

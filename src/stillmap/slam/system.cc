@@ -6,8 +6,8 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
+#include "stillmap/depth/guessed_landmarks.h"
 #include "stillmap/slam/capture_watch.h"
-#include "stillmap/slam/distant_landmarks.h"
 #include "stillmap/slam/keyframe_culling.h"
 #include "stillmap/slam/mapper.h"
 #include "stillmap/slam/plausibility.h"
@@ -25,7 +25,9 @@ constexpr int kMinFramesToKeep = 5;
 constexpr int kMaxFramesToGiveUp = 300;
 // A landmark that was never found again may have been on anything.
 constexpr int kMinHitsToExport = 3;
-constexpr double kMaxDoubtToExport = 0.01;  // Per metre.
+constexpr double kMaxDoubtShareToExport = 0.05;
+// A stereo pair measures even the horizon, as about zero.
+constexpr double kMaxMeasuredDoubtShare = 0.25;
 
 std::vector<ColouredPoint> PointsOf(const Map& map, IslandId island) {
   std::vector<ColouredPoint> points;
@@ -33,8 +35,10 @@ std::vector<ColouredPoint> PointsOf(const Map& map, IslandId island) {
     const Landmark& landmark = map.landmark(id);
     if (!map.HasLandmark(id) || landmark.record.hits < kMinHitsToExport) continue;
     const Sighting& anchor = landmark.sightings[0];
+    const auto [inverse_depth, doubt] = InverseDepthOf(map, landmark);
     const bool is_placed =
-        !IsDistant(anchor.observation) || InverseDepthDoubt(map, landmark) < kMaxDoubtToExport;
+        doubt <
+        (IsGuessed(landmark) ? kMaxDoubtShareToExport : kMaxMeasuredDoubtShare) * inverse_depth;
     if (is_placed && map.keyframe(anchor.keyframe).island == island) {
       points.push_back({landmark.position.cast<float>(), landmark.colour});
     }
@@ -46,46 +50,49 @@ std::vector<ColouredPoint> PointsOf(const Map& map, IslandId island) {
 
 class System::Pipeline {
  public:
-  Pipeline(const RgbdSensor& sensor, const SlamOptions& options, Map map)
-      : sensor_(sensor),
+  Pipeline(const Rig& rig, const SlamOptions& options, Map map)
+      : rig_(rig),
         options_(options),
         map_(std::move(map)),
         first_new_keyframe_(map_.keyframe_id_bound()) {
     if (options.localise_only) map_.FixAllKeyframes();
+    const auto lacks_scale = [](const auto& entry) { return !entry.second.KnowsScale(); };
+    if (grid_.noise().IsMeasured() && std::ranges::any_of(map_.keyframes(), lacks_scale)) {
+      throw InputError(
+          "the map was made with a single camera and has no scale, so it cannot be used with depth "
+          "or stereo. Pass --sensors mono.");
+    }
   }
 
-  FrameResult Process(const RgbdFrame& frame) {
+  void AddImu(const ImuSample& sample) { navigator_.Add(sample); }
+
+  FrameResult Process(const Frame& frame) {
     CheckFrame(frame);
     if (const std::optional<KeyframeId> adjusted = optimiser_.Collect(frame.time)) Cull(*adjusted);
+    depth_->SetWarp(map_.depth_warp());
     const std::optional<TrackedFrame> tracked = tracker_.Track(frame, map_);
-    if (!tracked) return Recover(frame);
-    if (capture_watch_.IsCaptured(*tracked)) return BreakOff(frame.time);
-    const std::optional<KeyframeId> keyframe = mapper_.Update(frame, *tracked);
-    const FrameResult result = Report(*tracked, keyframe);
-    if (keyframe) SeekLoop(frame, *tracked, *keyframe);
-    return result;
+    return tracked ? MapFrom(frame, *tracked) : Recover(frame);
   }
 
   FrameResult ReportUntracked(Time time, const std::optional<Pose>& predicted) {
     const TrackingState state = predicted ? TrackingState::kPredicted : TrackingState::kLost;
     const FrameResult result{{time, state, last_ ? map_.Locate(last_->keyframe).island : 0},
-                             predicted};
+                             predicted ? std::optional(*predicted * mount_) : std::nullopt};
     log_.Add(result, last_.value_or(TiedPose{}));
     return result;
   }
 
-  void RenderMotion(const RgbdFrame& frame, GreyImage& image) const {
-    tracker_.motion().Render(frame.depth, sensor_.depth_units_per_metre, image);
+  void RenderMotion(const Frame& frame, GreyImage& image) const {
+    tracker_.motion().Render(frame.depth, rig_.depth_units_per_metre, image);
   }
 
   const Map& map() const { return map_; }
 
   SlamResult Finish() {
-    optimiser_.Finish(first_new_keyframe_);
-    log_.Finish(map_, result_);
+    optimiser_.Finish();
+    log_.Finish(map_, rig_.CameraFromSensor(), result_);
     if (result_.largest_island) {
       result_.points = PointsOf(map_, *result_.largest_island);
-      result_.keyframes = static_cast<int>(map_.KeyframesOf(*result_.largest_island).size());
     }
     std::set<IslandId> islands;
     for (const FrameStatus& frame : result_.frames) {
@@ -93,17 +100,28 @@ class System::Pipeline {
     }
     result_.maps = static_cast<int>(islands.size());
     result_.readout_seconds = map_.readout().seconds;
+    result_.used_imu = navigator_.has_started() && navigator_.fault().empty();
+    if (rig_.imu && !navigator_.has_started() && navigator_.fault().empty() &&
+        result_.largest_island) {
+      result_.warnings.emplace_back(
+          result_.is_metric ? "the IMU never agreed with the camera for long enough to be used."
+                            : "the IMU gave no scale: that takes changes of speed that it and the "
+                              "camera agree on.");
+    }
     return std::move(result_);
   }
 
  private:
-  void CheckFrame(const RgbdFrame& frame) {
-    const auto fits = [&](const auto& image) {
-      return image.width() == sensor_.camera.width() && image.height() == sensor_.camera.height();
+  void CheckFrame(const Frame& frame) {
+    const auto fits = [](const auto& image, const Camera& camera) {
+      return image.width() == camera.width() && image.height() == camera.height();
     };
-    if (!fits(frame.colour) || !fits(frame.depth)) {
+    if (!fits(frame.colour, rig_.camera) ||
+        (rig_.kind() == CameraKind::kRgbd && !fits(frame.depth, rig_.camera)) ||
+        (rig_.kind() == CameraKind::kStereo && rig_.right &&
+         !fits(frame.right, rig_.right->camera))) {
       throw InputError(fmt::format("the frame at {} s is not {}x{}.", FormatTime(frame.time),
-                                   sensor_.camera.width(), sensor_.camera.height()));
+                                   rig_.camera.width(), rig_.camera.height()));
     }
     if (frame.time <= last_time_) {
       throw InputError(fmt::format("the frame at {} s does not come after the one at {} s.",
@@ -117,20 +135,53 @@ class System::Pipeline {
     CullRedundantKeyframe(map_, newest);
   }
 
-  // The track did not lead into this frame. Recognise it, or else wait, or else begin anew.
-  FrameResult Recover(const RgbdFrame& frame) {
+  FrameResult MapFrom(const Frame& frame, const TrackedFrame& tracked) {
+    if (capture_watch_.IsCaptured(tracked)) return BreakOff(frame.time);
+    const std::optional<KeyframeId> keyframe = mapper_.Update(frame, tracked);
+    const FrameResult result = Report(tracked, keyframe);
+    if (keyframe) SeekLoop(tracked, *keyframe);
+    if (tracked.is_measured) WatchImu();
+    return result;
+  }
+
+  void WatchImu() {
+    if (!last_ || !navigator_.fault().empty()) return;
+    const ScopedCpuTimer timer(result_.times[Stage::kPose]);
+    const TiedPose pose = *last_;
+    const std::optional<InertialStart> start = navigator_.Observe(map_, pose);
+    if (!navigator_.fault().empty()) {
+      optimiser_.Settle();
+      map_.DropInertia(first_new_keyframe_);
+      result_.warnings.push_back(fmt::format("{} It was left out from {} s on.", navigator_.fault(),
+                                             FormatTime(pose.time)));
+    }
+    if (!start) return;
+    if (!map_.keyframe(map_.HeirOf(pose.keyframe)).KnowsScale()) {
+      if (options_.localise_only) return;
+      optimiser_.Rescale(pose.keyframe, start->metres_per_unit);
+    }
+    if (!grid_.noise().IsMeasured()) optimiser_.WatchScale(pose.time);
+    tracker_.FollowMap(map_);
+    navigator_.Start(map_, pose, start->state);
+  }
+
+  // The track did not lead into this frame. Recognise it, or go by the IMU, or wait, or begin anew.
+  FrameResult Recover(const Frame& frame) {
     if (young_frames_ < kMinFramesToKeep) GiveUpYoungIsland();
-    const View& view = tracker_.ViewAtRest(frame);
+    const View& view = tracker_.ViewAtRest();
     if (const std::optional<Recognition> found = Relocalise(frame, view)) {
       NoteClosure(Closure::Kind::kRelocalisation, frame.time, *found);
       if (last_ && map_.Locate(last_->keyframe).island != map_.keyframe(found->keyframe).island) {
         young_frames_ = kNotYoung;
       }
       TrackedFrame tracked = tracker_.Resume(
-          map_, found->keyframe, found->camera_from_keyframe * map_.PoseOf(found->keyframe));
+          map_, found->keyframe,
+          {found->camera_from_keyframe * map_.PoseOf(found->keyframe), found->information});
       tracked.inliers = static_cast<int>(found->landmarks.size());
       return Report(tracked, std::nullopt);
     }
+    if (const std::optional<TrackedFrame> carried = tracker_.Carry(map_))
+      return MapFrom(frame, *carried);
     const bool has_track = last_ && tracker_.HasTrack();
     const bool should_wait = has_track && !restart_timer_.HasExpired(view);
     if (!should_wait && !options_.localise_only) return StartIsland(frame);
@@ -140,16 +191,17 @@ class System::Pipeline {
     return ReportUntracked(frame.time, tracker_.prediction().Inverse());
   }
 
-  std::optional<Recognition> Relocalise(const RgbdFrame& frame, const View& view) {
+  std::optional<Recognition> Relocalise(const Frame& frame, const View& view) {
     if (map_.keyframes().empty()) return std::nullopt;
     const ScopedCpuTimer timer(result_.times[Stage::kPlaces]);
     const Vector6d at_rest = Vector6d::Zero();
-    const DepthSampler depth(sensor_, frame, at_rest);
+
     std::optional<KeyframeId> last_seen;
     if (last_ && map_.HeirOf(last_->keyframe) >= 0) last_seen = map_.HeirOf(last_->keyframe);
     std::optional<Recognition> found = recogniser_.Relocalise(
-        map_, {view, SampleRelief(grid_, frame.colour, depth), Observer(grid_, depth, at_rest)},
-        last_seen);
+        map_, {view, depth_->SampleRelief(), Observer(grid_, *depth_, at_rest)}, last_seen);
+    if (found && !tracker_.Allows(map_, found->keyframe, found->camera_from_keyframe))
+      return std::nullopt;
     if (found && last_ && !Plausibility::AllowsRelocalisation(map_, *last_, frame.time, *found)) {
       return std::nullopt;
     }
@@ -157,9 +209,9 @@ class System::Pipeline {
   }
 
   // An island begins where the camera was last known to be, so live poses do not jump to zero.
-  FrameResult StartIsland(const RgbdFrame& frame) {
-    const TrackedFrame first =
-        tracker_.Start(last_ ? last_->WorldFromCamera(map_).Inverse() : Pose());
+  FrameResult StartIsland(const Frame& frame) {
+    const TrackedFrame first = tracker_.Start(last_ ? last_->WorldFromCamera(map_).Inverse()
+                                                    : navigator_.LevelPose(frame.time));
     const std::optional<KeyframeId> keyframe = mapper_.StartIsland(frame, first);
     if (!keyframe) return ReportUntracked(frame.time, std::nullopt);
     if (last_) plausibility_.OnIslandBegun(*last_, {frame.time, *keyframe, {}});
@@ -181,24 +233,23 @@ class System::Pipeline {
     young_frames_ = kNotYoung;
   }
 
-  void SeekLoop(const RgbdFrame& frame, const TrackedFrame& tracked, KeyframeId keyframe) {
+  void SeekLoop(const TrackedFrame& tracked, KeyframeId keyframe) {
     if (optimiser_.IsClosingLoop()) return;
     std::optional<Recognition> found;
     {
       const ScopedCpuTimer timer(result_.times[Stage::kPlaces]);
-      const DepthSampler depth(sensor_, frame, tracked.velocity);
-      found = recogniser_.FindLoop(map_,
-                                   {tracked.view, map_.keyframe(keyframe).images->relief,
-                                    Observer(grid_, depth, tracked.velocity), tracked.shot.sweep},
-                                   keyframe);
+
+      found = recogniser_.FindLoop(
+          map_, {tracked.view, {}, Observer(grid_, *depth_, tracked.velocity), tracked.shot.sweep},
+          keyframe);
     }
     if (!found) return;
     if (map_.keyframe(found->keyframe).island == map_.keyframe(keyframe).island) {
       if (!Plausibility::AllowsLoop(map_, keyframe, *found)) return;
-      NoteClosure(Closure::Kind::kLoop, frame.time, *found);
-      optimiser_.CloseLoop(keyframe, std::move(*found), frame.time);
+      NoteClosure(Closure::Kind::kLoop, tracked.view.time, *found);
+      optimiser_.CloseLoop(keyframe, std::move(*found), tracked.view.time);
     } else if (!options_.localise_only && plausibility_.AllowsMerge(map_, keyframe, *found)) {
-      NoteClosure(Closure::Kind::kMerge, frame.time, *found);
+      NoteClosure(Closure::Kind::kMerge, tracked.view.time, *found);
       optimiser_.Merge(keyframe, *found);
       young_frames_ = kNotYoung;
     }
@@ -210,16 +261,20 @@ class System::Pipeline {
   }
 
   FrameResult Report(const TrackedFrame& frame, std::optional<KeyframeId> new_keyframe) {
-    if (new_keyframe) tracker_.SetReference(map_, *new_keyframe);
+    if (new_keyframe) {
+      tracker_.SetReference(map_, *new_keyframe);
+      navigator_.OnKeyframe(map_, *new_keyframe, frame.is_measured);
+    }
     const KeyframeId keyframe = new_keyframe.value_or(frame.closest_keyframe);
     const Pose world_from_camera = frame.shot.camera_from_world.Inverse();
-    last_ = {frame.view.time, keyframe, map_.PoseOf(keyframe) * world_from_camera};
+    last_ = TiedPose::To(map_, keyframe, frame.view.time, world_from_camera);
+    mount_ = MountIn(rig_.CameraFromSensor(), map_.keyframe(keyframe).KnowsScale());
     restart_timer_.Reset(frame.view.time);
     if (young_frames_ < kNotYoung) ++young_frames_;
     const FrameResult result{
         {frame.view.time, frame.is_measured ? TrackingState::kTracked : TrackingState::kPredicted,
          map_.keyframe(keyframe).island, frame.inliers, frame.motion().MovingShare()},
-        world_from_camera,
+        world_from_camera * mount_,
         new_keyframe.has_value()};
     log_.Add(result, *last_);
     return result;
@@ -227,15 +282,17 @@ class System::Pipeline {
 
   static constexpr int kNotYoung = kMaxFramesToGiveUp + 1;
 
-  RgbdSensor sensor_;
+  Rig rig_;
   SlamOptions options_;
   Map map_;
   KeyframeId first_new_keyframe_;
   SlamResult result_;
-  Grid grid_{sensor_.camera};
-  Tracker tracker_{sensor_, grid_, options_.motion, result_.times};
-  Optimiser optimiser_{map_, options_.use_thread, result_.times};
-  Mapper mapper_{sensor_, grid_, map_, optimiser_, result_.times};
+  Grid grid_ = GridOf(rig_);
+  std::unique_ptr<DepthSource> depth_ = MakeDepthSource(rig_, grid_);
+  Navigator navigator_{rig_.imu};
+  Tracker tracker_{grid_, *depth_, navigator_, options_.motion, result_.times};
+  Optimiser optimiser_{map_, depth_->WarpSigma(), options_.use_thread, result_.times};
+  Mapper mapper_{grid_, *depth_, map_, optimiser_, result_.times};
   Recogniser recogniser_{grid_, options_.motion};
   Plausibility plausibility_;
   CaptureWatch capture_watch_{grid_};
@@ -244,19 +301,22 @@ class System::Pipeline {
 
   Time last_time_ = Time::min();
   std::optional<TiedPose> last_;  // The last frame that the track ran through.
+  Pose mount_;                    // Of the sensor whose poses are given out, as of that frame.
   int young_frames_ = kNotYoung;  // The age of an island that has been begun and not yet merged.
 };
 
-System::System(const RgbdSensor& sensor, const SlamOptions& options, Map map)
-    : pipeline_(std::make_unique<Pipeline>(sensor, options, std::move(map))) {}
+System::System(const Rig& rig, const SlamOptions& options, Map map)
+    : pipeline_(std::make_unique<Pipeline>(rig, options, std::move(map))) {}
 
 System::~System() = default;
 
-FrameResult System::Process(const RgbdFrame& frame) { return pipeline_->Process(frame); }
+FrameResult System::Process(const Frame& frame) { return pipeline_->Process(frame); }
+
+void System::AddImu(const ImuSample& sample) { pipeline_->AddImu(sample); }
 
 void System::Skip(Time time) { pipeline_->ReportUntracked(time, std::nullopt); }
 
-void System::RenderMotion(const RgbdFrame& frame, GreyImage& image) const {
+void System::RenderMotion(const Frame& frame, GreyImage& image) const {
   pipeline_->RenderMotion(frame, image);
 }
 

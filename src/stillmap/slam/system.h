@@ -6,6 +6,7 @@
 
 #include "stillmap/core/coloured_point.h"
 #include "stillmap/core/frame.h"
+#include "stillmap/core/measurements.h"
 #include "stillmap/core/trajectory.h"
 #include "stillmap/map/map.h"
 #include "stillmap/slam/options.h"
@@ -15,7 +16,8 @@ namespace stillmap {
 
 struct FrameResult {
   FrameStatus status;
-  std::optional<Pose> world_from_camera;  // Unless the frame is lost.
+  // Of the IMU if the rig has one, and else of the camera. Nothing if the frame is lost.
+  std::optional<Pose> world_from_sensor;
   bool is_keyframe = false;
 };
 
@@ -34,14 +36,19 @@ struct SlamResult {
   Trajectory live_trajectory;  // Every pose as it was given out.
   std::vector<Closure> closures;
 
-  // The island with the most tracked frames. The next three describe it, after its last adjustment.
+  // The island with the most tracked frames. The rest of this group describes it, after its last
+  // adjustment.
   std::optional<IslandId> largest_island;
   Trajectory trajectory;
   std::vector<ColouredPoint> points;
+  Pose camera_from_sensor;  // The sensor whose poses those are.
   int keyframes = 0;
+  bool is_metric = true;  // A single camera's lengths have no unit, until an IMU gives them one.
 
   int maps = 0;  // Islands that this run's tracked frames lie in.
   double readout_seconds = 0;
+  bool used_imu = false;
+  std::vector<std::string> warnings;
   StageTimes times;
 
   int Count(Closure::Kind kind) const {
@@ -49,20 +56,26 @@ struct SlamResult {
   }
 };
 
-// RGB-D SLAM among things that move. The same frames give the same results, bit for bit.
+// Visual and inertial SLAM among things that move. The same frames give the same results, bit for
+// bit.
 class System {
  public:
-  // `map` is that of earlier visits with the same camera, if any.
-  System(const RgbdSensor& sensor, const SlamOptions& options, Map map = {});
+  // `map` is that of earlier visits with the same camera, if any. Throws InputError if it has no
+  // scale and the rig measures depth.
+  System(const Rig& rig, const SlamOptions& options, Map map = {});
   ~System();
 
-  // Frames must come in order of time and have the camera's size; else throws InputError.
-  FrameResult Process(const RgbdFrame& frame);
+  // Give the samples up to a frame's time, and one more, before that frame. Throws InputError
+  // unless they come in order.
+  void AddImu(const ImuSample& sample);
+
+  // Frames must come in order of time and have the cameras' sizes; else throws InputError.
+  FrameResult Process(const Frame& frame);
   // Records a frame that could not be read.
   void Skip(Time time);
 
   // The motion probability of the frame last processed, which must have been tracked.
-  void RenderMotion(const RgbdFrame& frame, GreyImage& image) const;
+  void RenderMotion(const Frame& frame, GreyImage& image) const;
   const Map& map() const;
 
   // Ends the run. Call it once.

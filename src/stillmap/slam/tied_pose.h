@@ -8,10 +8,17 @@ namespace stillmap {
 struct TiedPose {
   Time time{};
   KeyframeId keyframe = -1;
-  Pose keyframe_from_camera;
+  Pose keyframe_from_camera;  // In the lengths that the keyframe had when it was made.
+
+  static TiedPose To(const Map& map, KeyframeId keyframe, Time time,
+                     const Pose& world_from_camera) {
+    const Map::Whereabouts place = map.Locate(keyframe);
+    return {time, keyframe, (place.camera_from_world * world_from_camera).Scaled(1 / place.growth)};
+  }
 
   Pose WorldFromCamera(const Map& map) const {
-    return map.PoseOf(keyframe).Inverse() * keyframe_from_camera;
+    const Map::Whereabouts place = map.Locate(keyframe);
+    return place.camera_from_world.Inverse() * keyframe_from_camera.Scaled(place.growth);
   }
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/slam/landmark_evidence.h"
 #include "stillmap/slam/motion_policy.h"
 
 namespace stillmap {
@@ -36,6 +37,7 @@ constexpr double kMaxMeasuredSigmaRadians = 0.02;
 constexpr double kSteadyShare = 0.2;
 // Along a blank wall the track is kept for so long.
 constexpr Time kMaxBlindTime = std::chrono::seconds(1);
+constexpr Time kMaxCarriedTime = std::chrono::seconds(5);
 
 Matrix6d InformationFor(double sigma_metres, double sigma_radians) {
   Vector6d sigmas;
@@ -57,16 +59,21 @@ bool IsCertain(const Matrix6d& information, double share = 1) {
 
 // Accelerations seldom keep their direction, so over a stretch they count for less than in a prior.
 Matrix6d InformationAfterPredicting(double seconds) {
+  // With no prediction the landmarks say it all, and a firm link would stiffen the map against
+  // them.
+  constexpr double kTraceShare = 0.01;
   const double growth = seconds + 2 * seconds * seconds;
-  return InformationFor(kMaxMeasuredSigmaMetres + 0.1 * growth,
-                        kMaxMeasuredSigmaRadians + 0.1 * growth);
+  return (seconds > 0 ? 1 : kTraceShare) * InformationFor(kMaxMeasuredSigmaMetres + 0.1 * growth,
+                                                          kMaxMeasuredSigmaRadians + 0.1 * growth);
 }
 
 }  // namespace
 
-Tracker::Tracker(const RgbdSensor& sensor, const Grid& grid, MotionMode mode, StageTimes& times)
-    : sensor_(sensor),
-      grid_(grid),
+Tracker::Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, MotionMode mode,
+                 StageTimes& times)
+    : grid_(grid),
+      depth_(depth),
+      navigator_(navigator),
       mode_(mode),
       times_(times),
       image_aligner_(grid),
@@ -74,90 +81,140 @@ Tracker::Tracker(const RgbdSensor& sensor, const Grid& grid, MotionMode mode, St
       locator_(grid, mode, times[Stage::kMatching], times[Stage::kPose]),
       motion_(grid),
       keyframe_surfaces_(grid.width(), grid.height()),
-      nothing_ignored_(grid.width(), grid.height()) {}
+      nothing_ignored_(grid.width(), grid.height()) {
+  landmark_evidence_.reserve(grid.size());
+}
 
-std::optional<TrackedFrame> Tracker::Track(const RgbdFrame& frame, Map& map) {
+std::optional<TrackedFrame> Tracker::Track(const Frame& frame, Map& map) {
   {
     const ScopedCpuTimer timer(times_[Stage::kImages]);
     BeginView(grid_, frame, history_.current().view);
+    depth_.Begin(frame, history_.current().view.pyramid);
   }
   if (reference_ < 0) return std::nullopt;
   FollowMap(map);
-  prediction_ = history_.Predict();
-  const std::optional<Fix> located = Locate(frame, map);
-  if (!located) return std::nullopt;
-  if (frame.time - last_measured_ > kMaxBlindTime && !IsCertain(locator_.InformationOf(*located))) {
+  inertial_ = navigator_.Predict(frame.time, locator_.nearby().depth());
+  prediction_ = navigator_.CanCarry() ? inertial_.camera_from_world : history_.Predict();
+  const std::optional<Fix> located = Locate(map);
+  return located ? Conclude(*located, map) : std::nullopt;
+}
+
+// The few matches that agree with the IMU may do so by chance.
+std::optional<TrackedFrame> Tracker::Carry(Map& map) {
+  if (reference_ < 0 || !navigator_.CanCarry()) return std::nullopt;
+  const ShotPrior prior = MatchFrom(prediction_, map).prior;
+  locator_.matches().found.clear();
+  locator_.matches().correspondences.clear();
+  return Conclude({prior.shot, prior}, map);
+}
+
+std::optional<TrackedFrame> Tracker::Conclude(const Fix& located, Map& map) {
+  const Time time = history_.current().view.time;
+  const Time patience = navigator_.CanCarry() ? kMaxCarriedTime : kMaxBlindTime;
+  if (time - last_measured_ > patience && !IsCertain(locator_.InformationOf(located))) {
     return std::nullopt;
   }
-  if (mode_ != MotionMode::kOff) EstimateMotion(map, located->shot);
-  const Fix fix = Reweigh(*located);
+  if (mode_ != MotionMode::kOff) EstimateMotion(map, located.shot);
+  const Fix fix = Reweigh(located);
+  const Matrix6d seen = locator_.InformationOf(fix);
+  navigator_.Correct(inertial_, navigator_.Share(), fix.shot.camera_from_world, seen);
 
-  const bool is_measured = IsCertain(locator_.InformationOf(fix));
-  if (is_measured) last_measured_ = frame.time;
-  unlinked_blind_seconds_ =
-      std::max(unlinked_blind_seconds_, ToSeconds(frame.time - last_measured_));
+  const bool is_measured = IsCertain(seen) || (fix.support.Reaches(kWeakSupport) &&
+                                               IsCertain(seen + inertial_.information));
+  if (is_measured) last_measured_ = time;
+  unlinked_blind_seconds_ = std::max(unlinked_blind_seconds_, ToSeconds(time - last_measured_));
   TrackedFrame tracked = Accept(fix);
-  tracked.closest_keyframe = reference_ = locator_.nearby().closest();
-  reference_from_world_ = map.PoseOf(reference_);
+  tracked.closest_keyframe = locator_.nearby().closest();
+  HangOn(map, tracked.closest_keyframe);
   tracked.oldest_alike = locator_.nearby().oldest_alike();
   tracked.is_measured = is_measured;
   tracked.information = InformationAfterPredicting(unlinked_blind_seconds_);
   return tracked;
 }
 
-const View& Tracker::ViewAtRest(const RgbdFrame& frame) {
+const View& Tracker::ViewAtRest() {
   const ScopedCpuTimer timer(times_[Stage::kImages]);
   View& view = history_.current().view;
-  SampleSurfaces(grid_, frame.colour, DepthSampler(sensor_, frame, Vector6d::Zero()), view);
+  depth_.Assume({});
+  depth_.SampleSurfaces(view);
   return view;
+}
+
+bool Tracker::Allows(const Map& map, KeyframeId near, const Pose& camera_from_keyframe) const {
+  return !navigator_.HasVeto() || !navigator_.CanCarry() ||
+         map.Locate(reference_).island != map.keyframe(near).island ||
+         inertial_.Allows(camera_from_keyframe * map.PoseOf(near));
+}
+
+void Tracker::Stop() {
+  reference_ = -1;
+  navigator_.Stop();
 }
 
 TrackedFrame Tracker::Start(const Pose& camera_from_world) {
   Stop();
+  return BeginTrack(camera_from_world);
+}
+
+TrackedFrame Tracker::BeginTrack(const Pose& camera_from_world) {
   history_.Clear();
   motion_.Reset();
   locator_.matches().Clear();
   started_ = last_measured_ = history_.current().view.time;
-  return Accept({{camera_from_world}});
+  // Rounding errors in the rotation would grow from one start to the next.
+  return Accept({{camera_from_world.Stepped(Vector6d::Zero())}});
 }
 
-TrackedFrame Tracker::Resume(const Map& map, KeyframeId near, const Pose& camera_from_world) {
-  TrackedFrame tracked = Start(camera_from_world);
+TrackedFrame Tracker::Resume(const Map& map, KeyframeId near, const PoseMeasurement& found) {
+  if (reference_ >= 0 && map.Locate(reference_).island == map.keyframe(near).island) {
+    navigator_.Correct(inertial_, 0, found.camera_from_world, found.information);
+  } else {
+    Stop();
+  }
+  TrackedFrame tracked = BeginTrack(found.camera_from_world);
   SetReference(map, near);
   tracked.closest_keyframe = near;
   return tracked;
 }
 
 void Tracker::SetReference(const Map& map, KeyframeId id) {
-  reference_ = id;
-  reference_from_world_ = map.PoseOf(id);
+  HangOn(map, id);
   unlinked_blind_seconds_ = 0;
 }
 
+void Tracker::HangOn(const Map& map, KeyframeId id) {
+  reference_ = id;
+  reference_from_world_ = map.PoseOf(id);
+  reference_growth_ = map.keyframe(id).growth;
+}
+
 void Tracker::FollowMap(const Map& map) {
-  history_.MoveWorld(reference_from_world_.Inverse() * map.PoseOf(reference_));
-  reference_ = map.HeirOf(reference_);
-  reference_from_world_ = map.PoseOf(reference_);
+  const Map::Whereabouts now = map.Locate(reference_);
+  const Correction correction = Correction::Between(reference_from_world_, now.camera_from_world,
+                                                    now.growth / reference_growth_);
+  history_.MoveWorld(correction);
+  navigator_.Follow(correction);
+  HangOn(map, map.HeirOf(reference_));
   const ScopedCpuTimer timer(times_[Stage::kMatching]);
   vicinity_.Find(map, reference_);
 }
 
-std::optional<Fix> Tracker::Locate(const RgbdFrame& frame, const Map& map) {
+std::optional<Fix> Tracker::Locate(const Map& map) {
   Fix best;
   for (int attempt = 0; attempt < kGuesses; ++attempt) {
-    Fix fix = MatchFrom(Guess(attempt, map), frame, map);
+    Fix fix = MatchFrom(Guess(attempt, map), map);
+    if (!fix.prior.Allows(fix.shot.camera_from_world)) continue;
     if (fix.support.Reaches(kAmpleSupport)) return Steadied(fix, map);
     if (IsExpected(fix) && fix.support.Strength() > best.support.Strength()) best = fix;
   }
   if (Elapsed() > kMaxGapForWeakFix) return std::nullopt;
   const bool has_lead = best.support.firm_inliers >= kWeakSupport.firm_inliers / 2;
-  if (auto fix =
-          LocateWithDepth(frame, map, has_lead ? best.shot.camera_from_world : prediction_)) {
+  if (auto fix = LocateWithDepth(map, has_lead ? best.shot.camera_from_world : prediction_)) {
     return fix;
   }
   if (!has_lead) return std::nullopt;
   // From a pose that is nearly right, more landmarks are found.
-  best = MatchFrom(best.shot.camera_from_world, frame, map);
+  best = MatchFrom(best.shot.camera_from_world, map);
   if (!best.support.Reaches(kWeakSupport) || !IsExpected(best)) return std::nullopt;
   return best;
 }
@@ -182,11 +239,10 @@ Fix Tracker::Steadied(Fix fix, const Map& map) {
 }
 
 // Surfaces fix what they can, and the few patches that there are do the rest.
-std::optional<Fix> Tracker::LocateWithDepth(const RgbdFrame& frame, const Map& map,
-                                            const Pose& guess) {
+std::optional<Fix> Tracker::LocateWithDepth(const Map& map, const Pose& guess) {
   const std::optional<PoseMeasurement> measured = AlignDepth(map, guess);
   if (!measured) return std::nullopt;
-  Fix fix = MatchFrom(measured->camera_from_world, frame, map, *measured);
+  Fix fix = MatchFrom(measured->camera_from_world, map, *measured);
   if (!IsExpected(fix) || ShowsOtherPattern(fix)) return std::nullopt;
   return fix;
 }
@@ -205,6 +261,7 @@ bool Tracker::ShowsOtherPattern(const Fix& fix) {
 
 // A handful of patches can agree by chance, so they count only where the camera had to be anyway.
 bool Tracker::IsExpected(const Fix& fix) const {
+  if (navigator_.CanCarry()) return inertial_.Allows(fix.shot.camera_from_world);
   const Pose surprise = fix.shot.camera_from_world * prediction_.Inverse();
   return surprise.translation.norm() < kMaxSurpriseSigmas * fix.prior.sigma_metres;
 }
@@ -219,10 +276,11 @@ Pose Tracker::Guess(int attempt, const Map& map) {
            from_world;
   };
   const auto& [previous, shot, velocity] = history_.previous();
-  if (attempt == 1) return prediction_;
+  // The IMU needs no help from the images.
+  if (attempt == (navigator_.CanCarry() ? 0 : 1)) return prediction_;
   if (attempt < 3) {
     return align(previous.pyramid, previous.surfaces, motion().cells(), shot.camera_from_world,
-                 attempt == 0 ? prediction_ : shot.camera_from_world);
+                 attempt < 2 ? prediction_ : shot.camera_from_world);
   }
   const Keyframe& keyframe = map.keyframe(reference_);
   for (int i = 0; i < grid_.size(); ++i) {
@@ -233,18 +291,20 @@ Pose Tracker::Guess(int attempt, const Map& map) {
                reference_from_world_, prediction_);
 }
 
-Fix Tracker::MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map,
-                       const PoseMeasurement& measured) {
+Fix Tracker::MatchFrom(const Pose& guess, const Map& map, const PoseMeasurement& measured) {
   View& view = history_.current().view;
   const Vector6d velocity = history_.VelocityTo(guess);
-  const DepthSampler depth(sensor_, frame, velocity);
+
   ShotPrior prior = MakePrior(velocity, map.readout());
   prior.measured = measured;
+  prior.inertial = {inertial_.camera_from_world, navigator_.Share() * inertial_.information};
+  prior.inertial_has_veto = navigator_.HasVeto();
   {
     const ScopedCpuTimer timer(times_[Stage::kImages]);
-    SampleSurfaces(grid_, frame.colour, depth, view);
+    depth_.Assume({velocity, &map, reference_, guess});
+    depth_.SampleSurfaces(view);
   }
-  return locator_.Locate(map, vicinity_, view, Observer(grid_, depth, velocity), guess, prior);
+  return locator_.Locate(map, vicinity_, view, Observer(grid_, depth_, velocity), guess, prior);
 }
 
 ShotPrior Tracker::MakePrior(const Vector6d& velocity, const Readout& readout) const {
@@ -269,8 +329,10 @@ void Tracker::EstimateMotion(Map& map, const Shot& shot) {
     return PastView{frame.view, shot.camera_from_world * frame.shot.camera_from_world.Inverse(),
                     shot.sweep - frame.shot.sweep};
   };
+  CollectLandmarkEvidence(map, grid_, locator_.matches(), landmark_evidence_);
   motion_.Update(history_.current().view, past(history_.previous()),
-                 past(history_.Before(kFlowBaseline)), std::span(layers).first(count));
+                 past(history_.Before(kFlowBaseline)), std::span(layers).first(count),
+                 landmark_evidence_);
 }
 
 Fix Tracker::Reweigh(const Fix& fix) {
@@ -282,7 +344,8 @@ Fix Tracker::Reweigh(const Fix& fix) {
     match.motion = motion().At(match.pixel, static_cast<float>(depth));
     correspondence.weight = std::min(correspondence.weight, WeightOf(match.motion, mode_));
   }
-  return locator_.Refit(fix);
+  const Fix refitted = locator_.Refit(fix);
+  return fix.prior.Allows(refitted.shot.camera_from_world) ? refitted : fix;
 }
 
 TrackedFrame Tracker::Accept(const Fix& fix) {

@@ -5,6 +5,7 @@
 #include "stillmap/core/frame.h"
 #include "stillmap/slam/frame_history.h"
 #include "stillmap/slam/locator.h"
+#include "stillmap/slam/navigator.h"
 #include "stillmap/slam/tracked_frame.h"
 #include "stillmap/vision/depth_aligner.h"
 #include "stillmap/vision/image_aligner.h"
@@ -15,16 +16,22 @@ namespace stillmap {
 // backgrounds.
 class Tracker {
  public:
-  Tracker(const RgbdSensor& sensor, const Grid& grid, MotionMode mode, StageTimes& times);
+  Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, MotionMode mode,
+          StageTimes& times);
 
   // Carries the track on. Nothing if there is none, or if the map cannot be found in the frame.
-  std::optional<TrackedFrame> Track(const RgbdFrame& frame, Map& map);
+  std::optional<TrackedFrame> Track(const Frame& frame, Map& map);
+  // Lets the IMU alone take the track through a frame that Track refused, if it can.
+  std::optional<TrackedFrame> Carry(Map& map);
+
   // The frame last given to Track, as a camera at rest would have seen it.
-  const View& ViewAtRest(const RgbdFrame& frame);
+  const View& ViewAtRest();
+  // False if the IMU is sure that the camera is elsewhere.
+  bool Allows(const Map& map, KeyframeId near, const Pose& camera_from_keyframe) const;
   // Each begins a new track with that view: in no map, or where it was recognised.
   TrackedFrame Start(const Pose& camera_from_world);
-  TrackedFrame Resume(const Map& map, KeyframeId near, const Pose& camera_from_world);
-  void Stop() { reference_ = -1; }
+  TrackedFrame Resume(const Map& map, KeyframeId near, const PoseMeasurement& found);
+  void Stop();
   bool HasTrack() const { return reference_ >= 0; }
 
   // camera_from_world of the frame last given to Track, from the motion before it.
@@ -35,34 +42,40 @@ class Tracker {
   // The track hangs on this keyframe, and follows it when the map moves.
   void SetReference(const Map& map, KeyframeId id);
 
- private:
   void FollowMap(const Map& map);
-  std::optional<Fix> Locate(const RgbdFrame& frame, const Map& map);
-  std::optional<Fix> LocateWithDepth(const RgbdFrame& frame, const Map& map, const Pose& guess);
+
+ private:
+  void HangOn(const Map& map, KeyframeId id);
+  std::optional<Fix> Locate(const Map& map);
+  std::optional<TrackedFrame> Conclude(const Fix& located, Map& map);
+  TrackedFrame BeginTrack(const Pose& camera_from_world);
+  std::optional<Fix> LocateWithDepth(const Map& map, const Pose& guess);
   Fix Steadied(Fix fix, const Map& map);
   std::optional<PoseMeasurement> AlignDepth(const Map& map, const Pose& guess);
   bool IsExpected(const Fix& fix) const;
   bool ShowsOtherPattern(const Fix& fix);
   Pose Guess(int attempt, const Map& map);
-  Fix MatchFrom(const Pose& guess, const RgbdFrame& frame, const Map& map,
-                const PoseMeasurement& measured = {});
+  Fix MatchFrom(const Pose& guess, const Map& map, const PoseMeasurement& measured = {});
   ShotPrior MakePrior(const Vector6d& velocity, const Readout& readout) const;
   void EstimateMotion(Map& map, const Shot& shot);
   Fix Reweigh(const Fix& fix);
   TrackedFrame Accept(const Fix& fix);
   Time Elapsed() const { return history_.current().view.time - history_.previous().view.time; }
 
-  const RgbdSensor& sensor_;
   const Grid& grid_;
+  DepthSource& depth_;
+  Navigator& navigator_;
   MotionMode mode_;
   StageTimes& times_;
 
   FrameHistory history_;
   Pose prediction_;
+  PoseMeasurement inertial_;
   Time started_{};
   Time last_measured_{};
   double unlinked_blind_seconds_ = 0;  // The longest prediction since the last keyframe.
   KeyframeId reference_ = -1;
+  double reference_growth_ = 1;
   Pose reference_from_world_;  // When the history last followed it.
   Vicinity vicinity_;
 
@@ -70,6 +83,7 @@ class Tracker {
   DepthAligner depth_aligner_;
   Locator locator_;
   MotionEstimator motion_;
+  std::vector<CellEvidence> landmark_evidence_;
   Image<Surface> keyframe_surfaces_;
   Image<float> nothing_ignored_;
 };

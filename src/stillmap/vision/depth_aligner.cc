@@ -37,7 +37,7 @@ std::optional<Eigen::Vector3d> FitPlane(const Grid& grid, const StillLayer& laye
   }
   Eigen::Vector3d plane = moments.inverse() * products;
   const double variance = (squares - plane.dot(products)) / moments(2, 2);
-  if (!(variance < 2 * kInverseDepthNoise * kInverseDepthNoise)) return std::nullopt;
+  if (!(variance < 2 * std::pow(grid.noise().per_metre, 2))) return std::nullopt;
   return plane;
 }
 
@@ -48,6 +48,7 @@ DepthAligner::DepthAligner(const Grid& grid) : grid_(grid) { facets_.reserve(gri
 std::optional<DepthAlignment> DepthAligner::Align(const StillLayer& reference,
                                                   const Image<Surface>& current,
                                                   const Pose& guess) {
+  if (!grid_.noise().IsMeasured()) return std::nullopt;
   FindFacets(reference);
   Vector6d units = Vector6d::Ones();
   units.tail<3>() *= lever_metres_;
@@ -104,10 +105,11 @@ DepthAligner::Equations DepthAligner::Linearise(const Image<Surface>& current, c
     const Eigen::Vector3d seen = grid_.PointOf(cell, depth);
     const Eigen::Vector3d normal = pose.rotation * facet.normal;
     const double gap = normal.dot(point - seen);
-    const double sigma = slack_metres + kInverseDepthNoise * depth * std::abs(normal.dot(seen));
+    const double sigma =
+        slack_metres + grid_.noise().per_metre * depth * std::abs(normal.dot(seen));
     const double sigmas = gap / sigma;
     // Something may have stepped in front, which says nothing against the pose.
-    if (sigmas > 3 && Hides(current[cell], static_cast<float>(point.z()))) continue;
+    if (sigmas > 3 && Hides(current[cell], static_cast<float>(point.z()), grid_.noise())) continue;
     ++equations.overlapping;
     if (std::abs(sigmas) > 3) continue;
     ++equations.fitting;

@@ -20,7 +20,8 @@ class DepthAligner {
  public:
   explicit DepthAligner(const Grid& grid);
 
-  // Reaches about ten centimetres. Nothing if too little of the surfaces fits.
+  // Reaches about ten centimetres. Nothing if too little of the surfaces fits, or if their depth is
+  // only inferred.
   std::optional<DepthAlignment> Align(const StillLayer& reference, const Image<Surface>& current,
                                       const Pose& guess);
 

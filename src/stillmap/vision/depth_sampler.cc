@@ -26,8 +26,7 @@ Eigen::Vector2i Rounded(const Eigen::Vector2d& pixel) {
 
 }  // namespace
 
-DepthSampler::DepthSampler(const RgbdSensor& sensor, const RgbdFrame& frame,
-                           const Vector6d& velocity)
+DepthSampler::DepthSampler(const Rig& sensor, const Frame& frame, const Vector6d& velocity)
     : camera_(sensor.camera),
       depth_(frame.depth),
       metres_per_unit_(1 / sensor.depth_units_per_metre),
@@ -69,6 +68,7 @@ int DepthSampler::UnitsNear(const Eigen::Vector2i& pixel) const {
 
 std::optional<DepthSampler::Reading> DepthSampler::Locate(const Eigen::Vector2d& pixel,
                                                           const Eigen::Vector2d& ray) const {
+  if (!camera_.Contains(pixel, -1)) return std::nullopt;
   const int units = UnitsAt(Rounded(pixel));
   const double guess = units != 0 ? units * metres_per_unit_ : kTypicalDepthMetres;
   const Eigen::Vector3d point =

@@ -5,24 +5,16 @@
 
 #include "stillmap/core/frame.h"
 #include "stillmap/core/pose.h"
+#include "stillmap/vision/depth_noise.h"
 
 namespace stillmap {
-
-// Triangulating sensors measure disparity, so their noise is constant in inverse depth, and grows
-// with range squared in depth. Per metre; about one step of a Kinect.
-inline constexpr double kInverseDepthNoise = 0.003;
-
-struct InverseDepth {
-  double value = 0;  // Per metre.
-  double sigma = 0;
-};
 
 // Reads a frame's depth as it was at the instant of its colour image. The two can be 16 ms apart,
 // which in a fast turn is more than ten pixels. Holds references to its arguments.
 class DepthSampler {
  public:
   // `velocity` is the camera's, as for ApparentVelocity.
-  DepthSampler(const RgbdSensor& sensor, const RgbdFrame& frame, const Vector6d& velocity);
+  DepthSampler(const Rig& sensor, const Frame& frame, const Vector6d& velocity);
 
   // A quick reading in metres, or 0 if there is none. `ray` is the ray of `pixel`.
   double DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;

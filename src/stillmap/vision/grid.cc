@@ -17,11 +17,12 @@ int LevelFor(const Camera& camera) {
 
 }  // namespace
 
-Grid::Grid(const Camera& camera) : Grid(camera, LevelFor(camera)) {
-  finer_ = std::make_shared<Grid>(Grid(camera, level_ - 1));
+Grid::Grid(const Camera& camera, const DepthNoise& noise) : Grid(camera, noise, LevelFor(camera)) {
+  finer_ = std::make_shared<Grid>(Grid(camera, noise, level_ - 1));
 }
 
-Grid::Grid(const Camera& camera, int level) : camera_(camera), level_(level) {
+Grid::Grid(const Camera& camera, const DepthNoise& noise, int level)
+    : camera_(camera), noise_(noise), level_(level) {
   rays_.Resize(camera.width() >> level_, camera.height() >> level_);
   for (int y = 0; y < height(); ++y) {
     for (int x = 0; x < width(); ++x) rays_(x, y) = camera.RayOf(PixelOf(x, y));

@@ -6,6 +6,7 @@
 
 #include "stillmap/core/camera.h"
 #include "stillmap/core/image.h"
+#include "stillmap/vision/depth_noise.h"
 #include "stillmap/vision/pyramid.h"
 
 namespace stillmap {
@@ -14,9 +15,10 @@ namespace stillmap {
 // Sizes elsewhere are given relative to that level, so that one tuning serves all resolutions.
 class Grid {
  public:
-  explicit Grid(const Camera& camera);
+  explicit Grid(const Camera& camera, const DepthNoise& noise = {});
 
   const Camera& camera() const { return camera_; }
+  const DepthNoise& noise() const { return noise_; }
   // The grid of twice the resolution. That one has no finer.
   const Grid& finer() const { return *finer_; }
   int level() const { return level_; }
@@ -43,9 +45,10 @@ class Grid {
   }
 
  private:
-  Grid(const Camera& camera, int level);
+  Grid(const Camera& camera, const DepthNoise& noise, int level);
 
   Camera camera_;
+  DepthNoise noise_;
   int level_;
   Image<Eigen::Vector2d> rays_;
   std::shared_ptr<const Grid> finer_;

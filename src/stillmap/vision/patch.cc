@@ -71,14 +71,18 @@ std::optional<PatchMatch> AlignPatch(const Patch& patch, const GreyImage& image,
 
 Eigen::Matrix2d PixelWarp(const Camera& camera, const Pose& b_from_a,
                           const Eigen::Vector3d& point_in_a, const Eigen::Vector2d& slope) {
+  return PixelWarp(camera, camera, b_from_a, point_in_a, slope);
+}
+
+Eigen::Matrix2d PixelWarp(const Camera& a, const Camera& b, const Pose& b_from_a,
+                          const Eigen::Vector3d& point_in_a, const Eigen::Vector2d& slope) {
   const Eigen::Vector3d point_in_b = b_from_a * point_in_a;
   const Eigen::Vector2d ray_in_b = point_in_b.hnormalized();
   const Eigen::Matrix<double, 3, 2> along =
       b_from_a.rotation.leftCols<2>() + b_from_a.translation * slope.transpose();
   const Eigen::Matrix2d ray_warp =
       (along.topRows<2>() - ray_in_b * along.row(2)) * (point_in_a.z() / point_in_b.z());
-  return camera.PixelJacobian(ray_in_b) * ray_warp *
-         camera.PixelJacobian(point_in_a.hnormalized()).inverse();
+  return b.PixelJacobian(ray_in_b) * ray_warp * a.PixelJacobian(point_in_a.hnormalized()).inverse();
 }
 
 }  // namespace stillmap

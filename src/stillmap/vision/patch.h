@@ -30,5 +30,8 @@ std::optional<PatchMatch> AlignPatch(const Patch& patch, const GreyImage& image,
 // `slope` is that of the surface's inverse depth by the ray in a, so 0 if it faces a.
 Eigen::Matrix2d PixelWarp(const Camera& camera, const Pose& b_from_a,
                           const Eigen::Vector3d& point_in_a, const Eigen::Vector2d& slope = {0, 0});
+// The same between two cameras.
+Eigen::Matrix2d PixelWarp(const Camera& a, const Camera& b, const Pose& b_from_a,
+                          const Eigen::Vector3d& point_in_a, const Eigen::Vector2d& slope);
 
 }  // namespace stillmap

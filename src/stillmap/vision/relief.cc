@@ -9,25 +9,34 @@ namespace stillmap {
 
 Relief SampleRelief(const Grid& grid, const ColourImage& colour, const DepthSampler& depth) {
   const Grid& fine = grid.finer();
-  const int side = 1 << fine.level();
-  Relief relief(fine.width(), fine.height());
+  Relief relief = SampleColours(grid, colour);
   for (int y = 0, cell = 0; y < fine.height(); ++y) {
     for (int x = 0; x < fine.width(); ++x, ++cell) {
-      const double millimetres =
-          1000 * depth.MeanDepthAt(fine.PixelOf(x, y), fine.RayOf(cell), side);
-      relief[cell].millimetres = millimetres < UINT16_MAX ? std::lrint(millimetres) : 0;
-      relief[cell].colour = MeanColour(colour, x * side, y * side, side);
+      relief[cell].SetDepth(
+          depth.MeanDepthAt(fine.PixelOf(x, y), fine.RayOf(cell), 1 << fine.level()));
     }
   }
   return relief;
 }
 
-Relief WithHindsight(Relief relief, const StillLayer& layer) {
+Relief SampleColours(const Grid& grid, const ColourImage& colour) {
+  const Grid& fine = grid.finer();
+  const int side = 1 << fine.level();
+  Relief relief(fine.width(), fine.height());
+  for (int y = 0; y < fine.height(); ++y) {
+    for (int x = 0; x < fine.width(); ++x)
+      relief(x, y).colour = MeanColour(colour, x * side, y * side, side);
+  }
+  return relief;
+}
+
+Relief WithHindsight(const Grid& grid, Relief relief, const StillLayer& layer) {
   for (int y = 0; y < 2 * layer.height(); ++y) {
     for (int x = 0; x < 2 * layer.width(); ++x) {
       const StillCell& cell = layer(x / 2, y / 2);
       ReliefPixel& pixel = relief(x, y);
-      if (cell.IsErased() && std::abs(pixel.Depth() - cell.depth) < SurfaceTolerance(cell.depth)) {
+      if (cell.IsErased() &&
+          std::abs(pixel.Depth() - cell.depth) < grid.noise().Tolerance(cell.depth)) {
         pixel.motion = UINT8_MAX;
       }
     }
@@ -53,7 +62,7 @@ Eigen::Vector2d SlopeAt(const Grid& grid, const Relief& relief, const Eigen::Vec
     const Eigen::Array3d inverse = depths.inverse();
     const double rise = inverse[2] - inverse[0];
     if (std::abs(inverse[0] + inverse[2] - 2 * inverse[1]) >
-        0.2 * std::abs(rise) + 2 * kInverseDepthNoise) {
+        0.2 * std::abs(rise) + 2 * grid.noise().per_metre) {
       return {0, 0};
     }
     slope[axis] = rise / (fine.RayOf(cell + stride)[axis] - fine.RayOf(cell - stride)[axis]);

@@ -14,6 +14,10 @@ struct ReliefPixel {
   std::uint8_t motion = 0;  // The probability, up to 255.
 
   float Depth() const { return static_cast<float>(millimetres) * 0.001F; }
+  // Beyond 65 m there is none.
+  void SetDepth(double metres) {
+    millimetres = 1000 * metres < UINT16_MAX ? std::lrint(1000 * metres) : 0;
+  }
   bool IsStill() const { return millimetres > 0 && motion <= 50; }
 };
 
@@ -24,8 +28,11 @@ using Relief = Image<ReliefPixel>;
 // Leaves all pixels still.
 Relief SampleRelief(const Grid& grid, const ColourImage& colour, const DepthSampler& depth);
 
+// One with no depth.
+Relief SampleColours(const Grid& grid, const ColourImage& colour);
+
 // Marks as moving what the keyframe's layer has since lost.
-Relief WithHindsight(Relief relief, const StillLayer& layer);
+Relief WithHindsight(const Grid& grid, Relief relief, const StillLayer& layer);
 
 // Of the inverse depth by the ray, around a full-size pixel. 0 unless the surface is flat there.
 Eigen::Vector2d SlopeAt(const Grid& grid, const Relief& relief, const Eigen::Vector2d& pixel);

@@ -64,7 +64,7 @@ void BuildPyramid(const Grid& grid, GreyImage finest, Pyramid& pyramid) {
   }
 }
 
-void BeginView(const Grid& grid, const RgbdFrame& frame, View& view) {
+void BeginView(const Grid& grid, const Frame& frame, View& view) {
   view.time = frame.time;
   BuildPyramid(frame.colour, grid.level() + kLevelsAboveGrid + 1, view.pyramid);
 }
@@ -80,10 +80,42 @@ void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSamp
       surface.depth =
           static_cast<float>(depth.IsNoisy() ? depth.MeanDepthAt(pixel, grid.RayOf(cell), side)
                                              : depth.DepthAt(pixel, grid.RayOf(cell)));
-      surface.colour = MeanColour(colour, x * side, y * side, side);
     }
   }
-  FindDepthExtremes(view.surfaces);
+  CompleteSurfaces(grid, colour, view.surfaces);
+}
+
+Eigen::Vector2d SlopeAt(const Grid& grid, const Image<Surface>& surfaces,
+                        const Eigen::Vector2d& pixel) {
+  constexpr int kReach = 4;
+  const int cell = grid.CellOf(pixel);
+  const int middle =
+      std::clamp(cell / grid.width(), kReach, grid.height() - 1 - kReach) * grid.width() +
+      std::clamp(cell % grid.width(), kReach, grid.width() - 1 - kReach);
+  Eigen::Vector2d slope;
+  for (const int axis : {0, 1}) {
+    const int stride = kReach * (axis == 0 ? 1 : grid.width());
+    const Eigen::Array3d depths(surfaces[middle - stride].depth, surfaces[middle].depth,
+                                surfaces[middle + stride].depth);
+    if (depths.minCoeff() == 0) return {0, 0};
+    const Eigen::Array3d inverse = depths.inverse();
+    const double rise = inverse[2] - inverse[0];
+    const bool is_even = std::abs(inverse[0] + inverse[2] - 2 * inverse[1]) < 0.6 * std::abs(rise);
+    slope[axis] =
+        is_even ? rise / (grid.RayOf(middle + stride)[axis] - grid.RayOf(middle - stride)[axis])
+                : 0;
+  }
+  return slope;
+}
+
+void CompleteSurfaces(const Grid& grid, const ColourImage& colour, Image<Surface>& surfaces) {
+  const int side = 1 << grid.level();
+  for (int y = 0; y < grid.height(); ++y) {
+    for (int x = 0; x < grid.width(); ++x) {
+      surfaces(x, y).colour = MeanColour(colour, x * side, y * side, side);
+    }
+  }
+  FindDepthExtremes(surfaces);
 }
 
 }  // namespace stillmap

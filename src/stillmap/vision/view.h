@@ -31,24 +31,25 @@ Rgb MeanColour(const ColourImage& colour, int left, int top, int side);
 void BuildPyramid(const Grid& grid, GreyImage finest, Pyramid& pyramid);
 
 // Sets the time and pyramid. The surfaces follow once the camera's velocity is known.
-void BeginView(const Grid& grid, const RgbdFrame& frame, View& view);
+void BeginView(const Grid& grid, const Frame& frame, View& view);
 void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSampler& depth,
                     View& view);
 
-// Two readings near `depth` that differ by more than this are of different surfaces.
-constexpr float SurfaceTolerance(float depth) {
-  constexpr float kPoseErrorMetres = 0.04F;
-  constexpr float kPoseErrorShare = 0.02F;
-  return kPoseErrorMetres + depth * (kPoseErrorShare + 3 * float{kInverseDepthNoise} * depth);
-}
+// Adds the colours and the extremes to surfaces that have their depths.
+void CompleteSurfaces(const Grid& grid, const ColourImage& colour, Image<Surface>& surfaces);
+
+// Of the inverse depth by the ray, over a few cells around a pixel. 0 unless it is about even
+// there.
+Eigen::Vector2d SlopeAt(const Grid& grid, const Image<Surface>& surfaces,
+                        const Eigen::Vector2d& pixel);
 
 // The view sees past the place where a point at `depth` would be, so nothing is there.
-constexpr bool SeesThrough(const Surface& surface, float depth) {
-  return surface.depth > 0 && surface.nearest > depth + SurfaceTolerance(depth);
+constexpr bool SeesThrough(const Surface& surface, float depth, const DepthNoise& noise) {
+  return surface.depth > 0 && surface.nearest > depth + noise.Tolerance(depth);
 }
 
-constexpr bool Hides(const Surface& surface, float depth) {
-  return surface.depth > 0 && surface.farthest < depth - SurfaceTolerance(depth);
+constexpr bool Hides(const Surface& surface, float depth, const DepthNoise& noise) {
+  return surface.depth > 0 && surface.farthest < depth - noise.Tolerance(depth);
 }
 
 }  // namespace stillmap

@@ -76,7 +76,7 @@ class FrameDegrader {
 
   void Write(const SensorIndex& index, Time time) {
     const SensorSpec& spec = SpecOf(plan_.experiment.scenario, index);
-    const RgbdSensor sensor = CalibrationOf(spec);
+    const Rig sensor = CalibrationOf(spec);
     const fs::path place = PlaceOf(plan_.experiment.scenario, index);
     const auto from = [&](std::string_view stream) {
       return plan_.source / place / FrameFile(stream, time);
@@ -101,7 +101,7 @@ class FrameDegrader {
       if (!plan_.ChangesColour()) {
         LinkOrCopy(from(stream), to(stream));
       } else if (stage_) {
-        WritePng(to(stream), is_right ? images_.right : images_.frame.colour);
+        WritePng(to(stream), is_right ? images_.right : images_.colour);
       } else {
         WritePng(to(stream), Warp(from(stream), index, time, is_right ? spec.camera.baseline : 0));
       }
@@ -121,7 +121,7 @@ class FrameDegrader {
   const ColourImage& Warp(const fs::path& path, const SensorIndex& index, Time time,
                           double baseline) {
     const Experiment& experiment = plan_.experiment;
-    const RgbdSensor sensor = CalibrationOf(SpecOf(experiment.scenario, index));
+    const Rig sensor = CalibrationOf(SpecOf(experiment.scenario, index));
     const auto pose_after = [&](double seconds) {
       return WorldFromSensor(experiment, index, ToSeconds(time) + seconds) *
              Pose{Eigen::Matrix3d::Identity(), {baseline, 0, 0}};
@@ -143,7 +143,7 @@ class FrameDegrader {
   ColourImage warped_;
   std::unique_ptr<Stage> stage_;
   Photographer photographer_;
-  CameraImages images_;
+  Frame images_;
 };
 
 // Everything but the cameras' images and their lists, the IMUs, the experiment and the summary.

@@ -132,6 +132,26 @@ Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
   return role;
 }
 
+// One unit wide and high.
+Prop MakeSheet(GroupKind kind, Random random) {
+  if (kind == GroupKind::kBlackout) {
+    // Metal reflects in its own colour, so this reflects nothing.
+    Prop cover("lens cover");
+    cover.Sheet(Vector3f::Zero(), 1, 1, Metal(0));
+    return cover;
+  }
+  constexpr int kTiles = 8;
+  Prop panel("panel");
+  for (int row = 0; row < kTiles; ++row) {
+    for (int column = 0; column < kTiles; ++column) {
+      const Vector3f centre(0, (column + 0.5F) / kTiles - 0.5F, (row + 0.5F) / kTiles - 0.5F);
+      panel.Sheet(centre, 1.F / kTiles, 1.F / kTiles,
+                  Printed((row + column) % 2 == 0 ? PaintPicture(random) : PaintNotice(random)));
+    }
+  }
+  return panel;
+}
+
 void SetReversal(Reversal reversal, std::vector<Role>& roles) {
   std::vector<float> lengths;
   for (const Role& role : roles) {
@@ -158,10 +178,8 @@ ModelPointer ModelLibrary::Load(const std::string& file, UpAxis up) {
 
 std::vector<Role> CastGroup(const GroupSpec& group, int seed, ModelLibrary& library) {
   std::vector<Role> roles;
-  if (group.kind == GroupKind::kBlackout) {
-    // Metal reflects in its own colour, so this reflects nothing.
-    Prop cover("lens cover");
-    cover.Sheet(Vector3f::Zero(), 1, 1, Metal(0));
+  if (IsSheet(group.kind)) {
+    Prop cover = MakeSheet(group.kind, Random(seed, "group " + group.name));
     Mover mover;
     mover.identity = {0, cover.class_name, group.name};
     mover.model = Rigid(std::move(cover.meshes));

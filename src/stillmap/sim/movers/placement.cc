@@ -31,7 +31,7 @@ Placer::Placer(Role role) : role_(std::move(role)) {
 
 bool Placer::IsFixed() const {
   const GroupSpec& spec = group();
-  return spec.kind == GroupKind::kBlackout || (Stays(spec.kind) && !spec.position.empty()) ||
+  return IsSheet(spec.kind) || (Stays(spec.kind) && !spec.position.empty()) ||
          (spec.kind == GroupKind::kWalkers && !spec.route.empty());
 }
 
@@ -92,21 +92,28 @@ Member Placer::Fly(const Venue& venue) {
   return member;
 }
 
-// A black sheet that slides in front of the main camera, and out again.
+// A sheet that slides in front of the main camera, and out again.
 Member Placer::CoverLens(const Venue& venue) const {
   constexpr double kSlideSeconds = 0.25;
-  constexpr float kGap = 0.02F;
+  constexpr float kLensGapMetres = 0.02F;
   const Scenario& scenario = venue.experiment().scenario;
   const std::optional<SensorIndex> camera = MainCamera(scenario);
-  if (!camera) throw InputError("a blackout needs a camera to cover.");
+  if (!camera) throw InputError("a blackout or panel needs a camera to cover.");
   const SensorSpec& sensor = SpecOf(scenario, *camera);
-  if (!sensor.on_head) throw InputError("a blackout needs a camera that is on the robot's head.");
+  if (!sensor.on_head)
+    throw InputError("a blackout or panel needs a camera that is on the robot's head.");
   const auto& [fx, fy, cx, cy] = sensor.camera.intrinsics;
+  const bool is_panel = group().kind == GroupKind::kPanel;
+  const float gap = is_panel ? static_cast<float>(group().distance) : kLensGapMetres;
   const auto half_view =
-      static_cast<float>(kGap * std::max(sensor.camera.size[0] / fx, sensor.camera.size[1] / fy));
+      static_cast<float>(gap * std::max(sensor.camera.size[0] / fx, sensor.camera.size[1] / fy));
   const auto baseline = static_cast<float>(sensor.camera.baseline);
   const float side = baseline + 2 * half_view;
   const Transform mount = ToTransform(CarrierFromSensor(sensor));
+
+  // A panel's left edge leaves the rest of the view free.
+  const double edge = ((1 - group().cover) * sensor.camera.size[0] - 0.5 - cx) / fx * gap;
+  const float right = is_panel ? static_cast<float>(edge) + side / 2 : baseline / 2;
 
   Mover cover = role_.mover;
   cover.is_transient = true;
@@ -114,7 +121,7 @@ Member Placer::CoverLens(const Venue& venue) const {
   cover.robot = scenario.robots[camera->robot].name;
   const auto add_key = [&](double seconds, float lift) {
     cover.keys.push_back(
-        {seconds, mount * Vector3f(kGap, -baseline / 2, lift), Quaternionf(mount.linear()), side});
+        {seconds, mount * Vector3f(gap, -right, lift), Quaternionf(mount.linear()), side});
   };
   const double end = group().start + group().length;
   add_key(group().start - kSlideSeconds, side / 2 + half_view / 2);

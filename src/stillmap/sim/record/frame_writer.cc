@@ -64,11 +64,11 @@ void FrameWriter::Write(const fs::path& folder, const SensorIndex& index, std::s
   }
   photographer_.Capture(stage_, index, time, images_);
   WriteLabels(folder, index, time, SampleTime(sensor.rate, sample + 1));
-  if (!images_.frame.depth.empty()) {
-    WritePng(folder / FrameFile("depth", time), images_.frame.depth);
+  if (!images_.depth.empty()) {
+    WritePng(folder / FrameFile("depth", time), images_.depth);
   }
   if (!images_.right.empty()) WritePng(folder / FrameFile("right", time), images_.right);
-  WritePng(LastFileOf(folder, sensor, sample), images_.frame.colour);
+  WritePng(LastFileOf(folder, sensor, sample), images_.colour);
 }
 
 void FrameWriter::WriteLabels(const fs::path& folder, const SensorIndex& index, Time time,

@@ -30,7 +30,7 @@ class FrameWriter {
   Stage stage_;
   ClassTable classes_;
   Photographer photographer_;
-  CameraImages images_;
+  Frame images_;
   std::vector<PosedMover> later_;
   Masks masks_;
 };

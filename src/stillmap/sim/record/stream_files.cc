@@ -45,6 +45,27 @@ void WriteOdometry(const fs::path& path, const RobotLog& log, RobotKind kind,
   WriteFileAtomically(path, text);
 }
 
+// With the robot's first IMU that no joint turns against the camera.
+Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
+  const SensorSpec& camera = SpecOf(scenario, index);
+  Calibration calibration{CalibrationOf(camera)};
+  Rig& rig = calibration.rig;
+  if (camera.camera.baseline > 0) {
+    rig.right = {rig.camera, {.translation = {-camera.camera.baseline, 0, 0}}};
+  }
+  const RobotSpec& robot = scenario.robots[index.robot];
+  for (SensorIndex other{index.robot, 0}; other.sensor < robot.sensors.size(); ++other.sensor) {
+    const SensorSpec& imu = SpecOf(scenario, other);
+    const bool is_rigid = imu.on_head == camera.on_head || robot.kind != RobotKind::kOmni;
+    if (imu.kind != SensorKind::kImu || !is_rigid) continue;
+    rig.imu = {WorldFromSensor(Joints::Zero(), camera).Inverse() *
+               WorldFromSensor(Joints::Zero(), imu)};
+    calibration.imu_file = PlaceOf(scenario, other).lexically_relative(PlaceOf(scenario, index));
+    break;
+  }
+  return calibration;
+}
+
 }  // namespace
 
 std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index) {
@@ -96,7 +117,7 @@ void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
     WriteOdometry(place, log, experiment.scenario.robots[index.robot].kind, times);
   } else if (sensor.kind == SensorKind::kCamera) {
     WriteTruth(place, experiment, index);
-    WriteCalibration(place / kCalibrationFile, {CalibrationOf(sensor), sensor.camera.baseline});
+    WriteCalibration(place / kCalibrationFile, RigOf(experiment.scenario, index));
     for (const std::string_view stream : StreamsOf(sensor.camera)) {
       WriteImageList(place, stream, times);
     }

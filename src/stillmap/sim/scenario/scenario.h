@@ -45,7 +45,13 @@ struct WorldSpec {
   std::string origin;
 };
 
-enum class GroupKind : std::uint8_t { kObjects, kPosed, kWalkers, kFlying, kBlackout };
+enum class GroupKind : std::uint8_t { kObjects, kPosed, kWalkers, kFlying, kBlackout, kPanel };
+
+// Such a group is one sheet, held before the first camera.
+constexpr bool IsSheet(GroupKind kind) {
+  return kind == GroupKind::kBlackout || kind == GroupKind::kPanel;
+}
+
 enum class Region : std::uint8_t { kOutline, kRectangle };
 enum class Reversal : std::uint8_t { kMean, kMin, kMax, kHalf, kNone };
 
@@ -74,6 +80,8 @@ struct GroupSpec : Named {
 
   double start = 20;
   double length = 1.5;
+  double cover = 0.8;
+  double distance = 0.5;
 };
 
 // How much of the first camera's view the movers should take. Zero leaves it to chance.

@@ -66,8 +66,12 @@ void DescribeWalking(Fields& fields, GroupSpec& group) {
 
 void DescribeGroup(Fields& fields, GroupSpec& group, bool /*is_new*/) {
   RequirePlainName(fields, group.name);
-  fields.Choice("kind", group.kind, {"objects", "posed", "walkers", "flying", "blackout"});
-  if (group.kind == GroupKind::kBlackout) {
+  fields.Choice("kind", group.kind, {"objects", "posed", "walkers", "flying", "blackout", "panel"});
+  if (group.kind == GroupKind::kPanel) {
+    fields.Number("cover", group.cover, kShare);
+    fields.Number("distance", group.distance, {Quantity::kLength, 0.05, 10});
+  }
+  if (IsSheet(group.kind)) {
     fields.Number("start", group.start, kInstant);
     fields.Number("length", group.length, {Quantity::kTime, 0.01, kMaxSeconds});
     return;

@@ -71,7 +71,7 @@ void MeasureDepth(const Image<Hit>& hits, const SensorSpec& sensor, DepthImage& 
 
 }  // namespace
 
-RgbdSensor CalibrationOf(const SensorSpec& sensor) {
+Rig CalibrationOf(const SensorSpec& sensor) {
   const auto& [fx, fy, cx, cy] = sensor.camera.intrinsics;
   double scale = 5000;
   for (const double coarser : {1000., 200., 50.}) {
@@ -88,8 +88,7 @@ double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time) 
   return std::clamp(drawn, 0., 1 / sensor.rate);
 }
 
-void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time,
-                           CameraImages& images) {
+void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Frame& images) {
   const Experiment& experiment = stage.experiment();
   const Scenario& scenario = experiment.scenario;
   const SensorSpec& sensor = SpecOf(scenario, index);
@@ -97,10 +96,10 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time,
   stage.Show(seconds, index.robot);
   const View sharp(MakeShot(experiment, index, seconds, 0, 0));
   TracePixels(stage, sharp, hits_);
-  images.frame.time = images.frame.depth_time = time;
-  images.frame.depth.Resize(0, 0);
+  images.time = images.depth_time = time;
+  images.depth.Resize(0, 0);
   images.right.Resize(0, 0);
-  if (sensor.camera.depth) MeasureDepth(hits_, sensor, images.frame.depth);
+  if (sensor.camera.depth) MeasureDepth(hits_, sensor, images.depth);
 
   const double exposure = sensor.camera.exposure;
   const double readout = ReadoutAt(scenario, index, time);
@@ -115,7 +114,7 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time,
     Expose(stage, shot, exposure, random.Bits());
   }
   const float gain = scenario.render.auto_exposure ? MeterGain(radiance_) : kFixedGain;
-  Develop(gain, static_cast<float>(sensor.noise), random.Bits(), images.frame.colour);
+  Develop(gain, static_cast<float>(sensor.noise), random.Bits(), images.colour);
 
   if (sensor.camera.baseline > 0) {
     for (Transform& pose : shot.world_from_camera) {

@@ -5,7 +5,7 @@
 namespace stillmap::sim {
 
 // Depth has TUM's 5000 units a metre if 16 bits then hold the sensor's range, and fewer if not.
-RgbdSensor CalibrationOf(const SensorSpec& sensor);
+Rig CalibrationOf(const SensorSpec& sensor);
 
 // How long a frame takes from its first row to its last, which varies from frame to frame.
 double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time);
@@ -15,7 +15,7 @@ double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time);
 class Photographer {
  public:
   // Leaves the stage showing `time`.
-  void Capture(Stage& stage, const SensorIndex& index, Time time, CameraImages& images);
+  void Capture(Stage& stage, const SensorIndex& index, Time time, Frame& images);
   // What the middle of each pixel met in the last capture.
   const Image<Hit>& hits() const { return hits_; }
 

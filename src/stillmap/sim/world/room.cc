@@ -19,7 +19,7 @@ AlignedBox2f Grown(const AlignedBox2f& box, float margin) {
 }
 
 // In the wall's frame, about the opening's middle.
-Prop Frame(const Opening& opening, const Material& trim) {
+Prop Casing(const Opening& opening, const Material& trim) {
   Prop frame(opening.kind == OpeningKind::kDoor ? "door frame" : "window");
   const float half = opening.width / 2;
   const float sill = SillHeight(opening.kind);
@@ -89,7 +89,7 @@ void Room::BuildWall(int side, const Material& material, const Material& trim) {
     if (sill > 0) piece(left, right, 0, sill);
     reached = right;
     if (opening->is_owned) {
-      site_.Add(Frame(*opening, trim), world_from_wall * Placed({0, middle, 0}));
+      site_.Add(Casing(*opening, trim), world_from_wall * Placed({0, middle, 0}));
     }
 
     const float depth = opening->kind == OpeningKind::kDoor ? kDoorway : 0.4F;

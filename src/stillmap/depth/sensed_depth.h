@@ -1,0 +1,29 @@
+#pragma once
+
+#include "stillmap/depth/depth_source.h"
+
+namespace stillmap {
+
+// From a depth image.
+class SensedDepth : public DepthSource {
+ public:
+  SensedDepth(const Rig& rig, const Grid& grid) : DepthSource(grid), rig_(rig) {}
+
+  void Begin(const Frame& frame, const Pyramid& /*pyramid*/) override { frame_ = &frame; }
+  void Assume(const Viewpoint& viewpoint) override;
+  void SampleSurfaces(View& view) override;
+  Relief SampleRelief() const override;
+  std::optional<InverseDepth> Measure(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,
+                                      std::optional<double> expected_depth) const override;
+  std::optional<InverseDepth> Guess(const Surface& surface) const override;
+
+ private:
+  const DepthSampler& sampler() const;
+
+  const Rig& rig_;
+  const Frame* frame_ = nullptr;
+  std::optional<DepthSampler> sampler_;
+  double blank_share_ = 0;
+};
+
+}  // namespace stillmap

@@ -1,0 +1,162 @@
+#include "stillmap/io/imu_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "stillmap/core/error.h"
+#include "stillmap/core/quantile.h"
+#include "stillmap/io/text_table.h"
+
+namespace stillmap {
+namespace {
+
+constexpr double kStandardGravity = 9.80665;
+// 2000 degrees a second, where common gyroscopes saturate.
+constexpr double kMaxTurnRate = 35;
+// Sustained, no camera sees anything beyond this.
+constexpr double kMaxUsualTurnRate = 8;
+constexpr Time kMinGap = std::chrono::milliseconds(30);
+constexpr Time kMaxUsualPeriod = std::chrono::milliseconds(26);
+
+using ImuColumns = std::array<std::size_t, 7>;
+
+ImuColumns FindImuColumns(const TextTable& table) {
+  const std::array found = {
+      table.FindColumn({"t", "time", "timestamp", "stamp", "time_stamp", "ts"}),
+      table.FindColumn({"w_rs_s_x", "wx", "w_x", "gx", "gyro_x", "omega_x"}),
+      table.FindColumn({"w_rs_s_y", "wy", "w_y", "gy", "gyro_y", "omega_y"}),
+      table.FindColumn({"w_rs_s_z", "wz", "w_z", "gz", "gyro_z", "omega_z"}),
+      table.FindColumn({"a_rs_s_x", "ax", "a_x", "acc_x", "accel_x", "alpha_x"}),
+      table.FindColumn({"a_rs_s_y", "ay", "a_y", "acc_y", "accel_y", "alpha_y"}),
+      table.FindColumn({"a_rs_s_z", "az", "a_z", "acc_z", "accel_z", "alpha_z"})};
+  ImuColumns columns{};
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const std::optional<std::size_t>& column = found[i];
+    if (!column) {
+      table.ExpectColumns(columns.size(), "time, three rates of turn and three forces");
+      return {0, 1, 2, 3, 4, 5, 6};
+    }
+    columns[i] = *column;
+  }
+  return columns;
+}
+
+void CheckImuClock(std::span<const ImuSample> samples, Time begin, Time end) {
+  const Time first = samples.front().time;
+  const Time last = samples.back().time;
+  if (first <= end && begin <= last) return;
+  throw InputError(fmt::format(
+      "the IMU is on another clock: its samples span {} to {} s, and the images {} to {} s. "
+      "--imu-time-offset {} would align their starts; --sensors can leave the IMU out.",
+      FormatTime(first), FormatTime(last), FormatTime(begin), FormatTime(end),
+      FormatTime(begin - first)));
+}
+
+void CheckImuUnits(std::span<ImuSample> samples, std::vector<std::string>& warnings) {
+  std::vector<double> forces;
+  std::vector<double> rates;
+  for (const ImuSample& sample : samples) {
+    forces.push_back(sample.specific_force.norm());
+    rates.push_back(sample.angular_velocity.norm());
+  }
+  const double force = Quantile(forces, 0.5);
+  if (std::abs(force - 1) < 0.25) {
+    warnings.emplace_back("the IMU's accelerations are in g, so they were converted to m/s^2.");
+    for (ImuSample& sample : samples) sample.specific_force *= kStandardGravity;
+  } else if (std::abs(force / kStandardGravity - 1) > 0.4) {
+    throw InputError(fmt::format(
+        "the IMU's median acceleration is {:.3g}, but gravity alone gives 9.8 m/s^2. It is in "
+        "other "
+        "units, or lacks gravity, or its columns are in another order. Convert it, or leave it out "
+        "with --sensors.",
+        force));
+  }
+  if (Quantile(rates, 0.99) > kMaxTurnRate || Quantile(rates, 0.5) > kMaxUsualTurnRate) {
+    throw InputError(
+        fmt::format("the IMU's rates of turn reach {:.3g}, so they seem to be in degrees a second. "
+                    "Convert them "
+                    "to rad/s, or leave the IMU out with --sensors.",
+                    Quantile(rates, 0.99)));
+  }
+}
+
+void FindImuGaps(std::span<const ImuSample> samples, Time begin, Time end,
+                 std::vector<std::string>& warnings) {
+  std::vector<Time> periods;
+  for (std::size_t i = 1; i < samples.size(); ++i)
+    periods.push_back(samples[i].time - samples[i - 1].time);
+  const Time usual = Quantile(periods, 0.5);
+  if (usual > kMaxUsualPeriod) {
+    warnings.push_back(
+        fmt::format("the IMU has only {:.3g} samples a second, so it counts for little.",
+                    1 / ToSeconds(usual)));
+  }
+  int count = 0;
+  Time longest{};
+  Time longest_start{};
+  Time last = begin;
+  const auto reach = [&](Time time) {
+    const Time gap = std::min(time, end) - last;
+    if (gap > std::max(kMinGap, 4 * usual)) ++count;
+    if (gap > longest) std::tie(longest, longest_start) = std::pair(gap, last);
+    last = std::max(last, time);
+  };
+  for (const ImuSample& sample : samples) reach(sample.time);
+  reach(end);
+  if (count == 0) return;
+  warnings.push_back(fmt::format(
+      "the IMU stream has {} gap{}; the longest is of {:.3g} s, from {} s. The camera carries the "
+      "pose there.",
+      count, count == 1 ? "" : "s", ToSeconds(longest), FormatTime(longest_start)));
+}
+
+}  // namespace
+
+std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
+                                   std::vector<std::string>& warnings) {
+  constexpr double kMaxReading = 1e6;
+  TextTable table(path);
+  if (!table.NextRow()) throw InputError(fmt::format("{} holds no samples.", path.string()));
+  const ImuColumns columns = FindImuColumns(table);
+  const std::size_t column_count = table.fields().size();
+  const auto reading = [&](int i) {
+    const double value = table.NumberAt(columns[i]);
+    if (std::abs(value) > kMaxReading) table.FailAt(columns[i], "a reading of an IMU");
+    return value;
+  };
+  std::vector<ImuSample> samples;
+  do {
+    table.ExpectColumns(column_count, "as in the first row");
+    samples.push_back({table.TimeAt(columns[0]),
+                       Eigen::Vector3d{reading(1), reading(2), reading(3)},
+                       Eigen::Vector3d{reading(4), reading(5), reading(6)}});
+  } while (table.NextRow());
+  PutInOrder(path, samples, warnings);
+  return samples;
+}
+
+void PutInOrder(const std::filesystem::path& source, std::vector<ImuSample>& samples,
+                std::vector<std::string>& warnings) {
+  const bool was_sorted = std::ranges::is_sorted(samples, {}, &ImuSample::time);
+  std::ranges::stable_sort(samples, {}, &ImuSample::time);
+  const auto repeats = std::ranges::unique(samples, {}, &ImuSample::time);
+  if (!was_sorted || !repeats.empty()) {
+    warnings.push_back(fmt::format("{}: dropped {} repeated time stamps{}.", source.string(),
+                                   repeats.size(), was_sorted ? "" : " and sorted the rest"));
+  }
+  samples.erase(repeats.begin(), repeats.end());
+}
+
+void CheckImu(std::span<ImuSample> samples, Time begin, Time end,
+              std::vector<std::string>& warnings) {
+  if (samples.size() < 2) {
+    throw InputError("the IMU has a single sample. Leave it out with --sensors.");
+  }
+  CheckImuClock(samples, begin, end);
+  CheckImuUnits(samples, warnings);
+  FindImuGaps(samples, begin, end, warnings);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "stillmap/core/measurements.h"
+
+namespace stillmap {
+
+// Reads rows of a time stamp, three rates of turn and three specific forces, as EuRoC has them. A
+// header that names the columns decides their order. Throws InputError.
+std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
+                                   std::vector<std::string>& warnings);
+
+// Sorts by time, and drops repeated stamps.
+void PutInOrder(const std::filesystem::path& source, std::vector<ImuSample>& samples,
+                std::vector<std::string>& warnings);
+
+// Finds what the samples alone show to be wrong, for images from `begin` to `end`. It converts
+// forces that are in g, and warns of gaps. Other units or another clock throw InputError.
+void CheckImu(std::span<ImuSample> samples, Time begin, Time end,
+              std::vector<std::string>& warnings);
+
+}  // namespace stillmap

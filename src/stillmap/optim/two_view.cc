@@ -1,0 +1,117 @@
+#include "stillmap/optim/two_view.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace stillmap {
+namespace {
+
+using BearingPairs = std::span<const BearingPair>;
+
+constexpr int kStartDirections = 16;
+// The loss's width on each step, in standard deviations.
+constexpr std::array kLossWidths = {8., 8., 4., 4., 2., 2., 1., 1., 1., 1.};
+constexpr double kRivalCosine = 0.95;
+// A rival must cost this much more for each pair.
+constexpr double kMinLead = 0.15;
+constexpr double kMaxDirectionSigma = 0.025;
+// Keeps the plane defined at the epipole.
+constexpr double kEpipoleSquare = 1e-4;
+
+struct TwoViewFit {
+  Pose b_from_a;
+  double cost = 0;
+  double direction_sigma = 0;
+};
+
+// A point that would lie behind the cameras counts by how far it is past the horizon.
+double CostOf(BearingPairs pairs, const Pose& b_from_a, double sigma) {
+  double cost = 0;
+  for (const BearingPair& pair : pairs) {
+    const Eigen::Vector3d far = b_from_a.rotation * pair.a;
+    const Eigen::Vector3d nearer = far.cross(b_from_a.translation.cross(far)).normalized();
+    const double behind = std::min(nearer.dot(pair.b), 0.0);
+    const double across = EpipolarMisfitOf(pair, b_from_a).radians;
+    cost += std::log1p((across * across + behind * behind) / (sigma * sigma));
+  }
+  return cost;
+}
+
+TwoViewFit DescendFrom(BearingPairs pairs, Pose pose, double sigma) {
+  Matrix6d hessian;
+  for (const double width : kLossWidths) {
+    hessian = Matrix6d::Identity();
+    Vector6d gradient = Vector6d::Zero();
+    for (const BearingPair& pair : pairs) {
+      const auto [radians, by_step] = EpipolarMisfitOf(pair, pose);
+      const double weight = 1 / (sigma * sigma + radians * radians / (width * width));
+      hessian.noalias() += weight * by_step * by_step.transpose();
+      gradient += weight * radians * by_step;
+    }
+    // The move's length is not to change.
+    hessian.topLeftCorner<3, 3>() +=
+        hessian.trace() * pose.translation * pose.translation.transpose();
+    const Vector6d step = hessian.llt().solve(-gradient);
+    pose = {RotationOf(step.tail<3>()) * pose.rotation,
+            (pose.translation + step.head<3>()).normalized()};
+  }
+  const Matrix6d covariance = hessian.llt().solve(Matrix6d::Identity());
+  const double forward = CostOf(pairs, pose, sigma);
+  const double backward = CostOf(pairs, pose.Scaled(-1), sigma);
+  return {pose.Scaled(forward <= backward ? 1 : -1), std::min(forward, backward),
+          std::sqrt(covariance.diagonal().head<3>().sum())};
+}
+
+}  // namespace
+
+EpipolarMisfit EpipolarMisfitOf(const BearingPair& pair, const Pose& b_from_a) {
+  const Eigen::Vector3d far = b_from_a.rotation * pair.a;
+  const Eigen::Vector3d normal = b_from_a.translation.cross(far);
+  const double length = std::sqrt(normal.squaredNorm() + kEpipoleSquare);
+  EpipolarMisfit misfit{normal.dot(pair.b) / length, {}};
+  const Eigen::Vector3d by_normal = (pair.b - normal * misfit.radians / length) / length;
+  misfit.gradient << far.cross(by_normal), far.cross(by_normal.cross(b_from_a.translation));
+  return misfit;
+}
+
+Eigen::Matrix3d FitTurn(BearingPairs pairs, Eigen::Matrix3d b_from_a, double sigma_radians) {
+  for (const double width : {32., 16., 8., 4., 4.}) {
+    Eigen::Matrix3d hessian = 1e-9 * Eigen::Matrix3d::Identity();
+    Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+    for (const BearingPair& pair : pairs) {
+      const Eigen::Vector3d far = b_from_a * pair.a;
+      const double weight =
+          1 / (1 + (pair.b - far).squaredNorm() / std::pow(width * sigma_radians, 2));
+      hessian += weight * (Eigen::Matrix3d::Identity() - far * far.transpose());
+      pull += weight * far.cross(pair.b);
+    }
+    b_from_a = RotationOf(hessian.inverse() * pull) * b_from_a;
+  }
+  return b_from_a;
+}
+
+std::optional<Pose> FitTwoViews(BearingPairs pairs, const Eigen::Matrix3d& turn,
+                                double sigma_radians) {
+  // Evenly over half a sphere, since a move and its reverse have the same planes.
+  std::array<TwoViewFit, kStartDirections> fits;
+  for (int i = 0; i < kStartDirections; ++i) {
+    const double z = (i + 0.5) / kStartDirections;
+    const double around = i * std::numbers::pi * (3 - std::sqrt(5.0));
+    const double out = std::sqrt(1 - z * z);
+    fits[i] = DescendFrom(pairs, {turn, {out * std::cos(around), out * std::sin(around), z}},
+                          sigma_radians);
+  }
+  const TwoViewFit& best = *std::ranges::min_element(fits, {}, &TwoViewFit::cost);
+  const auto is_rival = [&](const TwoViewFit& fit) {
+    return fit.b_from_a.translation.dot(best.b_from_a.translation) < kRivalCosine &&
+           fit.cost < best.cost + kMinLead * static_cast<double>(pairs.size());
+  };
+  if (!(best.direction_sigma < kMaxDirectionSigma) || std::ranges::any_of(fits, is_rival))
+    return std::nullopt;
+  return best.b_from_a;
+}
+
+}  // namespace stillmap
