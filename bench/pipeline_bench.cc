@@ -50,8 +50,9 @@ void Benchmark(const char* folder, const SensorOverrides& overrides) {
     }
     {
       const ScopedCpuTimer timer(frame_seconds.emplace_back());
-      for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given))
+      for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given)) {
         system.AddImu(sample);
+      }
       system.Process(frame);
     }
     yardsticks.push_back(TimeYardstick(frame.colour));

@@ -70,6 +70,12 @@ def test_a_map_of_format_1_opens(recording, out):
     assert summary["dense"]["vertices"] > 1000
 
 
+def test_a_map_of_format_2_opens():
+    info = stillmap_json("info", ROOT / "tests/data/map_2/map.stillmap")
+    assert (info["format_version"], info["size"]) == (2, [128, 96])
+    assert (info["keyframes"], info["landmarks"]) == (3, 138)
+
+
 def test_localising_elsewhere_fails_and_says_so(recording, saved, out):
     mirror_images(recording)
     flags = (*WALL_INTRINSICS, "--map", saved, "--localize-only")

@@ -12,8 +12,9 @@ namespace {
 GreyImage Shifted(double disparity, int margin) {
   GreyImage image(96 + 2 * margin, 40);
   for (int y = 0; y < image.height(); ++y) {
-    for (int x = 0; x < image.width(); ++x)
+    for (int x = 0; x < image.width(); ++x) {
       image(x, y) = std::lround(128 + 15 * Noise((x - margin + disparity) / 2.5, y / 2.5, 1));
+    }
   }
   return image;
 }

@@ -152,8 +152,9 @@ TEST(Map, ARemovedKeyframeHandsItsInertiaOn) {
     return stream.Integrate(FromSeconds(from), FromSeconds(to), Vector6d::Zero());
   };
   Map map;
-  for (int id = 0; id < 3; ++id)
+  for (int id = 0; id < 3; ++id) {
     map.SetInertia(AddKeyframe(map), {{}, id > 0 ? std::optional(span(id - 1, id)) : std::nullopt});
+  }
   map.RemoveKeyframe(1, 0);
   EXPECT_TRUE(map.keyframe(2).inertia.value().felt.value().position.isApprox(span(0, 2).position));
   map.RemoveKeyframe(0, 2);

@@ -59,9 +59,10 @@ TEST(BundleAdjustment, BringsAPointBackFromTheHorizonAndSendsOneThere) {
   const Eigen::Vector3d near = problem.points[0];
   problem.points[0] *= 100;
   for (BundleProblem::Sighting& sighting : problem.sightings) {
-    if (sighting.point == 1)
+    if (sighting.point == 1) {
       sighting.observation =
           ExactObservation(problem.cameras[sighting.camera].shot, 1e6 * problem.points[1]);
+    }
     if (sighting.point <= 1) sighting.observation.depth_whitening = 0;
     if (sighting.point <= 1) sighting.observation.ray_whitening /= 100;
   }

@@ -92,10 +92,11 @@ BundleProblem MakeInertialBundle(int cameras) {
     problem.cameras.push_back(
         {{TypicalImuMount() * Tumbling(i / 4.0).Inverse()}, Vector6d::Zero(), i == 0});
     terms.states.push_back({i, StateOn(Tumbling, i / 4.0).velocity, TypicalBias()});
-    if (i > 0)
+    if (i > 0) {
       terms.spans.push_back({i - 1, i,
                              stream.Integrate(FromSeconds((i - 1) / 4.0), FromSeconds(i / 4.0),
                                               0.9 * TypicalBias())});
+    }
   }
   Random random;
   for (int point = 0; point < 60; ++point) {

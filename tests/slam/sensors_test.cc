@@ -85,8 +85,9 @@ TEST_P(EveryInertialRig, IsNotTakenInByAPanelThatFillsTheViewAndMovesAlong) {
   held.world_from_camera = [](double) { return Pose(); };
   const Frame panel = Render(held, 0);
   const Outcome outcome = RunOn(scene, 190, {}, [&](int i, Frame& frame) {
-    if (i >= 130 && i < 175)
+    if (i >= 130 && i < 175) {
       frame = {frame.time, frame.depth_time, panel.colour, panel.depth, panel.right};
+    }
   });
   EXPECT_EQ(outcome.result.maps, 1);
   EXPECT_EQ(outcome.result.frames.back().state, TrackingState::kTracked);
@@ -126,8 +127,9 @@ TEST(Mono, MakesNoMapWithoutParallax) {
   standing.boxes.push_back(Walker({-0.4, 0.3, 1}, 0, 0.3));
   Scene turning = RoomFor(kMono, false, 55);
   turning.world_from_camera = [](double t) { return Pose{Tumbling(t).rotation}; };
-  for (const Scene& scene : {standing, turning})
+  for (const Scene& scene : {standing, turning}) {
     EXPECT_TRUE(RunOn(scene, 45).map.keyframes().empty());
+  }
 }
 
 TEST(Mono, MergesIslandsOfDifferentScales) {

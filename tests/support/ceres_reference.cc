@@ -98,8 +98,9 @@ ceres::LossFunction* Loss(double weight) {
 void RelaxWithCeres(PoseGraph& graph, int max_steps) {
   ceres::Problem solver;
   std::vector<Vector6d> poses(graph.nodes.size());
-  for (std::size_t i = 0; i < poses.size(); ++i)
+  for (std::size_t i = 0; i < poses.size(); ++i) {
     poses[i] = graph.nodes[i].sensor_from_world.ToStep();
+  }
   for (const PoseGraph::Edge& edge : graph.edges) {
     const Link& link = edge.link;
     const LinkError error{link.b_from_a.Inverse().ToStep(),

@@ -52,11 +52,13 @@ void Describe(const RunArguments& arguments, const Recording& recording, std::si
   Announce(fmt::format("                fx {:g}, fy {:g}, cx {:g}, cy {:g}; {} {:g}", c.fx, c.fy,
                        c.cx, c.cy, c.lens == Lens::kFisheye ? "fisheye" : "distortion",
                        fmt::join(c.Coefficients(), ", ")));
-  if (rig.kind() == CameraKind::kRgbd)
+  if (rig.kind() == CameraKind::kRgbd) {
     Announce(fmt::format("Depth scale     {:g} units per metre", rig.depth_units_per_metre));
-  if (rig.right)
+  }
+  if (rig.right) {
     Announce(
         fmt::format("Baseline        {:.4g} m", rig.right->right_from_left.translation.norm()));
+  }
   if (rig.imu) {
     const double seconds = ToSeconds(recording.imu.back().time - recording.imu.front().time);
     Announce(fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's",
@@ -189,8 +191,9 @@ bool Run(const RunArguments& arguments) {
   const std::vector<FrameFiles> files = SelectFrames(arguments, recording.frames);
   const Camera& camera = recording.rig.camera;
   const bool is_mono = recording.rig.kind() == CameraKind::kMono;
-  if (arguments.dense && is_mono)
+  if (arguments.dense && is_mono) {
     throw InputError("--dense needs depth or stereo, but this run has a single camera.");
+  }
   System system(recording.rig,
                 {arguments.motion, WorksInBackground(arguments), arguments.localise_only},
                 LoadMap(arguments, camera));

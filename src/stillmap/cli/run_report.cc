@@ -19,9 +19,10 @@ void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutc
     report.warnings.emplace_back("The run stopped before the recording's end.");
   }
   report.warnings.insert(report.warnings.end(), slam.warnings.begin(), slam.warnings.end());
-  if (!slam.is_metric)
+  if (!slam.is_metric) {
     report.warnings.emplace_back(
         "A single camera measures no lengths. The map has no unit, and a score is after scaling.");
+  }
   if (outcome.score) AddScore(*outcome.score, report);
   report.figures.insert(
       report.figures.end(),

@@ -38,8 +38,9 @@ const Image<float>& DisparityMatcher::Match(const GreyImage& left, const GreyIma
   const int rows = left.height() / 2;
   TakeGradients(left, left_);
   TakeGradients(right, mirrored_);
-  for (int y = 0; y < mirrored_.height(); ++y)
+  for (int y = 0; y < mirrored_.height(); ++y) {
     std::reverse(mirrored_.row(y), mirrored_.row(y) + mirrored_.width());
+  }
   rows_.Resize(nodes, 3);
   window_.resize(nodes);
   totals_.resize(nodes);
@@ -76,8 +77,9 @@ void DisparityMatcher::MatchRow(int row) {
     const int rise = std::max(own[-1], own[1]) - own[0];
     if (rise < kMinRise) continue;
     const float fraction = static_cast<float>(own[-1] - own[1]) / static_cast<float>(2 * rise);
-    if (std::abs(fraction) < 1)
+    if (std::abs(fraction) < 1) {
       raw_(node, row) = static_cast<float>(best + kLeastDisparity) + fraction;
+    }
   }
 }
 

@@ -54,8 +54,9 @@ StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
     nodes_[cell] = {node.x(), node.y(), rectifier_.TriangleOf(fine.RayOf(cell))};
   }
   if (right.camera.width() != grid.camera().width() ||
-      right.camera.height() != grid.camera().height())
+      right.camera.height() != grid.camera().height()) {
     side_checks_left_ = 0;
+  }
 }
 
 double StereoDepth::WarpSigma() const { return kWarpShareOfNoise * grid().noise().per_metre; }
@@ -68,8 +69,9 @@ void StereoDepth::Begin(const Frame& frame, const Pyramid& pyramid) {
                right_pyramid_);
   if (side_checks_left_ > 0) CheckSides();
   MatchDensely(pyramid, right_pyramid_);
-  for (int i = 0; i < relief_.size(); ++i)
+  for (int i = 0; i < relief_.size(); ++i) {
     relief_[i].SetDepth(inverse_depths_[i] > 0 ? 1 / inverse_depths_[i] : 0);
+  }
 }
 
 void StereoDepth::CheckSides() {
@@ -98,8 +100,9 @@ double StereoDepth::MatchDensely(const Pyramid& left, const Pyramid& right) {
     inverse_depths_[i] = 0;
     if (x < 0) continue;
     const float disparity = disparities(x, y);
-    if (disparity < -1 || !rectifier_.RightShows(2 * x - static_cast<int>(disparity), 2 * y))
+    if (disparity < -1 || !rectifier_.RightShows(2 * x - static_cast<int>(disparity), 2 * y)) {
       continue;
+    }
     inverse_depths_[i] =
         std::max(rectifier_.InverseDepthOf(triangle, disparity), 1 / kFarthestSurfaceMetres);
     ++matched;

@@ -47,8 +47,9 @@ void TwoViewStart::Add(const View& view) {
                                          kMinSurvivingShare * static_cast<double>(first_count_)) {
     BeginWith(view);
   } else if (HasParallax()) {
-    if (const auto pose = FitTwoViews(pairs_, turn_, kTrackSigmaPixels * PixelRadians()))
+    if (const auto pose = FitTwoViews(pairs_, turn_, kTrackSigmaPixels * PixelRadians())) {
       Place(*pose);
+    }
   }
   previous_ = view.pyramid;
 }
@@ -122,8 +123,9 @@ void TwoViewStart::Place(const Pose& last_from_first) {
   std::vector<double> inverse_depths;
   for (std::size_t i = 0; i < pairs_.size(); ++i) {
     if (std::abs(EpipolarMisfitOf(pairs_[i], last_from_first).radians) >
-        kMaxEpipolarPixels * PixelRadians())
+        kMaxEpipolarPixels * PixelRadians()) {
       continue;
+    }
     const EpipolarLine line{first_from_last.rotation * pairs_[i].b / pairs_[i].b.z(),
                             first_from_last.translation};
     const Eigen::Vector3d across = pairs_[i].a.cross(line.other_eye);

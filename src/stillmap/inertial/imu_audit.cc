@@ -71,8 +71,9 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
   for (const auto& [reach, step] : {std::pair(kMaxOffset, kCoarseStep), {kCoarseStep, kFineStep}}) {
     for (Time trial = offset - reach, last = offset + reach; trial <= last; trial += step) {
       const Moments moments = at(trial);
-      if (moments.MisfitAtBestGain() < best.MisfitAtBestGain())
+      if (moments.MisfitAtBestGain() < best.MisfitAtBestGain()) {
         std::tie(offset, best) = std::pair(trial, moments);
+      }
     }
   }
   const double left = best.MisfitAtBestGain();

@@ -48,8 +48,9 @@ std::optional<Vector6d> FitGyroscopeBias(const Track& track) {
   bias.head<3>() = hessian.inverse() * pull;
   const double variance =
       (squares - bias.head<3>().dot(pull)) / static_cast<double>(track.felt.size());
-  if (!(variance < kMaxRateMisfit * kMaxRateMisfit && bias.norm() < kMaxGyroscopeBias))
+  if (!(variance < kMaxRateMisfit * kMaxRateMisfit && bias.norm() < kMaxGyroscopeBias)) {
     return std::nullopt;
+  }
   return bias;
 }
 
@@ -113,15 +114,17 @@ std::optional<Unknowns> FitPath(const PathModel& model, std::span<const StampedP
     if (factor.info() != Eigen::Success || !(fit[0] > 0)) return std::nullopt;
     down = fit.segment<3>(7).normalized();
     double squares = 0;
-    for (std::size_t i = 0; i < poses.size(); ++i)
+    for (std::size_t i = 0; i < poses.size(); ++i) {
       squares += (model.positions[i].lazyProduct(fit) - seen(i)).squaredNorm();
+    }
     misfit_metres = std::max(
         std::sqrt(squares / static_cast<double>(3 * poses.size() - 9)) / fit[0], kMinMisfitMetres);
     scale_sigma_share = kSharedErrorFactor * misfit_metres *
                         std::sqrt(factor.solve(Unknowns(Unknowns::Unit(0)))[0]);
   }
-  if (!(misfit_metres < kMaxMisfitMetres && scale_sigma_share < kMaxScaleSigmaShare))
+  if (!(misfit_metres < kMaxMisfitMetres && scale_sigma_share < kMaxScaleSigmaShare)) {
     return std::nullopt;
+  }
   return fit;
 }
 

@@ -85,8 +85,9 @@ void CheckImuUnits(std::span<ImuSample> samples, std::vector<std::string>& warni
 void FindImuGaps(std::span<const ImuSample> samples, Time begin, Time end,
                  std::vector<std::string>& warnings) {
   std::vector<Time> periods;
-  for (std::size_t i = 1; i < samples.size(); ++i)
+  for (std::size_t i = 1; i < samples.size(); ++i) {
     periods.push_back(samples[i].time - samples[i - 1].time);
+  }
   const Time usual = Quantile(periods, 0.5);
   if (usual > kMaxUsualPeriod) {
     warnings.push_back(

@@ -160,8 +160,9 @@ struct RawDrive {
     const KittiKeys keys(day / "calib_cam_to_cam.txt");
     const ColourImage sample = FirstImageIn(images);
     const std::string number = fmt::format("{:02}", index);
-    if (keys.Numbers("S_" + number, 2)[0] == sample.width())
+    if (keys.Numbers("S_" + number, 2)[0] == sample.width()) {
       return keys.Unrectified(number, sample);
+    }
     RightCamera camera = keys.Rectified("P_rect_" + number, sample);
     camera.right_from_left = camera.right_from_left * keys.Mount("R_rect_00");
     return camera;

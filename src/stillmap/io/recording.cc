@@ -27,8 +27,9 @@ Layout FindLayout(const fs::path& path, const SensorOverrides& overrides) {
   const char* const expected =
       "A recording is a video, a folder of images, or a folder in the layout of TUM (rgb.txt), "
       "EuRoC (mav0) or KITTI (image_0 or image_00).";
-  if (!fs::is_directory(path))
+  if (!fs::is_directory(path)) {
     throw InputError(fmt::format("{} is not a folder. {}", name, expected));
+  }
   if (fs::is_empty(path)) throw InputError(fmt::format("{} is empty. {}", name, expected));
   for (const auto find :
        {FindTumLayout, FindEurocLayout, FindKittiOdometryLayout, FindKittiRawLayout}) {
@@ -64,8 +65,9 @@ std::optional<Calibration> FindCalibration(const Layout& layout, const SensorOve
   } catch (const InputError& error) {
     if (cameras == CameraKind::kStereo || wants_imu) throw;
     const bool needs_scale = cameras == CameraKind::kRgbd;
-    if (overrides.intrinsics && (!needs_scale || overrides.depth_units_per_metre))
+    if (overrides.intrinsics && (!needs_scale || overrides.depth_units_per_metre)) {
       return std::nullopt;
+    }
     throw InputError(fmt::format("{} To do without the file, pass --intrinsics{}.", error.what(),
                                  needs_scale ? " and --depth-scale" : ""));
   }
@@ -154,10 +156,12 @@ void AddRightCamera(const std::optional<Calibration>& stated, const Frame& sampl
                     baseline, kMinBaselineMetres, kMaxBaselineMetres));
   }
   // The cameras of a rectified pair stay alike, whatever a flag made of the left one.
-  if (right.camera.intrinsics() == stated->rig.camera.intrinsics())
+  if (right.camera.intrinsics() == stated->rig.camera.intrinsics()) {
     right.camera = recording.rig.camera;
-  if (!sample.right.empty())
+  }
+  if (!sample.right.empty()) {
     right.camera = FitToImage(right.camera, sample.right, recording.warnings);
+  }
   recording.rig.right = right;
 }
 
@@ -171,10 +175,12 @@ void AddImu(const fs::path& path, const Layout& layout, const std::optional<Cali
   const bool has_samples = layout.imu || (!file.empty() && fs::exists(file));
   if (!has_samples || !stated || !stated->rig.imu) {
     std::string lack = "the calibration does not say how the IMU is mounted";
-    if (!has_samples)
+    if (!has_samples) {
       lack = file.empty() ? path.string() + " has no IMU" : file.string() + " does not exist";
-    if (overrides.sensors)
+    }
+    if (overrides.sensors) {
       throw InputError(fmt::format("--sensors asks for the IMU, but {}.", lack));
+    }
     if (has_samples || !file.empty()) recording.warnings.push_back(lack + ", so no IMU is used.");
     return;
   }
@@ -214,8 +220,9 @@ Recording OpenRecording(const fs::path& path, const SensorOverrides& overrides) 
 
 std::span<const ImuSample> SamplesUpTo(const Recording& recording, Time time, std::size_t& taken) {
   const std::size_t first = taken;
-  while (taken < recording.imu.size() && (taken == 0 || recording.imu[taken - 1].time < time))
+  while (taken < recording.imu.size() && (taken == 0 || recording.imu[taken - 1].time < time)) {
     ++taken;
+  }
   return std::span(recording.imu).subspan(first, taken - first);
 }
 

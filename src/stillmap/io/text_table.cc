@@ -155,8 +155,9 @@ Time TextTable::TimeAt(std::size_t column) const {
   // Larger ones are known for nanoseconds by their size.
   constexpr std::size_t kMaxDigits = 17;
   if (has_nanoseconds_ && !text.empty() && text.size() <= kMaxDigits &&
-      std::ranges::all_of(text, IsDigit))
+      std::ranges::all_of(text, IsDigit)) {
     return Time(std::stoll(text));
+  }
   const std::optional<Time> time = ParseTime(WithDecimalPoint(text));
   if (!time) FailAt(column, "a time stamp");
   return *time;

@@ -99,8 +99,9 @@ void Map::RemoveKeyframe(KeyframeId id, KeyframeId heir) {
 
 void Map::RemoveIsland(IslandId island) {
   std::erase_if(links_, [&](const Link& link) { return keyframe(link.a).island == island; });
-  for (const KeyframeId id : KeyframesOf(island))
+  for (const KeyframeId id : KeyframesOf(island)) {
     Erase(id, {-1, PoseOf(id), keyframe(id).growth, island});
+  }
 }
 
 void Map::Deform(const std::map<KeyframeId, Correction>& corrections) {
@@ -110,14 +111,16 @@ void Map::Deform(const std::map<KeyframeId, Correction>& corrections) {
         correction.OfCamera(keyframe.shot.camera_from_world).Stepped(Vector6d::Zero());
     for (const LandmarkId seen : keyframe.landmarks) {
       Landmark& landmark = landmarks_[seen];
-      if (landmark.sightings[0].keyframe == id)
+      if (landmark.sightings[0].keyframe == id) {
         landmark.position = correction.OfPoint(landmark.position);
+      }
     }
     if (correction.scale != 1) Grow(id, correction.scale);
   }
   for (Link& link : links_) {
-    if (const auto entry = corrections.find(link.a); entry != corrections.end())
+    if (const auto entry = corrections.find(link.a); entry != corrections.end()) {
       link.b_from_a.translation *= entry->second.scale;
+    }
   }
 }
 

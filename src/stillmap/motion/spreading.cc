@@ -29,8 +29,9 @@ void Spreader::Connect(const Image<Surface>& surfaces, float reach_metres) {
     const float across = depth * cell_radians;
     const float along = std::abs(a - b);
     // Inferred depth has no outlines, and perhaps no unit.
-    if (!grid_.noise().IsMeasured())
+    if (!grid_.noise().IsMeasured()) {
       return depth > 0 ? reach_metres / (reach_metres + kRoomMetres * cell_radians) : 0;
+    }
     const float noise = 2 * grid_.noise().per_metre * depth * depth;
     if (depth == 0 || along > kMaxSlope * across + noise) return 0.0F;
     const float reach = reach_metres * std::max(depth / kRoomMetres, 1.0F);

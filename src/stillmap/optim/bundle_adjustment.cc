@@ -76,8 +76,9 @@ Eigen::Vector3d MovedPoint(const Eigen::Vector3d& point, const Eigen::Vector3d& 
   constexpr double kDoubtfulShare = 0.05;
   const double range = (point - eye).norm();
   const Eigen::Vector3d direction = (point - eye) / range;
-  if (!(direction.dot(covariance * direction) > std::pow(kDoubtfulShare * range, 2)))
+  if (!(direction.dot(covariance * direction) > std::pow(kDoubtfulShare * range, 2))) {
     return point + step;
+  }
   const double outward = direction.dot(step);
   const double inverse_range = std::max((1 - outward / range) / range, 1 / kHorizonMetres);
   return eye + (direction + (step - outward * direction) / range) / inverse_range;
@@ -180,8 +181,9 @@ class ReducedSystem {
         system_.hessian(shared, shared) += weighted.lazyProduct(by_warp.transpose());
         system_.gradient(shared) += weighted * residual->z();
         by_warp_and_point += weighted.lazyProduct(by_point.col(2).transpose());
-        if (camera < shared)
+        if (camera < shared) {
           system_.hessian(shared, camera) += weighted.lazyProduct(by_camera.col(2).transpose());
+        }
       }
       if (camera >= problem.free_cameras) continue;
       const CameraByPoint weighted = by_camera * weights.asDiagonal();

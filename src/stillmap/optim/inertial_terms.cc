@@ -111,8 +111,9 @@ void InertialTerms::Linearise(const PoseOf& pose_of, const std::function<bool(in
           derivative->transpose().lazyProduct(information);
       system.gradient(row) += weighted.lazyProduct(misfit.residual);
       for (const auto& [column, other] : parts) {
-        if (column >= 0 && column <= row)
+        if (column >= 0 && column <= row) {
           system.hessian(row, column) += weighted.lazyProduct(*other);
+        }
       }
     }
   }

@@ -109,8 +109,9 @@ std::optional<Pose> FitTwoViews(BearingPairs pairs, const Eigen::Matrix3d& turn,
     return fit.b_from_a.translation.dot(best.b_from_a.translation) < kRivalCosine &&
            fit.cost < best.cost + kMinLead * static_cast<double>(pairs.size());
   };
-  if (!(best.direction_sigma < kMaxDirectionSigma) || std::ranges::any_of(fits, is_rival))
+  if (!(best.direction_sigma < kMaxDirectionSigma) || std::ranges::any_of(fits, is_rival)) {
     return std::nullopt;
+  }
   return best.b_from_a;
 }
 

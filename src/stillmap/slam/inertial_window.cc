@@ -23,8 +23,9 @@ InertialTerms InertialTermsOf(const Map& map, std::span<const KeyframeId> window
   const std::set<KeyframeId> within(window.begin(), window.end());
   std::set<KeyframeId> ends = within;
   for (const KeyframeId id : window) {
-    if (const auto next = map.keyframes().upper_bound(id); next != map.keyframes().end())
+    if (const auto next = map.keyframes().upper_bound(id); next != map.keyframes().end()) {
       ends.insert(next->first);
+    }
   }
   InertialTerms terms;
   terms.imu_from_camera = map.camera_from_imu().Inverse();

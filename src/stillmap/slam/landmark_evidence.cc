@@ -18,8 +18,9 @@ void CollectLandmarkEvidence(const Map& map, const Grid& grid, const Matches& ma
     weight *= record.Experience() * (1 - record.miss_rate);
     if (weight > 0) evidence.push_back({grid.CellOf(pixel), {moved, weight}});
   };
-  for (const Match& match : matches.found)
+  for (const Match& match : matches.found) {
     add(match.landmark, match.pixel, match.inlier ? 0 : 1, kFoundWeight);
+  }
   for (const Miss& miss : matches.missed) add(miss.landmark, miss.pixel, 1, kMissedWeight);
 }
 

@@ -96,8 +96,9 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
                       SlopeAt(grid_, view.surfaces, candidate.pixel));
   const double area_change = warp.determinant();
   if (!(area_change > 1 / kMaxAreaChange && area_change < kMaxAreaChange)) {
-    if (candidate.seen_through)
+    if (candidate.seen_through) {
       matches_.missed.push_back({candidate.landmark, true, candidate.pixel});
+    }
     return false;
   }
 

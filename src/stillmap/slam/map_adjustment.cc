@@ -78,8 +78,9 @@ void MapAdjustment::FreeDepthWarp(const Map& map, KeyframeId first, double sigma
   first_warped_ = first;
   problem_.warp = map.depth_warp();
   problem_.warp_sigma = sigma;
-  for (std::size_t i = 0; i < keyframes_.size(); ++i)
+  for (std::size_t i = 0; i < keyframes_.size(); ++i) {
     problem_.cameras[i].has_warp = keyframes_[i] >= first;
+  }
 }
 
 void MapAdjustment::Solve() {
@@ -95,8 +96,9 @@ std::vector<double> MapAdjustment::ScalesAgainst(const Map& map) const {
     const auto keyframe = map.keyframes().find(keyframes_[seen.camera]);
     const auto& [id, serial] = landmarks_[seen.point];
     if (seen.camera >= problem_.free_cameras || keyframe == map.keyframes().end() ||
-        keyframe->second.scale == Scale::kMeasured || !map.HasLandmark(id, serial))
+        keyframe->second.scale == Scale::kMeasured || !map.HasLandmark(id, serial)) {
       continue;
+    }
     ratios[seen.camera].push_back(
         (problem_.cameras[seen.camera].shot.camera_from_world * problem_.points[seen.point])
             .norm() /

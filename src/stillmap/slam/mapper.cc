@@ -75,8 +75,9 @@ std::optional<KeyframeId> Mapper::Update(const Frame& images, const TrackedFrame
   if (!WantsKeyframe(frame)) return std::nullopt;
   const std::vector<Seed>& seeds = FindSeeds(frame);
   // The IMU carries the track through a covered lens.
-  if (!frame.is_measured && frame.inliers == 0 && std::ssize(seeds) < kMinSeedsToStart)
+  if (!frame.is_measured && frame.inliers == 0 && std::ssize(seeds) < kMinSeedsToStart) {
     return std::nullopt;
+  }
   const KeyframeId closest = frame.closest_keyframe;
   const KeyframeId id = AddKeyframe(map_.keyframe(closest).island, images, frame, seeds);
   map_.AddLink(MeasureLink(closest, id, frame));
@@ -100,8 +101,9 @@ void Mapper::PlaceGuessed(const TrackedFrame& frame) {
   placeable_ = 0;
   for (const Match& match : frame.matches.found) {
     if (match.inlier && IsGuessed(map_.landmark(match.landmark)) &&
-        FollowParallax(map_, match.landmark, match.observation, frame.shot))
+        FollowParallax(map_, match.landmark, match.observation, frame.shot)) {
       ++placeable_;
+    }
   }
 }
 

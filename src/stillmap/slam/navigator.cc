@@ -122,8 +122,9 @@ void Navigator::Start(Map& map, const TiedPose& pose, const InertialState& state
   for (const KeyframeId id : map.KeyframesOf(map.Locate(pose.keyframe).island)) {
     const Keyframe& keyframe = map.keyframe(id);
     if (first_own_keyframe_ < 0 || id < first_own_keyframe_ || keyframe.inertia || !stream_ ||
-        !stream_->Covers(keyframe.time, keyframe.time))
+        !stream_->Covers(keyframe.time, keyframe.time)) {
       continue;
+    }
     SetInertia(
         map, id,
         {-imu_from_camera * ApparentVelocity(keyframe.velocity, camera_from_imu_.translation),

@@ -35,8 +35,9 @@ void Optimiser::AdjustAround(KeyframeId keyframe, Time now) {
   window.resize(std::min(window.size(), kLocalNeighbours));
   window.push_back(keyframe);
   // The depth warp is best found early.
-  if (warp_sigma_ > 0 && adjusted_keyframe_ < 0)
+  if (warp_sigma_ > 0 && adjusted_keyframe_ < 0) {
     routine_ = {now + kFirstInterval, 2 * kFirstInterval};
+  }
   adjusted_keyframe_ = keyframe;
   local_.Begin({map_, window, kLocalSteps}, now + kLocalDelay, use_thread_);
 }
@@ -123,14 +124,16 @@ std::optional<KeyframeId> Optimiser::Collect(Time now) {
 
 void Optimiser::BeginWide(std::vector<KeyframeId> window, Time now) {
   const Time due = now + std::ssize(window) * kGlobalDelayPerKeyframe;
-  if (auto adjustment = AdjustmentOf(std::move(window), kGlobalSteps))
+  if (auto adjustment = AdjustmentOf(std::move(window), kGlobalSteps)) {
     global_.Begin(std::move(*adjustment), due, use_thread_);
+  }
 }
 
 void Optimiser::KeepRoutine(Time now) {
   if (!routine_ || now < routine_->due || map_.keyframes().empty() ||
-      routine_bound_ == map_.keyframe_id_bound())
+      routine_bound_ == map_.keyframe_id_bound()) {
     return;
+  }
   routine_bound_ = map_.keyframe_id_bound();
   const Routine last = *routine_;
   routine_ = {now + std::min(last.interval, kLongestInterval),

@@ -91,9 +91,7 @@ class System::Pipeline {
   SlamResult Finish() {
     optimiser_.Finish();
     log_.Finish(map_, rig_.CameraFromSensor(), result_);
-    if (result_.largest_island) {
-      result_.points = PointsOf(map_, *result_.largest_island);
-    }
+    if (result_.largest_island) result_.points = PointsOf(map_, *result_.largest_island);
     std::set<IslandId> islands;
     for (const FrameStatus& frame : result_.frames) {
       if (frame.state == TrackingState::kTracked) islands.insert(frame.map_id);
@@ -180,8 +178,9 @@ class System::Pipeline {
       tracked.inliers = static_cast<int>(found->landmarks.size());
       return Report(tracked, std::nullopt);
     }
-    if (const std::optional<TrackedFrame> carried = tracker_.Carry(map_))
+    if (const std::optional<TrackedFrame> carried = tracker_.Carry(map_)) {
       return MapFrom(frame, *carried);
+    }
     const bool has_track = last_ && tracker_.HasTrack();
     const bool should_wait = has_track && !restart_timer_.HasExpired(view);
     if (!should_wait && !options_.localise_only) return StartIsland(frame);
@@ -195,13 +194,13 @@ class System::Pipeline {
     if (map_.keyframes().empty()) return std::nullopt;
     const ScopedCpuTimer timer(result_.times[Stage::kPlaces]);
     const Vector6d at_rest = Vector6d::Zero();
-
     std::optional<KeyframeId> last_seen;
     if (last_ && map_.HeirOf(last_->keyframe) >= 0) last_seen = map_.HeirOf(last_->keyframe);
     std::optional<Recognition> found = recogniser_.Relocalise(
         map_, {view, depth_->SampleRelief(), Observer(grid_, *depth_, at_rest)}, last_seen);
-    if (found && !tracker_.Allows(map_, found->keyframe, found->camera_from_keyframe))
+    if (found && !tracker_.Allows(map_, found->keyframe, found->camera_from_keyframe)) {
       return std::nullopt;
+    }
     if (found && last_ && !Plausibility::AllowsRelocalisation(map_, *last_, frame.time, *found)) {
       return std::nullopt;
     }
@@ -238,7 +237,6 @@ class System::Pipeline {
     std::optional<Recognition> found;
     {
       const ScopedCpuTimer timer(result_.times[Stage::kPlaces]);
-
       found = recogniser_.FindLoop(
           map_, {tracked.view, {}, Observer(grid_, *depth_, tracked.velocity), tracked.shot.sweep},
           keyframe);

@@ -24,8 +24,9 @@ Relief SampleColours(const Grid& grid, const ColourImage& colour) {
   const int side = 1 << fine.level();
   Relief relief(fine.width(), fine.height());
   for (int y = 0; y < fine.height(); ++y) {
-    for (int x = 0; x < fine.width(); ++x)
+    for (int x = 0; x < fine.width(); ++x) {
       relief(x, y).colour = MeanColour(colour, x * side, y * side, side);
+    }
   }
   return relief;
 }

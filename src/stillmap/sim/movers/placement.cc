@@ -100,8 +100,9 @@ Member Placer::CoverLens(const Venue& venue) const {
   const std::optional<SensorIndex> camera = MainCamera(scenario);
   if (!camera) throw InputError("a blackout or panel needs a camera to cover.");
   const SensorSpec& sensor = SpecOf(scenario, *camera);
-  if (!sensor.on_head)
+  if (!sensor.on_head) {
     throw InputError("a blackout or panel needs a camera that is on the robot's head.");
+  }
   const auto& [fx, fy, cx, cy] = sensor.camera.intrinsics;
   const bool is_panel = group().kind == GroupKind::kPanel;
   const float gap = is_panel ? static_cast<float>(group().distance) : kLensGapMetres;
