@@ -264,7 +264,7 @@ def test_a_camera_that_never_moves_has_no_parallax(flight, tmp_path, out):
 
 
 def test_an_imu_on_another_clock_is_refused_with_the_offset_that_mends_it(flight, euroc, out):
-    write_imu(euroc, flight.imu + [3600e9, 0, 0, 0, 0, 0, 0])
+    write_imu(euroc, flight.imu + 3600e9 * np.eye(7)[0])
     assert "--imu-time-offset -3600.000000" in refusal("run", euroc, "-o", out)
     check(run(euroc, out, "--imu-time-offset=-3600"), "stereo,imu")
 
