@@ -24,7 +24,9 @@ robots: {drone: {sensors: {camera: {size: [320, 240], rate: 15 Hz}}}}
 def hall(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dense")
     simulate(folder / "hall", SCENARIO)
-    summary = stillmap_json("run", folder / "hall", "-o", folder / "out", "--dense")
+    # Without the IMU, the world is the first camera.
+    flags = ("--dense", "--sensors", "rgbd")
+    summary = stillmap_json("run", folder / "hall", "-o", folder / "out", *flags)
     return folder / "hall", folder / "out", summary
 
 

@@ -150,6 +150,7 @@ def test_names_what_a_folder_lacks(recording, tmp_path, out):
     (recording / "depth.txt").write_text("# nothing\n")
     assert "lists no images" in complaint(recording)
     (recording / "depth.txt").unlink()
+    (recording / "elsewhere").rename(recording / "depth")
     assert "has no depth.txt" in complaint(recording)
 
 

@@ -72,6 +72,14 @@ std::optional<Layout> FindTumLayout(const fs::path& folder) {
         [=](Layout::Warnings& warnings) { return ReadImageList(folder / name, folder, warnings); };
   };
   Layout layout{"TUM", false, reader_of("rgb.txt"), reader_of("depth.txt"), reader_of("right.txt")};
+  // Going on with one camera would hide that the list is missing.
+  if (!layout.depth && fs::is_directory(folder / "depth")) {
+    layout.depth = [folder](Layout::Warnings&) -> ImageList {
+      throw InputError(fmt::format(
+          "{} has no depth.txt to list its depth images. Add one, or pass --sensors mono.",
+          folder.string()));
+    };
+  }
   if (const std::optional<KnownCamera> known = RecogniseCamera(folder)) {
     layout.calibration_source =
         fmt::format("published for {}, recognised by the folder's name", known->name);

@@ -56,7 +56,8 @@ std::optional<KeyframeId> Mapper::StartIsland(const Frame& images, const Tracked
   const std::vector<Seed>& seeds = FindSeeds(frame);
   const auto has_depth = [](const Seed& seed) {
     const Observation& seen = seed.observation;
-    return seen.value.z() * seen.depth_whitening > 1 / kMaxStartingDoubtShare;
+    const double doubt_share = 1 / (seen.value.z() * seen.depth_whitening);
+    return doubt_share < (seen.depth_is_guess ? kMaxStartingDoubtShare : 1);
   };
   if (std::ranges::count_if(seeds, has_depth) < kMinSeedsToStart) return std::nullopt;
   optimiser_.Settle();
