@@ -281,6 +281,21 @@ def test_other_units_are_converted_or_named(flight, euroc, out):
     check(run(euroc, out, "--sensors", "stereo"), "stereo")
 
 
+@pytest.mark.parametrize(
+    "header", ["T [NS],gx,gy,gz,ax,ay,az", "t,a,b,c,d,e,f\nns,1/s,1/s,1/s,m,m,m"]
+)
+def test_small_stamps_are_nanoseconds_where_the_header_says_so(flight, tmp_path, out, header):
+    np.savetxt(
+        tmp_path / "imu.csv", flight.imu, ["%.1f", *6 * ["%f"]], ",", header=header, comments=""
+    )
+    calibration = yaml.safe_load((flight.folder / "calibration.yaml").read_text())
+    calibration["imu"]["file"] = str(tmp_path / "imu.csv")
+    (tmp_path / "rig.yaml").write_text(yaml.dump(calibration))
+    summary = run(flight.folder, out, "--calib", tmp_path / "rig.yaml")
+    check(summary, "rgbd,imu")
+    assert summary["warnings"] == []
+
+
 def test_a_gap_in_the_imu_is_named_and_bridged(flight, euroc, out):
     write_imu(euroc, np.delete(flight.imu, slice(241, 360), axis=0))
     summary = run(euroc, out)

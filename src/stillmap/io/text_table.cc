@@ -98,6 +98,19 @@ std::vector<std::string> ColumnNames(std::string_view line) {
   return names;
 }
 
+// Beside a column's name, or in a row of units.
+bool StatesNanoseconds(std::string_view line) {
+  std::string word;
+  for (const char character : std::string(line) + ' ') {
+    if (std::isalpha(static_cast<unsigned char>(character)) != 0) {
+      word += static_cast<char>(std::tolower(static_cast<unsigned char>(character)));
+    } else if (std::exchange(word, "") == "ns") {
+      return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 TextTable::TextTable(std::filesystem::path path, bool has_keys)
@@ -135,7 +148,7 @@ bool TextTable::NextRow() {
       std::vector<std::string> names = ColumnNames(candidate);
       if (names.size() != fields_.size()) continue;
       header_ = std::move(names);
-      has_nanoseconds_ = candidate.find("[ns]") != std::string_view::npos;
+      has_nanoseconds_ |= StatesNanoseconds(candidate);
     }
     if (!reached_data_) has_commas_ = SeparatorsOf(*line) == ",";
     reached_data_ = true;
@@ -151,14 +164,15 @@ double TextTable::NumberAt(std::size_t column) const {
 }
 
 Time TextTable::TimeAt(std::size_t column) const {
-  const std::string& text = fields_.at(column);
+  const std::string text = WithDecimalPoint(fields_.at(column));
+  const std::string whole = text.ends_with(".0") ? text.substr(0, text.size() - 2) : text;
   // Larger ones are known for nanoseconds by their size.
   constexpr std::size_t kMaxDigits = 17;
-  if (has_nanoseconds_ && !text.empty() && text.size() <= kMaxDigits &&
-      std::ranges::all_of(text, IsDigit)) {
-    return Time(std::stoll(text));
+  if (has_nanoseconds_ && !whole.empty() && whole.size() <= kMaxDigits &&
+      std::ranges::all_of(whole, IsDigit)) {
+    return Time(std::stoll(whole));
   }
-  const std::optional<Time> time = ParseTime(WithDecimalPoint(text));
+  const std::optional<Time> time = ParseTime(text);
   if (!time) FailAt(column, "a time stamp");
   return *time;
 }
