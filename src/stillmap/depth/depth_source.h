@@ -40,6 +40,10 @@ class DepthSource {
   virtual double WarpSigma() const { return 0; }
   virtual void SetWarp(const DepthWarp& /*warp*/) {}
 
+  // How far a patch strays from its landmark, in pixels of the finest level, once the camera has
+  // moved by the landmark's depth. It matters where depth itself rests on patches.
+  virtual double DriftPixels() const { return 2; }
+
   // Coarsely, for the whole view.
   virtual void SampleSurfaces(View& view) = 0;
   virtual Relief SampleRelief() const = 0;

@@ -10,17 +10,15 @@
 namespace stillmap {
 namespace {
 
-constexpr double kDriftPixels = 2;
 constexpr float kManySightings = 10;
 // Above any other, so that a landmark whose surface seems gone is put to the test.
 constexpr float kSuspectMerit = 10;
 // Beyond a change of size by 1.7 either way, a patch no longer looks like its anchor.
 constexpr double kMaxAreaChange = 3;
 
-// The further the camera is from the anchor, as a share of the depth, the more the surface's true
-// shape and shine misplace a patch.
-Eigen::Matrix2d Blunted(const Eigen::Matrix2d& information, double share, int level) {
-  const double variance = std::pow(kDriftPixels * LevelScale(level) * share, 2);
+// With a further error of `pixels` in every direction.
+Eigen::Matrix2d Blunted(const Eigen::Matrix2d& information, double pixels) {
+  const double variance = pixels * pixels;
   return (Eigen::Matrix2d::Identity() + variance * information).inverse() * information;
 }
 
@@ -103,16 +101,14 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
   }
 
   const double depth = (shot.camera_from_world * landmark.position).z();
+  const double drift = observer.depth().DriftPixels() * LevelScale(grid_.finest_level()) *
+                       (camera_from_anchor.translation.norm() / depth);
   const std::optional<PatchMatch> match = AlignThroughPyramid(
       keyframe.images->pyramid, anchor.pixel, warp, view.pyramid, candidate.pixel,
       {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
   const std::optional<Observation> observation =
       match && grid_.camera().Contains(match->centre)
-          ? observer.Observe(
-                match->centre,
-                Blunted(match->information, camera_from_anchor.translation.norm() / depth,
-                        grid_.finest_level()),
-                depth)
+          ? observer.Observe(match->centre, Blunted(match->information, drift), depth)
           : std::nullopt;
   if (!match || !observation) {
     matches_.missed.push_back({candidate.landmark, candidate.seen_through, candidate.pixel});
