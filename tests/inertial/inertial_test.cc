@@ -135,6 +135,13 @@ TEST(ImuAudit, PassesASoundImuOnceTheTurnsTell) {
   const ImuAudit steady = Audit(Cruising, [](ImuSample&) {});
   EXPECT_FALSE(steady.HasPassed());
   EXPECT_EQ(steady.fault(), "");
+  const Path jolted = [](double t) {
+    return Cruising(t) * Pose{RotationOf({0, 0.05 * std::tanh(20 * (t - 0.55)), 0})};
+  };
+  const auto feel_none = [](ImuSample& sample) {
+    sample.angular_velocity = 1e-7 * (sample.angular_velocity - TypicalBias().head<3>());
+  };
+  EXPECT_EQ(Audit(jolted, feel_none).fault(), "");
 }
 
 TEST(ImuAudit, NamesAnotherClockUnitOrMount) {

@@ -57,8 +57,9 @@ ImuAudit::Moments ImuAudit::MomentsAt(Time offset, std::size_t count,
     sums = {sums.seen + seen.dot(seen), sums.felt + felt.dot(felt), sums.shared + seen.dot(felt)};
   }
   const auto n = static_cast<double>(count);
+  // Without the noise, the rounding errors of a steady rate could be scaled up to fit anything.
   return {(sums.seen - seen_sum.dot(seen_sum) / n) / n,
-          (sums.felt - felt_sum.dot(felt_sum) / n) / n,
+          (sums.felt - felt_sum.dot(felt_sum) / n) / n + kMinRateNoise * kMinRateNoise,
           (sums.shared - seen_sum.dot(felt_sum) / n) / n};
 }
 
@@ -77,7 +78,9 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
     }
   }
   const double left = best.MisfitAtBestGain();
-  mismatches_ = left > kMisfitShare * best.seen ? mismatches_ + 1 : 0;
+  // One wrong pose during a steady turn is a change that the gyroscope rightly does not feel.
+  const bool has_felt_change = as_given.felt > as_given.seen / 2;
+  mismatches_ = has_felt_change && left > kMisfitShare * best.seen ? mismatches_ + 1 : 0;
   if (mismatches_ == kMaxMismatches) {
     fault_ =
         "the gyroscope does not feel the turns that the camera sees. Check the IMU's mount and "
