@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(stillmap VERSION 0.1.0 LANGUAGES CXX)
 
 option(STILLMAP_DEVELOP "Build the tests and benchmarks" OFF)
+option(STILLMAP_NETWORKS "Fetch OpenVINO, and build the plug-in that runs networks" ON)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -42,6 +43,7 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 include(cmake/embed.cmake)
 include(cmake/module.cmake)
+include(cmake/openvino.cmake)
 include(cmake/unity.cmake)
 add_subdirectory(src/stillmap)
 

@@ -11,3 +11,6 @@ target_link_libraries(parts_bench PRIVATE test_support stillmap_io benchmark::be
 
 add_executable(render_bench render_bench.cc)
 target_link_libraries(render_bench PRIVATE stillmap_sim)
+
+add_executable(print_detections print_detections.cc)
+target_link_libraries(print_detections PRIVATE stillmap_io stillmap_nn nlohmann_json::nlohmann_json)

@@ -30,13 +30,16 @@ def stillmap(*arguments: str | Path) -> Summary:
     return summary
 
 
-def render(preset: str, seed: int, changes: str, recording: Path) -> Summary:
-    """Without masks or boxes. A recording that is there already is kept."""
+def render(
+    preset: str, seed: int, changes: str, recording: Path, *flags: str | Path, labels: bool = False
+) -> Summary:
+    """With masks and boxes only if `labels`. A recording that is there already is kept."""
     recording.parent.mkdir(parents=True, exist_ok=True)
     scenario = recording.parent / f"{recording.name}.yaml"
-    lines = ["version: 1", f"base: {preset}", f"seed: {seed}", "truth: {masks: off, boxes: off}"]
+    truth = f"truth: {{masks: {str(labels).lower()}, boxes: {str(labels).lower()}}}"
+    lines = ["version: 1", f"base: {preset}", f"seed: {seed}", truth]
     scenario.write_text("\n".join([*lines, changes]))
-    return stillmap("sim", "run", scenario, "-o", recording)
+    return stillmap("sim", "run", scenario, "-o", recording, *flags)
 
 
 def matrices(rows: Array) -> Array:
@@ -86,6 +89,10 @@ def in_true_world(recording: Path, output: Path, points: Array) -> Array:
 def share_off_static_scene(recording: Path, output: Path) -> float:
     """Of the dense map's vertices. It counts those on movers, and also those that are misplaced."""
     points = in_true_world(recording, output, read_vertices(output / "map.ply"))
+    return float(is_off_static_scene(recording, points).mean())
+
+
+def is_off_static_scene(recording: Path, points: Array) -> NDArray[np.bool_]:
     facet = [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")]
     corners = np.fromfile(recording / "world" / "collision.stl", facet, offset=84)["corners"]
     sides = corners[:, 1:] - corners[:, :1]
@@ -96,4 +103,4 @@ def share_off_static_scene(recording: Path, output: Path) -> float:
     weights = np.random.default_rng(0).dirichlet([1, 1, 1], counts.sum())
     samples = np.einsum("ij,ijk->ik", weights, np.repeat(corners, counts, axis=0))
     tree = KDTree(samples, balanced_tree=False, compact_nodes=False)
-    return float(np.isinf(tree.query(points, distance_upper_bound=OFF_SURFACE_METRES)[0]).mean())
+    return np.asarray(np.isinf(tree.query(points, distance_upper_bound=OFF_SURFACE_METRES)[0]))

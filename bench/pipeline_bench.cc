@@ -15,6 +15,7 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/recording.h"
+#include "stillmap/nn/yolo_segmenter.h"
 #include "stillmap/slam/system.h"
 
 namespace stillmap {
@@ -33,10 +34,21 @@ double TimeYardstick(ColourImage& colour) {
   return ThreadCpuSeconds() - start;
 }
 
-void Benchmark(const char* folder, const SensorOverrides& overrides) {
+// With people as the dynamic class, and all others as objects.
+void AddSegmenter(const char* model, const Camera& camera, SlamOptions& options) {
+  options.segmenter = std::make_shared<YoloSegmenter>(model, camera.width(), camera.height());
+  for (const std::string& name : options.segmenter->class_names()) {
+    options.classes.push_back({name, name == "person", name != "person"});
+  }
+}
+
+void Benchmark(const char* folder, const SensorOverrides& overrides, const char* model) {
   const Recording recording = OpenRecording(folder, overrides);
-  // On one thread, this thread's clock sees all the work.
-  System system(recording.rig, {.use_thread = false});
+  SlamOptions options{.use_thread = false, .segmenter_has_thread = false};
+  double loading = -ProcessCpuSeconds();
+  if (model != nullptr) AddSegmenter(model, recording.rig.camera, options);
+  loading += ProcessCpuSeconds();
+  System system(recording.rig, options);
   FrameLoader loader;
   std::size_t samples_given = 0;
   Frame frame;
@@ -48,19 +60,19 @@ void Benchmark(const char* folder, const SensorOverrides& overrides) {
       const ScopedCpuTimer timer(decoding);
       loader.Load(files, recording.rig, frame);
     }
-    {
-      const ScopedCpuTimer timer(frame_seconds.emplace_back());
-      for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given)) {
-        system.AddImu(sample);
-      }
-      system.Process(frame);
+    // The clock of the process, in case the network's runtime has threads of its own.
+    const double start = ProcessCpuSeconds();
+    for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given)) {
+      system.AddImu(sample);
     }
+    system.Process(frame);
+    frame_seconds.push_back(ProcessCpuSeconds() - start);
     yardsticks.push_back(TimeYardstick(frame.colour));
   }
-  const double before_finish = ThreadCpuSeconds();
+  const double before_finish = ProcessCpuSeconds();
   const SlamResult result = system.Finish();
   const double total = std::accumulate(frame_seconds.begin(), frame_seconds.end(),
-                                       ThreadCpuSeconds() - before_finish);
+                                       ProcessCpuSeconds() - before_finish);
 
   const auto frames = static_cast<double>(recording.frames.size());
   const double yardstick = Quantile(yardsticks, 0.5);
@@ -71,9 +83,10 @@ void Benchmark(const char* folder, const SensorOverrides& overrides) {
              SensorsOf(recording.rig), result.trajectory.poses.size(), frames, "CPU time per frame",
              "ms", "x yardstick");
   for (std::size_t i = 0; i < kStageNames.size(); ++i) {
-    row(kStageNames[i], result.times.seconds[i] / frames);
+    if (result.times.seconds[i] > 0) row(kStageNames[i], result.times.seconds[i] / frames);
   }
   row("all, without decoding", total / frames);
+  if (model != nullptr) row("with loading the model", (total + loading) / frames);
   row("median frame", Quantile(frame_seconds, 0.5));
   row("99th percentile", Quantile(frame_seconds, 0.99));
   row("decoding", decoding / frames);
@@ -85,17 +98,21 @@ void Benchmark(const char* folder, const SensorOverrides& overrides) {
 
 int main(int argc, char** argv) {
   if (argc < 2) {
-    std::fputs("usage: pipeline_bench [[--sensors SENSORS] RECORDING]...\n", stderr);
+    std::fputs("usage: pipeline_bench [[--sensors SENSORS] [--segmenter MODEL] RECORDING]...\n",
+               stderr);
     return 2;
   }
   try {
     cv::setNumThreads(0);
     stillmap::SensorOverrides overrides;
+    const char* model = nullptr;
     for (int i = 1; i < argc; ++i) {
       if (std::string_view(argv[i]) == "--sensors" && i + 1 < argc) {
         overrides.sensors = stillmap::ParseSensors(argv[++i]);
+      } else if (std::string_view(argv[i]) == "--segmenter" && i + 1 < argc) {
+        model = argv[++i];
       } else {
-        stillmap::Benchmark(argv[i], overrides);
+        stillmap::Benchmark(argv[i], overrides, model);
       }
     }
   } catch (const std::exception& error) {

@@ -4,6 +4,7 @@ stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
 stillmap_module(eval USES core)
 stillmap_module(io USES core PRIVATE PkgConfig::deflate PkgConfig::spng PkgConfig::turbojpeg
                 PkgConfig::webp PkgConfig::yaml Threads::Threads)
+stillmap_module(nn USES core PRIVATE ${CMAKE_DL_LIBS} PkgConfig::yaml)
 stillmap_module(optim USES core)
 stillmap_module(vision USES core PRIVATE PkgConfig::highway)
 
@@ -17,15 +18,29 @@ target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
 stillmap_module(depth USES map PRIVATE PkgConfig::highway)
+stillmap_module(objects USES map)
 stillmap_module(scene USES map PRIVATE Threads::Threads)
 
-stillmap_module(slam USES depth inertial motion place PRIVATE Threads::Threads)
+stillmap_module(slam USES depth inertial motion objects place PRIVATE Threads::Threads)
 
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
 
-stillmap_module(cli USES report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+stillmap_module(cli USES nn report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)
 target_link_libraries(stillmap PRIVATE stillmap_cli)
+
+if(OpenVINO_FOUND)
+  add_library(stillmap_openvino MODULE openvino_plugin.cc)
+  set_target_properties(stillmap_openvino PROPERTIES CXX_VISIBILITY_PRESET hidden
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/stillmap)
+  target_include_directories(stillmap_openvino PRIVATE ${PROJECT_BINARY_DIR}/include/nn)
+  # Not linked as a target, which would bring a second TBB beside Embree's.
+  target_include_directories(stillmap_openvino SYSTEM PRIVATE
+                             $<TARGET_PROPERTY:openvino::runtime,INTERFACE_INCLUDE_DIRECTORIES>)
+  target_link_options(stillmap_openvino PRIVATE LINKER:-rpath,$<TARGET_FILE_DIR:openvino::runtime>
+                      LINKER:--no-as-needed $<TARGET_FILE:openvino::runtime>)
+  add_dependencies(stillmap stillmap_openvino)
+endif()

@@ -8,6 +8,7 @@
 #include "stillmap/cli/eval_command.h"
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/info_command.h"
+#include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/run_command.h"
 #include "stillmap/cli/sim_options.h"
@@ -18,6 +19,27 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
+
+void AddLabelOptions(CLI::App& run, RunArguments& arguments) {
+  run.add_option("--segmenter", arguments.segmenter,
+                 "A YOLO network as an ONNX file, to find people and objects")
+      ->type_name("MODEL");
+  run.add_option("--masks", arguments.masks, "A folder of masks that were made elsewhere")
+      ->excludes("--segmenter")
+      ->type_name("DIR");
+  AddParsed(run, "--dynamic-classes", arguments.dynamic_classes, ParseClassList,
+            "What never enters the map, even if it stands still. Default: person")
+      ->type_name("NAME,...|none");
+  run.add_flag("--objects", arguments.objects, "Map the objects that are detected");
+  AddParsed(run, "--object-classes", arguments.object_classes, ParseClassList,
+            "Default: all that are not dynamic")
+      ->needs("--objects")
+      ->type_name("NAME,...");
+  AddParsed(run, "--object-ranging", arguments.ranging, ParseRanging,
+            "What gives their distances. Default: both, fused by range")
+      ->needs("--objects")
+      ->type_name("fused|camera|lidar");
+}
 
 CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
   CLI::App& run = *app.add_subcommand("run", "Track a camera through a recording, and map it");
@@ -53,10 +75,11 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
       ->check(CLI::Range(1, 1'000'000).description(""))
       ->type_name("N");
   AddParsed(run, "--motion", arguments.motion, ParseMotionMode,
-            "How the probability of motion is used. Default: weighted")
-      ->type_name("weighted|threshold|off");
+            "How the probability of motion is used, or that masks replace it. Default: weighted")
+      ->type_name("weighted|threshold|mask|off");
   run.add_flag("--save-motion", arguments.save_motion,
                "Write each tracked frame's probability of motion to DIR/motion");
+  AddLabelOptions(run, arguments);
   run.add_option("--map", arguments.map, "Start from a saved map, and extend that file")
       ->type_name("FILE");
   run.add_flag("--localize-only", arguments.localise_only,
@@ -105,6 +128,22 @@ CLI::App* AddInfo(CLI::App& app, InfoArguments& arguments) {
   return &info;
 }
 
+CLI::App* AddObjects(CLI::App& app, ObjectsArguments& arguments) {
+  CLI::App& objects = *app.add_subcommand("objects", "List, rename or delete a map's objects");
+  objects.add_option("MAP", arguments.map, "A map file")->required()->type_name("");
+  objects.add_option("--rename", arguments.renamed, "It may be given several times")
+      ->allow_extra_args(false)
+      ->type_name("NAME NEW_NAME");
+  objects.add_option("--delete", arguments.deleted, "Likewise")
+      ->allow_extra_args(false)
+      ->type_name("NAME");
+  objects.add_option("-o,--output", arguments.output, "Also write the list as YAML")
+      ->type_name("FILE");
+  AddCommonOptions(objects, arguments.threads, arguments.json);
+  objects.footer("Example:\n  stillmap objects out/map.stillmap --rename chair_1 \"my chair\"");
+  return &objects;
+}
+
 int Dispatch(int argc, char** argv) {
   CLI::App app("Stillmap finds where a robot is, and maps what stays still.", "stillmap");
   app.set_version_flag("--version", "stillmap " STILLMAP_VERSION);
@@ -113,10 +152,12 @@ int Dispatch(int argc, char** argv) {
   RunArguments run_arguments;
   EvalArguments eval_arguments;
   InfoArguments info_arguments;
+  ObjectsArguments objects_arguments;
   SimArguments sim_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
   const CLI::App* info = AddInfo(app, info_arguments);
+  const CLI::App* objects = AddObjects(app, objects_arguments);
   const CLI::App* sim = AddSim(app, sim_arguments);
   try {
     app.parse(argc, argv);
@@ -136,6 +177,10 @@ int Dispatch(int argc, char** argv) {
   }
   if (info->parsed()) {
     Info(info_arguments);
+    return 0;
+  }
+  if (objects->parsed()) {
+    Objects(objects_arguments);
     return 0;
   }
   fmt::print(stderr, "{}", app.help());

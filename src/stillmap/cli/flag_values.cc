@@ -1,6 +1,6 @@
 #include "stillmap/cli/flag_values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -15,7 +15,8 @@ namespace {
 
 // In the order of their enumerations.
 using Names = std::array<std::string_view, 3>;
-constexpr Names kMotionNames = {"weighted", "threshold", "off"};
+constexpr std::array<std::string_view, 4> kMotionNames = {"weighted", "threshold", "off", "mask"};
+constexpr Names kRangingNames = {"fused", "camera", "lidar"};
 constexpr Names kCameraNames = {"rgbd", "stereo", "mono"};
 constexpr Names kAlignmentNames = {"se3", "sim3", "none"};
 
@@ -30,11 +31,22 @@ Number ParseNumber(std::string_view text, std::string_view expected) {
   return value;
 }
 
+std::vector<std::string_view> SplitAtCommas(std::string_view text) {
+  std::vector<std::string_view> parts;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::size_t comma = std::min(text.find(',', start), text.size());
+    parts.push_back(text.substr(start, comma - start));
+    start = comma + 1;
+  }
+  return parts;
+}
+
 template <typename Choice>
-Choice ParseChoice(std::string_view text, const Names& names) {
+Choice ParseChoice(std::string_view text, std::span<const std::string_view> names) {
   const auto index = std::ranges::find(names, text) - names.begin();
   if (index == std::ssize(names)) {
-    throw InputError(fmt::format("expected {}, {} or {}.", names[0], names[1], names[2]));
+    throw InputError(fmt::format("expected {} or {}.",
+                                 fmt::join(names.first(names.size() - 1), ", "), names.back()));
   }
   return static_cast<Choice>(index);
 }
@@ -57,10 +69,8 @@ FrameRange ParseFrameRange(std::string_view text) {
 Intrinsics ParseIntrinsics(std::string_view text) {
   constexpr std::string_view kExpected = "fx,fy,cx,cy, and optionally k1,k2,p1,p2 and k3";
   std::vector<double> v;
-  for (std::size_t start = 0; start <= text.size();) {
-    const std::size_t comma = std::min(text.find(',', start), text.size());
-    v.push_back(ParseNumber<double>(text.substr(start, comma - start), kExpected));
-    start = comma + 1;
+  for (const std::string_view part : SplitAtCommas(text)) {
+    v.push_back(ParseNumber<double>(part, kExpected));
   }
   if (v.size() != 4 && v.size() != 8 && v.size() != 9) {
     throw InputError(fmt::format("expected {}; found {} numbers.", kExpected, v.size()));
@@ -108,6 +118,20 @@ MotionMode ParseMotionMode(std::string_view text) {
   return ParseChoice<MotionMode>(text, kMotionNames);
 }
 
+Ranging ParseRanging(std::string_view text) { return ParseChoice<Ranging>(text, kRangingNames); }
+
+std::vector<std::string> ParseClassList(std::string_view text) {
+  std::vector<std::string> names;
+  if (text == "none") return names;
+  for (std::string_view name : SplitAtCommas(text)) {
+    while (name.starts_with(' ')) name.remove_prefix(1);
+    while (name.ends_with(' ')) name.remove_suffix(1);
+    if (name.empty()) throw InputError("expected names of classes, such as person,car.");
+    names.emplace_back(name);
+  }
+  return names;
+}
+
 AlignmentKind ParseAlignment(std::string_view text) {
   return ParseChoice<AlignmentKind>(text, kAlignmentNames);
 }
@@ -119,6 +143,8 @@ std::string SensorsOf(const Rig& rig) {
 std::string_view NameOf(Lens lens) { return lens == Lens::kFisheye ? "fisheye" : "pinhole"; }
 
 std::string_view NameOf(MotionMode mode) { return kMotionNames[static_cast<int>(mode)]; }
+
+std::string_view NameOf(Ranging ranging) { return kRangingNames[static_cast<int>(ranging)]; }
 
 std::string_view NameOf(AlignmentKind kind) { return kAlignmentNames[static_cast<int>(kind)]; }
 

@@ -26,12 +26,16 @@ double ParseDepthScale(std::string_view text);
 Time ParseOffset(std::string_view text);
 Time ParseDuration(std::string_view text);
 MotionMode ParseMotionMode(std::string_view text);
+Ranging ParseRanging(std::string_view text);
+// Separated by commas, or "none".
+std::vector<std::string> ParseClassList(std::string_view text);
 AlignmentKind ParseAlignment(std::string_view text);
 
 // As --sensors takes them.
 std::string SensorsOf(const Rig& rig);
 std::string_view NameOf(Lens lens);
 std::string_view NameOf(MotionMode mode);
+std::string_view NameOf(Ranging ranging);
 std::string_view NameOf(AlignmentKind kind);
 
 }  // namespace stillmap

@@ -59,6 +59,7 @@ void Info(const InfoArguments& arguments) {
                                  {"visits", visits},
                                  {"keyframes", map.keyframes().size()},
                                  {"landmarks", map.landmark_id_bound()},
+                                 {"objects", map.objects().size()},
                                  {"maps", islands.size()},
                                  {"each_map", parts}}));
     return;
@@ -67,6 +68,7 @@ void Info(const InfoArguments& arguments) {
   fmt::print("Camera          {}x{}; fx {:g}, fy {:g}, cx {:g}, cy {:g}; readout {:.0f} ms\n",
              camera.width(), camera.height(), c.fx, c.fy, c.cx, c.cy, 1000 * map.readout().seconds);
   fmt::print("Visits          {}\n", visits);
+  if (!map.objects().empty()) fmt::print("Objects         {}\n", map.objects().size());
   for (const auto& [id, facts] : islands) {
     const std::string extent =
         facts.is_metric ? fmt::format("that span {:.1f} m", facts.cameras.diagonal().norm())

@@ -7,12 +7,14 @@
 
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/interruption.h"
+#include "stillmap/cli/label_source.h"
 #include "stillmap/cli/run_report.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/depth/depth_source.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frame_stream.h"
 #include "stillmap/io/png_writer.h"
+#include "stillmap/io/scan_stream.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/map/checkpointer.h"
 #include "stillmap/map/map_reader.h"
@@ -40,7 +42,8 @@ std::vector<FrameFiles> SelectFrames(const RunArguments& arguments,
   return selected;
 }
 
-void Describe(const RunArguments& arguments, const Recording& recording, std::size_t selected) {
+void Describe(const RunArguments& arguments, const Recording& recording, const LabelSource& labels,
+              std::size_t selected) {
   constexpr std::array kKinds = {"RGB-D", "stereo", "monocular"};
   const Rig& rig = recording.rig;
   const Intrinsics& c = rig.camera.intrinsics();
@@ -64,6 +67,16 @@ void Describe(const RunArguments& arguments, const Recording& recording, std::si
     Announce(fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's",
                          static_cast<double>(recording.imu.size() - 1) / seconds));
   }
+  if (rig.camera_from_lidar) {
+    Announce(fmt::format("LiDAR           {} scans, for the objects' distances",
+                         recording.scans.size()));
+  }
+  if (!labels.classes.empty()) {
+    const std::vector<std::string> dynamic = NamesOf(labels.classes, &ClassUse::is_dynamic);
+    Announce(fmt::format("Detections      {}", labels.description));
+    Announce(fmt::format("Dynamic         {}",
+                         dynamic.empty() ? "none" : fmt::to_string(fmt::join(dynamic, ", "))));
+  }
   for (const std::string& warning : recording.warnings) Warn(warning);
 }
 
@@ -82,8 +95,20 @@ Map LoadMap(const RunArguments& arguments, const Camera& camera) {
   return std::move(stored.map);
 }
 
-// Decoding gains more from a second thread than the work in the background does.
-bool WorksInBackground(const RunArguments& arguments) { return arguments.threads > 2; }
+// Threads beside the tracker's go to what gains most from one: the network, decoding, and then the
+// work in the background.
+struct ThreadPlan {
+  explicit ThreadPlan(const RunArguments& arguments)
+      : for_network(!arguments.segmenter.empty() && arguments.threads > 1) {
+    const int spare = arguments.threads - (for_network ? 2 : 1);
+    for_background = spare > 1;
+    decoders = std::min(spare - (for_background ? 1 : 0), kMaxDecodeThreads);
+  }
+
+  bool for_network;
+  bool for_background;
+  int decoders;
+};
 
 // Keeps pictures of frames for the report, and for --save-motion.
 class MotionPictures {
@@ -102,7 +127,9 @@ class MotionPictures {
       WritePng(folder_ / (FormatTime(frame.time) + ".png"), motion_);
     }
     if (is_shown) {
-      snapshots.push_back(TakeSnapshot(frame.time, frame.colour, is_tracked ? &motion_ : nullptr));
+      if (is_tracked) system.RenderMasks(masks_);
+      snapshots.push_back(is_tracked ? TakeSnapshot(frame.time, frame.colour, &motion_, &masks_)
+                                     : TakeSnapshot(frame.time, frame.colour));
     }
   }
 
@@ -112,20 +139,32 @@ class MotionPictures {
   fs::path folder_;
   std::size_t interval_;
   GreyImage motion_;
+  GreyImage masks_;
 };
 
+void GiveScan(ScanStream& scans, Time time, System& system, RunOutcome& outcome) {
+  const ScopedCpuTimer timer(outcome.decode_cpu_seconds);
+  try {
+    if (std::optional<LidarScan> scan = scans.TakeUpTo(time)) system.AddScan(std::move(*scan));
+  } catch (const InputError& error) {
+    if (++outcome.skipped_scans <= kMaxNamedFaults)
+      Warn(fmt::format("skipped a scan: {}", error.what()));
+  }
+}
+
 void TrackFrames(const RunArguments& arguments, const Recording& recording,
-                 const std::vector<FrameFiles>& files, System& system,
+                 const std::vector<FrameFiles>& files, const MaskFolder* masks, System& system,
                  std::optional<Checkpointer>& checkpointer, RunOutcome& outcome) {
   MotionPictures pictures(arguments, files.size());
-  const int decoders = arguments.threads - (WorksInBackground(arguments) ? 2 : 1);
-  FrameStream stream(files, recording.rig, std::min(decoders, kMaxDecodeThreads));
+  FrameStream stream(files, recording.rig, ThreadPlan(arguments).decoders, masks);
+  ScanStream scans(recording.scans);
   Progress progress(files.size());
 
   std::size_t samples_given = 0;
   std::size_t done = 0;
   for (; done < files.size() && !WasInterrupted(); progress.Show(++done)) {
     const auto& [frame, fault] = *stream.Next();
+    GiveScan(scans, frame.time, system, outcome);
     const double start = ThreadCpuSeconds();
     for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given)) {
       system.AddImu(sample);
@@ -149,7 +188,7 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording,
     Warn(fmt::format("skipped {} more frames.", outcome.skipped - kMaxNamedFaults));
   }
   outcome.interrupted = done < files.size();
-  outcome.decode_cpu_seconds = stream.decode_cpu_seconds();
+  outcome.decode_cpu_seconds += stream.decode_cpu_seconds();
 }
 
 void FuseScene(const RunArguments& arguments, const Rig& rig, const Map& map, RunOutcome& outcome) {
@@ -187,27 +226,34 @@ bool Run(const RunArguments& arguments) {
   if (arguments.save_motion && arguments.motion == MotionMode::kOff) {
     throw InputError("--save-motion has nothing to save with --motion off.");
   }
-  const Recording recording = OpenRecording(arguments.input, arguments.sensor);
-  const std::vector<FrameFiles> files = SelectFrames(arguments, recording.frames);
+  CheckLabelFlags(arguments);
+  SensorOverrides overrides = arguments.sensor;
+  overrides.wants_lidar = arguments.objects && arguments.ranging != Ranging::kCamera;
+  Recording recording = OpenRecording(arguments.input, overrides);
+  std::vector<FrameFiles> files = SelectFrames(arguments, recording.frames);
   const Camera& camera = recording.rig.camera;
   const bool is_mono = recording.rig.kind() == CameraKind::kMono;
   if (arguments.dense && is_mono) {
     throw InputError("--dense needs depth or stereo, but this run has a single camera.");
   }
+  const LabelSource labels = OpenLabelSource(arguments, recording, files);
+  const ThreadPlan threads(arguments);
   System system(recording.rig,
-                {arguments.motion, WorksInBackground(arguments), arguments.localise_only},
+                {arguments.motion, threads.for_background, arguments.localise_only, labels.classes,
+                 labels.segmenter, threads.for_network, arguments.ranging},
                 LoadMap(arguments, camera));
   PrepareOutputFolder(arguments.output);
   CatchInterruptions();
   const fs::path map_path = fs::path(arguments.output) / kMapFileName;
   std::optional<Checkpointer> checkpointer;
   if (!arguments.localise_only) {
-    checkpointer.emplace(map_path, camera, system.map(), WorksInBackground(arguments));
+    checkpointer.emplace(map_path, camera, system.map(), threads.for_background);
   }
-  Describe(arguments, recording, files.size());
+  Describe(arguments, recording, labels, files.size());
 
   RunOutcome outcome;
-  TrackFrames(arguments, recording, files, system, checkpointer, outcome);
+  outcome.classes = labels.classes;
+  TrackFrames(arguments, recording, files, labels.masks.get(), system, checkpointer, outcome);
   outcome.slam = system.Finish();
   for (const std::string& warning : outcome.slam.warnings) Warn(warning);
   WriteTrajectories(arguments.output, outcome.slam);
@@ -220,6 +266,10 @@ bool Run(const RunArguments& arguments) {
     outcome.saving_cpu_seconds = checkpointer->cpu_seconds();
   }
   FuseScene(arguments, recording.rig, system.map(), outcome);
+  outcome.objects = ListObjects(system.map());
+  if (arguments.objects || !outcome.objects.empty()) {
+    WriteObjectsYaml(fs::path(arguments.output) / "objects.yaml", outcome.objects);
+  }
   WriteScene(arguments.output, outcome);
   outcome.score = TryToScore(recording, outcome.slam);
   WriteRunReport(arguments, system.map(), outcome);

@@ -15,6 +15,12 @@ struct RunArguments {
   int stride = 1;
   MotionMode motion = MotionMode::kWeighted;
   bool save_motion = false;
+  std::string segmenter;
+  std::string masks;
+  std::optional<std::vector<std::string>> dynamic_classes;
+  bool objects = false;
+  std::optional<std::vector<std::string>> object_classes;
+  Ranging ranging = Ranging::kFused;
   std::string map;
   bool localise_only = false;
   bool dense = false;

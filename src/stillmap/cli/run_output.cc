@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "stillmap/cli/label_source.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/io/file.h"
@@ -14,7 +15,8 @@
 namespace stillmap {
 namespace {
 
-Json Configuration(const RunArguments& arguments, const Rig& sensor) {
+Json Configuration(const RunArguments& arguments, const Rig& sensor,
+                   std::span<const ClassUse> classes) {
   const Intrinsics& c = sensor.camera.intrinsics();
   const SensorOverrides& given = arguments.sensor;
   const FrameRange& range = arguments.frames;
@@ -33,6 +35,12 @@ Json Configuration(const RunArguments& arguments, const Rig& sensor) {
       {"stride", arguments.stride},
       {"motion", NameOf(arguments.motion)},
       {"save_motion", arguments.save_motion},
+      {"segmenter", arguments.segmenter.empty() ? Json() : Json(arguments.segmenter)},
+      {"masks", arguments.masks.empty() ? Json() : Json(arguments.masks)},
+      {"dynamic_classes", NamesOf(classes, &ClassUse::is_dynamic)},
+      {"objects", arguments.objects},
+      {"object_classes", NamesOf(classes, &ClassUse::is_object)},
+      {"object_ranging", NameOf(arguments.ranging)},
       {"map", arguments.map.empty() ? Json() : Json(arguments.map)},
       {"localize_only", arguments.localise_only},
       {"dense", arguments.dense},
@@ -75,11 +83,14 @@ Json Summary(const RunArguments& arguments, const Recording& recording, const Ru
           {"frames", slam.frames.size()},
           {"tracked", slam.trajectory.poses.size()},
           {"skipped", outcome.skipped},
+          {"skipped_scans", outcome.skipped_scans},
+          {"labelled", slam.frames_labelled},
           {"keyframes", slam.keyframes},
           {"loops", slam.Count(Closure::Kind::kLoop)},
           {"merges", slam.Count(Closure::Kind::kMerge)},
           {"relocalisations", slam.Count(Closure::Kind::kRelocalisation)},
           {"maps", slam.maps},
+          {"objects", outcome.objects.size()},
           {"metric", slam.is_metric},
           {"imu_used", slam.used_imu},
           {"warnings", warnings},
@@ -92,7 +103,7 @@ Json Summary(const RunArguments& arguments, const Recording& recording, const Ru
           {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentFor(slam)) : Json()},
           {"dense", outcome.dense ? DenseAsJson(*outcome.dense) : Json()},
           {"closures", Closures(slam)},
-          {"configuration", Configuration(arguments, recording.rig)}};
+          {"configuration", Configuration(arguments, recording.rig, outcome.classes)}};
 }
 
 void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
@@ -107,6 +118,9 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
     fmt::print("Recognised      {} loops, {} merges, {} relocalisations\n",
                slam.Count(Closure::Kind::kLoop), slam.Count(Closure::Kind::kMerge),
                slam.Count(Closure::Kind::kRelocalisation));
+  }
+  if (arguments.objects || !outcome.objects.empty()) {
+    fmt::print("Objects         {}, listed in objects.yaml\n", outcome.objects.size());
   }
   if (outcome.dense) {
     fmt::print("Dense map       {} vertices, {} triangles\n",

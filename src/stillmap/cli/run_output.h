@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "stillmap/cli/run_command.h"
+#include "stillmap/objects/object_list.h"
 #include "stillmap/report/report.h"
 #include "stillmap/scene/dense_map.h"
 #include "stillmap/slam/system.h"
@@ -12,7 +13,9 @@ namespace stillmap {
 
 struct RunOutcome {
   SlamResult slam;
+  std::vector<ClassUse> classes;
   int skipped = 0;
+  int skipped_scans = 0;
   bool interrupted = false;
   std::exception_ptr failure_to_save;  // It ends the run, but the trajectories may still fit.
   double decode_cpu_seconds = 0;
@@ -21,6 +24,7 @@ struct RunOutcome {
   std::vector<float> frame_cpu_seconds;
   std::vector<Snapshot> snapshots;
   std::optional<DenseMap> dense;
+  std::vector<ListedObject> objects;
   std::optional<Score> score;
 
   std::vector<std::pair<std::string, double>> StageSeconds() const;

@@ -46,6 +46,16 @@ void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutc
     report.points = slam.points;
     report.level_from_world = LevelFromWorld(map, slam.largest_island.value_or(0));
   }
+  for (const ListedObject& object : outcome.objects) {
+    if (object.island != slam.largest_island) continue;
+    report.objects.push_back({object.name, object.class_name, object.class_share, object.position,
+                              object.radius, object.sightings});
+  }
+  if (arguments.objects || !outcome.objects.empty()) {
+    report.figures.emplace_back("Objects", std::to_string(report.objects.size()));
+  }
+  report.has_masks = std::ranges::any_of(outcome.classes, &ClassUse::is_dynamic);
+  report.is_metric = slam.is_metric;
   report.frame_cpu_seconds = outcome.frame_cpu_seconds;
   report.stage_cpu_seconds = outcome.StageSeconds();
   report.stage_cpu_seconds.emplace_back("decoding", outcome.decode_cpu_seconds);

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "stillmap/core/detection.h"
 #include "stillmap/core/image.h"
 #include "stillmap/core/rig.h"
 #include "stillmap/core/time.h"
@@ -13,6 +16,7 @@ struct Frame {
   ColourImage colour;
   DepthImage depth;  // Of the size and viewpoint of `colour`, but perhaps of another instant.
   ColourImage right{};
+  std::optional<Detections> detections{};  // In `colour`, if they were made elsewhere.
 };
 
 }  // namespace stillmap

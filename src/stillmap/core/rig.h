@@ -35,6 +35,7 @@ struct Rig {
   double depth_units_per_metre = 0;  // 0 without depth images.
   std::optional<RightCamera> right{};
   std::optional<Imu> imu{};
+  std::optional<Pose> camera_from_lidar{};
 
   CameraKind kind() const {
     if (depth_units_per_metre > 0) return CameraKind::kRgbd;

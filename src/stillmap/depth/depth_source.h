@@ -44,6 +44,9 @@ class DepthSource {
   // moved by the landmark's depth. It matters where depth itself rests on patches.
   virtual double DriftPixels() const { return 2; }
 
+  // For each cell, with no belief needed. 0 where nothing is measured.
+  virtual Image<float> RoughDepths() const { return {grid_.width(), grid_.height()}; }
+
   // Coarsely, for the whole view.
   virtual void SampleSurfaces(View& view) = 0;
   virtual Relief SampleRelief() const = 0;

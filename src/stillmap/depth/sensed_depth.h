@@ -12,6 +12,7 @@ class SensedDepth : public DepthSource {
   void Begin(const Frame& frame, const Pyramid& /*pyramid*/) override { frame_ = &frame; }
   void Assume(const Viewpoint& viewpoint) override;
   double DriftPixels() const override { return 0; }
+  Image<float> RoughDepths() const override;
   void SampleSurfaces(View& view) override;
   Relief SampleRelief() const override;
   std::optional<InverseDepth> Measure(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,

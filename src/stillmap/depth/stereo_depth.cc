@@ -120,6 +120,15 @@ float StereoDepth::InverseDepthOfCell(int x, int y) const {
   return count >= 2 ? (readings > least).select(readings, 0).sum() / static_cast<float>(count) : 0;
 }
 
+Image<float> StereoDepth::RoughDepths() const {
+  Image<float> depths(grid().width(), grid().height());
+  for (int cell = 0; cell < depths.size(); ++cell) {
+    const float inverse_depth = InverseDepthOfCell(cell % depths.width(), cell / depths.width());
+    depths[cell] = inverse_depth > 0 ? 1 / inverse_depth : 0;
+  }
+  return depths;
+}
+
 void StereoDepth::SampleSurfaces(View& view) {
   view.surfaces.Resize(grid().width(), grid().height());
   for (int y = 0; y < grid().height(); ++y) {

@@ -19,6 +19,7 @@ class StereoDepth : public DepthSource {
   void Assume(const Viewpoint& /*viewpoint*/) override {}
   double WarpSigma() const override;
   void SetWarp(const DepthWarp& warp) override { warp_ = warp; }
+  Image<float> RoughDepths() const override;
   void SampleSurfaces(View& view) override;
   Relief SampleRelief() const override;
   std::optional<InverseDepth> Measure(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,

@@ -35,6 +35,10 @@ double TwoViewStart::PixelRadians() const {
   return LevelScale(grid_.finest_level()) / grid_.camera().intrinsics().fx;
 }
 
+bool TwoViewStart::IsUsable(const View& view, const Eigen::Vector2d& pixel) const {
+  return grid_.camera().Contains(pixel) && view.MarkAt(grid_.CellOf(pixel)) == Mark::kNone;
+}
+
 void TwoViewStart::Forget() {
   tracks_.clear();
   placed_.clear();
@@ -64,7 +68,7 @@ void TwoViewStart::BeginWith(const View& view) {
     const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), level);
     std::uint8_t& is_taken =
         taken(corner.x / (4 * kCellsPerTrack), corner.y / (4 * kCellsPerTrack));
-    if (is_taken != 0 || !grid_.camera().Contains(pixel)) continue;
+    if (is_taken != 0 || !IsUsable(view, pixel)) continue;
     is_taken = 1;
     tracks_.push_back({pixel, pixel});
   }
@@ -93,7 +97,7 @@ void TwoViewStart::Follow(const View& view) {
         first_, track.first_pixel, PixelWarp(camera, {turn_}, first_ray).inverse(), view.pyramid,
         rough ? rough->centre : *turned + track.drift,
         {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
-    if (!exact || !camera.Contains(exact->centre)) return false;
+    if (!exact || !IsUsable(view, exact->centre)) return false;
     track = {track.first_pixel, exact->centre, exact->centre - *turned};
     pairs_.push_back(
         {first_ray.normalized(), camera.RayOf(track.pixel).homogeneous().normalized()});

@@ -30,6 +30,7 @@ class TwoViewStart {
 
   void BeginWith(const View& view);
   void Follow(const View& view);
+  bool IsUsable(const View& view, const Eigen::Vector2d& pixel) const;
   bool HasParallax() const;
   void Place(const Pose& last_from_first);
   double PixelRadians() const;

@@ -71,6 +71,11 @@ Calibration ReadCalibration(const std::filesystem::path& path) {
     rig.imu = {ReadMount(*imu, "camera_from_imu"), ReadNoiseDensities(*imu)};
     imu->RefuseUnknownKeys();
   }
+  if (std::optional<YamlSection> lidar = file.Section("lidar")) {
+    calibration.lidar_folder = lidar->Text("folder").value_or("");
+    rig.camera_from_lidar = ReadMount(*lidar, "camera_from_lidar");
+    lidar->RefuseUnknownKeys();
+  }
   file.RefuseUnknownKeys();
   return calibration;
 }
@@ -96,6 +101,11 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
         "  gyroscope_random_walk: {}\n  accelerometer_random_walk: {}\n",
         QuoteForYaml(calibration.imu_file.string()), FormatMount(rig.imu->camera_from_imu),
         noise.gyroscope, noise.accelerometer, noise.gyroscope_walk, noise.accelerometer_walk);
+  }
+  if (rig.camera_from_lidar) {
+    text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",
+                        QuoteForYaml(calibration.lidar_folder.string()),
+                        FormatMount(*rig.camera_from_lidar));
   }
   WriteFileAtomically(path, text);
 }

@@ -12,7 +12,9 @@ inline constexpr std::string_view kCalibrationFile = "calibration.yaml";
 
 struct Calibration {
   Rig rig;
-  std::filesystem::path imu_file{};  // From the recording's folder. Empty if it is not stated.
+  // Both start from the recording's folder, and are empty if they are not stated.
+  std::filesystem::path imu_file{};
+  std::filesystem::path lidar_folder{};
 };
 
 // Throws InputError.

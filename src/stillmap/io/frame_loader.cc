@@ -24,6 +24,11 @@ void FrameLoader::Read(const FrameFiles& files, Frame& frame) {
     images_.ReadColour(files.colour, frame.colour);
   }
   if (!files.right.empty()) images_.ReadColour(files.right, frame.right);
+  frame.detections.reset();
+  if (!files.mask.empty()) {
+    frame.detections =
+        masks_->Read(files.mask, frame.colour.width(), frame.colour.height(), images_);
+  }
   if (files.depth.empty()) return;
   images_.ReadDepth(files.depth, frame.depth);
   if (frame.depth.width() != frame.colour.width() ||

@@ -12,9 +12,11 @@ constexpr int kSpareSlots = 3;
 
 }  // namespace
 
-FrameStream::FrameStream(std::vector<FrameFiles> files, const Rig& rig, int worker_count)
+FrameStream::FrameStream(std::vector<FrameFiles> files, const Rig& rig, int worker_count,
+                         const MaskFolder* masks)
     : files_(std::move(files)),
       rig_(rig),
+      masks_(masks),
       slots_(worker_count == 0 ? 1 : worker_count + kSpareSlots) {
   // A video can only be decoded in order.
   if (!files_.empty() && files_[0].video_frame) worker_count = std::min(worker_count, 1);
@@ -55,7 +57,7 @@ void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
 }
 
 void FrameStream::DecodeAhead(const std::stop_token& stop) {
-  FrameLoader loader;
+  FrameLoader loader(masks_);
   std::unique_lock lock(mutex_);
   const auto has_free_slot = [&] { return next_to_decode_ < released_count_ + slots_.size(); };
   while (changed_.wait(lock, stop, has_free_slot) && next_to_decode_ < files_.size()) {

@@ -21,7 +21,8 @@ struct LoadedFrame {
 class FrameStream {
  public:
   // With no workers, frames are decoded by the caller when it asks for them.
-  FrameStream(std::vector<FrameFiles> files, const Rig& rig, int worker_count);
+  FrameStream(std::vector<FrameFiles> files, const Rig& rig, int worker_count,
+              const MaskFolder* masks = nullptr);
 
   // Null at the end. The frame is valid until the next call.
   const LoadedFrame* Next();
@@ -44,7 +45,8 @@ class FrameStream {
 
   std::vector<FrameFiles> files_;
   Rig rig_;
-  FrameLoader loader_;  // For a caller without workers.
+  const MaskFolder* masks_;
+  FrameLoader loader_{masks_};  // For a caller without workers.
   std::vector<Slot> slots_;
   double decode_cpu_seconds_ = 0;
 

@@ -5,6 +5,7 @@
 #include <turbojpeg.h>
 #include <webp/decode.h>
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -47,6 +48,15 @@ class PngDecoder {
     ResizeWithinLimit(path_, header_.width, header_.height, image);
     Check(spng_decode_image(context_.get(), image.row(0), image.pixels().size_bytes(), format,
                             flags));
+  }
+
+  // Rows of whole bytes, with the samples as the file has them.
+  std::vector<std::uint8_t> DecodeSamples() {
+    std::size_t size = 0;
+    Check(spng_decoded_image_size(context_.get(), SPNG_FMT_PNG, &size));
+    std::vector<std::uint8_t> samples(size);
+    Check(spng_decode_image(context_.get(), samples.data(), size, SPNG_FMT_PNG, 0));
+    return samples;
   }
 
  private:
@@ -119,6 +129,31 @@ void ImageReader::ReadDepth(const fs::path& path, DepthImage& image) {
                                     grey ? "grey" : "colour"));
   }
   decoder.Decode(SPNG_FMT_PNG, image);
+}
+
+void ImageReader::ReadLabels(const fs::path& path, LabelImage& image) {
+  ReadFile(path, kMaxImageFileBytes, bytes_);
+  PngDecoder decoder(path, bytes_);
+  const spng_ihdr& header = decoder.header();
+  const int bits = header.bit_depth;
+  if (header.color_type != SPNG_COLOR_TYPE_GRAYSCALE &&
+      header.color_type != SPNG_COLOR_TYPE_INDEXED) {
+    ColourImage colour;
+    decoder.Decode(SPNG_FMT_RGB8, colour);
+    image.Resize(colour.width(), colour.height());
+    std::ranges::transform(colour.pixels(), image.pixels().begin(),
+                           [](const Rgb& pixel) { return std::ranges::max(pixel); });
+    return;
+  }
+  if (bits == 16) return decoder.Decode(SPNG_FMT_PNG, image);
+  ResizeWithinLimit(path, header.width, header.height, image);
+  const std::vector<std::uint8_t> samples = decoder.DecodeSamples();
+  for (int y = 0; y < image.height(); ++y) {
+    const std::uint8_t* row = &samples[samples.size() / image.height() * y];
+    for (int x = 0; x < image.width(); ++x) {
+      image(x, y) = row[x * bits / 8] >> (8 - bits - x * bits % 8) & ((1 << bits) - 1);
+    }
+  }
 }
 
 template <typename Pixel>

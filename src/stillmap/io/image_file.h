@@ -11,6 +11,8 @@ namespace stillmap {
 inline constexpr int kMaxImageSide = 8192;
 inline constexpr std::size_t kMaxImageFileBytes = std::size_t{256} << 20;
 
+using LabelImage = Image<std::uint16_t>;
+
 // The file is sound, but what it holds cannot be used, so its neighbours are probably no better.
 class UnusableImageError : public InputError {
  public:
@@ -24,6 +26,8 @@ class ImageReader {
   void ReadColour(const std::filesystem::path& path, ColourImage& image);
   // 16-bit grey PNG.
   void ReadDepth(const std::filesystem::path& path, DepthImage& image);
+  // Any PNG: its grey values or palette indices as they are stored, or its brightest channel.
+  void ReadLabels(const std::filesystem::path& path, LabelImage& image);
 
  private:
   std::string bytes_;

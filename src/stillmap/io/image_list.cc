@@ -88,14 +88,15 @@ ImageList ReadImageList(const fs::path& path, const fs::path& folder,
   return list;
 }
 
-std::vector<fs::path> ImagesIn(const fs::path& folder) {
+std::vector<fs::path> FilesIn(const fs::path& folder,
+                              std::initializer_list<std::string_view> extensions) {
   std::vector<std::pair<std::string, fs::path>> found;
   std::error_code missing;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, missing)) {
     std::string extension = entry.path().extension().string();
     for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-    const bool is_image = extension == ".png" || extension == ".jpg" || extension == ".jpeg";
-    if (is_image && !entry.path().filename().string().starts_with('.')) {
+    if (std::ranges::count(extensions, extension) > 0 &&
+        !entry.path().filename().string().starts_with('.')) {
       found.emplace_back(SortingKey(entry.path()), entry.path());
     }
   }
@@ -104,6 +105,10 @@ std::vector<fs::path> ImagesIn(const fs::path& folder) {
   paths.reserve(found.size());
   for (auto& [key, path] : found) paths.push_back(std::move(path));
   return paths;
+}
+
+std::vector<fs::path> ImagesIn(const fs::path& folder) {
+  return FilesIn(folder, {".png", ".jpg", ".jpeg"});
 }
 
 std::vector<Time> ReadTimes(const fs::path& path, bool must_rise) {

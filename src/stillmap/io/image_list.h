@@ -19,7 +19,10 @@ struct ImageList {
 ImageList ReadImageList(const std::filesystem::path& path, const std::filesystem::path& folder,
                         std::vector<std::string>& warnings);
 
-// The PNG and JPEG files of a folder, in numeric order of their names.
+// A folder's files with one of these extensions, in any case, in numeric order of their names.
+std::vector<std::filesystem::path> FilesIn(const std::filesystem::path& folder,
+                                           std::initializer_list<std::string_view> extensions);
+// The PNG and JPEG files.
 std::vector<std::filesystem::path> ImagesIn(const std::filesystem::path& folder);
 
 // Reads one time stamp from each row: a number, or a date and a time of day.

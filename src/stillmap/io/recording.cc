@@ -192,6 +192,33 @@ void AddImu(const fs::path& path, const Layout& layout, const std::optional<Cali
            recording.warnings);
 }
 
+void AddLidar(const fs::path& root, const Calibration& stated, Recording& recording) {
+  if (!stated.rig.camera_from_lidar) return;
+  const fs::path folder = root / stated.lidar_folder;
+  std::vector<fs::path> paths = FilesIn(folder / "scans", {".pcd"});
+  if (paths.empty()) {
+    recording.warnings.push_back(
+        fmt::format("{} has no PCD files, so no LiDAR is used.", (folder / "scans").string()));
+    return;
+  }
+  const std::vector<Time> times = ReadTimes(folder / "times.txt");
+  if (times.size() != paths.size()) {
+    throw InputError(fmt::format("{} has {} times, but there are {} scans.",
+                                 (folder / "times.txt").string(), times.size(), paths.size()));
+  }
+  if (times.front() > recording.frames.back().time ||
+      times.back() < recording.frames.front().time) {
+    throw InputError(fmt::format(
+        "the scans span {} to {} s, but the images {} to {} s. They need one clock.",
+        FormatTime(times.front()), FormatTime(times.back()),
+        FormatTime(recording.frames.front().time), FormatTime(recording.frames.back().time)));
+  }
+  recording.rig.camera_from_lidar = stated.rig.camera_from_lidar;
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    recording.scans.push_back({times[i], std::move(paths[i])});
+  }
+}
+
 }  // namespace
 
 Recording OpenRecording(const fs::path& path, const SensorOverrides& overrides) {
@@ -215,6 +242,9 @@ Recording OpenRecording(const fs::path& path, const SensorOverrides& overrides) 
   }
   if (cameras == CameraKind::kStereo) AddRightCamera(stated, sample, recording);
   AddImu(path, layout, stated, overrides, recording);
+  if (overrides.wants_lidar && stated) {
+    AddLidar(layout.is_video ? path.parent_path() : path, *stated, recording);
+  }
   return recording;
 }
 

@@ -24,6 +24,12 @@ struct SensorOverrides {
   std::optional<double> depth_units_per_metre{};
   std::optional<double> frames_per_second{};
   Time imu_time_offset{};  // Added to the IMU's stamps.
+  bool wants_lidar = false;
+};
+
+struct ScanFile {
+  Time start{};
+  std::filesystem::path path;
 };
 
 struct Recording {
@@ -34,6 +40,7 @@ struct Recording {
   std::vector<ImuSample> imu;
   std::function<Reference()> read_reference;  // Empty if there is none.
   std::vector<std::string> warnings;
+  std::vector<ScanFile> scans{};
 };
 
 // Opens a video or a folder, whose layout is told by its content. Throws InputError.

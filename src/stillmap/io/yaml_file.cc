@@ -203,4 +203,10 @@ std::string QuoteForYaml(std::string_view text) {
   return {emitter.c_str() + 1, emitter.size() - 2};
 }
 
+std::string YamlString(std::string_view text) {
+  YAML::Emitter emitter;
+  emitter << YAML::DoubleQuoted << std::string(text);
+  return emitter.c_str();
+}
+
 }  // namespace stillmap

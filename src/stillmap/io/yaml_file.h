@@ -51,5 +51,7 @@ YamlSection ReadYaml(const std::filesystem::path& path);
 
 // The text as it must be written to be read back as one plain value.
 std::string QuoteForYaml(std::string_view text);
+// Always in quotes, so that other readers take "on" and "12" for text too.
+std::string YamlString(std::string_view text);
 
 }  // namespace stillmap

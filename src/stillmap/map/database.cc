@@ -48,6 +48,13 @@ Statement& Statement::Real(double value) {
   return *this;
 }
 
+Statement& Statement::Text(std::string_view text) {
+  Check(sqlite3_bind_text64(statement_.get(), ++parameter_, text.data(), text.size(),
+                            SQLITE_TRANSIENT,  // NOLINT(performance-no-int-to-ptr)
+                            SQLITE_UTF8));
+  return *this;
+}
+
 Statement& Statement::Blob(std::string_view bytes) {
   Check(sqlite3_bind_blob64(statement_.get(), ++parameter_, bytes.data(), bytes.size(),
                             SQLITE_TRANSIENT));  // NOLINT(performance-no-int-to-ptr)
@@ -89,8 +96,12 @@ double Statement::TakeReal() {
   return value;
 }
 
-std::string Statement::TakeBlob() {
-  if (sqlite3_column_type(statement_.get(), column_) != SQLITE_BLOB) RefuseColumn();
+std::string Statement::TakeText() { return TakeBytes(SQLITE_TEXT); }
+
+std::string Statement::TakeBlob() { return TakeBytes(SQLITE_BLOB); }
+
+std::string Statement::TakeBytes(int type) {
+  if (sqlite3_column_type(statement_.get(), column_) != type) RefuseColumn();
   const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column_));
   if (bytes == nullptr) RefuseColumn();
   return {bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column_++))};
@@ -107,8 +118,9 @@ Database::Database(const std::filesystem::path& path, Access access)
   database_.reset(database);
   if (status != SQLITE_OK) ThrowLastError(database);
   sqlite3_limit(database, SQLITE_LIMIT_LENGTH, kMaxBlobBytes);
-  // A view in place of a table could compute for ever.
+  // A view in place of a table, or a trigger, could compute for ever.
   sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
+  sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, nullptr);
   if (access == Access::kDraft) Execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL");
 }
 

@@ -25,6 +25,7 @@ class Statement {
 
   Statement& Integer(std::int64_t value);
   Statement& Real(double value);
+  Statement& Text(std::string_view text);
   Statement& Blob(std::string_view bytes);
   // Runs it to its end, ready for the next parameters.
   void Run();
@@ -34,11 +35,13 @@ class Statement {
   // These refuse another type, a number that is not finite, and an integer out of range.
   std::int64_t TakeInteger(std::int64_t low, std::int64_t high);
   double TakeReal();
+  std::string TakeText();
   std::string TakeBlob();
 
  private:
   void Check(int status) const;
   [[noreturn]] void RefuseColumn() const;
+  std::string TakeBytes(int type);
 
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;
   int parameter_ = 0;

@@ -59,6 +59,17 @@ void Map::RemoveLandmark(LandmarkId id) {
   while (HasLandmark(id)) RemoveSighting(id, landmarks_[id].sightings.back().keyframe);
 }
 
+void Map::RemoveTransientLandmarks(std::optional<KeyframeId> spared_by) {
+  for (LandmarkId id = 0; id < landmark_id_bound(); ++id) {
+    const Landmark& landmark = landmarks_[id];
+    if (landmark.record.is_transient &&
+        (!spared_by ||
+         std::ranges::count(landmark.sightings, *spared_by, &Sighting::keyframe) == 0)) {
+      RemoveLandmark(id);
+    }
+  }
+}
+
 // The next keyframe's span then begins where this one's did.
 void Map::HandOnInertia(KeyframeId id) {
   const auto next = keyframes_.upper_bound(id);
@@ -99,6 +110,9 @@ void Map::RemoveKeyframe(KeyframeId id, KeyframeId heir) {
 
 void Map::RemoveIsland(IslandId island) {
   std::erase_if(links_, [&](const Link& link) { return keyframe(link.a).island == island; });
+  std::erase_if(objects_, [&](const MapObject& object) {
+    return Locate(object.views.front().keyframe).island == island;
+  });
   for (const KeyframeId id : KeyframesOf(island)) {
     Erase(id, {-1, PoseOf(id), keyframe(id).growth, island});
   }

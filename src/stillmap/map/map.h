@@ -9,6 +9,7 @@
 #include "stillmap/core/pose.h"
 #include "stillmap/core/time.h"
 #include "stillmap/map/correction.h"
+#include "stillmap/map/map_object.h"
 #include "stillmap/optim/depth_warp.h"
 #include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
@@ -38,6 +39,8 @@ struct TrackRecord {
   int hits = 0;
   float miss_rate = 0;  // A running mean over the frames that should have shown it.
   float motion = 0;     // A running mean of the motion probability where it was found.
+  // It is on a thing of a dynamic class. It is kept only while it is tracked, and never stored.
+  bool is_transient = false;
 
   // From 0 when new to 1 after a second's worth of hits.
   float Experience() const { return std::min(static_cast<float>(hits) / 30, 1.0F); }
@@ -52,7 +55,7 @@ struct Landmark {
   std::int64_t serial = 0;  // Tells apart the landmarks that have had one id.
 };
 
-// These never change, so copies of a map share them.
+// These are only ever replaced, so copies of a map share them.
 struct KeyframeImages {
   Pyramid pyramid;
   Relief relief;
@@ -99,7 +102,7 @@ struct Keyframe {
   bool KnowsScale() const { return scale != Scale::kUnknown; }
 };
 
-// Keyframes, landmarks, and the links that tracking made between keyframes. It keeps their
+// Keyframes, landmarks, objects, and the links that tracking made between keyframes. It keeps their
 // references to each other mutual.
 class Map {
  public:
@@ -121,6 +124,8 @@ class Map {
   // A landmark goes with its last sighting.
   void RemoveSighting(LandmarkId id, KeyframeId keyframe);
   void RemoveLandmark(LandmarkId id);
+  // All, or those that a keyframe does not see.
+  void RemoveTransientLandmarks(std::optional<KeyframeId> spared_by = std::nullopt);
   // Its links, and poses tied to it, are handed on to `heir`.
   void RemoveKeyframe(KeyframeId id, KeyframeId heir);
   void RemoveIsland(IslandId island);
@@ -135,6 +140,9 @@ class Map {
   void FixAllKeyframes();
 
   void SetShot(KeyframeId id, const Shot& shot) { keyframes_.at(id).shot = shot; }
+  void SetImages(KeyframeId id, KeyframeImages images) {
+    keyframes_.at(id).images = std::make_shared<const KeyframeImages>(std::move(images));
+  }
   void SetVelocity(KeyframeId id, const Vector6d& value) { keyframes_.at(id).velocity = value; }
   void SetInertia(KeyframeId id, const Inertia& value) { keyframes_.at(id).inertia = value; }
   // What an IMU that was mounted elsewhere has left is dropped.
@@ -147,12 +155,14 @@ class Map {
   void SetPosition(LandmarkId id, const Eigen::Vector3d& point) { landmarks_[id].position = point; }
   TrackRecord& record(LandmarkId id) { return landmarks_[id].record; }
   StillLayer& background(KeyframeId id) { return keyframes_.at(id).background; }
+  std::vector<MapObject>& objects() { return objects_; }
 
   const Readout& readout() const { return readout_; }
   // Of this visit. It is not stored.
   const DepthWarp& depth_warp() const { return depth_warp_; }
   const Pose& camera_from_imu() const { return camera_from_imu_; }
   const std::vector<Link>& links() const { return links_; }
+  const std::vector<MapObject>& objects() const { return objects_; }
 
   // These two take any keyframe that was ever added. The heir is itself if it still exists, and
   // -1 if its island was removed.
@@ -199,6 +209,7 @@ class Map {
   std::map<KeyframeId, Keyframe> keyframes_;
   std::map<KeyframeId, Inheritance> removed_keyframes_;
   std::vector<Link> links_;
+  std::vector<MapObject> objects_;
   std::vector<Landmark> landmarks_;
   std::vector<LandmarkId> free_landmark_ids_;
   KeyframeId next_keyframe_id_ = 0;

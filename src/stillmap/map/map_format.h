@@ -7,7 +7,7 @@
 namespace stillmap {
 
 inline constexpr std::uint32_t kMapApplicationId = 0x53744D70;  // "StMp"
-inline constexpr int kMapFormatVersion = 2;
+inline constexpr int kMapFormatVersion = 3;
 inline constexpr int kMaxMapKeyframes = 50'000;
 
 inline constexpr const char* kMapSchema = R"(
@@ -32,6 +32,11 @@ CREATE TABLE inertial_states (keyframe INTEGER PRIMARY KEY, velocity BLOB, gravi
 CREATE TABLE inertial_spans (
   keyframe INTEGER PRIMARY KEY, seconds REAL, x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL,
   qw REAL, velocity BLOB, bias BLOB, by_bias BLOB, covariance BLOB, bias_variance BLOB);
+CREATE TABLE objects (id INTEGER PRIMARY KEY, name TEXT, named_by_user INTEGER, sightings INTEGER);
+CREATE TABLE object_votes (object INTEGER, class TEXT, weight REAL);
+CREATE TABLE object_views (
+  object INTEGER, keyframe INTEGER, x REAL, y REAL, z REAL, spacing REAL, range_sigma REAL,
+  points BLOB);
 )";
 
 // Blobs of numbers are little-endian arrays of these.

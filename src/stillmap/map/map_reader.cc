@@ -10,6 +10,7 @@
 #include "stillmap/io/image_file.h"
 #include "stillmap/map/database.h"
 #include "stillmap/map/map_format.h"
+#include "stillmap/map/object_tables.h"
 #include "stillmap/vision/view.h"
 
 namespace stillmap {
@@ -178,6 +179,10 @@ class MapLoader {
     }
   }
 
+  void ReadObjects() {
+    stillmap::ReadObjects(database_, [&](std::int64_t stored_id) { return IdOf(stored_id); }, map_);
+  }
+
  private:
   static Preintegration TakeSpan(Statement& row) {
     Preintegration felt{row.TakeReal()};
@@ -276,6 +281,7 @@ StoredMap ReadTables(const fs::path& path, int version) {
   loader.ReadLandmarks();
   loader.ReadLinks();
   if (version > 1) loader.ReadInertia();
+  if (version > 2) loader.ReadObjects();
   return stored;
 }
 

@@ -6,12 +6,12 @@
 #include <unistd.h>
 
 #include <bit>
-#include <set>
 #include <span>
 
 #include "stillmap/io/png_writer.h"
 #include "stillmap/map/database.h"
 #include "stillmap/map/map_format.h"
+#include "stillmap/map/object_tables.h"
 
 namespace stillmap {
 namespace {
@@ -115,23 +115,6 @@ std::string EncodePlane(const Relief& relief, Pixel ReliefPixel::* plane) {
   return EncodePng(image);
 }
 
-void UpdateImages(const Map& map, int level, Database& database) {
-  database.Execute("DELETE FROM images WHERE keyframe NOT IN (SELECT id FROM keyframes)");
-  std::set<std::int64_t> stored;
-  for (Statement row = database.Prepare("SELECT keyframe FROM images"); row.NextRow();) {
-    stored.insert(row.TakeInteger(0, INT64_MAX));
-  }
-  Statement row = database.Prepare("INSERT INTO images VALUES (?,?,?,?,?)");
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    if (stored.contains(id)) continue;
-    const auto& [pyramid, relief] = *keyframe.images;
-    row.Integer(id).Blob(EncodePng(pyramid[level]));
-    row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
-    row.Blob(EncodePlane(relief, &ReliefPixel::colour));
-    row.Blob(EncodePlane(relief, &ReliefPixel::motion)).Run();
-  }
-}
-
 StoredSighting PackSighting(const Sighting& sighting) {
   const Observation& seen = sighting.observation;
   const Eigen::Vector2f pixel = sighting.pixel.cast<float>();
@@ -150,7 +133,7 @@ void WriteLandmarks(const Map& map, Database& database) {
   Statement row = database.Prepare("INSERT INTO landmarks VALUES (?,?,?,?,?,?,?,?,?)");
   std::vector<StoredSighting> packed;
   for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    if (!map.HasLandmark(id)) continue;
+    if (!map.HasLandmark(id) || map.landmark(id).record.is_transient) continue;
     const auto& [position, colour, record, sightings, serial] = map.landmark(id);
     row.Integer(id);
     for (const double value : position) row.Real(value);
@@ -202,6 +185,21 @@ void MapWriter::Write(const Map& map) {
     WriteDraft(draft, map);
     saved_at_ = fs::last_write_time(draft);
   });
+  saved_images_.clear();
+  for (const auto& [id, keyframe] : map.keyframes()) saved_images_[id] = keyframe.images;
+}
+
+void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database& database) const {
+  database.Execute("DELETE FROM images WHERE keyframe NOT IN (SELECT id FROM keyframes)");
+  Statement row = database.Prepare("REPLACE INTO images VALUES (?,?,?,?,?)");
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    if (saved.contains(id) && saved.at(id).lock() == keyframe.images) continue;
+    const auto& [pyramid, relief] = *keyframe.images;
+    row.Integer(id).Blob(EncodePng(pyramid[grid_.finest_level()]));
+    row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
+    row.Blob(EncodePlane(relief, &ReliefPixel::colour));
+    row.Blob(EncodePlane(relief, &ReliefPixel::motion)).Run();
+  }
 }
 
 void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
@@ -210,9 +208,11 @@ void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
   if (builds_on_last) fs::copy_file(path_, draft);
   Database database(draft, Database::Access::kDraft);
   if (builds_on_last) {
-    database.Execute(
-        "BEGIN; DELETE FROM camera; DELETE FROM keyframes; DELETE FROM landmarks; DELETE FROM "
-        "links; DELETE FROM imu; DELETE FROM inertial_states; DELETE FROM inertial_spans");
+    database.Execute("BEGIN");
+    for (const char* table : {"camera", "keyframes", "landmarks", "links", "imu", "inertial_states",
+                              "inertial_spans", "objects", "object_votes", "object_views"}) {
+      database.Execute(fmt::format("DELETE FROM {}", table));
+    }
   } else {
     database.Execute(fmt::format(
         "PRAGMA page_size = 8192; BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
@@ -220,11 +220,20 @@ void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
   }
   WriteCamera(grid_.camera(), map.readout(), database);
   WriteKeyframes(map, database);
-  UpdateImages(map, grid_.finest_level(), database);
+  UpdateImages(map, builds_on_last ? saved_images_ : SavedImages(), database);
   WriteLandmarks(map, database);
   WriteLinks(map, database);
   WriteInertia(map, database);
+  WriteObjects(map, database);
   database.Execute("COMMIT");
+}
+
+void EditMapFile(const fs::path& path, const std::function<void(Database&)>& edit) {
+  ReplaceThroughDraft(path, [&](const fs::path& draft) {
+    fs::copy_file(path, draft);
+    Database database(draft, Database::Access::kDraft);
+    edit(database);
+  });
 }
 
 void ReplaceMapFile(const fs::path& from, const fs::path& to) {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
+#include "stillmap/map/database.h"
 #include "stillmap/map/map.h"
 #include "stillmap/vision/grid.h"
 
@@ -19,13 +21,20 @@ class MapWriter {
   void Write(const Map& map);
 
  private:
+  using SavedImages = std::map<KeyframeId, std::weak_ptr<const KeyframeImages>>;
+
+  void UpdateImages(const Map& map, const SavedImages& saved, Database& database) const;
   void WriteDraft(const std::filesystem::path& draft, const Map& map) const;
 
   std::filesystem::path path_;
   Grid grid_;
   // The file is our own last save, whose images need not be encoded again.
   std::optional<std::filesystem::file_time_type> saved_at_;
+  SavedImages saved_images_;
 };
+
+// Lets `edit` work on a copy of the file, which then takes its place.
+void EditMapFile(const std::filesystem::path& path, const std::function<void(Database&)>& edit);
 
 // Puts a copy of the file `from` in the place of `to`, or else leaves that as it was.
 void ReplaceMapFile(const std::filesystem::path& from, const std::filesystem::path& to);

@@ -23,6 +23,11 @@ Eigen::Array3f ToArray(const Rgb& colour) {
   return Eigen::Array3i(colour[0], colour[1], colour[2]).cast<float>();
 }
 
+bool IsMappable(const View& view, const Image<float>& motion_probability, int cell) {
+  return view.surfaces[cell].depth > 0 && motion_probability[cell] <= kMaxLayerMotion &&
+         view.MarkAt(cell) < Mark::kRim;
+}
+
 // From the nearest colour among the cell's neighbours, to forgive misalignment at edges.
 float ColourDistance(const Image<Surface>& surfaces, int x, int y, const Eigen::Array3f& colour) {
   Eigen::Array3f low = ToArray(surfaces(x, y).colour);
@@ -122,7 +127,7 @@ StillLayer Background::MakeLayer(const View& view, const Image<float>& motion_pr
   for (int i = 0; i < cells.size(); ++i) {
     const Surface& surface = view.surfaces[i];
     const auto& [expected, values] = (*rendering_)[i];
-    if (surface.depth > 0 && motion_probability[i] <= kMaxLayerMotion) {
+    if (IsMappable(view, motion_probability, i)) {
       const float inherited = SameSurface(surface.depth, expected) ? values[3] : 0;
       cells[i] = {surface.depth, std::max(inherited, kNewCellConfidence), surface.colour};
     } else if (surface.depth > 0 && expected > surface.depth + noise_.Tolerance(surface.depth)) {
@@ -141,7 +146,7 @@ double Background::UnknownShare(const View& view, const Image<float>& motion_pro
     for (int x = grid_.width() / 6; x < 5 * grid_.width() / 6; ++x, ++count) {
       const Surface& surface = view.surfaces(x, y);
       const float expected = (*rendering_)(x, y).depth;
-      if (surface.depth > 0 && motion_probability(x, y) <= kMaxLayerMotion &&
+      if (IsMappable(view, motion_probability, y * grid_.width() + x) &&
           (expected == 0 || Hides(surface, expected, noise_) ||
            SeesThrough(surface, expected, noise_))) {
         ++unknown;

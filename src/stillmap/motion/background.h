@@ -37,7 +37,7 @@ class Background {
 
   // These are for the view last compared, whose layers must still exist.
   void Learn(const View& view, const Image<float>& moving, float elapsed_seconds);
-  // Cells that may be in motion are filled from the other layers.
+  // Cells that may be in motion, or are masked, are filled from the other layers.
   StillLayer MakeLayer(const View& view, const Image<float>& motion_probability) const;
   // The share of the view's middle that is still, and that the layers lack.
   double UnknownShare(const View& view, const Image<float>& motion_probability) const;

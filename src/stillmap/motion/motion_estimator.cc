@@ -54,6 +54,12 @@ void MotionEstimator::Update(const View& view, const PastView& previous, const P
   background_.Learn(view, moving_now_, elapsed_seconds);
 }
 
+void MotionEstimator::TakeMasksForMotion(const View& view) {
+  for (int i = 0; i < grid_.size(); ++i) {
+    motion_.Set(i, view.MarkAt(i) != Mark::kNone ? 1 : 0, view.surfaces[i].depth);
+  }
+}
+
 void MotionEstimator::Reset() {
   background_.Clear();
   moved_lately_.Fill(0);

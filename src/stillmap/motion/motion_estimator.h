@@ -20,6 +20,9 @@ class MotionEstimator {
   void Update(const View& view, const PastView& previous, const PastView& earlier,
               std::span<const LayerPose> layers, std::span<const CellEvidence> from_landmarks = {});
 
+  // In place of an update: what is masked moves, and nothing else does.
+  void TakeMasksForMotion(const View& view);
+
   // Forgets all motion.
   void Reset();
 

@@ -65,6 +65,9 @@ class PageData {
                  {"events", Json::array()},
                  {"snapshots", Json::array()},
                  {"isLevel", report_.level_from_world.has_value()},
+                 {"isMetric", report_.is_metric},
+                 {"hasMasks", report_.has_masks},
+                 {"objects", Objects()},
                  {"hasClock", report_.estimate->has_clock},
                  {"estimate", Estimate()},
                  {"pairs", Pairs()},
@@ -133,6 +136,25 @@ class PageData {
            i < report_.frame_cpu_seconds.size() ? report_.frame_cpu_seconds[i] : -1});
     }
     return Packed(rows);
+  }
+
+  Json Objects() const {
+    Json objects = Json::array();
+    for (const ShownObject& object : report_.objects) {
+      std::vector<float> place;
+      AddPlace({.translation = object.position}, place);
+      const Eigen::Vector3d& position = object.position;
+      objects.push_back({{"name", object.name},
+                         {"kind", object.class_name},
+                         {"share", object.class_share},
+                         {"position", {position.x(), position.y(), position.z()}},
+                         {"x", place[0]},
+                         {"y", place[1]},
+                         {"z", place[2]},
+                         {"radius", object.radius},
+                         {"sightings", object.sightings}});
+    }
+    return objects;
   }
 
   Json Cloud() const {

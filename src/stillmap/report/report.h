@@ -19,8 +19,18 @@ struct Snapshot {
   std::string jpeg;
 };
 
-// A small copy of a frame, tinted by its probability of motion if there is one.
-Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion);
+// A small copy of a frame, tinted by its probability of motion and its masks if it has them.
+Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion = nullptr,
+                      const GreyImage* masks = nullptr);
+
+struct ShownObject {
+  std::string name;
+  std::string class_name;
+  double class_share = 0;
+  Eigen::Vector3d position;
+  double radius = 0;
+  int sightings = 0;
+};
 
 // What a page shows. Parts that are left empty are left out.
 struct Report {
@@ -34,6 +44,9 @@ struct Report {
   std::span<const FrameStatus> frames;
   std::vector<std::pair<Time, std::string>> events;
   std::span<const Snapshot> snapshots;
+  bool has_masks = false;
+  bool is_metric = true;
+  std::vector<ShownObject> objects;
 
   // The 3D view. A surface is drawn only from the side that its normal points to.
   std::span<const ColouredPoint> points;

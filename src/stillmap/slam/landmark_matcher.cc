@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "stillmap/depth/guessed_landmarks.h"
+#include "stillmap/slam/motion_policy.h"
 #include "stillmap/vision/pyramid_patch.h"
 
 namespace stillmap {
@@ -27,13 +28,14 @@ float MeritOf(const Landmark& landmark) {
   const TrackRecord& record = landmark.record;
   const auto sightings = static_cast<float>(landmark.sightings.size());
   const float standing = 1 + record.Experience() + std::min(sightings / kManySightings, 1.0F);
-  return standing * (1 - record.miss_rate) * (1 - record.motion);
+  return standing * (1 - record.miss_rate) * (1 - record.motion) *
+         (record.is_transient ? static_cast<float>(kTransientWeight) : 1);
 }
 
 }  // namespace
 
-LandmarkMatcher::LandmarkMatcher(const Grid& grid)
-    : grid_(grid), buckets_(grid), candidates_(buckets_.size()) {
+LandmarkMatcher::LandmarkMatcher(const Grid& grid, bool skips_masked)
+    : grid_(grid), skips_masked_(skips_masked), buckets_(grid), candidates_(buckets_.size()) {
   matches_.found.reserve(buckets_.size());
   matches_.correspondences.reserve(buckets_.size());
   matches_.missed.reserve(kTriesPerBucket * candidates_.size());
@@ -64,7 +66,9 @@ void LandmarkMatcher::Nominate(const Map& map, LandmarkId id, const View& view, 
   if (!pixel || !grid_.camera().Contains(*pixel, margin)) return;
   auto& bucket = candidates_[buckets_.IndexOf(*pixel)];
   if (std::ranges::find(bucket, id, &Candidate::landmark) != bucket.end()) return;
-  const Surface& surface = view.surfaces[grid_.CellOf(*pixel)];
+  const int cell = grid_.CellOf(*pixel);
+  if (skips_masked_ && view.MarkAt(cell) != Mark::kNone) return;
+  const Surface& surface = view.surfaces[cell];
   const auto depth = static_cast<float>(point.z());
   if (Hides(surface, depth, grid_.noise())) return;
   const bool seen_through = SeesThrough(surface, depth, grid_.noise());

@@ -44,7 +44,7 @@ struct Matches {
 // frame to frame, errors do not add up.
 class LandmarkMatcher {
  public:
-  explicit LandmarkMatcher(const Grid& grid);
+  LandmarkMatcher(const Grid& grid, bool skips_masked);
 
   // The pose must place landmarks within about ten pixels.
   void Find(const Map& map, std::span<const KeyframeId> keyframes, const View& view,
@@ -66,6 +66,7 @@ class LandmarkMatcher {
               const Observer& observer, const Shot& shot);
 
   const Grid& grid_;
+  bool skips_masked_;
   Buckets buckets_;
   std::vector<std::array<Candidate, kTriesPerBucket>> candidates_;
   Matches matches_;

@@ -25,7 +25,7 @@ Locator::Locator(const Grid& grid, MotionMode mode, double& matching_seconds, do
       matching_seconds_(matching_seconds),
       pose_seconds_(pose_seconds),
       nearby_(grid),
-      matcher_(grid) {}
+      matcher_(grid, mode == MotionMode::kMask) {}
 
 Fix Locator::Locate(const Map& map, const Vicinity& vicinity, const View& view,
                     const Observer& observer, const Pose& guess, const ShotPrior& prior) {
@@ -43,6 +43,10 @@ Fix Locator::Locate(const Map& map, const Vicinity& vicinity, const View& view,
     const bool has_depth = correspondence.observation.depth_whitening > 0;
     correspondence.weight = WeightOf(record.motion, mode_);
     correspondence.vote = TrustOf(record) * (has_depth ? 1 : kVoteWithoutDepth);
+    if (record.is_transient) {
+      correspondence.weight *= kTransientWeight;
+      correspondence.vote *= kTransientWeight;
+    }
   }
   ShareVotesByExtent(matches.correspondences);
   return MarkInliers(FindConsensusShot(matches.correspondences, prior, start), prior);

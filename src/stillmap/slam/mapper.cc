@@ -54,12 +54,13 @@ Mapper::Mapper(const Grid& grid, DepthSource& depth, Map& map, Optimiser& optimi
 
 std::optional<KeyframeId> Mapper::StartIsland(const Frame& images, const TrackedFrame& frame) {
   const std::vector<Seed>& seeds = FindSeeds(frame);
-  const auto has_depth = [](const Seed& seed) {
+  const auto is_firm = [&](const Seed& seed) {
+    if (IsMasked(frame, seed)) return false;
     const Observation& seen = seed.observation;
     const double doubt_share = 1 / (seen.value.z() * seen.depth_whitening);
     return doubt_share < (seen.depth_is_guess ? kMaxStartingDoubtShare : 1);
   };
-  if (std::ranges::count_if(seeds, has_depth) < kMinSeedsToStart) return std::nullopt;
+  if (std::ranges::count_if(seeds, is_firm) < kMinSeedsToStart) return std::nullopt;
   optimiser_.Settle();
   const ScopedCpuTimer timer(times_[Stage::kMapping]);
   keyframes_since_start_ = 0;
@@ -158,6 +159,10 @@ const std::vector<Seed>& Mapper::FindSeeds(const TrackedFrame& frame) {
   return seeder_.Find(frame, Observer(grid_, depth_, frame.velocity));
 }
 
+bool Mapper::IsMasked(const TrackedFrame& frame, const Seed& seed) const {
+  return frame.view.MarkAt(grid_.CellOf(seed.pixel)) != Mark::kNone;
+}
+
 KeyframeId Mapper::AddKeyframe(IslandId island, const Frame& images, const TrackedFrame& frame,
                                const std::vector<Seed>& seeds) {
   Keyframe keyframe{island,
@@ -184,9 +189,13 @@ KeyframeId Mapper::AddKeyframe(IslandId island, const Frame& images, const Track
       map_.AddSighting(match.landmark, {id, match.pixel, match.observation, seen.weight});
     }
   }
-  for (const auto& [pixel, observation] : seeds) {
+  map_.RemoveTransientLandmarks(id);
+  for (const Seed& seed : seeds) {
+    const auto& [pixel, observation] = seed;
     const Rgb& colour = images.colour(static_cast<int>(pixel.x()), static_cast<int>(pixel.y()));
-    map_.AddLandmark(frame.shot.PointOf(observation), colour, {id, pixel, observation});
+    const LandmarkId added =
+        map_.AddLandmark(frame.shot.PointOf(observation), colour, {id, pixel, observation});
+    map_.record(added).is_transient = IsMasked(frame, seed);
   }
   return id;
 }
@@ -194,14 +203,7 @@ KeyframeId Mapper::AddKeyframe(IslandId island, const Frame& images, const Track
 std::shared_ptr<const KeyframeImages> Mapper::KeepImages(const TrackedFrame& frame) const {
   auto kept = std::make_shared<KeyframeImages>();
   BuildPyramid(grid_, frame.view.pyramid[grid_.finest_level()], kept->pyramid);
-  kept->relief = depth_.SampleRelief();
-  for (int y = 0; y < kept->relief.height(); ++y) {
-    for (int x = 0; x < kept->relief.width(); ++x) {
-      ReliefPixel& pixel = kept->relief(x, y);
-      pixel.motion =
-          std::lrint(255 * frame.motion().At(grid_.finer().PixelOf(x, y), pixel.Depth()));
-    }
-  }
+  kept->relief = StillReliefOf(frame, grid_, depth_);
   return kept;
 }
 

@@ -24,6 +24,7 @@ class Mapper {
   void PlaceGuessed(const TrackedFrame& frame);
   bool WantsKeyframe(const TrackedFrame& frame);
   const std::vector<Seed>& FindSeeds(const TrackedFrame& frame);
+  bool IsMasked(const TrackedFrame& frame, const Seed& seed) const;
   KeyframeId AddKeyframe(IslandId island, const Frame& images, const TrackedFrame& frame,
                          const std::vector<Seed>& seeds);
   std::shared_ptr<const KeyframeImages> KeepImages(const TrackedFrame& frame) const;

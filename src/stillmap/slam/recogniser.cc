@@ -95,11 +95,19 @@ void Recogniser::Follow(const Map& map) {
   });
   for (; next_to_index_ < map.keyframe_id_bound(); ++next_to_index_) {
     if (!map.keyframes().contains(next_to_index_)) continue;
-    const Keyframe& keyframe = map.keyframe(next_to_index_);
-    index_.Add(next_to_index_,
-               extractor_.Extract(keyframe.images->pyramid, ReliefOf(map, next_to_index_)));
+    Index(map, next_to_index_);
     indexed_.push_back(next_to_index_);
   }
+}
+
+void Recogniser::Reindex(const Map& map, KeyframeId id) {
+  if (id >= next_to_index_ || !map.keyframes().contains(id)) return;
+  index_.Remove(id);
+  Index(map, id);
+}
+
+void Recogniser::Index(const Map& map, KeyframeId id) {
+  index_.Add(id, extractor_.Extract(map.keyframe(id).images->pyramid, ReliefOf(map, id)));
 }
 
 std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,

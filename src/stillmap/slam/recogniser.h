@@ -44,6 +44,7 @@ class Recogniser {
 
   // Keeps the index in step with the map's keyframes.
   void Follow(const Map& map);
+  void Index(const Map& map, KeyframeId id);
 
   // For a frame that has no pose, and whose movers are not known. `last_seen` is tried in any case.
   std::optional<Recognition> Relocalise(const Map& map, Query query,
@@ -51,6 +52,9 @@ class Recogniser {
   // For the frame that has just become `keyframe`. It looks outside that one's vicinity, and takes
   // that one's relief.
   std::optional<Recognition> FindLoop(const Map& map, Query query, KeyframeId keyframe);
+
+  // For a keyframe whose images have been replaced.
+  void Reindex(const Map& map, KeyframeId id);
 
  private:
   struct Proposal {

@@ -14,11 +14,15 @@ enum class Stage : std::uint8_t {
   kMotion,
   kMapping,
   kPlaces,
-  kBundle
+  kBundle,
+  kNetwork,
+  kMasks,
+  kObjects
 };
 
-inline constexpr std::array<std::string_view, 8> kStageNames = {
-    "images", "alignment", "matching", "pose", "motion", "mapping", "places", "bundle"};
+inline constexpr std::array<std::string_view, 11> kStageNames = {
+    "images", "alignment", "matching", "pose",  "motion", "mapping",
+    "places", "bundle",    "network",  "masks", "objects"};
 
 // CPU seconds by stage, on whichever thread it ran.
 struct StageTimes {

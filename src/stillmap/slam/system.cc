@@ -65,13 +65,17 @@ class System::Pipeline {
   }
 
   void AddImu(const ImuSample& sample) { navigator_.Add(sample); }
+  void AddScan(LidarScan scan) { labeller_.AddScan(std::move(scan)); }
 
   FrameResult Process(const Frame& frame) {
     CheckFrame(frame);
     if (const std::optional<KeyframeId> adjusted = optimiser_.Collect(frame.time)) Cull(*adjusted);
     depth_->SetWarp(map_.depth_warp());
+    CollectLabels(frame);
     const std::optional<TrackedFrame> tracked = tracker_.Track(frame, map_);
-    return tracked ? MapFrom(frame, *tracked) : Recover(frame);
+    const FrameResult result = tracked ? MapFrom(frame, *tracked) : Recover(frame);
+    labeller_.Submit(frame);
+    return result;
   }
 
   FrameResult ReportUntracked(Time time, const std::optional<Pose>& predicted) {
@@ -86,10 +90,21 @@ class System::Pipeline {
     tracker_.motion().Render(frame.depth, rig_.depth_units_per_metre, image);
   }
 
+  void RenderMasks(GreyImage& image) const {
+    image.Resize(rig_.camera.width(), rig_.camera.height());
+    for (int i = 0; i < image.size(); ++i) {
+      const Eigen::Vector2i pixel(i % image.width(), i / image.width());
+      image[i] = tracker_.view().MarkAt(grid_.CellOf(pixel.cast<double>())) >= Mark::kRim ? 255 : 0;
+    }
+  }
+
   const Map& map() const { return map_; }
 
   SlamResult Finish() {
+    labeller_.FinishMasks();
     optimiser_.Finish();
+    labeller_.FinishObjects();
+    result_.frames_labelled = labeller_.frames_labelled();
     log_.Finish(map_, rig_.CameraFromSensor(), result_);
     if (result_.largest_island) result_.points = PointsOf(map_, *result_.largest_island);
     std::set<IslandId> islands;
@@ -126,6 +141,14 @@ class System::Pipeline {
                                    FormatTime(frame.time), FormatTime(last_time_)));
     }
     last_time_ = frame.time;
+  }
+
+  void CollectLabels(const Frame& frame) {
+    labeller_.Collect(frame);
+    for (const KeyframeId id : labeller_.TakeChangedKeyframes()) {
+      const ScopedCpuTimer timer(result_.times[Stage::kPlaces]);
+      recogniser_.Reindex(map_, id);
+    }
   }
 
   void Cull(KeyframeId newest) {
@@ -266,6 +289,7 @@ class System::Pipeline {
     const KeyframeId keyframe = new_keyframe.value_or(frame.closest_keyframe);
     const Pose world_from_camera = frame.shot.camera_from_world.Inverse();
     last_ = TiedPose::To(map_, keyframe, frame.view.time, world_from_camera);
+    labeller_.Place(frame, *last_, new_keyframe.has_value());
     mount_ = MountIn(rig_.CameraFromSensor(), map_.keyframe(keyframe).KnowsScale());
     restart_timer_.Reset(frame.view.time);
     if (young_frames_ < kNotYoung) ++young_frames_;
@@ -288,7 +312,8 @@ class System::Pipeline {
   Grid grid_ = GridOf(rig_);
   std::unique_ptr<DepthSource> depth_ = MakeDepthSource(rig_, grid_);
   Navigator navigator_{rig_.imu};
-  Tracker tracker_{grid_, *depth_, navigator_, options_.motion, result_.times};
+  Labeller labeller_{rig_, grid_, options_, *depth_, map_, result_.times};
+  Tracker tracker_{grid_, *depth_, navigator_, labeller_, options_.motion, result_.times};
   Optimiser optimiser_{map_, depth_->WarpSigma(), options_.use_thread, result_.times};
   Mapper mapper_{grid_, *depth_, map_, optimiser_, result_.times};
   Recogniser recogniser_{grid_, options_.motion};
@@ -312,11 +337,15 @@ FrameResult System::Process(const Frame& frame) { return pipeline_->Process(fram
 
 void System::AddImu(const ImuSample& sample) { pipeline_->AddImu(sample); }
 
+void System::AddScan(LidarScan scan) { pipeline_->AddScan(std::move(scan)); }
+
 void System::Skip(Time time) { pipeline_->ReportUntracked(time, std::nullopt); }
 
 void System::RenderMotion(const Frame& frame, GreyImage& image) const {
   pipeline_->RenderMotion(frame, image);
 }
+
+void System::RenderMasks(GreyImage& image) const { pipeline_->RenderMasks(image); }
 
 const Map& System::map() const { return pipeline_->map(); }
 

@@ -45,7 +45,8 @@ struct SlamResult {
   int keyframes = 0;
   bool is_metric = true;  // A single camera's lengths have no unit, until an IMU gives them one.
 
-  int maps = 0;  // Islands that this run's tracked frames lie in.
+  int maps = 0;             // Islands that this run's tracked frames lie in.
+  int frames_labelled = 0;  // Those that were segmented, or brought detections.
   double readout_seconds = 0;
   bool used_imu = false;
   std::vector<std::string> warnings;
@@ -69,6 +70,9 @@ class System {
   // unless they come in order.
   void AddImu(const ImuSample& sample);
 
+  // For the objects. Give the latest scan that began by a frame's time before that frame.
+  void AddScan(LidarScan scan);
+
   // Frames must come in order of time and have the cameras' sizes; else throws InputError.
   FrameResult Process(const Frame& frame);
   // Records a frame that could not be read.
@@ -76,6 +80,8 @@ class System {
 
   // The motion probability of the frame last processed, which must have been tracked.
   void RenderMotion(const Frame& frame, GreyImage& image) const;
+  // Its masks of dynamic classes, as they were carried into it: white on black.
+  void RenderMasks(GreyImage& image) const;
   const Map& map() const;
 
   // Ends the run. Call it once.

@@ -26,4 +26,7 @@ struct TrackedFrame {
   const MotionMap& motion() const { return motion_estimator.motion(); }
 };
 
+// With the probability of motion, which is taken as certain on what is masked.
+Relief StillReliefOf(const TrackedFrame& frame, const Grid& grid, const DepthSource& depth);
+
 }  // namespace stillmap

@@ -69,11 +69,12 @@ Matrix6d InformationAfterPredicting(double seconds) {
 
 }  // namespace
 
-Tracker::Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, MotionMode mode,
-                 StageTimes& times)
+Tracker::Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, Labeller& labeller,
+                 MotionMode mode, StageTimes& times)
     : grid_(grid),
       depth_(depth),
       navigator_(navigator),
+      labeller_(labeller),
       mode_(mode),
       times_(times),
       image_aligner_(grid),
@@ -91,6 +92,7 @@ std::optional<TrackedFrame> Tracker::Track(const Frame& frame, Map& map) {
     BeginView(grid_, frame, history_.current().view);
     depth_.Begin(frame, history_.current().view.pyramid);
   }
+  labeller_.MarkView(frame, history_.current().view);
   if (reference_ < 0) return std::nullopt;
   FollowMap(map);
   inertial_ = navigator_.Predict(frame.time, locator_.nearby().depth());
@@ -159,6 +161,7 @@ TrackedFrame Tracker::Start(const Pose& camera_from_world) {
 TrackedFrame Tracker::BeginTrack(const Pose& camera_from_world) {
   history_.Clear();
   motion_.Reset();
+  if (mode_ == MotionMode::kMask) motion_.TakeMasksForMotion(history_.current().view);
   locator_.matches().Clear();
   started_ = last_measured_ = history_.current().view.time;
   // Rounding errors in the rotation would grow from one start to the next.
@@ -318,6 +321,7 @@ ShotPrior Tracker::MakePrior(const Vector6d& velocity, const Readout& readout) c
 
 void Tracker::EstimateMotion(Map& map, const Shot& shot) {
   const ScopedCpuTimer timer(times_[Stage::kMotion]);
+  if (mode_ == MotionMode::kMask) return motion_.TakeMasksForMotion(history_.current().view);
   const std::span<const KeyframeId> nearby = locator_.nearby().ids();
   std::array<LayerPose, Background::kMaxDrawnLayers> layers;
   const std::size_t count = std::min(layers.size(), nearby.size());

@@ -4,6 +4,7 @@
 
 #include "stillmap/core/frame.h"
 #include "stillmap/slam/frame_history.h"
+#include "stillmap/slam/labeller.h"
 #include "stillmap/slam/locator.h"
 #include "stillmap/slam/navigator.h"
 #include "stillmap/slam/tracked_frame.h"
@@ -16,8 +17,8 @@ namespace stillmap {
 // backgrounds.
 class Tracker {
  public:
-  Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, MotionMode mode,
-          StageTimes& times);
+  Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, Labeller& labeller,
+          MotionMode mode, StageTimes& times);
 
   // Carries the track on. Nothing if there is none, or if the map cannot be found in the frame.
   std::optional<TrackedFrame> Track(const Frame& frame, Map& map);
@@ -38,6 +39,7 @@ class Tracker {
   const Pose& prediction() const { return prediction_; }
   // Of the frame last tracked.
   const MotionMap& motion() const { return motion_.motion(); }
+  const View& view() const { return history_.previous().view; }
 
   // The track hangs on this keyframe, and follows it when the map moves.
   void SetReference(const Map& map, KeyframeId id);
@@ -65,6 +67,7 @@ class Tracker {
   const Grid& grid_;
   DepthSource& depth_;
   Navigator& navigator_;
+  Labeller& labeller_;
   MotionMode mode_;
   StageTimes& times_;
 

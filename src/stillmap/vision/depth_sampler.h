@@ -22,7 +22,10 @@ class DepthSampler {
   // The mean over a square of `side` pixels, of the surface at its middle.
   double MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray, int side) const;
 
-  // Whether this frame's pixels scatter too much for a quick reading.
+  // The quick reading, unless this frame's pixels scatter too much for that.
+  double CellDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray, int side) const {
+    return IsNoisy() ? MeanDepthAt(pixel, ray, side) : DepthAt(pixel, ray);
+  }
   bool IsNoisy() const { return noise_ > kInverseDepthNoise; }
 
   // A careful reading from a small window. It is less certain where depth varies.

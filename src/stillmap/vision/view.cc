@@ -75,11 +75,8 @@ void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSamp
   view.surfaces.Resize(grid.width(), grid.height());
   for (int y = 0, cell = 0; y < grid.height(); ++y) {
     for (int x = 0; x < grid.width(); ++x, ++cell) {
-      Surface& surface = view.surfaces[cell];
-      const Eigen::Vector2d pixel = grid.PixelOf(x, y);
-      surface.depth =
-          static_cast<float>(depth.IsNoisy() ? depth.MeanDepthAt(pixel, grid.RayOf(cell), side)
-                                             : depth.DepthAt(pixel, grid.RayOf(cell)));
+      view.surfaces[cell].depth =
+          static_cast<float>(depth.CellDepthAt(grid.PixelOf(x, y), grid.RayOf(cell), side));
     }
   }
   CompleteSurfaces(grid, colour, view.surfaces);

@@ -3,6 +3,7 @@
 #include "stillmap/core/frame.h"
 #include "stillmap/vision/depth_sampler.h"
 #include "stillmap/vision/grid.h"
+#include "stillmap/vision/masking.h"
 #include "stillmap/vision/pyramid.h"
 
 namespace stillmap {
@@ -22,6 +23,9 @@ struct View {
   Time time{};
   Pyramid pyramid;
   Image<Surface> surfaces;
+  Marks marks{};  // Empty if nothing is masked.
+
+  Mark MarkAt(int cell) const { return marks.empty() ? Mark::kNone : marks[cell]; }
 };
 
 // Of a square whose side is a power of two.

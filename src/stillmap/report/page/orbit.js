@@ -2,8 +2,8 @@
 
 class Orbit {
   // `axes` name the coordinates that are shown as x, y and up. `paths` have rows and a colour.
-  constructor(canvas, cloud, paths, axes) {
-    Object.assign(this, {canvas, paths, axes, spacing: cloud.spacing});
+  constructor(canvas, cloud, paths, objects, axes) {
+    Object.assign(this, {canvas, paths, objects, axes, spacing: cloud.spacing});
     this.places = unpack(cloud.places, Float32Array);
     this.colours = unpack(cloud.colours, Uint8Array);
     this.normals = unpack(cloud.normals, Int8Array);
@@ -100,18 +100,38 @@ class Orbit {
     }
     this.context.putImageData(this.image, 0, 0);
     for (const path of this.paths) this.drawPath(path, {forward, eye, right, up});
+    for (const object of this.objects) this.drawObject(object, {forward, eye, right, up});
   }
 
-  drawPath({rows, colour}, {forward, eye, right, up}) {
-    const {context, canvas: {width, height}} = this;
+  // Its place on the canvas, and the pixels in a metre there, which are negative behind the eye.
+  project(row, {forward, eye, right, up}) {
+    const {width, height} = this.canvas;
+    const along = (axis) => this.axes.reduce((sum, name, i) => sum + (row[name] - eye[i]) * axis[i], 0);
+    const scale = width / along(forward);
+    return [width / 2 + scale * along(right), height / 2 - scale * along(up), scale];
+  }
+
+  drawObject(object, basis) {
+    const {context} = this;
+    const [x, y, scale] = this.project(object, basis);
+    if (!(scale > 0)) return;
+    Object.assign(context, {strokeStyle: "#ffa03c", lineWidth: object.isChosen ? 5 : 1.5, fillStyle: "white",
+      font: "bold 16px system-ui, sans-serif", textAlign: "center"});
+    context.beginPath();
+    context.arc(x, y, scale * object.radius, 0, 2 * Math.PI);
+    context.stroke();
+    if (object.isChosen) context.fillText(object.name, x, y - scale * object.radius - 8);
+  }
+
+  drawPath({rows, colour}, basis) {
+    const {context} = this;
     Object.assign(context, {strokeStyle: colour, lineWidth: 2.5, lineJoin: "round"});
     for (const stretch of stretchesOf(rows)) {
       context.beginPath();
       for (const row of stretch) {
-        const along = (axis) => this.axes.reduce((sum, name, i) => sum + (row[name] - eye[i]) * axis[i], 0);
-        const scale = width / along(forward);
+        const [x, y, scale] = this.project(row, basis);
         if (scale > 0) {
-          context.lineTo(width / 2 + scale * along(right), height / 2 - scale * along(up));
+          context.lineTo(x, y);
         } else {
           context.stroke();
           context.beginPath();

@@ -19,15 +19,51 @@ function chooseAxes() {
   return report.isLevel ? orders[0] : orders.reduce((a, b) => (height(b) < height(a) ? b : a));
 }
 
+// The largest first. A name that would cover another shows only under the pointer.
+function drawObjects(plot, placeOf) {
+  const labels = [];
+  for (const object of [...report.objects].sort((a, b) => b.radius - a.radius)) {
+    const [x, y] = [plot.x(placeOf(object)[0]), plot.y(placeOf(object)[1])];
+    const reach = 2.8 * object.name.length;
+    const isCrowded = labels.some((label) => Math.abs(label.x - x) < label.reach + reach && Math.abs(label.y - y) < 11);
+    if (!isCrowded) labels.push({x, y, reach});
+    object.mark = add(plot.svg, "g", {class: isCrowded ? "object crowded" : "object"});
+    add(object.mark, "circle", {cx: x, cy: y, r: Math.max(plot.x(object.radius) - plot.x(0), 2)});
+    add(object.mark, "text", {x, y: y + 3}, object.name);
+  }
+}
+
+function showObjects(orbit) {
+  const addRow = (tag, texts) => {
+    const row = add(byId("object-list"), "tr");
+    for (const text of texts) add(row, tag, {}, text);
+    return row;
+  };
+  addRow("th", ["Name", "Class", "Votes", "x", "y", "z", "Radius, m", "Sightings"]);
+  for (const object of report.objects) {
+    const {name, kind, share, position, radius, sightings} = object;
+    const lengths = [...position, radius].map((metres) => metres.toFixed(2));
+    const row = addRow("td", [name, kind, `${Math.round(100 * share)}%`, ...lengths, sightings]);
+    for (const [type, isChosen] of [["pointerenter", true], ["pointerleave", false]]) {
+      row.addEventListener(type, () => {
+        object.isChosen = isChosen;
+        object.mark.classList.toggle("chosen", isChosen);
+        orbit.draw();
+      });
+    }
+  }
+}
+
 function showPath([across, along]) {
   const [width, height] = [560, 420];
   const room = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
-  const ranges = [across, along].map((axis) => rangeOf([...estimate, ...pairs], axis));
+  const ranges = [across, along].map((axis) => rangeOf([...estimate, ...pairs, ...report.objects], axis));
   const metresPerPixel = 1.1 * Math.max(1e-5, ...ranges.map(([low, high], i) => (high - low) / room[i]));
   const [xRange, yRange] = ranges.map(([low, high], i) =>
     [-1, 1].map((side) => (low + high + side * metresPerPixel * room[i]) / 2));
   const plot = new Plot(byId("path"), "The trajectory", width, height, xRange, yRange, 6);
   const placeOf = (row) => [row[across], row[along]];
+  drawObjects(plot, placeOf);
   plot.line(pairs, placeOf, "reference", 4);
   plot.line(estimate, placeOf, "estimate");
   for (const [time, name] of report.events) {
@@ -38,9 +74,11 @@ function showPath([across, along]) {
   const legend = [["estimate", "estimate"], ["tracked", "start"]];
   if (pairs.length > 0) legend.splice(1, 0, ["reference", "reference"]);
   if (report.events.length > 0) legend.push(["event", "place recognised"]);
+  if (report.objects.length > 0) legend.push(["object", "object"]);
   addLegend(byId("path"), legend);
+  const fromAbove = report.isMetric ? "From above, in metres." : "From above, in the map's own unit.";
   add(byId("path"), "p", {class: "note"},
-    report.isLevel ? "From above, in metres." : `Metres from the start: ${across} across, ${along} up the page.`);
+    report.isLevel ? fromAbove : `Metres from the start: ${across} across, ${along} up the page.`);
 }
 
 function showStates(timeRange) {
@@ -76,6 +114,7 @@ function showTimeline(timeRange) {
 }
 
 function showSnapshots() {
+  if (!report.hasMasks) byId("mask-note").remove();
   for (const [time, jpeg] of report.snapshots) {
     const figure = add(byId("snapshots"), "figure");
     const caption = `${time.toFixed(1)} s, ${STATES[nearestInTime(frames, time).state]}`;
@@ -87,6 +126,7 @@ function showSnapshots() {
 function showTimings(timeRange) {
   const longest = Math.max(...report.stages.map(([, seconds]) => seconds));
   for (const [name, seconds] of report.stages) {
+    if (seconds === 0) continue;
     const row = add(byId("stages"), "tr");
     add(row, "td", {}, name);
     add(row, "td", {}, `${((1000 * seconds) / frames.length).toFixed(2)} ms a frame`);
@@ -104,7 +144,9 @@ function showAll() {
   const paths = [{rows: pairs, colour: "#c9ced8"}, {rows: estimate, colour: "#3fa2ff"}];
   showHeader();
   showIf(estimate.length > 0, "path", () => showPath(axes));
-  showIf(estimate.length > 0, "space", () => new Orbit(byId("orbit"), report.cloud, paths, axes));
+  const orbit = showIf(estimate.length > 0, "space",
+    () => new Orbit(byId("orbit"), report.cloud, paths, report.objects, axes));
+  showIf(report.objects.length > 0, "objects", () => showObjects(orbit));
   showTimeline(timeRange);
   showIf(report.snapshots.length > 0, "motion", showSnapshots);
   showIf(report.stages.length > 0 && frames.length > 0, "timings", () => showTimings(timeRange));

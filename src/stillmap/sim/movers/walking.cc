@@ -51,6 +51,7 @@ class Walker {
     std::size_t next = std::ranges::count(
         venue_.members, group_.name, [](const Member& m) { return m.movers[0].identity.group; });
     stances_ = {{stop(next), AngleOf(stop(next + 1) - stop(next))}};
+    Wait();
     while (!IsDone()) {
       const Vector2f goal = stop(++next);
       if (!Go(goal)) {
@@ -67,6 +68,8 @@ class Walker {
     const std::optional<Vector2f> start = Goal(std::nullopt, 0);
     if (!start || !IsFree(*start, 0)) return {};
     stances_ = {{*start, random_.Angle()}};
+    Wait();
+    if (was_cornered_) return {};
     std::vector<std::size_t> leg_starts;
     int failures = 0;
     for (std::size_t budget = 10 + venue_.ticks() / 8; !IsDone(); --budget) {
@@ -182,6 +185,10 @@ class Walker {
     for (int tick = 0; tick <= static_cast<int>(seconds / kTick) && !IsDone(); ++tick) {
       Step(Vector2f::Zero());
     }
+  }
+
+  void Wait() {
+    if (group_.wait > 0) Pause(static_cast<float>(group_.wait));
   }
 
   // Gives up where its way stays blocked. False if there is no route at all.

@@ -4,6 +4,7 @@
 
 #include "stillmap/io/calibration_file.h"
 #include "stillmap/io/file.h"
+#include "stillmap/io/mask_folder.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/sim/record/layout.h"
 #include "stillmap/sim/sensors/camera.h"
@@ -45,7 +46,35 @@ void WriteOdometry(const fs::path& path, const RobotLog& log, RobotKind kind,
   WriteFileAtomically(path, text);
 }
 
-// With the robot's first IMU that no joint turns against the camera.
+// The robot's first sensor of a kind that no joint turns against the camera.
+std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
+                                        SensorKind kind) {
+  const RobotSpec& robot = scenario.robots[camera.robot];
+  for (SensorIndex other{camera.robot, 0}; other.sensor < robot.sensors.size(); ++other.sensor) {
+    const SensorSpec& sensor = SpecOf(scenario, other);
+    const bool is_rigid =
+        sensor.on_head == SpecOf(scenario, camera).on_head || robot.kind != RobotKind::kOmni;
+    if (sensor.kind == kind && is_rigid) return other;
+  }
+  return std::nullopt;
+}
+
+// What `run --masks` needs to read the true masks. It leaves out floors, walls and the like.
+void WriteMaskLabels(const fs::path& path, const Scene& scene) {
+  std::string text = "# value class\n";
+  const auto add = [&](int value, const Identity& identity) {
+    text += fmt::format("{} \"{}\"\n", value, identity.class_name);
+  };
+  for (const Object& object : scene.world.objects) {
+    if (!IsStructure(object.identity.class_name)) add(object.identity.id, object.identity);
+  }
+  for (const Mover& mover : scene.movers) {
+    add(mover.identity.id, mover.identity);
+    add(mover.identity.id + 1, mover.identity);  // The clothes.
+  }
+  WriteFileAtomically(path, text);
+}
+
 Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   const SensorSpec& camera = SpecOf(scenario, index);
   Calibration calibration{CalibrationOf(camera)};
@@ -53,15 +82,20 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   if (camera.camera.baseline > 0) {
     rig.right = {rig.camera, {.translation = {-camera.camera.baseline, 0, 0}}};
   }
-  const RobotSpec& robot = scenario.robots[index.robot];
-  for (SensorIndex other{index.robot, 0}; other.sensor < robot.sensors.size(); ++other.sensor) {
-    const SensorSpec& imu = SpecOf(scenario, other);
-    const bool is_rigid = imu.on_head == camera.on_head || robot.kind != RobotKind::kOmni;
-    if (imu.kind != SensorKind::kImu || !is_rigid) continue;
-    rig.imu = {WorldFromSensor(Joints::Zero(), camera).Inverse() *
-               WorldFromSensor(Joints::Zero(), imu)};
-    calibration.imu_file = PlaceOf(scenario, other).lexically_relative(PlaceOf(scenario, index));
-    break;
+  const auto camera_from = [&](const SensorIndex& other) {
+    return WorldFromSensor(Joints::Zero(), camera).Inverse() *
+           WorldFromSensor(Joints::Zero(), SpecOf(scenario, other));
+  };
+  const auto way_to = [&](const SensorIndex& other) {
+    return PlaceOf(scenario, other).lexically_relative(PlaceOf(scenario, index));
+  };
+  if (const auto imu = FirstFixedTo(scenario, index, SensorKind::kImu)) {
+    rig.imu = {camera_from(*imu)};
+    calibration.imu_file = way_to(*imu);
+  }
+  if (const auto lidar = FirstFixedTo(scenario, index, SensorKind::kLidar3d)) {
+    rig.camera_from_lidar = camera_from(*lidar);
+    calibration.lidar_folder = way_to(*lidar);
   }
   return calibration;
 }
@@ -120,6 +154,9 @@ void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
     WriteCalibration(place / kCalibrationFile, RigOf(experiment.scenario, index));
     for (const std::string_view stream : StreamsOf(sensor.camera)) {
       WriteImageList(place, stream, times);
+    }
+    if (experiment.scenario.truth.masks) {
+      WriteMaskLabels(place / "instances" / kMaskLabelsFile, experiment.scene);
     }
   } else {
     WriteTruth(place, experiment, index);

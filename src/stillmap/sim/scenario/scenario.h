@@ -74,6 +74,7 @@ struct GroupSpec : Named {
   std::vector<std::array<double, 2>> route;  // Empty for random goals.
   std::array<double, 2> speed{0.7, 1.3};
   std::array<double, 2> pause{0.5, 4};
+  double wait = 0;  // Before the first step.
   double carrying = 0.3;
 
   std::array<double, 2> size{0.1, 0.6};

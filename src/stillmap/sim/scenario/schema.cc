@@ -59,6 +59,7 @@ void DescribeWalking(Fields& fields, GroupSpec& group) {
   fields.Text("gait", group.gait);
   fields.Interval("speed", group.speed, {Quantity::kSpeed, 0.05, 10});
   fields.Interval("pause", group.pause, kInstant);
+  fields.Number("wait", group.wait, kInstant);
   fields.Number("carrying", group.carrying, kShare);
   fields.List("route", group.route,
               [](Fields& stop, std::array<double, 2>& at) { stop.Numbers("at", at, kCoordinate); });

@@ -1,0 +1,160 @@
+#include "stillmap/cli/label_source.h"
+
+#include <fmt/format.h>
+
+#include <cctype>
+
+#include "stillmap/nn/yolo_segmenter.h"
+
+namespace stillmap {
+namespace {
+
+constexpr std::string_view kUsualDynamicClass = "person";
+
+// So that Potted_Plant needs no quotes.
+std::string Folded(std::string name) {
+  for (char& c : name) {
+    c = c == '_' ? ' ' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  }
+  return name;
+}
+
+// Returns whether there is such a class.
+bool SetUse(std::vector<ClassUse>& classes, std::string_view name, bool ClassUse::* use) {
+  bool is_known = false;
+  for (ClassUse& one : classes) {
+    if (Folded(one.name) == Folded(std::string(name))) one.*use = is_known = true;
+  }
+  return is_known;
+}
+
+std::string Listed(std::span<const std::string> names) {
+  constexpr std::size_t kMaxListed = 100;
+  const std::size_t shown = std::min(names.size(), kMaxListed);
+  return fmt::format("{}{}", fmt::join(names.first(shown), ", "),
+                     shown < names.size() ? fmt::format(" and {} more", names.size() - shown) : "");
+}
+
+std::vector<ClassUse> ChooseUses(const RunArguments& arguments, const std::string& source,
+                                 const std::vector<std::string>& names,
+                                 std::vector<std::string>& warnings) {
+  std::vector<ClassUse> classes;
+  classes.reserve(names.size());
+  for (const std::string& name : names) classes.push_back({name});
+  const auto choose = [&](std::string_view flag, const std::vector<std::string>& wanted,
+                          bool ClassUse::* use) {
+    for (const std::string& name : wanted) {
+      if (SetUse(classes, name, use)) continue;
+      throw InputError(
+          fmt::format("{}: {} has no class \"{}\". It has {}.", flag, source, name, Listed(names)));
+    }
+  };
+  if (arguments.dynamic_classes) {
+    choose("--dynamic-classes", *arguments.dynamic_classes, &ClassUse::is_dynamic);
+  } else if (!SetUse(classes, kUsualDynamicClass, &ClassUse::is_dynamic)) {
+    const std::string lack = fmt::format(
+        "{} has no class \"{}\", so nothing would be masked. Choose --dynamic-classes from {}.",
+        source, kUsualDynamicClass, Listed(names));
+    if (!arguments.objects || arguments.motion == MotionMode::kMask) throw InputError(lack);
+    warnings.push_back(
+        fmt::format("{} has no class \"{}\", so nothing is masked.", source, kUsualDynamicClass));
+  }
+  if (arguments.object_classes) {
+    choose("--object-classes", *arguments.object_classes, &ClassUse::is_object);
+  }
+  for (ClassUse& use : classes) {
+    if (use.is_object && use.is_dynamic) {
+      throw InputError(
+          fmt::format("--object-classes: \"{}\" is dynamic, and so never enters the map. See "
+                      "--dynamic-classes.",
+                      use.name));
+    }
+    if (arguments.objects && !arguments.object_classes) use.is_object = !use.is_dynamic;
+  }
+  return classes;
+}
+
+LabelSource OpenMasks(const RunArguments& arguments, Recording& recording,
+                      std::vector<FrameFiles>& files) {
+  LabelSource source;
+  source.masks = std::make_unique<MaskFolder>(arguments.masks);
+  const MaskFolder& masks = *source.masks;
+  if (masks.has_labels()) {
+    source.classes =
+        ChooseUses(arguments, arguments.masks, masks.class_names(), recording.warnings);
+  } else if (arguments.objects || arguments.dynamic_classes) {
+    throw InputError(fmt::format("{} needs classes, but {} has no {} with rows such as: 1 person",
+                                 arguments.objects ? "--objects" : "--dynamic-classes",
+                                 arguments.masks, kMaskLabelsFile));
+  } else {
+    source.classes = {{masks.class_names().front(), true}};
+  }
+  const std::size_t count = masks.Attach(files);
+  source.description =
+      fmt::format("{}: masks for {} of {} frames", arguments.masks, count, files.size());
+
+  // A size that fits no frame is no reason to skip them all.
+  const auto first = std::ranges::find_if(files, [](const auto& one) { return !one.mask.empty(); });
+  try {
+    ImageReader reader;
+    masks.Read(first->mask, recording.rig.camera.width(), recording.rig.camera.height(), reader);
+  } catch (const UnusableImageError&) {
+    throw;
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it is named when it is skipped.
+  }
+  return source;
+}
+
+void CheckRanging(const RunArguments& arguments, const Rig& rig) {
+  const bool has_lidar = rig.camera_from_lidar.has_value();
+  if (arguments.ranging == Ranging::kLidar && !has_lidar) {
+    throw InputError(fmt::format(
+        "--object-ranging asks for the LiDAR, but the calibration of {} names none that has scans.",
+        arguments.input));
+  }
+  if (rig.kind() == CameraKind::kMono && !(has_lidar && rig.imu)) {
+    throw InputError(
+        "--objects needs distances: depth, stereo, or a LiDAR and an IMU. This run has a single "
+        "camera.");
+  }
+}
+
+}  // namespace
+
+void CheckLabelFlags(const RunArguments& arguments) {
+  const bool has_source = !arguments.segmenter.empty() || !arguments.masks.empty();
+  for (const auto& [is_given, flag] :
+       {std::pair(arguments.motion == MotionMode::kMask, "--motion mask"),
+        {arguments.dynamic_classes.has_value(), "--dynamic-classes"},
+        {arguments.objects, "--objects"}}) {
+    if (is_given && !has_source) {
+      throw InputError(fmt::format("{} needs --segmenter MODEL or --masks DIR.", flag));
+    }
+  }
+  if (has_source && arguments.motion == MotionMode::kOff && !arguments.objects) {
+    throw InputError("--motion off uses no masks. For masks alone, pass --motion mask.");
+  }
+}
+
+LabelSource OpenLabelSource(const RunArguments& arguments, Recording& recording,
+                            std::vector<FrameFiles>& files) {
+  if (arguments.objects) CheckRanging(arguments, recording.rig);
+  if (!arguments.masks.empty()) return OpenMasks(arguments, recording, files);
+  if (arguments.segmenter.empty()) return {};
+  const Camera& camera = recording.rig.camera;
+  const auto yolo =
+      std::make_shared<YoloSegmenter>(arguments.segmenter, camera.width(), camera.height());
+  return {yolo, nullptr,
+          ChooseUses(arguments, arguments.segmenter, yolo->class_names(), recording.warnings),
+          fmt::format("{}: {}", arguments.segmenter, yolo->Description())};
+}
+
+std::vector<std::string> NamesOf(std::span<const ClassUse> classes, bool ClassUse::* use) {
+  std::vector<std::string> names;
+  for (const ClassUse& one : classes) {
+    if (one.*use) names.push_back(one.name);
+  }
+  return names;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,173 @@
+#include "stillmap/io/mask_folder.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "stillmap/io/frame_loader.h"
+#include "stillmap/io/image_list.h"
+#include "stillmap/io/text_table.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kMaxMasksInImage = 1000;
+// Names are often stamps that were rounded.
+constexpr Time kMaxStampRounding = std::chrono::milliseconds(1);
+
+LabelImage Stretched(const fs::path& file, const LabelImage& values, int width, int height) {
+  if (std::abs(values.width() * height - values.height() * width) > std::max(width, height)) {
+    throw UnusableImageError(fmt::format("{} is {}x{}, which does not fit images of {}x{}.",
+                                         file.string(), values.width(), values.height(), width,
+                                         height));
+  }
+  LabelImage stretched(width, height);
+  for (int y = 0; y < height; ++y) {
+    const std::uint16_t* row = values.row((2 * y + 1) * values.height() / (2 * height));
+    for (int x = 0; x < width; ++x)
+      stretched(x, y) = row[(2 * x + 1) * values.width() / (2 * width)];
+  }
+  return stretched;
+}
+
+// Calls `take(value, y, first x, end x)` for each stretch of a row that has one value.
+template <typename Take>
+void ForEachRun(const LabelImage& values, const Take& take) {
+  for (int y = 0; y < values.height(); ++y) {
+    const std::uint16_t* row = values.row(y);
+    for (int x = 0; x < values.width();) {
+      const int first = x;
+      while (x < values.width() && row[x] == row[first]) ++x;
+      take(row[first], y, first, x);
+    }
+  }
+}
+
+}  // namespace
+
+MaskFolder::MaskFolder(fs::path folder) : folder_(std::move(folder)) {
+  if (!fs::is_directory(folder_)) {
+    throw InputError(fmt::format("{} {}. Masks are a folder with a PNG file for each frame.",
+                                 folder_.string(),
+                                 fs::exists(folder_) ? "is not a folder" : "does not exist"));
+  }
+  has_labels_ = fs::exists(folder_ / kMaskLabelsFile);
+  classes_.assign(UINT16_MAX + 1, -1);
+  if (has_labels_) {
+    ReadLabels(folder_ / kMaskLabelsFile);
+  } else {
+    class_names_ = {"masked"};
+    classes_[1] = 0;
+  }
+}
+
+void MaskFolder::ReadLabels(const fs::path& path) {
+  std::map<std::string, int> ids;
+  for (TextTable table(path); table.NextRow();) {
+    const std::vector<std::string>& fields = table.fields();
+    const double value = table.NumberAt(0);
+    if (value < 0 || value > UINT16_MAX || value != std::floor(value)) {
+      table.FailAt(0, "a pixel's value, from 0 to 65535");
+    }
+    if (fields.size() < 2) table.Fail("expected a value and the name of its class.");
+    const std::string name = fmt::to_string(fmt::join(fields.begin() + 1, fields.end(), " "));
+    if (!IsPrintableName(name)) table.FailAt(1, "a class's name of up to 100 bytes");
+    if (table.has_commas() && fields.size() > 2) table.ExpectColumns(2, "a value and its class");
+    int& class_id = classes_[static_cast<int>(value)];
+    if (class_id >= 0) table.Fail(fmt::format("the value {} is listed twice.", value));
+    // Tables often name the background.
+    if (value == 0) continue;
+    const auto [entry, is_new] = ids.try_emplace(name, ids.size());
+    if (is_new) class_names_.push_back(name);
+    has_instances_ |= !is_new;
+    class_id = entry->second;
+  }
+  if (ids.empty()) {
+    throw InputError(
+        fmt::format("{} lists no class. Each row is a value and a name: 1 person", path.string()));
+  }
+}
+
+std::size_t MaskFolder::Attach(std::span<FrameFiles> frames) const {
+  std::map<std::string, fs::path> by_name;
+  std::map<Time, fs::path> by_number;
+  for (const fs::path& path : FilesIn(folder_, {".png"})) {
+    by_name[path.stem().string()] = path;
+    if (const std::optional<Time> time = ParseTime(path.stem().string())) by_number[*time] = path;
+  }
+  const auto find_names = [&](const FrameFiles& files) -> fs::path {
+    for (const fs::path& name : {files.colour.stem(), files.colour.filename()}) {
+      if (by_name.contains(name.string()) && !files.video_frame) return by_name.at(name.string());
+    }
+    return {};
+  };
+  const auto find_number = [&](const FrameFiles& files) -> fs::path {
+    const Time number = files.video_frame ? std::chrono::seconds(*files.video_frame) : files.time;
+    const auto entry = by_number.lower_bound(number - kMaxStampRounding);
+    return entry != by_number.end() && entry->first <= number + kMaxStampRounding ? entry->second
+                                                                                  : "";
+  };
+  // One rule for all frames, or the mask 1.png could be taken for that at one second.
+  const auto count = [&](const auto& find) {
+    return std::ranges::count_if(frames, [&](const FrameFiles& one) { return !find(one).empty(); });
+  };
+  const auto named = count(find_names);
+  const auto numbered = count(find_number);
+  if (named + numbered == 0) {
+    const FrameFiles& first = frames.front();
+    throw InputError(fmt::format(
+        "{} has no mask for any frame. The first frame's would be {}.png, but {}.",
+        folder_.string(),
+        first.video_frame ? std::to_string(*first.video_frame) : first.colour.stem().string(),
+        by_name.empty() ? "it holds no PNG file"
+                        : "it holds " + by_name.begin()->second.filename().string()));
+  }
+  for (FrameFiles& files : frames) {
+    files.mask = named >= numbered ? find_names(files) : find_number(files);
+  }
+  return std::max(named, numbered);
+}
+
+Detections MaskFolder::Read(const fs::path& file, int width, int height,
+                            ImageReader& reader) const {
+  LabelImage values;
+  reader.ReadLabels(file, values);
+  if (values.width() != width || values.height() != height) {
+    values = Stretched(file, values, width, height);
+  }
+  if (!has_labels_) {
+    for (std::uint16_t& value : values.pixels()) value = value != 0 ? 1 : 0;
+  }
+
+  std::map<int, Detection> by_value;
+  ForEachRun(values, [&](int value, int y, int first, int end) {
+    if (classes_[value] < 0) return;
+    by_value[value].box.extend(Eigen::Vector2f(first, y)).extend(Eigen::Vector2f(end, y + 1));
+  });
+  if (by_value.size() > kMaxMasksInImage) {
+    throw UnusableImageError(fmt::format("{} has {} masks, beyond the limit of {}.", file.string(),
+                                         by_value.size(), kMaxMasksInImage));
+  }
+  for (auto& [value, detection] : by_value) {
+    detection.class_id = classes_[value];
+    detection.corner = detection.box.min().cast<int>();
+    const Eigen::Vector2i size = detection.box.sizes().cast<int>();
+    detection.mask.Assign(size.x(), size.y(), 0);
+    detection.may_be_several = !has_instances_;
+  }
+  ForEachRun(values, [&](int value, int y, int first, int end) {
+    if (classes_[value] < 0) return;
+    Detection& detection = by_value.at(value);
+    std::fill_n(&detection.mask(first - detection.corner.x(), y - detection.corner.y()),
+                end - first, 1);
+  });
+  Detections detections;
+  for (auto& [value, detection] : by_value) detections.push_back(std::move(detection));
+  return detections;
+}
+
+}  // namespace stillmap

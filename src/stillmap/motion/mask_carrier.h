@@ -1,0 +1,40 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "stillmap/motion/cell_matching.h"
+#include "stillmap/vision/masking.h"
+
+namespace stillmap {
+
+// Takes the masks of dynamic classes from the frame that they were found in to the current one.
+class MaskCarrier {
+ public:
+  // Holds references to its arguments.
+  MaskCarrier(const Grid& grid, std::span<const ClassUse> classes)
+      : grid_(grid), classes_(classes) {}
+
+  // For the frame at this time, which is a recent one or the next. They replace all others.
+  void Offer(Time time, const Detections& detections);
+
+  // Call it for each frame. Masks that are not renewed are dropped after 1.5 s.
+  void Advance(Sketch sketch, Marks& marks);
+
+ private:
+  struct Step {
+    Sketch sketch;
+    Image<int> origins{};  // In the step before. Empty until they are needed.
+  };
+
+  void CarryInto(std::size_t step);
+
+  const Grid& grid_;
+  std::span<const ClassUse> classes_;
+  std::deque<Step> steps_;
+  std::optional<std::pair<Time, Detections>> offered_;
+  Marks cores_;  // Empty if there is none.
+  Time found_{};
+};
+
+}  // namespace stillmap

@@ -1,0 +1,51 @@
+#include "stillmap/nn/letterbox.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace stillmap {
+
+Tap::Tap(float place, int size) {
+  const float index = std::clamp(place - 0.5F, 0.0F, static_cast<float>(size - 1));
+  low = static_cast<int>(index);
+  high = std::min(low + 1, size - 1);
+  share = index - static_cast<float>(low);
+}
+
+Letterbox::Letterbox(const Eigen::Array2i& image_size, const Eigen::Array2i& input_size,
+                     const InputStyle& style)
+    : image_size_(image_size), input_size_(input_size), style_(style) {
+  const double factor = (input_size.cast<double>() / image_size.cast<double>()).minCoeff();
+  fitted_size_ = (factor * image_size.cast<double>()).round().cast<int>().max(1);
+  offset_ = (style.is_centred ? 1 : 0) * (input_size - fitted_size_) / 2;
+  scale_ = fitted_size_.cast<float>() / image_size.cast<float>();
+}
+
+void Letterbox::Fill(const ColourImage& image, std::span<float> input) const {
+  constexpr float kPaddingGrey = 114;
+  const float unit = style_.white / 255;
+  std::ranges::fill(input, kPaddingGrey * unit);
+  std::vector<Tap> columns;
+  columns.reserve(fitted_size_.x());
+  for (int x = 0; x < fitted_size_.x(); ++x) {
+    columns.emplace_back((x + 0.5F) / scale_.x(), image.width());
+  }
+  for (int y = 0; y < fitted_size_.y(); ++y) {
+    const Tap rows((y + 0.5F) / scale_.y(), image.height());
+    for (int plane = 0; plane < 3; ++plane) {
+      const int channel = style_.is_bgr ? 2 - plane : plane;
+      float* out =
+          &input[(plane * input_size_.y() + offset_.y() + y) * input_size_.x() + offset_.x()];
+      for (const Tap& column : columns) {
+        const auto along = [&](const Rgb* row) {
+          const float low = row[column.low][channel];
+          return low + column.share * (row[column.high][channel] - low);
+        };
+        const float upper = along(image.row(rows.low));
+        *out++ = unit * (upper + rows.share * (along(image.row(rows.high)) - upper));
+      }
+    }
+  }
+}
+
+}  // namespace stillmap

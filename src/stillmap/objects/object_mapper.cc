@@ -1,0 +1,267 @@
+#include "stillmap/objects/object_mapper.h"
+
+#include <algorithm>
+
+#include "stillmap/objects/object_names.h"
+#include "stillmap/objects/presence.h"
+
+namespace stillmap {
+namespace {
+
+// Shares of a surface. Of one class it may be the smaller one's, since views are partial; else it
+// must be each one's, or a cup would be its table.
+constexpr float kMinOverlapToJoin = 0.25F;
+constexpr float kMinOverlapAcrossClasses = 0.5F;
+
+constexpr int kSightingsToBeStable = 3;
+constexpr Time kTimeToBeStable = std::chrono::milliseconds(250);
+constexpr Time kTentativeLifetime = std::chrono::seconds(60);
+constexpr int kMaxApartCount = 5;
+
+constexpr int kEmptyViewsToRemove = 3;
+// Where depth cannot tell, as of a book on a table. Networks often miss a thing for a while.
+constexpr int kOversightsToRemove = 25;
+
+Eigen::Affine3f AffineOf(const Pose& pose) {
+  Eigen::Affine3f transform = Eigen::Affine3f::Identity();
+  transform.linear() = pose.rotation.cast<float>();
+  transform.translation() = pose.translation.cast<float>();
+  return transform;
+}
+
+bool MayBeOfClass(const MapObject& object, const std::string& name) {
+  const auto vote = object.votes.find(name);
+  return vote != object.votes.end() && 4 * vote->second >= object.votes.at(object.class_name());
+}
+
+bool AreOne(const Overlap& overlap, bool is_same_class) {
+  return is_same_class ? overlap.Larger() >= kMinOverlapToJoin
+                       : overlap.Smaller() >= kMinOverlapAcrossClasses;
+}
+
+// Returns the count.
+int CountApart(MapObject& a, MapObject& b, int change) {
+  const int count = std::min(a.record.apart[b.record.serial] + change, kMaxApartCount);
+  return a.record.apart[b.record.serial] = b.record.apart[a.record.serial] = count;
+}
+
+// From about this direction, and from as far.
+bool WasDetectedFrom(const Map& map, const MapObject& object, const Eigen::Vector3f& centre,
+                     const Eigen::Vector3f& eye) {
+  return std::ranges::any_of(object.views, [&](const ObjectView& view) {
+    const Eigen::Vector3f then = PatchOf(map, view).viewpoint;
+    return (then - eye).norm() < 0.35F * (then - centre).norm();
+  });
+}
+
+}  // namespace
+
+ObjectMapper::ObjectMapper(const Grid& grid, std::span<const ClassUse> classes, Map& map)
+    : grid_(grid), classes_(classes), map_(map) {
+  for (MapObject& object : map.objects()) object.record = {next_serial_++};
+}
+
+void ObjectMapper::Update(ObjectFrame frame) {
+  for (ObjectSighting& sighting : frame.sightings) {
+    sighting.surface = sighting.surface.Moved(AffineOf(frame.world_from_camera));
+  }
+  std::vector<Candidate> candidates = FindCandidates(frame);
+  const std::vector<Pairing> pairings = FindPairings(frame, candidates);
+
+  std::vector<std::optional<std::size_t>> owners(frame.sightings.size());
+  for (const auto& [sighting, index, overlap] : pairings) {
+    Candidate& candidate = candidates[index];
+    const bool is_taken =
+        candidate.sighting >= 0 &&
+        frame.sightings[candidate.sighting].detection != frame.sightings[sighting].detection;
+    if (owners[sighting] || is_taken) continue;
+    owners[sighting] = candidate.index;
+    candidate.sighting = sighting;
+  }
+  std::vector<std::size_t> seen(owners.size());
+  for (std::size_t i = 0; i < owners.size(); ++i) {
+    const std::optional<std::size_t> owner = owners[i];
+    seen[i] = owner ? *owner : Open(frame.time);
+    Credit(frame, frame.sightings[i], map_.objects()[seen[i]]);
+    for (std::size_t other = 0; other < i; ++other) {
+      if (frame.sightings[other].detection == frame.sightings[i].detection) continue;
+      CountApart(map_.objects()[seen[i]], map_.objects()[seen[other]], 1);
+    }
+  }
+  for (const Pairing& pairing : pairings) {
+    const Candidate& candidate = candidates[pairing.candidate];
+    if (candidate.index == seen[pairing.sighting]) continue;
+    Settle(frame, pairing, candidate, map_.objects()[seen[pairing.sighting]]);
+  }
+  for (const Candidate& candidate : candidates) {
+    if (candidate.sighting < 0) Miss(frame, candidate);
+  }
+  Tidy(frame.time);
+}
+
+std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const ObjectFrame& frame) const {
+  constexpr float kLargestObjectMetres = 5;
+  constexpr float kFarthestObjectMetres = 100;
+  const IslandId island = map_.Locate(frame.keyframe).island;
+  const Eigen::Affine3f camera_from_world = AffineOf(frame.world_from_camera.Inverse());
+  std::vector<Candidate> candidates;
+  for (std::size_t i = 0; i < map_.objects().size(); ++i) {
+    const MapObject& object = map_.objects()[i];
+    if (map_.Locate(object.views[0].keyframe).island != island) continue;
+    const Eigen::Vector3f point = camera_from_world * PatchOf(map_, object.views[0]).points[0];
+    if (point.z() < -kLargestObjectMetres || point.norm() > kFarthestObjectMetres) continue;
+    candidates.push_back({i, ShapeOf(map_, object)});
+  }
+  return candidates;
+}
+
+// The best first.
+std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
+    const ObjectFrame& frame, std::span<const Candidate> candidates) const {
+  std::vector<std::pair<float, Pairing>> ranked;
+  for (int i = 0; i < std::ssize(frame.sightings); ++i) {
+    const ObjectSighting& sighting = frame.sightings[i];
+    const Eigen::Vector3f middle = sighting.surface.Bounds().center();
+    for (int j = 0; j < std::ssize(candidates); ++j) {
+      const ObjectShape& shape = candidates[j].shape;
+      const bool is_same_class =
+          MayBeOfClass(ObjectOf(candidates[j]), classes_[sighting.class_id].name);
+      const Overlap overlap = OverlapOf(sighting.surface, shape.surface);
+      // Opposite sides of one thing have no surface in common.
+      const bool is_close = overlap.Larger() > 0 || (middle - shape.centre).norm() < shape.radius;
+      if (is_same_class ? !is_close : !AreOne(overlap, false)) continue;
+      ranked.emplace_back((overlap.of_first + overlap.of_second) * (is_same_class ? 1 : 0.3F),
+                          Pairing{i, j, overlap});
+    }
+  }
+  std::ranges::stable_sort(ranked, std::greater(), &std::pair<float, Pairing>::first);
+  std::vector<Pairing> pairings(ranked.size());
+  std::ranges::transform(ranked, pairings.begin(), &std::pair<float, Pairing>::second);
+  return pairings;
+}
+
+std::size_t ObjectMapper::Open(Time time) {
+  map_.objects().emplace_back().record = {next_serial_++, true, time};
+  return map_.objects().size() - 1;
+}
+
+void ObjectMapper::Credit(const ObjectFrame& frame, const ObjectSighting& sighting,
+                          MapObject& object) {
+  if (object.sightings == 0 || object.record.last_seen != frame.time) ++object.sightings;
+  object.votes[classes_[sighting.class_id].name] += sighting.score;
+  object.views.push_back(TieTo(map_, frame.keyframe, sighting.surface));
+  DropRedundantViews(map_, object);
+  object.record.last_seen = frame.time;
+  object.record.seen_empty = object.record.overlooked = 0;
+}
+
+// A sighting lies on another object besides its owner. If that has a sighting of its own, it may
+// have taken in views of its neighbour. If not, the two may be one.
+void ObjectMapper::Settle(const ObjectFrame& frame, const Pairing& rival,
+                          const Candidate& candidate, MapObject& owner) {
+  MapObject& other = ObjectOf(candidate);
+  if (other.views.empty() || owner.views.empty()) return;
+  const ObjectSighting& sighting = frame.sightings[rival.sighting];
+  if (candidate.sighting < 0) {
+    if (!AreOne(rival.overlap, MayBeOfClass(other, classes_[sighting.class_id].name))) return;
+    const int needed = owner.IsStable() && other.IsStable() ? 2 : 1;
+    if (CountApart(owner, other, -1) <= -needed) Merge(owner, other);
+    return;
+  }
+  const SurfacePatch& own = frame.sightings[candidate.sighting].surface;
+  const auto stays = [&](const ObjectView& view) {
+    const SurfacePatch patch = PatchOf(map_, view);
+    return OverlapOf(patch, sighting.surface).of_first < 2 * OverlapOf(patch, own).of_first + 0.3F;
+  };
+  const auto leaving = std::ranges::stable_partition(other.views, stays);
+  if (leaving.size() == other.views.size()) return;
+  owner.views.insert(owner.views.end(), leaving.begin(), leaving.end());
+  other.views.erase(leaving.begin(), leaving.end());
+  DropRedundantViews(map_, owner);
+}
+
+void ObjectMapper::Miss(const ObjectFrame& frame, const Candidate& candidate) {
+  MapObject& object = ObjectOf(candidate);
+  if (object.record.last_seen == frame.time) return;
+  const Presence presence =
+      JudgePresence(candidate.shape.surface.Moved(AffineOf(frame.world_from_camera.Inverse())),
+                    grid_, frame.relief);
+  if (presence == Presence::kUnseen) return;
+  ObjectRecord& record = object.record;
+  if (presence == Presence::kGone) ++record.seen_empty;
+  if (presence == Presence::kThere) record.seen_empty = 0;
+  if ((presence != Presence::kThere || !object.IsStable()) && IsSought(object) &&
+      WasDetectedFrom(map_, object, candidate.shape.centre,
+                      frame.world_from_camera.translation.cast<float>())) {
+    ++record.overlooked;
+  }
+  const int patience = object.IsStable() ? kOversightsToRemove : 3 * object.sightings;
+  if (record.seen_empty >= kEmptyViewsToRemove || record.overlooked >= patience)
+    object.views.clear();
+}
+
+// An earlier visit may have had another model, or other classes.
+bool ObjectMapper::IsSought(const MapObject& object) const {
+  return std::ranges::any_of(classes_, [&](const ClassUse& use) {
+    return use.is_object && use.name == object.class_name();
+  });
+}
+
+// The one with the better claim to its name stays. The other is left without views.
+void ObjectMapper::Merge(MapObject& a, MapObject& b) {
+  const auto claim = [](const MapObject& one) {
+    return std::tuple(one.is_named_by_user, one.IsStable(), -one.record.serial);
+  };
+  MapObject& kept = claim(a) > claim(b) ? a : b;
+  MapObject& gone = claim(a) > claim(b) ? b : a;
+  kept.sightings += gone.sightings;
+  for (const auto& [name, weight] : gone.votes) kept.votes[name] += weight;
+  kept.views.insert(kept.views.end(), gone.views.begin(), gone.views.end());
+  gone.views.clear();
+  DropRedundantViews(map_, kept);
+  for (MapObject& other : map_.objects()) {
+    const auto count = gone.record.apart.find(other.record.serial);
+    if (count != gone.record.apart.end() && &other != &kept) CountApart(kept, other, count->second);
+  }
+  ObjectRecord& record = kept.record;
+  record.first_seen = std::min(record.first_seen, gone.record.first_seen);
+  if (gone.record.is_new) record.last_seen = std::max(record.last_seen, gone.record.last_seen);
+  record.seen_empty = record.overlooked = 0;
+}
+
+void ObjectMapper::Tidy(Time now) {
+  std::erase_if(map_.objects(), [&](const MapObject& object) {
+    return object.views.empty() ||
+           (!object.IsStable() && now - object.record.last_seen > kTentativeLifetime);
+  });
+  for (MapObject& object : map_.objects()) {
+    const ObjectRecord& record = object.record;
+    if (object.IsStable() || (object.sightings >= kSightingsToBeStable &&
+                              record.last_seen - record.first_seen >= kTimeToBeStable)) {
+      NameByClass(object, map_.objects());
+    }
+  }
+}
+
+void ObjectMapper::Finish() {
+  std::vector<MapObject>& objects = map_.objects();
+  std::vector<ObjectShape> shapes;
+  shapes.reserve(objects.size());
+  for (const MapObject& object : objects) shapes.push_back(ShapeOf(map_, object));
+  for (std::size_t a = 0; a < objects.size(); ++a) {
+    for (std::size_t b = 0; b < a && objects[a].record.is_new && !objects[a].views.empty(); ++b) {
+      const auto count = objects[a].record.apart.find(objects[b].record.serial);
+      if (objects[b].views.empty() || shapes[a].island != shapes[b].island ||
+          (count != objects[a].record.apart.end() && count->second > 0)) {
+        continue;
+      }
+      const Overlap overlap = OverlapOf(shapes[a].surface, shapes[b].surface);
+      const bool is_same_class = MayBeOfClass(objects[b], objects[a].class_name());
+      if (AreOne(overlap, is_same_class)) Merge(objects[a], objects[b]);
+    }
+  }
+  Tidy(Time::min() / 2);
+  std::erase_if(objects, [](const MapObject& object) { return !object.IsStable(); });
+}
+
+}  // namespace stillmap

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "stillmap/objects/object_shape.h"
+#include "stillmap/objects/object_sightings.h"
+
+namespace stillmap {
+
+// A tracked frame, with the objects that it shows.
+struct ObjectFrame {
+  Time time{};
+  KeyframeId keyframe = 0;  // The one that its pose is tied to.
+  Pose world_from_camera;
+  const Relief& relief;
+  std::vector<ObjectSighting> sightings;  // In the camera's frame.
+};
+
+// Keeps a map's objects: follows them from frame to frame, names those that last, joins duplicates,
+// and removes what has gone. It goes by place and class alone.
+class ObjectMapper {
+ public:
+  // `grid` is that of the reliefs. Holds references to its arguments.
+  ObjectMapper(const Grid& grid, std::span<const ClassUse> classes, Map& map);
+
+  void Update(ObjectFrame frame);
+  // Joins the duplicates that loops have brought together, and drops what is still tentative.
+  void Finish();
+
+ private:
+  // An object that the frame may show.
+  struct Candidate {
+    std::size_t index = 0;
+    ObjectShape shape;
+    int sighting = -1;
+  };
+  struct Pairing {
+    int sighting = 0;
+    int candidate = 0;
+    Overlap overlap;
+  };
+
+  std::vector<Candidate> FindCandidates(const ObjectFrame& frame) const;
+  std::vector<Pairing> FindPairings(const ObjectFrame& frame,
+                                    std::span<const Candidate> candidates) const;
+  std::size_t Open(Time time);
+  void Credit(const ObjectFrame& frame, const ObjectSighting& sighting, MapObject& object);
+  void Settle(const ObjectFrame& frame, const Pairing& rival, const Candidate& candidate,
+              MapObject& owner);
+  void Miss(const ObjectFrame& frame, const Candidate& candidate);
+  bool IsSought(const MapObject& object) const;
+  void Merge(MapObject& a, MapObject& b);
+  void Tidy(Time now);
+
+  MapObject& ObjectOf(const Candidate& candidate) const { return map_.objects()[candidate.index]; }
+
+  const Grid& grid_;
+  std::span<const ClassUse> classes_;
+  Map& map_;
+  int next_serial_ = 0;
+};
+
+}  // namespace stillmap

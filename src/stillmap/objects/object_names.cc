@@ -1,0 +1,24 @@
+#include "stillmap/objects/object_names.h"
+
+#include <charconv>
+
+#include "stillmap/core/detection.h"
+
+namespace stillmap {
+
+void NameByClass(MapObject& object, std::span<const MapObject> all) {
+  constexpr std::size_t kRoomForNumber = 12;
+  std::string stem = object.class_name().substr(0, kMaxNameBytes - kRoomForNumber) + '_';
+  std::ranges::replace(stem, ' ', '_');
+  if (object.is_named_by_user || object.name.starts_with(stem)) return;
+  unsigned highest = 0;
+  for (const MapObject& other : all) {
+    if (!other.name.starts_with(stem)) continue;
+    unsigned number = 0;
+    std::from_chars(other.name.data() + stem.size(), other.name.data() + other.name.size(), number);
+    highest = std::max(highest, number);
+  }
+  object.name = stem + std::to_string(std::uint64_t{highest} + 1);
+}
+
+}  // namespace stillmap

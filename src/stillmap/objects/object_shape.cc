@@ -1,0 +1,115 @@
+#include "stillmap/objects/object_shape.h"
+
+#include <Eigen/Eigenvalues>
+
+#include "stillmap/core/quantile.h"
+
+namespace stillmap {
+namespace {
+
+constexpr std::size_t kMaxViews = 10;
+constexpr float kMinRadiusMetres = 0.1F;
+constexpr double kStrayShare = 0.02;
+
+Eigen::Affine3f WorldFromKeyframe(const Map& map, KeyframeId id) {
+  const Map::Whereabouts place = map.Locate(id);
+  const Pose world_from_camera = place.camera_from_world.Inverse();
+  Eigen::Affine3f transform = Eigen::Affine3f::Identity();
+  transform.linear() = (place.growth * world_from_camera.rotation).cast<float>();
+  transform.translation() = world_from_camera.translation.cast<float>();
+  return transform;
+}
+
+// Along the principal axes. A centroid would lean towards the side that was seen most.
+void FitBox(ObjectShape& shape) {
+  const std::vector<Eigen::Vector3f>& points = shape.surface.points;
+  const Eigen::Map<const Eigen::Matrix3Xf> all(points[0].data(), 3, std::ssize(points));
+  const Eigen::Vector3f mean = all.rowwise().mean();
+  Eigen::Matrix3f spread = Eigen::Matrix3f::Zero();
+  for (const Eigen::Vector3f& point : points) spread += (point - mean) * (point - mean).transpose();
+  const Eigen::Matrix3f axes =
+      Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f>().computeDirect(spread).eigenvectors();
+  shape.centre = mean;
+  Eigen::Vector3f sides;
+  std::vector<float> places(points.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    std::ranges::transform(points, places.begin(), [&](const Eigen::Vector3f& one) {
+      return axes.col(axis).dot(one - mean);
+    });
+    const float low = Quantile(places, kStrayShare);
+    const float high = Quantile(places, 1 - kStrayShare);
+    shape.centre += axes.col(axis) * (low + high) / 2;
+    sides[axis] = high - low + shape.surface.spacing / 2;
+  }
+  shape.radius = std::max((sides.sum() - sides.minCoeff()) / 4, kMinRadiusMetres);
+}
+
+std::vector<SurfacePatch> PatchesOf(const Map& map, const MapObject& object) {
+  std::vector<SurfacePatch> patches;
+  patches.reserve(object.views.size());
+  for (const ObjectView& view : object.views) patches.push_back(PatchOf(map, view));
+  return patches;
+}
+
+// A view is as good as it shows much, sharply.
+float WorthOf(const SurfacePatch& patch) {
+  return patch.Bounds().diagonal().norm() / (patch.range_sigma + patch.spacing / 2);
+}
+
+}  // namespace
+
+SurfacePatch PatchOf(const Map& map, const ObjectView& view) {
+  return SurfacePatch{view.points, view.spacing, view.range_sigma, view.viewpoint}.Moved(
+      WorldFromKeyframe(map, view.keyframe));
+}
+
+ObjectView TieTo(const Map& map, KeyframeId keyframe, const SurfacePatch& in_world) {
+  SurfacePatch tied = in_world.Moved(WorldFromKeyframe(map, keyframe).inverse());
+  return {keyframe, tied.viewpoint, std::move(tied.points), tied.spacing, tied.range_sigma};
+}
+
+ObjectShape ShapeOf(const Map& map, const MapObject& object) {
+  const std::vector<SurfacePatch> patches = PatchesOf(map, object);
+  const float least_sigma = std::ranges::min(patches, {}, &SurfacePatch::range_sigma).range_sigma;
+  SurfacePatch surface{{}, 0, least_sigma, std::ranges::max(patches, {}, WorthOf).viewpoint};
+  for (const SurfacePatch& patch : patches) {
+    // Noise that is large beside the thing itself would only blur what better views have shown.
+    if (patch.range_sigma > std::max(2 * least_sigma, patch.spacing)) continue;
+    surface.points.insert(surface.points.end(), patch.points.begin(), patch.points.end());
+    surface.spacing = std::max(surface.spacing, patch.spacing);
+  }
+  surface.points = Thinned(surface.points, surface.spacing);
+  ObjectShape shape{map.Locate(object.views[0].keyframe).island, std::move(surface), {0, 0, 0}};
+  FitBox(shape);
+  return shape;
+}
+
+void DropRedundantViews(const Map& map, MapObject& object) {
+  while (object.views.size() > kMaxViews) {
+    const std::vector<SurfacePatch> patches = PatchesOf(map, object);
+    std::vector<Eigen::AlignedBox3f> bounds(patches.size());
+    std::ranges::transform(patches, bounds.begin(), &SurfacePatch::Bounds);
+    const float size =
+        std::ranges::max(bounds, {}, [](const auto& box) { return box.diagonal().norm(); })
+            .diagonal()
+            .norm() +
+        kMinRadiusMetres;
+    std::size_t redundant = 0;
+    float least = std::numeric_limits<float>::max();
+    for (std::size_t a = 0; a < patches.size(); ++a) {
+      for (std::size_t b = 0; b < a; ++b) {
+        const auto sight = [&](std::size_t i) {
+          return (bounds[i].center() - patches[i].viewpoint).normalized();
+        };
+        const float difference = (sight(a) - sight(b)).norm() +
+                                 2 * (bounds[a].center() - bounds[b].center()).norm() / size;
+        if (difference >= least) continue;
+        least = difference;
+        redundant = WorthOf(patches[a]) < WorthOf(patches[b]) ? a : b;
+      }
+    }
+    object.views.erase(object.views.begin() + static_cast<std::ptrdiff_t>(redundant));
+  }
+}
+
+}  // namespace stillmap
