@@ -1,6 +1,7 @@
 """Runs the program, and holds its results against a simulated recording's truth."""
 
 import json
+import os
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-PROGRAM = Path(__file__).resolve().parents[1] / "build" / "bin" / "stillmap"
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = Path(os.environ.get("STILLMAP_PROGRAM") or ROOT / "build/bin/stillmap")
 Array = NDArray[np.float64]
 Summary = dict[str, Any]
 

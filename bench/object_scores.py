@@ -89,7 +89,9 @@ def tally(truth: list[TrueObject], kinds: list[str], places: Array) -> Counter[s
     for index in unpaired:
         is_inside = misses[:, index] < 1
         is_duplicate = (is_inside & is_kin[:, index]).any()
-        counts["duplicate" if is_duplicate else "wrong class" if is_inside.any() else "misplaced"] += 1
+        counts[
+            "duplicate" if is_duplicate else "wrong class" if is_inside.any() else "misplaced"
+        ] += 1
     return counts
 
 

@@ -68,3 +68,17 @@ def write_wall_recording(folder):
     for name, rows in lists.items():
         (folder / f"{name}.txt").write_text("\n".join(["# a comment", *rows, ""]))
     return folder
+
+
+def write_wall_masks(recording, labels=None, convert=Image.fromarray, second=False, top_value=2):
+    """The value 1 on a square of the wall, at (100, 80) to (180, 160) in the first frame."""
+    folder = recording / "masks"
+    folder.mkdir()
+    wall = np.zeros((240, 360), np.uint8)
+    wall[80:160, 100:180] = 1
+    wall[20:60, 240:280] = top_value if second else 0
+    for i in range(WALL_FRAMES):
+        convert(wall[:, 2 * i : 2 * i + 320].copy()).save(folder / f"{i}.png")
+    if labels:
+        (folder / "labels.txt").write_text(labels)
+    return folder

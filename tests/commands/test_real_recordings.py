@@ -144,3 +144,14 @@ def test_the_dense_crowd_has_nothing_where_the_empty_room_was_free(run, real_rec
     free_up_to = minimum_filter(depth, 15)[pixels[in_view, 1], pixels[in_view, 0]]
     assert np.count_nonzero(free_up_to) > 10_000
     assert np.sum(points[in_view, 2] < free_up_to - 0.25) < 20
+
+
+def test_a_network_in_the_crowd_finds_each_office_chair_once(run, shared_data):
+    model = shared_data.parent / "models/yolo11n-seg.onnx"
+    summary, out = run(CROWD, "--segmenter", model, "--objects")
+    assert summary["score"]["ate_rmse"] <= 0.018
+    assert summary["score"]["tracking_rate"] >= 0.99
+    assert summary["labelled"] < summary["frames"] / 8
+    objects = stillmap_json("objects", out / "map.stillmap")["objects"]
+    grey, black = (np.array(entry["position"]) for entry in objects if entry["class"] == "chair")
+    assert 1.5 < np.linalg.norm(grey - black) < 2.5

@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import WALL_FRAMES, WALL_INTRINSICS, stillmap, stillmap_json
+from helpers import WALL_FRAMES, WALL_INTRINSICS, stillmap, stillmap_json, write_wall_masks
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -68,7 +68,8 @@ def test_a_run_shows_everything_and_its_map_turns(visit, recording, out, flags):
     assert page.locator("#error path").get_attribute("d").count("L") == WALL_FRAMES - 2
     widths = page.locator("#snapshots img").evaluate_all("all => all.map(one => one.naturalWidth)")
     assert widths == [320] * (WALL_FRAMES - 1)
-    assert page.locator("#stages tr").count() == len(summary["stage_cpu_seconds"]) + 1
+    used_stages = [name for name, seconds in summary["stage_cpu_seconds"].items() if seconds > 0]
+    assert page.locator("#stages td:first-child").all_inner_texts() == [*used_stages, "decoding"]
     assert page.evaluate(COLOURS) > 100
 
     def drag():
@@ -122,3 +123,17 @@ def test_eval_plots_the_aligned_estimate_over_the_reference(visit, tmp_path, mon
     reference, ours = (line.get_attribute("d") for line in page.locator("#path path").all())
     assert reference == ours
     assert len(set(ours.split("L"))) == 200
+
+
+def test_objects_are_listed_and_drawn_with_their_names_as_text(recording, out, visit):
+    masks = write_wall_masks(recording, labels="1 </script><b>art\n2 clock\n", second=True)
+    stillmap("run", recording, "-o", out, *WALL_INTRINSICS, "--masks", masks, "--objects")
+    page = visit(out / "report.html")
+    assert figures(page)["Objects"] == "2"
+    cells = page.locator("#object-list td:first-child")
+    assert cells.all_inner_texts() == ["</script><b>art_1", "clock_1"]
+    assert page.locator("#path .object").count() == 2
+    before = page.evaluate(DRAWING)
+    cells.last.hover()
+    assert page.locator("#path .chosen").text_content() == "clock_1"
+    assert page.evaluate(DRAWING) != before

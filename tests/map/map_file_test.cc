@@ -38,6 +38,19 @@ void ExpectSameKeyframe(const Keyframe& read, const Keyframe& written) {
                                  }));
 }
 
+TEST_F(MapFile, HoldsImagesThatWereReplacedButNoTransientLandmark) {
+  writer.Write(map);
+  const std::size_t landmarks = ReadMap(path).map.keyframe(0).landmarks.size();
+  KeyframeImages images = *map.keyframe(0).images;
+  images.relief[7].motion = 123;
+  map.SetImages(0, images);
+  map.record(map.keyframe(0).landmarks[0]).is_transient = true;
+  writer.Write(map);
+  const Map read = ReadMap(path).map;
+  EXPECT_EQ(read.keyframe(0).images->relief[7].motion, 123);
+  EXPECT_EQ(read.keyframe(0).landmarks.size(), landmarks - 1);
+}
+
 TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
   ASSERT_GT(map.keyframes().size(), 2);
   writer.Write(map);
@@ -111,7 +124,7 @@ TEST_F(MapFile, NamesWhatIsWrongInsideIt) {
       {"UPDATE keyframes SET scale = 3", "\"scale\" is invalid"},
       {"DELETE FROM imu", "no mount"},
       {"DROP TABLE links", "no such table: links"},
-      {"PRAGMA user_version = 3", "newer than"}};
+      {"PRAGMA user_version = 4", "newer than"}};
   for (const auto& [sql, words] : faults) {
     MapWriter(path, scene.sensor.camera).Write(map);
     Database(path, Database::Access::kDraft).Execute(sql);

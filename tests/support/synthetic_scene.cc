@@ -169,6 +169,18 @@ Frame Render(const Scene& scene, double seconds, GreyImage* moving) {
   return frame;
 }
 
+GreyImage RenderBoxIndices(const Scene& scene, double seconds) {
+  const Camera& camera = scene.sensor.camera;
+  const Instant instant(scene, seconds);
+  GreyImage boxes(camera.width(), camera.height());
+  for (int y = 0; y < camera.height(); ++y) {
+    for (int x = 0; x < camera.width(); ++x) {
+      boxes(x, y) = instant.Cast(camera.RayOf(Eigen::Vector2d(x, y))).box;
+    }
+  }
+  return boxes;
+}
+
 Pose LookFrom(const Eigen::Vector3d& position, double yaw, double pitch) {
   return Pose{.translation = position} * Pose::FromStep(yaw * Vector6d::Unit(4)) *
          Pose::FromStep(-pitch * Vector6d::Unit(3));

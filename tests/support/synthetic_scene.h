@@ -50,6 +50,9 @@ double TrueDepth(const Scene& scene, double seconds, const Eigen::Vector2d& ray)
 // `moving`, if given, is set to 1 where a box that `moves` is seen.
 Frame Render(const Scene& scene, double seconds, GreyImage* moving = nullptr);
 
+// For each pixel, the index of the box that it shows.
+GreyImage RenderBoxIndices(const Scene& scene, double seconds);
+
 // Looks from `position` along z, turned to the right by `yaw` and down by `pitch`.
 Pose LookFrom(const Eigen::Vector3d& position, double yaw, double pitch = 0);
 

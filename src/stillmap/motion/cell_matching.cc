@@ -16,7 +16,7 @@ constexpr float kCostOfDepthFolding = 400;  // So 10% of depth count as 40 level
 // Outside the image. It is dear, but whatever has just come into view fits nothing well.
 constexpr std::int16_t kOutsideCost = 250;
 // Against its eight neighbours, so that a cell on an outline goes by its own looks.
-constexpr int kOwnWeight = 8;
+constexpr int kOwnWeight = 4;
 constexpr int kCostOfAStep = 12;
 
 // Three radians a second, or someone who walks by at half a metre.
@@ -43,6 +43,12 @@ Sketch::Sketch(const Grid& grid, Time time, const ColourImage& colour, Image<flo
           depth > 0 ? 1 + kCostOfDepthFolding * std::log(std::max(100 * depth, 1.0F)) : 0);
     }
   }
+}
+
+Rgb Sketch::ColourOf(int cell) const {
+  Rgb colour;
+  for (int channel = 0; channel < 3; ++channel) colour[channel] = planes_[channel][cell];
+  return colour;
 }
 
 // `costs` has a cell of padding all round.

@@ -15,6 +15,8 @@ class Sketch {
   Time time() const { return time_; }
   const Image<float>& depths() const { return depths_; }
 
+  Rgb ColourOf(int cell) const;
+
   // For each cell, the index of the one nearby in the earlier frame that is most like it.
   Image<int> OriginsIn(const Sketch& earlier) const;
 

@@ -27,13 +27,22 @@ class MaskCarrier {
     Image<int> origins{};  // In the step before. Empty until they are needed.
   };
 
+  // What a masked cell shows. Its looks are kept, so that the mask cannot creep on to other things.
+  struct Token {
+    bool is_masked = false;
+    Rgb colour{};     // When it was detected.
+    float depth = 0;  // When it last had one.
+  };
+
+  void Begin(const Detections& detections, const Sketch& sketch);
+  void FillDepths();
   void CarryInto(std::size_t step);
 
   const Grid& grid_;
   std::span<const ClassUse> classes_;
   std::deque<Step> steps_;
   std::optional<std::pair<Time, Detections>> offered_;
-  Marks cores_;  // Empty if there is none.
+  Image<Token> tokens_;  // Empty if nothing is masked.
   Time found_{};
 };
 

@@ -4,6 +4,13 @@
 #include <vector>
 
 namespace stillmap {
+namespace {
+
+Eigen::Array4f ChannelsOf(const Rgb& pixel) {
+  return Eigen::Array4i(pixel[0], pixel[1], pixel[2], 0).cast<float>();
+}
+
+}  // namespace
 
 Tap::Tap(float place, int size) {
   const float index = std::clamp(place - 0.5F, 0.0F, static_cast<float>(size - 1));
@@ -32,18 +39,19 @@ void Letterbox::Fill(const ColourImage& image, std::span<float> input) const {
   }
   for (int y = 0; y < fitted_size_.y(); ++y) {
     const Tap rows((y + 0.5F) / scale_.y(), image.height());
-    for (int plane = 0; plane < 3; ++plane) {
-      const int channel = style_.is_bgr ? 2 - plane : plane;
-      float* out =
-          &input[(plane * input_size_.y() + offset_.y() + y) * input_size_.x() + offset_.x()];
-      for (const Tap& column : columns) {
-        const auto along = [&](const Rgb* row) {
-          const float low = row[column.low][channel];
-          return low + column.share * (row[column.high][channel] - low);
-        };
-        const float upper = along(image.row(rows.low));
-        *out++ = unit * (upper + rows.share * (along(image.row(rows.high)) - upper));
+    float* out = &input[(offset_.y() + y) * input_size_.x() + offset_.x()];
+    for (const Tap& column : columns) {
+      const auto along = [&](const Rgb* row) -> Eigen::Array4f {
+        const Eigen::Array4f low = ChannelsOf(row[column.low]);
+        return low + column.share * (ChannelsOf(row[column.high]) - low);
+      };
+      const Eigen::Array4f upper = along(image.row(rows.low));
+      const Eigen::Array4f value =
+          unit * (upper + rows.share * (along(image.row(rows.high)) - upper));
+      for (int plane = 0; plane < 3; ++plane) {
+        out[plane * input_size_.prod()] = value[style_.is_bgr ? 2 - plane : plane];
       }
+      ++out;
     }
   }
 }

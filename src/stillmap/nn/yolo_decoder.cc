@@ -43,6 +43,14 @@ Eigen::AlignedBox2f YoloxBox(const Eigen::Array4f& raw, int anchor, std::span<co
   return BoxAround(raw.head<2>(), raw.tail<2>());
 }
 
+// No row scores higher. It reads the table in the order of its storage.
+Eigen::ArrayXf ScoreBounds(const YoloLayout& layout, const PredictionTable& table) {
+  if (layout.family != YoloLayout::Family::kYolo11) return table.col(4);
+  if (layout.has_row_for_each) return Eigen::ArrayXf::Ones(table.rows());
+  const Eigen::Map<const Eigen::ArrayXXf> columns(table.data(), table.rows(), table.cols());
+  return columns.middleCols(4, layout.classes).rowwise().maxCoeff();
+}
+
 Proposal ProposalOf(const YoloLayout& layout, const PredictionTable& table, int row,
                     const Eigen::Array2i& input_size) {
   const Eigen::Array4f raw = table.row(row).head<4>();
@@ -111,7 +119,9 @@ Detections DecodeYolo(const YoloLayout& layout, std::span<const Tensor> outputs,
                       const Letterbox& letterbox, float min_score) {
   const PredictionTable table = TableOf(layout, outputs[layout.predictions]);
   std::vector<Proposal> proposals;
+  const Eigen::ArrayXf bounds = ScoreBounds(layout, table);
   for (int row = 0; row < table.rows(); ++row) {
+    if (bounds[row] < min_score) continue;
     const Proposal proposal = ProposalOf(layout, table, row, letterbox.input_size());
     if (proposal.score >= min_score && proposal.box.sizes().allFinite()) {
       proposals.push_back(proposal);

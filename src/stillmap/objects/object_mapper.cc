@@ -14,6 +14,8 @@ constexpr float kMinOverlapToJoin = 0.25F;
 constexpr float kMinOverlapAcrossClasses = 0.5F;
 
 constexpr int kSightingsToBeStable = 3;
+// Three sure detections, or five doubtful ones.
+constexpr double kVotesToBeStable = 2.4;
 constexpr Time kTimeToBeStable = std::chrono::milliseconds(250);
 constexpr Time kTentativeLifetime = std::chrono::seconds(60);
 constexpr int kMaxApartCount = 5;
@@ -34,9 +36,26 @@ bool MayBeOfClass(const MapObject& object, const std::string& name) {
   return vote != object.votes.end() && 4 * vote->second >= object.votes.at(object.class_name());
 }
 
-bool AreOne(const Overlap& overlap, bool is_same_class) {
-  return is_same_class ? overlap.Larger() >= kMinOverlapToJoin
-                       : overlap.Smaller() >= kMinOverlapAcrossClasses;
+// A vague surface overlaps its neighbours too.
+bool IsSharp(const SurfacePatch& surface) { return surface.range_sigma < 1.5F * surface.spacing; }
+
+bool AreOne(const SurfacePatch& a, const SurfacePatch& b, const Overlap& overlap,
+            bool is_same_class) {
+  if (is_same_class) return overlap.Larger() >= kMinOverlapToJoin;
+  if (overlap.Smaller() < kMinOverlapAcrossClasses || !IsSharp(a)) return false;
+  // A clock and a picture may hang back to back on a thin wall.
+  const Eigen::AlignedBox3f ours = a.Bounds();
+  const Eigen::AlignedBox3f theirs = b.Bounds();
+  return 4 * (ours.center() - theirs.center()).norm() <
+             std::min(ours.diagonal().norm(), theirs.diagonal().norm()) &&
+         (a.viewpoint - ours.center()).dot(b.viewpoint - ours.center()) > 0;
+}
+
+// Two of a class that stood this close would have been seen side by side.
+bool ArePartsOfOne(const ObjectShape& a, const ObjectShape& b, bool is_same_class) {
+  if ((a.centre - b.centre).norm() > 3 * (a.radius + b.radius)) return false;
+  return AreOne(a.surface, b.surface, OverlapOf(a.surface, b.surface), is_same_class) ||
+         (is_same_class && GapBetween(a.surface, b.surface) < 0.5F * std::max(a.radius, b.radius));
 }
 
 // Returns the count.
@@ -100,17 +119,25 @@ void ObjectMapper::Update(ObjectFrame frame) {
 }
 
 std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const ObjectFrame& frame) const {
-  constexpr float kLargestObjectMetres = 5;
   constexpr float kFarthestObjectMetres = 100;
   const IslandId island = map_.Locate(frame.keyframe).island;
   const Eigen::Affine3f camera_from_world = AffineOf(frame.world_from_camera.Inverse());
+  const Eigen::Array2f half_view =
+      grid_.RayOf(0).cwiseAbs().cwiseMax(grid_.RayOf(grid_.size() - 1).cwiseAbs()).cast<float>();
+  const auto may_show = [&](const ObjectView& view) {
+    const Eigen::AlignedBox3f bounds = PatchOf(map_, view).Bounds();
+    const Eigen::Vector3f centre = camera_from_world * bounds.center();
+    const float size = bounds.diagonal().norm();
+    return centre.z() < kFarthestObjectMetres &&
+           (centre.head<2>().array().abs() - size < half_view * (centre.z() + size)).all();
+  };
   std::vector<Candidate> candidates;
   for (std::size_t i = 0; i < map_.objects().size(); ++i) {
     const MapObject& object = map_.objects()[i];
-    if (map_.Locate(object.views[0].keyframe).island != island) continue;
-    const Eigen::Vector3f point = camera_from_world * PatchOf(map_, object.views[0]).points[0];
-    if (point.z() < -kLargestObjectMetres || point.norm() > kFarthestObjectMetres) continue;
-    candidates.push_back({i, ShapeOf(map_, object)});
+    if (map_.Locate(object.views[0].keyframe).island == island &&
+        std::ranges::any_of(object.views, may_show)) {
+      candidates.push_back({i, ShapeOf(map_, object)});
+    }
   }
   return candidates;
 }
@@ -129,7 +156,8 @@ std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
       const Overlap overlap = OverlapOf(sighting.surface, shape.surface);
       // Opposite sides of one thing have no surface in common.
       const bool is_close = overlap.Larger() > 0 || (middle - shape.centre).norm() < shape.radius;
-      if (is_same_class ? !is_close : !AreOne(overlap, false)) continue;
+      if (is_same_class ? !is_close : !AreOne(sighting.surface, shape.surface, overlap, false))
+        continue;
       ranked.emplace_back((overlap.of_first + overlap.of_second) * (is_same_class ? 1 : 0.3F),
                           Pairing{i, j, overlap});
     }
@@ -163,7 +191,12 @@ void ObjectMapper::Settle(const ObjectFrame& frame, const Pairing& rival,
   if (other.views.empty() || owner.views.empty()) return;
   const ObjectSighting& sighting = frame.sightings[rival.sighting];
   if (candidate.sighting < 0) {
-    if (!AreOne(rival.overlap, MayBeOfClass(other, classes_[sighting.class_id].name))) return;
+    if (!IsSharp(sighting.surface) || !IsSharp(candidate.shape.surface)) return;
+    if (!AreOne(sighting.surface, candidate.shape.surface, rival.overlap,
+                MayBeOfClass(other, classes_[sighting.class_id].name)))
+      return;
+    // A network may take one thing for two classes in turn, but seldom for both at once.
+    if (owner.class_name() != other.class_name() && CountApart(owner, other, 0) > 0) return;
     const int needed = owner.IsStable() && other.IsStable() ? 2 : 1;
     if (CountApart(owner, other, -1) <= -needed) Merge(owner, other);
     return;
@@ -183,14 +216,15 @@ void ObjectMapper::Settle(const ObjectFrame& frame, const Pairing& rival,
 void ObjectMapper::Miss(const ObjectFrame& frame, const Candidate& candidate) {
   MapObject& object = ObjectOf(candidate);
   if (object.record.last_seen == frame.time) return;
-  const Presence presence =
-      JudgePresence(candidate.shape.surface.Moved(AffineOf(frame.world_from_camera.Inverse())),
-                    grid_, frame.relief);
+  const SurfacePatch seen =
+      candidate.shape.surface.Moved(AffineOf(frame.world_from_camera.Inverse()));
+  const Presence presence = JudgePresence(seen, grid_, frame.relief);
   if (presence == Presence::kUnseen) return;
   ObjectRecord& record = object.record;
   if (presence == Presence::kGone) ++record.seen_empty;
   if (presence == Presence::kThere) record.seen_empty = 0;
   if ((presence != Presence::kThere || !object.IsStable()) && IsSought(object) &&
+      !LiesOnItsClass(frame, object, seen) &&
       WasDetectedFrom(map_, object, candidate.shape.centre,
                       frame.world_from_camera.translation.cast<float>())) {
     ++record.overlooked;
@@ -198,6 +232,17 @@ void ObjectMapper::Miss(const ObjectFrame& frame, const Candidate& candidate) {
   const int patience = object.IsStable() ? kOversightsToRemove : 3 * object.sightings;
   if (record.seen_empty >= kEmptyViewsToRemove || record.overlooked >= patience)
     object.views.clear();
+}
+
+// It was detected, but could not be measured.
+bool ObjectMapper::LiesOnItsClass(const ObjectFrame& frame, const MapObject& object,
+                                  const SurfacePatch& in_camera) const {
+  const std::optional<Eigen::Vector2d> pixel =
+      grid_.camera().Project(in_camera.Bounds().center().cast<double>());
+  return pixel && std::ranges::any_of(frame.detections, [&](const Detection& detection) {
+           return MayBeOfClass(object, classes_[detection.class_id].name) &&
+                  detection.box.contains(pixel->cast<float>());
+         });
 }
 
 // An earlier visit may have had another model, or other classes.
@@ -237,6 +282,7 @@ void ObjectMapper::Tidy(Time now) {
   for (MapObject& object : map_.objects()) {
     const ObjectRecord& record = object.record;
     if (object.IsStable() || (object.sightings >= kSightingsToBeStable &&
+                              object.votes.at(object.class_name()) >= kVotesToBeStable &&
                               record.last_seen - record.first_seen >= kTimeToBeStable)) {
       NameByClass(object, map_.objects());
     }
@@ -255,9 +301,8 @@ void ObjectMapper::Finish() {
           (count != objects[a].record.apart.end() && count->second > 0)) {
         continue;
       }
-      const Overlap overlap = OverlapOf(shapes[a].surface, shapes[b].surface);
       const bool is_same_class = MayBeOfClass(objects[b], objects[a].class_name());
-      if (AreOne(overlap, is_same_class)) Merge(objects[a], objects[b]);
+      if (ArePartsOfOne(shapes[a], shapes[b], is_same_class)) Merge(objects[a], objects[b]);
     }
   }
   Tidy(Time::min() / 2);

@@ -11,6 +11,7 @@ struct ObjectFrame {
   KeyframeId keyframe = 0;  // The one that its pose is tied to.
   Pose world_from_camera;
   const Relief& relief;
+  const Detections& detections;
   std::vector<ObjectSighting> sightings;  // In the camera's frame.
 };
 
@@ -46,6 +47,8 @@ class ObjectMapper {
   void Settle(const ObjectFrame& frame, const Pairing& rival, const Candidate& candidate,
               MapObject& owner);
   void Miss(const ObjectFrame& frame, const Candidate& candidate);
+  bool LiesOnItsClass(const ObjectFrame& frame, const MapObject& object,
+                      const SurfacePatch& in_camera) const;
   bool IsSought(const MapObject& object) const;
   void Merge(MapObject& a, MapObject& b);
   void Tidy(Time now);

@@ -20,6 +20,9 @@ constexpr int kErosionPixels = 2;
 constexpr double kReturnReachRadians = 0.05;
 constexpr float kLidarSigmaMetres = 0.04F;
 
+// A mask of so few cells is all outline, where depth mixes with that of other things.
+constexpr float kOutlineCells = 20;
+constexpr float kNoiseAgainstSize = 4;
 constexpr float kMinSpacingMetres = 0.03F;
 constexpr float kPointsAcross = 10;
 
@@ -34,7 +37,7 @@ struct DepthBand {
 };
 
 // The nearest sizeable cluster, since what shows through a mask lies behind it. A thing is taken to
-// be no deeper than it looks large.
+// be no deeper than it looks large, nor much deeper than most of its readings say.
 DepthBand FindBand(std::vector<float> depths, float radians_across) {
   std::ranges::sort(depths);
   DepthBand band;
@@ -44,7 +47,9 @@ DepthBand FindBand(std::vector<float> depths, float radians_across) {
     });
     if (last != depths.end()) ++last;
     const float median = first[(last - first) / 2];
-    const float reach = 0.1F + 0.7F * radians_across * median;
+    const float spread = first[3 * (last - first) / 4] - first[(last - first) / 4];
+    const float size = radians_across * median;
+    const float reach = 0.05F + std::min(0.7F * size, 0.1F * size + 1.2F * spread);
     const auto near = std::lower_bound(first, last, median - reach);
     const auto far = std::upper_bound(first, last, median + reach);
     if (const auto count = static_cast<std::size_t>(far - near); count > band.count) {
@@ -151,6 +156,12 @@ std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span
   if (lidar_has_missed) share = 1;
 
   SurfacePatch patch;
+  const float camera_sigma = (0.01F + 1.5F * grid.noise().per_metre * range * range) *
+                             std::sqrt(1 + kOutlineCells / static_cast<float>(cells.size()));
+  patch.range_sigma = std::lerp(kLidarSigmaMetres, camera_sigma, share);
+  // On a thing that is small beside the noise, differences in depth are mostly that noise.
+  const float relief_share =
+      1 / (1 + std::pow(kNoiseAgainstSize * patch.range_sigma / (across * range), 2.0F));
   const std::size_t stride = cells.size() / kMaxSampledCells + 1;
   for (std::size_t i = 0; i < cells.size(); i += stride) {
     // Not every so many, which could fall into columns.
@@ -161,13 +172,14 @@ std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span
                    : LidarDepthAt(grid.PixelOf(cell % grid.width(), cell / grid.width()), returns,
                                   kReturnReachRadians * grid.camera().intrinsics().fx);
     const float depth = std::lerp(scanned > 0 ? scanned : seen, seen > 0 ? seen : scanned, share);
-    if (depth > 0) patch.points.emplace_back(grid.PointOf(cell, depth).cast<float>());
+    if (depth == 0) continue;
+    const float middle = std::lerp(lidar.median, camera.median, share);
+    patch.points.emplace_back(
+        grid.PointOf(cell, std::lerp(middle, depth, relief_share)).cast<float>());
   }
   if (patch.points.empty()) return std::nullopt;
   patch.spacing = std::max(patch.Bounds().diagonal().norm() / kPointsAcross, kMinSpacingMetres);
   patch.points = Thinned(patch.points, patch.spacing);
-  const float camera_sigma = 0.01F + 1.5F * grid.noise().per_metre * range * range;
-  patch.range_sigma = std::lerp(kLidarSigmaMetres, camera_sigma, share);
   return patch;
 }
 

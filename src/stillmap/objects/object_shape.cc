@@ -2,14 +2,12 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "stillmap/core/quantile.h"
-
 namespace stillmap {
 namespace {
 
 constexpr std::size_t kMaxViews = 10;
 constexpr float kMinRadiusMetres = 0.1F;
-constexpr double kStrayShare = 0.02;
+constexpr float kStrayShare = 0.04F;
 
 Eigen::Affine3f WorldFromKeyframe(const Map& map, KeyframeId id) {
   const Map::Whereabouts place = map.Locate(id);
@@ -20,24 +18,46 @@ Eigen::Affine3f WorldFromKeyframe(const Map& map, KeyframeId id) {
   return transform;
 }
 
-// Along the principal axes. A centroid would lean towards the side that was seen most.
-void FitBox(ObjectShape& shape) {
-  const std::vector<Eigen::Vector3f>& points = shape.surface.points;
-  const Eigen::Map<const Eigen::Matrix3Xf> all(points[0].data(), 3, std::ssize(points));
-  const Eigen::Vector3f mean = all.rowwise().mean();
+// The ends of the places, without the few of least weight that lie outermost.
+std::pair<float, float> ExtentOf(std::vector<std::pair<float, float>> places_and_weights) {
+  std::ranges::sort(places_and_weights);
+  float total = 0;
+  for (const auto& [place, weight] : places_and_weights) total += weight;
+  const auto end_from = [&](auto entry) {
+    for (float passed = entry->second; passed < kStrayShare * total; passed += entry->second)
+      ++entry;
+    return entry->first;
+  };
+  return {end_from(places_and_weights.begin()), end_from(places_and_weights.rbegin())};
+}
+
+// Along the principal axes. A centroid would lean towards the side that was seen most. What only
+// one of many views has is probably something beside the object.
+void FitBox(std::span<const SurfacePatch> views, ObjectShape& shape) {
+  std::vector<std::pair<Eigen::Vector3f, float>> points;
+  Eigen::Vector3f mean = Eigen::Vector3f::Zero();
+  float total = 0;
+  for (const SurfacePatch& view : views) {
+    const float sharpness = view.spacing / std::hypot(view.range_sigma, shape.surface.spacing);
+    for (const Eigen::Vector3f& point : view.points) {
+      const float weight = points.emplace_back(point, sharpness * sharpness).second;
+      total += weight;
+      mean += weight / total * (point - mean);
+    }
+  }
   Eigen::Matrix3f spread = Eigen::Matrix3f::Zero();
-  for (const Eigen::Vector3f& point : points) spread += (point - mean) * (point - mean).transpose();
+  for (const auto& [point, weight] : points)
+    spread += weight * (point - mean) * (point - mean).transpose();
   const Eigen::Matrix3f axes =
       Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f>().computeDirect(spread).eigenvectors();
   shape.centre = mean;
   Eigen::Vector3f sides;
-  std::vector<float> places(points.size());
   for (int axis = 0; axis < 3; ++axis) {
-    std::ranges::transform(points, places.begin(), [&](const Eigen::Vector3f& one) {
-      return axes.col(axis).dot(one - mean);
-    });
-    const float low = Quantile(places, kStrayShare);
-    const float high = Quantile(places, 1 - kStrayShare);
+    std::vector<std::pair<float, float>> places;
+    places.reserve(points.size());
+    for (const auto& [point, weight] : points)
+      places.emplace_back(axes.col(axis).dot(point - mean), weight);
+    const auto [low, high] = ExtentOf(std::move(places));
     shape.centre += axes.col(axis) * (low + high) / 2;
     sides[axis] = high - low + shape.surface.spacing / 2;
   }
@@ -69,18 +89,20 @@ ObjectView TieTo(const Map& map, KeyframeId keyframe, const SurfacePatch& in_wor
 }
 
 ObjectShape ShapeOf(const Map& map, const MapObject& object) {
-  const std::vector<SurfacePatch> patches = PatchesOf(map, object);
+  std::vector<SurfacePatch> patches = PatchesOf(map, object);
   const float least_sigma = std::ranges::min(patches, {}, &SurfacePatch::range_sigma).range_sigma;
   SurfacePatch surface{{}, 0, least_sigma, std::ranges::max(patches, {}, WorthOf).viewpoint};
+  // Noise that is large beside the thing itself would only blur what better views have shown.
+  std::erase_if(patches, [&](const SurfacePatch& patch) {
+    return patch.range_sigma > std::max(2 * least_sigma, patch.spacing);
+  });
   for (const SurfacePatch& patch : patches) {
-    // Noise that is large beside the thing itself would only blur what better views have shown.
-    if (patch.range_sigma > std::max(2 * least_sigma, patch.spacing)) continue;
     surface.points.insert(surface.points.end(), patch.points.begin(), patch.points.end());
     surface.spacing = std::max(surface.spacing, patch.spacing);
   }
   surface.points = Thinned(surface.points, surface.spacing);
   ObjectShape shape{map.Locate(object.views[0].keyframe).island, std::move(surface), {0, 0, 0}};
-  FitBox(shape);
+  FitBox(patches, shape);
   return shape;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <map>
 
 namespace stillmap {
@@ -43,6 +44,14 @@ std::vector<Eigen::Vector3f> Thinned(const std::vector<Eigen::Vector3f>& points,
   means.reserve(cubes.size());
   for (const auto& [place, cube] : cubes) means.emplace_back(cube.first / cube.second);
   return means;
+}
+
+float GapBetween(const SurfacePatch& first, const SurfacePatch& second) {
+  float least = std::numeric_limits<float>::max();
+  for (const Eigen::Vector3f& a : first.points) {
+    for (const Eigen::Vector3f& b : second.points) least = std::min(least, (a - b).squaredNorm());
+  }
+  return std::sqrt(least);
 }
 
 // The tolerance is an ellipsoid along the line of sight of the less certain one.

@@ -28,6 +28,9 @@ struct Overlap {
   float Smaller() const { return std::min(of_first, of_second); }
 };
 
+// The least distance between their points.
+float GapBetween(const SurfacePatch& first, const SurfacePatch& second);
+
 Overlap OverlapOf(const SurfacePatch& first, const SurfacePatch& second);
 
 }  // namespace stillmap

@@ -44,9 +44,18 @@ void MaskNeighbours(const Grid& grid, const Marks& marks, const Relief& relief,
     const std::optional<Eigen::Vector2d> pixel = grid.camera().Project(point);
     if (!pixel || !grid.camera().Contains(*pixel)) return false;
     const int cell = grid.finer().CellOf(*pixel);
+    if (marks[cell] == Mark::kNone) return false;
+    // A corner on an outline may fall on either side of it.
     const auto depth = static_cast<float>(point.z());
-    return marks[cell] == Mark::kCore && relief[cell].millimetres > 0 &&
-           std::abs(relief[cell].Depth() - depth) < grid.noise().Tolerance(depth);
+    for (int i = 0; i < 9; ++i) {
+      const int x = cell % marks.width() + i % 3 - 1;
+      const int y = cell / marks.width() + i / 3 - 1;
+      if (marks.Contains(x, y) && marks(x, y) == Mark::kCore && relief(x, y).millimetres > 0 &&
+          std::abs(relief(x, y).Depth() - depth) < grid.noise().Tolerance(depth)) {
+        return true;
+      }
+    }
+    return false;
   };
   std::vector<KeyframeId> keyframes = map.Neighbours(map.HeirOf(pose.keyframe));
   keyframes.resize(std::min(keyframes.size(), kMaskedNeighbours));

@@ -147,7 +147,7 @@ void Labeller::MapObjects(const Detections& detections, const Placement& placeme
   if (scan && rig_.camera_from_lidar && options_.ranging != Ranging::kCamera) {
     returns = ProjectScan(*scan, *rig_.camera_from_lidar, rig_.camera, pose.time, velocity);
   }
-  objects_->Update({pose.time, pose.keyframe, pose.WorldFromCamera(map_), relief,
+  objects_->Update({pose.time, pose.keyframe, pose.WorldFromCamera(map_), relief, detections,
                     FindObjectSightings(detections, options_.classes, relief,
                                         {grid_.finer(), depths, returns})});
 }
@@ -158,8 +158,9 @@ void Labeller::FinishMasks() {
 }
 
 void Labeller::FinishObjects() {
+  if (!objects_) return;
   const ScopedCpuTimer timer(times_[Stage::kObjects]);
-  if (objects_) objects_->Finish();
+  objects_->Finish();
 }
 
 }  // namespace stillmap

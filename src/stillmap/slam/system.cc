@@ -92,9 +92,13 @@ class System::Pipeline {
 
   void RenderMasks(GreyImage& image) const {
     image.Resize(rig_.camera.width(), rig_.camera.height());
-    for (int i = 0; i < image.size(); ++i) {
-      const Eigen::Vector2i pixel(i % image.width(), i / image.width());
-      image[i] = tracker_.view().MarkAt(grid_.CellOf(pixel.cast<double>())) >= Mark::kRim ? 255 : 0;
+    image.Fill(0);
+    const Marks& marks = tracker_.view().marks;
+    const int side = 1 << grid_.level();
+    for (int y = 0; y < side * marks.height(); ++y) {
+      for (int x = 0; x < marks.width(); ++x) {
+        if (marks(x, y / side) >= Mark::kRim) std::fill_n(&image(x * side, y), side, UINT8_MAX);
+      }
     }
   }
 
