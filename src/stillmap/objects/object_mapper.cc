@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "stillmap/core/quantile.h"
 #include "stillmap/objects/object_names.h"
 #include "stillmap/objects/presence.h"
 
@@ -58,6 +59,27 @@ bool ArePartsOfOne(const ObjectShape& a, const ObjectShape& b, bool is_same_clas
          (is_same_class && GapBetween(a.surface, b.surface) < 0.5F * std::max(a.radius, b.radius));
 }
 
+// The diagonal that the larger ones of each class have.
+std::map<std::string, float> UsualSizes(std::span<const MapObject> objects,
+                                        std::span<const ObjectShape> shapes) {
+  std::map<std::string, std::vector<float>> sizes;
+  for (std::size_t i = 0; i < objects.size(); ++i) {
+    if (objects[i].IsStable())
+      sizes[objects[i].class_name()].push_back(shapes[i].surface.Bounds().diagonal().norm());
+  }
+  std::map<std::string, float> usual;
+  for (auto& [name, of_class] : sizes) usual[name] = Quantile(std::move(of_class), 0.7);
+  return usual;
+}
+
+// As the two ends of a bench that were each seen past a column.
+bool AreEndsOfOne(const ObjectShape& a, const ObjectShape& b, float usual_size) {
+  const Eigen::AlignedBox3f first = a.surface.Bounds();
+  const Eigen::AlignedBox3f second = b.surface.Bounds();
+  return std::min(first.diagonal().norm(), second.diagonal().norm()) < 0.6F * usual_size &&
+         first.merged(second).diagonal().norm() < 1.1F * usual_size;
+}
+
 // Returns the count.
 int CountApart(MapObject& a, MapObject& b, int change) {
   const int count = std::min(a.record.apart[b.record.serial] + change, kMaxApartCount);
@@ -78,6 +100,9 @@ bool WasDetectedFrom(const Map& map, const MapObject& object, const Eigen::Vecto
 ObjectMapper::ObjectMapper(const Grid& grid, std::span<const ClassUse> classes, Map& map)
     : grid_(grid), classes_(classes), map_(map) {
   for (MapObject& object : map.objects()) object.record = {next_serial_++};
+  for (int cell = 0; cell < grid.size(); ++cell) {
+    half_view_ = half_view_.max(grid.RayOf(cell).array().abs().cast<float>());
+  }
 }
 
 void ObjectMapper::Update(ObjectFrame frame) {
@@ -122,14 +147,12 @@ std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const ObjectFr
   constexpr float kFarthestObjectMetres = 100;
   const IslandId island = map_.Locate(frame.keyframe).island;
   const Eigen::Affine3f camera_from_world = AffineOf(frame.world_from_camera.Inverse());
-  const Eigen::Array2f half_view =
-      grid_.RayOf(0).cwiseAbs().cwiseMax(grid_.RayOf(grid_.size() - 1).cwiseAbs()).cast<float>();
   const auto may_show = [&](const ObjectView& view) {
     const Eigen::AlignedBox3f bounds = PatchOf(map_, view).Bounds();
     const Eigen::Vector3f centre = camera_from_world * bounds.center();
     const float size = bounds.diagonal().norm();
     return centre.z() < kFarthestObjectMetres &&
-           (centre.head<2>().array().abs() - size < half_view * (centre.z() + size)).all();
+           (centre.head<2>().array().abs() - size < half_view_ * (centre.z() + size)).all();
   };
   std::vector<Candidate> candidates;
   for (std::size_t i = 0; i < map_.objects().size(); ++i) {
@@ -294,6 +317,7 @@ void ObjectMapper::Finish() {
   std::vector<ObjectShape> shapes;
   shapes.reserve(objects.size());
   for (const MapObject& object : objects) shapes.push_back(ShapeOf(map_, object));
+  std::map<std::string, float> usual_sizes = UsualSizes(objects, shapes);
   for (std::size_t a = 0; a < objects.size(); ++a) {
     for (std::size_t b = 0; b < a && objects[a].record.is_new && !objects[a].views.empty(); ++b) {
       const auto count = objects[a].record.apart.find(objects[b].record.serial);
@@ -302,7 +326,11 @@ void ObjectMapper::Finish() {
         continue;
       }
       const bool is_same_class = MayBeOfClass(objects[b], objects[a].class_name());
-      if (ArePartsOfOne(shapes[a], shapes[b], is_same_class)) Merge(objects[a], objects[b]);
+      if (ArePartsOfOne(shapes[a], shapes[b], is_same_class) ||
+          (is_same_class &&
+           AreEndsOfOne(shapes[a], shapes[b], usual_sizes[objects[a].class_name()]))) {
+        Merge(objects[a], objects[b]);
+      }
     }
   }
   Tidy(Time::min() / 2);

@@ -58,6 +58,7 @@ class ObjectMapper {
   const Grid& grid_;
   std::span<const ClassUse> classes_;
   Map& map_;
+  Eigen::Array2f half_view_ = Eigen::Array2f::Zero();  // The largest ray, across and down.
   int next_serial_ = 0;
 };
 

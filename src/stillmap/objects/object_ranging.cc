@@ -18,7 +18,10 @@ constexpr std::size_t kMinReturns = 3;
 constexpr int kErosionPixels = 2;
 // Further than the gap between two rings of a small LiDAR.
 constexpr double kReturnReachRadians = 0.05;
-constexpr float kLidarSigmaMetres = 0.04F;
+constexpr float kLidarSigmaMetres = 0.03F;
+// So few may all have passed between a thing's legs.
+constexpr float kFewReturns = 150;
+constexpr float kWallSigmaMetres = 0.3F;
 
 // A mask of so few cells is all outline, where depth mixes with that of other things.
 constexpr float kOutlineCells = 20;
@@ -95,6 +98,24 @@ DepthBand LidarBand(std::vector<LidarReturn>& returns, float radians_across) {
   return band;
 }
 
+// Beams that pass between a thing's legs land on the same wall as those to its left and right. So
+// do those on a picture, so this only casts doubt.
+bool IsLevelWithSurroundings(const Detection& detection, const DepthBand& band,
+                             const RangeData& ranges) {
+  const float margin = 0.03F * static_cast<float>(ranges.grid.camera().intrinsics().fx);
+  const Eigen::AlignedBox2f& box = detection.box;
+  int level = 0;
+  int beside = 0;
+  for (const auto& [pixel, depth] : ranges.returns) {
+    const auto gap =
+        static_cast<float>(std::max(box.min().x() - pixel.x(), pixel.x() - box.max().x()));
+    if (gap < 0 || gap > margin || pixel.y() < box.min().y() || pixel.y() > box.max().y()) continue;
+    ++beside;
+    if (depth > band.near - 0.1F && depth < band.far + 0.1F) ++level;
+  }
+  return 2 * level > beside;
+}
+
 // The mask gives the bearing between the rings, and the nearest return the depth.
 float LidarDepthAt(const Eigen::Vector2d& pixel, std::span<const LidarReturn> returns,
                    double reach_pixels) {
@@ -158,7 +179,12 @@ std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span
   SurfacePatch patch;
   const float camera_sigma = (0.01F + 1.5F * grid.noise().per_metre * range * range) *
                              std::sqrt(1 + kOutlineCells / static_cast<float>(cells.size()));
-  patch.range_sigma = std::lerp(kLidarSigmaMetres, camera_sigma, share);
+  const bool may_be_wall = share < 1 && IsLevelWithSurroundings(detection, lidar, ranges);
+  const float lidar_sigma =
+      may_be_wall
+          ? kWallSigmaMetres
+          : kLidarSigmaMetres * std::sqrt(1 + kFewReturns / static_cast<float>(returns.size() + 1));
+  patch.range_sigma = std::lerp(lidar_sigma, camera_sigma, share);
   // On a thing that is small beside the noise, differences in depth are mostly that noise.
   const float relief_share =
       1 / (1 + std::pow(kNoiseAgainstSize * patch.range_sigma / (across * range), 2.0F));

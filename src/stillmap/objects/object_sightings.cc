@@ -40,6 +40,14 @@ std::vector<std::vector<int>> SplitIntoParts(const std::vector<int>& cells,
   return parts;
 }
 
+bool IsCutOff(std::span<const int> cells, const Grid& grid) {
+  return std::ranges::any_of(cells, [&](int cell) {
+    const int x = cell % grid.width();
+    const int y = cell / grid.width();
+    return x == 0 || y == 0 || x == grid.width() - 1 || y == grid.height() - 1;
+  });
+}
+
 // Networks find one thing twice: as a whole and in part, or under two classes.
 bool Repeats(const std::vector<int>& cells, const std::vector<int>& stronger, bool is_same_class) {
   std::vector<int> common;
@@ -71,7 +79,9 @@ std::vector<ObjectSighting> FindObjectSightings(const Detections& detections,
           std::erase_if(part, [&](int cell) { return relief[cell].motion > 127; });
       if (part.size() < std::max(moving, kMinObjectCells)) continue;
       if (std::optional<SurfacePatch> surface = MeasureSurface(detection, part, ranges)) {
-        sightings.push_back({index, detection.class_id, detection.score, std::move(*surface)});
+        sightings.push_back({index, detection.class_id,
+                             detection.score * (IsCutOff(part, ranges.grid) ? 0.5F : 1),
+                             std::move(*surface)});
       }
     }
   }
