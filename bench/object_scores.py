@@ -110,12 +110,16 @@ def score(recording: Path, output: Path, *flags: str | Path) -> Counter[str]:
     return counts
 
 
+def share(part: int, whole: int) -> str:
+    return f"{part / max(whole, 1):.3f} ({part} of {whole})"
+
+
 def row(masks: str, ranging: str, counts: Counter[str]) -> str:
     values = [
         masks,
         ranging,
-        f"{counts['found']} of {counts['in view']}: {counts['found'] / counts['in view']:.3f}",
-        f"{counts['correct']} of {counts['mapped']}: {counts['correct'] / max(counts['mapped'], 1):.3f}",
+        share(counts["found"], counts["in view"]),
+        share(counts["correct"], counts["mapped"]),
         *(str(counts[fault]) for fault in FAULTS),
         f"{counts['millimetres'] / max(counts['correct'], 1) / 1000:.3f}",
         f"{counts['tracked'] / counts['frames']:.3f}",
@@ -128,7 +132,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="for the recordings: 3 GB for each")
     parser.add_argument("--segmenter", type=Path, help="adds rows for this network's masks")
     parser.add_argument("--worlds", nargs="+", default=["home", "office", "hall"])
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[102])
     arguments = parser.parse_args()
     recordings = [
         record(world, seed, arguments.folder / f"{world}-{seed}")

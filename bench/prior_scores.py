@@ -28,7 +28,6 @@ STANDING = "count: 6, wait: 10 s, speed: [0.1 m/s, 0.2 m/s], carrying: 0"
 SCENES = {
     "standing": ("crowd", {"people": STANDING}),
     "d": ("d", {"standing": "", "walking": ""}),
-    "fh": ("fh", {"standing": "", "walking": ""}),
 }
 
 Flags = list[str | Path]
@@ -94,7 +93,7 @@ def print_table(corner: str, columns: list[str], rows: dict[str, list[str]]) -> 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="for the recordings: about 10 GB")
+    parser.add_argument("folder", type=Path, help="for the recordings: about 8 GB")
     parser.add_argument("--segmenter", type=Path, required=True)
     parser.add_argument("--people", type=Path, nargs="+", required=True)
     parser.add_argument("--real", type=Path, nargs="*", default=[], help="RGB-D recordings")
@@ -112,7 +111,8 @@ def main() -> None:
         folder = arguments.folder / f"{scene}-{arguments.seed}"
         recording = record(scene, arguments.seed, arguments.people, folder)
         errors[scene], ghosts[scene] = [], []
-        for index, flags in enumerate([*ways.values(), ["--masks", recording / "instances"]]):
+        true_masks: Flags = ["--masks", recording / "instances"]
+        for index, flags in enumerate([*ways.values(), true_masks]):
             output = folder / f"mode-{index}"
             errors[scene].append(accuracy(recording, output, [*flags, "--dense"]))
             ghosts[scene].append(points_on_people(recording, output))

@@ -14,9 +14,9 @@ class ObjectRanging : public testing::Test {
 
   std::optional<float> Measure(float camera_depth) const {
     const Image<float> depths(grid.width(), grid.height(), camera_depth);
-    const std::optional<SurfacePatch> patch =
+    const std::optional<MeasuredSurface> measured =
         MeasureSurface(square, CellsOf(square, grid, depths), {grid, depths, returns});
-    return patch ? std::optional(patch->Bounds().center().z()) : std::nullopt;
+    return measured ? std::optional(measured->patch.Bounds().center().z()) : std::nullopt;
   }
 
   const Grid coarse{Camera({400, 400, 320, 240}, 640, 480)};
@@ -49,6 +49,23 @@ TEST_F(ObjectRanging, IgnoresReturnsFromBehind) {
   AddRing(234, 8);
   AddRing(248, 12);
   EXPECT_NEAR(Measure(0).value_or(0), 8, 1e-3);
+}
+
+TEST_F(ObjectRanging, DoubtsBeamsThatMayHaveGoneOverTheThingOrHitTheWall) {
+  const Image<float> blank(grid.width(), grid.height());
+  const auto is_doubted = [&] {
+    const auto measured =
+        MeasureSurface(square, CellsOf(square, grid, blank), {grid, blank, returns});
+    return measured && measured->may_be_background;
+  };
+  AddRing(205, 12);
+  EXPECT_FALSE(is_doubted());
+  for (LidarReturn& one : returns) one.halfway_pixel.y() -= 8;
+  EXPECT_TRUE(is_doubted());
+  AddRing(240, 12);
+  EXPECT_FALSE(is_doubted());
+  for (const int x : {274, 366}) returns.push_back({{x, 240}, 12});
+  EXPECT_TRUE(is_doubted());
 }
 
 TEST_F(ObjectRanging, MovesEachReturnToTheTimeOfTheImage) {

@@ -21,7 +21,7 @@ constexpr double kReturnReachRadians = 0.05;
 constexpr float kLidarSigmaMetres = 0.03F;
 // So few may all have passed between a thing's legs.
 constexpr float kFewReturns = 150;
-constexpr float kWallSigmaMetres = 0.3F;
+constexpr float kDoubtfulSigmaMetres = 0.3F;
 
 // A mask of so few cells is all outline, where depth mixes with that of other things.
 constexpr float kOutlineCells = 20;
@@ -106,7 +106,7 @@ bool IsLevelWithSurroundings(const Detection& detection, const DepthBand& band,
   const Eigen::AlignedBox2f& box = detection.box;
   int level = 0;
   int beside = 0;
-  for (const auto& [pixel, depth] : ranges.returns) {
+  for (const auto& [pixel, depth, halfway_pixel] : ranges.returns) {
     const auto gap =
         static_cast<float>(std::max(box.min().x() - pixel.x(), pixel.x() - box.max().x()));
     if (gap < 0 || gap > margin || pixel.y() < box.min().y() || pixel.y() > box.max().y()) continue;
@@ -114,6 +114,14 @@ bool IsLevelWithSurroundings(const Detection& detection, const DepthBand& band,
     if (depth > band.near - 0.1F && depth < band.far + 0.1F) ++level;
   }
   return 2 * level > beside;
+}
+
+// A beam that goes over a nearer thing lands behind it, where the camera sees that thing.
+bool MayHavePassedBy(const Detection& detection, std::span<const LidarReturn> returns) {
+  return std::ranges::count_if(returns, [&](const LidarReturn& one) {
+           const Eigen::Vector2i pixel = one.halfway_pixel.array().round().cast<int>();
+           return detection.Covers(pixel.x(), pixel.y());
+         }) < static_cast<std::ptrdiff_t>(kMinReturns);
 }
 
 // The mask gives the bearing between the rings, and the nearest return the depth.
@@ -147,8 +155,10 @@ std::vector<LidarReturn> ProjectScan(const LidarScan& scan, const Pose& camera_f
     Eigen::Vector3d point = camera_from_lidar * Eigen::Vector3d(measured.position.cast<double>());
     point += age * ApparentVelocity(velocity, point);
     const std::optional<Eigen::Vector2d> pixel = camera.Project(point);
-    if (pixel && camera.Contains(*pixel))
-      returns.push_back({*pixel, static_cast<float>(point.z())});
+    if (!pixel || !camera.Contains(*pixel)) continue;
+    const Eigen::Vector3d halfway = (point + camera_from_lidar.translation) / 2;
+    returns.push_back(
+        {*pixel, static_cast<float>(point.z()), camera.Project(halfway).value_or(*pixel)});
   }
   return returns;
 }
@@ -159,8 +169,8 @@ float CameraShareAt(float metres) {
       1.0F);
 }
 
-std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span<const int> cells,
-                                           const RangeData& ranges) {
+std::optional<MeasuredSurface> MeasureSurface(const Detection& detection,
+                                              std::span<const int> cells, const RangeData& ranges) {
   const Grid& grid = ranges.grid;
   const float across = RadiansAcross(cells, grid);
   const DepthBand camera = CameraBand(cells, ranges.camera_depths, across);
@@ -179,10 +189,12 @@ std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span
   SurfacePatch patch;
   const float camera_sigma = (0.01F + 1.5F * grid.noise().per_metre * range * range) *
                              std::sqrt(1 + kOutlineCells / static_cast<float>(cells.size()));
-  const bool may_be_wall = share < 1 && IsLevelWithSurroundings(detection, lidar, ranges);
+  const bool may_be_background =
+      camera.count == 0 &&
+      (MayHavePassedBy(detection, returns) || IsLevelWithSurroundings(detection, lidar, ranges));
   const float lidar_sigma =
-      may_be_wall
-          ? kWallSigmaMetres
+      may_be_background
+          ? kDoubtfulSigmaMetres
           : kLidarSigmaMetres * std::sqrt(1 + kFewReturns / static_cast<float>(returns.size() + 1));
   patch.range_sigma = std::lerp(lidar_sigma, camera_sigma, share);
   // On a thing that is small beside the noise, differences in depth are mostly that noise.
@@ -206,7 +218,7 @@ std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span
   if (patch.points.empty()) return std::nullopt;
   patch.spacing = std::max(patch.Bounds().diagonal().norm() / kPointsAcross, kMinSpacingMetres);
   patch.points = Thinned(patch.points, patch.spacing);
-  return patch;
+  return {{std::move(patch), may_be_background}};
 }
 
 }  // namespace stillmap

@@ -16,6 +16,8 @@ enum class Ranging : std::uint8_t { kFused, kCamera, kLidar };
 struct LidarReturn {
   Eigen::Vector2d pixel;
   float depth = 0;
+  // Where its beam was at half of the way. The two differ as the LiDAR is not at the camera.
+  Eigen::Vector2d halfway_pixel = pixel;
 };
 
 // At the image's time, for a camera with this velocity, as for ApparentVelocity.
@@ -32,9 +34,14 @@ struct RangeData {
 // How much the camera counts at a distance: wholly up to 4 m, and not from 6 m on.
 float CameraShareAt(float metres);
 
+struct MeasuredSurface {
+  SurfacePatch patch;
+  bool may_be_background = false;
+};
+
 // The surface under some cells of a detection, in the camera's frame, with the camera's and the
 // LiDAR's depths fused by range. Nothing if neither has enough readings there.
-std::optional<SurfacePatch> MeasureSurface(const Detection& detection, std::span<const int> cells,
-                                           const RangeData& ranges);
+std::optional<MeasuredSurface> MeasureSurface(const Detection& detection,
+                                              std::span<const int> cells, const RangeData& ranges);
 
 }  // namespace stillmap

@@ -11,11 +11,7 @@ constexpr float kStrayShare = 0.04F;
 
 Eigen::Affine3f WorldFromKeyframe(const Map& map, KeyframeId id) {
   const Map::Whereabouts place = map.Locate(id);
-  const Pose world_from_camera = place.camera_from_world.Inverse();
-  Eigen::Affine3f transform = Eigen::Affine3f::Identity();
-  transform.linear() = (place.growth * world_from_camera.rotation).cast<float>();
-  transform.translation() = world_from_camera.translation.cast<float>();
-  return transform;
+  return AffineOf(place.camera_from_world.Inverse()).scale(static_cast<float>(place.growth));
 }
 
 // The ends of the places, without the few of least weight that lie outermost.

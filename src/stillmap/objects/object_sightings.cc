@@ -9,6 +9,8 @@ namespace {
 
 constexpr float kMinObjectScore = 0.4F;
 constexpr std::size_t kMinObjectCells = 8;
+constexpr float kCutOffTrust = 0.5F;
+constexpr float kBackgroundTrust = 0.15F;
 
 // Those that touch in the image, with no jump in depth between them.
 std::vector<std::vector<int>> SplitIntoParts(const std::vector<int>& cells,
@@ -78,11 +80,12 @@ std::vector<ObjectSighting> FindObjectSightings(const Detections& detections,
       const std::size_t moving =
           std::erase_if(part, [&](int cell) { return relief[cell].motion > 127; });
       if (part.size() < std::max(moving, kMinObjectCells)) continue;
-      if (std::optional<SurfacePatch> surface = MeasureSurface(detection, part, ranges)) {
-        sightings.push_back({index, detection.class_id,
-                             detection.score * (IsCutOff(part, ranges.grid) ? 0.5F : 1),
-                             std::move(*surface)});
-      }
+      std::optional<MeasuredSurface> measured = MeasureSurface(detection, part, ranges);
+      if (!measured) continue;
+      const float trust = (IsCutOff(part, ranges.grid) ? kCutOffTrust : 1) *
+                          (measured->may_be_background ? kBackgroundTrust : 1);
+      sightings.push_back(
+          {index, detection.class_id, trust * detection.score, std::move(measured->patch)});
     }
   }
   return sightings;

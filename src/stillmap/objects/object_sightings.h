@@ -8,7 +8,7 @@ namespace stillmap {
 struct ObjectSighting {
   int detection = 0;  // Sightings share it if they are parts of a mask for a whole class.
   int class_id = 0;
-  float score = 0;  // Halved if the image's edge cuts it off.
+  float score = 0;  // The detection's, lessened where its place is in doubt.
   SurfacePatch surface;
 };
 

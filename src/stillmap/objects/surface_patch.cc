@@ -28,6 +28,13 @@ SurfacePatch SurfacePatch::Moved(const Eigen::Affine3f& transform) const {
   return moved;
 }
 
+Eigen::Affine3f AffineOf(const Pose& pose) {
+  Eigen::Affine3f transform = Eigen::Affine3f::Identity();
+  transform.linear() = pose.rotation.cast<float>();
+  transform.translation() = pose.translation.cast<float>();
+  return transform;
+}
+
 std::vector<Eigen::Vector3f> Thinned(const std::vector<Eigen::Vector3f>& points, float side) {
   std::map<std::array<long, 3>, std::pair<Eigen::Vector3f, float>> cubes;
   for (const Eigen::Vector3f& point : points) {

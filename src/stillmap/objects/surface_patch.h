@@ -3,6 +3,8 @@
 #include <Eigen/Geometry>
 #include <vector>
 
+#include "stillmap/core/pose.h"
+
 namespace stillmap {
 
 // Points of a surface, in the world or in a camera's frame.
@@ -15,6 +17,8 @@ struct SurfacePatch {
   Eigen::AlignedBox3f Bounds() const;
   SurfacePatch Moved(const Eigen::Affine3f& transform) const;
 };
+
+Eigen::Affine3f AffineOf(const Pose& pose);
 
 // The mean of the points in each cube of this side, in a fixed order.
 std::vector<Eigen::Vector3f> Thinned(const std::vector<Eigen::Vector3f>& points, float side);
