@@ -15,7 +15,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-TIDY = "clang-tidy-19"
+# From its wheel, beside this Python. Unlike Debian's it passes over system headers, which makes it
+# three times as fast.
+TIDY = str(Path(sys.executable).with_name("clang-tidy"))
 ROOT = Path(__file__).resolve().parents[1]
 PASSES = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stillmap" / "tidy"
 

@@ -9,6 +9,9 @@ from helpers import WALL_FRAMES, WALL_INTRINSICS, refusal, stillmap, stillmap_js
 from PIL import Image
 
 
+LABELS = "My classes\nName,ID,Colour\nbackground,0,black\ntoy car,1,red\nperson,2,blue\n"
+
+
 def landmarks_on_the_masked_square(out):
     with contextlib.closing(sqlite3.connect(out / "map.stillmap")) as database:
         points = np.array(database.execute("SELECT x, y, z FROM landmarks").fetchall())
@@ -40,7 +43,7 @@ def test_any_png_that_is_not_zero_masks(recording, out, convert):
 
 @pytest.mark.parametrize("motion", ["weighted", "threshold", "mask"])
 def test_only_the_dynamic_classes_are_masked(recording, out, motion):
-    masks = write_wall_masks(recording, labels="value,class\n0,background\n1,toy car\n2,person\n")
+    masks = write_wall_masks(recording, labels=LABELS)
     run(recording, out, masks, "--motion", motion)
     assert landmarks_on_the_masked_square(out) > 10
     run(recording, out, masks, "--motion", motion, "--dynamic-classes", "toy car")
@@ -78,8 +81,11 @@ def test_bad_folders_are_refused(recording, out):
         ("1 person\n1 car\n", "line 2: the value 1 is listed twice"),
         ("1 person\n70000 car\n", "from 0 to 65535"),
         ("1 person\n2\n", "line 2: expected a value and the name"),
+        ("n/a person\n2 car\n", "line 2: the text above is no header"),
+        ("class,id\nperson,one\n", 'line 2: "one" in column 2'),
+        ("1 caf\xe9\n", "in UTF-8"),
         ("1 cat\n2 dog\n", "Choose --dynamic-classes from cat, dog."),
     ]:
-        (masks / "labels.txt").write_text(labels)
+        (masks / "labels.txt").write_text(labels, "latin-1")
         assert words in refusal(*command, masks)
     assert not out.exists()

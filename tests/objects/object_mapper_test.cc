@@ -28,7 +28,7 @@ class ObjectMap : public testing::Test {
             const Pose& drift = {}) {
     const Pose pose =
         LookFrom({-2.2 * std::sin(radians), -0.2, 1 - 2.2 * std::cos(radians)}, radians, 0.35);
-    scene.world_from_camera = [=](double) { return pose; };
+    scene.world_from_camera = [=](double) { return Pose(pose); };
     const Frame frame = Render(scene, seconds += 0.3);
     const Relief relief = SampleRelief(grid, frame.colour, {scene.sensor, frame, Vector6d::Zero()});
     const Image<float> depths = DepthsOf(relief);

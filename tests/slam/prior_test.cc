@@ -37,8 +37,8 @@ Traces TracesOfPerson(const Scene& scene, const Map& map) {
   for (const auto& [id, keyframe] : map.keyframes()) {
     const GreyImage boxes = RenderBoxIndices(scene, ToSeconds(keyframe.time));
     const auto is_on_person = [&](const Eigen::Vector2d& pixel) {
-      return boxes(static_cast<int>(pixel.x() + 0.5), static_cast<int>(pixel.y() + 0.5)) ==
-             kPersonBox;
+      const Eigen::Vector2i whole = pixel.array().round().cast<int>();
+      return boxes(whole.x(), whole.y()) == kPersonBox;
     };
     for (const LandmarkId seen : keyframe.landmarks) {
       const Sighting& anchor = map.landmark(seen).sightings[0];
@@ -48,8 +48,9 @@ Traces TracesOfPerson(const Scene& scene, const Map& map) {
     for (int i = 0; i < relief.size(); ++i) {
       const Eigen::Vector2d pixel = grid.finer().PixelOf(i % relief.width(), i / relief.width());
       // Along an outline, stereo may give the wall's depth, which then maps the wall.
-      if (relief[i].motion < 128 && relief[i].Depth() < 2.5 && is_on_person(pixel))
+      if (relief[i].motion < 128 && relief[i].Depth() < 2.5 && is_on_person(pixel)) {
         ++traces.relief_pixels;
+      }
     }
   }
   return traces;

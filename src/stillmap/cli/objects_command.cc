@@ -32,8 +32,9 @@ void CheckEdits(const ObjectsArguments& arguments, std::span<const ListedObject>
   for (const auto& [name, new_name] : arguments.renamed) {
     take(name);
     if (!IsPrintableName(new_name)) {
-      throw InputError(fmt::format("--rename: a name has 1 to {} bytes, and no control characters.",
-                                   kMaxNameBytes));
+      throw InputError(
+          fmt::format("--rename: a name has 1 to {} bytes of UTF-8, and no control characters.",
+                      kMaxNameBytes));
     }
     if (std::ranges::count(names, new_name) > 0) {
       throw InputError(fmt::format("{} already has an object \"{}\".", arguments.map, new_name));

@@ -147,8 +147,9 @@ void GiveScan(ScanStream& scans, Time time, System& system, RunOutcome& outcome)
   try {
     if (std::optional<LidarScan> scan = scans.TakeUpTo(time)) system.AddScan(std::move(*scan));
   } catch (const InputError& error) {
-    if (++outcome.skipped_scans <= kMaxNamedFaults)
+    if (++outcome.skipped_scans <= kMaxNamedFaults) {
       Warn(fmt::format("skipped a scan: {}", error.what()));
+    }
   }
 }
 

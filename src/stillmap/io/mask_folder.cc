@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <map>
 
@@ -28,10 +29,40 @@ LabelImage Stretched(const fs::path& file, const LabelImage& values, int width, 
   LabelImage stretched(width, height);
   for (int y = 0; y < height; ++y) {
     const std::uint16_t* row = values.row((2 * y + 1) * values.height() / (2 * height));
-    for (int x = 0; x < width; ++x)
+    for (int x = 0; x < width; ++x) {
       stretched(x, y) = row[(2 * x + 1) * values.width() / (2 * width)];
+    }
   }
   return stretched;
+}
+
+struct LabelColumns {
+  std::size_t value = 0;
+  std::size_t name = 1;
+  bool name_is_last = true;
+  bool has_rows = true;
+};
+
+// Titles may stand only above a header, or a first row with a damaged value would pass for one.
+LabelColumns SkipToLabels(TextTable& table) {
+  const auto find = [&](std::initializer_list<std::string_view> names) -> std::size_t {
+    const auto folded = [](std::string field) {
+      for (char& c : field) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+      return field;
+    };
+    return std::ranges::find_first_of(table.fields(), names, {}, folded) - table.fields().begin();
+  };
+  bool has_title = false;
+  for (; table.NextRow(); has_title = true) {
+    const std::size_t count = table.fields().size();
+    const std::size_t value = find({"value", "id", "index"});
+    const std::size_t name = find({"class", "name", "label"});
+    if (value < count && name < count) return {value, name, name == count - 1, table.NextRow()};
+    if (std::isdigit(static_cast<unsigned char>(table.fields()[0][0])) == 0) continue;
+    if (has_title) table.Fail("the text above is no header such as: value class");
+    return {};
+  }
+  return {.has_rows = false};
 }
 
 // Calls `take(value, y, first x, end x)` for each stretch of a row that has one value.
@@ -67,16 +98,22 @@ MaskFolder::MaskFolder(fs::path folder) : folder_(std::move(folder)) {
 
 void MaskFolder::ReadLabels(const fs::path& path) {
   std::map<std::string, int> ids;
-  for (TextTable table(path); table.NextRow();) {
+  TextTable table(path, true);
+  const LabelColumns columns = SkipToLabels(table);
+  for (bool has_row = columns.has_rows; has_row; has_row = table.NextRow()) {
     const std::vector<std::string>& fields = table.fields();
-    const double value = table.NumberAt(0);
-    if (value < 0 || value > UINT16_MAX || value != std::floor(value)) {
-      table.FailAt(0, "a pixel's value, from 0 to 65535");
+    if (fields.size() <= std::max(columns.value, columns.name)) {
+      table.Fail("expected a value and the name of its class.");
     }
-    if (fields.size() < 2) table.Fail("expected a value and the name of its class.");
-    const std::string name = fmt::to_string(fmt::join(fields.begin() + 1, fields.end(), " "));
-    if (!IsPrintableName(name)) table.FailAt(1, "a class's name of up to 100 bytes");
-    if (table.has_commas() && fields.size() > 2) table.ExpectColumns(2, "a value and its class");
+    const double value = table.NumberAt(columns.value);
+    if (value < 0 || value > UINT16_MAX || value != std::floor(value)) {
+      table.FailAt(columns.value, "a pixel's value, from 0 to 65535");
+    }
+    // The words of a name need no quotes in the last column.
+    const auto first = fields.begin() + static_cast<std::ptrdiff_t>(columns.name);
+    const std::string name =
+        fmt::to_string(fmt::join(first, columns.name_is_last ? fields.end() : first + 1, " "));
+    if (!IsPrintableName(name)) table.FailAt(columns.name, "a name of up to 100 bytes in UTF-8");
     int& class_id = classes_[static_cast<int>(value)];
     if (class_id >= 0) table.Fail(fmt::format("the value {} is listed twice.", value));
     // Tables often name the background.

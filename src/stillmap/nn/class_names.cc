@@ -48,8 +48,9 @@ std::vector<std::string> NamesIn(const std::string& text) {
 
 std::vector<std::string> ParseClassNames(const std::string& text) {
   if (text.empty()) return {};
-  if (text.size() > kMaxNamesBytes)
+  if (text.size() > kMaxNamesBytes) {
     throw InputError("its class names are beyond the limit of 1 MB.");
+  }
   std::vector<std::string> names = NamesIn(text);
   if (names.empty() || !std::ranges::all_of(names, IsPrintableName)) {
     throw InputError(

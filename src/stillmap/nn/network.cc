@@ -39,8 +39,9 @@ void CheckModelFile(const fs::path& path) {
     throw InputError(fmt::format("{} {}.", path.string(), cause));
   };
   if (!fs::exists(path)) refuse("does not exist");
-  if (!fs::is_regular_file(path))
+  if (!fs::is_regular_file(path)) {
     refuse("is not a file. A model is a file such as yolo11n-seg.onnx");
+  }
   if (fs::file_size(path) > kMaxModelBytes) refuse("is beyond the limit of 1 GB for a model");
   std::ifstream file(path, std::ios::binary);
   if (!file) refuse("cannot be opened for reading");

@@ -67,8 +67,9 @@ std::optional<YoloLayout> FindYoloLayout(std::span<const Tensor> outputs,
   } else {
     layout.family = YoloLayout::Family::kYolox;
     layout.classes = after_box - 1;
-    if (layout.classes > 0 && !HasCentresInPixels(predictions, input_size))
+    if (layout.classes > 0 && !HasCentresInPixels(predictions, input_size)) {
       layout.strides = strides;
+    }
   }
   if (layout.classes < 1 || (named_classes > 0 && layout.classes != named_classes)) {
     return std::nullopt;

@@ -41,8 +41,9 @@ std::map<std::string, float> UsualSizes(std::span<const MapObject> objects,
                                         std::span<const ObjectShape> shapes) {
   std::map<std::string, std::vector<float>> sizes;
   for (std::size_t i = 0; i < objects.size(); ++i) {
-    if (objects[i].IsStable())
+    if (objects[i].IsStable()) {
       sizes[objects[i].class_name()].push_back(shapes[i].surface.Bounds().diagonal().norm());
+    }
   }
   std::map<std::string, float> usual;
   for (auto& [name, of_class] : sizes) usual[name] = Quantile(std::move(of_class), 0.7);

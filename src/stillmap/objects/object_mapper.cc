@@ -119,8 +119,9 @@ std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
       const Overlap overlap = OverlapOf(sighting.surface, shape.surface);
       // Opposite sides of one thing have no surface in common.
       const bool is_close = overlap.Larger() > 0 || (middle - shape.centre).norm() < shape.radius;
-      if (is_same_class ? !is_close : !AreOne(sighting.surface, shape.surface, overlap, false))
+      if (is_same_class ? !is_close : !AreOne(sighting.surface, shape.surface, overlap, false)) {
         continue;
+      }
       ranked.emplace_back((overlap.of_first + overlap.of_second) * (is_same_class ? 1 : 0.3F),
                           Pairing{i, j, overlap});
     }
@@ -156,8 +157,9 @@ void ObjectMapper::Settle(const ObjectFrame& frame, const Pairing& rival,
   if (candidate.sighting < 0) {
     if (!IsSharp(sighting.surface) || !IsSharp(candidate.shape.surface)) return;
     if (!AreOne(sighting.surface, candidate.shape.surface, rival.overlap,
-                MayBeOfClass(other, classes_[sighting.class_id].name)))
+                MayBeOfClass(other, classes_[sighting.class_id].name))) {
       return;
+    }
     // A network may take one thing for two classes in turn, but seldom for both at once.
     if (owner.class_name() != other.class_name() && CountApart(owner, other, 0) > 0) return;
     const int needed = owner.IsStable() && other.IsStable() ? 2 : 1;
@@ -193,8 +195,9 @@ void ObjectMapper::Miss(const ObjectFrame& frame, const Candidate& candidate) {
     ++record.overlooked;
   }
   const int patience = object.IsStable() ? kOversightsToRemove : 3 * object.sightings;
-  if (record.seen_empty >= kEmptyViewsToRemove || record.overlooked >= patience)
+  if (record.seen_empty >= kEmptyViewsToRemove || record.overlooked >= patience) {
     object.views.clear();
+  }
 }
 
 // It was detected, but could not be measured.

@@ -8,7 +8,10 @@ namespace stillmap {
 
 void NameByClass(MapObject& object, std::span<const MapObject> all) {
   constexpr std::size_t kRoomForNumber = 12;
-  std::string stem = object.class_name().substr(0, kMaxNameBytes - kRoomForNumber) + '_';
+  std::string stem = object.class_name().substr(0, kMaxNameBytes - kRoomForNumber);
+  // The cut may have split a character.
+  while (!stem.empty() && !IsPrintableName(stem)) stem.pop_back();
+  stem += '_';
   std::ranges::replace(stem, ' ', '_');
   if (object.is_named_by_user || object.name.starts_with(stem)) return;
   unsigned highest = 0;

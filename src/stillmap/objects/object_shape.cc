@@ -20,8 +20,9 @@ std::pair<float, float> ExtentOf(std::vector<std::pair<float, float>> places_and
   float total = 0;
   for (const auto& [place, weight] : places_and_weights) total += weight;
   const auto end_from = [&](auto entry) {
-    for (float passed = entry->second; passed < kStrayShare * total; passed += entry->second)
+    for (float passed = entry->second; passed < kStrayShare * total; passed += entry->second) {
       ++entry;
+    }
     return entry->first;
   };
   return {end_from(places_and_weights.begin()), end_from(places_and_weights.rbegin())};
@@ -42,8 +43,9 @@ void FitBox(std::span<const SurfacePatch> views, ObjectShape& shape) {
     }
   }
   Eigen::Matrix3f spread = Eigen::Matrix3f::Zero();
-  for (const auto& [point, weight] : points)
+  for (const auto& [point, weight] : points) {
     spread += weight * (point - mean) * (point - mean).transpose();
+  }
   const Eigen::Matrix3f axes =
       Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f>().computeDirect(spread).eigenvectors();
   shape.centre = mean;
@@ -51,8 +53,9 @@ void FitBox(std::span<const SurfacePatch> views, ObjectShape& shape) {
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<std::pair<float, float>> places;
     places.reserve(points.size());
-    for (const auto& [point, weight] : points)
+    for (const auto& [point, weight] : points) {
       places.emplace_back(axes.col(axis).dot(point - mean), weight);
+    }
     const auto [low, high] = ExtentOf(std::move(places));
     shape.centre += axes.col(axis) * (low + high) / 2;
     sides[axis] = high - low + shape.surface.spacing / 2;
