@@ -127,7 +127,7 @@ def test_the_lidar_places_what_is_beyond_the_cameras_range(tmp_path):
     flags = ("--masks", hall / "instances", "--object-ranging")
     camera, fused = (score(hall, tmp_path / name, *flags, name) for name in ("camera", "fused"))
     # Of one bench only an end shows, which is then taken for its middle.
-    assert fused["mapped"] - 1 <= fused["correct"] >= 6
+    assert fused["correct"] >= fused["mapped"] - 1 >= 6
     assert fused["found"] == fused["in view"] > camera["found"]
 
     next((hall / "robots/rover/lidar/scans").glob("0000.1*")).write_text("damaged")
