@@ -8,7 +8,6 @@ import pytest
 from helpers import WALL_FRAMES, WALL_INTRINSICS, refusal, stillmap, stillmap_json, write_wall_masks
 from PIL import Image
 
-
 LABELS = "My classes\nName,ID,Colour\nbackground,0,black\ntoy car,1,red\nperson,2,blue\n"
 
 

@@ -33,7 +33,9 @@ def refuse(recording, out):
 )
 def test_decoding_agrees_with_onnx_runtime(shared_data, name, family):
     model = shared_data.parent / "models" / f"{name}.onnx"
-    images = sorted((shared_data / "coco/images").iterdir())[1::12]
+    images = sorted((shared_data / "coco/images").iterdir())[1::15]
+    # Its width comes to 412.5 pixels in an input of 640x480.
+    images.append(images[0].with_name("000000009772.jpg"))
     reference = ReferenceDecoder(model, family)
     overlaps = [
         pair

@@ -23,7 +23,8 @@ Letterbox::Letterbox(const Eigen::Array2i& image_size, const Eigen::Array2i& inp
                      const InputStyle& style)
     : image_size_(image_size), input_size_(input_size), style_(style) {
   const double factor = (input_size.cast<double>() / image_size.cast<double>()).minCoeff();
-  fitted_size_ = (factor * image_size.cast<double>()).round().cast<int>().max(1);
+  // Halves go to the even side, as in the Python that the networks were trained with.
+  fitted_size_ = (factor * image_size.cast<double>()).rint().cast<int>().max(1);
   offset_ = (style.is_centred ? 1 : 0) * (input_size - fitted_size_) / 2;
   scale_ = fitted_size_.cast<float>() / image_size.cast<float>();
 }
