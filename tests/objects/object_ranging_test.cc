@@ -9,7 +9,7 @@ namespace {
 class ObjectRanging : public testing::Test {
  protected:
   void AddRing(double y, float depth) {
-    for (int x = 280; x < 360; x += 4) returns.push_back({{x, y}, depth});
+    for (int x = 282; x < 360; x += 4) returns.push_back({{x, y}, depth});
   }
 
   std::optional<float> Measure(float camera_depth) const {
