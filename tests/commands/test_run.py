@@ -160,7 +160,7 @@ def test_names_what_a_folder_lacks(recording, tmp_path, out):
         (["--frames", "40:"], "only 12 frames"),
         (["--stride", "0"], "--stride"),
         (["--threads", "0"], "--threads"),
-        (["--motion", "some"], "weighted, threshold or off"),
+        (["--motion", "some"], "weighted, threshold, off or mask"),
         (["--motion", "off", "--save-motion"], "nothing to save"),
         (["--localize-only"], "requires --map"),
         (["--unknown"], "--unknown"),
