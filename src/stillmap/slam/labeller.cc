@@ -48,6 +48,7 @@ void Labeller::Collect(const Frame& frame) {
   // The map begins with this frame, and must not begin on someone.
   if (queue_ && !last_labelled_) of_first_frame_ = Await(queue_->Submit(frame.colour));
   const Detections* detections = DetectionsAtHand(frame);
+  can_be_labelled_ = (masks_dynamic_ || objects_) && (queue_ || detections != nullptr);
   if (detections == nullptr) return;
   for (const Detection& detection : *detections) {
     if (detection.class_id < 0 || detection.class_id >= std::ssize(options_.classes)) {
@@ -91,7 +92,7 @@ bool Labeller::IsDue(Time time) const {
 
 // Every keyframe is labelled, as all that enters the map comes through one.
 void Labeller::Place(const TrackedFrame& frame, const TiedPose& pose, bool is_keyframe) {
-  if (!masks_dynamic_ && !objects_) return;
+  if (!can_be_labelled_) return;
   if (!is_keyframe && !(frame.is_measured && IsDue(pose.time))) return;
   const ScopedCpuTimer timer(times_[Stage::kMasks]);
   placement_ = {pose, is_keyframe, frame.velocity,

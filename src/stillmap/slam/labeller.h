@@ -79,6 +79,7 @@ class Labeller {
 
   std::deque<Job> jobs_;
   std::optional<Detections> of_first_frame_;
+  bool can_be_labelled_ = false;        // The current frame has detections, or can get them.
   std::optional<Placement> placement_;  // Of the current frame, if it is to be labelled.
   std::optional<Time> last_labelled_;
   std::vector<KeyframeId> changed_;
