@@ -7,7 +7,7 @@ override INPUT := $(value INPUT)
 override OUTPUT := $(value OUTPUT)
 export INPUT OUTPUT
 
-.PHONY: build demo run configure develop test lint format sanitize bench clean
+.PHONY: build demo run configure develop test lint format sanitize sanitize-threads fuzz bench clean
 
 build:
 	@scripts/install-packages build
@@ -50,10 +50,23 @@ format: $(VENV)/installed
 	$(VENV)/bin/ruff format
 
 sanitize:
-	@scripts/install-packages build test
+	@scripts/install-packages build test sanitize
 	@cmake --preset sanitize
 	@cmake --build --preset sanitize
 	ctest --preset sanitize --parallel $$(nproc)
+
+# The recording comes from the ordinary build, since Embree's threads cannot be watched.
+sanitize-threads: build
+	@scripts/install-packages test sanitize
+	@cmake --preset threads
+	@cmake --build --preset threads
+	@scripts/check-threads build/bin/stillmap build/threads
+
+fuzz: $(VENV)/installed
+	@scripts/install-packages build test sanitize
+	@cmake --preset fuzz
+	@cmake --build --preset fuzz
+	$(VENV)/bin/python bench/fuzz.py $(FLAGS)
 
 bench: develop
 	build/bin/parts_bench

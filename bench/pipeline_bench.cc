@@ -14,7 +14,7 @@
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/quantile.h"
-#include "stillmap/io/recording.h"
+#include "stillmap/io/recording/frame_loader.h"
 #include "stillmap/nn/yolo_segmenter.h"
 #include "stillmap/slam/system.h"
 
@@ -49,16 +49,16 @@ void Benchmark(const char* folder, const SensorOverrides& overrides, const char*
   if (model != nullptr) AddSegmenter(model, recording.rig.camera, options);
   loading += ProcessCpuSeconds();
   System system(recording.rig, options);
-  FrameLoader loader;
+  FrameLoader loader(recording);
   std::size_t samples_given = 0;
   Frame frame;
   double decoding = 0;
   std::vector<double> yardsticks;
   std::vector<double> frame_seconds;
-  for (const FrameFiles& files : recording.frames) {
+  for (const FrameSources& files : recording.frames) {
     {
       const ScopedCpuTimer timer(decoding);
-      loader.Load(files, recording.rig, frame);
+      loader.Load(files, frame);
     }
     // The clock of the process, in case the network's runtime has threads of its own.
     const double start = ProcessCpuSeconds();

@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
-#include "stillmap/io/image_file.h"
+#include "stillmap/io/recording/source_reader.h"
 #include "stillmap/nn/yolo_segmenter.h"
 
 namespace stillmap {
@@ -25,10 +25,10 @@ std::vector<int> RunsOf(const Detection& detection, const ColourImage& image) {
 
 void PrintDetections(const char* model, float min_score, std::span<char*> images) {
   YoloSegmenter segmenter(model, 640, 480, min_score);
-  ImageReader reader;
+  SourceReader reader;
   ColourImage image;
   for (const char* path : images) {
-    reader.ReadColour(path, image);
+    reader.ReadColour(std::filesystem::path(path), image);
     nlohmann::json found = nlohmann::json::array();
     for (const Detection& detection : segmenter.Segment(image)) {
       const Eigen::AlignedBox2f& box = detection.box;

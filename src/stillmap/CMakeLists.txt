@@ -2,14 +2,15 @@
 stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
 
 stillmap_module(eval USES core)
-stillmap_module(io USES core PRIVATE PkgConfig::deflate PkgConfig::spng PkgConfig::turbojpeg
-                PkgConfig::webp PkgConfig::yaml Threads::Threads)
+stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::lz4 PkgConfig::lzf
+                PkgConfig::spng PkgConfig::turbojpeg PkgConfig::webp PkgConfig::yaml PkgConfig::zstd
+                SQLite::SQLite3 Threads::Threads)
 stillmap_module(nn USES core PRIVATE ${CMAKE_DL_LIBS} PkgConfig::yaml)
 stillmap_module(optim USES core)
 stillmap_module(vision USES core PRIVATE PkgConfig::highway)
 
 stillmap_module(inertial USES optim)
-stillmap_module(map USES io optim vision PRIVATE SQLite::SQLite3 Threads::Threads)
+stillmap_module(map USES io optim vision PRIVATE Threads::Threads)
 stillmap_module(motion USES vision)
 stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
 stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cereal

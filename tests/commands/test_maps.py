@@ -76,6 +76,12 @@ def test_a_map_of_format_2_opens():
     assert (info["keyframes"], info["landmarks"]) == (3, 138)
 
 
+def test_a_map_of_format_4_opens_with_its_rational_lens():
+    info = stillmap_json("info", ROOT / "tests/data/map_4")
+    assert (info["format_version"], info["keyframes"], info["landmarks"]) == (4, 1, 94)
+    assert info["intrinsics"][4:] == [0.1, 0.02, 0, 0, 0.003, 0.11, 0.021, 0.004]
+
+
 def test_localising_elsewhere_fails_and_says_so(recording, saved, out):
     mirror_images(recording)
     flags = (*WALL_INTRINSICS, "--map", saved, "--localize-only")

@@ -33,8 +33,42 @@ TEST(Camera, JacobianMatchesNumericDifferences) {
   EXPECT_LT((NumericJacobian<2, 2>(pixel) - camera.PixelJacobian(ray)).norm(), 1e-5);
 }
 
-constexpr Intrinsics kFisheye{190.9, 190.8, 254.9,  256.9,  0.0035,        0.0007,
-                              0,     0,     -0.002, 0.0002, Lens::kFisheye};
+TEST(Camera, TheRationalModelProjectsLikeOpenCvAndBack) {
+  // As an Azure Kinect's colour camera: each polynomial alone would be absurd.
+  const Intrinsics lens{605, 604, 638, 367, 0.51, -2.65, 7e-4, -2e-4, 1.57, 0.39, -2.47, 1.49};
+  const Camera camera(lens, 1280, 720);
+  const cv::Matx33d matrix(lens.fx, 0, lens.cx, 0, lens.fy, lens.cy, 0, 0, 1);
+  Random random;
+  for (int i = 0; i < 100; ++i) {
+    const Eigen::Vector2d ray = random.Vector(0.007 * i).head<2>();
+    std::vector<cv::Point2d> expected;
+    cv::projectPoints(std::vector{cv::Point3d(ray.x(), ray.y(), 1)}, cv::Vec3d(), cv::Vec3d(),
+                      matrix, lens.Coefficients(), expected);
+    const Eigen::Vector2d pixel = camera.PixelOf(ray);
+    EXPECT_LT((pixel - Eigen::Vector2d(expected[0].x, expected[0].y)).norm(), 1e-9);
+    EXPECT_LT((camera.RayOf(pixel) - ray).norm(), 1e-8);
+    const auto moved = [&](const Eigen::Vector2d& step) { return camera.PixelOf(ray + step); };
+    EXPECT_LT((NumericJacobian<2, 2>(moved) - camera.PixelJacobian(ray)).norm(), 1e-5);
+  }
+}
+
+TEST(Camera, LosesOnlyItsCornersWhereTheDistortionFoldsBackThere) {
+  // The distorted radius peaks at 0.77, and the corners lie at 0.8.
+  const Camera camera({500, 500, 320, 240, -0.25, 0, 1e-4, -2e-4}, 640, 480);
+  EXPECT_FALSE(camera.Contains({0, 0}));
+  EXPECT_TRUE(camera.Contains({0, 240}));
+  for (int y = 0; y < 480; y += 7) {
+    for (int x = 0; x < 640; x += 7) {
+      const Eigen::Vector2d pixel(x, y);
+      const Eigen::Vector2d ray = camera.RayOf(pixel);
+      ASSERT_LT(ray.norm(), 1.16);  // Where the peak is.
+      ASSERT_TRUE(!camera.Contains(pixel) || (camera.PixelOf(ray) - pixel).norm() < 1e-5);
+    }
+  }
+}
+
+constexpr Intrinsics kFisheye{190.9, 190.8,  254.9,  256.9, 0.0035, 0.0007,        0,
+                              0,     -0.002, 0.0002, 0,     0,      Lens::kFisheye};
 
 TEST(Camera, AFisheyeProjectsLikeOpenCvAndBack) {
   const Camera camera(kFisheye, 512, 512);

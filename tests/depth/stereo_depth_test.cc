@@ -47,8 +47,8 @@ struct StereoCase {
 
 std::vector<StereoCase> StereoCases() {
   const Camera flat({260, 260, 160, 120}, 320, 240);
-  const Camera fisheye({120, 121, 161, 119, 0.02, -0.01, 0, 0, 0.003, -0.001, Lens::kFisheye}, 320,
-                       240);
+  const Camera fisheye({120, 121, 161, 119, 0.02, -0.01, 0, 0, 0.003, -0.001, 0, 0, Lens::kFisheye},
+                       320, 240);
   const Pose askew =
       Pose::FromStep((Vector6d() << -0.15, 0.01, 0.004, 0.02, -0.03, 0.015).finished());
   return {{"rectified", {flat, 0, {{flat, {.translation = {-0.15, 0, 0}}}}}},

@@ -1,4 +1,4 @@
-#include "stillmap/io/known_cameras.h"
+#include "stillmap/io/recording/known_cameras.h"
 
 #include "support/checks.h"
 

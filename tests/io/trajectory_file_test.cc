@@ -23,6 +23,9 @@ TEST(TrajectoryFile, ReadsOnePoseFromEveryFormat) {
         "# timestamp tx ty tz qx qy qz qw\n1403715524500000000 1 2 3 0 0 0.6 0.8",
         "num,qw,qx,qy,qz,t,x,y,z\n7,0.8,0,0,0.6,1403715524.5,1,2,3",
         "qw,qz,qy,qx,z,y,x,#timestamp\n0.8,0.6,0,0,3,2,1,1403715524.5",
+        "PARAMS_SE3OFFSET 0 0 0 0 0 0 0 1\nVERTEX_SE3:QUAT 1403715524500000000 1 2 3 0 0 0.6 "
+        "0.8\nFIX 0",
+        "1.4037155245e+18 1 2 3 0 0 0.6 0.8",
         "1403715524.5 0.28 -0.96 0 1 0.96 0.28 0 2 0 0 1 3"}) {
     const Trajectory trajectory = Parse(text);
     ASSERT_EQ(trajectory.poses.size(), 1) << text;
@@ -38,6 +41,15 @@ TEST(TrajectoryFile, NumbersKittiPoses) {
   EXPECT_EQ(Parse(row + row).poses[1].time, FromSeconds(1));
   EXPECT_FALSE(Parse("4 " + row).has_clock);
   EXPECT_EQ(Parse("4 " + row).poses[0].time, FromSeconds(4));
+}
+
+TEST(TrajectoryFile, NumbersTheVerticesOfAGraphAndPassesOverItsEdges) {
+  const Trajectory graph =
+      Parse("VERTEX_SE2 7 1 2 0.5\nEDGE_SE2 3 7 1 0 0 1 0 0 1 0 1\nVERTEX_SE2 3 0 0 0");
+  EXPECT_FALSE(graph.has_clock);
+  EXPECT_THAT(graph.Times(), testing::ElementsAre(FromSeconds(3), FromSeconds(7)));
+  EXPECT_LT(Distance(graph.poses[1].world_from_sensor, {RotationOf({0, 0, 0.5}), {1, 2, 0}}),
+            1e-12);
 }
 
 TEST(TrajectoryFile, ReadsBackWhatItWrites) {
@@ -60,6 +72,8 @@ TEST(TrajectoryFile, RefusesWhatIsNoPose) {
   EXPECT_THAT([] { Parse("1 2 3 4 5 6 7"); }, RefusesWith("line 1: 7 columns"));
   EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 1\n2 0 0"); }, RefusesWith("line 2: expected 8"));
   EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 0"); }, RefusesWith("quaternion has length 0"));
+  EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 1\n2 nan 0 0 0 0 0 1"); }, RefusesWith("line 2: \"nan\""));
+  EXPECT_THAT([] { Parse("1 2 3 4\n2 2 3 4"); }, RefusesWith("4x4 pose matrix"));
   EXPECT_THAT([] { Parse("1 1e200 0 0 0 0 0 1"); }, RefusesWith("beyond the limit"));
   EXPECT_THAT([] { Parse("1 2 3 4 5 6 7 8 9 1 2 3"); }, RefusesWith("not a 3x4 pose"));
   EXPECT_THAT([] { Parse("-1 0 0 0 0 1 0 0 0 0 1 0"); }, RefusesWith("not a 3x4 pose"));

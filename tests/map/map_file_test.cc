@@ -1,5 +1,5 @@
+#include "stillmap/io/database.h"
 #include "stillmap/io/file.h"
-#include "stillmap/map/database.h"
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "support/checks.h"
@@ -92,7 +92,7 @@ TEST_F(MapFile, HoldsTheLensTheScaleGuessesAndInertia) {
   const InertialState state{{1, 2, 3}, {0, 9, 1}, TypicalBias()};
   map.SetImuMount(TypicalImuMount());
   map.SetInertia(1, {state, felt});
-  const Intrinsics lens{150, 150, 160, 120, 0.01, 0, 0, 0, 0, 0.001, Lens::kFisheye};
+  const Intrinsics lens{150, 150, 160, 120, 0.01, 0, 0, 0, 0, 0.001, 0, 0, Lens::kFisheye};
   MapWriter(path, Camera(lens, 320, 240)).Write(map);
 
   const StoredMap stored = ReadMap(path);
@@ -124,7 +124,7 @@ TEST_F(MapFile, NamesWhatIsWrongInsideIt) {
       {"UPDATE keyframes SET scale = 3", "\"scale\" is invalid"},
       {"DELETE FROM imu", "no mount"},
       {"DROP TABLE links", "no such table: links"},
-      {"PRAGMA user_version = 4", "newer than"}};
+      {"PRAGMA user_version = 5", "newer than"}};
   for (const auto& [sql, words] : faults) {
     MapWriter(path, scene.sensor.camera).Write(map);
     Database(path, Database::Access::kDraft).Execute(sql);

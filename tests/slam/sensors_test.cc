@@ -104,8 +104,8 @@ TEST_P(EveryInertialRig, IsNotTakenInByAPanelThatFillsTheViewAndMovesAlong) {
 
 TEST(Stereo, TracksThroughFisheyes) {
   Scene scene = MakeRoom(53);
-  const Camera lens({100, 101, 161, 119, 0.02, -0.01, 0, 0, 0.003, -0.001, Lens::kFisheye}, 320,
-                    240);
+  const Camera lens({100, 101, 161, 119, 0.02, -0.01, 0, 0, 0.003, -0.001, 0, 0, Lens::kFisheye},
+                    320, 240);
   scene.sensor = {lens, 0, {{lens, {.translation = {-0.2, 0, 0}}}}};
   const Outcome outcome = RunOn(scene, 50);
   EXPECT_EQ(outcome.tracked_share, 1);

@@ -11,6 +11,7 @@
 #include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/run_command.h"
+#include "stillmap/cli/sensor_options.h"
 #include "stillmap/cli/sim_options.h"
 #include "stillmap/core/error.h"
 
@@ -44,30 +45,13 @@ void AddLabelOptions(CLI::App& run, RunArguments& arguments) {
 CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
   CLI::App& run = *app.add_subcommand("run", "Track a camera through a recording, and map it");
   run.add_option("INPUT", arguments.input,
-                 "A folder in the TUM, EuRoC or KITTI layout, a folder of images, or a video")
+                 "A bag, a video, a folder of images, or one in the TUM, EuRoC or KITTI layout")
       ->required()
       ->type_name("");
   run.add_option("-o,--output", arguments.output, "The folder for the results")
       ->required()
       ->type_name("DIR");
-  AddParsed(run, "--sensors", arguments.sensor.sensors, ParseSensors,
-            "Default: the best cameras that the recording has, and its IMU")
-      ->type_name("rgbd|stereo|mono[,imu]");
-  run.add_option("--calib", arguments.sensor.calibration,
-                 "A calibration.yaml, in place of the recording's own")
-      ->type_name("FILE");
-  AddParsed(run, "--intrinsics", arguments.sensor.intrinsics, ParseIntrinsics,
-            "In pixels. Not needed where the recording has a calibration")
-      ->type_name("fx,fy,cx,cy[,k1,k2,p1,p2,k3]");
-  AddParsed(run, "--depth-scale", arguments.sensor.depth_units_per_metre, ParseDepthScale,
-            "Default: the recording's own, or 5000. Millimetres are 1000")
-      ->type_name("UNITS_PER_METRE");
-  AddParsed(run, "--fps", arguments.sensor.frames_per_second, ParseFrameRate,
-            "For a video, or images without times.txt. Default: their own, or 30")
-      ->type_name("RATE");
-  AddParsed(run, "--imu-time-offset", arguments.sensor.imu_time_offset, ParseOffset,
-            "Added to the IMU's time stamps")
-      ->type_name("SECONDS");
+  AddSensorOptions(run, arguments.sensor);
   AddParsed(run, "--frames", arguments.frames, ParseFrameRange,
             "From frame A, counted from 0, up to but without B. Either may be left out")
       ->type_name("A:B");
@@ -87,6 +71,8 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
       ->needs("--map");
   run.add_flag("--dense", arguments.dense,
                "Fuse the static scene: a mesh, an OctoMap and a 2D grid");
+  run.add_flag("--mcap", arguments.mcap, "Also write DIR/run.mcap, for Foxglove, Rerun and RViz");
+  run.add_flag("--kitti", arguments.kitti, "Also write the trajectory in KITTI's format");
   AddCommonOptions(run, arguments.threads, arguments.json);
   run.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
   return &run;
@@ -94,12 +80,18 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
 
 CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
   CLI::App& eval = *app.add_subcommand("eval", "Score a trajectory against a reference");
-  eval.add_option("REFERENCE", arguments.reference, "True poses: a TUM, KITTI or EuRoC file")
+  eval.add_option("REFERENCE", arguments.reference,
+                  "True poses: a TUM, KITTI, EuRoC or g2o file, or a bag")
       ->required()
       ->type_name("");
   eval.add_option("ESTIMATE", arguments.estimate, "Estimated poses, in any of those formats")
       ->required()
       ->type_name("");
+  eval.add_option("--reference-topic", arguments.reference_topic,
+                  "Where the bag has several trajectories")
+      ->type_name("TOPIC|/tf:PARENT.CHILD");
+  eval.add_option("--estimate-topic", arguments.estimate_topic, "Likewise")
+      ->type_name("TOPIC|/tf:PARENT.CHILD");
   AddParsed(eval, "--align", arguments.options.alignment, ParseAlignment,
             "Rigidly (the default), with scale, or not at all")
       ->type_name("se3|sim3|none");
@@ -121,10 +113,14 @@ CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
 }
 
 CLI::App* AddInfo(CLI::App& app, InfoArguments& arguments) {
-  CLI::App& info = *app.add_subcommand("info", "Check a saved map, and say what it holds");
-  info.add_option("INPUT", arguments.input, "A map file")->required()->type_name("");
+  CLI::App& info = *app.add_subcommand("info", "Say what an input holds, and how it will be read");
+  info.add_option("INPUT", arguments.input,
+                  "A recording, calibration, trajectory, point cloud or map")
+      ->required()
+      ->type_name("");
+  AddSensorOptions(info, arguments.sensor);
   AddCommonOptions(info, arguments.threads, arguments.json);
-  info.footer("Example:\n  stillmap info out/map.stillmap");
+  info.footer("Example:\n  stillmap info my.bag");
   return &info;
 }
 

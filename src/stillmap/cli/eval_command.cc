@@ -9,12 +9,26 @@
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/error.h"
+#include "stillmap/io/bag/bag_files.h"
+#include "stillmap/io/bag/bag_trajectory.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
 #include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {
 namespace {
+
+Trajectory ReadPoses(const std::string& path, const std::string& topic, std::string_view flag) {
+  if (!IsBag(path)) {
+    Trajectory trajectory = ReadTrajectory(path);
+    if (topic.empty()) return trajectory;
+    throw InputError(fmt::format("{} names a topic, but {} is not a bag.", flag, path));
+  }
+  std::vector<std::string> warnings;
+  Trajectory trajectory = ReadBagTrajectory(path, topic, flag, warnings);
+  for (const std::string& warning : warnings) Warn(warning);
+  return trajectory;
+}
 
 // The user did not name this file, and another tool may have written it.
 std::vector<FrameStatus> ReadFramesBeside(std::filesystem::path estimate) {
@@ -63,8 +77,10 @@ void WriteEvalReport(const EvalArguments& arguments, const Trajectory& estimate,
 }  // namespace
 
 void Eval(const EvalArguments& arguments) {
-  const Trajectory reference = ReadTrajectory(arguments.reference);
-  const Trajectory estimate = ReadTrajectory(arguments.estimate);
+  const Trajectory reference =
+      ReadPoses(arguments.reference, arguments.reference_topic, "--reference-topic");
+  const Trajectory estimate =
+      ReadPoses(arguments.estimate, arguments.estimate_topic, "--estimate-topic");
   const std::vector<FrameStatus> frames = ReadFramesBeside(arguments.estimate);
 
   const Score score = ScoreTrajectory(reference, estimate, frames, arguments.options);

@@ -9,6 +9,8 @@ namespace stillmap {
 struct EvalArguments {
   std::string reference;
   std::string estimate;
+  std::string reference_topic;
+  std::string estimate_topic;
   ScoreOptions options;
   std::string report;
   int threads = 1;

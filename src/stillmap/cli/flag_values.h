@@ -7,7 +7,7 @@
 #include "stillmap/core/camera.h"
 #include "stillmap/core/time.h"
 #include "stillmap/eval/alignment.h"
-#include "stillmap/io/recording.h"
+#include "stillmap/io/recording/recording.h"
 #include "stillmap/slam/options.h"
 
 // The texts that flags take. Each parser throws an InputError that says what it expects.

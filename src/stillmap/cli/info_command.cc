@@ -1,82 +1,155 @@
 #include "stillmap/cli/info_command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
-#include "stillmap/cli/flag_values.h"
-#include "stillmap/cli/score_output.h"
-#include "stillmap/map/map_reader.h"
+#include "stillmap/cli/recording_output.h"
+#include "stillmap/core/text.h"
+#include "stillmap/io/bag/bag_files.h"
+#include "stillmap/io/bytes.h"
+#include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/cloud/cloud_file.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/io/text_encoding.h"
+#include "stillmap/io/trajectory_file.h"
+#include "stillmap/map/map_format.h"
+#include "stillmap/map/map_writer.h"
 
 namespace stillmap {
 namespace {
 
-struct IslandFacts {
-  int keyframes = 0;
-  int landmarks = 0;
-  bool is_metric = true;
-  Eigen::AlignedBox3d cameras;
-};
+bool IsMapFile(const std::filesystem::path& path) {
+  constexpr std::size_t kIdOffset = 68;
+  const std::string start = StartOfFile(path, kIdOffset + 4);
+  return HasExtension(path, {".stillmap"}) ||
+         (start.size() == kIdOffset + 4 &&
+          NumberFrom<std::uint32_t>(&start[kIdOffset], true) == kMapApplicationId);
+}
 
-std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
-  std::map<IslandId, IslandFacts> islands;
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    ++islands[keyframe.island].keyframes;
-    islands[keyframe.island].is_metric = keyframe.KnowsScale();
-    islands[keyframe.island].cameras.extend(map.PoseOf(id).Inverse().translation);
+// Text that names no images. Y4M video also begins with text.
+bool IsTrajectoryFile(const std::filesystem::path& path) {
+  const std::string start = Lowered(ToUtf8(StartOfFile(path, 4096)));
+  return !start.empty() && start.find('\0') == std::string::npos &&
+         !start.starts_with("yuv4mpeg") && !Contains(start, ".png");
+}
+
+void CalibrationInfo(const InfoArguments& arguments) {
+  const Calibration calibration = ReadCalibration(arguments.input);
+  const Rig& rig = calibration.rig;
+  if (arguments.json) {
+    Json json = {{"kind", "calibration"}, {"format", calibration.format}};
+    json.update(RigAsJson(rig));
+    if (!calibration.states_size) json["camera"]["size"] = nullptr;
+    if (!calibration.states_size && rig.right) json["right"]["size"] = nullptr;
+    json["depth"] = calibration.depth ? CameraAsJson(calibration.depth->camera) : Json();
+    if (calibration.depth)
+      json["depth"]["camera_from_depth"] = PoseAsJson(calibration.depth->colour_from_depth);
+    json["depth_scale"] = rig.depth_units_per_metre > 0 ? Json(rig.depth_units_per_metre) : Json();
+    json["imu_time_offset"] = ToSeconds(calibration.imu_time_offset);
+    return fmt::print("{}", FormatJson(json));
   }
-  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    ++islands[map.keyframe(map.landmark(id).sightings.front().keyframe).island].landmarks;
+  const auto print_camera = [&](std::string_view name, const Camera& camera) {
+    const std::string size = fmt::format("{}x{}", camera.width(), camera.height());
+    fmt::print("{:16}{}; {}", name, calibration.states_size ? size : "of the images' size",
+               CameraAsText(camera));
+  };
+  const auto print_mount = [](std::string_view name, const Pose& camera_from_sensor) {
+    fmt::print("{:16}at {:.4f} m in the camera's axes, turned by {:.1f} degrees\n", name,
+               fmt::join(camera_from_sensor.translation, ", "),
+               camera_from_sensor.AngleRadians() * 180 / std::numbers::pi);
+  };
+  fmt::print("Calibration     {} ({})\n", arguments.input, calibration.format);
+  print_camera("Camera", rig.camera);
+  if (rig.right) print_camera("Right camera", rig.right->camera);
+  if (rig.right) print_mount("", rig.right->right_from_left.Inverse());
+  if (calibration.depth) print_camera("Depth camera", calibration.depth->camera);
+  if (calibration.depth) print_mount("", calibration.depth->colour_from_depth);
+  if (rig.depth_units_per_metre > 0)
+    fmt::print("Depth scale     {:g} units per metre\n", rig.depth_units_per_metre);
+  if (rig.imu) print_mount("IMU", rig.imu->camera_from_imu);
+  if (calibration.imu_time_offset != Time(0))
+    fmt::print("{:16}{} s are added to its stamps\n", "", FormatTime(calibration.imu_time_offset));
+  if (rig.camera_from_lidar) print_mount("LiDAR", *rig.camera_from_lidar);
+}
+
+void CloudInfo(const InfoArguments& arguments) {
+  const Cloud cloud = ReadCloud(arguments.input);
+  Eigen::AlignedBox3f box;
+  for (const LidarPoint& point : cloud.points) box.extend(point.position);
+  if (arguments.json) {
+    const auto corner = [&](const Eigen::Vector3f& v) {
+      return box.isEmpty() ? Json() : Json{v.x(), v.y(), v.z()};
+    };
+    return fmt::print("{}", FormatJson({{"kind", "cloud"},
+                                        {"points", cloud.points.size()},
+                                        {"dropped", cloud.stored_points - cloud.points.size()},
+                                        {"low", corner(box.min())},
+                                        {"high", corner(box.max())},
+                                        {"max_intensity", cloud.MaxIntensity()},
+                                        {"scan_seconds", cloud.Seconds()}}));
   }
-  return islands;
+  fmt::print("Cloud           {}: {} points, and {} that are zero or not finite\n", arguments.input,
+             cloud.points.size(), cloud.stored_points - cloud.points.size());
+  if (box.isEmpty()) return;
+  fmt::print("Extent          from {:.3f} to {:.3f} m\n", fmt::join(box.min(), ", "),
+             fmt::join(box.max(), ", "));
+  fmt::print("Intensity       {}\n",
+             cloud.MaxIntensity() > 0 ? fmt::format("up to {:g}", cloud.MaxIntensity()) : "none");
+  fmt::print("Times           {}\n",
+             cloud.Seconds() > 0 ? fmt::format("over {:.3g} s", cloud.Seconds()) : "none");
+}
+
+void TrajectoryInfo(const InfoArguments& arguments) {
+  const auto [poses, has_clock] = ReadTrajectory(arguments.input);
+  double metres = 0;
+  for (std::size_t i = 1; i < poses.size(); ++i) {
+    metres += (poses[i].world_from_sensor.translation - poses[i - 1].world_from_sensor.translation)
+                  .norm();
+  }
+  if (arguments.json) {
+    const auto time = [known = has_clock](const StampedPose& pose) {
+      return known ? Json(ToSeconds(pose.time)) : Json();
+    };
+    return fmt::print("{}",
+                      FormatJson({{"kind", "trajectory"},
+                                  {"poses", poses.size()},
+                                  {"start", time(poses.front())},
+                                  {"end", time(poses.back())},
+                                  {"length_metres", metres},
+                                  {"first_pose", PoseAsJson(poses.front().world_from_sensor)}}));
+  }
+  fmt::print("Trajectory      {}: {} poses over {:.2f} m\n", arguments.input, poses.size(), metres);
+  fmt::print("Times           {}\n", has_clock
+                                         ? fmt::format("{} to {} s", FormatTime(poses.front().time),
+                                                       FormatTime(poses.back().time))
+                                         : "none; the poses are numbered");
 }
 
 }  // namespace
 
 void Info(const InfoArguments& arguments) {
-  const auto [version, camera, map] = ReadMap(arguments.input);
-  const std::map<IslandId, IslandFacts> islands = SurveyIslands(map);
-  const int visits = map.keyframes().empty() ? 0 : map.keyframe(map.newest_keyframe()).visit + 1;
-  const std::uintmax_t bytes = std::filesystem::file_size(arguments.input);
-  const Intrinsics& c = camera.intrinsics();
-  if (arguments.json) {
-    Json parts = Json::array();
-    for (const auto& [id, facts] : islands) {
-      parts.push_back(
-          {{"map_id", id},
-           {"keyframes", facts.keyframes},
-           {"landmarks", facts.landmarks},
-           {"metric", facts.is_metric},
-           {"span_metres", facts.is_metric ? Json(facts.cameras.diagonal().norm()) : Json()}});
-    }
-    fmt::print("{}", FormatJson({{"kind", "map"},
-                                 {"format_version", version},
-                                 {"bytes", bytes},
-                                 {"size", {camera.width(), camera.height()}},
-                                 {"lens", NameOf(c.lens)},
-                                 {"intrinsics", IntrinsicsAsJson(c)},
-                                 {"shutter_readout_seconds", map.readout().seconds},
-                                 {"visits", visits},
-                                 {"keyframes", map.keyframes().size()},
-                                 {"landmarks", map.landmark_id_bound()},
-                                 {"objects", map.objects().size()},
-                                 {"maps", islands.size()},
-                                 {"each_map", parts}}));
-    return;
+  const std::filesystem::path path = arguments.input;
+  if (IsMapFile(path)) return MapInfo(arguments);
+  if (!std::filesystem::is_directory(path) && !IsBag(path)) {
+    if (IsCloudFile(path)) return CloudInfo(arguments);
+    if (IsCalibration(path)) return CalibrationInfo(arguments);
+    if (IsTrajectoryFile(path)) return TrajectoryInfo(arguments);
   }
-  fmt::print("Map file        {}: format {}, {:.1f} MB\n", arguments.input, version, bytes / 1e6);
-  fmt::print("Camera          {}x{}; fx {:g}, fy {:g}, cx {:g}, cy {:g}; readout {:.0f} ms\n",
-             camera.width(), camera.height(), c.fx, c.fy, c.cx, c.cy, 1000 * map.readout().seconds);
-  fmt::print("Visits          {}\n", visits);
-  if (!map.objects().empty()) fmt::print("Objects         {}\n", map.objects().size());
-  for (const auto& [id, facts] : islands) {
-    const std::string extent =
-        facts.is_metric ? fmt::format("that span {:.1f} m", facts.cameras.diagonal().norm())
-                        : "without a scale";
-    fmt::print("Map {:<12}{} keyframes {}, {} landmarks\n", id, facts.keyframes, extent,
-               facts.landmarks);
+  if (std::filesystem::exists(path / kMapFileName)) {
+    return MapInfo({(path / kMapFileName).string(), {}, arguments.threads, arguments.json});
   }
-  if (islands.empty()) fmt::print("It is empty: its run had not tracked a frame.\n");
+  // A flag's own fault is an error, where the recording's are only reported.
+  if (!arguments.sensor.calibration.empty()) ReadCalibration(arguments.sensor.calibration);
+  Layout layout;
+  try {
+    layout = FindLayout(path, arguments.sensor);
+  } catch (const InputError&) {
+    if (!std::filesystem::is_directory(path) || IsBag(path) || !IsCalibration(path)) throw;
+    return CalibrationInfo(arguments);
+  }
+  RecordingInfo(arguments, layout);
 }
 
 }  // namespace stillmap

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <cctype>
-
+#include "stillmap/core/text.h"
 #include "stillmap/nn/yolo_segmenter.h"
 
 namespace stillmap {
@@ -12,18 +11,17 @@ namespace {
 constexpr std::string_view kUsualDynamicClass = "person";
 
 // So that Potted_Plant needs no quotes.
-std::string Folded(std::string name) {
-  for (char& c : name) {
-    c = c == '_' ? ' ' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  }
-  return name;
+std::string Folded(std::string_view name) {
+  std::string folded = Lowered(name);
+  std::ranges::replace(folded, '_', ' ');
+  return folded;
 }
 
 // Returns whether there is such a class.
 bool SetUse(std::vector<ClassUse>& classes, std::string_view name, bool ClassUse::* use) {
   bool is_known = false;
   for (ClassUse& one : classes) {
-    if (Folded(one.name) == Folded(std::string(name))) one.*use = is_known = true;
+    if (Folded(one.name) == Folded(name)) one.*use = is_known = true;
   }
   return is_known;
 }
@@ -74,8 +72,8 @@ std::vector<ClassUse> ChooseUses(const RunArguments& arguments, const std::strin
   return classes;
 }
 
-LabelSource OpenMasks(const RunArguments& arguments, Recording& recording,
-                      std::vector<FrameFiles>& files) {
+LabelSource OpenMasks(const RunArguments& arguments, Recording& recording) {
+  std::vector<FrameSources>& files = recording.frames;
   LabelSource source;
   source.masks = std::make_unique<MaskFolder>(arguments.masks);
   const MaskFolder& masks = *source.masks;
@@ -96,8 +94,7 @@ LabelSource OpenMasks(const RunArguments& arguments, Recording& recording,
   // A size that fits no frame is no reason to skip them all.
   const auto first = std::ranges::find_if(files, [](const auto& one) { return !one.mask.empty(); });
   try {
-    ImageReader reader;
-    masks.Read(first->mask, recording.rig.camera.width(), recording.rig.camera.height(), reader);
+    masks.Read(first->mask, recording.rig.camera.width(), recording.rig.camera.height());
   } catch (const UnusableImageError&) {
     throw;
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it is named when it is skipped.
@@ -136,10 +133,9 @@ void CheckLabelFlags(const RunArguments& arguments) {
   }
 }
 
-LabelSource OpenLabelSource(const RunArguments& arguments, Recording& recording,
-                            std::vector<FrameFiles>& files) {
+LabelSource OpenLabelSource(const RunArguments& arguments, Recording& recording) {
   if (arguments.objects) CheckRanging(arguments, recording.rig);
-  if (!arguments.masks.empty()) return OpenMasks(arguments, recording, files);
+  if (!arguments.masks.empty()) return OpenMasks(arguments, recording);
   if (arguments.segmenter.empty()) return {};
   const Camera& camera = recording.rig.camera;
   const auto yolo =

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stillmap/cli/run_command.h"
-#include "stillmap/io/mask_folder.h"
+#include "stillmap/io/recording/mask_folder.h"
 
 namespace stillmap {
 
@@ -16,9 +16,8 @@ struct LabelSource {
 // Refuses flags that need each other, before anything is opened.
 void CheckLabelFlags(const RunArguments& arguments);
 
-// Gives `files` their masks, and the recording any warnings. Throws InputError.
-LabelSource OpenLabelSource(const RunArguments& arguments, Recording& recording,
-                            std::vector<FrameFiles>& files);
+// Gives the recording its masks, and any warnings. Throws InputError.
+LabelSource OpenLabelSource(const RunArguments& arguments, Recording& recording);
 
 std::vector<std::string> NamesOf(std::span<const ClassUse> classes, bool ClassUse::* use);
 

@@ -8,13 +8,15 @@
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/interruption.h"
 #include "stillmap/cli/label_source.h"
+#include "stillmap/cli/recording_output.h"
+#include "stillmap/cli/run_bag.h"
 #include "stillmap/cli/run_report.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/depth/depth_source.h"
 #include "stillmap/io/file.h"
-#include "stillmap/io/frame_stream.h"
 #include "stillmap/io/png_writer.h"
-#include "stillmap/io/scan_stream.h"
+#include "stillmap/io/recording/frame_stream.h"
+#include "stillmap/io/recording/scan_stream.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/map/checkpointer.h"
 #include "stillmap/map/map_reader.h"
@@ -28,49 +30,28 @@ constexpr int kMaxNamedFaults = 10;
 // More would only wait for the tracker.
 constexpr int kMaxDecodeThreads = 4;
 
-std::vector<FrameFiles> SelectFrames(const RunArguments& arguments,
-                                     const std::vector<FrameFiles>& all) {
-  if (arguments.frames.begin >= all.size()) {
+void SelectFrames(const RunArguments& arguments, std::vector<FrameSources>& frames) {
+  if (arguments.frames.begin >= frames.size()) {
     throw InputError(fmt::format("--frames starts at {}, but {} has only {} frames.",
-                                 arguments.frames.begin, arguments.input, all.size()));
+                                 arguments.frames.begin, arguments.input, frames.size()));
   }
-  const std::size_t end = std::min(arguments.frames.end.value_or(all.size()), all.size());
-  std::vector<FrameFiles> selected;
-  for (std::size_t i = arguments.frames.begin; i < end; i += arguments.stride) {
-    selected.push_back(all[i]);
-  }
-  return selected;
+  const std::size_t end = std::min(arguments.frames.end.value_or(frames.size()), frames.size());
+  std::size_t kept = 0;
+  for (std::size_t i = arguments.frames.begin; i < end; i += arguments.stride)
+    std::swap(frames[kept++], frames[i]);
+  frames.resize(kept);
 }
 
 void Describe(const RunArguments& arguments, const Recording& recording, const LabelSource& labels,
-              std::size_t selected) {
+              std::size_t frame_count) {
   constexpr std::array kKinds = {"RGB-D", "stereo", "monocular"};
   const Rig& rig = recording.rig;
-  const Intrinsics& c = rig.camera.intrinsics();
   Announce(fmt::format("Recording       {} ({}): {} of {} {} frames, {}x{}", arguments.input,
-                       recording.layout, selected, recording.frames.size(),
+                       recording.layout, recording.frames.size(), frame_count,
                        kKinds[static_cast<int>(rig.kind())], rig.camera.width(),
                        rig.camera.height()));
-  Announce(fmt::format("Calibration     {}", recording.calibration_source));
-  Announce(fmt::format("                fx {:g}, fy {:g}, cx {:g}, cy {:g}; {} {:g}", c.fx, c.fy,
-                       c.cx, c.cy, c.lens == Lens::kFisheye ? "fisheye" : "distortion",
-                       fmt::join(c.Coefficients(), ", ")));
-  if (rig.kind() == CameraKind::kRgbd) {
-    Announce(fmt::format("Depth scale     {:g} units per metre", rig.depth_units_per_metre));
-  }
-  if (rig.right) {
-    Announce(
-        fmt::format("Baseline        {:.4g} m", rig.right->right_from_left.translation.norm()));
-  }
-  if (rig.imu) {
-    const double seconds = ToSeconds(recording.imu.back().time - recording.imu.front().time);
-    Announce(fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's",
-                         static_cast<double>(recording.imu.size() - 1) / seconds));
-  }
-  if (rig.camera_from_lidar) {
-    Announce(fmt::format("LiDAR           {} scans, for the objects' distances",
-                         recording.scans.size()));
-  }
+  const std::string setup = SetupAsText(recording);
+  Announce(setup.substr(0, setup.size() - 1));
   if (!labels.classes.empty()) {
     const std::vector<std::string> dynamic = NamesOf(labels.classes, &ClassUse::is_dynamic);
     Announce(fmt::format("Detections      {}", labels.description));
@@ -153,17 +134,20 @@ void GiveScan(ScanStream& scans, Time time, System& system, RunOutcome& outcome)
   }
 }
 
-void TrackFrames(const RunArguments& arguments, const Recording& recording,
-                 const std::vector<FrameFiles>& files, const MaskFolder* masks, System& system,
-                 std::optional<Checkpointer>& checkpointer, RunOutcome& outcome) {
-  MotionPictures pictures(arguments, files.size());
-  FrameStream stream(files, recording.rig, ThreadPlan(arguments).decoders, masks);
+void TrackFrames(const RunArguments& arguments, const Recording& recording, const MaskFolder* masks,
+                 System& system, std::optional<Checkpointer>& checkpointer, RunOutcome& outcome) {
+  const std::size_t count = recording.frames.size();
+  MotionPictures pictures(arguments, count);
+  FrameStream stream(recording, ThreadPlan(arguments).decoders, masks);
   ScanStream scans(recording.scans);
-  Progress progress(files.size());
+  Progress progress(count);
 
+  const auto skip = [&](const std::string& cause) {
+    if (++outcome.skipped <= kMaxNamedFaults) Warn("skipped a frame: " + cause);
+  };
   std::size_t samples_given = 0;
   std::size_t done = 0;
-  for (; done < files.size() && !WasInterrupted(); progress.Show(++done)) {
+  for (; done < count && !WasInterrupted(); progress.Show(++done)) {
     const auto& [frame, fault] = *stream.Next();
     GiveScan(scans, frame.time, system, outcome);
     const double start = ThreadCpuSeconds();
@@ -171,12 +155,15 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording,
       system.AddImu(sample);
     }
     if (!fault.empty()) {
-      if (++outcome.skipped <= kMaxNamedFaults) Warn("skipped a frame: " + fault);
+      skip(fault);
       system.Skip(frame.time);
     }
     const bool is_tracked =
         fault.empty() && system.Process(frame).status.state == TrackingState::kTracked;
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
+    // The tracker is given a black frame too, so that it can predict a pose for it.
+    if (fault.empty() && !is_tracked && IsBlack(frame.colour))
+      skip(NameOf(recording.frames[done].colour) + " is black.");
     if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
     try {
       if (checkpointer) checkpointer->Update(system.map(), frame.time);
@@ -188,7 +175,7 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording,
   if (outcome.skipped > kMaxNamedFaults) {
     Warn(fmt::format("skipped {} more frames.", outcome.skipped - kMaxNamedFaults));
   }
-  outcome.interrupted = done < files.size();
+  outcome.interrupted = done < count;
   outcome.decode_cpu_seconds += stream.decode_cpu_seconds();
 }
 
@@ -231,13 +218,15 @@ bool Run(const RunArguments& arguments) {
   SensorOverrides overrides = arguments.sensor;
   overrides.wants_lidar = arguments.objects && arguments.ranging != Ranging::kCamera;
   Recording recording = OpenRecording(arguments.input, overrides);
-  std::vector<FrameFiles> files = SelectFrames(arguments, recording.frames);
+  std::vector<Time> all_times(recording.frames.size());
+  std::ranges::transform(recording.frames, all_times.begin(), &FrameSources::time);
+  SelectFrames(arguments, recording.frames);
   const Camera& camera = recording.rig.camera;
   const bool is_mono = recording.rig.kind() == CameraKind::kMono;
   if (arguments.dense && is_mono) {
     throw InputError("--dense needs depth or stereo, but this run has a single camera.");
   }
-  const LabelSource labels = OpenLabelSource(arguments, recording, files);
+  const LabelSource labels = OpenLabelSource(arguments, recording);
   const ThreadPlan threads(arguments);
   System system(recording.rig,
                 {arguments.motion, threads.for_background, arguments.localise_only, labels.classes,
@@ -250,14 +239,18 @@ bool Run(const RunArguments& arguments) {
   if (!arguments.localise_only) {
     checkpointer.emplace(map_path, camera, system.map(), threads.for_background);
   }
-  Describe(arguments, recording, labels, files.size());
+  Describe(arguments, recording, labels, all_times.size());
 
   RunOutcome outcome;
   outcome.classes = labels.classes;
-  TrackFrames(arguments, recording, files, labels.masks.get(), system, checkpointer, outcome);
+  TrackFrames(arguments, recording, labels.masks.get(), system, checkpointer, outcome);
   outcome.slam = system.Finish();
   for (const std::string& warning : outcome.slam.warnings) Warn(warning);
   WriteTrajectories(arguments.output, outcome.slam);
+  if (arguments.kitti) {
+    WriteKittiTrajectory(fs::path(arguments.output) / "trajectory_kitti.txt",
+                         outcome.slam.trajectory, all_times);
+  }
   if (outcome.failure_to_save) std::rethrow_exception(outcome.failure_to_save);
   if (checkpointer) {
     checkpointer->Finish(system.map());
@@ -272,6 +265,7 @@ bool Run(const RunArguments& arguments) {
     WriteObjectsYaml(fs::path(arguments.output) / "objects.yaml", outcome.objects);
   }
   WriteScene(arguments.output, outcome);
+  if (arguments.mcap) WriteRunBag(fs::path(arguments.output) / "run.mcap", recording.rig, outcome);
   outcome.score = TryToScore(recording, outcome.slam);
   WriteRunReport(arguments, system.map(), outcome);
   Summarise(arguments, recording, outcome);
@@ -279,7 +273,7 @@ bool Run(const RunArguments& arguments) {
   const bool tracked_nothing = outcome.slam.trajectory.poses.empty();
   if (outcome.interrupted) {
     Announce(fmt::format("Interrupted after {} of {} frames; the results so far were written.",
-                         outcome.slam.frames.size(), files.size()));
+                         outcome.slam.frames.size(), recording.frames.size()));
   } else if (tracked_nothing && arguments.localise_only) {
     Announce(fmt::format("error: no frame was recognised in {}.", arguments.map));
   } else if (tracked_nothing && is_mono) {

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "stillmap/cli/flag_values.h"
-#include "stillmap/io/recording.h"
+#include "stillmap/io/recording/recording.h"
 
 namespace stillmap {
 
@@ -24,6 +24,8 @@ struct RunArguments {
   std::string map;
   bool localise_only = false;
   bool dense = false;
+  bool mcap = false;
+  bool kitti = false;
   int threads = 1;
   bool json = false;
 };

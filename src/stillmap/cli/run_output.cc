@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "stillmap/cli/label_source.h"
-#include "stillmap/cli/score_output.h"
+#include "stillmap/cli/recording_output.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
@@ -15,8 +15,9 @@
 namespace stillmap {
 namespace {
 
-Json Configuration(const RunArguments& arguments, const Rig& sensor,
+Json Configuration(const RunArguments& arguments, const Recording& recording,
                    std::span<const ClassUse> classes) {
+  const Rig& sensor = recording.rig;
   const Intrinsics& c = sensor.camera.intrinsics();
   const SensorOverrides& given = arguments.sensor;
   const FrameRange& range = arguments.frames;
@@ -24,13 +25,16 @@ Json Configuration(const RunArguments& arguments, const Rig& sensor,
       {"input", arguments.input},
       {"sensors", SensorsOf(sensor)},
       {"calib", given.calibration.empty() ? Json() : Json(given.calibration.string())},
+      {"associations", given.associations.empty() ? Json() : Json(given.associations.string())},
+      {"topics", TopicsAsJson(recording.topics)},
       {"lens", NameOf(c.lens)},
       {"intrinsics", IntrinsicsAsJson(c)},
       {"baseline", sensor.right ? Json(sensor.right->right_from_left.translation.norm()) : Json()},
       {"fps", given.frames_per_second ? Json(*given.frames_per_second) : Json()},
       {"imu_time_offset", ToSeconds(given.imu_time_offset)},
-      {"depth_scale",
-       sensor.kind() == CameraKind::kRgbd ? Json(sensor.depth_units_per_metre) : Json()},
+      {"depth_scale", sensor.kind() == CameraKind::kRgbd
+                          ? Json(recording.decoding.depth_units_per_metre)
+                          : Json()},
       {"frames", fmt::format("{}:{}", range.begin, range.end ? std::to_string(*range.end) : "")},
       {"stride", arguments.stride},
       {"motion", NameOf(arguments.motion)},
@@ -44,14 +48,9 @@ Json Configuration(const RunArguments& arguments, const Rig& sensor,
       {"map", arguments.map.empty() ? Json() : Json(arguments.map)},
       {"localize_only", arguments.localise_only},
       {"dense", arguments.dense},
+      {"mcap", arguments.mcap},
+      {"kitti", arguments.kitti},
       {"threads", arguments.threads}};
-}
-
-// x, y, z, qx, qy, qz, qw, as in a trajectory.
-Json PoseAsJson(const Pose& pose) {
-  const Eigen::Vector3d& t = pose.translation;
-  const Eigen::Quaterniond q(pose.rotation);
-  return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
 }
 
 Json Closures(const SlamResult& slam) {
@@ -103,7 +102,7 @@ Json Summary(const RunArguments& arguments, const Recording& recording, const Ru
           {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentFor(slam)) : Json()},
           {"dense", outcome.dense ? DenseAsJson(*outcome.dense) : Json()},
           {"closures", Closures(slam)},
-          {"configuration", Configuration(arguments, recording.rig, outcome.classes)}};
+          {"configuration", Configuration(arguments, recording, outcome.classes)}};
 }
 
 void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {

@@ -8,6 +8,7 @@
 #include "stillmap/cli/interruption.h"
 #include "stillmap/io/file.h"
 #include "stillmap/sim/degrade/degrader.h"
+#include "stillmap/sim/record/bag_export.h"
 #include "stillmap/sim/record/experiment_file.h"
 #include "stillmap/sim/record/layout.h"
 #include "stillmap/sim/record/recorder.h"
@@ -61,9 +62,14 @@ bool Produce(const SimArguments& arguments) {
     if (done > 0) progress->Show(done);
     return !WasInterrupted();
   };
+  const auto export_bag = [&](const sim::Experiment& experiment) {
+    progress.reset();
+    return sim::ExportBag(experiment, arguments.output, report);
+  };
   if (arguments.action == SimAction::kDegrade) {
     return sim::Degrade(arguments.input, arguments.output, DegradationOf(arguments),
-                        arguments.threads, report);
+                        arguments.threads, report) &&
+           (!arguments.mcap || export_bag(sim::ReadExperiment(arguments.input)));
   }
   const sim::Experiment experiment =
       arguments.action == SimAction::kRun ? StageRun(arguments) : StageReplay(arguments);
@@ -72,7 +78,8 @@ bool Produce(const SimArguments& arguments) {
     Warn(fmt::format("only {} of the {} in \"{}\" found room.", tally.placed, tally.requested,
                      tally.group));
   }
-  return sim::Record(experiment, arguments.output, arguments.threads, report);
+  return sim::Record(experiment, arguments.output, arguments.threads, report) &&
+         (!arguments.mcap || export_bag(experiment));
 }
 
 void PrintSummary(const nlohmann::json& summary) {

@@ -24,6 +24,7 @@ struct SimArguments {
   sim::ReplayControl control = sim::ReplayControl::kTeleport;
   sim::Degradation degradation;
   std::optional<double> readout_spread;
+  bool mcap = false;
   int threads = 1;
   bool json = false;
 };

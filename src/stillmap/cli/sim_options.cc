@@ -55,6 +55,7 @@ CLI::App& AddAction(CLI::App& sim, SimAction action, const std::string& name,
                   "The folder for the recording. The same command resumes there")
       ->required()
       ->type_name("DIR");
+  command.add_flag("--mcap", arguments.mcap, "Also write DIR/recording.mcap, a ROS 2 bag");
   command.callback([&arguments, action] { arguments.action = action; });
   return command;
 }

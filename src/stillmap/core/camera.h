@@ -8,7 +8,7 @@
 namespace stillmap {
 
 enum class Lens : std::uint8_t {
-  kPinhole,  // With radial-tangential distortion: k1, k2, p1, p2 and k3.
+  kPinhole,  // With radial-tangential distortion: k1, k2, p1, p2, k3, and perhaps k4 to k6.
   kFisheye,  // Equidistant, after Kannala and Brandt: k1, k2, k3 and k4.
 };
 
@@ -16,18 +16,21 @@ enum class Lens : std::uint8_t {
 // forward.
 struct Intrinsics {
   double fx = 0, fy = 0, cx = 0, cy = 0;
-  double k1 = 0, k2 = 0, p1 = 0, p2 = 0, k3 = 0, k4 = 0;
+  double k1 = 0, k2 = 0, p1 = 0, p2 = 0, k3 = 0, k4 = 0, k5 = 0, k6 = 0;
   Lens lens = Lens::kPinhole;
 
   // The same lens, for images resized by `factor`.
   Intrinsics Scaled(double factor) const;
+  // Whether a pinhole's radial term is divided by a second polynomial, of k4, k5 and k6.
+  bool IsRational() const { return lens == Lens::kPinhole && (k4 != 0 || k5 != 0 || k6 != 0); }
   // The distortion's coefficients, in the lens's usual order.
   std::vector<double> Coefficients() const;
 
   bool operator==(const Intrinsics&) const = default;
 };
 
-// Of a fisheye, only what lies within 75 degrees of the axis is used.
+// Of a fisheye, only what lies within 75 degrees of the axis is used. A pinhole loses its corners
+// if the distortion folds back there, as it often does where the calibration had no target.
 class Camera {
  public:
   // Throws InputError if the values cannot describe a camera with this image size.
@@ -49,7 +52,7 @@ class Camera {
   // A ray is given by its crossing of the plane z = 1.
   Eigen::Vector2d PixelOf(const Eigen::Vector2d& ray) const {
     const Intrinsics& c = intrinsics_;
-    if (c.lens == Lens::kFisheye) return FisheyePixelOf(ray);
+    if (!is_polynomial_) return WideAnglePixelOf(ray);
     const double x = ray.x();
     const double y = ray.y();
     const double r2 = x * x + y * y;
@@ -57,7 +60,7 @@ class Camera {
     return {c.fx * (x * radial + 2 * c.p1 * x * y + c.p2 * (r2 + 2 * x * x)) + c.cx,
             c.fy * (y * radial + 2 * c.p2 * x * y + c.p1 * (r2 + 2 * y * y)) + c.cy};
   }
-  // A pixel beyond the field of a fisheye gets the nearest ray within it.
+  // A pixel beyond the field gets the nearest ray within it.
   Eigen::Vector2d RayOf(const Eigen::Vector2d& pixel) const;
   // The derivative of PixelOf.
   Eigen::Matrix2d PixelJacobian(const Eigen::Vector2d& ray) const;
@@ -69,7 +72,7 @@ class Camera {
   bool Contains(const Eigen::Vector2d& pixel, double margin = 0) const {
     return pixel.x() >= margin && pixel.y() >= margin && pixel.x() <= width_ - 1 - margin &&
            pixel.y() <= height_ - 1 - margin &&
-           (intrinsics_.lens == Lens::kPinhole || Normalised(pixel).norm() <= field_radius_);
+           (field_radius_ == 0 || Normalised(pixel).norm() <= field_radius_);
   }
 
  private:
@@ -77,8 +80,11 @@ class Camera {
     return {(pixel.x() - intrinsics_.cx) / intrinsics_.fx,
             (pixel.y() - intrinsics_.cy) / intrinsics_.fy};
   }
+  bool CanUndistort(const Eigen::Vector2d& pixel) const;
   void MeasurePinholeField();
+  void CutOffCorners(double corner_radius);
   void MeasureFisheyeField();
+  Eigen::Vector2d WideAnglePixelOf(const Eigen::Vector2d& ray) const;
   Eigen::Vector2d FisheyePixelOf(const Eigen::Vector2d& ray) const;
   Eigen::Vector2d FisheyeRayOf(const Eigen::Vector2d& pixel) const;
   Eigen::Matrix2d FisheyeJacobian(const Eigen::Vector2d& ray) const;
@@ -86,8 +92,9 @@ class Camera {
   Intrinsics intrinsics_;
   int width_;
   int height_;
+  bool is_polynomial_;
   double max_radius_squared_ = 0;  // Of a ray.
-  double field_radius_ = 0;        // Of a fisheye's normalised pixel.
+  double field_radius_ = 0;        // Of a normalised pixel; 0 if the whole image is used.
 };
 
 }  // namespace stillmap

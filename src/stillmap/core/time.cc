@@ -92,4 +92,12 @@ std::size_t NearestTime(std::span<const Time> sorted_times, Time time) {
   return nearest - sorted_times.begin();
 }
 
+std::vector<Time> EvenTimes(std::size_t count, double per_second) {
+  std::vector<Time> times(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    times[i] = FromSeconds(static_cast<double>(i) / per_second);
+  }
+  return times;
+}
+
 }  // namespace stillmap

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace stillmap {
 
@@ -29,5 +30,8 @@ std::string FormatTime(Time time);
 
 // The index of the closest of `sorted_times`, which must not be empty. The earlier wins a tie.
 std::size_t NearestTime(std::span<const Time> sorted_times, Time time);
+
+// From 0.
+std::vector<Time> EvenTimes(std::size_t count, double per_second);
 
 }  // namespace stillmap

@@ -33,31 +33,64 @@ void ReadFile(const fs::path& path, std::size_t max_bytes, std::string& content)
   };
   if (!file) throw unreadable();
 
-  // Read in pieces, since a pipe has no size to ask for.
+  const auto refuse_beyond_limit = [&](std::uintmax_t size) {
+    if (size <= max_bytes) return;
+    throw InputError(
+        fmt::format("{} is larger than the limit of {} MB.", path.string(), max_bytes >> 20));
+  };
+  std::error_code no_size;
+  if (const std::uintmax_t size = fs::file_size(path, no_size); !no_size) refuse_beyond_limit(size);
   content.clear();
+  // In pieces, since a pipe has no size to ask for.
   std::array<char, 1 << 16> piece;
   while (const std::size_t count = std::fread(piece.data(), 1, piece.size(), file.get())) {
-    if (content.size() + count > max_bytes) {
-      throw InputError(
-          fmt::format("{} is larger than the limit of {} MB.", path.string(), max_bytes >> 20));
-    }
+    refuse_beyond_limit(content.size() + count);
     content.append(piece.data(), count);
   }
   if (std::ferror(file.get()) != 0) throw unreadable();
 }
 
+std::string StartOfFile(const fs::path& path, std::size_t count) {
+  std::error_code unknown;
+  if (!fs::is_regular_file(path, unknown)) return {};
+  const File file(std::fopen(path.c_str(), "rb"));
+  std::string start(count, '\0');
+  start.resize(file ? std::fread(start.data(), 1, count, file.get()) : 0);
+  return start;
+}
+
+AtomicFile::AtomicFile(fs::path path)
+    : path_(std::move(path)),
+      partial_(path_.parent_path() /
+               fmt::format(".{}.{}.partial", path_.filename().string(), getpid())),
+      file_(std::fopen(partial_.c_str(), "wb")) {
+  Check(file_ != nullptr);
+}
+
+AtomicFile::~AtomicFile() {
+  std::fclose(file_);
+  if (!partial_.empty()) std::remove(partial_.c_str());
+}
+
+void AtomicFile::Write(std::string_view bytes) {
+  Check(bytes.empty() || std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
+}
+
+void AtomicFile::Commit() {
+  Check(std::fflush(file_) == 0 && fsync(fileno(file_)) == 0 &&
+        std::rename(partial_.c_str(), path_.c_str()) == 0);
+  partial_.clear();
+}
+
+void AtomicFile::Check(bool succeeded) const {
+  if (succeeded) return;
+  throw std::runtime_error(fmt::format("{} cannot be written: {}.", path_.string(), LastError()));
+}
+
 void WriteFileAtomically(const fs::path& path, std::string_view content) {
-  const fs::path partial =
-      path.parent_path() / fmt::format(".{}.{}.partial", path.filename().string(), getpid());
-  const File file(std::fopen(partial.c_str(), "wb"));
-  if (file && std::fwrite(content.data(), 1, content.size(), file.get()) == content.size() &&
-      std::fflush(file.get()) == 0 && fsync(fileno(file.get())) == 0 &&
-      std::rename(partial.c_str(), path.c_str()) == 0) {
-    return;
-  }
-  const std::string cause = LastError();
-  std::remove(partial.c_str());
-  throw std::runtime_error(fmt::format("{} cannot be written: {}.", path.string(), cause));
+  AtomicFile file(path);
+  file.Write(content);
+  file.Commit();
 }
 
 void PrepareOutputFolder(const fs::path& path) {

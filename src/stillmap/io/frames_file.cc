@@ -10,6 +10,7 @@
 #include <limits>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_table.h"
 
@@ -20,8 +21,7 @@ namespace {
 constexpr std::array<std::string_view, 3> kStateNames = {"tracked", "predicted", "lost"};
 
 TrackingState StateAt(const TextTable& table, std::size_t column) {
-  std::string name = table.fields()[column];
-  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  const std::string name = Lowered(table.fields()[column]);
   const auto index = std::ranges::find(kStateNames, name) - kStateNames.begin();
   if (index == std::ssize(kStateNames)) table.FailAt(column, "tracked, predicted or lost");
   return static_cast<TrackingState>(index);

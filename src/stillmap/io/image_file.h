@@ -2,9 +2,11 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 
 #include "stillmap/core/error.h"
 #include "stillmap/core/image.h"
+#include "stillmap/io/bytes.h"
 
 namespace stillmap {
 
@@ -19,26 +21,37 @@ class UnusableImageError : public InputError {
   using InputError::InputError;
 };
 
-// Decodes into existing images, reusing their memory and its own. Throws InputError.
-class ImageReader {
- public:
-  // PNG or JPEG, told apart by content. Grey images are expanded.
-  void ReadColour(const std::filesystem::path& path, ColourImage& image);
-  // 16-bit grey PNG.
-  void ReadDepth(const std::filesystem::path& path, DepthImage& image);
-  // Any PNG: its grey values or palette indices as they are stored, or its brightest channel.
-  void ReadLabels(const std::filesystem::path& path, LabelImage& image);
+// Runs one of the decoders, whose errors give only the cause, and puts `name()` before that.
+template <typename Name, typename Decode>
+auto NamingFaults(const Name& name, const Decode& decode) {
+  try {
+    return decode();
+  } catch (const FormatError& error) {
+    throw InputError(name() + " cannot be decoded: " + error.what() + '.');
+  } catch (const UnusableImageError& error) {
+    throw UnusableImageError(name() + ' ' + error.what() + '.');
+  }
+}
 
- private:
-  std::string bytes_;
-};
+void RequireSizeWithinLimit(std::uint32_t width, std::uint32_t height);
 
-// For 8-bit grey, 16-bit grey and 8-bit colour. Throws InputError on any other kind or size.
+// PNG or JPEG, told apart by content, into the image's own memory. Grey is expanded. For `shift`
+// and the result, see DecodeRawColour.
+int DecodeColour(std::string_view bytes, int shift, ColourImage& image);
+// 16-bit grey PNG.
+void DecodeDepth(std::string_view bytes, DepthImage& image);
+
+// The rest throw InputErrors that have the name.
+
+// Any PNG: its grey values or palette indices as they are stored, or its brightest channel.
+LabelImage ReadLabelImage(const std::filesystem::path& path);
+
+// For 8-bit grey, 16-bit grey and 8-bit colour, and no other kind or size.
 template <typename Pixel>
 Image<Pixel> DecodePng(const std::filesystem::path& name, const std::string& bytes, int width,
                        int height);
 
-// PNG, JPEG or WebP, told apart by content. `name` is for errors. Throws InputError.
+// PNG, JPEG or WebP, told apart by content.
 Image<Rgba> DecodeRgba(const std::filesystem::path& name, const std::string& bytes);
 
 }  // namespace stillmap

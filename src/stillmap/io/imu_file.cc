@@ -134,18 +134,18 @@ std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
                        Eigen::Vector3d{reading(1), reading(2), reading(3)},
                        Eigen::Vector3d{reading(4), reading(5), reading(6)}});
   } while (table.NextRow());
-  PutInOrder(path, samples, warnings);
+  PutInOrder(path.string(), samples, warnings);
   return samples;
 }
 
-void PutInOrder(const std::filesystem::path& source, std::vector<ImuSample>& samples,
+void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                 std::vector<std::string>& warnings) {
   const bool was_sorted = std::ranges::is_sorted(samples, {}, &ImuSample::time);
   std::ranges::stable_sort(samples, {}, &ImuSample::time);
   const auto repeats = std::ranges::unique(samples, {}, &ImuSample::time);
   if (!was_sorted || !repeats.empty()) {
-    warnings.push_back(fmt::format("{}: dropped {} repeated time stamps{}.", source.string(),
-                                   repeats.size(), was_sorted ? "" : " and sorted the rest"));
+    warnings.push_back(fmt::format("{}: dropped {} repeated time stamps{}.", source, repeats.size(),
+                                   was_sorted ? "" : " and sorted the rest"));
   }
   samples.erase(repeats.begin(), repeats.end());
 }

@@ -15,7 +15,7 @@ std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
                                    std::vector<std::string>& warnings);
 
 // Sorts by time, and drops repeated stamps.
-void PutInOrder(const std::filesystem::path& source, std::vector<ImuSample>& samples,
+void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                 std::vector<std::string>& warnings);
 
 // Finds what the samples alone show to be wrong, for images from `begin` to `end`. It converts

@@ -49,6 +49,10 @@ void ReplaceAll(std::string& text, std::string_view from, std::string_view to) {
 
 }  // namespace
 
+bool HasEncodingMark(std::string_view bytes) {
+  return WideEncodingOf(bytes) != nullptr || bytes.starts_with("\uFEFF");
+}
+
 std::string ToUtf8(std::string bytes) {
   if (const char* encoding = WideEncodingOf(bytes)) Convert(encoding, bytes);
   ReplaceAll(bytes, "\uFEFF", "");

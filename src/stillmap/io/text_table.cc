@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
 
@@ -16,7 +17,6 @@ namespace stillmap {
 namespace {
 
 constexpr std::string_view kBlanks = " \t";
-constexpr std::size_t kMaxQuotedBytes = 40;
 
 bool IsDigit(char character) { return character >= '0' && character <= '9'; }
 
@@ -87,9 +87,9 @@ bool LooksLikeData(const std::vector<std::string>& fields) {
 std::vector<std::string> ColumnNames(std::string_view line) {
   std::string plain;
   bool in_unit = false;
-  for (const char character : Trim(line, "#% \t")) {
+  for (const char character : Lowered(Trim(line, "#% \t"))) {
     if (character == '[' || character == '(') in_unit = true;
-    if (!in_unit) plain += static_cast<char>(std::tolower(static_cast<unsigned char>(character)));
+    if (!in_unit) plain += character;
     if (character == ']' || character == ')') in_unit = false;
   }
   std::vector<std::string> names;
@@ -101,9 +101,9 @@ std::vector<std::string> ColumnNames(std::string_view line) {
 // Beside a column's name, or in a row of units.
 bool StatesNanoseconds(std::string_view line) {
   std::string word;
-  for (const char character : std::string(line) + ' ') {
+  for (const char character : Lowered(line) + ' ') {
     if (std::isalpha(static_cast<unsigned char>(character)) != 0) {
-      word += static_cast<char>(std::tolower(static_cast<unsigned char>(character)));
+      word += character;
     } else if (std::exchange(word, "") == "ns") {
       return true;
     }
@@ -195,10 +195,8 @@ void TextTable::Fail(std::string_view cause) const {
 }
 
 void TextTable::FailAt(std::size_t column, std::string_view expected) const {
-  std::string quoted = fields_.at(column).substr(0, kMaxQuotedBytes);
-  // A terminal would obey control characters.
-  std::ranges::replace_if(quoted, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  Fail(fmt::format("\"{}\" in column {} is not {}.", quoted, column + 1, expected));
+  Fail(fmt::format("\"{}\" in column {} is not {}.", Printable(fields_.at(column)), column + 1,
+                   expected));
 }
 
 }  // namespace stillmap

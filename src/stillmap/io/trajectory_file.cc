@@ -8,7 +8,7 @@
 #include <iterator>
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/calibration_fields.h"
+#include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_table.h"
 
@@ -89,28 +89,90 @@ bool IsFrameNumber(const StampedPose& pose) {
   return pose.time % std::chrono::seconds(1) == Time(0) && ToSeconds(pose.time) < 1e8;
 }
 
+bool IsG2oRow(const TextTable& table) {
+  const std::string& tag = table.fields()[0];
+  return tag.starts_with("VERTEX_") || tag.starts_with("EDGE_") || tag.starts_with("PARAMS_") ||
+         tag == "FIX";
+}
+
+// Nothing for an edge, a landmark and the like.
+std::optional<StampedPose> ReadG2oRow(const TextTable& table) {
+  if (!IsG2oRow(table)) table.FailAt(0, "a tag of g2o");
+  if (table.fields()[0] == "VERTEX_SE3:QUAT") {
+    table.ExpectColumns(kPoseColumns + 1, "tag id x y z qx qy qz qw");
+    return ReadQuaternionRow(table, {1, 2, 3, 4, 5, 6, 7, 8});
+  }
+  if (table.fields()[0] != "VERTEX_SE2") return std::nullopt;
+  table.ExpectColumns(5, "tag id x y angle");
+  const Eigen::AngleAxisd turn(table.NumberAt(4), Eigen::Vector3d::UnitZ());
+  return StampedPose{table.TimeAt(1),
+                     {turn.toRotationMatrix(), {table.NumberAt(2), table.NumberAt(3), 0}}};
+}
+
+// From this row and the next three.
+StampedPose ReadSquareMatrix(TextTable& table, std::size_t number) {
+  Eigen::Matrix4d matrix = Eigen::Matrix4d::Zero();
+  for (int row = 0; row < 4 && (row == 0 || table.NextRow()); ++row) {
+    table.ExpectColumns(4, "as in the first row");
+    for (int column = 0; column < 4; ++column) matrix(row, column) = table.NumberAt(column);
+  }
+  const std::optional<Pose> pose = PoseOfMatrix(matrix.topRows<3>());
+  if (!pose || !matrix.row(3).isApprox(Eigen::RowVector4d::UnitW(), 1e-6)) {
+    table.Fail(
+        "4 columns fit only a 4x4 pose matrix, which these rows are not. TUM has 8 (time x y z qx "
+        "qy qz qw).");
+  }
+  return {std::chrono::seconds(number), *pose};
+}
+
 }  // namespace
 
 Trajectory ReadTrajectory(const std::filesystem::path& path) {
+  const std::string nothing = fmt::format("{} holds no poses.", path.string());
   TextTable table(path);
-  if (!table.NextRow()) throw InputError(fmt::format("{} holds no poses.", path.string()));
-  const std::optional<Columns> columns = DetectColumns(table);
+  if (!table.NextRow()) throw InputError(nothing);
+  const bool is_g2o = IsG2oRow(table);
   const std::size_t column_count = table.fields().size();
+  const std::optional<Columns> columns =
+      is_g2o || column_count == 4 ? std::nullopt : DetectColumns(table);
 
   Trajectory trajectory;
   std::vector<StampedPose>& poses = trajectory.poses;
-  do {
+  const auto read_pose = [&]() -> std::optional<StampedPose> {
+    if (is_g2o) return ReadG2oRow(table);
+    if (column_count == 4) return ReadSquareMatrix(table, poses.size());
     table.ExpectColumns(column_count, "as in the first row");
-    poses.push_back(columns ? ReadQuaternionRow(table, *columns)
-                            : ReadMatrixRow(table, poses.size()));
-    if (!(poses.back().world_from_sensor.translation.norm() <= kMaxCoordinateMetres)) {
+    return columns ? ReadQuaternionRow(table, *columns) : ReadMatrixRow(table, poses.size());
+  };
+  do {
+    const std::optional<StampedPose> pose = read_pose();
+    if (!pose) continue;
+    if (!(pose->world_from_sensor.translation.norm() <= kMaxCoordinateMetres)) {
       table.Fail(fmt::format("the position is beyond the limit of {:g} m.", kMaxCoordinateMetres));
     }
+    poses.push_back(*pose);
   } while (table.NextRow());
+  if (poses.empty()) throw InputError(nothing);
 
   trajectory.has_clock = columns || !std::ranges::all_of(poses, IsFrameNumber);
   std::ranges::stable_sort(poses, {}, &StampedPose::time);
   return trajectory;
+}
+
+void WriteKittiTrajectory(const std::filesystem::path& path, const Trajectory& trajectory,
+                          std::span<const Time> frame_times) {
+  const std::vector<Time> times = trajectory.Times();
+  const bool has_each = std::ranges::mismatch(times, frame_times).in1 == times.end();
+  std::string text;
+  for (const auto& [time, pose] : trajectory.poses) {
+    if (!has_each) text += fmt::format("{} ", NearestTime(frame_times, time));
+    for (int row = 0; row < 3; ++row) {
+      const Eigen::Vector3d turn = pose.rotation.row(row);
+      text += fmt::format("{:.9f} {:.6f}{}", fmt::join(turn, " "), pose.translation[row],
+                          row < 2 ? ' ' : '\n');
+    }
+  }
+  WriteFileAtomically(path, text);
 }
 
 void WriteTumTrajectory(const std::filesystem::path& path, const Trajectory& trajectory) {

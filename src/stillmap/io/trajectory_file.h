@@ -6,10 +6,15 @@
 
 namespace stillmap {
 
-// Reads TUM, KITTI or EuRoC poses, told apart by content. A header that names the columns decides
-// their order. Throws InputError.
+// Reads TUM, KITTI, EuRoC or g2o poses, told apart by content. A header that names the columns
+// decides their order. Throws InputError.
 Trajectory ReadTrajectory(const std::filesystem::path& path);
 
 void WriteTumTrajectory(const std::filesystem::path& path, const Trajectory& trajectory);
+
+// A row of a 3x4 matrix for each pose. Rows stand for frames, so unless the poses are those of
+// `frame_times` from its start, each begins with the number of its frame.
+void WriteKittiTrajectory(const std::filesystem::path& path, const Trajectory& trajectory,
+                          std::span<const Time> frame_times);
 
 }  // namespace stillmap

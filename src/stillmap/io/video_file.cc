@@ -9,7 +9,6 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/image_file.h"
-#include "stillmap/io/image_list.h"
 
 namespace stillmap {
 namespace {

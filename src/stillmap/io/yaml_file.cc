@@ -7,9 +7,12 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <functional>
 #include <set>
+#include <sstream>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
 
@@ -34,8 +37,6 @@ struct YamlSection::Content {
 
 namespace {
 
-constexpr std::size_t kMaxQuotedKey = 64;
-
 [[noreturn]] void FailAt(const std::string& source, int line, std::string_view cause) {
   throw InputError(fmt::format("{}, line {}: {}.", source, line, cause));
 }
@@ -52,11 +53,24 @@ YamlSection MakeSection(const YAML::Node& node, const std::string& source, int l
     if (!pair.first.IsScalar()) FailAt(source, key_line, "a key must be a plain word");
     const std::string& key = pair.first.Scalar();
     if (!seen.insert(key).second) {
-      FailAt(source, key_line, fmt::format("\"{}\" is given twice", key.substr(0, kMaxQuotedKey)));
+      FailAt(source, key_line, fmt::format("\"{}\" is given twice", Printable(key)));
     }
     content->entries.push_back({key, key_line, pair.second});
   }
   return YamlSection(std::move(content));
+}
+
+// OpenCV begins its files with a line that is not YAML, and needs no blank after a key's colon.
+std::string YamlOfOpenCv(const std::string& text) {
+  std::string yaml;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("%YAML:")) line[0] = '#';
+    const std::size_t colon = line.find_first_of(":#\"[");
+    if (colon != std::string::npos && line[colon] == ':') line.insert(colon + 1, " ");
+    yaml += line + '\n';
+  }
+  return yaml;
 }
 
 }  // namespace
@@ -113,18 +127,35 @@ std::optional<std::vector<YamlSection>> YamlSection::Sections(std::string_view k
   return sections;
 }
 
-std::vector<double> YamlSection::Numbers(std::string_view key, std::size_t count) {
-  const std::optional<std::vector<std::string>> texts = Texts(key);
-  if (!texts) Fail(key, "this key is missing");
-  if (texts->size() != count) {
-    Fail(key, fmt::format("expected {} numbers, but found {}", count, texts->size()));
-  }
+std::vector<double> YamlSection::Matrix(std::string_view key) {
+  // Aliases could repeat a row without end.
+  constexpr std::size_t kMaxNumbers = 1000;
+  const Content::Entry* entry = content_->Find(asked_.emplace_back(key));
+  if (entry == nullptr) Fail(key, "this key is missing");
   std::vector<double> numbers;
-  for (const std::string_view text : *texts) {
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), numbers.emplace_back());
-    if (error != std::errc() || end != text.end() || !std::isfinite(numbers.back())) {
-      Fail(key, fmt::format("\"{}\" is not a number", text.substr(0, kMaxQuotedKey)));
+  const std::function<void(const YAML::Node&, int)> take = [&](const YAML::Node& node, int depth) {
+    if (node.IsSequence() && depth < 2) {
+      for (const auto& item : node) take(item, depth + 1);
+      return;
     }
+    if (!node.IsScalar() || numbers.size() == kMaxNumbers)
+      Fail(key, "expected a number, or a list of them in square brackets");
+    const std::string_view text = node.Scalar();
+    const auto [end, error] = std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0),
+                                              text.end(), numbers.emplace_back());
+    if (error != std::errc() || end != text.end() || !std::isfinite(numbers.back())) {
+      Fail(key, fmt::format("\"{}\" is not a number", Printable(text)));
+    }
+  };
+  const YAML::Node& value = entry->value;
+  take(value.IsMap() && value["data"] ? value["data"] : value, 0);
+  return numbers;
+}
+
+std::vector<double> YamlSection::Numbers(std::string_view key, std::size_t count) {
+  std::vector<double> numbers = Matrix(key);
+  if (numbers.size() != count) {
+    Fail(key, fmt::format("expected {} numbers, but found {}", count, numbers.size()));
   }
   return numbers;
 }
@@ -150,8 +181,8 @@ void YamlSection::RefuseUnknownKeys() const {
   for (const Content::Entry& entry : content_->entries) {
     if (std::ranges::count(asked_, entry.key) > 0) continue;
     FailAt(content_->source, entry.line,
-           fmt::format("unknown key \"{}\". The keys here are {}",
-                       entry.key.substr(0, kMaxQuotedKey), fmt::join(asked_, ", ")));
+           fmt::format("unknown key \"{}\". The keys here are {}", Printable(entry.key),
+                       fmt::join(asked_, ", ")));
   }
 }
 
@@ -174,7 +205,7 @@ YamlSection ParseYaml(const std::string& text, const std::string& source) {
   } catch (const YAML::Exception& error) {
     FailAt(source, error.mark.line + 1,
            fmt::format(
-               "this is not valid YAML: {}{}", error.msg,
+               "this is not valid YAML: {}{}", Printable(error.msg, 100),
                text.find("\n\t") == std::string::npos ? "" : ". Indent with blanks, not tabs"));
   }
   std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
@@ -185,15 +216,19 @@ YamlSection ParseYaml(const std::string& text, const std::string& source) {
   return MakeSection(documents[0], source, documents[0].Mark().line + 1);
 }
 
-YamlSection ReadYaml(const std::filesystem::path& path) {
+std::string ReadYamlText(const std::filesystem::path& path) {
   std::string bytes;
   ReadFile(path, YamlSection::kMaxBytes, bytes);
   std::string text = ToUtf8(std::move(bytes));
   // YAML allows a carriage return alone to end a line, but yaml-cpp does not.
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
-  // OpenCV begins its files with this line, which is not YAML.
-  if (text.starts_with("%YAML:")) text[0] = '#';
-  return ParseYaml(text, path.string());
+  const std::size_t mark = text.find("%YAML:");
+  const bool is_opencv = mark != std::string::npos && (mark == 0 || text[mark - 1] == '\n');
+  return is_opencv ? YamlOfOpenCv(text) : text;
+}
+
+YamlSection ReadYaml(const std::filesystem::path& path) {
+  return ParseYaml(ReadYamlText(path), path.string());
 }
 
 std::string QuoteForYaml(std::string_view text) {

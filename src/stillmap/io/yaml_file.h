@@ -29,7 +29,10 @@ class YamlSection {
   std::optional<std::vector<std::string>> Texts(std::string_view key);
   std::optional<YamlSection> Section(std::string_view key);
   std::optional<std::vector<YamlSection>> Sections(std::string_view key);
-  // The key must be there.
+  // The key must be there. It holds a number, a list, a list of rows, or a mapping with such
+  // `data`.
+  std::vector<double> Matrix(std::string_view key);
+  // Likewise, and there must be so many.
   std::vector<double> Numbers(std::string_view key, std::size_t count);
   double NumberOr(std::string_view key, double otherwise);
 
@@ -47,6 +50,8 @@ class YamlSection {
 };
 
 YamlSection ParseYaml(const std::string& text, const std::string& source);
+// The text of a file in UTF-8, with what OpenCV allows made into YAML.
+std::string ReadYamlText(const std::filesystem::path& path);
 YamlSection ReadYaml(const std::filesystem::path& path);
 
 // The text as it must be written to be read back as one plain value.

@@ -7,14 +7,14 @@
 namespace stillmap {
 
 inline constexpr std::uint32_t kMapApplicationId = 0x53744D70;  // "StMp"
-inline constexpr int kMapFormatVersion = 3;
+inline constexpr int kMapFormatVersion = 4;
 inline constexpr int kMaxMapKeyframes = 50'000;
 
 inline constexpr const char* kMapSchema = R"(
 CREATE TABLE camera (
   width INTEGER, height INTEGER,
   fx REAL, fy REAL, cx REAL, cy REAL, k1 REAL, k2 REAL, p1 REAL, p2 REAL, k3 REAL,
-  readout_seconds REAL, readout_sigma REAL, fisheye INTEGER, k4 REAL);
+  readout_seconds REAL, readout_sigma REAL, fisheye INTEGER, k4 REAL, k5 REAL, k6 REAL);
 CREATE TABLE keyframes (
   id INTEGER PRIMARY KEY, map INTEGER, visit INTEGER, nanoseconds INTEGER,
   x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL,

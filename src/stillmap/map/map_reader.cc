@@ -7,8 +7,8 @@
 #include <limits>
 
 #include "stillmap/core/error.h"
+#include "stillmap/io/database.h"
 #include "stillmap/io/image_file.h"
-#include "stillmap/map/database.h"
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
 #include "stillmap/vision/view.h"
@@ -272,6 +272,10 @@ StoredMap ReadTables(const fs::path& path, int version) {
   if (version > 1) {
     lens.lens = row.TakeInteger(0, 1) == 1 ? Lens::kFisheye : Lens::kPinhole;
     lens.k4 = real();
+  }
+  if (version > 3) {
+    lens.k5 = real();
+    lens.k6 = real();
   }
   StoredMap stored{version, Camera(lens, width, height), {}};
   stored.map.SetReadout(readout);

@@ -8,8 +8,8 @@
 #include <bit>
 #include <span>
 
+#include "stillmap/io/database.h"
 #include "stillmap/io/png_writer.h"
-#include "stillmap/map/database.h"
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
 
@@ -80,11 +80,11 @@ void PutPose(const Pose& pose, Statement& row) {
 
 void WriteCamera(const Camera& camera, const Readout& readout, Database& database) {
   const Intrinsics& c = camera.intrinsics();
-  Statement row = database.Prepare("INSERT INTO camera VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+  Statement row = database.Prepare("INSERT INTO camera VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
   row.Integer(camera.width()).Integer(camera.height());
   for (const double value : {c.fx, c.fy, c.cx, c.cy, c.k1, c.k2, c.p1, c.p2, c.k3}) row.Real(value);
   row.Real(readout.seconds).Real(readout.sigma_seconds);
-  row.Integer(c.lens == Lens::kFisheye ? 1 : 0).Real(c.k4).Run();
+  row.Integer(c.lens == Lens::kFisheye ? 1 : 0).Real(c.k4).Real(c.k5).Real(c.k6).Run();
 }
 
 StoredCell PackCell(const StillCell& cell) {

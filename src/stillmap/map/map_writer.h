@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "stillmap/map/database.h"
+#include "stillmap/io/database.h"
 #include "stillmap/map/map.h"
 #include "stillmap/vision/grid.h"
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "stillmap/map/database.h"
+#include "stillmap/io/database.h"
 #include "stillmap/map/map.h"
 
 // The objects' part of the map file. Faults are DatabaseErrors.

@@ -2,6 +2,7 @@
 
 #include <assimp/MemoryIOWrapper.h>
 
+#include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/sim/scene/model.h"
@@ -9,7 +10,7 @@
 namespace stillmap::sim {
 
 Assimp::IOStream* ModelFiles::Open(const char* name, const char* mode) {
-  const std::string extension = Lowercase(std::filesystem::path(name).extension().string());
+  const std::string extension = Lowered(std::filesystem::path(name).extension().string());
   const bool exists = Exists(name);
   if (extension == ".mtl") {
     if (first_materials_.empty()) first_materials_ = name;

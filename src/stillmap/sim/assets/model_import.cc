@@ -8,6 +8,7 @@
 #include <map>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
 #include "stillmap/sim/assets/clip_import.h"
 #include "stillmap/sim/assets/material_import.h"
 #include "stillmap/sim/assets/model_files.h"
@@ -32,7 +33,7 @@ Transform FromAssimp(const aiMatrix4x4& m) {
 bool NamesClothing(const std::string& name) {
   constexpr std::array kWords = {"cloth", "outfit", "shirt", "jacket",  "coat",
                                  "dress", "skirt",  "pants", "trouser", "shoe"};
-  const std::string lower = Lowercase(name);
+  const std::string lower = Lowered(name);
   return std::ranges::any_of(
       kWords, [&](const char* word) { return lower.find(word) != std::string::npos; });
 }
@@ -41,7 +42,7 @@ bool NamesClothing(const std::string& name) {
 class Importer {
  public:
   Importer(const fs::path& path, UpAxis up) : path_(path) {
-    const std::string extension = Lowercase(path.extension().string());
+    const std::string extension = Lowered(path.extension().string());
     if (extension != ".glb" && extension != ".gltf" && extension != ".obj") {
       Fail("only .glb, .gltf and .obj files are read");
     }

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "stillmap/io/file.h"
-#include "stillmap/io/image_file.h"
 #include "stillmap/io/png_writer.h"
+#include "stillmap/io/recording/source_reader.h"
 #include "stillmap/sim/degrade/noise.h"
 #include "stillmap/sim/degrade/shutter_warp.h"
 #include "stillmap/sim/record/experiment_file.h"
@@ -86,7 +86,9 @@ class FrameDegrader {
     };
     depth_.Resize(0, 0);
     if (spec.camera.depth) {
-      reader_.ReadDepth(from("depth"), depth_);
+      StoredDepth stored;
+      reader_.ReadDepth(from("depth"), stored);
+      depth_ = std::move(stored.whole);
       CheckSize(from("depth"), depth_, sensor.camera);
       DepthImage noisy = depth_;
       Random random = plan_.Stream(index, "depth", time);
@@ -137,7 +139,7 @@ class FrameDegrader {
   }
 
   const Plan& plan_;
-  ImageReader reader_;
+  SourceReader reader_;
   DepthImage depth_;
   ColourImage sharp_;
   ColourImage warped_;
@@ -149,7 +151,7 @@ class FrameDegrader {
 // Everything but the cameras' images and their lists, the IMUs, the experiment and the summary.
 void LinkUnchanged(const Plan& plan) {
   const Scenario& scenario = plan.experiment.scenario;
-  std::set<fs::path> skipped = {kExperimentFile, kSummaryFile};
+  std::set<fs::path> skipped = {kExperimentFile, kSummaryFile, kBagFile};
   for (const SensorIndex& index : AllSensors(scenario)) {
     const SensorSpec& sensor = SpecOf(scenario, index);
     const fs::path place = PlaceOf(scenario, index);

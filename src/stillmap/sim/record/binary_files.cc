@@ -2,21 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "stillmap/io/bytes.h"
 #include "stillmap/io/file.h"
 
 namespace stillmap::sim {
-namespace {
 
 namespace fs = std::filesystem;
-
-static_assert(std::endian::native == std::endian::little);
-
-template <typename... Values>
-void AppendBytes(std::string& bytes, const Values&... values) {
-  (bytes.append(reinterpret_cast<const char*>(&values), sizeof(values)), ...);
-}
-
-}  // namespace
 
 void WriteFlow(const fs::path& path, const Image<Vector2f>& flow) {
   std::string bytes = "PIEH";

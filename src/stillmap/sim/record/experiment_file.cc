@@ -12,6 +12,7 @@
 #include <sstream>
 
 #include "stillmap/core/error.h"
+#include "stillmap/io/bag/decompression.h"
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 
@@ -144,12 +145,8 @@ Experiment ReadExperiment(const std::filesystem::path& recording) {
   }
   packed.remove_prefix(std::min(kVersionLine.size(), packed.size()));
 
-  const unsigned long long size = ZSTD_getFrameContentSize(packed.data(), packed.size());
-  if (size > kMaxBytes) refuse("is damaged");
-  std::string plain(size, '\0');
-  if (ZSTD_decompress(plain.data(), plain.size(), packed.data(), packed.size()) != size) {
-    refuse("is damaged or cut short");
-  }
+  std::string plain;
+  if (!Decompress(Codec::kZstd, packed, kMaxBytes, plain)) refuse("is damaged or cut short");
 
   Experiment experiment;
   std::string scenario;

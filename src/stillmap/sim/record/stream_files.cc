@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "stillmap/io/calibration_file.h"
+#include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/file.h"
-#include "stillmap/io/mask_folder.h"
+#include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/sim/record/layout.h"
 #include "stillmap/sim/sensors/camera.h"
@@ -44,19 +44,6 @@ void WriteOdometry(const fs::path& path, const RobotLog& log, RobotKind kind,
                    fmt::join(values, ","));
   }
   WriteFileAtomically(path, text);
-}
-
-// The robot's first sensor of a kind that no joint turns against the camera.
-std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
-                                        SensorKind kind) {
-  const RobotSpec& robot = scenario.robots[camera.robot];
-  for (SensorIndex other{camera.robot, 0}; other.sensor < robot.sensors.size(); ++other.sensor) {
-    const SensorSpec& sensor = SpecOf(scenario, other);
-    const bool is_rigid =
-        sensor.on_head == SpecOf(scenario, camera).on_head || robot.kind != RobotKind::kOmni;
-    if (sensor.kind == kind && is_rigid) return other;
-  }
-  return std::nullopt;
 }
 
 // What `run --masks` needs to read the true masks. It leaves out floors, walls and the like.
@@ -101,6 +88,18 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
 }
 
 }  // namespace
+
+std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
+                                        SensorKind kind) {
+  const RobotSpec& robot = scenario.robots[camera.robot];
+  for (SensorIndex other{camera.robot, 0}; other.sensor < robot.sensors.size(); ++other.sensor) {
+    const SensorSpec& sensor = SpecOf(scenario, other);
+    const bool is_rigid =
+        sensor.on_head == SpecOf(scenario, camera).on_head || robot.kind != RobotKind::kOmni;
+    if (sensor.kind == kind && is_rigid) return other;
+  }
+  return std::nullopt;
+}
 
 std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index) {
   const SensorSpec& sensor = SpecOf(scenario, index);

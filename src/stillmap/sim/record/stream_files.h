@@ -8,6 +8,10 @@
 // The tables and lists of a recording.
 namespace stillmap::sim {
 
+// The robot's first sensor of a kind that no joint turns against the camera.
+std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
+                                        SensorKind kind);
+
 std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index);
 
 // In EuRoC's format.

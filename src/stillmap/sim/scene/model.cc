@@ -1,20 +1,14 @@
 #include "stillmap/sim/scene/model.h"
 
-#include <cctype>
+#include "stillmap/core/text.h"
 
 namespace stillmap::sim {
 
-std::string Lowercase(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return lower;
-}
-
 std::optional<int> Model::FindClip(std::string_view name) const {
-  const std::string wanted = Lowercase(name);
+  const std::string wanted = Lowered(name);
   std::optional<int> partial;
   for (int i = 0; i < std::ssize(clips); ++i) {
-    const std::string candidate = Lowercase(clips[i].name);
+    const std::string candidate = Lowered(clips[i].name);
     if (candidate == wanted) return i;
     if (!partial && candidate.find(wanted) != std::string::npos) partial = i;
   }
@@ -23,7 +17,7 @@ std::optional<int> Model::FindClip(std::string_view name) const {
 
 std::optional<int> Model::FindJoint(std::span<const std::string_view> endings) const {
   for (int i = 0; i < std::ssize(joints); ++i) {
-    const std::string name = Lowercase(joints[i].name);
+    const std::string name = Lowered(joints[i].name);
     for (const std::string_view ending : endings) {
       if (name.ends_with(ending)) return i;
     }

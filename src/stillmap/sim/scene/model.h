@@ -76,7 +76,6 @@ struct Model {
 
 using ModelPointer = std::shared_ptr<const Model>;
 
-std::string Lowercase(std::string_view text);
 AlignedBox3f BoundsOf(std::span<const Mesh> meshes);
 // For rigid meshes.
 void Move(Mesh& mesh, const Transform& transform);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
 #include "stillmap/sim/assets/model_import.h"
 #include "stillmap/sim/scene/classes.h"
 #include "stillmap/sim/world/floor_plan.h"
@@ -17,9 +18,9 @@ constexpr float kMaxWorldSide = 2000;
 constexpr float kHeadroom = 3;
 
 std::string ClassOf(const std::string& node_name, const WorldSpec& spec) {
-  std::string name = Lowercase(node_name);
+  std::string name = Lowered(node_name);
   for (const ClassRule& rule : spec.classes) {
-    if (name.find(Lowercase(rule.name)) != std::string::npos) return rule.class_name;
+    if (name.find(Lowered(rule.name)) != std::string::npos) return rule.class_name;
   }
   std::ranges::replace(name, '_', ' ');
   std::string_view best = "other";

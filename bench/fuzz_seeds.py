@@ -1,0 +1,165 @@
+"""Small sound inputs, from which each fuzz target starts."""
+
+import io
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from bag_writer import Bag, Pixels, open_bag
+from mcap.reader import make_reader
+from mcap.writer import CompressionType, Writer
+from measures import ROOT
+from PIL import Image
+
+# In the order of MessageKind.
+KINDS = (
+    "- Image CompressedImage CameraInfo Imu PointCloud2 CustomMsg LaserScan PoseStamped Odometry"
+)
+POINTS = np.array(
+    [(1, 2, 3, 4, 5), (2, 3, 4, 5, 10**7)],
+    [("x", "f4"), ("y", "f4"), ("z", "f8"), ("intensity", "u1"), ("t", "u4")],
+)
+POSE = [1, 2, 3, 0, 0, 0.6, 0.8]
+PCD = "FIELDS x y z intensity t\nSIZE 4 4 8 1 4\nTYPE F F F U U\nCOUNT 1 1 1 1 1\nWIDTH 2\nHEIGHT 1\nDATA "
+PLY = (
+    "ply\nformat {} 1.0\nelement face 1\nproperty list uchar int i\nelement vertex 2\nproperty float x\n"
+    "property float y\nproperty double z\nproperty uchar intensity\nproperty uint t\nend_header\n"
+)
+ROWS = "1 2 3 4 5\n2 3 nan 5 1e7\n"
+MATRIX = "[1, 0, 0, 0.1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]"
+LENS = "intrinsics: [99, 99, 64, 48], resolution: [128, 96], distortion_coeffs: [0.1, 0, 0, 0]"
+TEXTS = {
+    "trajectory": [
+        "# t x y z qx qy qz qw\n1.5 1 2 3 0 0 0 1\n",
+        "num;t;x;y;z;qx;qy;qz;qw\r\n1;1,4e18;1;2;3;0;0;0;1",
+        "0 1 0 0 0 0 1 0 0 0 0 1 0",
+        "VERTEX_SE3:QUAT 0 1 2 3 0 0 0 1\nVERTEX_SE2 1 1 2 3\nEDGE_SE2 0 1",
+        "1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1",
+    ],
+    "table": [
+        '1.5 "a b.png"\n2 b.png',
+        "1 depth/a.png 1 rgb/a.png",
+        "2011-09-26 13:02:25.964",
+        "t [ns],gx,gy,gz,ax,ay,az\n1,0,0,0,0,0,9.8\n5000000,0,0,0,0,0,9.8",
+        "time,state,map_id,inliers,moving_share\n1,tracked,0,5,0.1",
+        "value class\n1 person",
+    ],
+    "calibration": [
+        "version: 1\nsize: [128, 96]\nintrinsics: [99, 99, 64, 48]\nbaseline: 0.1\n"
+        "distortion: [0.1, 0, 0, 0, 0, 0.9, 0, 0]\nimu: {camera_from_imu: [0, 0, 0, 0, 0, 0, 1]}",
+        f"cam0: {{{LENS}, T_imu_cam: {MATRIX}, timeshift_cam_imu: 0.1}}\n"
+        f"cam1: {{{LENS}, T_cn_cnm1: {MATRIX}, distortion_model: equidistant}}",
+        "%YAML:1.0\nCamera.fx: 99\nCamera.fy: 99\nCamera.cx: 64\nCamera.cy: 48\nCamera.bf: 9\n"
+        f"Tbc: !!opencv-matrix\n  data:{MATRIX}",
+        "header: {}\nwidth: 128\nheight: 96\ndistortion_model: plumb_bob\nD: [0, 0, 0, 0]\n"
+        "K: [99, 0, 64, 0, 99, 48, 0, 0, 1]\nroi: {width: 99, height: 90}\n---\n",
+        "[image]\nwidth\n128\nheight\n96\ncamera matrix\n99 0 64 0 99 48 0 0 1\nrectification\n"
+        "1 0 0 0 1 0 0 0 1\nprojection\n99 0 64 0 0 99 48 0 0 0 1 0",
+        "P0: 99 0 64 0 0 99 48 0 0 0 1 0\nP1: 99 0 64 -9 0 99 48 0 0 0 1 0\nTr: 1 0 0 0 0 1 0 0 0 0 1 0",
+        "R_rect_00: 1 0 0 0 1 0 0 0 1\nP_rect_00: 99 0 64 0 0 99 48 0 0 0 1 0\n"
+        "P_rect_01: 99 0 64 -9 0 99 48 0 0 0 1 0",
+    ],
+}
+
+
+def picture(pixels: Pixels, form: str = "PNG") -> bytes:
+    buffer = io.BytesIO()
+    Image.fromarray(pixels).save(buffer, form)
+    return buffer.getvalue()
+
+
+def write_messages(bag: Bag) -> None:
+    """Enough for a run with registered depth, an IMU and a LiDAR."""
+    grey, depth = np.full((96, 128), 99, np.uint8), np.full((4, 4), 999, np.uint16)
+    for child in ("imu", "lidar", "ir"):
+        bag.transform(0, "camera", child, POSE)
+    bag.camera_info("/color/camera_info", 1, (128, 96), [99, 99, 64, 48, 0.1, 0, 0, 0])
+    bag.camera_info("/depth/camera_info", 1, (4, 4), [4, 4, 2, 2], "ir")
+    for time in (1, 10**7):
+        bag.compressed("/color/image/compressed", time, picture(grey), "png")
+        bag.image("/depth/image", time, depth, "16UC1", "ir")
+        bag.imu("/imu", time, [0.1, 0, 0], [0, 0, 9.8])
+        bag.transform(time, "world", "camera", [time, *POSE[1:]], "/tf")
+    bag.cloud("/points", 1, POINTS)
+    bag.pose("/ground_truth", 1, POSE)
+
+
+def write_rare_messages(bag: Bag) -> None:
+    depth = np.full((4, 4), 999, np.uint16)
+    for encoding, channels in (("bgr8", 3), ("yuv422", 2), ("bayer_rggb16", 2), ("32FC1", 4)):
+        bag.image("/image", 1, np.ones((4, 4, channels), np.uint8), encoding)
+    start = struct.pack("<iff", 0, 10100, -1009)
+    bag.compressed("/a", 1, start + picture(depth), "32FC1; compressedDepth")
+    bag.compressed(
+        "/a", 1, start + struct.pack("<III", 2, 1, 0x11400000), "16UC1; compressedDepth rvl"
+    )
+    bag.write("/scan", "sensor_msgs/LaserScan", 1, range_max=9, ranges=[1, 2], intensities=[1, 2])
+    bag.write("/livox", "livox_ros_driver2/CustomMsg", 1, points=[{"x": 1}, {"y": 1}])
+
+
+def bags(folder: Path, *kinds: str) -> Iterator[bytes]:
+    for kind in kinds:
+        with open_bag(path := folder / kind, kind) as bag:
+            write_messages(bag)
+        yield (next(path.glob(f"{kind}.*")) if path.is_dir() else path).read_bytes()
+
+
+def mcaps(folder: Path) -> Iterator[bytes]:
+    yield from (files := list(bags(folder, "mcap", "mcap-message", "mcap-file")))
+    for compression in (CompressionType.LZ4, CompressionType.ZSTD):
+        writer = Writer(buffer := io.BytesIO(), compression=compression, enable_crcs=False)
+        writer.start()
+        for schema, channel, message in make_reader(io.BytesIO(files[0])).iter_messages():
+            kind = writer.register_schema(schema.name if schema else "", "", b"")
+            writer.add_message(
+                writer.register_channel(channel.topic, "cdr", kind), 0, message.data, 0
+            )
+        writer.finish()  # type: ignore[no-untyped-call]
+        yield buffer.getvalue()
+
+
+def messages(folder: Path) -> Iterator[bytes]:
+    for serialisation, container in enumerate(("bag", "db3")):
+        with open_bag(folder / container, container) as bag:
+            bag.keeps_copies = True
+            write_messages(bag)
+            write_rare_messages(bag)
+        for kind, data in bag.written:
+            if (name := kind.rpartition("/")[2]) in KINDS.split():
+                yield bytes([2 * KINDS.split().index(name) + serialisation]) + data
+
+
+def seeds_of(target: str, folder: Path) -> list[bytes]:
+    """`folder` is empty, and is used for scratch."""
+    if target in TEXTS:
+        return [text.encode() for text in TEXTS[target]] + [TEXTS[target][0].encode("utf-16")]
+    columns = b"".join(POINTS[name].tobytes() for name in ("x", "y", "z", "intensity", "t"))
+    literals = b"\x1f" + columns[:32] + bytes([len(columns) - 33]) + columns[32:]
+    noise = np.random.default_rng(1).integers(0, 256, (8, 8, 3), np.uint8)
+    seeds = {
+        "ros1_bag": bags(folder, "bag", "bag-bz2", "bag-lz4"),
+        "sqlite_bag": bags(folder, "db3", "db3-message", "db3-file"),
+        "mcap": mcaps(folder),
+        "message": messages(folder),
+        "image": [
+            picture(noise),
+            picture(noise, "JPEG"),
+            picture(noise[..., 0] > 99),
+            picture(noise[..., 0].astype(np.uint16)),
+        ],
+        "pcd": [
+            f"{PCD}ascii\n{ROWS}".encode(),
+            f"{PCD}binary\n".encode() + POINTS.tobytes(),
+            f"{PCD}binary_compressed\n".encode()
+            + struct.pack("<II", len(literals), len(columns))
+            + literals,
+        ],
+        "ply": [
+            f"{PLY.format('ascii')}1 0\n{ROWS}".encode(),
+            PLY.format("binary_big_endian").encode() + b"\0" + POINTS.tobytes(),
+        ],
+        "map": [path.read_bytes() for path in ROOT.glob("tests/data/map_*/map.stillmap")],
+        "scenario": [path.read_bytes() for path in ROOT.glob("presets/*.yaml")],
+    }
+    return list(seeds[target])

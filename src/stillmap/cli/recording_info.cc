@@ -1,0 +1,145 @@
+// `info` on a recording: its streams, and how a run would read them.
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "stillmap/cli/console.h"
+#include "stillmap/cli/flag_values.h"
+#include "stillmap/cli/info_command.h"
+#include "stillmap/cli/recording_output.h"
+#include "stillmap/io/recording/inventory.h"
+
+namespace stillmap {
+namespace {
+
+struct RecordingFacts {
+  std::vector<Stream> streams;
+  std::optional<Recording> recording;
+  std::string refusal;
+  Warnings warnings;
+};
+
+RecordingFacts Examine(const InfoArguments& arguments, const Layout& layout) {
+  RecordingFacts facts;
+  Warnings all = layout.warnings;
+  facts.streams = ListStreams(layout, all);
+  try {
+    const Recording& recording =
+        facts.recording.emplace(OpenRecording(arguments.input, layout, arguments.sensor));
+    all.insert(all.end(), recording.warnings.begin(), recording.warnings.end());
+    CheckFrames(recording, all);
+  } catch (const InputError& error) {
+    facts.refusal = error.what();
+  }
+  if (facts.streams.empty() && !layout.bag) throw InputError(facts.refusal);
+  for (const std::string& warning : all) {
+    if (warning != facts.refusal && std::ranges::count(facts.warnings, warning) == 0)
+      facts.warnings.push_back(warning);
+  }
+  return facts;
+}
+
+Json StreamAsJson(const Stream& stream) {
+  const auto text = [](const std::string& value) { return value.empty() ? Json() : Json(value); };
+  const auto time = [&](Time value) { return stream.count > 0 ? Json(ToSeconds(value)) : Json(); };
+  const std::optional<double> rate = stream.Rate();
+  Json json = {{"name", stream.name},
+               {"type", stream.type},
+               {"count", stream.count},
+               {"start", time(stream.first)},
+               {"end", time(stream.last)},
+               {"rate", rate ? Json(*rate) : Json()},
+               {"frame", text(stream.frame)},
+               {"encoding", text(stream.encoding)},
+               {"size", stream.size ? Json(*stream.size) : Json()},
+               {"scans", nullptr}};
+  if (const auto& scans = stream.scans) {
+    json["scans"] = {{"points", scans->points},
+                     {"seconds", scans->seconds},
+                     {"intensity_range", scans->intensity_range}};
+  }
+  return json;
+}
+
+Json RunAsJson(const Recording& recording) {
+  const bool has_depth = recording.rig.kind() == CameraKind::kRgbd;
+  Json json = {{"sensors", SensorsOf(recording.rig)},
+               {"frames", recording.frames.size()},
+               {"topics", TopicsAsJson(recording.topics)},
+               {"calibration", recording.calibration_source},
+               {"depth_scale", has_depth ? Json(recording.decoding.depth_units_per_metre) : Json()},
+               {"registers_depth", recording.decoding.registration != nullptr}};
+  json.update(RigAsJson(recording.rig));
+  return json;
+}
+
+std::string DetailsOf(const Stream& stream) {
+  std::vector<std::string> details;
+  if (stream.size) details.push_back(fmt::format("{}", fmt::join(*stream.size, "x")));
+  if (!stream.encoding.empty()) details.push_back(stream.encoding);
+  if (const auto& scans = stream.scans) {
+    details.push_back(fmt::format("{} points", scans->points));
+    details.push_back(scans->seconds > 0 ? fmt::format("timed over {:.3g} s", scans->seconds)
+                                         : "no times");
+    details.push_back(scans->intensity_range > 0
+                          ? fmt::format("intensity to {}", scans->intensity_range)
+                          : "no intensity");
+  }
+  if (!stream.frame.empty()) details.push_back("in " + stream.frame);
+  return fmt::to_string(fmt::join(details, ", "));
+}
+
+void PrintStreams(const std::vector<Stream>& streams) {
+  std::size_t name_width = 14;
+  std::size_t type_width = 4;
+  for (const Stream& stream : streams) {
+    name_width = std::max(name_width, stream.name.size());
+    type_width = std::max(type_width, stream.type.size());
+  }
+  const auto print = [&](std::string_view name, std::string_view type,
+                         const std::array<std::string, 4>& cells) {
+    std::string line = fmt::format("{:{}}  {:{}} {:>8} {:>8} {:>9}  {}", name, name_width, type,
+                                   type_width, cells[0], cells[1], cells[2], cells[3]);
+    fmt::print("{}\n", line.erase(line.find_last_not_of(' ') + 1));
+  };
+  print("Stream", "Type", {"Count", "Hz", "Seconds", ""});
+  for (const Stream& stream : streams) {
+    const std::optional<double> rate = stream.Rate();
+    print(stream.name, stream.type,
+          {std::to_string(stream.count), rate && *rate < 1e6 ? fmt::format("{:.1f}", *rate) : "",
+           rate ? fmt::format("{:.2f}", ToSeconds(stream.last - stream.first)) : "",
+           DetailsOf(stream)});
+  }
+}
+
+}  // namespace
+
+void RecordingInfo(const InfoArguments& arguments, const Layout& layout) {
+  const auto [streams, recording, refusal, warnings] = Examine(arguments, layout);
+  if (arguments.json) {
+    Json list = Json::array();
+    for (const Stream& stream : streams) list.push_back(StreamAsJson(stream));
+    fmt::print("{}", FormatJson({{"kind", "recording"},
+                                 {"layout", layout.name},
+                                 {"streams", list},
+                                 {"run", recording ? RunAsJson(*recording) : Json()},
+                                 {"refusal", recording ? Json() : Json(refusal)},
+                                 {"warnings", warnings}}));
+  } else {
+    fmt::print("Recording       {} ({})\n\n", arguments.input, layout.name);
+    PrintStreams(streams);
+    if (recording) {
+      const Camera& camera = recording->rig.camera;
+      fmt::print("\nA run takes     {}: {} frames of {}x{}\n{}", SensorsOf(recording->rig),
+                 recording->frames.size(), camera.width(), camera.height(),
+                 SetupAsText(*recording));
+    } else {
+      fmt::print("\nA run would stop: {}\n", refusal);
+    }
+  }
+  std::fflush(stdout);
+  for (const std::string& warning : warnings) Warn(warning);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,102 @@
+#include "stillmap/cli/recording_output.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "stillmap/cli/flag_values.h"
+
+namespace stillmap {
+namespace {
+
+std::array<std::pair<const char*, std::string>, 5> ByRole(const TopicNames& topics) {
+  return {{{"image", topics.image},
+           {"depth", topics.depth},
+           {"right", topics.right},
+           {"imu", topics.imu},
+           {"lidar", topics.lidar}}};
+}
+
+}  // namespace
+
+std::string CameraAsText(const Camera& camera) {
+  const Intrinsics& c = camera.intrinsics();
+  return fmt::format("fx {:g}, fy {:g}, cx {:g}, cy {:g}; {} {:g}\n", c.fx, c.fy, c.cx, c.cy,
+                     c.lens == Lens::kFisheye ? "fisheye" : "distortion",
+                     fmt::join(c.Coefficients(), ", "));
+}
+
+std::string SetupAsText(const Recording& recording) {
+  const Rig& rig = recording.rig;
+  std::string text;
+  for (const auto& [role, topic] : ByRole(recording.topics)) {
+    if (!topic.empty())
+      text += fmt::format("{:16}{:7}{}\n", text.empty() ? "Topics" : "", role, topic);
+  }
+  text += fmt::format("Calibration     {}\n{:16}{}", recording.calibration_source, "",
+                      CameraAsText(rig.camera));
+  if (const Decoding& decoding = recording.decoding; rig.kind() == CameraKind::kRgbd) {
+    text +=
+        fmt::format("Depth scale     {:g} unit{} per metre ({})\n", decoding.depth_units_per_metre,
+                    decoding.depth_units_per_metre == 1 ? "" : "s", decoding.depth_scale_source);
+    if (decoding.registration)
+      text +=
+          fmt::format("{:16}It is another camera's, and is registered to the colour images\n", "");
+  }
+  if (rig.right)
+    text +=
+        fmt::format("Baseline        {:.4g} m\n", rig.right->right_from_left.translation.norm());
+  if (rig.imu) {
+    const double seconds = ToSeconds(recording.imu.back().time - recording.imu.front().time);
+    text += fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's\n",
+                        static_cast<double>(recording.imu.size() - 1) / seconds);
+  }
+  if (rig.camera_from_lidar) {
+    text += fmt::format("LiDAR           {} scans, for the objects' distances\n",
+                        recording.scans.list.times.size());
+  }
+  return text;
+}
+
+Json PoseAsJson(const Pose& pose) {
+  const Eigen::Vector3d& t = pose.translation;
+  const Eigen::Quaterniond q(pose.rotation);
+  return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
+}
+
+Json CameraAsJson(const Camera& camera) {
+  return {{"size", {camera.width(), camera.height()}},
+          {"lens", NameOf(camera.intrinsics().lens)},
+          {"intrinsics", IntrinsicsAsJson(camera.intrinsics())}};
+}
+
+Json RigAsJson(const Rig& rig) {
+  Json json = {{"camera", CameraAsJson(rig.camera)},
+               {"right", nullptr},
+               {"imu", nullptr},
+               {"lidar", nullptr}};
+  if (rig.right) {
+    json["right"] = CameraAsJson(rig.right->camera);
+    json["right"]["right_from_left"] = PoseAsJson(rig.right->right_from_left);
+  }
+  if (rig.imu) {
+    const NoiseDensities& noise = rig.imu->noise;
+    json["imu"] = {{"camera_from_imu", PoseAsJson(rig.imu->camera_from_imu)},
+                   {"gyroscope_noise_density", noise.gyroscope},
+                   {"accelerometer_noise_density", noise.accelerometer},
+                   {"gyroscope_random_walk", noise.gyroscope_walk},
+                   {"accelerometer_random_walk", noise.accelerometer_walk}};
+  }
+  if (rig.camera_from_lidar)
+    json["lidar"] = {{"camera_from_lidar", PoseAsJson(*rig.camera_from_lidar)}};
+  return json;
+}
+
+Json TopicsAsJson(const TopicNames& topics) {
+  Json json;
+  for (const auto& [role, topic] : ByRole(topics))
+    json[role] = topic.empty() ? Json() : Json(topic);
+  return json;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <filesystem>
+
+#include "stillmap/cli/run_output.h"
+
+namespace stillmap {
+
+// The trajectory, TF and the map's points as ROS 2 topics.
+void WriteRunBag(const std::filesystem::path& path, const Rig& rig, const RunOutcome& outcome);
+
+}  // namespace stillmap

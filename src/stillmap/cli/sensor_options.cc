@@ -1,0 +1,44 @@
+#include "stillmap/cli/sensor_options.h"
+
+#include "stillmap/cli/flag_values.h"
+
+namespace stillmap {
+
+void AddSensorOptions(CLI::App& command, SensorOverrides& overrides) {
+  AddParsed(command, "--sensors", overrides.sensors, ParseSensors,
+            "Default: the best cameras that the recording has, and its IMU")
+      ->type_name("rgbd|stereo|mono[,imu]");
+  command
+      .add_option("--calib", overrides.calibration,
+                  "Stillmap's, ORB-SLAM's, Kalibr's, ROS's, EuRoC's or KITTI's calibration")
+      ->type_name("FILE");
+  AddParsed(command, "--intrinsics", overrides.intrinsics, ParseIntrinsics,
+            "In pixels. Not needed where the recording has a calibration")
+      ->type_name("fx,fy,cx,cy[,k1,k2,p1,p2,k3]");
+  AddParsed(command, "--depth-scale", overrides.depth_units_per_metre, ParseDepthScale,
+            "Default: the recording's own. Millimetres are 1000, and TUM's is 5000")
+      ->type_name("UNITS_PER_METRE");
+  AddParsed(command, "--fps", overrides.frames_per_second, ParseFrameRate,
+            "For a video, or images without times.txt. Default: their own, or 30")
+      ->type_name("RATE");
+  AddParsed(command, "--imu-time-offset", overrides.imu_time_offset, ParseOffset,
+            "Added to the IMU's time stamps")
+      ->type_name("SECONDS");
+  command
+      .add_option("--associations", overrides.associations,
+                  "Rows that pair a folder's colour and depth images")
+      ->type_name("FILE");
+  TopicNames& topics = overrides.topics;
+  for (const auto& [flag, topic, description] :
+       {std::tuple("--image-topic", &topics.image, "The colour or left images"),
+        {"--depth-topic", &topics.depth, "The depth images"},
+        {"--right-topic", &topics.right, "The right images"},
+        {"--imu-topic", &topics.imu, "The IMU's samples"},
+        {"--lidar-topic", &topics.lidar, "The scans"}}) {
+    command.add_option(flag, *topic, description)
+        ->type_name("TOPIC")
+        ->group("Where several of a bag's topics fit");
+  }
+}
+
+}  // namespace stillmap

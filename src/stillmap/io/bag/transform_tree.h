@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "stillmap/core/trajectory.h"
+
+namespace stillmap {
+
+// A bag's TF frames, each of which hangs on one parent.
+class TransformTree {
+ public:
+  static constexpr std::size_t kMaxFrames = 100'000;
+  static constexpr std::size_t kMaxDepth = 256;
+
+  // Only with `keeps_motion` is there more to give than what is fixed.
+  explicit TransformTree(bool keeps_motion) : keeps_motion_(keeps_motion) {}
+
+  void Add(std::string_view parent, std::string_view child, const StampedPose& parent_from_child,
+           bool is_static);
+
+  // Through static transforms, and those that never change, as older drivers publish them.
+  std::optional<Pose> Fixed(std::string_view a, std::string_view b) const;
+
+  // a_from_b at the times of the moving transform that is nearest to b, with the others
+  // interpolated. Nothing if the frames are not connected.
+  std::optional<Trajectory> Track(std::string_view a, std::string_view b) const;
+
+  // The parent and the child of each transform that changes.
+  std::vector<std::pair<std::string, std::string>> MovingLinks() const;
+
+ private:
+  struct Link {
+    std::string parent;
+    Pose parent_from_child;
+    bool is_static = false;
+    bool moves = false;
+    std::vector<StampedPose> history{};
+  };
+  // From each of two frames up to where their ways meet.
+  struct Route {
+    std::vector<const Link*> from_a;
+    std::vector<const Link*> from_b;
+  };
+
+  std::optional<Route> RouteBetween(std::string_view a, std::string_view b) const;
+
+  bool keeps_motion_;
+  std::map<std::string, Link, std::less<>> by_child_;
+};
+
+}  // namespace stillmap

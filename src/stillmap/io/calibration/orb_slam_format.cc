@@ -1,0 +1,98 @@
+// The settings of ORB-SLAM2, and of ORB-SLAM3 with its old keys and its new ones.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "stillmap/core/text.h"
+#include "stillmap/io/calibration/calibration_fields.h"
+#include "stillmap/io/calibration/camera_info.h"
+#include "stillmap/io/calibration/formats.h"
+
+namespace stillmap {
+namespace {
+
+Camera ReadOrbCamera(YamlSection& file, const std::string& name, const ImageHint& hint) {
+  const auto numbers = [&](std::initializer_list<std::string_view> keys) {
+    std::vector<double> values;
+    for (const std::string_view key : keys)
+      values.push_back(file.Numbers(fmt::format("{}.{}", name, key), 1)[0]);
+    return values;
+  };
+  const std::string type = file.Text("Camera.type").value_or("PinHole");
+  const bool is_rectified = type == "Rectified";
+  std::vector<double> coefficients;
+  if (type == "KannalaBrandt8") {
+    coefficients = numbers({"k1", "k2", "k3", "k4"});
+  } else if (Lowered(type) == "pinhole" && file.Has(name + ".k1")) {
+    coefficients = numbers({"k1", "k2", "p1", "p2"});
+    coefficients.push_back(file.NumberOr(name + ".k3", 0));
+  }
+  const std::vector<double> pinhole = numbers({"fx", "fy", "cx", "cy"});
+  const Intrinsics lens = WithOrigin(file.Origin("Camera.type"), [&] {
+    return IntrinsicsOf(pinhole, is_rectified ? "" : type, coefficients);
+  });
+  const double width = file.NumberOr("Camera.width", 0);
+  const double height = file.NumberOr("Camera.height", 0);
+  return WithOrigin(file.Origin(name + ".fx"), [&] {
+    return file.Has("Camera.width") ? CameraOfSize(lens, width, height) : CameraFor(lens, hint);
+  });
+}
+
+CameraInfo ReadOrbRawCamera(YamlSection& file, const std::string& side) {
+  CameraInfo info;
+  info.width = file.Numbers(side + ".width", 1)[0];
+  info.height = file.Numbers(side + ".height", 1)[0];
+  info.distortion = file.Matrix(side + ".D");
+  std::ranges::copy(file.Numbers(side + ".K", 9), info.matrix.begin());
+  std::ranges::copy(file.Numbers(side + ".R", 9), info.rectification.begin());
+  std::ranges::copy(file.Numbers(side + ".P", 12), info.projection.begin());
+  return info;
+}
+
+// With these keys ORB-SLAM rectifies the images itself, and its other keys describe the result.
+Pose UseOrbRawCameras(YamlSection& file, Rig& rig) {
+  const CameraInfo left = ReadOrbRawCamera(file, "LEFT");
+  const CameraInfo right = ReadOrbRawCamera(file, "RIGHT");
+  const std::optional<Pose> mount = RightFromLeft(left, right, false);
+  if (!mount) file.Fail("RIGHT.P", "it states no baseline");
+  rig.camera = WithOrigin(file.Origin("LEFT.K"), [&] { return left.ToCamera(false); });
+  rig.right = {WithOrigin(file.Origin("RIGHT.K"), [&] { return right.ToCamera(false); }), *mount};
+  return left.ImageFromCamera(true).Inverse();
+}
+
+}  // namespace
+
+Calibration ReadOrbSlamSettings(YamlSection& file, const ImageHint& hint) {
+  const bool has_new_keys = file.Has("Camera1.fx");
+  const auto key = [&](const char* old_key, const char* new_key) {
+    return file.Has(new_key) ? new_key : old_key;
+  };
+  Calibration calibration{.rig = {ReadOrbCamera(file, has_new_keys ? "Camera1" : "Camera", hint)},
+                          .format = "ORB-SLAM",
+                          .states_size = file.Has("Camera.width")};
+  Rig& rig = calibration.rig;
+  Pose camera_from_stated;
+  const double baseline =
+      file.NumberOr("Stereo.b", file.NumberOr("Camera.bf", 0) / rig.camera.intrinsics().fx);
+  if (const char* factor = key("DepthMapFactor", "RGBD.DepthMapFactor"); file.Has(factor)) {
+    // 1 goes with depth in real metres, which needs no scale. The baseline is then a fiction.
+    const double units = file.NumberOr(factor, 1);
+    if (units < 1 || units > 1e6) file.Fail(factor, "expected the units in a metre, such as 1000");
+    rig.depth_units_per_metre = units > 1 ? units : 0;
+  } else if (file.Has("LEFT.K") && !hint.is_rectified) {
+    camera_from_stated = UseOrbRawCameras(file, rig);
+  } else if (const char* mount = key("Tlr", "Stereo.T_c1_c2"); file.Has(mount)) {
+    rig.right = {ReadOrbCamera(file, "Camera2", hint), ReadPoseMatrix(file, mount).Inverse()};
+  } else if (baseline > 0) {
+    rig.right = {rig.camera, {.translation = {-baseline, 0, 0}}};
+  }
+  if (const char* mount = key("Tbc", "IMU.T_b_c1"); file.Has(mount)) {
+    rig.imu = {
+        camera_from_stated * ReadPoseMatrix(file, mount).Inverse(),
+        ReadNoiseDensities(file, {"IMU.NoiseGyro", "IMU.NoiseAcc", "IMU.GyroWalk", "IMU.AccWalk"})};
+  }
+  return calibration;
+}
+
+}  // namespace stillmap

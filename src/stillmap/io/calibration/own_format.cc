@@ -1,0 +1,119 @@
+// Our calibration.yaml.
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "stillmap/io/calibration/calibration_fields.h"
+#include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/formats.h"
+#include "stillmap/io/file.h"
+
+namespace stillmap {
+namespace {
+
+constexpr int kVersion = 1;
+constexpr CameraKeys kOwnKeys{"size", "model", "distortion"};
+
+Pose ReadMount(YamlSection& section, std::string_view key) {
+  const std::vector<double> v = section.Numbers(key, 7);
+  const Eigen::Quaterniond turn(v[6], v[3], v[4], v[5]);
+  if (std::abs(turn.norm() - 1) > 0.01) {
+    section.Fail(key, "expected [x, y, z, qx, qy, qz, qw], with a quaternion of length 1");
+  }
+  return {turn.normalized().toRotationMatrix(), {v[0], v[1], v[2]}};
+}
+
+bool IsRectified(const Camera& left, const RightCamera& right) {
+  const auto& [rotation, move] = right.right_from_left;
+  return right.camera.intrinsics() == left.intrinsics() && right.camera.width() == left.width() &&
+         right.camera.height() == left.height() && rotation.isIdentity(0) && move.x() < 0 &&
+         move.tail<2>().isZero(0);
+}
+
+std::string FormatMount(const Pose& pose) {
+  return fmt::format("[{:.12g}, {:.12g}]  # x, y, z, qx, qy, qz, qw",
+                     fmt::join(pose.translation, ", "),
+                     fmt::join(Eigen::Quaterniond(pose.rotation).coeffs(), ", "));
+}
+
+std::string FormatCamera(const Camera& camera, std::string_view indent) {
+  const Intrinsics& c = camera.intrinsics();
+  const bool is_fisheye = c.lens == Lens::kFisheye;
+  return fmt::format(
+      "{0}size: [{1}, {2}]\n"
+      "{0}model: {3}\n"
+      "{0}intrinsics: [{4}, {5}, {6}, {7}]  # fx, fy, cx, cy\n"
+      "{0}distortion: [{8}]  # {9}\n",
+      indent, camera.width(), camera.height(), is_fisheye ? "fisheye" : "pinhole", c.fx, c.fy, c.cx,
+      c.cy, fmt::join(c.Coefficients(), ", "),
+      is_fisheye ? "k1, k2, k3, k4" : "k1, k2, p1, p2, k3");
+}
+
+}  // namespace
+
+Calibration ReadOwnCalibration(YamlSection& file) {
+  file.RequireVersion(kVersion);
+  Calibration calibration{{ReadCamera(file, kOwnKeys), file.NumberOr("depth_scale", 0)}};
+  calibration.format = "Stillmap";
+  Rig& rig = calibration.rig;
+  if (file.Has("depth_scale") && rig.depth_units_per_metre < 1) {
+    file.Fail("depth_scale", "expected the units in a metre, such as 1000");
+  }
+  const double baseline = file.NumberOr("baseline", 0);
+  if (baseline < 0) file.Fail("baseline", "expected the metres to the right camera");
+  if (baseline > 0) rig.right = {rig.camera, {.translation = {-baseline, 0, 0}}};
+  if (std::optional<YamlSection> right = file.Section("right")) {
+    if (rig.right) file.Fail("right", "give this or a baseline, not both");
+    rig.right = {ReadCamera(*right, kOwnKeys), ReadMount(*right, "right_from_left")};
+    right->RefuseUnknownKeys();
+  }
+  if (std::optional<YamlSection> depth = file.Section("depth")) {
+    calibration.depth = {ReadCamera(*depth, kOwnKeys), ReadMount(*depth, "camera_from_depth")};
+    depth->RefuseUnknownKeys();
+  }
+  if (std::optional<YamlSection> imu = file.Section("imu")) {
+    calibration.imu_file = imu->Text("file").value_or("");
+    rig.imu = {ReadMount(*imu, "camera_from_imu"), ReadNoiseDensities(*imu)};
+    imu->RefuseUnknownKeys();
+  }
+  if (std::optional<YamlSection> lidar = file.Section("lidar")) {
+    calibration.lidar_folder = lidar->Text("folder").value_or("");
+    rig.camera_from_lidar = ReadMount(*lidar, "camera_from_lidar");
+    lidar->RefuseUnknownKeys();
+  }
+  file.RefuseUnknownKeys();
+  return calibration;
+}
+
+void WriteCalibration(const std::filesystem::path& path, const Calibration& calibration) {
+  const Rig& rig = calibration.rig;
+  std::string text = fmt::format("version: {}\n{}", kVersion, FormatCamera(rig.camera, ""));
+  if (rig.depth_units_per_metre > 0) {
+    text += fmt::format("depth_scale: {}  # Units per metre\n", rig.depth_units_per_metre);
+  }
+  if (rig.right && IsRectified(rig.camera, *rig.right)) {
+    text += fmt::format("baseline: {}  # Metres to the right camera\n",
+                        -rig.right->right_from_left.translation.x());
+  } else if (rig.right) {
+    text += fmt::format("right:\n{}  right_from_left: {}\n", FormatCamera(rig.right->camera, "  "),
+                        FormatMount(rig.right->right_from_left));
+  }
+  if (rig.imu) {
+    const NoiseDensities& noise = rig.imu->noise;
+    text += fmt::format(
+        "imu:\n  file: {}\n  camera_from_imu: {}\n"
+        "  gyroscope_noise_density: {}\n  accelerometer_noise_density: {}\n"
+        "  gyroscope_random_walk: {}\n  accelerometer_random_walk: {}\n",
+        QuoteForYaml(calibration.imu_file.string()), FormatMount(rig.imu->camera_from_imu),
+        noise.gyroscope, noise.accelerometer, noise.gyroscope_walk, noise.accelerometer_walk);
+  }
+  if (rig.camera_from_lidar) {
+    text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",
+                        QuoteForYaml(calibration.lidar_folder.string()),
+                        FormatMount(*rig.camera_from_lidar));
+  }
+  WriteFileAtomically(path, text);
+}
+
+}  // namespace stillmap

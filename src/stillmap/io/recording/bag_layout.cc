@@ -1,0 +1,277 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "stillmap/core/text.h"
+#include "stillmap/io/calibration/calibration_fields.h"
+#include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/imu_file.h"
+#include "stillmap/io/recording/camera_topics.h"
+#include "stillmap/io/recording/layout.h"
+
+namespace stillmap {
+namespace {
+
+using SharedBag = std::shared_ptr<const BagContents>;
+using TopicList = std::vector<const Topic*>;
+
+bool IsTruthTopic(const Topic& topic) {
+  const std::string name = Lowered(topic.name()) + '/';
+  return IsPose(topic.kind) && (Contains(name, "ground_truth") || Contains(name, "groundtruth") ||
+                                Contains(name, "/gt/"));
+}
+
+bool Measures(const Topic& imu, Eigen::Vector3d ImuSample::* reading) {
+  return std::ranges::any_of(imu.samples,
+                             [&](const ImuSample& sample) { return !(sample.*reading).isZero(0); });
+}
+
+Layout::Reader<SourceList> ReaderOfTopics(const SharedBag& bag, const TopicList& topics,
+                                          const char* what, const char* flag) {
+  if (topics.empty()) return {};
+  return [=](Warnings& warnings) {
+    if (topics.size() > 1) throw InputError(AskToChoose(topics, what, flag));
+    const std::shared_ptr<const Topic> topic(bag, topics[0]);
+    const bool has_stamps =
+        topic->first != topic->last || topic->places.size() == 1 || topic->first != Time(0);
+    if (!has_stamps)
+      warnings.push_back(topic->Origin() + " has no stamps, so the times of recording are taken.");
+    SourceList list{topic->Origin()};
+    list.sources.reserve(topic->places.size());
+    for (std::size_t i = 0; i < topic->places.size(); ++i) {
+      list.times.push_back(has_stamps ? topic->places[i].stamp : topic->places[i].recorded);
+      list.sources.emplace_back(BagMessage{topic, i});
+    }
+    return InOrder(std::move(list), warnings);
+  };
+}
+
+std::vector<ImuSample> SamplesOf(const Topic& topic, Warnings& warnings) {
+  std::vector<ImuSample> samples = topic.samples;
+  PutInOrder(topic.Origin(), samples, warnings);
+  return samples;
+}
+
+// At the gyroscope's times.
+std::vector<ImuSample> Merged(std::vector<ImuSample> turns, const std::vector<ImuSample>& forces) {
+  for (ImuSample& sample : turns) {
+    const auto after = std::ranges::lower_bound(forces, sample.time, {}, &ImuSample::time);
+    if (after == forces.begin() || after == forces.end()) {
+      sample.specific_force = (after == forces.end() ? forces.back() : *after).specific_force;
+      continue;
+    }
+    const double share =
+        ToSeconds(sample.time - after[-1].time) / ToSeconds(after->time - after[-1].time);
+    sample.specific_force = (1 - share) * after[-1].specific_force + share * after->specific_force;
+  }
+  return turns;
+}
+
+// Sees the bag from the camera that was chosen.
+class BagRig {
+ public:
+  BagRig(SharedBag bag, CameraTopics cameras)
+      : bag_(std::move(bag)), cameras_(std::move(cameras)) {}
+
+  // Through TF. Rectified images look out of a frame that is turned against the one they name.
+  std::optional<Pose> CameraFrom(const Topic& other, const std::string& frame) const {
+    if (cameras_.image == nullptr) return std::nullopt;
+    const std::optional<Pose> mount = bag_->transforms().Fixed(cameras_.image->frame, frame);
+    if (!mount) return std::nullopt;
+    return ImageFromFrame(*cameras_.image) * *mount * ImageFromFrame(other).Inverse();
+  }
+
+  // Of several, only those can be meant whose mounts are known, and first the camera's own.
+  TopicList Mounted(TopicList topics) const {
+    const auto is_loose = [&](const Topic* topic) { return !CameraFrom(*topic, topic->frame); };
+    if (!std::ranges::all_of(topics, is_loose)) std::erase_if(topics, is_loose);
+    const Topic* const own =
+        cameras_.image != nullptr ? NearestByName(topics, *cameras_.image) : nullptr;
+    return own != nullptr ? TopicList{own} : topics;
+  }
+
+  std::optional<Camera> CameraOf(const Topic& images) const {
+    const Topic* const info = InfoFor(*bag_, images);
+    if (info == nullptr || !info->camera) return std::nullopt;
+    return WithOrigin(info->Origin(),
+                      [&] { return info->camera->ToCamera(IsRectifiedTopic(images)); });
+  }
+
+  void AddRightCamera(Calibration& calibration) const {
+    const Topic& right = *cameras_.right;
+    const Topic* const left_info = InfoFor(*bag_, *cameras_.image);
+    const Topic* const right_info = InfoFor(*bag_, right);
+    const std::optional<Camera> camera = CameraOf(right);
+    if (calibration.rig.right || !camera || left_info == right_info) return;
+    std::optional<Pose> right_from_left;
+    // Drivers often give both images the left camera's frame, so the projections come first.
+    if (left_info != nullptr && left_info->camera && right_info->camera) {
+      right_from_left =
+          RightFromLeft(*left_info->camera, *right_info->camera, IsRectifiedTopic(right));
+    }
+    if (const auto mount = CameraFrom(right, right.frame); mount && !right_from_left)
+      right_from_left = mount->Inverse();
+    if (right_from_left) calibration.rig.right = {*camera, *right_from_left};
+  }
+
+  void AddDepthCamera(Calibration& calibration, Warnings& warnings) const {
+    const Topic& depth = *cameras_.depth[0];
+    const std::string& frame = cameras_.image->frame;
+    if (calibration.depth || depth.frame.empty() || frame.empty()) return;
+    const Topic* const info = InfoFor(*bag_, depth);
+    const Camera& colour = calibration.rig.camera;
+    // By ROS's convention, depth of the colour images' frame and size is registered to them.
+    if (depth.frame == frame &&
+        (info == nullptr || !info->camera ||
+         (info->camera->width == colour.width() && info->camera->height == colour.height()) ||
+         info == InfoFor(*bag_, *cameras_.image))) {
+      return;
+    }
+    const std::optional<Pose> mount = CameraFrom(depth, depth.frame);
+    const std::optional<Camera> camera = CameraOf(depth);
+    if (mount && camera) {
+      calibration.depth = {*camera, *mount};
+    } else if (!mount || mount->translation.norm() > 1e-4) {
+      warnings.push_back(fmt::format(
+          "depth is in the frame {} and colour in {}, but the bag has no {}, so depth is taken to "
+          "be registered.",
+          depth.frame, frame, mount ? "CameraInfo for depth" : "transform between them"));
+    }
+  }
+
+ private:
+  Pose ImageFromFrame(const Topic& topic) const {
+    const Topic* const info = IsImage(topic.kind) ? InfoFor(*bag_, topic) : nullptr;
+    return info != nullptr && info->camera ? info->camera->ImageFromCamera(IsRectifiedTopic(topic))
+                                           : Pose();
+  }
+
+  SharedBag bag_;
+  CameraTopics cameras_;
+};
+
+// Returns a topic whose frame is the IMU's, or null.
+const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std::string& stated,
+                          Layout& layout) {
+  const SharedBag bag = layout.bag;
+  const auto those_with = [&](bool turns, bool forces) {
+    return rig.Mounted(bag->Find([&](const Topic& topic) {
+      return Measures(topic, &ImuSample::angular_velocity) == turns &&
+             Measures(topic, &ImuSample::specific_force) == forces;
+    }));
+  };
+  const TopicList all =
+      bag->Find([](const Topic& topic) { return topic.kind == MessageKind::kImu; });
+  const bool has_stated =
+      std::ranges::any_of(all, [&](const Topic* topic) { return topic->IsNamed(stated); });
+  const TopicList whole =
+      !given.empty() || has_stated
+          ? TopicList{TopicNamed(*bag, all, given.empty() ? stated : given, "--imu-topic")}
+          : those_with(true, true);
+  if (!whole.empty()) {
+    layout.topics.imu = whole[0]->name();
+    layout.imu = [bag, whole](Warnings& warnings) {
+      if (whole.size() > 1) throw InputError(AskToChoose(whole, "IMUs", "--imu-topic"));
+      return SamplesOf(*whole[0], warnings);
+    };
+    return whole[0];
+  }
+  // A RealSense's driver publishes the two halves apart, unless it is told to unite them.
+  const TopicList turns = those_with(true, false);
+  const TopicList forces = those_with(false, true);
+  if (turns.size() == 1 && forces.size() == 1) {
+    layout.topics.imu = fmt::format("{} with {}", turns[0]->name(), forces[0]->name());
+    layout.imu = [bag, turns, forces](Warnings& warnings) {
+      const std::vector<ImuSample> rates = SamplesOf(*turns[0], warnings);
+      return Merged(rates, SamplesOf(*forces[0], warnings));
+    };
+    return turns[0];
+  }
+  if (!all.empty()) {
+    layout.warnings.push_back(
+        fmt::format("no topic has both rates of turn and forces, so {} is not used as an IMU.",
+                    ListTopics(all)));
+  }
+  return nullptr;
+}
+
+const Topic* AddScanTopics(const BagRig& rig, const std::string& given, Layout& layout) {
+  const BagContents& bag = *layout.bag;
+  TopicList lidars = bag.Find([](const Topic& topic) { return IsScan(topic.kind); });
+  const auto is_flat = [](const Topic* topic) { return topic->kind == MessageKind::kLaserScan; };
+  if (!given.empty()) lidars = {TopicNamed(bag, lidars, given, "--lidar-topic")};
+  if (!std::ranges::all_of(lidars, is_flat)) std::erase_if(lidars, is_flat);
+  lidars = rig.Mounted(lidars);
+  if (lidars.empty()) return nullptr;
+  layout.scans = ReaderOfTopics(layout.bag, lidars, "LiDARs", "--lidar-topic");
+  layout.topics.lidar = lidars[0]->name();
+  return lidars[0];
+}
+
+void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& layout) {
+  const SharedBag& bag = layout.bag;
+  const Topic& image = *cameras.image;
+  layout.colour = ReaderOfTopics(bag, {&image}, "", "");
+  layout.topics.image = image.name();
+  layout.is_rectified = IsRectifiedTopic(image);
+  layout.depth = ReaderOfTopics(bag, cameras.depth, "topics of depth", "--depth-topic");
+  if (layout.depth) layout.topics.depth = cameras.depth[0]->name();
+  if (cameras.right != nullptr) {
+    layout.right = ReaderOfTopics(bag, {cameras.right}, "", "");
+    layout.topics.right = cameras.right->name();
+  }
+  if (const Topic* info = InfoFor(*bag, image); info != nullptr && info->camera) {
+    layout.calibration_source = "the topic " + info->name();
+    layout.calibration = [bag, info,
+                          is_rectified = layout.is_rectified](const CalibrationRequest&) {
+      return WithOrigin(info->Origin(),
+                        [&] { return Calibration{{info->camera->ToCamera(is_rectified)}}; });
+    };
+  }
+  if (const Topic* truth = NearestByName(bag->Find(IsTruthTopic), image)) {
+    layout.reference = [rig, truth] {
+      Reference reference{{truth->poses},
+                          rig.CameraFrom(*truth, truth->child_frame).value_or(Pose())};
+      std::ranges::stable_sort(reference.trajectory.poses, {}, &StampedPose::time);
+      return reference;
+    };
+  }
+}
+
+}  // namespace
+
+Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides) {
+  const TopicNames stated =
+      overrides.calibration.empty() ? TopicNames() : ReadCalibration(overrides.calibration).topics;
+  const auto bag = std::make_shared<const BagContents>(path, BagContents::Interest{IsTruthTopic});
+  Layout layout{.name = std::string(bag->bag().format()),
+                .root = std::filesystem::is_directory(path) ? path : path.parent_path(),
+                .depth_scale = {1000, "ROS gives 16-bit depth in millimetres"},
+                .bag = bag,
+                .warnings = bag->warnings()};
+  CameraTopics cameras;
+  try {
+    cameras = ChooseCameraTopics(*bag, overrides, stated);
+  } catch (const InputError& error) {
+    layout.refusal = error.what();
+  }
+  const BagRig rig(bag, cameras);
+  const Topic* const imu = AddImuTopics(rig, overrides.topics.imu, stated.imu, layout);
+  const Topic* const lidar = AddScanTopics(rig, overrides.topics.lidar, layout);
+  if (cameras.image == nullptr) return layout;
+  AddCameraTopics(rig, cameras, layout);
+  layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {
+    if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);
+    if (kind == CameraKind::kRgbd) rig.AddDepthCamera(calibration, warnings);
+    if (imu != nullptr && !calibration.rig.imu) {
+      if (const std::optional<Pose> mount = rig.CameraFrom(*imu, imu->frame))
+        calibration.rig.imu = {*mount};
+    }
+    if (lidar != nullptr && !calibration.rig.camera_from_lidar) {
+      calibration.rig.camera_from_lidar = rig.CameraFrom(*lidar, lidar->frame);
+    }
+  };
+  return layout;
+}
+
+}  // namespace stillmap

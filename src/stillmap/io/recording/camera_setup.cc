@@ -1,0 +1,150 @@
+#include "stillmap/io/recording/camera_setup.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "stillmap/core/error.h"
+#include "stillmap/core/quantile.h"
+#include "stillmap/io/recording/stretching.h"
+
+namespace stillmap {
+namespace {
+
+constexpr double kMinPlausibleDepthMetres = 0.15;
+constexpr double kMaxPlausibleDepthMetres = 30;
+constexpr double kMinBaselineMetres = 0.005;
+constexpr double kMaxBaselineMetres = 5;
+
+std::array<int, 2> SizeOf(const Camera& camera) { return {camera.width(), camera.height()}; }
+
+void ChooseDepthScale(const Calibration& stated, const UsualDepthScale& usual,
+                      std::optional<double> given, bool is_real, Recording& recording) {
+  const auto choose = [&](double units, std::string_view source) {
+    recording.decoding.depth_units_per_metre = units;
+    recording.decoding.depth_scale_source = source;
+  };
+  const double calibrated = stated.rig.depth_units_per_metre;
+  if (given) return choose(*given, "--depth-scale");
+  // Settings that were made for a data set's folders are often passed with its bags.
+  if (is_real) return choose(1, "depth in reals is in metres");
+  if (calibrated > 0) return choose(calibrated, "the calibration");
+  choose(usual.units_per_metre, usual.source);
+  if (!usual.is_guess) return;
+  recording.warnings.emplace_back(
+      "nothing states the depth's scale, so millimetres are taken. See --depth-scale; TUM's is "
+      "5000.");
+}
+
+// The finest in which 16 bits hold nearly all that was measured, and some more.
+double UnitsForReals(std::vector<float>& depths, double stored_per_metre) {
+  constexpr double kHeadroom = 1.3;
+  const double far = depths.empty() ? 0 : kHeadroom * Quantile(depths, 0.99) / stored_per_metre;
+  for (const double units : {5000, 1000}) {
+    if (far * units < UINT16_MAX) return units;
+  }
+  return 250;
+}
+
+std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const ImageSample& sample,
+                                          Recording& recording) {
+  const Camera& colour = recording.rig.camera;
+  std::optional<DepthCamera> depth = stated.depth;
+  // A pair may have been calibrated as stereo. Only its size can show that the second gives depth.
+  if (const auto& second = stated.rig.right; !depth && second &&
+                                             sample.depth_size != SizeOf(colour) &&
+                                             sample.depth_size == SizeOf(second->camera) &&
+                                             SizeOf(second->camera) != SizeOf(stated.rig.camera)) {
+    depth = {second->camera, second->right_from_left.Inverse()};
+  }
+  if (!depth) return std::nullopt;
+  depth->camera = FitToImages(depth->camera, sample.depth_size, recording.warnings);
+  const auto pinhole = [](const Camera& camera) {
+    const Intrinsics& c = camera.intrinsics();
+    return Eigen::Vector4d(c.fx, c.fy, c.cx, c.cy);
+  };
+  const Pose& mount = depth->colour_from_depth;
+  const bool is_same = sample.depth_size == SizeOf(colour) && mount.translation.norm() < 1e-4 &&
+                       mount.AngleRadians() < 1e-4 &&
+                       (pinhole(depth->camera) - pinhole(colour)).norm() < 0.01;
+  return is_same ? std::nullopt : depth;
+}
+
+}  // namespace
+
+Camera FitToImages(const Camera& camera, const std::array<int, 2>& size, Warnings& warnings) {
+  if (size == SizeOf(camera)) return camera;
+  const auto [width, height] = size;
+  const std::string mismatch = fmt::format("the images are {}x{} but the calibration is for {}x{}",
+                                           width, height, camera.width(), camera.height());
+  if (width * camera.height() != height * camera.width()) {
+    throw InputError(mismatch + ". Pass --calib FILE, or --intrinsics fx,fy,cx,cy.");
+  }
+  if (const std::string note = mismatch + ", so it was scaled.";
+      std::ranges::count(warnings, note) == 0) {
+    warnings.push_back(note);
+  }
+  return {camera.intrinsics().Scaled(static_cast<double>(width) / camera.width()), width, height};
+}
+
+void AddRightCamera(const Calibration& stated, const ImageSample& sample, Recording& recording) {
+  if (!stated.rig.right) {
+    throw InputError(
+        "the calibration has no right camera. Pass --calib FILE with one, or --sensors mono.");
+  }
+  RightCamera right = *stated.rig.right;
+  const double baseline = right.right_from_left.translation.norm();
+  if (!(baseline >= kMinBaselineMetres && baseline <= kMaxBaselineMetres)) {
+    throw InputError(
+        fmt::format("the stereo baseline is {:g}, but must be from {} to {} m. Give it in metres.",
+                    baseline, kMinBaselineMetres, kMaxBaselineMetres));
+  }
+  // The cameras of a rectified pair stay alike, whatever a flag made of the left one.
+  if (right.camera.intrinsics() == stated.rig.camera.intrinsics())
+    right.camera = recording.rig.camera;
+  if (sample.right_size[0] > 0)
+    right.camera = FitToImages(right.camera, sample.right_size, recording.warnings);
+  recording.rig.right = right;
+}
+
+void AddDepth(const Calibration& stated, const UsualDepthScale& usual,
+              std::optional<double> given_scale, ImageSample sample, Recording& recording) {
+  ChooseDepthScale(stated, usual, given_scale, sample.has_real_depth, recording);
+  recording.decoding.has_real_depth = sample.has_real_depth;
+  Rig& rig = recording.rig;
+  const double stored = recording.decoding.depth_units_per_metre;
+  rig.depth_units_per_metre = sample.has_real_depth ? UnitsForReals(sample.depths, stored) : stored;
+  if (sample.depths.empty()) {
+    recording.warnings.emplace_back("the depth images that were sampled hold no measurement.");
+  } else if (const double median = Quantile(sample.depths, 0.5) / stored;
+             median < kMinPlausibleDepthMetres || median > kMaxPlausibleDepthMetres) {
+    recording.warnings.push_back(
+        fmt::format("the median depth is {:.3g} m at {:g} units per metre. If that is wrong, pass "
+                    "--depth-scale (1000 for millimetres).",
+                    median, stored));
+  }
+
+  if (const std::optional<DepthCamera> depth = DepthCameraFor(stated, sample, recording)) {
+    recording.decoding.registration =
+        std::make_shared<DepthRegistration>(*depth, rig.camera, rig.depth_units_per_metre);
+    return;
+  }
+  if (sample.depth_size == SizeOf(rig.camera)) return;
+  const std::string mismatch =
+      fmt::format("the depth images are {}x{} but the colour images {}x{}", sample.depth_size[0],
+                  sample.depth_size[1], rig.camera.width(), rig.camera.height());
+  if (!HaveSameProportions(sample.depth_size, SizeOf(rig.camera))) {
+    throw InputError(
+        mismatch + ". Depth must be registered to colour, or --calib FILE must have both cameras.");
+  }
+  recording.warnings.push_back(
+      mismatch + ", so they were scaled. That is right only if both show the same view.");
+}
+
+int ShiftFor(int brightest) {
+  const int bits = std::bit_width(static_cast<unsigned>(brightest));
+  return brightest == 0 ? 8 : std::max(bits + bits % 2 - 8, 0);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,147 @@
+// Folders of images or scans that no list names.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
+#include "stillmap/io/cloud/cloud_file.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/io/recording/layout.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kUsualScansPerSecond = 10;
+
+struct ImageFiles {
+  fs::path folder;
+  std::vector<fs::path> paths = ImagesIn(folder);
+};
+
+// Moves the images whose names say so into a set of their own, unless that leaves none.
+ImageFiles SplitOffDepth(ImageFiles& colour) {
+  const auto those_named = [&](std::initializer_list<std::string_view> words, bool wanted) {
+    std::vector<fs::path> paths;
+    std::ranges::copy_if(colour.paths, std::back_inserter(paths), [&](const fs::path& path) {
+      const std::string name = Lowered(path.stem().string());
+      return std::ranges::any_of(words, [&](auto word) { return Contains(name, word); }) == wanted;
+    });
+    return paths;
+  };
+  const std::vector<fs::path> depth = those_named({"depth"}, true);
+  if (depth.empty() || depth.size() == colour.paths.size()) return {};
+  colour.paths = those_named({"depth"}, false);
+  // Labels and the like may lie between them.
+  if (auto named = those_named({"color", "colour", "rgb"}, true); !named.empty())
+    colour.paths = std::move(named);
+  return {colour.folder, depth};
+}
+
+// A frame that lacks one of its images stays, so that it is counted and takes its time.
+std::vector<FrameSources> PairByName(const ImageFiles& colour, const ImageFiles& depth,
+                                     const Timing& timing, Warnings& warnings) {
+  std::map<std::string, std::array<fs::path, 2>> by_name;
+  for (const fs::path& path : colour.paths) by_name[SortingKey(BareName(path))][0] = path;
+  for (const fs::path& path : depth.paths) by_name[SortingKey(BareName(path))][1] = path;
+  if (by_name.size() == colour.paths.size() + depth.paths.size()) {
+    throw InputError(
+        fmt::format("no depth image has the number of a colour image; the first are {} and {}. "
+                    "Pair them with --associations FILE.",
+                    depth.paths[0].string(), colour.paths[0].string()));
+  }
+  std::vector<fs::path> firsts;
+  std::map<fs::path, fs::path> depth_of;
+  for (const auto& [name, pair] : by_name) {
+    firsts.push_back(pair[0].empty()
+                         ? colour.folder / ("the colour image for " + pair[1].filename().string())
+                         : pair[0]);
+    depth_of[firsts.back()] =
+        pair[1].empty() ? depth.folder / ("the depth image for " + pair[0].filename().string())
+                        : pair[1];
+  }
+  const SourceList list = ListFiles(colour.folder, firsts, timing, warnings);
+  std::vector<FrameSources> frames;
+  frames.reserve(list.times.size());
+  for (std::size_t i = 0; i < list.times.size(); ++i) {
+    frames.push_back({list.times[i], list.times[i], list.sources[i],
+                      depth_of[std::get<fs::path>(list.sources[i])]});
+  }
+  return frames;
+}
+
+void AddDepthImages(const ImageFiles& colour, const ImageFiles& depth, const Timing& timing,
+                    Layout& layout) {
+  layout.name = "colour and depth images";
+  layout.depth_scale = {1000, "a guess, as most cameras give millimetres", true};
+  if (depth.paths.empty()) {
+    layout.depth = [folder = depth.folder](Warnings&) -> SourceList {
+      throw InputError(fmt::format(
+          "{} holds no PNG images. Export depth as 16-bit grey PNG, or pass --sensors mono.",
+          folder.string()));
+    };
+  } else if (HasTimesInNames(colour.paths) && HasTimesInNames(depth.paths) &&
+             !fs::exists(timing.file) && !timing.given_rate) {
+    layout.depth = [=](Warnings& warnings) {
+      return ListFiles(depth.folder, depth.paths, timing, warnings);
+    };
+  } else {
+    UsePairs(
+        colour.folder.string(),
+        [=](Warnings& warnings) { return PairByName(colour, depth, timing, warnings); }, layout);
+  }
+}
+
+}  // namespace
+
+std::optional<Layout> FindImageFolder(const fs::path& folder, std::optional<double> rate) {
+  ImageFiles colour{FindEntry(folder, {"left", "rgb", "color", "colour", "images", "image"})};
+  if (colour.paths.empty()) colour = {folder};
+  if (colour.paths.empty()) return std::nullopt;
+  ImageFiles depth{FindEntry(folder, {"depth", "depths", "depth_images", "aligned_depth"})};
+  if (!fs::is_directory(depth.folder)) depth = SplitOffDepth(colour);
+
+  const Timing timing{folder / "times.txt", rate};
+  Layout layout{"image folder", folder};
+  layout.colour = [=](Warnings& warnings) {
+    return ListFiles(colour.folder, colour.paths, timing, warnings);
+  };
+  if (const fs::path right = FindEntry(folder, {"right"});
+      colour.folder != folder && fs::is_directory(right)) {
+    layout.right = [read_left = layout.colour, right](Warnings&) {
+      Warnings given_before;
+      SourceList list = read_left(given_before);
+      list.name = right.string();
+      for (Source& source : list.sources) source = right / std::get<fs::path>(source).filename();
+      return list;
+    };
+  }
+  if (!depth.folder.empty()) AddDepthImages(colour, depth, timing, layout);
+  AddOwnFiles(layout);
+  return layout;
+}
+
+std::optional<Layout> FindScanFolder(const fs::path& folder, std::optional<double> rate) {
+  fs::path scans = FindEntry(folder, {"scans", "velodyne", "velodyne_points", "lidar"});
+  fs::path times = folder / "times.txt";
+  // KITTI's raw drives say when each sweep began.
+  if (!scans.empty() && fs::is_directory(scans / "data")) {
+    times = FindEntry(scans, {"timestamps_start.txt", "timestamps.txt"});
+    scans /= "data";
+  }
+  if (!fs::is_directory(scans)) scans = folder;
+  const std::vector<fs::path> paths = CloudFilesIn(scans);
+  if (paths.empty()) return std::nullopt;
+  Layout layout{"scan folder", folder};
+  layout.scans = [=](Warnings& warnings) {
+    return ListFiles(scans, paths, {times, rate, kUsualScansPerSecond, "scans"}, warnings);
+  };
+  AddOwnFiles(layout);
+  return layout;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,73 @@
+#include "stillmap/io/recording/frame_stream.h"
+
+#include <utility>
+
+#include "stillmap/core/cpu_time.h"
+
+namespace stillmap {
+namespace {
+
+// One for the caller, and some slack for frames that take it longer than others.
+constexpr int kSpareSlots = 3;
+
+}  // namespace
+
+FrameStream::FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks)
+    : recording_(recording),
+      masks_(masks),
+      slots_(worker_count == 0 ? 1 : worker_count + kSpareSlots) {
+  // A video can only be decoded in order.
+  if (!recording.frames.empty() && std::holds_alternative<VideoFrame>(recording.frames[0].colour)) {
+    worker_count = std::min(worker_count, 1);
+  }
+  for (int i = 0; i < worker_count; ++i) {
+    workers_.emplace_back([this](const std::stop_token& stop) { DecodeAhead(stop); });
+  }
+}
+
+const LoadedFrame* FrameStream::Next() {
+  std::unique_lock lock(mutex_);
+  if (next_to_give_ == recording_.frames.size()) return nullptr;
+  released_count_ = next_to_give_;
+  Slot& slot = SlotOf(next_to_give_);
+  if (workers_.empty()) {
+    Decode(next_to_give_, loader_);
+  } else {
+    changed_.notify_all();
+    changed_.wait(lock, [&] { return slot.ready; });
+    slot.ready = false;
+  }
+  ++next_to_give_;
+  decode_cpu_seconds_ += std::exchange(slot.cpu_seconds, 0);
+  if (slot.failure) std::rethrow_exception(slot.failure);
+  return &slot.loaded;
+}
+
+void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
+  Slot& slot = SlotOf(index);
+  const ScopedCpuTimer timer(slot.cpu_seconds);
+  slot.loaded.fault.clear();
+  try {
+    loader.Load(recording_.frames[index], slot.loaded.frame);
+  } catch (const InputError& error) {
+    slot.loaded.fault = error.what();
+  } catch (...) {
+    slot.failure = std::current_exception();
+  }
+}
+
+void FrameStream::DecodeAhead(const std::stop_token& stop) {
+  FrameLoader loader(recording_, masks_);
+  std::unique_lock lock(mutex_);
+  const auto has_free_slot = [&] { return next_to_decode_ < released_count_ + slots_.size(); };
+  while (changed_.wait(lock, stop, has_free_slot) && next_to_decode_ < recording_.frames.size()) {
+    const std::size_t index = next_to_decode_++;
+    lock.unlock();
+    Decode(index, loader);
+    lock.lock();
+    SlotOf(index).ready = true;
+    changed_.notify_all();
+  }
+}
+
+}  // namespace stillmap

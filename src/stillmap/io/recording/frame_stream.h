@@ -1,0 +1,60 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <exception>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "stillmap/io/recording/frame_loader.h"
+
+namespace stillmap {
+
+struct LoadedFrame {
+  Frame frame;        // Only the times hold if there is a fault.
+  std::string fault;  // Why the images could not be loaded; empty if they were.
+};
+
+// Gives out a recording's frames in order, decoding ahead into a ring of reused buffers.
+class FrameStream {
+ public:
+  // The recording must outlast it. With no workers, frames are decoded by the caller when it asks
+  // for them.
+  FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks = nullptr);
+
+  // Null at the end. The frame is valid until the next call.
+  const LoadedFrame* Next();
+
+  // Of all threads, for the frames given out so far.
+  double decode_cpu_seconds() const { return decode_cpu_seconds_; }
+
+ private:
+  struct Slot {
+    LoadedFrame loaded;
+
+    std::exception_ptr failure;
+    double cpu_seconds = 0;
+    bool ready = false;
+  };
+
+  void Decode(std::size_t index, FrameLoader& loader);
+  void DecodeAhead(const std::stop_token& stop);
+  Slot& SlotOf(std::size_t index) { return slots_[index % slots_.size()]; }
+
+  const Recording& recording_;
+  const MaskFolder* masks_;
+  FrameLoader loader_{recording_, masks_};  // For a caller without workers.
+  std::vector<Slot> slots_;
+  double decode_cpu_seconds_ = 0;
+
+  std::mutex mutex_;  // Guards the counters and each slot's `ready`.
+  std::condition_variable_any changed_;
+  std::size_t next_to_decode_ = 0;
+  std::size_t next_to_give_ = 0;
+  std::size_t released_count_ = 0;
+  std::vector<std::jthread> workers_;  // Last, so that they stop before the rest is destroyed.
+};
+
+}  // namespace stillmap

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "stillmap/core/measurements.h"
+#include "stillmap/core/trajectory.h"
+#include "stillmap/io/recording/sensor_overrides.h"
+#include "stillmap/io/recording/source_list.h"
+
+namespace stillmap {
+
+class BagContents;
+
+// The true poses of a frame that is fixed to the camera. They are read only to score a run.
+struct Reference {
+  Trajectory trajectory;
+  Pose camera_from_reference{};
+};
+
+// Which sensors are wanted, in case their calibrations are apart.
+struct CalibrationRequest {
+  ImageHint images;
+  CameraKind cameras = CameraKind::kMono;
+  bool imu = false;
+};
+
+// What depth in whole numbers counts, unless a flag or a calibration says otherwise.
+struct UsualDepthScale {
+  double units_per_metre = 5000;
+  std::string_view source = "as usual in the TUM layout";
+  bool is_guess = false;
+};
+
+// What a recording holds, before any of it is chosen. Parts are read only when they are asked for,
+// so that a damaged one that is not used does no harm. All throw InputError.
+struct Layout {
+  template <typename Part>
+  using Reader = std::function<Part(Warnings&)>;
+
+  std::string name;
+  std::filesystem::path root;  // Where the paths in a calibration start.
+  // The rest are empty where the recording has no such part.
+  Reader<SourceList> colour{};
+  Reader<SourceList> depth{};
+  Reader<SourceList> right{};
+  Reader<std::vector<FrameSources>> pairs{};  // Of colour and depth, where times do not decide.
+  Reader<SourceList> scans{};
+  Reader<std::vector<ImuSample>> imu{};
+  std::string calibration_source{};
+  std::function<Calibration(const CalibrationRequest&)> calibration{};
+  std::function<Reference()> reference{};
+  UsualDepthScale depth_scale{};
+
+  std::shared_ptr<const BagContents> bag{};
+  TopicNames topics{};  // Those that were chosen.
+  bool is_rectified = false;
+  // Adds the sensors that a calibration lacks, from the bag's own knowledge.
+  std::function<void(CameraKind, Calibration&, Warnings&)> complete_calibration{};
+  std::string refusal{};  // Why no camera could be chosen.
+  Warnings warnings{};
+};
+
+// Tells a recording's layout by its content. Throws InputError if it has none.
+Layout FindLayout(const std::filesystem::path& path, const SensorOverrides& overrides);
+
+// Each gives nothing if the path is not of its kind.
+std::optional<Layout> FindTumLayout(const std::filesystem::path& folder,
+                                    const std::filesystem::path& associations);
+std::optional<Layout> FindEurocLayout(const std::filesystem::path& folder);
+std::optional<Layout> FindKittiOdometryLayout(const std::filesystem::path& folder);
+std::optional<Layout> FindKittiRawLayout(const std::filesystem::path& folder);
+// The rate applies where the files have no times of their own, and overrides a video's.
+std::optional<Layout> FindImageFolder(const std::filesystem::path& folder,
+                                      std::optional<double> rate);
+std::optional<Layout> FindScanFolder(const std::filesystem::path& folder,
+                                     std::optional<double> rate);
+Layout VideoLayout(const std::filesystem::path& file, std::optional<double> rate);
+Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides);
+
+// For layouts without a calibration of their own kind: calibration.yaml or a published camera, and
+// groundtruth.txt.
+void AddOwnFiles(Layout& layout);
+// Makes these the layout's pairs, and gives it the lists of colour and depth that follow.
+void UsePairs(const std::string& name, Layout::Reader<std::vector<FrameSources>> pairs,
+              Layout& layout);
+
+}  // namespace stillmap

@@ -1,0 +1,179 @@
+#include "stillmap/io/recording/recording.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/imu_file.h"
+#include "stillmap/io/recording/camera_setup.h"
+#include "stillmap/io/recording/pairing.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A smaller image leaves no room for patches on the coarse levels of its pyramid.
+constexpr int kMinImageSide = 96;
+
+CameraKind ChooseCameras(const fs::path& path, const Layout& layout,
+                         const SensorOverrides& overrides) {
+  if (!layout.refusal.empty()) throw InputError(layout.refusal);
+  if (!layout.colour)
+    throw InputError(fmt::format("{} has no images, and a run needs a camera.", path.string()));
+  if (!overrides.sensors) {
+    if (layout.depth) return CameraKind::kRgbd;
+    return layout.right ? CameraKind::kStereo : CameraKind::kMono;
+  }
+  const CameraKind chosen = overrides.sensors->cameras;
+  if ((chosen == CameraKind::kRgbd && !layout.depth) ||
+      (chosen == CameraKind::kStereo && !layout.right)) {
+    const bool is_depth = chosen == CameraKind::kRgbd;
+    throw InputError(fmt::format(
+        "--sensors asks for {} images, but {} has none{}.", is_depth ? "depth" : "right",
+        path.string(),
+        layout.bag ? fmt::format(" that it can tell. See --{}-topic", is_depth ? "depth" : "right")
+                   : ""));
+  }
+  return chosen;
+}
+
+// A file of the usual name may be another program's, so flags that settle everything do without it.
+std::optional<Calibration> FindCalibration(const Layout& layout, const SensorOverrides& overrides,
+                                           const CalibrationRequest& request) {
+  if (!overrides.calibration.empty()) return ReadCalibration(overrides.calibration, request.images);
+  if (!layout.calibration || (layout.bag && overrides.intrinsics)) return std::nullopt;
+  try {
+    return layout.calibration(request);
+  } catch (const InputError& error) {
+    if (layout.bag)
+      throw InputError(
+          fmt::format("{} Pass --calib FILE, or --intrinsics fx,fy,cx,cy.", error.what()));
+    if (request.cameras == CameraKind::kStereo || request.imu) throw;
+    const bool needs_scale = request.cameras == CameraKind::kRgbd;
+    if (overrides.intrinsics && (!needs_scale || overrides.depth_units_per_metre))
+      return std::nullopt;
+    throw InputError(fmt::format("{} To do without the file, pass --intrinsics{}.", error.what(),
+                                 needs_scale ? " and --depth-scale" : ""));
+  }
+}
+
+Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stated,
+                    const SensorOverrides& overrides, const ImageHint& images, Warnings& warnings) {
+  if (overrides.intrinsics) return {*overrides.intrinsics, images.width, images.height};
+  if (stated) return FitToImages(stated->rig.camera, {images.width, images.height}, warnings);
+  throw InputError(
+      fmt::format("no calibration found for {}. Pass --calib FILE, or --intrinsics fx,fy,cx,cy.",
+                  path.string()));
+}
+
+void AddImu(const fs::path& path, const Layout& layout, const Calibration& stated,
+            const SensorOverrides& overrides, Recording& recording) {
+  if (overrides.sensors && !overrides.sensors->imu) return;
+  const fs::path file = stated.imu_file.empty() ? "" : layout.root / stated.imu_file;
+  const bool has_samples = layout.imu || (!file.empty() && fs::exists(file));
+  if (!has_samples || !stated.rig.imu) {
+    std::string lack =
+        fmt::format("{} say how the IMU is mounted",
+                    layout.bag ? "the calibration and TF do not" : "the calibration does not");
+    if (!has_samples)
+      lack = file.empty() ? path.string() + " has no IMU" : file.string() + " does not exist";
+    if (overrides.sensors || !overrides.topics.imu.empty()) {
+      throw InputError(fmt::format("{} asks for the IMU, but {}.",
+                                   overrides.sensors ? "--sensors" : "--imu-topic", lack));
+    }
+    if (has_samples || !file.empty()) recording.warnings.push_back(lack + ", so no IMU is used.");
+    return;
+  }
+  recording.rig.imu = stated.rig.imu;
+  recording.topics.imu = layout.topics.imu;
+  recording.imu =
+      layout.imu ? layout.imu(recording.warnings) : ReadImuFile(file, recording.warnings);
+  for (ImuSample& sample : recording.imu)
+    sample.time += stated.imu_time_offset + overrides.imu_time_offset;
+  CheckImu(recording.imu, recording.frames.front().time, recording.frames.back().time,
+           recording.warnings);
+}
+
+void AddLidar(const Layout& layout, const Calibration& stated, Recording& recording) {
+  if (!stated.rig.camera_from_lidar) return;
+  Layout::Reader<SourceList> read = layout.scans;
+  if (!read && !stated.lidar_folder.empty()) {
+    const fs::path folder = layout.root / stated.lidar_folder;
+    if (const std::optional<Layout> own = FindScanFolder(folder, std::nullopt)) read = own->scans;
+    if (!read)
+      recording.warnings.push_back(
+          fmt::format("{} has no scans, so no LiDAR is used.", folder.string()));
+  }
+  if (!read) return;
+  recording.scans.list = read(recording.warnings);
+  recording.scans.traits = SampleScans(recording.scans.list.sources);
+  const std::vector<Time>& times = recording.scans.list.times;
+  if (times.front() > recording.frames.back().time ||
+      times.back() < recording.frames.front().time) {
+    throw InputError(fmt::format(
+        "the scans span {} to {} s, but the images {} to {} s. They need one clock.",
+        FormatTime(times.front()), FormatTime(times.back()),
+        FormatTime(recording.frames.front().time), FormatTime(recording.frames.back().time)));
+  }
+  recording.rig.camera_from_lidar = stated.rig.camera_from_lidar;
+  recording.topics.lidar = layout.topics.lidar;
+}
+
+}  // namespace
+
+Recording OpenRecording(const fs::path& path, const Layout& layout,
+                        const SensorOverrides& overrides) {
+  const CameraKind cameras = ChooseCameras(path, layout, overrides);
+  Warnings warnings = layout.warnings;
+  std::vector<FrameSources> frames = PairImages(layout, cameras, warnings);
+  const ImageSample sample = SampleImages(frames);
+  CalibrationRequest request{sample.colour, cameras,
+                             overrides.sensors ? overrides.sensors->imu : bool{layout.imu}};
+  request.images.is_rectified = layout.is_rectified;
+  if (std::min(sample.colour.width, sample.colour.height) < kMinImageSide) {
+    throw InputError(fmt::format("{}: the images are {}x{}, under the limit of {} pixels a side.",
+                                 path.string(), sample.colour.width, sample.colour.height,
+                                 kMinImageSide));
+  }
+  const std::optional<Calibration> found = FindCalibration(layout, overrides, request);
+  const Camera camera = ChooseCamera(path, found, overrides, sample.colour, warnings);
+  Calibration stated = found.value_or(Calibration{{camera}});
+  if (layout.complete_calibration) layout.complete_calibration(cameras, stated, warnings);
+
+  Recording recording{.rig = {camera},
+                      .layout = layout.name,
+                      .calibration_source = layout.calibration_source,
+                      .topics = {layout.topics.image},
+                      .frames = std::move(frames),
+                      .read_reference = layout.reference,
+                      .warnings = std::move(warnings)};
+  if (!overrides.calibration.empty()) {
+    recording.calibration_source =
+        fmt::format("{} ({})", overrides.calibration.string(), stated.format);
+  }
+  if (overrides.intrinsics) recording.calibration_source = "--intrinsics";
+  recording.decoding.shift = ShiftFor(sample.brightest);
+  if (cameras == CameraKind::kRgbd) {
+    AddDepth(stated, layout.depth_scale, overrides.depth_units_per_metre, sample, recording);
+    recording.topics.depth = layout.topics.depth;
+  } else if (cameras == CameraKind::kStereo) {
+    AddRightCamera(stated, sample, recording);
+    recording.topics.right = layout.topics.right;
+  }
+  AddImu(path, layout, stated, overrides, recording);
+  if (overrides.wants_lidar) AddLidar(layout, stated, recording);
+  return recording;
+}
+
+std::span<const ImuSample> SamplesUpTo(const Recording& recording, Time time, std::size_t& taken) {
+  const std::size_t first = taken;
+  while (taken < recording.imu.size() && (taken == 0 || recording.imu[taken - 1].time < time)) {
+    ++taken;
+  }
+  return std::span(recording.imu).subspan(first, taken - first);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,41 @@
+#include "stillmap/io/recording/scan_stream.h"
+
+#include <algorithm>
+
+#include "stillmap/io/recording/image_sample.h"
+
+namespace stillmap {
+
+ScanTraits SampleScans(std::span<const Source> sources) {
+  constexpr std::size_t kSampledScans = 5;
+  ScanTraits scans;
+  SourceReader reader;
+  float brightest = 0;
+  std::string fault;
+  bool has_read_one = false;
+  for (const std::size_t index : SpreadOver(sources.size(), kSampledScans)) {
+    try {
+      const Cloud cloud = reader.ReadScan(sources[index]);
+      scans.points = std::max(scans.points, cloud.points.size());
+      scans.seconds = std::max(scans.seconds, cloud.Seconds());
+      brightest = std::max(brightest, cloud.MaxIntensity());
+      has_read_one = true;
+    } catch (const InputError& error) {
+      if (fault.empty()) fault = error.what();
+    }
+  }
+  if (!has_read_one) throw InputError(fault);
+  scans.intensity_range = IntensityRangeOf(brightest);
+  return scans;
+}
+
+std::optional<LidarScan> ScanStream::TakeUpTo(Time time) {
+  const std::vector<Time>& times = scans_.list.times;
+  const std::size_t due = std::ranges::upper_bound(times, time) - times.begin();
+  if (due <= taken_) return std::nullopt;
+  taken_ = due;
+  return ScanOf(reader_.ReadScan(scans_.list.sources[due - 1]), times[due - 1],
+                scans_.traits.intensity_range);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "stillmap/core/measurements.h"
+#include "stillmap/io/recording/source_list.h"
+#include "stillmap/io/recording/source_reader.h"
+
+namespace stillmap {
+
+// What a few of a LiDAR's scans show.
+struct ScanTraits {
+  std::size_t points = 0;     // In the largest.
+  float seconds = 0;          // Of the longest. 0 if points have no times.
+  float intensity_range = 0;  // 0 if they have no intensity.
+};
+
+// Throws InputError if none of those few can be read.
+ScanTraits SampleScans(std::span<const Source> sources);
+
+struct Scans {
+  SourceList list{};
+  ScanTraits traits{};
+};
+
+// Reads scans as frames come to need them, and passes over those between.
+class ScanStream {
+ public:
+  explicit ScanStream(const Scans& scans) : scans_(scans) {}
+
+  // The latest that was stamped by this time, unless it was given before. Throws InputError if it
+  // is damaged; the stream goes on after that.
+  std::optional<LidarScan> TakeUpTo(Time time);
+
+ private:
+  const Scans& scans_;
+  SourceReader reader_;
+  std::size_t taken_ = 0;
+};
+
+}  // namespace stillmap

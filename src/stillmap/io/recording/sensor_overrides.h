@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "stillmap/io/calibration/calibration.h"
+
+namespace stillmap {
+
+struct SensorChoice {
+  CameraKind cameras = CameraKind::kRgbd;
+  bool imu = false;
+};
+
+// What the user knows better than the recording does.
+struct SensorOverrides {
+  std::optional<SensorChoice> sensors{};  // By default, the best cameras and any IMU.
+  std::filesystem::path calibration{};
+  std::optional<Intrinsics> intrinsics{};
+  std::optional<double> depth_units_per_metre{};
+  std::optional<double> frames_per_second{};
+  Time imu_time_offset{};  // Added to the IMU's stamps.
+  std::filesystem::path associations{};
+  TopicNames topics{};
+  bool wants_lidar = false;
+};
+
+}  // namespace stillmap

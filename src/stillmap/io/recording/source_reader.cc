@@ -1,0 +1,96 @@
+#include "stillmap/io/recording/source_reader.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/text.h"
+#include "stillmap/io/bag/bag_contents.h"
+#include "stillmap/io/cloud/cloud_file.h"
+#include "stillmap/io/compressed_depth.h"
+#include "stillmap/io/file.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Its header has been taken.
+MessageReader OpenMessage(const BagMessage& message, std::string& bytes) {
+  const Topic& topic = *message.topic;
+  topic.bag->Read(topic.places[message.index].place, bytes);
+  MessageReader reader(bytes, topic.channel.serialisation);
+  reader.TakeHeader();
+  return reader;
+}
+
+// A mosaic may be compressed as if it were a grey image, and its format then says so.
+int DecodeCompressedColour(const CompressedImage& compressed, int shift, ColourImage& image) {
+  const int brightest = DecodeColour(compressed.data, shift, image);
+  const std::string_view format = compressed.format;
+  if (!format.starts_with("bayer_") || Contains(format, " bgr") || Contains(format, " rgb"))
+    return brightest;
+  std::string mosaic;
+  for (const Rgb& pixel : image.pixels()) mosaic += static_cast<char>(pixel[0]);
+  const std::string encoding = fmt::format("{:.10}8", Printable(format));
+  const auto width = static_cast<std::uint32_t>(image.width());
+  DecodeRawColour(
+      {encoding, width, static_cast<std::uint32_t>(image.height()), width, false, mosaic}, 0,
+      image);
+  return brightest;
+}
+
+}  // namespace
+
+std::string NameOf(const Source& source) {
+  if (const auto* path = std::get_if<fs::path>(&source)) return path->string();
+  if (const auto* frame = std::get_if<VideoFrame>(&source)) {
+    return fmt::format("{}, frame {}", frame->file->string(), frame->number);
+  }
+  const auto& [topic, index] = std::get<BagMessage>(source);
+  return fmt::format("{} at {} s", topic->Origin(), FormatTime(topic->places[index].stamp));
+}
+
+int SourceReader::ReadColour(const Source& source, ColourImage& image, int shift) {
+  if (const auto* frame = std::get_if<VideoFrame>(&source)) {
+    if (!video_) video_.emplace(*frame->file);
+    video_->Read(frame->number, image);
+    return 0;
+  }
+  const auto decode = [&] {
+    if (const auto* path = std::get_if<fs::path>(&source)) {
+      ReadFile(*path, kMaxImageFileBytes, bytes_);
+      return DecodeColour(bytes_, shift, image);
+    }
+    const auto& message = std::get<BagMessage>(source);
+    MessageReader reader = OpenMessage(message, bytes_);
+    if (message.topic->kind == MessageKind::kImage)
+      return DecodeRawColour(reader.TakeImage(), shift, image);
+    return DecodeCompressedColour(reader.TakeCompressedImage(), shift, image);
+  };
+  return NamingFaults([&] { return NameOf(source); }, decode);
+}
+
+void SourceReader::ReadDepth(const Source& source, StoredDepth& depth) {
+  const auto decode = [&] {
+    if (const auto* path = std::get_if<fs::path>(&source)) {
+      ReadFile(*path, kMaxImageFileBytes, bytes_);
+      depth.is_real = false;
+      return DecodeDepth(bytes_, depth.whole);
+    }
+    const auto& message = std::get<BagMessage>(source);
+    MessageReader reader = OpenMessage(message, bytes_);
+    if (message.topic->kind == MessageKind::kImage)
+      return DecodeRawDepth(reader.TakeImage(), depth);
+    const auto [format, data] = reader.TakeCompressedImage();
+    DecodeCompressedDepth(format, data, depth);
+  };
+  NamingFaults([&] { return NameOf(source); }, decode);
+}
+
+Cloud SourceReader::ReadScan(const Source& source) {
+  if (const auto* path = std::get_if<fs::path>(&source)) return ReadCloud(*path);
+  const auto& message = std::get<BagMessage>(source);
+  return NamingFaults([&] { return NameOf(source); },
+                      [&] { return OpenMessage(message, bytes_).TakeScan(message.topic->kind); });
+}
+
+}  // namespace stillmap

@@ -1,0 +1,42 @@
+#include <fmt/core.h>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/io/recording/layout.h"
+
+namespace stillmap {
+
+namespace fs = std::filesystem;
+
+std::optional<Layout> FindTumLayout(const fs::path& folder, const fs::path& associations) {
+  const auto reader_of = [&](const char* name) -> Layout::Reader<SourceList> {
+    if (!fs::exists(folder / name)) return {};
+    return [=](Warnings& warnings) { return ReadImageList(folder / name, folder, warnings); };
+  };
+  Layout layout{"TUM", folder, reader_of("rgb.txt"), reader_of("depth.txt"),
+                reader_of("right.txt")};
+  fs::path pairs = associations;
+  if (pairs.empty() && !(layout.colour && layout.depth)) {
+    pairs = FindEntry(folder,
+                      {"associations.txt", "association.txt", "associate.txt", "associated.txt"});
+  }
+  if (!pairs.empty()) {
+    layout.name = "TUM, by associations";
+    UsePairs(
+        pairs.string(),
+        [=](Warnings& warnings) { return ReadAssociations(pairs, folder, warnings); }, layout);
+  }
+  if (!layout.colour) return std::nullopt;
+  // Going on with one camera would hide that the list is missing.
+  if (!layout.depth && fs::is_directory(folder / "depth")) {
+    layout.depth = [folder](Warnings&) -> SourceList {
+      throw InputError(fmt::format(
+          "{} has no depth.txt to list its depth images. Add one, or pass --sensors mono.",
+          folder.string()));
+    };
+  }
+  AddOwnFiles(layout);
+  return layout;
+}
+
+}  // namespace stillmap

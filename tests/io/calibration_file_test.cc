@@ -1,0 +1,117 @@
+#include "stillmap/io/calibration/calibration_file.h"
+
+#include "support/checks.h"
+#include "support/scratch_folder.h"
+
+namespace stillmap::test {
+namespace {
+
+Calibration ParseCalibration(const std::string& text, const ImageHint& hint = {}) {
+  const ScratchFolder folder;
+  return ReadCalibration(folder.Write("any", text), hint);
+}
+
+const std::string kKalibrCamera =
+    "cam0:\n  intrinsics: [500, 501, 320, 240]\n  resolution: [640, 480]\n";
+const std::string kOrbCamera =
+    "%YAML:1.0\nCamera.fx: 500\nCamera.fy:501\nCamera.cx: +320.\nCamera.cy: 2.4e2\n";
+const std::string kRosMatrix = "[500, 0, 320, 0, 501, 240, 0, 0, 1]";
+
+TEST(CalibrationFile, ReadsOneCameraFromEveryFormatWithWholeNumbers) {
+  const std::string message =
+      "header:\n  seq: 1\nheight: 480\nwidth: 640\ndistortion_model: \"plumb_bob\"\nD: [0.1, 0, 0, "
+      "0, 0]\nK: " +
+      kRosMatrix + "\n---\n";
+  for (const std::string& text : std::vector<std::string>{
+           "version: 1\nsize: [640, 480]\nintrinsics: [500, 501, 320, 240]\ndistortion: [0.1, 0, "
+           "0, 0]",
+           kOrbCamera + "Camera.k1: 0.1\nCamera.k2: 0\nCamera.p1: 0\nCamera.p2: 0\n",
+           "%YAML:1.0\nCamera.type: \"PinHole\"\nCamera1.fx: 500\nCamera1.fy: 501\nCamera1.cx: "
+           "320\n"
+           "Camera1.cy: 240\nCamera1.k1: 0.1\nCamera1.k2: 0\nCamera1.p1: 0\nCamera1.p2: 0",
+           kKalibrCamera + "  distortion_model: radtan\n  distortion_coeffs: [0.1, 0, 0, 0]",
+           "resolution: [640, 480]\nintrinsics: [500, 501, 320, 240]\ndistortion_coefficients: "
+           "[0.1, 0, 0, 0]",
+           "image_width: 640\nimage_height: 480\ncamera_matrix: {data: " + kRosMatrix +
+               "}\n"
+               "distortion_model: rational_polynomial\ndistortion_coefficients: {data: [0.1, 0, 0, "
+               "0, 0, 0, 0, 0]}",
+           message + message,
+           "[image]\nwidth\n640\n; a comment\nheight\n480\n[a]\ncamera matrix\n500 0 320\n0 501 "
+           "240\n0 0 1\n"
+           "distortion\n0.1 0 0 0 0\nrectification\n1 0 0 0 1 0 0 0 1\nprojection\n9 0 9 0 0 9 9 0 "
+           "0 0 1 0",
+           "S_00: 640 480\nK_00: 500 0 320 0 501 240 0 0 1\nD_00: 0.1 0 0 0 0\nR_00: 1 0 0 0 1 0 0 "
+           "0 1\nT_00: 0 0 0\n"
+           "S_01: 640 480\nK_01: 500 0 320 0 501 240 0 0 1\nD_01: 0.1 0 0 0 0\nR_01: 1 0 0 0 1 0 0 "
+           "0 1\nT_01: -1 0 0"}) {
+    const Camera camera = ParseCalibration(text, {640, 480}).rig.camera;
+    EXPECT_EQ(camera.intrinsics(), (Intrinsics{500, 501, 320, 240, 0.1})) << text;
+    EXPECT_EQ(camera.height(), 480) << text;
+  }
+}
+
+TEST(CalibrationFile, TellsTheWayOfAMountByItsKey) {
+  const std::string matrix = ": [[0, -1, 0, 1], [1, 0, 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]]";
+  const auto imu_in_camera = [](const std::string& text) -> Eigen::Vector3d {
+    return ParseCalibration(text).rig.imu.value_or(Imu()).camera_from_imu.translation;
+  };
+  EXPECT_EQ(imu_in_camera(kKalibrCamera + "  T_cam_imu" + matrix), Eigen::Vector3d(1, 2, 3));
+  EXPECT_EQ(imu_in_camera(kKalibrCamera + "  T_imu_cam" + matrix), Eigen::Vector3d(-2, 1, -3));
+  EXPECT_EQ(imu_in_camera(kOrbCamera + "Tbc: !!opencv-matrix\n  rows: 4\n  data" + matrix),
+            Eigen::Vector3d(-2, 1, -3));
+}
+
+TEST(CalibrationFile, KeepsEachKindOfDistortion) {
+  const auto lens = [](const std::string& model, const std::string& list) {
+    return ParseCalibration(kKalibrCamera + "  distortion_model: " + model +
+                            "\n  distortion_coeffs: " + list)
+        .rig.camera.intrinsics();
+  };
+  EXPECT_THAT(lens("radtan", "[.1, .02, .003, .004, .05, .06, .007, .008]").Coefficients(),
+              testing::ElementsAre(.1, .02, .003, .004, .05, .06, .007, .008));
+  const Intrinsics fisheye = lens("equidistant", "[.1, .02, .003, .004, 0]");
+  EXPECT_EQ(fisheye.lens, Lens::kFisheye);
+  EXPECT_THAT(fisheye.Coefficients(), testing::ElementsAre(.1, .02, .003, .004));
+}
+
+TEST(CalibrationFile, TakesKittisGreyOrColourPairAsTheImagesAre) {
+  const auto row = [](int camera, int shift) {
+    return "P" + std::to_string(camera) + ": 500 0 320 " + std::to_string(shift) +
+           " 0 500 240 0 0 0 1 0\n";
+  };
+  const std::string text = row(0, 0) + row(1, -250) + row(2, 50) + row(3, -250);
+  for (const auto& [is_colour, baseline] : {std::pair(false, 0.5), {true, 0.6}}) {
+    const Rig rig = ParseCalibration(text, {700, 500, is_colour}).rig;
+    EXPECT_DOUBLE_EQ(rig.right.value().right_from_left.translation.x(), -baseline);
+    EXPECT_EQ(rig.camera.width(), 700);
+  }
+}
+
+TEST(CalibrationFile, JoinsRossLeftAndRightFiles) {
+  const ScratchFolder folder;
+  const std::string start = "image_width: 640\nimage_height: 480\ncamera_matrix: " + kRosMatrix +
+                            "\nprojection_matrix: [400, 0, 320, ";
+  folder.Write("left.yaml", start + "0, 0, 400, 240, 0, 0, 0, 1, 0]");
+  folder.Write("right.yaml", start + "-40, 0, 400, 240, 0, 0, 0, 1, 0]");
+  EXPECT_EQ(ReadCalibration(folder.path()).rig.right.value().right_from_left.translation.x(), -0.1);
+  EXPECT_EQ(ReadCalibration(folder.path(), {.is_rectified = true}).rig.camera.intrinsics().fx, 400);
+}
+
+TEST(CalibrationFile, NamesWhatItCannotUse) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {kKalibrCamera + "  camera_model: omni", "\"omni\" is not supported"},
+      {kKalibrCamera + "  distortion_model: fov", "\"fov\" is not supported"},
+      {kOrbCamera + "Camera.type: \"Mei\"", "\"Mei\" is not supported"},
+      {kKalibrCamera + "  distortion_coeffs: [0, 0, 0, 0, 0, 0.1]", "4, 5 or 8"},
+      {kKalibrCamera + "  T_cam_imu: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0.1, 0, 0, 1]",
+       "row by row"},
+      {"width: 640\nheight: 480\nk: [500, 0, 0, 0, 500, 0, 320, 240, 1]", "transposed"},
+      {"%YAML:1.0\nCamera.fx: 500", "Camera.fy: this key is missing"},
+      {"focal: 500", "no camera in a format that is known"}};
+  for (const auto& one : cases)
+    EXPECT_THAT([&] { ParseCalibration(one.first); }, RefusesWith(one.second));
+}
+
+}  // namespace
+}  // namespace stillmap::test
