@@ -1,4 +1,4 @@
-"""Scores a TUM folder as each kind of bag, or measures the memory for a large bag. Prints Markdown."""
+"""Scores a TUM folder as each kind of bag, or measures the memory for a large bag, as Markdown."""
 
 import argparse
 import shutil
@@ -23,15 +23,13 @@ def print_score(name: str, source: Path, recording: Path, out: Path) -> None:
     score = stillmap("eval", recording / "groundtruth.txt", out / "trajectory.txt")
     print(
         f"| {name} | {score['ate_rmse']:.5f} | {score['tracking_rate']:.3f} "
-        f"| {1000 * summary['decode_cpu_seconds'] / summary['frames']:.1f} | {summary['peak_memory_mb']:.0f} |",
+        f"| {summary['peak_memory_mb']:.0f} |",
         flush=True,
     )
 
 
 def accuracy(recording: Path, folder: Path, lens: list[float]) -> None:
-    print(
-        "| Input | ATE (m) | Tracking rate | Decoding (ms a frame) | Memory (MB) |\n|---|---|---|---|---|"
-    )
+    print("| Input | ATE, m | Tracking rate | Peak memory, MB |\n|---|---|---|---|")
     print_score("The folder", recording, recording, folder / "out")
     for encoding in ("32FC1", "16UC1"):
         for kind in CONTAINERS:
@@ -68,8 +66,9 @@ def memory(recording: Path, folder: Path, lens: list[float], kinds: list[str]) -
                     bag, recording, lens, "32FC1", i * (stamps[-1] - stamps[0] + 10**9)
                 )
         files = path.iterdir() if path.is_dir() else [path]
+        gigabytes = sum(file.stat().st_size for file in files) / 1e9
         print(
-            f"| {kind} | {sum(file.stat().st_size for file in files) / 1e9:.1f} | {repeats * len(stamps)} "
+            f"| {kind} | {gigabytes:.1f} | {repeats * len(stamps)} "
             f"| {measure('info', path)} | {measure('run', path, '-o', folder / 'out')} |",
             flush=True,
         )

@@ -53,7 +53,7 @@ def build(store: Any, kind: str, given: Fields) -> Any:
 
     fields = store.fielddefs[kind][1]
     return store.types[kind](
-        **{name: value_of(*node, given.get(name.lower())) for name, node in fields}
+        **{name: value_of(node, detail, given.get(name.lower())) for name, (node, detail) in fields}
     )
 
 

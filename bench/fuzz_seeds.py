@@ -21,10 +21,14 @@ POINTS = np.array(
     [("x", "f4"), ("y", "f4"), ("z", "f8"), ("intensity", "u1"), ("t", "u4")],
 )
 POSE = [1, 2, 3, 0, 0, 0.6, 0.8]
-PCD = "FIELDS x y z intensity t\nSIZE 4 4 8 1 4\nTYPE F F F U U\nCOUNT 1 1 1 1 1\nWIDTH 2\nHEIGHT 1\nDATA "
+PCD = (
+    "FIELDS x y z intensity t\nSIZE 4 4 8 1 4\nTYPE F F F U U\nCOUNT 1 1 1 1 1\n"
+    "WIDTH 2\nHEIGHT 1\nDATA "
+)
 PLY = (
-    "ply\nformat {} 1.0\nelement face 1\nproperty list uchar int i\nelement vertex 2\nproperty float x\n"
-    "property float y\nproperty double z\nproperty uchar intensity\nproperty uint t\nend_header\n"
+    "ply\nformat {} 1.0\nelement face 1\nproperty list uchar int i\nelement vertex 2\n"
+    "property float x\nproperty float y\nproperty double z\nproperty uchar intensity\n"
+    "property uint t\nend_header\n"
 )
 ROWS = "1 2 3 4 5\n2 3 nan 5 1e7\n"
 MATRIX = "[1, 0, 0, 0.1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]"
@@ -56,7 +60,8 @@ TEXTS = {
         "K: [99, 0, 64, 0, 99, 48, 0, 0, 1]\nroi: {width: 99, height: 90}\n---\n",
         "[image]\nwidth\n128\nheight\n96\ncamera matrix\n99 0 64 0 99 48 0 0 1\nrectification\n"
         "1 0 0 0 1 0 0 0 1\nprojection\n99 0 64 0 0 99 48 0 0 0 1 0",
-        "P0: 99 0 64 0 0 99 48 0 0 0 1 0\nP1: 99 0 64 -9 0 99 48 0 0 0 1 0\nTr: 1 0 0 0 0 1 0 0 0 0 1 0",
+        "P0: 99 0 64 0 0 99 48 0 0 0 1 0\nP1: 99 0 64 -9 0 99 48 0 0 0 1 0\n"
+        "Tr: 1 0 0 0 0 1 0 0 0 0 1 0",
         "R_rect_00: 1 0 0 0 1 0 0 0 1\nP_rect_00: 99 0 64 0 0 99 48 0 0 0 1 0\n"
         "P_rect_01: 99 0 64 -9 0 99 48 0 0 0 1 0",
     ],

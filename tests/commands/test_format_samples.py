@@ -106,10 +106,14 @@ def values_of(kind, message):
 
 
 def expected_values(path):
-    kinds = "Imu Odometry PoseWithCovarianceStamped Image CompressedImage LaserScan PointCloud2 CameraInfo TFMessage"
+    kinds = "Imu Odometry PoseWithCovarianceStamped Image CompressedImage LaserScan PointCloud2"
     topics = defaultdict(list)
     for topic, full_kind, data, is_ros1 in raw_messages(path):
-        if (kind := full_kind.rpartition("/")[2]) not in kinds.split():
+        if (kind := full_kind.rpartition("/")[2]) not in [
+            *kinds.split(),
+            "CameraInfo",
+            "TFMessage",
+        ]:
             continue
         store = types_of(is_ros1)
         message = (store.deserialize_ros1 if is_ros1 else store.deserialize_cdr)(data, full_kind)

@@ -78,7 +78,8 @@ FILES = {
     ),
     "vertices.ply": (f"{PLY}element vertex {HUGE}\n{XYZ}".encode(), "beyond the limit"),
     "faces.ply": (
-        f"{PLY}element a {HUGE}\nelement b {HUGE}\nproperty list uint int i\nelement vertex 1\n{XYZ}".encode(),
+        f"{PLY}element a {HUGE}\nelement b {HUGE}\nproperty list uint int i\n"
+        f"element vertex 1\n{XYZ}".encode(),
         "shorter than it claims",
     ),
     "deep.yaml": (b"a: " + b"[" * 10**6, "nesting is too deep"),
@@ -87,6 +88,8 @@ FILES = {
         f"a: &a [{'1,' * 9999}1]\ncam0: {{resolution: [{'*a,' * 9999}*a]}}".encode(),
         "expected a number",
     ),
+    "comma.yaml": (b", a: 1", "out of place"),
+    "values.yaml": (b"a:\n" + b"- 1\n" * 10**6, "limit of 300000 values"),
     "line.txt": (b"1 " * 10**6, "longer than the limit"),
 }
 

@@ -107,7 +107,7 @@ void ReadAsTable(std::string_view bytes) {
     CheckImu(samples, Time(0), std::chrono::seconds(1), warnings);
   };
   TryEach([&] { ReadImageList(path, "", warnings); }, [&] { ReadAssociations(path, "", warnings); },
-          [&] { ReadTimes(path, false); }, read_imu, [&] { ReadFramesFile(path); },
+          [&] { ReadTimes(path); }, read_imu, [&] { ReadFramesFile(path); },
           [&] { MaskFolder(path.parent_path()); });
 }
 

@@ -75,7 +75,7 @@ std::vector<Time> ReadVideoTimes(const std::filesystem::path& path) {
   }
   if (times.empty()) {
     throw InputError(
-        fmt::format("{} is neither a folder nor a video that FFmpeg can read.", path.string()));
+        fmt::format("{} is not a folder, a bag, or a video that FFmpeg can read.", path.string()));
   }
   std::ranges::sort(times);
   if (!is_timed || std::ranges::adjacent_find(times) != times.end()) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <yaml-cpp/depthguard.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
@@ -10,6 +11,7 @@
 #include <functional>
 #include <set>
 #include <sstream>
+#include <utility>
 
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
@@ -59,6 +61,55 @@ YamlSection MakeSection(const YAML::Node& node, const std::string& source, int l
   }
   return YamlSection(std::move(content));
 }
+
+// Goes through the text before a tree is built from it. yaml-cpp needs some hundred bytes for each
+// value, and makes empty documents without end of a comma that stands outside any list.
+class YamlCensus : public YAML::EventHandler {
+ public:
+  explicit YamlCensus(const std::string& source) : source_(source) {}
+
+  void Take(const std::string& text) {
+    std::istringstream stream(text);
+    YAML::Parser parser(stream);
+    while (parser.HandleNextDocument(*this)) {
+    }
+  }
+
+ private:
+  static constexpr int kMaxValues = 300'000;
+
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    if (std::exchange(document_start_, mark.pos) != mark.pos) return;
+    FailAt(source_, mark.line + 1, "this is not valid YAML: a character is out of place");
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t) override { Count(mark); }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t) override { Count(mark); }
+  void OnScalar(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
+                const std::string&) override {
+    Count(mark);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
+                       YAML::EmitterStyle::value) override {
+    Count(mark);
+  }
+  void OnSequenceEnd() override {}
+  void OnMapStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
+                  YAML::EmitterStyle::value) override {
+    Count(mark);
+  }
+  void OnMapEnd() override {}
+
+  void Count(const YAML::Mark& mark) {
+    if (++values_ <= kMaxValues) return;
+    FailAt(source_, mark.line + 1,
+           fmt::format("the file has more than the limit of {} values", kMaxValues));
+  }
+
+  const std::string& source_;
+  int document_start_ = -1;
+  int values_ = 0;
+};
 
 // OpenCV begins its files with a line that is not YAML, and needs no blank after a key's colon.
 std::string YamlOfOpenCv(const std::string& text) {
@@ -199,6 +250,7 @@ void YamlSection::Fail(std::string_view key, std::string_view cause) const {
 YamlSection ParseYaml(const std::string& text, const std::string& source) {
   std::vector<YAML::Node> documents;
   try {
+    YamlCensus(source).Take(text);
     documents = YAML::LoadAll(text);
   } catch (const YAML::DeepRecursion& error) {
     FailAt(source, error.mark.line + 1, "the nesting is too deep");

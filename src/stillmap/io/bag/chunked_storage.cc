@@ -50,7 +50,8 @@ std::vector<std::string> ChunkedStorage::Walk(const StorageVisitor& visitor) {
   if (!outline.index) {
     faults.push_back(fmt::format("is cut off and has no index; it is read up to byte {}", stop));
   } else if (stop < end) {
-    faults.push_back(fmt::format("is damaged at byte {} of {}; it is read up to there", stop, end));
+    faults.push_back(
+        fmt::format("is read only up to byte {} of {}, where {}", stop, end, last_fault_));
   }
   if (damaged_chunks_ > 0) {
     faults.push_back(fmt::format("has {} damaged chunks, which lost messages", damaged_chunks_));
@@ -62,7 +63,8 @@ std::vector<std::string> ChunkedStorage::Walk(const StorageVisitor& visitor) {
 std::uint64_t ChunkedStorage::WalkRecords(const Surroundings& around, std::uint64_t offset) {
   try {
     while (offset < around.end) offset = ReadRecord(around, offset);
-  } catch (const FormatError&) {
+  } catch (const FormatError& error) {
+    last_fault_ = error.what();
     return offset;
   }
   return around.end;

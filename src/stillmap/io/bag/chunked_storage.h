@@ -70,6 +70,7 @@ class ChunkedStorage : public Storage {
   std::map<std::uint32_t, int> channels_;
   std::size_t damaged_chunks_ = 0;
   std::size_t orphans_ = 0;
+  std::string last_fault_;
   bool is_reading_index_ = false;
 };
 

@@ -23,6 +23,15 @@ struct ImageFiles {
   std::vector<fs::path> paths = ImagesIn(folder);
 };
 
+Layout::Reader<SourceList> ReaderOfFiles(const ImageFiles& files, const Timing& timing) {
+  return [=](Warnings& warnings) { return ListFiles(files.folder, files.paths, timing, warnings); };
+}
+
+bool ArePairedByTime(const ImageFiles& a, const ImageFiles& b, const Timing& timing) {
+  return !b.paths.empty() && HasTimesInNames(a.paths) && HasTimesInNames(b.paths) &&
+         !fs::exists(timing.file) && !timing.given_rate;
+}
+
 // Moves the images whose names say so into a set of their own, unless that leaves none.
 ImageFiles SplitOffDepth(ImageFiles& colour) {
   const auto those_named = [&](std::initializer_list<std::string_view> words, bool wanted) {
@@ -84,16 +93,24 @@ void AddDepthImages(const ImageFiles& colour, const ImageFiles& depth, const Tim
           "{} holds no PNG images. Export depth as 16-bit grey PNG, or pass --sensors mono.",
           folder.string()));
     };
-  } else if (HasTimesInNames(colour.paths) && HasTimesInNames(depth.paths) &&
-             !fs::exists(timing.file) && !timing.given_rate) {
-    layout.depth = [=](Warnings& warnings) {
-      return ListFiles(depth.folder, depth.paths, timing, warnings);
-    };
-  } else {
-    UsePairs(
-        colour.folder.string(),
-        [=](Warnings& warnings) { return PairByName(colour, depth, timing, warnings); }, layout);
+    return;
   }
+  layout.depth = ReaderOfFiles(depth, timing);
+  if (ArePairedByTime(colour, depth, timing)) return;
+  layout.pairs = [=](Warnings& warnings) { return PairByName(colour, depth, timing, warnings); };
+}
+
+void AddRightImages(const ImageFiles& left, const ImageFiles& right, const Timing& timing,
+                    Layout& layout) {
+  layout.right = ReaderOfFiles(right, timing);
+  if (ArePairedByTime(left, right, timing)) return;
+  layout.right = [read_left = layout.colour, folder = right.folder](Warnings&) {
+    Warnings given_before;
+    SourceList list = read_left(given_before);
+    list.name = folder.string();
+    for (Source& source : list.sources) source = folder / std::get<fs::path>(source).filename();
+    return list;
+  };
 }
 
 }  // namespace
@@ -106,19 +123,10 @@ std::optional<Layout> FindImageFolder(const fs::path& folder, std::optional<doub
   if (!fs::is_directory(depth.folder)) depth = SplitOffDepth(colour);
 
   const Timing timing{folder / "times.txt", rate};
-  Layout layout{"image folder", folder};
-  layout.colour = [=](Warnings& warnings) {
-    return ListFiles(colour.folder, colour.paths, timing, warnings);
-  };
+  Layout layout{"image folder", folder, ReaderOfFiles(colour, timing)};
   if (const fs::path right = FindEntry(folder, {"right"});
       colour.folder != folder && fs::is_directory(right)) {
-    layout.right = [read_left = layout.colour, right](Warnings&) {
-      Warnings given_before;
-      SourceList list = read_left(given_before);
-      list.name = right.string();
-      for (Source& source : list.sources) source = right / std::get<fs::path>(source).filename();
-      return list;
-    };
+    AddRightImages(colour, {right}, timing, layout);
   }
   if (!depth.folder.empty()) AddDepthImages(colour, depth, timing, layout);
   AddOwnFiles(layout);

@@ -21,7 +21,7 @@ namespace fs = std::filesystem;
 Layout::Reader<SourceList> NumberedImages(const fs::path& times, const fs::path& folder) {
   if (!fs::is_directory(folder)) return {};
   return [=](Warnings& warnings) {
-    SourceList list{folder.string(), ReadTimes(times, false)};
+    SourceList list{folder.string(), ReadTimes(times)};
     const std::vector<fs::path> present = ImagesIn(folder);
     if (present.empty()) throw InputError(folder.string() + " holds no images.");
     for (std::size_t i = 0; i < list.times.size(); ++i) {
@@ -41,7 +41,7 @@ void AddKittiScans(Layout& layout) {
 // Calls `take` with the time and the row of each of the GPS and inertial unit's files.
 template <typename Take>
 void ForEachOxtsRow(const fs::path& folder, const Take& take) {
-  const std::vector<Time> times = ReadTimes(folder / "timestamps.txt", false);
+  const std::vector<Time> times = ReadTimes(folder / "timestamps.txt");
   for (std::size_t i = 0; i < times.size(); ++i) {
     TextTable table(folder / fmt::format("data/{:010}.txt", i));
     if (!table.NextRow()) table.Fail("the file is empty.");
@@ -122,6 +122,7 @@ std::optional<Layout> FindKittiOdometryLayout(const fs::path& folder) {
       const std::vector<Time> stamps = ReadTimes(times);
       truth.poses.resize(std::min(truth.poses.size(), stamps.size()));
       for (std::size_t i = 0; i < truth.poses.size(); ++i) truth.poses[i].time = stamps[i];
+      std::ranges::stable_sort(truth.poses, {}, &StampedPose::time);
       truth.has_clock = true;
     }
     return Reference{truth, ReadKittiOdometryMount(calibration, left)};

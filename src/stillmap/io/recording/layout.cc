@@ -93,21 +93,4 @@ void AddOwnFiles(Layout& layout) {
   }
 }
 
-void UsePairs(const std::string& name, Layout::Reader<std::vector<FrameSources>> pairs,
-              Layout& layout) {
-  const auto reader_of = [&](Source FrameSources::* side) {
-    return [=](Warnings& warnings) {
-      SourceList list{name};
-      for (const FrameSources& frame : pairs(warnings)) {
-        list.times.push_back(frame.time);
-        list.sources.push_back(frame.*side);
-      }
-      return list;
-    };
-  };
-  layout.colour = reader_of(&FrameSources::colour);
-  layout.depth = reader_of(&FrameSources::depth);
-  layout.pairs = std::move(pairs);
-}
-
 }  // namespace stillmap

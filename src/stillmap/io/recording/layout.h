@@ -84,8 +84,5 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
 // For layouts without a calibration of their own kind: calibration.yaml or a published camera, and
 // groundtruth.txt.
 void AddOwnFiles(Layout& layout);
-// Makes these the layout's pairs, and gives it the lists of colour and depth that follow.
-void UsePairs(const std::string& name, Layout::Reader<std::vector<FrameSources>> pairs,
-              Layout& layout);
 
 }  // namespace stillmap

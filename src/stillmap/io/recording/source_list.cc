@@ -138,7 +138,7 @@ SourceList ListFiles(const fs::path& folder, std::span<const fs::path> paths, co
                      Warnings& warnings) {
   SourceList list{folder.string(), {}, {paths.begin(), paths.end()}};
   if (fs::exists(timing.file)) {
-    list.times = ReadTimes(timing.file, false);
+    list.times = ReadTimes(timing.file);
     if (list.times.size() != paths.size()) {
       throw InputError(fmt::format("{} has {} times, but {} has {} {}.", timing.file.string(),
                                    list.times.size(), folder.string(), paths.size(), timing.items));
@@ -155,15 +155,13 @@ SourceList ListFiles(const fs::path& folder, std::span<const fs::path> paths, co
   return InOrder(std::move(list), warnings);
 }
 
-std::vector<Time> ReadTimes(const fs::path& path, bool must_rise) {
+std::vector<Time> ReadTimes(const fs::path& path) {
   std::vector<Time> times;
   for (TextTable table(path); table.NextRow();) {
     const bool is_date =
         table.fields().size() == 2 && table.fields()[1].find(':') != std::string::npos;
     if (!is_date) table.ExpectColumns(1, "a time stamp");
-    const Time time = is_date ? DateAndTimeOf(table) : table.TimeAt(0);
-    if (must_rise && !times.empty() && time <= times.back()) table.Fail("the time does not rise.");
-    times.push_back(time);
+    times.push_back(is_date ? DateAndTimeOf(table) : table.TimeAt(0));
   }
   if (times.empty()) throw InputError(fmt::format("{} lists no times.", path.string()));
   return times;

@@ -47,6 +47,6 @@ bool HasTimesInNames(std::span<const std::filesystem::path> paths);
 std::string BareName(const std::filesystem::path& path);
 
 // Reads one time stamp from each row: a number, or a date and a time of day.
-std::vector<Time> ReadTimes(const std::filesystem::path& path, bool must_rise = true);
+std::vector<Time> ReadTimes(const std::filesystem::path& path);
 
 }  // namespace stillmap

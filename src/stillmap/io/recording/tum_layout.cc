@@ -5,8 +5,30 @@
 #include "stillmap/io/recording/layout.h"
 
 namespace stillmap {
+namespace {
 
 namespace fs = std::filesystem;
+
+void UseAssociations(const fs::path& path, Layout& layout) {
+  layout.name = "TUM, by associations";
+  layout.pairs = [path, folder = layout.root](Warnings& warnings) {
+    return ReadAssociations(path, folder, warnings);
+  };
+  const auto reader_of = [&](Source FrameSources::* side) {
+    return [path, side, pairs = layout.pairs](Warnings& warnings) {
+      SourceList list{path.string()};
+      for (const FrameSources& frame : pairs(warnings)) {
+        list.times.push_back(frame.time);
+        list.sources.push_back(frame.*side);
+      }
+      return list;
+    };
+  };
+  layout.colour = reader_of(&FrameSources::colour);
+  layout.depth = reader_of(&FrameSources::depth);
+}
+
+}  // namespace
 
 std::optional<Layout> FindTumLayout(const fs::path& folder, const fs::path& associations) {
   const auto reader_of = [&](const char* name) -> Layout::Reader<SourceList> {
@@ -20,12 +42,7 @@ std::optional<Layout> FindTumLayout(const fs::path& folder, const fs::path& asso
     pairs = FindEntry(folder,
                       {"associations.txt", "association.txt", "associate.txt", "associated.txt"});
   }
-  if (!pairs.empty()) {
-    layout.name = "TUM, by associations";
-    UsePairs(
-        pairs.string(),
-        [=](Warnings& warnings) { return ReadAssociations(pairs, folder, warnings); }, layout);
-  }
+  if (!pairs.empty()) UseAssociations(pairs, layout);
   if (!layout.colour) return std::nullopt;
   // Going on with one camera would hide that the list is missing.
   if (!layout.depth && fs::is_directory(folder / "depth")) {
