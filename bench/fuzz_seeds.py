@@ -110,6 +110,12 @@ def bags(folder: Path, *kinds: str) -> Iterator[bytes]:
         yield (next(path.glob(f"{kind}.*")) if path.is_dir() else path).read_bytes()
 
 
+def sqlite_bags(folder: Path) -> Iterator[bytes]:
+    yield from (files := list(bags(folder, "db3", "db3-message", "db3-file")))
+    # Times that are read as reals count as damage, which leads to the search of the leaves.
+    yield files[0].replace(b"timestamp INTEGER", b"timestamp REAL   ")
+
+
 def mcaps(folder: Path) -> Iterator[bytes]:
     yield from (files := list(bags(folder, "mcap", "mcap-message", "mcap-file")))
     for compression in (CompressionType.LZ4, CompressionType.ZSTD):
@@ -144,7 +150,7 @@ def seeds_of(target: str, folder: Path) -> list[bytes]:
     noise = np.random.default_rng(1).integers(0, 256, (8, 8, 3), np.uint8)
     seeds = {
         "ros1_bag": bags(folder, "bag", "bag-bz2", "bag-lz4"),
-        "sqlite_bag": bags(folder, "db3", "db3-message", "db3-file"),
+        "sqlite_bag": sqlite_bags(folder),
         "mcap": mcaps(folder),
         "message": messages(folder),
         "image": [

@@ -19,8 +19,9 @@ using nlohmann::json;
 
 json RowsOf(const std::vector<LidarPoint>& points) {
   json rows = json::array();
-  for (const auto& [p, intensity, seconds, ring] : points)
+  for (const auto& [p, intensity, seconds, ring] : points) {
     rows.push_back({p.x(), p.y(), p.z(), intensity, seconds, ring});
+  }
   return rows;
 }
 
@@ -51,16 +52,19 @@ json DescribeBag(const char* path) {
   json topics = json::object();
   for (const Topic& topic : bag->topics()) {
     json& messages = topics[topic.name()] = json::array();
-    for (std::size_t i = 0; i < topic.places.size(); ++i)
+    for (std::size_t i = 0; i < topic.places.size(); ++i) {
       messages.push_back(DescribeLarge({{bag, &topic}, i}));
+    }
     for (const auto& [time, w, a] : topic.samples) {
       messages.push_back(
           {{"stamp", time.count()}, {"values", {w.x(), w.y(), w.z(), a.x(), a.y(), a.z()}}});
     }
-    for (const auto& [time, pose] : topic.poses)
+    for (const auto& [time, pose] : topic.poses) {
       messages.push_back({{"stamp", time.count()}, {"values", ValuesOf(pose)}});
-    if (const auto& info = topic.camera)
+    }
+    if (const auto& info = topic.camera) {
       messages.push_back({{"k", info->matrix}, {"d", info->distortion}, {"p", info->projection}});
+    }
   }
   for (const auto& [parent, child] : bag->transforms().MovingLinks()) {
     json& messages = topics[fmt::format("/tf:{}.{}", parent, child)];

@@ -105,6 +105,22 @@ def test_the_encoding_gives_the_scale_and_invalid_depth_is_no_measurement(
     assert (facts["run"]["depth_scale"], facts["warnings"]) == (units, [])
 
 
+@pytest.mark.parametrize(
+    ("encoding", "units", "warning_count"), [("16UC1", 5000, 1), ("32FC1", 1, 0)]
+)
+def test_a_calibrations_scale_applies_to_whole_numbers_only(
+    tmp_path, encoding, units, warning_count
+):
+    path = with_depth_image(
+        tmp_path, (MILLIMETRES / 1000).astype("f4") if units == 1 else MILLIMETRES, encoding
+    )
+    (tmp_path / "c.yaml").write_text(
+        "version: 1\nsize: [320, 240]\nintrinsics: [300, 300, 160, 120]\ndepth_scale: 5000"
+    )
+    facts = stillmap_json("info", path, "--calib", tmp_path / "c.yaml")
+    assert (facts["run"]["depth_scale"], len(facts["warnings"])) == (units, warning_count)
+
+
 def test_far_depth_in_reals_is_kept(tmp_path):
     path = with_depth_image(tmp_path, (MILLIMETRES / 100).astype("f4"), "32FC1")
     assert our_frame(path)[1] == pytest.approx(MILLIMETRES / 100)

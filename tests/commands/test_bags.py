@@ -7,7 +7,16 @@ import struct
 
 import numpy as np
 import pytest
-from bag_helpers import SECOND, WALL_LENS, WALL_SIZE, counts_of, frames_of, poses_from
+from bag_helpers import (
+    SECOND,
+    WALL_LENS,
+    WALL_SIZE,
+    counts_of,
+    frames_of,
+    our_frame,
+    our_values,
+    poses_from,
+)
 from bag_writer import open_bag, read_list, write_tum_folder
 from helpers import (
     WALL_FRAMES,
@@ -130,6 +139,26 @@ def test_a_bag_that_was_cut_off_is_read_up_to_the_cut(wall, tmp_path, out, kind)
     assert "cut off" in summary["warnings"][0]
     assert 5 <= summary["tracked"] < WALL_FRAMES
     assert np.loadtxt(out / "trajectory.txt")[0, 0] == 100
+
+
+def test_a_long_sqlite_bag_survives_the_loss_of_its_inner_pages(tmp_path):
+    noise = np.random.default_rng(1).integers(0, 256, (96, 128), np.uint8)
+    with open_bag(tmp_path / "a", "db3") as bag:
+        bag.camera_info("/camera_info", 0, (128, 96), [99, 99, 64, 48])
+        for i in range(8000):
+            bag.imu("/imu", i * SECOND, [i, 0, 0], [0, 0, 9.8])
+            if i % 50 == 0:
+                bag.image("/image", i * SECOND, np.roll(noise, i), "mono8")
+    file = data_file(tmp_path / "a")
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+    with contextlib.closing(sqlite3.connect(file)) as database:
+        database.execute("PRAGMA writable_schema = ON")
+        with pytest.raises(sqlite3.DatabaseError):
+            database.execute("SELECT id FROM messages NOT INDEXED").fetchone()
+    samples = our_values("bag", file)["/imu"]
+    assert len(samples) > 3700
+    assert [one["values"][0] for one in samples] == list(range(len(samples)))
+    assert np.array_equal(our_frame(file, 40)[0][..., 0], np.roll(noise, 2000))
 
 
 @pytest.mark.parametrize("kind", ["bag", "bag-lz4"])

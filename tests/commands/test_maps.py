@@ -77,7 +77,7 @@ def test_a_map_of_format_2_opens():
 
 
 def test_a_map_of_format_4_opens_with_its_rational_lens():
-    info = stillmap_json("info", ROOT / "tests/data/map_4")
+    info = stillmap_json("info", ROOT / "tests/data/map_4/map.stillmap")
     assert (info["format_version"], info["keyframes"], info["landmarks"]) == (4, 1, 94)
     assert info["intrinsics"][4:] == [0.1, 0.02, 0, 0, 0.003, 0.11, 0.021, 0.004]
 

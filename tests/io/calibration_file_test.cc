@@ -17,34 +17,70 @@ const std::string kOrbCamera =
     "%YAML:1.0\nCamera.fx: 500\nCamera.fy:501\nCamera.cx: +320.\nCamera.cy: 2.4e2\n";
 const std::string kRosMatrix = "[500, 0, 320, 0, 501, 240, 0, 0, 1]";
 
+const std::string kOwnFile = R"(version: 1
+size: [640, 480]
+intrinsics: [500, 501, 320, 240]
+distortion: [0.1, 0, 0, 0])";
+const std::string kOrbSlam3File = R"(%YAML:1.0
+Camera.type: "PinHole"
+Camera1.fx: 500
+Camera1.fy: 501
+Camera1.cx: 320
+Camera1.cy: 240
+Camera1.k1: 0.1
+Camera1.k2: 0
+Camera1.p1: 0
+Camera1.p2: 0)";
+const std::string kEurocFile = R"(resolution: [640, 480]
+intrinsics: [500, 501, 320, 240]
+distortion_coefficients: [0.1, 0, 0, 0])";
+const std::string kRosFile = R"(image_width: 640
+image_height: 480
+camera_matrix: {data: [500, 0, 320, 0, 501, 240, 0, 0, 1]}
+distortion_model: rational_polynomial
+distortion_coefficients: {data: [0.1, 0, 0, 0, 0, 0, 0, 0]})";
+const std::string kRosPrintout = R"(header:
+  seq: 1
+height: 480
+width: 640
+distortion_model: "plumb_bob"
+D: [0.1, 0, 0, 0, 0]
+K: [500, 0, 320, 0, 501, 240, 0, 0, 1]
+---
+)";
+const std::string kRosIniFile = R"([image]
+width
+640
+; a comment
+height
+480
+[a]
+camera matrix
+500 0 320
+0 501 240
+0 0 1
+distortion
+0.1 0 0 0 0
+rectification
+1 0 0 0 1 0 0 0 1
+projection
+9 0 9 0 0 9 9 0 0 0 1 0)";
+const std::string kKittiRawText = R"(S_00: 640 480
+K_00: 500 0 320 0 501 240 0 0 1
+D_00: 0.1 0 0 0 0
+R_00: 1 0 0 0 1 0 0 0 1
+T_00: 0 0 0
+S_01: 640 480
+K_01: 500 0 320 0 501 240 0 0 1
+D_01: 0.1 0 0 0 0
+R_01: 1 0 0 0 1 0 0 0 1
+T_01: -1 0 0)";
+
 TEST(CalibrationFile, ReadsOneCameraFromEveryFormatWithWholeNumbers) {
-  const std::string message =
-      "header:\n  seq: 1\nheight: 480\nwidth: 640\ndistortion_model: \"plumb_bob\"\nD: [0.1, 0, 0, "
-      "0, 0]\nK: " +
-      kRosMatrix + "\n---\n";
-  for (const std::string& text : std::vector<std::string>{
-           "version: 1\nsize: [640, 480]\nintrinsics: [500, 501, 320, 240]\ndistortion: [0.1, 0, "
-           "0, 0]",
-           kOrbCamera + "Camera.k1: 0.1\nCamera.k2: 0\nCamera.p1: 0\nCamera.p2: 0\n",
-           "%YAML:1.0\nCamera.type: \"PinHole\"\nCamera1.fx: 500\nCamera1.fy: 501\nCamera1.cx: "
-           "320\n"
-           "Camera1.cy: 240\nCamera1.k1: 0.1\nCamera1.k2: 0\nCamera1.p1: 0\nCamera1.p2: 0",
-           kKalibrCamera + "  distortion_model: radtan\n  distortion_coeffs: [0.1, 0, 0, 0]",
-           "resolution: [640, 480]\nintrinsics: [500, 501, 320, 240]\ndistortion_coefficients: "
-           "[0.1, 0, 0, 0]",
-           "image_width: 640\nimage_height: 480\ncamera_matrix: {data: " + kRosMatrix +
-               "}\n"
-               "distortion_model: rational_polynomial\ndistortion_coefficients: {data: [0.1, 0, 0, "
-               "0, 0, 0, 0, 0]}",
-           message + message,
-           "[image]\nwidth\n640\n; a comment\nheight\n480\n[a]\ncamera matrix\n500 0 320\n0 501 "
-           "240\n0 0 1\n"
-           "distortion\n0.1 0 0 0 0\nrectification\n1 0 0 0 1 0 0 0 1\nprojection\n9 0 9 0 0 9 9 0 "
-           "0 0 1 0",
-           "S_00: 640 480\nK_00: 500 0 320 0 501 240 0 0 1\nD_00: 0.1 0 0 0 0\nR_00: 1 0 0 0 1 0 0 "
-           "0 1\nT_00: 0 0 0\n"
-           "S_01: 640 480\nK_01: 500 0 320 0 501 240 0 0 1\nD_01: 0.1 0 0 0 0\nR_01: 1 0 0 0 1 0 0 "
-           "0 1\nT_01: -1 0 0"}) {
+  for (const std::string& text :
+       {kOwnFile, kOrbSlam3File, kEurocFile, kRosFile, kRosPrintout + kRosPrintout, kRosIniFile,
+        kKittiRawText, kOrbCamera + "Camera.k1: 0.1\nCamera.k2: 0\nCamera.p1: 0\nCamera.p2: 0\n",
+        kKalibrCamera + "  distortion_model: radtan\n  distortion_coeffs: [0.1, 0, 0, 0]"}) {
     const Camera camera = ParseCalibration(text, {640, 480}).rig.camera;
     EXPECT_EQ(camera.intrinsics(), (Intrinsics{500, 501, 320, 240, 0.1})) << text;
     EXPECT_EQ(camera.height(), 480) << text;
@@ -109,8 +145,9 @@ TEST(CalibrationFile, NamesWhatItCannotUse) {
       {"width: 640\nheight: 480\nk: [500, 0, 0, 0, 500, 0, 320, 240, 1]", "transposed"},
       {"%YAML:1.0\nCamera.fx: 500", "Camera.fy: this key is missing"},
       {"focal: 500", "no camera in a format that is known"}};
-  for (const auto& one : cases)
+  for (const auto& one : cases) {
     EXPECT_THAT([&] { ParseCalibration(one.first); }, RefusesWith(one.second));
+  }
 }
 
 }  // namespace

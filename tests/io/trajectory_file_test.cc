@@ -23,8 +23,7 @@ TEST(TrajectoryFile, ReadsOnePoseFromEveryFormat) {
         "# timestamp tx ty tz qx qy qz qw\n1403715524500000000 1 2 3 0 0 0.6 0.8",
         "num,qw,qx,qy,qz,t,x,y,z\n7,0.8,0,0,0.6,1403715524.5,1,2,3",
         "qw,qz,qy,qx,z,y,x,#timestamp\n0.8,0.6,0,0,3,2,1,1403715524.5",
-        "PARAMS_SE3OFFSET 0 0 0 0 0 0 0 1\nVERTEX_SE3:QUAT 1403715524500000000 1 2 3 0 0 0.6 "
-        "0.8\nFIX 0",
+        "PARAMS_SE3OFFSET 0 0 0 0 0 0 0 1\nVERTEX_SE3:QUAT 1403715524500000000 1 2 3 0 0 0.6 0.8",
         "1.4037155245e+18 1 2 3 0 0 0.6 0.8",
         "1403715524.5 0.28 -0.96 0 1 0.96 0.28 0 2 0 0 1 3"}) {
     const Trajectory trajectory = Parse(text);

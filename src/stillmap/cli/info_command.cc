@@ -15,7 +15,6 @@
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/map/map_format.h"
-#include "stillmap/map/map_writer.h"
 
 namespace stillmap {
 namespace {
@@ -44,8 +43,9 @@ void CalibrationInfo(const InfoArguments& arguments) {
     if (!calibration.states_size) json["camera"]["size"] = nullptr;
     if (!calibration.states_size && rig.right) json["right"]["size"] = nullptr;
     json["depth"] = calibration.depth ? CameraAsJson(calibration.depth->camera) : Json();
-    if (calibration.depth)
+    if (calibration.depth) {
       json["depth"]["camera_from_depth"] = PoseAsJson(calibration.depth->colour_from_depth);
+    }
     json["depth_scale"] = rig.depth_units_per_metre > 0 ? Json(rig.depth_units_per_metre) : Json();
     json["imu_time_offset"] = ToSeconds(calibration.imu_time_offset);
     return fmt::print("{}", FormatJson(json));
@@ -66,11 +66,13 @@ void CalibrationInfo(const InfoArguments& arguments) {
   if (rig.right) print_mount("", rig.right->right_from_left.Inverse());
   if (calibration.depth) print_camera("Depth camera", calibration.depth->camera);
   if (calibration.depth) print_mount("", calibration.depth->colour_from_depth);
-  if (rig.depth_units_per_metre > 0)
+  if (rig.depth_units_per_metre > 0) {
     fmt::print("Depth scale     {:g} units per metre\n", rig.depth_units_per_metre);
+  }
   if (rig.imu) print_mount("IMU", rig.imu->camera_from_imu);
-  if (calibration.imu_time_offset != Time(0))
+  if (calibration.imu_time_offset != Time(0)) {
     fmt::print("{:16}{} s are added to its stamps\n", "", FormatTime(calibration.imu_time_offset));
+  }
   if (rig.camera_from_lidar) print_mount("LiDAR", *rig.camera_from_lidar);
 }
 
@@ -136,9 +138,6 @@ void Info(const InfoArguments& arguments) {
     if (IsCloudFile(path)) return CloudInfo(arguments);
     if (IsCalibration(path)) return CalibrationInfo(arguments);
     if (IsTrajectoryFile(path)) return TrajectoryInfo(arguments);
-  }
-  if (std::filesystem::exists(path / kMapFileName)) {
-    return MapInfo({(path / kMapFileName).string(), {}, arguments.threads, arguments.json});
   }
   // A flag's own fault is an error, where the recording's are only reported.
   if (!arguments.sensor.calibration.empty()) ReadCalibration(arguments.sensor.calibration);

@@ -34,8 +34,9 @@ RecordingFacts Examine(const InfoArguments& arguments, const Layout& layout) {
   }
   if (facts.streams.empty() && !layout.bag) throw InputError(facts.refusal);
   for (const std::string& warning : all) {
-    if (warning != facts.refusal && std::ranges::count(facts.warnings, warning) == 0)
+    if (warning != facts.refusal && std::ranges::count(facts.warnings, warning) == 0) {
       facts.warnings.push_back(warning);
+    }
   }
   return facts;
 }

@@ -30,8 +30,9 @@ std::string SetupAsText(const Recording& recording) {
   const Rig& rig = recording.rig;
   std::string text;
   for (const auto& [role, topic] : ByRole(recording.topics)) {
-    if (!topic.empty())
+    if (!topic.empty()) {
       text += fmt::format("{:16}{:7}{}\n", text.empty() ? "Topics" : "", role, topic);
+    }
   }
   text += fmt::format("Calibration     {}\n{:16}{}", recording.calibration_source, "",
                       CameraAsText(rig.camera));
@@ -39,13 +40,15 @@ std::string SetupAsText(const Recording& recording) {
     text +=
         fmt::format("Depth scale     {:g} unit{} per metre ({})\n", decoding.depth_units_per_metre,
                     decoding.depth_units_per_metre == 1 ? "" : "s", decoding.depth_scale_source);
-    if (decoding.registration)
+    if (decoding.registration) {
       text +=
           fmt::format("{:16}It is another camera's, and is registered to the colour images\n", "");
+    }
   }
-  if (rig.right)
+  if (rig.right) {
     text +=
         fmt::format("Baseline        {:.4g} m\n", rig.right->right_from_left.translation.norm());
+  }
   if (rig.imu) {
     const double seconds = ToSeconds(recording.imu.back().time - recording.imu.front().time);
     text += fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's\n",
@@ -87,15 +90,17 @@ Json RigAsJson(const Rig& rig) {
                    {"gyroscope_random_walk", noise.gyroscope_walk},
                    {"accelerometer_random_walk", noise.accelerometer_walk}};
   }
-  if (rig.camera_from_lidar)
+  if (rig.camera_from_lidar) {
     json["lidar"] = {{"camera_from_lidar", PoseAsJson(*rig.camera_from_lidar)}};
+  }
   return json;
 }
 
 Json TopicsAsJson(const TopicNames& topics) {
   Json json;
-  for (const auto& [role, topic] : ByRole(topics))
+  for (const auto& [role, topic] : ByRole(topics)) {
     json[role] = topic.empty() ? Json() : Json(topic);
+  }
   return json;
 }
 

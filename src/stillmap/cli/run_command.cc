@@ -37,8 +37,9 @@ void SelectFrames(const RunArguments& arguments, std::vector<FrameSources>& fram
   }
   const std::size_t end = std::min(arguments.frames.end.value_or(frames.size()), frames.size());
   std::size_t kept = 0;
-  for (std::size_t i = arguments.frames.begin; i < end; i += arguments.stride)
+  for (std::size_t i = arguments.frames.begin; i < end; i += arguments.stride) {
     std::swap(frames[kept++], frames[i]);
+  }
   frames.resize(kept);
 }
 
@@ -162,8 +163,9 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording, cons
         fault.empty() && system.Process(frame).status.state == TrackingState::kTracked;
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
     // The tracker is given a black frame too, so that it can predict a pose for it.
-    if (fault.empty() && !is_tracked && IsBlack(frame.colour))
+    if (fault.empty() && !is_tracked && IsBlack(frame.colour)) {
       skip(NameOf(recording.frames[done].colour) + " is black.");
+    }
     if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
     try {
       if (checkpointer) checkpointer->Update(system.map(), frame.time);

@@ -44,7 +44,7 @@ class ByteCursor {
   template <typename Number>
   Number Take() {
     TakeBytes((~position_ + 1) & (std::min(sizeof(Number), max_alignment_) - 1));
-    return NumberFrom<Number>(TakeBytes(sizeof(Number)).data(), is_big_endian_);
+    return NumberFrom<Number>(&TakeBytes(sizeof(Number)).front(), is_big_endian_);
   }
 
   std::string_view TakeBytes(std::uint64_t count) {

@@ -25,7 +25,7 @@ struct PixelLayout {
 
 PixelLayout LayoutOf(std::string_view encoding) {
   using enum PixelLayout::Kind;
-  static const std::map<std::string_view, PixelLayout> kByStem = {
+  static const std::map<std::string_view, PixelLayout> by_stem = {
       {"rgb", {kChannels, 3, 1, {0, 1, 2}}},
       {"bgr", {kChannels, 3, 1, {2, 1, 0}}},
       {"rgba", {kChannels, 4, 1, {0, 1, 2}}},
@@ -35,21 +35,21 @@ PixelLayout LayoutOf(std::string_view encoding) {
       {"bayer_grbg", {kBayer, 1, 1, {1, 0}}},
       {"bayer_gbrg", {kBayer, 1, 1, {0, 1}}},
       {"bayer_bggr", {kBayer, 1, 1, {1, 1}}}};
-  static const std::map<std::string_view, PixelLayout> kByName = {
+  static const std::map<std::string_view, PixelLayout> by_name = {
       {"8uc1", {}},
       {"16uc1", {kChannels, 1, 2}},
-      {"8uc3", kByStem.at("bgr")},
-      {"8uc4", kByStem.at("bgra")},
+      {"8uc3", by_stem.at("bgr")},
+      {"8uc4", by_stem.at("bgra")},
       {"yuv422", {kYuv, 2, 1, {1, 0, 2}}},
       {"uyvy", {kYuv, 2, 1, {1, 0, 2}}},
       {"yuv422_yuy2", {kYuv, 2, 1, {0, 1, 3}}},
       {"yuyv", {kYuv, 2, 1, {0, 1, 3}}}};
   const std::string name = Lowered(encoding);
-  if (kByName.contains(name)) return kByName.at(name);
+  if (by_name.contains(name)) return by_name.at(name);
   for (const auto& [bits, bytes] : {std::pair<std::string_view, int>("8", 1), {"16", 2}}) {
     if (!name.ends_with(bits)) continue;
-    const auto stem = kByStem.find(std::string_view(name).substr(0, name.size() - bits.size()));
-    if (stem == kByStem.end()) continue;
+    const auto stem = by_stem.find(std::string_view(name).substr(0, name.size() - bits.size()));
+    if (stem == by_stem.end()) continue;
     PixelLayout layout = stem->second;
     layout.sample_bytes = bytes;
     return layout;
@@ -99,15 +99,17 @@ void PickChannels(const Rows& rows, const PixelLayout& layout, ColourImage& imag
       std::memcpy(row, pixel, width * sizeof(Rgb));
       continue;
     }
-    for (int x = 0; x < width; ++x, pixel += samples)
+    for (int x = 0; x < width; ++x, pixel += samples) {
       row[x] = {pixel[red], pixel[green], pixel[blue]};
+    }
   }
 }
 
 // By ITU-R BT.601, with Y from 16 to 235.
 void ConvertYuv(const Rows& rows, const PixelLayout& layout, ColourImage& image) {
-  if (image.width() % 2 != 0)
+  if (image.width() % 2 != 0) {
     throw FormatError("its width is odd, which pairs of pixels cannot fill");
+  }
   const auto level = [](float value) {
     return static_cast<std::uint8_t>(std::clamp(value + 0.5F, 0.F, 255.F));
   };

@@ -189,8 +189,9 @@ std::vector<double> YamlSection::Matrix(std::string_view key) {
       for (const auto& item : node) take(item, depth + 1);
       return;
     }
-    if (!node.IsScalar() || numbers.size() == kMaxNumbers)
+    if (!node.IsScalar() || numbers.size() == kMaxNumbers) {
       Fail(key, "expected a number, or a list of them in square brackets");
+    }
     const std::string_view text = node.Scalar();
     const auto [end, error] = std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0),
                                               text.end(), numbers.emplace_back());

@@ -68,8 +68,9 @@ std::vector<std::string> Bag::WalkLastPart(const StorageVisitor& visitor,
     visitor.on_message(channel, std::clamp(recorded, Time(0), kLatestRecordedTime), place,
                        [&](std::size_t count) -> std::string_view {
                          const std::string_view stored = start(count);
-                         if (!place.may_be_compressed || !stored.starts_with(kZstdMagic))
+                         if (!place.may_be_compressed || !stored.starts_with(kZstdMagic)) {
                            return stored;
+                         }
                          Decompress(Codec::kZstd, start(CompressedBytesFor(count)), count,
                                     unpacked);
                          return unpacked;

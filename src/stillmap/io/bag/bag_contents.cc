@@ -60,13 +60,15 @@ BagContents::BagContents(const std::filesystem::path& path, Interest interest)
 
 int BagContents::AddChannel(const Channel& channel) {
   Channel shown{PrintableName(channel.topic), PrintableName(channel.type), channel.serialisation};
-  if (const std::size_t at = shown.type.find("/msg/"); at != std::string::npos)
+  if (const std::size_t at = shown.type.find("/msg/"); at != std::string::npos) {
     shown.type.erase(at, 4);
+  }
   const auto [entry, is_new] =
       numbers_.try_emplace({shown.topic, shown.type, shown.serialisation}, topics_.size());
   if (!is_new) return entry->second;
-  if (topics_.size() == kMaxChannels)
+  if (topics_.size() == kMaxChannels) {
     throw InputError(fmt::format("a bag has more than the limit of {} topics.", kMaxChannels));
+  }
   const bool is_readable = shown.serialisation != Serialisation::kOther;
   topics_.push_back({shown, is_readable ? KindOfType(shown.type) : MessageKind::kOther});
   return entry->second;

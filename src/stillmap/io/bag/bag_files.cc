@@ -94,7 +94,7 @@ void UnpackWholeFile(const fs::path& path, const ScratchFile& scratch) {
       throw FormatError(
           fmt::format("it expands beyond the limit of {} times its size", kMaxCompressionRatio));
     }
-    return output.write(piece.data(), std::ssize(piece)).good();
+    return (output << piece).good();
   });
   if (!output.flush()) scratch.Fail();
 }
@@ -167,8 +167,9 @@ bool IsBag(const fs::path& path) {
 }
 
 std::vector<fs::path> PartsOfBag(const fs::path& path, std::vector<std::string>& warnings) {
-  if (path.filename() == kBagMetadata)
+  if (path.filename() == kBagMetadata) {
     return PartsInFolder(fs::absolute(path).parent_path(), warnings);
+  }
   if (!fs::is_directory(path)) return {path};
   std::vector<fs::path> parts = PartsInFolder(path, warnings);
   if (parts.size() > kMaxBagParts) {

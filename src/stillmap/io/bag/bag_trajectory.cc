@@ -47,8 +47,9 @@ Trajectory ReadBagTrajectory(const std::filesystem::path& path, std::string_view
   std::vector<std::string> choices;
   choices.reserve(offered.size() + links.size());
   for (const Topic* one : offered) choices.push_back(one->name());
-  for (const auto& [parent, child] : links)
+  for (const auto& [parent, child] : links) {
     choices.push_back(fmt::format("{}{}.{}", kTransformPrefix, parent, child));
+  }
   if (choices.empty()) {
     throw InputError(fmt::format("{} holds no poses: no Odometry, PoseStamped or moving transform.",
                                  path.string()));

@@ -12,6 +12,7 @@ inline constexpr std::uint64_t kMcapRecordStartBytes = 9;
 inline constexpr std::uint64_t kMcapFooterFieldBytes = 20;
 
 enum class McapOp : std::uint8_t {
+  kInvalid = 0,
   kHeader = 1,
   kFooter = 2,
   kSchema = 3,

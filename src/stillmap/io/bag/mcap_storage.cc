@@ -19,8 +19,9 @@ class McapStorage final : public ChunkedStorage {
   Outline ReadOutline(ByteWindow& file) override {
     constexpr std::uint64_t kEndBytes =
         kMcapRecordStartBytes + kMcapFooterFieldBytes + kMcapMagic.size();
-    if (file.At(0, kMcapMagic.size()) != kMcapMagic)
+    if (file.At(0, kMcapMagic.size()) != kMcapMagic) {
       throw FormatError("its version of MCAP is not 0");
+    }
     Outline outline{kMcapMagic.size(), {}};
     if (file.size() < kMcapMagic.size() + kEndBytes) return outline;
     const std::uint64_t footer = file.size() - kEndBytes;
@@ -39,8 +40,9 @@ class McapStorage final : public ChunkedStorage {
     const std::uint64_t begin = offset + kMcapRecordStartBytes;
     const bool is_whole = begin <= around.end && size <= around.end - begin;
     // A power loss often leaves zeros where the data should be.
-    if (op == McapOp{} || (!is_whole && op != McapOp::kChunk))
+    if (op == McapOp::kInvalid || (!is_whole && op != McapOp::kChunk)) {
       throw FormatError("a record is cut off");
+    }
 
     const std::string_view bytes = around.window.At(begin, std::min(size, kMaxMcapFieldBytes));
     ByteCursor fields(bytes);

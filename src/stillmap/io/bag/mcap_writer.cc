@@ -65,16 +65,18 @@ std::uint16_t McapWriter::ChannelOf(const std::string& topic, std::string_view t
   const auto [schema, is_new_type] = schemas_.try_emplace(type, schemas_.size() + 1);
   if (is_new_type) {
     const std::string fields = McapFields(schema->second, type, "ros2msg", DefinitionOf(type));
-    for (std::string* records : {&chunk_, &schema_records_})
+    for (std::string* records : {&chunk_, &schema_records_}) {
       AppendRecord(*records, McapOp::kSchema, fields);
+    }
   }
   const auto [channel, is_new_topic] = channels_.try_emplace(topic, channels_.size() + 1);
   if (is_new_topic) {
     const std::string fields =
         McapFields(channel->second, schema->second, topic, "cdr",
                    McapFields("offered_qos_profiles", QualityOfService(is_latched)));
-    for (std::string* records : {&chunk_, &channel_records_})
+    for (std::string* records : {&chunk_, &channel_records_}) {
       AppendRecord(*records, McapOp::kChannel, fields);
+    }
   }
   return channel->second;
 }
@@ -83,8 +85,9 @@ void McapWriter::Write(const std::string& topic, Time time, const EncodedMessage
                        bool is_latched) {
   const std::uint16_t channel = ChannelOf(topic, message.type, is_latched);
   const std::uint64_t logged = std::max(time, Time(0)).count();
-  for (Span* span : {&span_, &chunk_span_})
+  for (Span* span : {&span_, &chunk_span_}) {
     *span = {std::min(span->first, logged), std::max(span->last, logged)};
+  }
   AppendBytes(message_indexes_[channel], logged, std::uint64_t{chunk_.size()});
   const auto sequence = static_cast<std::uint32_t>(counts_[channel]++);
   AppendRecord(chunk_, McapOp::kMessage, McapFields(channel, sequence, logged, logged),

@@ -64,8 +64,9 @@ std::string DefinitionOf(std::string_view type) {
     for (std::string field; std::getline(fields, field, ';');) {
       text += field + '\n';
       const std::string part = field.substr(0, field.find_first_of(" ["));
-      if (kFieldsByType.contains(part) && std::ranges::count(types, part) == 0)
+      if (kFieldsByType.contains(part) && std::ranges::count(types, part) == 0) {
         types.push_back(part);
+      }
     }
   }
   return text;

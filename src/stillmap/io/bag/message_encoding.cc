@@ -177,8 +177,9 @@ EncodedMessage PathMessage(const MessageHeader& header, const Trajectory& trajec
 EncodedMessage TransformsMessage(Time time, std::span<const FrameLink> links) {
   CdrWriter writer;
   writer.Count(links.size());
-  for (const auto& [parent, child, pose] : links)
+  for (const auto& [parent, child, pose] : links) {
     writer.Header({time, parent}).Text(child).Place(pose);
+  }
   return writer.As("tf2_msgs/msg/TFMessage");
 }
 

@@ -41,7 +41,7 @@ FieldType TypeOfPointField(std::uint8_t code) {
 
 MessageKind KindOfType(const std::string& type) {
   using enum MessageKind;
-  static const std::map<std::string, MessageKind> kKinds = {
+  static const std::map<std::string, MessageKind> kinds = {
       {"sensor_msgs/Image", kImage},
       {"sensor_msgs/CompressedImage", kCompressedImage},
       {"sensor_msgs/CameraInfo", kCameraInfo},
@@ -56,7 +56,7 @@ MessageKind KindOfType(const std::string& type) {
       {"tf/tfMessage", kTransforms}};
   // Each of Livox's drivers has a package of its own.
   if (type.starts_with("livox") && type.ends_with("/CustomMsg")) return kLivox;
-  return kKinds.contains(type) ? kKinds.at(type) : kOther;
+  return kinds.contains(type) ? kinds.at(type) : kOther;
 }
 
 MessageReader::MessageReader(std::string_view bytes, Serialisation serialisation)

@@ -28,7 +28,7 @@ struct Channel {
 };
 
 struct MessagePlace {
-  std::uint64_t offset = 0;  // In the chunk or the file, or the row of a table.
+  std::uint64_t offset = 0;  // In the chunk or the file, or the id of a row.
   std::uint32_t size = 0;
   std::int32_t chunk = -1;         // Only compressed ones count.
   std::uint32_t part = 0;          // Of a split bag.

@@ -15,8 +15,9 @@ Lens LensOf(std::string_view model) {
   const auto is_one_of = [name = Lowered(model)](std::initializer_list<std::string_view> names) {
     return std::ranges::count(names, name) > 0;
   };
-  if (is_one_of({"fisheye", "equidistant", "equi", "kannala_brandt", "kannalabrandt8"}))
+  if (is_one_of({"fisheye", "equidistant", "equi", "kannala_brandt", "kannalabrandt8"})) {
     return Lens::kFisheye;
+  }
   if (is_one_of({"", "none", "pinhole", "radial-tangential", "radtan", "plumb_bob",
                  "rational_polynomial"})) {
     return Lens::kPinhole;
@@ -47,8 +48,9 @@ Intrinsics IntrinsicsOf(std::span<const double> pinhole, std::string_view model,
   }
   d.resize(8);
   const std::span<const double> k = pinhole;
-  if (lens == Lens::kFisheye)
+  if (lens == Lens::kFisheye) {
     return {k[0], k[1], k[2], k[3], d[0], d[1], 0, 0, d[2], d[3], 0, 0, lens};
+  }
   return {k[0], k[1], k[2], k[3], d[0], d[1], d[2], d[3], d[4], d[5], d[6], d[7]};
 }
 

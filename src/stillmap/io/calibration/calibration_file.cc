@@ -21,8 +21,9 @@ constexpr const char* kKittiRawFile = "calib_cam_to_cam.txt";
 bool HasLine(std::string_view text, std::initializer_list<std::string_view> starts) {
   while (!text.empty()) {
     text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n\""), text.size()));
-    if (std::ranges::any_of(starts, [&](auto start) { return text.starts_with(start); }))
+    if (std::ranges::any_of(starts, [&](auto start) { return text.starts_with(start); })) {
       return true;
+    }
     text.remove_prefix(std::min(text.find_first_of("\r\n"), text.size()));
   }
   return false;
@@ -62,18 +63,21 @@ fs::path MainFileIn(const fs::path& folder) {
 std::optional<Calibration> ReadYamlCalibration(YamlSection& file, const fs::path& path,
                                                const ImageHint& hint) {
   if (file.Has("cam0")) return ReadKalibrChain(file, path);
-  if (file.Has("Camera.fx") || file.Has("Camera1.fx") || file.Has("Camera.type"))
+  if (file.Has("Camera.fx") || file.Has("Camera1.fx") || file.Has("Camera.type")) {
     return ReadOrbSlamSettings(file, hint);
-  if (file.Has("camera_matrix") || file.Has("K") || file.Has("k"))
+  }
+  if (file.Has("camera_matrix") || file.Has("K") || file.Has("k")) {
     return ReadRosYaml(file, path, hint);
+  }
   if (file.Has("resolution") && file.Has("intrinsics")) {
     const fs::path folder = fs::absolute(path).lexically_normal().parent_path();
     const bool is_of_rig = folder.filename() == "cam0" && path.filename() == "sensor.yaml";
     if (is_of_rig) return ReadEurocRig(folder.parent_path(), true, true);
     return Calibration{.rig = {ReadEurocCamera(file)}, .format = "EuRoC"};
   }
-  if (file.Has("version") || file.Has("size") || file.Has("intrinsics"))
+  if (file.Has("version") || file.Has("size") || file.Has("intrinsics")) {
     return ReadOwnCalibration(file);
+  }
   return std::nullopt;
 }
 
@@ -94,8 +98,9 @@ Calibration ReadCalibrationFile(const fs::path& path, const ImageHint& hint, boo
   if (IsKittiRaw(text)) return ReadKittiRaw(path, kitti, hint);
   if (IsKittiOdometry(text)) return ReadKittiOdometry(path, kitti, hint);
   YamlSection file = ParseYaml(FirstDocumentOfPrintout(text), path.string());
-  if (std::optional<Calibration> calibration = ReadYamlCalibration(file, path, hint))
+  if (std::optional<Calibration> calibration = ReadYamlCalibration(file, path, hint)) {
     return std::move(*calibration);
+  }
   if (const fs::path main = may_refer ? MainFileFor(file, path) : ""; !main.empty()) {
     return ReadCalibrationFile(main, hint, false);
   }
@@ -110,9 +115,10 @@ Calibration ReadCalibrationFile(const fs::path& path, const ImageHint& hint, boo
 Calibration ReadCalibration(const fs::path& path, const ImageHint& hint) {
   if (!fs::is_directory(path)) return ReadCalibrationFile(path, hint, true);
   const fs::path main = MainFileIn(path);
-  if (main.empty())
+  if (main.empty()) {
     throw InputError(
         fmt::format("{} holds no calibration of a usual name. Name the file.", path.string()));
+  }
   return ReadCalibrationFile(main, hint, true);
 }
 
@@ -120,8 +126,9 @@ bool IsCalibration(const fs::path& path) {
   constexpr std::size_t kTellingBytes = 1 << 14;
   if (fs::is_directory(path)) return !MainFileIn(path).empty();
   if (HasExtension(path, {".yaml", ".yml", ".ini"}) ||
-      path.filename().string().starts_with("calib"))
+      path.filename().string().starts_with("calib")) {
     return true;
+  }
   const std::string start = ToUtf8(StartOfFile(path, kTellingBytes));
   return IsRosIni(start) || IsKittiRaw(start) || IsKittiOdometry(start) ||
          HasLine(start, {"distortion_model:"});

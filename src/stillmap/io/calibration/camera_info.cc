@@ -19,8 +19,9 @@ Camera CameraInfo::ToCamera(bool is_rectified) const {
   if (p[0] != 0 && (is_rectified || k[0] == 0)) {
     return CameraOfSize(IntrinsicsOf(std::array{p[0], p[5], p[2], p[6]}, "", {}), width, height);
   }
-  if (k[6] != 0 || k[7] != 0)
+  if (k[6] != 0 || k[7] != 0) {
     throw InputError("the camera matrix is transposed. Give it row by row.");
+  }
   return CameraOfSize(IntrinsicsOf(std::array{k[0], k[4], k[2], k[5]}, model, distortion), width,
                       height);
 }
@@ -39,9 +40,10 @@ std::optional<Pose> RightFromLeft(const CameraInfo& left, const CameraInfo& righ
     if (p[0] == 0 || p[5] == 0) return Eigen::Vector3d::Zero();
     return {p[3] / p[0], p[7] / p[5], 0};
   };
-  const Pose between_rectified{.translation = offset(right) - offset(left)};
-  if (!between_rectified.translation.allFinite() || between_rectified.translation.isZero(0))
+  Pose between_rectified{.translation = offset(right) - offset(left)};
+  if (!between_rectified.translation.allFinite() || between_rectified.translation.isZero(0)) {
     return std::nullopt;
+  }
   if (is_rectified) return between_rectified;
   return right.ImageFromCamera(true).Inverse() * between_rectified * left.ImageFromCamera(true);
 }

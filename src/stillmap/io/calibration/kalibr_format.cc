@@ -29,8 +29,9 @@ std::optional<YamlSection> FindImuSection(const YamlSection& chain,
        FilesIn(std::filesystem::absolute(path).parent_path(), {".yaml", ".yml"})) {
     if (!Contains(Lowered(other.stem().string()), "imu")) continue;
     try {
-      if (std::optional<YamlSection> section = ImuSectionOf(ReadYaml(other)))
+      if (std::optional<YamlSection> section = ImuSectionOf(ReadYaml(other))) {
         found.push_back(*section);
+      }
     } catch (const InputError&) {
       continue;  // The user did not name this file.
     }
@@ -73,8 +74,9 @@ Calibration ReadKalibrChain(YamlSection& file, const std::filesystem::path& path
       calibration.topics.imu = imu->Text("rostopic").value_or("");
     }
   }
-  if (std::optional<YamlSection> second = file.Section("cam1"))
+  if (std::optional<YamlSection> second = file.Section("cam1")) {
     AddSecondKalibrCamera(*second, calibration);
+  }
   return calibration;
 }
 

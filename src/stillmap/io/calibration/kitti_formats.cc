@@ -92,8 +92,9 @@ class KittiKeys {
 
 RightCamera KittiRawCamera(const KittiKeys& keys, int index, const ImageHint& hint) {
   const std::string number = fmt::format("{:02}", index);
-  if (keys.Has("S_" + number) && keys.Numbers("S_" + number, 2)[0] == hint.width)
+  if (keys.Has("S_" + number) && keys.Numbers("S_" + number, 2)[0] == hint.width) {
     return keys.Unrectified(number);
+  }
   RightCamera camera = keys.Rectified("P_rect_" + number, "S_rect_" + number, hint);
   camera.right_from_left = camera.right_from_left * keys.Mount("R_rect_00");
   return camera;
@@ -113,8 +114,9 @@ Calibration ReadKittiOdometry(const fs::path& file, const KittiCameras& cameras,
   const int first = keys.Has(key(cameras.left)) ? cameras.left : 2 - cameras.left;
   const RightCamera left = keys.Rectified(key(first), "", hint);
   Rig rig{left.camera};
-  if (cameras.wants_right && keys.Has(key(first + 1)))
+  if (cameras.wants_right && keys.Has(key(first + 1))) {
     rig.right = SeenFrom(left, keys.Rectified(key(first + 1), "", hint));
+  }
   if (keys.Has("Tr")) rig.camera_from_lidar = left.right_from_left * keys.Transform("Tr");
   return {.rig = rig, .format = "KITTI odometry", .states_size = false};
 }

@@ -15,8 +15,9 @@ namespace {
 Camera ReadOrbCamera(YamlSection& file, const std::string& name, const ImageHint& hint) {
   const auto numbers = [&](std::initializer_list<std::string_view> keys) {
     std::vector<double> values;
-    for (const std::string_view key : keys)
+    for (const std::string_view key : keys) {
       values.push_back(file.Numbers(fmt::format("{}.{}", name, key), 1)[0]);
+    }
     return values;
   };
   const std::string type = file.Text("Camera.type").value_or("PinHole");

@@ -26,8 +26,9 @@ CameraInfo ReadRosCameraInfo(YamlSection& file) {
   info.height = file.Numbers(key({"image_height", "height"}), 1)[0];
   info.model = file.Text("distortion_model").value_or("");
   std::ranges::copy(file.Numbers(key({"camera_matrix", "K", "k"}), 9), info.matrix.begin());
-  if (const auto name = key({"distortion_coefficients", "D", "d"}); file.Has(name))
+  if (const auto name = key({"distortion_coefficients", "D", "d"}); file.Has(name)) {
     info.distortion = file.Matrix(name);
+  }
   if (const auto name = key({"rectification_matrix", "R", "r"}); file.Has(name)) {
     std::ranges::copy(file.Numbers(name, 9), info.rectification.begin());
   }
@@ -54,8 +55,9 @@ std::vector<CameraInfo> ReadIniCameras(const fs::path& path) {
       key = first;
       continue;
     }
-    for (std::size_t i = 0; i < table.fields().size(); ++i)
+    for (std::size_t i = 0; i < table.fields().size(); ++i) {
       sections.back()[key].push_back(table.NumberAt(i));
+    }
   }
   std::vector<CameraInfo> cameras;
   for (auto& section : sections) {

@@ -93,8 +93,9 @@ class CloudBuilder {
     const double span = double{latest.seconds} - earliest.seconds;
     const long double start = first_time_ + earliest.seconds;
     double unit = start > 1e17 ? 1e-9 : 1;
-    while (unit > 2e-9 && span * unit > (unit == 1 ? kMaxScanSeconds : kMaxUsualScanSeconds))
+    while (unit > 2e-9 && span * unit > (unit == 1 ? kMaxScanSeconds : kMaxUsualScanSeconds)) {
       unit /= 1000;
+    }
     const long double start_seconds = start * unit;
     if (!has_sound_times_ || span == 0 || !(std::abs(start_seconds) < 4e9)) {
       for (LidarPoint& point : cloud_.points) point.seconds = 0;
@@ -190,8 +191,9 @@ Cloud CloudOfText(std::span<const PointField> fields, std::string_view text, std
   std::vector<std::string_view> words;
   for (std::size_t i = 0; i < count; ++i) {
     do {
-      if (!TakeWords(text, words))
+      if (!TakeWords(text, words)) {
         throw FormatError(fmt::format("it ends after {} of its {} points", i, count));
+      }
     } while (words.empty());
     if (words.size() != row_words) {
       throw FormatError(

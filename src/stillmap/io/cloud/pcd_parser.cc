@@ -19,8 +19,9 @@ class PcdHeader {
   explicit PcdHeader(std::string_view& bytes) {
     std::vector<std::string_view> words;
     for (int line = 0; !lines_.contains("DATA"); ++line) {
-      if (line == kMaxPcdHeaderLines || !TakeWords(bytes, words))
+      if (line == kMaxPcdHeaderLines || !TakeWords(bytes, words)) {
         throw FormatError("its header has no DATA line");
+      }
       if (words.empty() || words[0].starts_with('#')) continue;
       if (!lines_.try_emplace(words[0], words.begin() + 1, words.end()).second) {
         throw FormatError(fmt::format("its header has two {} lines", Printable(words[0])));
@@ -97,8 +98,9 @@ Cloud ParseCompressedPcd(std::vector<PointField> fields, std::string_view bytes,
     throw FormatError("its compressed data is damaged");
   }
   std::size_t offset = 0;
-  for (PointField& field : fields)
+  for (PointField& field : fields) {
     field.offset = std::exchange(offset, offset + count * field.stride);
+  }
   return CloudOfBytes(fields, columns, count);
 }
 

@@ -31,16 +31,17 @@ struct PlyHeader {
 
 FieldType PlyTypeOf(std::string_view word) {
   using enum FieldType::Kind;
-  static const std::map<std::string_view, FieldType> kTypes = {
+  static const std::map<std::string_view, FieldType> types = {
       {"char", {kSigned, 1}},     {"int8", {kSigned, 1}},     {"uchar", {kUnsigned, 1}},
       {"uint8", {kUnsigned, 1}},  {"short", {kSigned, 2}},    {"int16", {kSigned, 2}},
       {"ushort", {kUnsigned, 2}}, {"uint16", {kUnsigned, 2}}, {"int", {kSigned, 4}},
       {"int32", {kSigned, 4}},    {"uint", {kUnsigned, 4}},   {"uint32", {kUnsigned, 4}},
       {"int64", {kSigned, 8}},    {"uint64", {kUnsigned, 8}}, {"float", {kReal, 4}},
       {"float32", {kReal, 4}},    {"double", {kReal, 8}},     {"float64", {kReal, 8}}};
-  const auto type = kTypes.find(word);
-  if (type == kTypes.end())
+  const auto type = types.find(word);
+  if (type == types.end()) {
     throw FormatError(fmt::format("the type \"{}\" is unknown", Printable(word)));
+  }
   return type->second;
 }
 

@@ -6,7 +6,7 @@
 #include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/imu_file.h"
-#include "stillmap/io/recording/camera_topics.h"
+#include "stillmap/io/recording/bag_rig.h"
 #include "stillmap/io/recording/layout.h"
 
 namespace stillmap {
@@ -32,10 +32,10 @@ Layout::Reader<SourceList> ReaderOfTopics(const SharedBag& bag, const TopicList&
   return [=](Warnings& warnings) {
     if (topics.size() > 1) throw InputError(AskToChoose(topics, what, flag));
     const std::shared_ptr<const Topic> topic(bag, topics[0]);
-    const bool has_stamps =
-        topic->first != topic->last || topic->places.size() == 1 || topic->first != Time(0);
-    if (!has_stamps)
+    const bool has_stamps = topic->first != topic->last || topic->places.size() == 1;
+    if (!has_stamps) {
       warnings.push_back(topic->Origin() + " has no stamps, so the times of recording are taken.");
+    }
     SourceList list{topic->Origin()};
     list.sources.reserve(topic->places.size());
     for (std::size_t i = 0; i < topic->places.size(); ++i) {
@@ -66,89 +66,6 @@ std::vector<ImuSample> Merged(std::vector<ImuSample> turns, const std::vector<Im
   }
   return turns;
 }
-
-// Sees the bag from the camera that was chosen.
-class BagRig {
- public:
-  BagRig(SharedBag bag, CameraTopics cameras)
-      : bag_(std::move(bag)), cameras_(std::move(cameras)) {}
-
-  // Through TF. Rectified images look out of a frame that is turned against the one they name.
-  std::optional<Pose> CameraFrom(const Topic& other, const std::string& frame) const {
-    if (cameras_.image == nullptr) return std::nullopt;
-    const std::optional<Pose> mount = bag_->transforms().Fixed(cameras_.image->frame, frame);
-    if (!mount) return std::nullopt;
-    return ImageFromFrame(*cameras_.image) * *mount * ImageFromFrame(other).Inverse();
-  }
-
-  // Of several, only those can be meant whose mounts are known, and first the camera's own.
-  TopicList Mounted(TopicList topics) const {
-    const auto is_loose = [&](const Topic* topic) { return !CameraFrom(*topic, topic->frame); };
-    if (!std::ranges::all_of(topics, is_loose)) std::erase_if(topics, is_loose);
-    const Topic* const own =
-        cameras_.image != nullptr ? NearestByName(topics, *cameras_.image) : nullptr;
-    return own != nullptr ? TopicList{own} : topics;
-  }
-
-  std::optional<Camera> CameraOf(const Topic& images) const {
-    const Topic* const info = InfoFor(*bag_, images);
-    if (info == nullptr || !info->camera) return std::nullopt;
-    return WithOrigin(info->Origin(),
-                      [&] { return info->camera->ToCamera(IsRectifiedTopic(images)); });
-  }
-
-  void AddRightCamera(Calibration& calibration) const {
-    const Topic& right = *cameras_.right;
-    const Topic* const left_info = InfoFor(*bag_, *cameras_.image);
-    const Topic* const right_info = InfoFor(*bag_, right);
-    const std::optional<Camera> camera = CameraOf(right);
-    if (calibration.rig.right || !camera || left_info == right_info) return;
-    std::optional<Pose> right_from_left;
-    // Drivers often give both images the left camera's frame, so the projections come first.
-    if (left_info != nullptr && left_info->camera && right_info->camera) {
-      right_from_left =
-          RightFromLeft(*left_info->camera, *right_info->camera, IsRectifiedTopic(right));
-    }
-    if (const auto mount = CameraFrom(right, right.frame); mount && !right_from_left)
-      right_from_left = mount->Inverse();
-    if (right_from_left) calibration.rig.right = {*camera, *right_from_left};
-  }
-
-  void AddDepthCamera(Calibration& calibration, Warnings& warnings) const {
-    const Topic& depth = *cameras_.depth[0];
-    const std::string& frame = cameras_.image->frame;
-    if (calibration.depth || depth.frame.empty() || frame.empty()) return;
-    const Topic* const info = InfoFor(*bag_, depth);
-    const Camera& colour = calibration.rig.camera;
-    // By ROS's convention, depth of the colour images' frame and size is registered to them.
-    if (depth.frame == frame &&
-        (info == nullptr || !info->camera ||
-         (info->camera->width == colour.width() && info->camera->height == colour.height()) ||
-         info == InfoFor(*bag_, *cameras_.image))) {
-      return;
-    }
-    const std::optional<Pose> mount = CameraFrom(depth, depth.frame);
-    const std::optional<Camera> camera = CameraOf(depth);
-    if (mount && camera) {
-      calibration.depth = {*camera, *mount};
-    } else if (!mount || mount->translation.norm() > 1e-4) {
-      warnings.push_back(fmt::format(
-          "depth is in the frame {} and colour in {}, but the bag has no {}, so depth is taken to "
-          "be registered.",
-          depth.frame, frame, mount ? "CameraInfo for depth" : "transform between them"));
-    }
-  }
-
- private:
-  Pose ImageFromFrame(const Topic& topic) const {
-    const Topic* const info = IsImage(topic.kind) ? InfoFor(*bag_, topic) : nullptr;
-    return info != nullptr && info->camera ? info->camera->ImageFromCamera(IsRectifiedTopic(topic))
-                                           : Pose();
-  }
-
-  SharedBag bag_;
-  CameraTopics cameras_;
-};
 
 // Returns a topic whose frame is the IMU's, or null.
 const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std::string& stated,
@@ -246,7 +163,7 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   const auto bag = std::make_shared<const BagContents>(path, BagContents::Interest{IsTruthTopic});
   Layout layout{.name = std::string(bag->bag().format()),
                 .root = std::filesystem::is_directory(path) ? path : path.parent_path(),
-                .depth_scale = {1000, "ROS gives 16-bit depth in millimetres"},
+                .depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true},
                 .bag = bag,
                 .warnings = bag->warnings()};
   CameraTopics cameras;
@@ -264,8 +181,9 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
     if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);
     if (kind == CameraKind::kRgbd) rig.AddDepthCamera(calibration, warnings);
     if (imu != nullptr && !calibration.rig.imu) {
-      if (const std::optional<Pose> mount = rig.CameraFrom(*imu, imu->frame))
+      if (const std::optional<Pose> mount = rig.CameraFrom(*imu, imu->frame)) {
         calibration.rig.imu = {*mount};
+      }
     }
     if (lidar != nullptr && !calibration.rig.camera_from_lidar) {
       calibration.rig.camera_from_lidar = rig.CameraFrom(*lidar, lidar->frame);

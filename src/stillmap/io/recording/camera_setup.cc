@@ -29,6 +29,11 @@ void ChooseDepthScale(const Calibration& stated, const UsualDepthScale& usual,
   if (given) return choose(*given, "--depth-scale");
   // Settings that were made for a data set's folders are often passed with its bags.
   if (is_real) return choose(1, "depth in reals is in metres");
+  if (calibrated > 0 && usual.is_standard && calibrated != usual.units_per_metre) {
+    recording.warnings.push_back(fmt::format(
+        "the calibration's {:g} units per metre are taken, although {}. See --depth-scale.",
+        calibrated, usual.source));
+  }
   if (calibrated > 0) return choose(calibrated, "the calibration");
   choose(usual.units_per_metre, usual.source);
   if (!usual.is_guess) return;
@@ -101,10 +106,12 @@ void AddRightCamera(const Calibration& stated, const ImageSample& sample, Record
                     baseline, kMinBaselineMetres, kMaxBaselineMetres));
   }
   // The cameras of a rectified pair stay alike, whatever a flag made of the left one.
-  if (right.camera.intrinsics() == stated.rig.camera.intrinsics())
+  if (right.camera.intrinsics() == stated.rig.camera.intrinsics()) {
     right.camera = recording.rig.camera;
-  if (sample.right_size[0] > 0)
+  }
+  if (sample.right_size[0] > 0) {
     right.camera = FitToImages(right.camera, sample.right_size, recording.warnings);
+  }
   recording.rig.right = right;
 }
 

@@ -26,8 +26,9 @@ std::string BaseNameOf(const Topic& topic) {
 
 std::vector<std::string> LevelsOf(const Topic& topic) {
   std::vector<std::string> levels;
-  for (const auto& level : std::filesystem::path(Lowered(BaseNameOf(topic))).relative_path())
+  for (const auto& level : std::filesystem::path(Lowered(BaseNameOf(topic))).relative_path()) {
     levels.push_back(level.string());
+  }
   return levels;
 }
 
@@ -57,8 +58,9 @@ bool HasMetricEncoding(const Topic& topic) {
 // Keeps those that pass, if any do.
 template <typename Test>
 void Prefer(Topics& topics, const Test& test) {
-  if (std::ranges::any_of(topics, test))
+  if (std::ranges::any_of(topics, test)) {
     std::erase_if(topics, [&](const Topic* topic) { return !test(topic); });
+  }
 }
 
 // Of the same images in several transports, the one that loses least stays.
@@ -86,8 +88,9 @@ const Topic* RightOf(const Topic& left, const Topics& topics) {
                                  {"cam00", "cam01"},
                                  {"cam02", "cam03"}}) {
     std::string name = BaseNameOf(left);
-    for (std::size_t at = 0; (at = name.find(from, at)) != std::string::npos; at += to.size())
+    for (std::size_t at = 0; (at = name.find(from, at)) != std::string::npos; at += to.size()) {
       name.replace(at, from.size(), to);
+    }
     for (const Topic* topic : topics) {
       if (name != BaseNameOf(left) && BaseNameOf(*topic) == name) return topic;
     }
@@ -104,8 +107,9 @@ const Topic* ChooseImages(const BagContents& contents, const Topics& cameras,
   if (overrides.sensors && overrides.sensors->cameras == CameraKind::kStereo) {
     Prefer(fitting, [&](const Topic* topic) { return RightOf(*topic, cameras) != nullptr; });
   }
-  if (given.right != nullptr)
+  if (given.right != nullptr) {
     Prefer(fitting, [&](const Topic* topic) { return RightOf(*topic, cameras) == given.right; });
+  }
   if (!given.depth.empty()) Prefer(fitting, [](const Topic* topic) { return !IsInfrared(*topic); });
   if (fitting.size() > 1) throw InputError(AskToChoose(fitting, "cameras", "--image-topic"));
   if (!fitting.empty()) return fitting[0];
@@ -141,8 +145,9 @@ CameraTopics ChooseCameraTopics(const BagContents& contents, const SensorOverrid
   }
   Topics cameras = WithoutTwins(all);
   const auto named = [&](std::string TopicNames::* role, std::string_view flag) -> const Topic* {
-    if (!(overrides.topics.*role).empty())
+    if (!(overrides.topics.*role).empty()) {
       return TopicNamed(contents, all, overrides.topics.*role, flag);
+    }
     if (!overrides.topics.image.empty()) return nullptr;
     const auto found = std::ranges::find_if(cameras, [&](const Topic* topic) {
       return topic->IsNamed(stated.*role) || BaseNameOf(*topic) == stated.*role;

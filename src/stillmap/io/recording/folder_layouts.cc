@@ -46,8 +46,9 @@ ImageFiles SplitOffDepth(ImageFiles& colour) {
   if (depth.empty() || depth.size() == colour.paths.size()) return {};
   colour.paths = those_named({"depth"}, false);
   // Labels and the like may lie between them.
-  if (auto named = those_named({"color", "colour", "rgb"}, true); !named.empty())
+  if (auto named = those_named({"color", "colour", "rgb"}, true); !named.empty()) {
     colour.paths = std::move(named);
+  }
   return {colour.folder, depth};
 }
 
@@ -143,7 +144,8 @@ std::optional<Layout> FindScanFolder(const fs::path& folder, std::optional<doubl
   }
   if (!fs::is_directory(scans)) scans = folder;
   const std::vector<fs::path> paths = CloudFilesIn(scans);
-  if (paths.empty()) return std::nullopt;
+  // A run's results are no recording.
+  if (paths.empty() || (paths.size() == 1 && paths[0].filename() == "map.ply")) return std::nullopt;
   Layout layout{"scan folder", folder};
   layout.scans = [=](Warnings& warnings) {
     return ListFiles(scans, paths, {times, rate, kUsualScansPerSecond, "scans"}, warnings);

@@ -49,12 +49,14 @@ std::vector<Stream> ListTopicStreams(const std::shared_ptr<const BagContents>& b
     stream = {stream.name, stream.type, stream.count,  topic.first,
               topic.last,  topic.frame, topic.encoding};
     std::vector<Source> sources;
-    for (const std::size_t i : SpreadOver(topic.places.size(), 5))
+    for (const std::size_t i : SpreadOver(topic.places.size(), 5)) {
       sources.emplace_back(BagMessage{{bag, &topic}, i});
+    }
     if (IsImage(topic.kind)) MeasureImages(sources, IsDepthTopic(topic), stream);
     if (IsScan(topic.kind)) WarnOfFailure(warnings, [&] { stream.scans = SampleScans(sources); });
-    if (topic.camera && std::max(topic.camera->width, topic.camera->height) <= kMaxImageSide) {
-      stream.size = {static_cast<int>(topic.camera->width), static_cast<int>(topic.camera->height)};
+    if (const CameraInfo info = topic.camera.value_or(CameraInfo());
+        info.width > 0 && std::max(info.width, info.height) <= kMaxImageSide) {
+      stream.size = {static_cast<int>(info.width), static_cast<int>(info.height)};
     }
   }
   std::ranges::stable_sort(streams, {}, &Stream::name);

@@ -34,8 +34,9 @@ Layout::Reader<SourceList> NumberedImages(const fs::path& times, const fs::path&
 }
 
 void AddKittiScans(Layout& layout) {
-  if (const std::optional<Layout> lidar = FindScanFolder(layout.root, std::nullopt))
+  if (const std::optional<Layout> lidar = FindScanFolder(layout.root, std::nullopt)) {
     layout.scans = lidar->scans;
+  }
 }
 
 // Calls `take` with the time and the row of each of the GPS and inertial unit's files.

@@ -32,17 +32,21 @@ Layout FindAnyLayout(const fs::path& path, const SensorOverrides& overrides) {
   const std::string name = path.string();
   if (!fs::exists(path)) throw InputError(fmt::format("{} does not exist.", name));
   if (fs::is_regular_file(path)) {
+    if (fs::is_empty(path)) throw InputError(fmt::format("{} is empty.", name));
     if (IsBag(path)) return BagLayout(path, overrides);
-    if (!HasExtension(path, {".txt", ".csv"}))
+    if (!HasExtension(path, {".txt", ".csv"})) {
       return VideoLayout(path, overrides.frames_per_second);
-    if (auto layout = FindTumLayout(fs::absolute(path).parent_path(), path))
+    }
+    if (auto layout = FindTumLayout(fs::absolute(path).parent_path(), path)) {
       return std::move(*layout);
+    }
   }
   const char* const expected =
       "A recording is a bag, a video, a folder of images, or a folder in the layout of TUM "
       "(rgb.txt), EuRoC (mav0) or KITTI (image_0 or image_00).";
-  if (!fs::is_directory(path))
+  if (!fs::is_directory(path)) {
     throw InputError(fmt::format("{} is neither a file nor a folder. {}", name, expected));
+  }
   if (fs::is_empty(path)) throw InputError(fmt::format("{} is empty. {}", name, expected));
   if (auto layout = FindFolderLayout(path, overrides)) return std::move(*layout);
   throw InputError(fmt::format("{} has no rgb.txt and no images. {}", name, expected));
@@ -68,8 +72,9 @@ Layout VideoLayout(const fs::path& file, std::optional<double> rate) {
             SourceList list{file.string(), ReadVideoTimes(file)};
             if (rate) list.times = EvenTimes(list.times.size(), *rate);
             const auto shared = std::make_shared<const fs::path>(file);
-            for (std::size_t i = 0; i < list.times.size(); ++i)
+            for (std::size_t i = 0; i < list.times.size(); ++i) {
               list.sources.emplace_back(VideoFrame{shared, i});
+            }
             return list;
           }};
 }

@@ -33,6 +33,7 @@ struct UsualDepthScale {
   double units_per_metre = 5000;
   std::string_view source = "as usual in the TUM layout";
   bool is_guess = false;
+  bool is_standard = false;  // So that a calibration which differs is worth a warning.
 };
 
 // What a recording holds, before any of it is chosen. Parts are read only when they are asked for,

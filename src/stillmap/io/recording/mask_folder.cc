@@ -22,8 +22,9 @@ constexpr std::size_t kMaxMasksInImage = 1000;
 constexpr Time kMaxStampRounding = std::chrono::milliseconds(1);
 
 std::string MaskNameFor(const FrameSources& frame) {
-  if (const auto* video = std::get_if<VideoFrame>(&frame.colour))
+  if (const auto* video = std::get_if<VideoFrame>(&frame.colour)) {
     return std::to_string(video->number);
+  }
   if (const auto* image = std::get_if<fs::path>(&frame.colour)) return image->stem().string();
   return FormatTime(frame.time);
 }
@@ -166,8 +167,9 @@ Detections MaskFolder::Read(const fs::path& file, int width, int height) const {
                                          file.string(), values.width(), values.height(), width,
                                          height));
   }
-  if (values.width() != width || values.height() != height)
+  if (values.width() != width || values.height() != height) {
     Stretch(LabelImage(values), width, height, values);
+  }
   if (!has_labels_) {
     for (std::uint16_t& value : values.pixels()) value = value != 0 ? 1 : 0;
   }

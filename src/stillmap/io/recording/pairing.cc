@@ -61,8 +61,9 @@ std::vector<FrameSources> PairByTime(const Layout& layout, CameraKind cameras, W
 
 void WarnOfGaps(const std::vector<FrameSources>& frames, Warnings& warnings) {
   std::vector<Time> steps;
-  for (std::size_t i = 1; i < frames.size(); ++i)
+  for (std::size_t i = 1; i < frames.size(); ++i) {
     steps.push_back(frames[i].time - frames[i - 1].time);
+  }
   if (steps.empty()) return;
   const auto longest = std::ranges::max_element(steps) - steps.begin();
   const double seconds = ToSeconds(steps[longest]);

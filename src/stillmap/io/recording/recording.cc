@@ -21,8 +21,9 @@ constexpr int kMinImageSide = 96;
 CameraKind ChooseCameras(const fs::path& path, const Layout& layout,
                          const SensorOverrides& overrides) {
   if (!layout.refusal.empty()) throw InputError(layout.refusal);
-  if (!layout.colour)
+  if (!layout.colour) {
     throw InputError(fmt::format("{} has no images, and a run needs a camera.", path.string()));
+  }
   if (!overrides.sensors) {
     if (layout.depth) return CameraKind::kRgbd;
     return layout.right ? CameraKind::kStereo : CameraKind::kMono;
@@ -48,13 +49,15 @@ std::optional<Calibration> FindCalibration(const Layout& layout, const SensorOve
   try {
     return layout.calibration(request);
   } catch (const InputError& error) {
-    if (layout.bag)
+    if (layout.bag) {
       throw InputError(
           fmt::format("{} Pass --calib FILE, or --intrinsics fx,fy,cx,cy.", error.what()));
+    }
     if (request.cameras == CameraKind::kStereo || request.imu) throw;
     const bool needs_scale = request.cameras == CameraKind::kRgbd;
-    if (overrides.intrinsics && (!needs_scale || overrides.depth_units_per_metre))
+    if (overrides.intrinsics && (!needs_scale || overrides.depth_units_per_metre)) {
       return std::nullopt;
+    }
     throw InputError(fmt::format("{} To do without the file, pass --intrinsics{}.", error.what(),
                                  needs_scale ? " and --depth-scale" : ""));
   }
@@ -78,8 +81,9 @@ void AddImu(const fs::path& path, const Layout& layout, const Calibration& state
     std::string lack =
         fmt::format("{} say how the IMU is mounted",
                     layout.bag ? "the calibration and TF do not" : "the calibration does not");
-    if (!has_samples)
+    if (!has_samples) {
       lack = file.empty() ? path.string() + " has no IMU" : file.string() + " does not exist";
+    }
     if (overrides.sensors || !overrides.topics.imu.empty()) {
       throw InputError(fmt::format("{} asks for the IMU, but {}.",
                                    overrides.sensors ? "--sensors" : "--imu-topic", lack));
@@ -91,8 +95,9 @@ void AddImu(const fs::path& path, const Layout& layout, const Calibration& state
   recording.topics.imu = layout.topics.imu;
   recording.imu =
       layout.imu ? layout.imu(recording.warnings) : ReadImuFile(file, recording.warnings);
-  for (ImuSample& sample : recording.imu)
+  for (ImuSample& sample : recording.imu) {
     sample.time += stated.imu_time_offset + overrides.imu_time_offset;
+  }
   CheckImu(recording.imu, recording.frames.front().time, recording.frames.back().time,
            recording.warnings);
 }
@@ -103,9 +108,10 @@ void AddLidar(const Layout& layout, const Calibration& stated, Recording& record
   if (!read && !stated.lidar_folder.empty()) {
     const fs::path folder = layout.root / stated.lidar_folder;
     if (const std::optional<Layout> own = FindScanFolder(folder, std::nullopt)) read = own->scans;
-    if (!read)
+    if (!read) {
       recording.warnings.push_back(
           fmt::format("{} has no scans, so no LiDAR is used.", folder.string()));
+    }
   }
   if (!read) return;
   recording.scans.list = read(recording.warnings);

@@ -116,16 +116,18 @@ std::vector<FrameSources> ReadAssociations(const fs::path& path, const fs::path&
   }
   if (rows.empty()) throw InputError(fmt::format("{} lists no images.", path.string()));
   std::vector<FrameSources> frames;
-  for (const std::size_t i : OrderOfTimes(path.string(), times, warnings))
+  for (const std::size_t i : OrderOfTimes(path.string(), times, warnings)) {
     frames.push_back(std::move(rows[i]));
+  }
   return frames;
 }
 
 std::string BareName(const fs::path& path) {
   std::string name = Lowered(path.stem().string());
   for (const std::string_view word : {"colour", "color", "depth", "frame", "image", "img", "rgb"}) {
-    for (std::size_t at = 0; (at = name.find(word)) != std::string::npos;)
+    for (std::size_t at = 0; (at = name.find(word)) != std::string::npos;) {
       name.erase(at, word.size());
+    }
   }
   constexpr const char* kSeparators = " -._";
   name.erase(0, name.find_first_not_of(kSeparators));

@@ -26,8 +26,9 @@ MessageReader OpenMessage(const BagMessage& message, std::string& bytes) {
 int DecodeCompressedColour(const CompressedImage& compressed, int shift, ColourImage& image) {
   const int brightest = DecodeColour(compressed.data, shift, image);
   const std::string_view format = compressed.format;
-  if (!format.starts_with("bayer_") || Contains(format, " bgr") || Contains(format, " rgb"))
+  if (!format.starts_with("bayer_") || Contains(format, " bgr") || Contains(format, " rgb")) {
     return brightest;
+  }
   std::string mosaic;
   for (const Rgb& pixel : image.pixels()) mosaic += static_cast<char>(pixel[0]);
   const std::string encoding = fmt::format("{:.10}8", Printable(format));
@@ -62,8 +63,9 @@ int SourceReader::ReadColour(const Source& source, ColourImage& image, int shift
     }
     const auto& message = std::get<BagMessage>(source);
     MessageReader reader = OpenMessage(message, bytes_);
-    if (message.topic->kind == MessageKind::kImage)
+    if (message.topic->kind == MessageKind::kImage) {
       return DecodeRawColour(reader.TakeImage(), shift, image);
+    }
     return DecodeCompressedColour(reader.TakeCompressedImage(), shift, image);
   };
   return NamingFaults([&] { return NameOf(source); }, decode);
@@ -78,8 +80,9 @@ void SourceReader::ReadDepth(const Source& source, StoredDepth& depth) {
     }
     const auto& message = std::get<BagMessage>(source);
     MessageReader reader = OpenMessage(message, bytes_);
-    if (message.topic->kind == MessageKind::kImage)
+    if (message.topic->kind == MessageKind::kImage) {
       return DecodeRawDepth(reader.TakeImage(), depth);
+    }
     const auto [format, data] = reader.TakeCompressedImage();
     DecodeCompressedDepth(format, data, depth);
   };

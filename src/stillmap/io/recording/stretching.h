@@ -18,8 +18,9 @@ void Stretch(const Image<Pixel>& image, int width, int height, Image<Pixel>& str
   stretched.Resize(width, height);
   for (int y = 0; y < height; ++y) {
     const Pixel* row = image.row((2 * y + 1) * image.height() / (2 * height));
-    for (int x = 0; x < width; ++x)
+    for (int x = 0; x < width; ++x) {
       stretched(x, y) = row[(2 * x + 1) * image.width() / (2 * width)];
+    }
   }
 }
 

@@ -39,8 +39,9 @@ class BagSchedule {
       events_.emplace_back(time, [=, this] {
         const Joints joints = experiment_.logs[index].At(ToSeconds(time)).position;
         std::vector<FrameLink> links = {{kWorldFrame, body, WorldFromBody(joints)}};
-        if (head != body)
+        if (head != body) {
           links.push_back({body, head, WorldFromBody(joints).Inverse() * WorldFromHead(joints)});
+        }
         bag_.Write("/tf", time, TransformsMessage(time, links));
       });
     }
@@ -106,8 +107,9 @@ class BagSchedule {
     if (sensor.kind == SensorKind::kCamera) {
       // The one that its calibration names is also offered as its own, which settles a run's
       // choice.
-      if (const auto imu = FirstFixedTo(experiment_.scenario, index, SensorKind::kImu))
+      if (const auto imu = FirstFixedTo(experiment_.scenario, index, SensorKind::kImu)) {
         AddImu(*imu, frame + "/imu");
+      }
       return AddCamera(sensor, place, frame);
     }
     for (const Time time : SampleTimes(experiment_.scenario, index)) {
@@ -147,10 +149,12 @@ class BagSchedule {
             [=] { return CameraInfoMessage({time, own_frame}, rig.camera, baseline); });
         Add(time, space + "/image_raw",
             [=, this, source = list.sources[i], units = rig.depth_units_per_metre] {
-              is_depth ? reader_.ReadDepth(source, depth_)
-                       : static_cast<void>(reader_.ReadColour(source, colour_));
-              return is_depth ? DepthMessage({time, own_frame}, depth_.whole, units)
-                              : ColourMessage({time, own_frame}, colour_);
+              if (is_depth) {
+                reader_.ReadDepth(source, depth_);
+                return DepthMessage({time, own_frame}, depth_.whole, units);
+              }
+              reader_.ReadColour(source, colour_);
+              return ColourMessage({time, own_frame}, colour_);
             });
       }
     }

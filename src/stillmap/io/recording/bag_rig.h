@@ -1,0 +1,33 @@
+#pragma once
+
+#include "stillmap/io/recording/camera_topics.h"
+#include "stillmap/io/recording/source_list.h"
+
+namespace stillmap {
+
+// Where a bag's CameraInfo and TF put its sensors, as seen from the camera that was chosen.
+class BagRig {
+ public:
+  BagRig(std::shared_ptr<const BagContents> bag, CameraTopics cameras)
+      : bag_(std::move(bag)), cameras_(std::move(cameras)) {}
+
+  // Nothing unless TF fixes that topic's `frame` to the camera.
+  std::optional<Pose> CameraFrom(const Topic& other, const std::string& frame) const;
+
+  // Of several, only those can be meant whose mounts are known, and first the camera's own.
+  std::vector<const Topic*> Mounted(std::vector<const Topic*> topics) const;
+
+  // Each needs its topic, and leaves a calibration that has such a camera as it is.
+  void AddRightCamera(Calibration& calibration) const;
+  void AddDepthCamera(Calibration& calibration, Warnings& warnings) const;
+
+ private:
+  const CameraInfo* CameraInfoOf(const Topic& images) const;
+  std::optional<Camera> CameraOf(const Topic& images) const;
+  Pose ImageFromFrame(const Topic& topic) const;
+
+  std::shared_ptr<const BagContents> bag_;
+  CameraTopics cameras_;
+};
+
+}  // namespace stillmap
