@@ -107,6 +107,15 @@ def test_mcap_of_the_reference_writer(wall, expected, tmp_path, out, options):
     assert poses_from(rewrite_mcap(source, tmp_path / "a.mcap", **options), out) == expected
 
 
+def test_unpacking_leaves_nothing_and_says_if_it_has_no_room(wall, tmp_path, monkeypatch):
+    path = bag_of(wall, tmp_path / "a", "db3-file")
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "scratch"))
+    assert "Set TMPDIR" in stillmap("info", path, status=1).stderr
+    (tmp_path / "scratch").mkdir()
+    assert counts_of(path)[COLOUR] == WALL_FRAMES
+    assert not any((tmp_path / "scratch").iterdir())
+
+
 def test_big_endian_messages(wall, expected, tmp_path, out):
     assert poses_from(bag_of(wall, tmp_path / "a", "db3", big_endian=True), out) == expected
 

@@ -120,6 +120,14 @@ def test_livox(tmp_path, kind):
     assert {row[5] for row in scan["points"]} == {3}
 
 
+def test_a_livox_scan_of_one_point_lacks_the_padding_after_it(tmp_path):
+    kind = "livox_ros_driver2/CustomMsg"
+    scan = scan_of(
+        tmp_path, "db3", lambda bag: bag.write("/points", kind, STAMP, points=[{"x": 2}])
+    )
+    assert scan["points"] == [[2, 0, 0, 0, 0, 0]]
+
+
 def test_a_laser_scan_keeps_the_returns_within_its_range(tmp_path):
     fields = {
         "angle_min": 0,

@@ -116,11 +116,13 @@ TEST(CalibrationFile, TakesKittisGreyOrColourPairAsTheImagesAre) {
     return "P" + std::to_string(camera) + ": 500 0 320 " + std::to_string(shift) +
            " 0 500 240 0 0 0 1 0\n";
   };
-  const std::string text = row(0, 0) + row(1, -250) + row(2, 50) + row(3, -250);
+  const std::string text =
+      row(0, 0) + row(1, -250) + row(2, 50) + row(3, -250) + "Tr: 0 0 0 0 0 0 0 0 0 0 0 0";
   for (const auto& [is_colour, baseline] : {std::pair(false, 0.5), {true, 0.6}}) {
     const Rig rig = ParseCalibration(text, {700, 500, is_colour}).rig;
     EXPECT_DOUBLE_EQ(rig.right.value().right_from_left.translation.x(), -baseline);
     EXPECT_EQ(rig.camera.width(), 700);
+    EXPECT_FALSE(rig.camera_from_lidar);
   }
 }
 

@@ -1,5 +1,6 @@
 #include "stillmap/io/bag/bag_files.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -46,22 +47,39 @@ const Container* ContainerOf(std::string_view start) {
   return nullptr;
 }
 
-// Its name goes when this does, and its content when the last reader closes it.
+// Its content goes when the last reader closes it. Where the file system allows, it has no name
+// until it is asked for one, so that a process which is killed while writing leaves nothing.
 class ScratchFile {
  public:
   ScratchFile() {
-    const char* const folder = std::getenv("TMPDIR");
+    const char* const given = std::getenv("TMPDIR");
     // /tmp is often kept in memory.
-    path_ = fs::path(folder != nullptr ? folder : "/var/tmp") / "stillmap-XXXXXX";
-    const int file = mkstemp(path_.data());
-    if (file < 0) Fail();
-    close(file);
+    const fs::path folder = given != nullptr ? given : "/var/tmp";
+    path_ = folder / "stillmap-XXXXXX";
+    const int named = mkstemp(path_.data());
+    if (named < 0) Fail();
+    close(named);
+    unnamed_ = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (unnamed_ >= 0) unlink(path_.c_str());
   }
   ScratchFile(const ScratchFile&) = delete;
   ScratchFile& operator=(const ScratchFile&) = delete;
-  ~ScratchFile() { unlink(path_.c_str()); }
+  ~ScratchFile() {
+    unlink(path_.c_str());
+    if (unnamed_ >= 0) close(unnamed_);
+  }
 
-  const std::string& path() const { return path_; }
+  std::string PathForWriting() const {
+    return unnamed_ < 0 ? path_ : fmt::format("/proc/self/fd/{}", unnamed_);
+  }
+
+  // SQLite opens only what has a name. Call it once.
+  const std::string& Name() const {
+    if (unnamed_ >= 0 &&
+        linkat(AT_FDCWD, PathForWriting().c_str(), AT_FDCWD, path_.c_str(), AT_SYMLINK_FOLLOW) != 0)
+      Fail();
+    return path_;
+  }
 
   [[noreturn]] void Fail() const {
     throw std::runtime_error(fmt::format(
@@ -71,12 +89,13 @@ class ScratchFile {
 
  private:
   std::string path_;
+  int unnamed_ = -1;
 };
 
 void UnpackWholeFile(const fs::path& path, const ScratchFile& scratch) {
   constexpr std::uint64_t kPieceBytes = 1 << 12;
   ByteWindow file = ByteWindow::OfFile(path);
-  std::ofstream output(scratch.path(), std::ios::binary);
+  std::ofstream output(scratch.PathForWriting(), std::ios::binary);
   std::uint64_t read = 0;
   std::uint64_t written = 0;
   const auto more = [&] {
@@ -182,9 +201,11 @@ std::vector<fs::path> PartsOfBag(const fs::path& path, std::vector<std::string>&
 BagPart OpenBagPart(const fs::path& path) {
   std::string start(ByteWindow::OfFile(path).At(0, kMagicBytes));
   std::optional<ScratchFile> scratch;
+  fs::path plain = path;
   if (start.starts_with(kZstdMagic)) {
     UnpackWholeFile(path, scratch.emplace());
-    start = StartOfFile(scratch->path(), kMagicBytes);
+    plain = scratch->Name();
+    start = StartOfFile(plain, kMagicBytes);
   }
   const Container* const container = ContainerOf(start);
   if (container == nullptr) {
@@ -192,7 +213,7 @@ BagPart OpenBagPart(const fs::path& path) {
                           ? "it is empty"
                           : "it does not begin as a ROS 1 bag, a SQLite database or MCAP does");
   }
-  return {path, container->name, container->open(scratch ? fs::path(scratch->path()) : path)};
+  return {path, container->name, container->open(plain)};
 }
 
 }  // namespace stillmap

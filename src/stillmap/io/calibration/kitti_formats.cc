@@ -32,11 +32,16 @@ class KittiKeys {
     matrix.leftCols<3>() =
         Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(Numbers(rotation, 9).data());
     if (!translation.empty()) matrix.col(3) = Eigen::Vector3d(Numbers(translation, 3).data());
-    return PoseOf(rotation, matrix);
+    const std::optional<Pose> pose = PoseOfMatrix(matrix);
+    if (!pose) Fail(rotation, "the numbers are not a rotation matrix.");
+    return *pose;
   }
 
-  Pose Transform(const std::string& key) const {
-    return PoseOf(key, Eigen::Matrix<double, 3, 4, Eigen::RowMajor>(Numbers(key, 12).data()));
+  // Nothing for a row of zeros or the like, which folders without a LiDAR often have.
+  std::optional<Pose> FindTransform(const std::string& key) const {
+    const std::optional<TextTable> row = Find(key);
+    if (!row || row->fields().size() != 13) return std::nullopt;
+    return PoseOfMatrix(Eigen::Matrix<double, 3, 4, Eigen::RowMajor>(Numbers(key, 12).data()));
   }
 
   // Of a rectified camera against camera 0.
@@ -71,12 +76,6 @@ class KittiKeys {
 
   [[noreturn]] void Fail(const std::string& key, std::string_view cause) const {
     throw InputError(fmt::format("{}: {}: {}", path_.string(), key, cause));
-  }
-
-  Pose PoseOf(const std::string& key, const Eigen::Matrix<double, 3, 4>& matrix) const {
-    const std::optional<Pose> pose = PoseOfMatrix(matrix);
-    if (!pose) Fail(key, "the numbers are not a rotation matrix.");
-    return *pose;
   }
 
   Camera MakeCamera(const std::string& key, const Intrinsics& lens, const std::string& size_key,
@@ -117,7 +116,9 @@ Calibration ReadKittiOdometry(const fs::path& file, const KittiCameras& cameras,
   if (cameras.wants_right && keys.Has(key(first + 1))) {
     rig.right = SeenFrom(left, keys.Rectified(key(first + 1), "", hint));
   }
-  if (keys.Has("Tr")) rig.camera_from_lidar = left.right_from_left * keys.Transform("Tr");
+  if (const std::optional<Pose> lidar = keys.FindTransform("Tr")) {
+    rig.camera_from_lidar = left.right_from_left * *lidar;
+  }
   return {.rig = rig, .format = "KITTI odometry", .states_size = false};
 }
 

@@ -160,7 +160,7 @@ Cloud CloudOfBytes(std::span<const PointField> fields, std::string_view bytes, s
     if (!std::has_single_bit(size) || size > 8 || (kind == FieldType::Kind::kReal && size < 4)) {
       throw FormatError(fmt::format("its field {} has no known type", Printable(field->name)));
     }
-    if (field->stride < size || field->stride > bytes.size() ||
+    if (field->stride < size || (count > 1 && field->stride > bytes.size()) ||
         field->offset + (count - 1) * field->stride + size > bytes.size()) {
       throw FormatError(fmt::format("it is too short for its {} points", count));
     }
