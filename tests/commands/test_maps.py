@@ -121,6 +121,7 @@ def make_foreign(path):
         (lambda path: path.write_text("ply\n" * 99), "is not a Stillmap map"),
         (make_foreign, "is a SQLite database, but not a Stillmap map"),
         (lambda path: execute(path, "PRAGMA user_version = 7"), "has map format 7, which is newer"),
+        (lambda path: execute(path, "ALTER TABLE camera DROP COLUMN k6"), "is damaged"),
         (lambda path: execute(path, "UPDATE images SET grey = x'00'"), "is damaged"),
     ],
 )

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <system_error>
 
+#include "stillmap/core/text.h"
+
 namespace stillmap {
 namespace {
 
@@ -17,7 +19,8 @@ constexpr int kMaxBlobBytes = 64 << 20;
   if (system_code != 0 && (code == SQLITE_IOERR || code == SQLITE_CANTOPEN)) {
     throw DatabaseError(std::generic_category().message(system_code));
   }
-  throw DatabaseError(code == SQLITE_FULL ? "the disk is full" : sqlite3_errmsg(database));
+  throw DatabaseError(code == SQLITE_FULL ? "the disk is full"
+                                          : Printable(sqlite3_errmsg(database), 200));
 }
 
 // Salvaging takes no locks and leaves no files, so that it works in a read-only folder.
@@ -86,8 +89,9 @@ bool Statement::NextRow() {
 }
 
 void Statement::RefuseColumn() const {
-  throw DatabaseError(
-      fmt::format("a value of \"{}\" is invalid", sqlite3_column_name(statement_.get(), column_)));
+  const char* const name = sqlite3_column_name(statement_.get(), column_);
+  if (name == nullptr) throw DatabaseError("a table lacks a column");
+  throw DatabaseError(fmt::format("a value of \"{}\" is invalid", Printable(name)));
 }
 
 std::int64_t Statement::TakeInteger(std::int64_t low, std::int64_t high) {

@@ -100,7 +100,7 @@ void FindImuGaps(std::span<const ImuSample> samples, Time begin, Time end,
   Time last = begin;
   const auto reach = [&](Time time) {
     const Time gap = std::min(time, end) - last;
-    if (gap > std::max(kMinGap, 4 * usual)) ++count;
+    if (gap > kMinGap && gap / 4 > usual) ++count;
     if (gap > longest) std::tie(longest, longest_start) = std::pair(gap, last);
     last = std::max(last, time);
   };
@@ -148,6 +148,17 @@ void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                                    was_sorted ? "" : " and sorted the rest"));
   }
   samples.erase(repeats.begin(), repeats.end());
+}
+
+void ShiftImu(std::span<ImuSample> samples, Time offset) {
+  constexpr double kMaxSeconds = 4.6e9;
+  for (ImuSample& sample : samples) {
+    if (std::abs(ToSeconds(sample.time) + ToSeconds(offset)) > kMaxSeconds) {
+      throw InputError(fmt::format("an offset of {} s takes the IMU's stamps beyond any date.",
+                                   FormatTime(offset)));
+    }
+    sample.time += offset;
+  }
 }
 
 void CheckImu(std::span<ImuSample> samples, Time begin, Time end,

@@ -18,6 +18,9 @@ std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
 void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                 std::vector<std::string>& warnings);
 
+// Throws InputError if that takes a stamp beyond those that can be read.
+void ShiftImu(std::span<ImuSample> samples, Time offset);
+
 // Finds what the samples alone show to be wrong, for images from `begin` to `end`. It converts
 // forces that are in g, and warns of gaps. Other units or another clock throw InputError.
 void CheckImu(std::span<ImuSample> samples, Time begin, Time end,

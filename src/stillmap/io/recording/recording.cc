@@ -95,9 +95,7 @@ void AddImu(const fs::path& path, const Layout& layout, const Calibration& state
   recording.topics.imu = layout.topics.imu;
   recording.imu =
       layout.imu ? layout.imu(recording.warnings) : ReadImuFile(file, recording.warnings);
-  for (ImuSample& sample : recording.imu) {
-    sample.time += stated.imu_time_offset + overrides.imu_time_offset;
-  }
+  ShiftImu(recording.imu, stated.imu_time_offset + overrides.imu_time_offset);
   CheckImu(recording.imu, recording.frames.front().time, recording.frames.back().time,
            recording.warnings);
 }
