@@ -3,7 +3,6 @@
 import argparse
 import shutil
 import subprocess
-import time
 from pathlib import Path
 
 from bag_writer import open_bag, read_list, write_tum_folder
@@ -41,15 +40,14 @@ def accuracy(recording: Path, folder: Path, lens: list[float]) -> None:
 
 
 def measure(*arguments: str | Path) -> str:
-    """Seconds and peak megabytes."""
-    start = time.monotonic()
+    """Peak megabytes, by GNU time. A child of this process would inherit its peak."""
     result = subprocess.run(
         ["/usr/bin/time", "-f", "%M", PROGRAM, *arguments],
         check=True,
         capture_output=True,
         text=True,
     )
-    return f"{time.monotonic() - start:.1f} s, {int(result.stderr.split()[-1]) / 1024:.0f} MB"
+    return f"{int(result.stderr.split()[-1]) / 1024:.0f}"
 
 
 def memory(recording: Path, folder: Path, lens: list[float], kinds: list[str]) -> None:
@@ -57,7 +55,7 @@ def memory(recording: Path, folder: Path, lens: list[float], kinds: list[str]) -
     stamps = [stamp for stamp, _ in read_list(recording / "rgb.txt")]
     size = stillmap("info", recording)["run"]["camera"]["size"]
     repeats = 1 + int(5e9 / (len(stamps) * size[0] * size[1] * 7))
-    print("| Bag | GB | Frames | `info` | `run` |\n|---|---|---|---|---|")
+    print("| Bag | GB | Frames | `info`, MB | `run`, MB |\n|---|---|---|---|---|")
     for kind in kinds:
         path = folder / f"large_{kind}"
         with open_bag(path, kind) as bag:

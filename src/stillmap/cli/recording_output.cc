@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "stillmap/cli/flag_values.h"
+#include "stillmap/io/imu_file.h"
 
 namespace stillmap {
 namespace {
@@ -50,9 +51,8 @@ std::string SetupAsText(const Recording& recording) {
         fmt::format("Baseline        {:.4g} m\n", rig.right->right_from_left.translation.norm());
   }
   if (rig.imu) {
-    const double seconds = ToSeconds(recording.imu.back().time - recording.imu.front().time);
     text += fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's\n",
-                        static_cast<double>(recording.imu.size() - 1) / seconds);
+                        1 / ToSeconds(UsualPeriodOf(recording.imu)));
   }
   if (rig.camera_from_lidar) {
     text += fmt::format("LiDAR           {} scans, for the objects' distances\n",

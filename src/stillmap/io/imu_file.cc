@@ -84,11 +84,7 @@ void CheckImuUnits(std::span<ImuSample> samples, std::vector<std::string>& warni
 
 void FindImuGaps(std::span<const ImuSample> samples, Time begin, Time end,
                  std::vector<std::string>& warnings) {
-  std::vector<Time> periods;
-  for (std::size_t i = 1; i < samples.size(); ++i) {
-    periods.push_back(samples[i].time - samples[i - 1].time);
-  }
-  const Time usual = Quantile(periods, 0.5);
+  const Time usual = UsualPeriodOf(samples);
   if (usual > kMaxUsualPeriod) {
     warnings.push_back(
         fmt::format("the IMU has only {:.3g} samples a second, so it counts for little.",
@@ -148,6 +144,14 @@ void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                                    was_sorted ? "" : " and sorted the rest"));
   }
   samples.erase(repeats.begin(), repeats.end());
+}
+
+Time UsualPeriodOf(std::span<const ImuSample> samples) {
+  std::vector<Time> periods;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    periods.push_back(samples[i].time - samples[i - 1].time);
+  }
+  return Median(periods);
 }
 
 void ShiftImu(std::span<ImuSample> samples, Time offset) {
