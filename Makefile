@@ -42,7 +42,7 @@ lint: configure $(VENV)/installed
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
-	$(VENV)/bin/python scripts/tidy.py build
+	nice $(VENV)/bin/python scripts/tidy.py build
 
 format: $(VENV)/installed
 	@scripts/install-packages lint
@@ -52,8 +52,8 @@ format: $(VENV)/installed
 sanitize:
 	@scripts/install-packages build test sanitize
 	@cmake --preset sanitize
-	@cmake --build --preset sanitize
-	ctest --preset sanitize --parallel $$(nproc)
+	@nice cmake --build --preset sanitize
+	nice ctest --preset sanitize --parallel $$(nproc)
 
 # The recording comes from the ordinary build, since Embree's threads cannot be watched.
 sanitize-threads: build

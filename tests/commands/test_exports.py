@@ -102,7 +102,7 @@ def test_kitti_rows_are_numbered_if_frames_are_left_out(recording, out):
 @pytest.fixture(scope="module")
 def rover(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rover") / "rover"
-    simulate(folder, ROVER, "--mcap")
+    simulate(folder, ROVER, "--mcap", "--kitti")
     return folder
 
 
@@ -159,10 +159,18 @@ def test_a_drone_with_two_imus_runs_from_its_bag_with_no_flag(tmp_path, out):
     assert np.loadtxt(found) == pytest.approx(np.loadtxt(expected), abs=1e-5)
 
 
-def test_a_degraded_recording_has_its_own_bag_or_none(rover, out):
+def test_true_poses_in_kittis_format_have_a_row_for_each_frame(rover):
+    poses = file_interface.read_kitti_poses_file(rover / "groundtruth_kitti.txt").poses_se3
+    truth = np.loadtxt(rover / "groundtruth.txt")[::4][:9]
+    assert np.array(poses) == pytest.approx(matrices(truth[:, 1:]), abs=1e-6)
+
+
+def test_a_degraded_recording_has_its_own_exports_or_none(rover, out):
     stillmap_json("sim", "degrade", rover, "-o", out, "--drop", "50%")
     assert not (out / "recording.mcap").exists()
-    stillmap_json("sim", "degrade", rover, "-o", out, "--drop", "50%", "--mcap")
+    assert not (out / "groundtruth_kitti.txt").exists()
+    stillmap_json("sim", "degrade", rover, "-o", out, "--drop", "50%", "--mcap", "--kitti")
+    assert len(np.loadtxt(out / "groundtruth_kitti.txt")) == len(files_of(out, "rgb"))
     assert (
         counts_of(out / "recording.mcap")["/drone/camera/left/image_raw"]
         == len(files_of(out, "rgb"))

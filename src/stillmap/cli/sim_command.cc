@@ -12,6 +12,7 @@
 #include "stillmap/sim/record/experiment_file.h"
 #include "stillmap/sim/record/layout.h"
 #include "stillmap/sim/record/recorder.h"
+#include "stillmap/sim/record/stream_files.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "stillmap/sim/staging.h"
 
@@ -62,14 +63,16 @@ bool Produce(const SimArguments& arguments) {
     if (done > 0) progress->Show(done);
     return !WasInterrupted();
   };
-  const auto export_bag = [&](const sim::Experiment& experiment) {
+  const auto add_formats = [&](const sim::Experiment& experiment) {
+    if (arguments.kitti) sim::WriteKittiPoses(arguments.output, experiment);
     progress.reset();
-    return sim::ExportBag(experiment, arguments.output, report);
+    return !arguments.mcap || sim::ExportBag(experiment, arguments.output, report);
   };
   if (arguments.action == SimAction::kDegrade) {
     return sim::Degrade(arguments.input, arguments.output, DegradationOf(arguments),
                         arguments.threads, report) &&
-           (!arguments.mcap || export_bag(sim::ReadExperiment(arguments.input)));
+           (!(arguments.mcap || arguments.kitti) ||
+            add_formats(sim::ReadExperiment(arguments.input)));
   }
   const sim::Experiment experiment =
       arguments.action == SimAction::kRun ? StageRun(arguments) : StageReplay(arguments);
@@ -79,7 +82,7 @@ bool Produce(const SimArguments& arguments) {
                      tally.group));
   }
   return sim::Record(experiment, arguments.output, arguments.threads, report) &&
-         (!arguments.mcap || export_bag(experiment));
+         add_formats(experiment);
 }
 
 void PrintSummary(const nlohmann::json& summary) {

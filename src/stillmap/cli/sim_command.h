@@ -25,6 +25,7 @@ struct SimArguments {
   sim::Degradation degradation;
   std::optional<double> readout_spread;
   bool mcap = false;
+  bool kitti = false;
   int threads = 1;
   bool json = false;
 };

@@ -56,6 +56,7 @@ CLI::App& AddAction(CLI::App& sim, SimAction action, const std::string& name,
       ->required()
       ->type_name("DIR");
   command.add_flag("--mcap", arguments.mcap, "Also write DIR/recording.mcap, a ROS 2 bag");
+  command.add_flag("--kitti", arguments.kitti, "Also write the true poses in KITTI's format");
   command.callback([&arguments, action] { arguments.action = action; });
   return command;
 }

@@ -157,6 +157,7 @@ void LinkUnchanged(const Plan& plan) {
     const fs::path place = PlaceOf(scenario, index);
     if (sensor.kind == SensorKind::kImu) skipped.insert(place);
     if (sensor.kind != SensorKind::kCamera) continue;
+    skipped.insert(place / kKittiPosesFile);
     for (const std::string_view stream : StreamsOf(sensor.camera)) {
       skipped.insert({place / stream, place / fmt::format("{}.txt", stream)});
       PrepareOutputFolder(plan.target / place / stream);

@@ -12,6 +12,7 @@ namespace stillmap::sim {
 // Written last, so a recording that has it is whole.
 inline constexpr std::string_view kSummaryFile = "recording.json";
 inline constexpr std::string_view kBagFile = "recording.mcap";
+inline constexpr std::string_view kKittiPosesFile = "groundtruth_kitti.txt";
 
 // Relative to the recording: the folder of a camera or a LiDAR, or the file of another sensor. The
 // main camera has the recording's own folder, so that it can be opened as it is.

@@ -5,6 +5,7 @@
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/recording/mask_folder.h"
+#include "stillmap/io/recording/source_list.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/sim/record/layout.h"
 #include "stillmap/sim/sensors/camera.h"
@@ -162,6 +163,19 @@ void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
     std::string text;
     for (const Time time : times) text += FormatTime(time) + "\n";
     WriteFileAtomically(place / "times.txt", text);
+  }
+}
+
+void WriteKittiPoses(const fs::path& recording, const Experiment& experiment) {
+  for (const SensorIndex& index : AllSensors(experiment.scenario)) {
+    if (SpecOf(experiment.scenario, index).kind != SensorKind::kCamera) continue;
+    const fs::path folder = recording / PlaceOf(experiment.scenario, index);
+    Warnings none;
+    Trajectory truth;
+    for (const Time time : ReadImageList(folder / "rgb.txt", folder, none).times) {
+      truth.poses.push_back({time, WorldFromSensor(experiment, index, ToSeconds(time))});
+    }
+    WriteKittiTrajectory(folder / kKittiPosesFile, truth, truth.Times());
   }
 }
 

@@ -25,6 +25,8 @@ std::vector<std::string_view> StreamsOf(const CameraSpec& camera);
 // All that a sensor has besides its frames or scans.
 void WriteSensorTables(const std::filesystem::path& recording, const Experiment& experiment,
                        const SensorIndex& index);
+// Adds kKittiPosesFile to each camera's folder in a finished recording, with a row for each frame.
+void WriteKittiPoses(const std::filesystem::path& recording, const Experiment& experiment);
 void WriteRobotTables(const std::filesystem::path& recording, const Experiment& experiment,
                       std::size_t robot);
 
