@@ -75,9 +75,10 @@ class ScratchFile {
 
   // SQLite opens only what has a name. Call it once.
   const std::string& Name() const {
-    if (unnamed_ >= 0 &&
-        linkat(AT_FDCWD, PathForWriting().c_str(), AT_FDCWD, path_.c_str(), AT_SYMLINK_FOLLOW) != 0)
+    if (unnamed_ >= 0 && linkat(AT_FDCWD, PathForWriting().c_str(), AT_FDCWD, path_.c_str(),
+                                AT_SYMLINK_FOLLOW) != 0) {
       Fail();
+    }
     return path_;
   }
 
