@@ -62,7 +62,7 @@ void Benchmark(const char* folder, const SensorOverrides& overrides, const char*
     }
     // The clock of the process, in case the network's runtime has threads of its own.
     const double start = ProcessCpuSeconds();
-    for (const ImuSample& sample : SamplesUpTo(recording, frame.time, samples_given)) {
+    for (const ImuSample& sample : SamplesUpTo(recording.imu, frame.time, samples_given)) {
       system.AddImu(sample);
     }
     system.Process(frame);

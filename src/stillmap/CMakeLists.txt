@@ -22,12 +22,13 @@ stillmap_module(depth USES map PRIVATE PkgConfig::highway)
 stillmap_module(objects USES map)
 stillmap_module(scene USES map PRIVATE Threads::Threads)
 
+stillmap_module(lidar USES inertial map PRIVATE PkgConfig::highway Threads::Threads PUBLIC tsl::robin_map)
 stillmap_module(slam USES depth inertial motion objects place PRIVATE Threads::Threads)
 
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
 
-stillmap_module(cli USES nn report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+stillmap_module(cli USES lidar nn report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)

@@ -42,10 +42,31 @@ void AddLabelOptions(CLI::App& run, RunArguments& arguments) {
       ->type_name("fused|camera|lidar");
 }
 
+void AddLidarOptions(CLI::App& run, lidar::Options& options) {
+  constexpr const char* kGroup = "For a LiDAR";
+  AddParsed(run, "--intensity-filter", options.filter, ParseIntensityFilter,
+            "Drops weak returns, such as reflections in glass, but for those at the ground's "
+            "height (the default), on level surfaces, or none")
+      ->type_name("naive|normal|plain|off")
+      ->group(kGroup);
+  AddParsed(run, "--descriptor", options.descriptor, ParseDescriptor,
+            "By which places are recognised. Default: gaussian-huber")
+      ->type_name("scan-context|gaussian-height|gaussian-huber")
+      ->group(kGroup);
+  AddParsed(
+      run, "--without", options.without, ParseSteps,
+      "Switches off any of deskew, adaptation, scan-to-scan, scan-to-submaps, "
+      "submap-to-submaps, weak-directions, loops, submap-descriptor, ellipsoid and verification")
+      ->type_name("STAGE,...")
+      ->group(kGroup);
+}
+
 CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
-  CLI::App& run = *app.add_subcommand("run", "Track a camera through a recording, and map it");
-  run.add_option("INPUT", arguments.input,
-                 "A bag, a video, a folder of images, or one in the TUM, EuRoC or KITTI layout")
+  CLI::App& run =
+      *app.add_subcommand("run", "Track a camera or a LiDAR through a recording, and map it");
+  run.add_option(
+         "INPUT", arguments.input,
+         "A bag, a video, a folder of images or scans, or one in the TUM, EuRoC or KITTI layout")
       ->required()
       ->type_name("");
   run.add_option("-o,--output", arguments.output, "The folder for the results")
@@ -62,8 +83,9 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
             "How the probability of motion is used, or that masks replace it. Default: weighted")
       ->type_name("weighted|threshold|mask|off");
   run.add_flag("--save-motion", arguments.save_motion,
-               "Write each tracked frame's probability of motion to DIR/motion");
+               "Write what moves in each frame or scan to DIR/motion");
   AddLabelOptions(run, arguments);
+  AddLidarOptions(run, arguments.lidar);
   run.add_option("--map", arguments.map, "Start from a saved map, and extend that file")
       ->type_name("FILE");
   run.add_flag("--localize-only", arguments.localise_only,

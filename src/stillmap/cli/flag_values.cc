@@ -17,8 +17,13 @@ namespace {
 using Names = std::array<std::string_view, 3>;
 constexpr std::array<std::string_view, 4> kMotionNames = {"weighted", "threshold", "off", "mask"};
 constexpr Names kRangingNames = {"fused", "camera", "lidar"};
-constexpr Names kCameraNames = {"rgbd", "stereo", "mono"};
+constexpr std::array<std::string_view, 4> kSensorNames = {"rgbd", "stereo", "mono", "lidar"};
 constexpr Names kAlignmentNames = {"se3", "sim3", "none"};
+constexpr auto kStepNames = std::to_array<std::string_view>(
+    {"deskew", "adaptation", "scan-to-scan", "scan-to-submaps", "submap-to-submaps",
+     "weak-directions", "loops", "submap-descriptor", "ellipsoid", "verification"});
+constexpr std::array<std::string_view, 4> kFilterNames = {"naive", "normal", "plain", "off"};
+constexpr Names kDescriptorNames = {"scan-context", "gaussian-height", "gaussian-huber"};
 
 template <typename Number>
 Number ParseNumber(std::string_view text, std::string_view expected) {
@@ -82,9 +87,11 @@ Intrinsics ParseIntrinsics(std::string_view text) {
 SensorChoice ParseSensors(std::string_view text) {
   const std::size_t comma = std::min(text.find(','), text.size());
   if (comma < text.size() && text.substr(comma) != ",imu") {
-    throw InputError("expected rgbd, stereo or mono, alone or followed by \",imu\".");
+    throw InputError("expected rgbd, stereo, mono or lidar, alone or followed by \",imu\".");
   }
-  return {ParseChoice<CameraKind>(text.substr(0, comma), kCameraNames), comma < text.size()};
+  const bool has_imu = comma < text.size();
+  if (text.substr(0, comma) == kSensorNames.back()) return {.imu = has_imu, .lidar = true};
+  return {ParseChoice<CameraKind>(text.substr(0, comma), kSensorNames), has_imu};
 }
 
 double ParseFrameRate(std::string_view text) {
@@ -136,8 +143,26 @@ AlignmentKind ParseAlignment(std::string_view text) {
   return ParseChoice<AlignmentKind>(text, kAlignmentNames);
 }
 
+std::set<lidar::Step> ParseSteps(std::string_view text) {
+  std::set<lidar::Step> steps;
+  for (const std::string_view name : SplitAtCommas(text)) {
+    steps.insert(ParseChoice<lidar::Step>(name, kStepNames));
+  }
+  return steps;
+}
+
+lidar::IntensityFilter ParseIntensityFilter(std::string_view text) {
+  return ParseChoice<lidar::IntensityFilter>(text, kFilterNames);
+}
+
+lidar::Descriptor ParseDescriptor(std::string_view text) {
+  return ParseChoice<lidar::Descriptor>(text, kDescriptorNames);
+}
+
+std::string SensorsOf(const LidarRig& rig) { return rig.lidar_from_imu ? "lidar,imu" : "lidar"; }
+
 std::string SensorsOf(const Rig& rig) {
-  return fmt::format("{}{}", kCameraNames[static_cast<int>(rig.kind())], rig.imu ? ",imu" : "");
+  return fmt::format("{}{}", kSensorNames[static_cast<int>(rig.kind())], rig.imu ? ",imu" : "");
 }
 
 std::string_view NameOf(Lens lens) { return lens == Lens::kFisheye ? "fisheye" : "pinhole"; }
@@ -147,5 +172,15 @@ std::string_view NameOf(MotionMode mode) { return kMotionNames[static_cast<int>(
 std::string_view NameOf(Ranging ranging) { return kRangingNames[static_cast<int>(ranging)]; }
 
 std::string_view NameOf(AlignmentKind kind) { return kAlignmentNames[static_cast<int>(kind)]; }
+
+std::string_view NameOf(lidar::Step step) { return kStepNames[static_cast<int>(step)]; }
+
+std::string_view NameOf(lidar::IntensityFilter filter) {
+  return kFilterNames[static_cast<int>(filter)];
+}
+
+std::string_view NameOf(lidar::Descriptor descriptor) {
+  return kDescriptorNames[static_cast<int>(descriptor)];
+}
 
 }  // namespace stillmap

@@ -7,7 +7,9 @@
 #include "stillmap/core/camera.h"
 #include "stillmap/core/time.h"
 #include "stillmap/eval/alignment.h"
+#include "stillmap/io/recording/lidar_recording.h"
 #include "stillmap/io/recording/recording.h"
+#include "stillmap/lidar/options.h"
 #include "stillmap/slam/options.h"
 
 // The texts that flags take. Each parser throws an InputError that says what it expects.
@@ -30,12 +32,20 @@ Ranging ParseRanging(std::string_view text);
 // Separated by commas, or "none".
 std::vector<std::string> ParseClassList(std::string_view text);
 AlignmentKind ParseAlignment(std::string_view text);
+// Separated by commas.
+std::set<lidar::Step> ParseSteps(std::string_view text);
+lidar::IntensityFilter ParseIntensityFilter(std::string_view text);
+lidar::Descriptor ParseDescriptor(std::string_view text);
 
 // As --sensors takes them.
 std::string SensorsOf(const Rig& rig);
+std::string SensorsOf(const LidarRig& rig);
 std::string_view NameOf(Lens lens);
 std::string_view NameOf(MotionMode mode);
 std::string_view NameOf(Ranging ranging);
 std::string_view NameOf(AlignmentKind kind);
+std::string_view NameOf(lidar::Step step);
+std::string_view NameOf(lidar::IntensityFilter filter);
+std::string_view NameOf(lidar::Descriptor descriptor);
 
 }  // namespace stillmap

@@ -9,6 +9,7 @@
 #include "stillmap/io/bag/bag_files.h"
 #include "stillmap/io/bytes.h"
 #include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/folder.h"
@@ -34,7 +35,26 @@ bool IsTrajectoryFile(const std::filesystem::path& path) {
          !start.starts_with("yuv4mpeg") && !Contains(start, ".png");
 }
 
+void PrintMount(std::string_view name, const Pose& mount, std::string_view base = "camera") {
+  fmt::print("{:16}at {:.4f} m in the {}'s axes, turned by {:.1f} degrees\n", name,
+             fmt::join(mount.translation, ", "), base,
+             mount.AngleRadians() * 180 / std::numbers::pi);
+}
+
+void LidarCalibrationInfo(const InfoArguments& arguments) {
+  const LidarRig rig = ReadLidarCalibration(arguments.input).rig;
+  if (arguments.json) {
+    Json json = {{"kind", "calibration"}, {"format", "Stillmap"}};
+    json.update(RigAsJson(rig));
+    return fmt::print("{}", FormatJson(json));
+  }
+  fmt::print("Calibration     {} (Stillmap, of a LiDAR)\n", arguments.input);
+  if (rig.lidar_from_imu) PrintMount("IMU", *rig.lidar_from_imu, "LiDAR");
+  if (rig.lidar_from_body) PrintMount("Odometry", *rig.lidar_from_body, "LiDAR");
+}
+
 void CalibrationInfo(const InfoArguments& arguments) {
+  if (IsLidarCalibration(arguments.input)) return LidarCalibrationInfo(arguments);
   const Calibration calibration = ReadCalibration(arguments.input);
   const Rig& rig = calibration.rig;
   if (arguments.json) {
@@ -55,25 +75,20 @@ void CalibrationInfo(const InfoArguments& arguments) {
     fmt::print("{:16}{}; {}", name, calibration.states_size ? size : "of the images' size",
                CameraAsText(camera));
   };
-  const auto print_mount = [](std::string_view name, const Pose& camera_from_sensor) {
-    fmt::print("{:16}at {:.4f} m in the camera's axes, turned by {:.1f} degrees\n", name,
-               fmt::join(camera_from_sensor.translation, ", "),
-               camera_from_sensor.AngleRadians() * 180 / std::numbers::pi);
-  };
   fmt::print("Calibration     {} ({})\n", arguments.input, calibration.format);
   print_camera("Camera", rig.camera);
   if (rig.right) print_camera("Right camera", rig.right->camera);
-  if (rig.right) print_mount("", rig.right->right_from_left.Inverse());
+  if (rig.right) PrintMount("", rig.right->right_from_left.Inverse());
   if (calibration.depth) print_camera("Depth camera", calibration.depth->camera);
-  if (calibration.depth) print_mount("", calibration.depth->colour_from_depth);
+  if (calibration.depth) PrintMount("", calibration.depth->colour_from_depth);
   if (rig.depth_units_per_metre > 0) {
     fmt::print("Depth scale     {:g} units per metre\n", rig.depth_units_per_metre);
   }
-  if (rig.imu) print_mount("IMU", rig.imu->camera_from_imu);
+  if (rig.imu) PrintMount("IMU", rig.imu->camera_from_imu);
   if (calibration.imu_time_offset != Time(0)) {
     fmt::print("{:16}{} s are added to its stamps\n", "", FormatTime(calibration.imu_time_offset));
   }
-  if (rig.camera_from_lidar) print_mount("LiDAR", *rig.camera_from_lidar);
+  if (rig.camera_from_lidar) PrintMount("LiDAR", *rig.camera_from_lidar);
 }
 
 void CloudInfo(const InfoArguments& arguments) {
@@ -140,7 +155,12 @@ void Info(const InfoArguments& arguments) {
     if (IsTrajectoryFile(path)) return TrajectoryInfo(arguments);
   }
   // A flag's own fault is an error, where the recording's are only reported.
-  if (!arguments.sensor.calibration.empty()) ReadCalibration(arguments.sensor.calibration);
+  if (const std::filesystem::path& given = arguments.sensor.calibration;
+      IsLidarCalibration(given)) {
+    ReadLidarCalibration(given);
+  } else if (!given.empty()) {
+    ReadCalibration(given);
+  }
   Layout layout;
   try {
     layout = FindLayout(path, arguments.sensor);

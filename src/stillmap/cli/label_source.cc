@@ -109,9 +109,11 @@ void CheckRanging(const RunArguments& arguments, const Rig& rig) {
         "--object-ranging asks for the LiDAR, but the calibration of {} names none that has scans.",
         arguments.input));
   }
-  if (rig.kind() == CameraKind::kMono && !(has_lidar && rig.imu)) {
+  const bool tracks_lidar = arguments.sensor.sensors && arguments.sensor.sensors->lidar;
+  if (rig.kind() == CameraKind::kMono && !(has_lidar && (rig.imu || tracks_lidar))) {
     throw InputError(
-        "--objects needs distances: depth, stereo, or a LiDAR and an IMU. This run has a single "
+        "--objects needs distances: depth, stereo, or a LiDAR with an IMU or with --sensors lidar. "
+        "This run has a single "
         "camera.");
   }
 }

@@ -15,20 +15,50 @@ namespace {
 
 struct RecordingFacts {
   std::vector<Stream> streams;
-  std::optional<Recording> recording;
+  Json run;  // Null if there is a refusal.
+  std::string run_text;
   std::string refusal;
   Warnings warnings;
 };
+
+void ExamineCameras(const Recording& recording, RecordingFacts& facts, Warnings& warnings) {
+  const Rig& rig = recording.rig;
+  const bool has_depth = rig.kind() == CameraKind::kRgbd;
+  facts.run = {{"sensors", SensorsOf(rig)},
+               {"frames", recording.frames.size()},
+               {"topics", TopicsAsJson(recording.topics)},
+               {"calibration", recording.calibration_source},
+               {"depth_scale", has_depth ? Json(recording.decoding.depth_units_per_metre) : Json()},
+               {"registers_depth", recording.decoding.registration != nullptr}};
+  facts.run.update(RigAsJson(rig));
+  facts.run_text =
+      fmt::format("{}: {} frames of {}x{}\n{}", SensorsOf(rig), recording.frames.size(),
+                  rig.camera.width(), rig.camera.height(), SetupAsText(recording));
+  warnings.insert(warnings.end(), recording.warnings.begin(), recording.warnings.end());
+  CheckFrames(recording, warnings);
+}
+
+void ExamineLidar(const LidarRecording& recording, RecordingFacts& facts, Warnings& warnings) {
+  const std::size_t scans = recording.scans.list.times.size();
+  facts.run = {{"sensors", SensorsOf(recording.rig)},
+               {"frames", scans},
+               {"topics", TopicsAsJson(recording.topics)}};
+  facts.run.update(RigAsJson(recording.rig));
+  facts.run_text =
+      fmt::format("{}: {} scans\n{}\n", SensorsOf(recording.rig), scans, SetupAsText(recording));
+  warnings.insert(warnings.end(), recording.warnings.begin(), recording.warnings.end());
+}
 
 RecordingFacts Examine(const InfoArguments& arguments, const Layout& layout) {
   RecordingFacts facts;
   Warnings all = layout.warnings;
   facts.streams = ListStreams(layout, all);
   try {
-    const Recording& recording =
-        facts.recording.emplace(OpenRecording(arguments.input, layout, arguments.sensor));
-    all.insert(all.end(), recording.warnings.begin(), recording.warnings.end());
-    CheckFrames(recording, all);
+    if (TracksLidar(layout, arguments.sensor)) {
+      ExamineLidar(OpenLidarRecording(arguments.input, layout, arguments.sensor), facts, all);
+    } else {
+      ExamineCameras(OpenRecording(arguments.input, layout, arguments.sensor), facts, all);
+    }
   } catch (const InputError& error) {
     facts.refusal = error.what();
   }
@@ -60,18 +90,6 @@ Json StreamAsJson(const Stream& stream) {
                      {"seconds", scans->seconds},
                      {"intensity_range", scans->intensity_range}};
   }
-  return json;
-}
-
-Json RunAsJson(const Recording& recording) {
-  const bool has_depth = recording.rig.kind() == CameraKind::kRgbd;
-  Json json = {{"sensors", SensorsOf(recording.rig)},
-               {"frames", recording.frames.size()},
-               {"topics", TopicsAsJson(recording.topics)},
-               {"calibration", recording.calibration_source},
-               {"depth_scale", has_depth ? Json(recording.decoding.depth_units_per_metre) : Json()},
-               {"registers_depth", recording.decoding.registration != nullptr}};
-  json.update(RigAsJson(recording.rig));
   return json;
 }
 
@@ -117,24 +135,21 @@ void PrintStreams(const std::vector<Stream>& streams) {
 }  // namespace
 
 void RecordingInfo(const InfoArguments& arguments, const Layout& layout) {
-  const auto [streams, recording, refusal, warnings] = Examine(arguments, layout);
+  const auto [streams, run, run_text, refusal, warnings] = Examine(arguments, layout);
   if (arguments.json) {
     Json list = Json::array();
     for (const Stream& stream : streams) list.push_back(StreamAsJson(stream));
     fmt::print("{}", FormatJson({{"kind", "recording"},
                                  {"layout", layout.name},
                                  {"streams", list},
-                                 {"run", recording ? RunAsJson(*recording) : Json()},
-                                 {"refusal", recording ? Json() : Json(refusal)},
+                                 {"run", run},
+                                 {"refusal", run.is_null() ? Json(refusal) : Json()},
                                  {"warnings", warnings}}));
   } else {
     fmt::print("Recording       {} ({})\n\n", arguments.input, layout.name);
     PrintStreams(streams);
-    if (recording) {
-      const Camera& camera = recording->rig.camera;
-      fmt::print("\nA run takes     {}: {} frames of {}x{}\n{}", SensorsOf(recording->rig),
-                 recording->frames.size(), camera.width(), camera.height(),
-                 SetupAsText(*recording));
+    if (!run.is_null()) {
+      fmt::print("\nA run takes     {}", run_text);
     } else {
       fmt::print("\nA run would stop: {}\n", refusal);
     }

@@ -18,6 +18,29 @@ std::array<std::pair<const char*, std::string>, 5> ByRole(const TopicNames& topi
            {"lidar", topics.lidar}}};
 }
 
+std::string TopicsAsText(const TopicNames& topics) {
+  std::string text;
+  for (const auto& [role, topic] : ByRole(topics)) {
+    if (!topic.empty()) {
+      text += fmt::format("{:16}{:7}{}\n", text.empty() ? "Topics" : "", role, topic);
+    }
+  }
+  return text;
+}
+
+std::string ImuAsText(std::span<const ImuSample> samples) {
+  return fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's\n",
+                     1 / ToSeconds(UsualPeriodOf(samples)));
+}
+
+Json ImuAsJson(const char* mount_name, const Pose& mount, const NoiseDensities& noise) {
+  return {{mount_name, PoseAsJson(mount)},
+          {"gyroscope_noise_density", noise.gyroscope},
+          {"accelerometer_noise_density", noise.accelerometer},
+          {"gyroscope_random_walk", noise.gyroscope_walk},
+          {"accelerometer_random_walk", noise.accelerometer_walk}};
+}
+
 }  // namespace
 
 std::string CameraAsText(const Camera& camera) {
@@ -29,12 +52,7 @@ std::string CameraAsText(const Camera& camera) {
 
 std::string SetupAsText(const Recording& recording) {
   const Rig& rig = recording.rig;
-  std::string text;
-  for (const auto& [role, topic] : ByRole(recording.topics)) {
-    if (!topic.empty()) {
-      text += fmt::format("{:16}{:7}{}\n", text.empty() ? "Topics" : "", role, topic);
-    }
-  }
+  std::string text = TopicsAsText(recording.topics);
   text += fmt::format("Calibration     {}\n{:16}{}", recording.calibration_source, "",
                       CameraAsText(rig.camera));
   if (const Decoding& decoding = recording.decoding; rig.kind() == CameraKind::kRgbd) {
@@ -50,15 +68,22 @@ std::string SetupAsText(const Recording& recording) {
     text +=
         fmt::format("Baseline        {:.4g} m\n", rig.right->right_from_left.translation.norm());
   }
-  if (rig.imu) {
-    text += fmt::format("IMU             {:.0f} samples a second; the poses are the IMU's\n",
-                        1 / ToSeconds(UsualPeriodOf(recording.imu)));
-  }
+  if (rig.imu) text += ImuAsText(recording.imu);
   if (rig.camera_from_lidar) {
     text += fmt::format("LiDAR           {} scans, for the objects' distances\n",
                         recording.scans.list.times.size());
   }
   return text;
+}
+
+std::string SetupAsText(const LidarRecording& recording) {
+  std::string text = TopicsAsText(recording.topics);
+  if (recording.rig.lidar_from_imu) text += ImuAsText(recording.imu);
+  if (!recording.odometry.empty()) {
+    text += fmt::format("Odometry        {} poses\n", recording.odometry.size());
+  }
+  return text +
+         fmt::format("LiDAR           up to {} points a scan", recording.scans.traits.points);
 }
 
 Json PoseAsJson(const Pose& pose) {
@@ -83,16 +108,20 @@ Json RigAsJson(const Rig& rig) {
     json["right"]["right_from_left"] = PoseAsJson(rig.right->right_from_left);
   }
   if (rig.imu) {
-    const NoiseDensities& noise = rig.imu->noise;
-    json["imu"] = {{"camera_from_imu", PoseAsJson(rig.imu->camera_from_imu)},
-                   {"gyroscope_noise_density", noise.gyroscope},
-                   {"accelerometer_noise_density", noise.accelerometer},
-                   {"gyroscope_random_walk", noise.gyroscope_walk},
-                   {"accelerometer_random_walk", noise.accelerometer_walk}};
+    json["imu"] = ImuAsJson("camera_from_imu", rig.imu->camera_from_imu, rig.imu->noise);
   }
   if (rig.camera_from_lidar) {
     json["lidar"] = {{"camera_from_lidar", PoseAsJson(*rig.camera_from_lidar)}};
   }
+  return json;
+}
+
+Json RigAsJson(const LidarRig& rig) {
+  Json json = {{"camera", nullptr}, {"right", nullptr}, {"imu", nullptr}, {"odometry", nullptr}};
+  if (rig.lidar_from_imu)
+    json["imu"] = ImuAsJson("lidar_from_imu", *rig.lidar_from_imu, rig.imu_noise);
+  if (rig.lidar_from_body)
+    json["odometry"] = {{"lidar_from_body", PoseAsJson(*rig.lidar_from_body)}};
   return json;
 }
 

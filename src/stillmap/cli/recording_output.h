@@ -3,6 +3,7 @@
 #include <string>
 
 #include "stillmap/cli/score_output.h"
+#include "stillmap/io/recording/lidar_recording.h"
 #include "stillmap/io/recording/recording.h"
 
 // Says how a recording is read, alike for `run` and `info`. Texts are whole lines.
@@ -10,12 +11,15 @@ namespace stillmap {
 
 std::string CameraAsText(const Camera& camera);
 std::string SetupAsText(const Recording& recording);
+// Without a line break at its end.
+std::string SetupAsText(const LidarRecording& recording);
 
 // x, y, z, qx, qy, qz, qw, as in a trajectory.
 Json PoseAsJson(const Pose& pose);
 Json CameraAsJson(const Camera& camera);
 // Null for each sensor that it lacks.
 Json RigAsJson(const Rig& rig);
+Json RigAsJson(const LidarRig& rig);
 // Null for each that is empty.
 Json TopicsAsJson(const TopicNames& topics);
 

@@ -6,22 +6,24 @@ namespace stillmap {
 namespace {
 
 // Viewers take z for up, but without an IMU the world has the first camera's axes.
-Pose UprightFromWorld(const Rig& rig, const RunOutcome& outcome) {
+Pose UprightFromWorld(const RunSetup& setup, const RunOutcome& outcome) {
   if (outcome.dense && outcome.dense->floor.was_seen) return outcome.dense->floor.floor_from_world;
   Pose turn;
-  if (!rig.imu) turn.rotation << 0, 0, 1, -1, 0, 0, 0, -1, 0;
+  if (!setup.has_imu && !setup.tracks_lidar) turn.rotation << 0, 0, 1, -1, 0, 0, 0, -1, 0;
   return turn;
 }
 
 }  // namespace
 
-void WriteRunBag(const std::filesystem::path& path, const Rig& rig, const RunOutcome& outcome) {
+void WriteRunBag(const std::filesystem::path& path, const RunSetup& setup,
+                 const RunOutcome& outcome) {
   constexpr const char* kWorld = "stillmap";
   const SlamResult& slam = outcome.slam;
   const Time start = slam.trajectory.poses.empty() ? Time(0) : slam.trajectory.poses.front().time;
-  const char* const sensor = rig.imu ? "imu" : "camera";
-  std::vector<FrameLink> fixed = {{"map", kWorld, UprightFromWorld(rig, outcome)}};
-  if (rig.imu) fixed.push_back({sensor, "camera", slam.camera_from_sensor.Inverse()});
+  const char* const tracked = setup.tracks_lidar ? "lidar" : "camera";
+  const char* const sensor = setup.has_imu ? "imu" : tracked;
+  std::vector<FrameLink> fixed = {{"map", kWorld, UprightFromWorld(setup, outcome)}};
+  if (setup.has_imu) fixed.push_back({sensor, tracked, slam.camera_from_sensor.Inverse()});
 
   McapWriter bag(path);
   bag.Write("/tf_static", start, TransformsMessage(start, fixed), true);

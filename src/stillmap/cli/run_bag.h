@@ -7,6 +7,7 @@
 namespace stillmap {
 
 // The trajectory, TF and the map's points as ROS 2 topics.
-void WriteRunBag(const std::filesystem::path& path, const Rig& rig, const RunOutcome& outcome);
+void WriteRunBag(const std::filesystem::path& path, const RunSetup& setup,
+                 const RunOutcome& outcome);
 
 }  // namespace stillmap

@@ -14,6 +14,7 @@ struct RunArguments {
   FrameRange frames;
   int stride = 1;
   MotionMode motion = MotionMode::kWeighted;
+  lidar::Options lidar;
   bool save_motion = false;
   std::string segmenter;
   std::string masks;

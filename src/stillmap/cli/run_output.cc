@@ -8,33 +8,46 @@
 #include "stillmap/cli/recording_output.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/io/file.h"
-#include "stillmap/io/frames_file.h"
 #include "stillmap/io/ply_file.h"
-#include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {
 namespace {
 
-Json Configuration(const RunArguments& arguments, const Recording& recording,
+Json CameraConfiguration(const Recording* recording) {
+  Json json = {
+      {"lens", nullptr}, {"intrinsics", nullptr}, {"baseline", nullptr}, {"depth_scale", nullptr}};
+  if (recording == nullptr) return json;
+  const Rig& rig = recording->rig;
+  json["lens"] = NameOf(rig.camera.intrinsics().lens);
+  json["intrinsics"] = IntrinsicsAsJson(rig.camera.intrinsics());
+  if (rig.right) json["baseline"] = rig.right->right_from_left.translation.norm();
+  if (rig.kind() == CameraKind::kRgbd)
+    json["depth_scale"] = recording->decoding.depth_units_per_metre;
+  return json;
+}
+
+Json LidarConfiguration(const RunArguments& arguments) {
+  const std::string& odometry = arguments.sensor.odometry;
+  Json without = Json::array();
+  for (const lidar::Step step : arguments.lidar.without) without.push_back(NameOf(step));
+  return {{"odometry", odometry.empty() ? Json() : Json(odometry)},
+          {"without", without},
+          {"intensity_filter", NameOf(arguments.lidar.filter)},
+          {"descriptor", NameOf(arguments.lidar.descriptor)}};
+}
+
+Json Configuration(const RunArguments& arguments, const RunSetup& setup,
                    std::span<const ClassUse> classes) {
-  const Rig& sensor = recording.rig;
-  const Intrinsics& c = sensor.camera.intrinsics();
   const SensorOverrides& given = arguments.sensor;
   const FrameRange& range = arguments.frames;
-  return {
+  Json json = {
       {"input", arguments.input},
-      {"sensors", SensorsOf(sensor)},
+      {"sensors", setup.sensors},
       {"calib", given.calibration.empty() ? Json() : Json(given.calibration.string())},
       {"associations", given.associations.empty() ? Json() : Json(given.associations.string())},
-      {"topics", TopicsAsJson(recording.topics)},
-      {"lens", NameOf(c.lens)},
-      {"intrinsics", IntrinsicsAsJson(c)},
-      {"baseline", sensor.right ? Json(sensor.right->right_from_left.translation.norm()) : Json()},
+      {"topics", TopicsAsJson(setup.topics)},
       {"fps", given.frames_per_second ? Json(*given.frames_per_second) : Json()},
       {"imu_time_offset", ToSeconds(given.imu_time_offset)},
-      {"depth_scale", sensor.kind() == CameraKind::kRgbd
-                          ? Json(recording.decoding.depth_units_per_metre)
-                          : Json()},
       {"frames", fmt::format("{}:{}", range.begin, range.end ? std::to_string(*range.end) : "")},
       {"stride", arguments.stride},
       {"motion", NameOf(arguments.motion)},
@@ -51,6 +64,9 @@ Json Configuration(const RunArguments& arguments, const Recording& recording,
       {"mcap", arguments.mcap},
       {"kitti", arguments.kitti},
       {"threads", arguments.threads}};
+  json.update(CameraConfiguration(setup.cameras));
+  if (setup.tracks_lidar) json.update(LidarConfiguration(arguments));
+  return json;
 }
 
 Json Closures(const SlamResult& slam) {
@@ -72,9 +88,9 @@ Json DenseAsJson(const DenseMap& dense) {
           {"floor_from_world", PoseAsJson(dense.floor.floor_from_world)}};
 }
 
-Json Summary(const RunArguments& arguments, const Recording& recording, const RunOutcome& outcome) {
+Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutcome& outcome) {
   const SlamResult& slam = outcome.slam;
-  std::vector<std::string> warnings = recording.warnings;
+  std::vector<std::string> warnings = setup.warnings;
   warnings.insert(warnings.end(), slam.warnings.begin(), slam.warnings.end());
   Json stages;
   for (const auto& [name, seconds] : outcome.StageSeconds()) stages[name] = seconds;
@@ -83,6 +99,7 @@ Json Summary(const RunArguments& arguments, const Recording& recording, const Ru
           {"tracked", slam.trajectory.poses.size()},
           {"skipped", outcome.skipped},
           {"skipped_scans", outcome.skipped_scans},
+          {"dropped_points", outcome.dropped_points},
           {"labelled", slam.frames_labelled},
           {"keyframes", slam.keyframes},
           {"loops", slam.Count(Closure::Kind::kLoop)},
@@ -102,7 +119,7 @@ Json Summary(const RunArguments& arguments, const Recording& recording, const Ru
           {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentFor(slam)) : Json()},
           {"dense", outcome.dense ? DenseAsJson(*outcome.dense) : Json()},
           {"closures", Closures(slam)},
-          {"configuration", Configuration(arguments, recording, outcome.classes)}};
+          {"configuration", Configuration(arguments, setup, outcome.classes)}};
 }
 
 void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
@@ -110,6 +127,9 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
   const double milliseconds = 1000 / std::max(static_cast<double>(slam.frames.size()), 1.0);
   fmt::print("Tracked         {} of {} frames, {} skipped\n", slam.trajectory.poses.size(),
              slam.frames.size(), outcome.skipped);
+  if (outcome.dropped_points > 0) {
+    fmt::print("Dropped         {} points that are zero or not finite\n", outcome.dropped_points);
+  }
   fmt::print("Map             {} keyframes, {} points{}\n", slam.keyframes, slam.points.size(),
              slam.maps > 1 ? fmt::format(" (the largest of {} maps)", slam.maps) : "");
   if (!slam.is_metric) fmt::print("Scale           unknown: a single camera measures no lengths\n");
@@ -121,7 +141,7 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
   if (arguments.objects || !outcome.objects.empty()) {
     fmt::print("Objects         {}, listed in objects.yaml\n", outcome.objects.size());
   }
-  if (outcome.dense) {
+  if (outcome.dense && !outcome.dense->scene.mesh.triangles.empty()) {
     fmt::print("Dense map       {} vertices, {} triangles\n",
                outcome.dense->scene.mesh.vertices.size(),
                outcome.dense->scene.mesh.triangles.size());
@@ -155,12 +175,6 @@ std::string NameOf(Closure::Kind kind) {
   return kNames[static_cast<int>(kind)];
 }
 
-void WriteTrajectories(const std::filesystem::path& folder, const SlamResult& result) {
-  WriteTumTrajectory(folder / "trajectory.txt", result.trajectory);
-  WriteTumTrajectory(folder / "trajectory_live.txt", result.live_trajectory);
-  WriteFramesFile(folder / kFramesFileName, result.frames);
-}
-
 void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome) {
   if (!outcome.dense) {
     WritePly(folder / "map.ply", {outcome.slam.points, {}});
@@ -171,9 +185,8 @@ void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome) 
   outcome.dense->occupancy.WriteGrid(folder / "map.yaml");
 }
 
-void Summarise(const RunArguments& arguments, const Recording& recording,
-               const RunOutcome& outcome) {
-  const std::string summary = FormatJson(Summary(arguments, recording, outcome));
+void Summarise(const RunArguments& arguments, const RunSetup& setup, const RunOutcome& outcome) {
+  const std::string summary = FormatJson(Summary(arguments, setup, outcome));
   WriteFileAtomically(std::filesystem::path(arguments.output) / "summary.json", summary);
   if (arguments.json) {
     fmt::print("{}", summary);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <exception>
 #include <optional>
 
 #include "stillmap/cli/run_command.h"
@@ -11,13 +10,26 @@
 
 namespace stillmap {
 
+// What a run reads.
+struct RunSetup {
+  std::string sensors;
+  TopicNames topics;
+  Warnings warnings;
+  std::function<Reference()> read_reference;
+  std::vector<Time> all_times;  // Also of the frames that were not chosen.
+  std::size_t chosen_frames = 0;
+  bool has_imu = false;
+  bool tracks_lidar = false;
+  const Recording* cameras = nullptr;  // A LiDAR's run has them only for objects.
+};
+
 struct RunOutcome {
   SlamResult slam;
   std::vector<ClassUse> classes;
   int skipped = 0;
   int skipped_scans = 0;
+  std::size_t dropped_points = 0;
   bool interrupted = false;
-  std::exception_ptr failure_to_save;  // It ends the run, but the trajectories may still fit.
   double decode_cpu_seconds = 0;
   double saving_cpu_seconds = 0;
   double dense_cpu_seconds = 0;
@@ -35,12 +47,10 @@ AlignmentKind AlignmentFor(const SlamResult& result);
 
 std::string NameOf(Closure::Kind kind);
 
-void WriteTrajectories(const std::filesystem::path& folder, const SlamResult& result);
 // map.ply, and the occupancy maps if there is a dense map.
 void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome);
 
 // Writes summary.json, and prints it or a few lines from it.
-void Summarise(const RunArguments& arguments, const Recording& recording,
-               const RunOutcome& outcome);
+void Summarise(const RunArguments& arguments, const RunSetup& setup, const RunOutcome& outcome);
 
 }  // namespace stillmap

@@ -6,7 +6,8 @@
 
 namespace stillmap {
 
-void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutcome& outcome) {
+void WriteRunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
+                    const RunOutcome& outcome) {
   const SlamResult& slam = outcome.slam;
   Report report;
   report.title = arguments.input;
@@ -55,6 +56,7 @@ void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutc
     report.figures.emplace_back("Objects", std::to_string(report.objects.size()));
   }
   report.has_masks = std::ranges::any_of(outcome.classes, &ClassUse::is_dynamic);
+  report.is_lidar = setup.tracks_lidar;
   report.is_metric = slam.is_metric;
   report.frame_cpu_seconds = outcome.frame_cpu_seconds;
   report.stage_cpu_seconds = outcome.StageSeconds();

@@ -4,6 +4,7 @@
 
 namespace stillmap {
 
-void WriteRunReport(const RunArguments& arguments, const Map& map, const RunOutcome& outcome);
+void WriteRunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
+                    const RunOutcome& outcome);
 
 }  // namespace stillmap

@@ -6,8 +6,8 @@ namespace stillmap {
 
 void AddSensorOptions(CLI::App& command, SensorOverrides& overrides) {
   AddParsed(command, "--sensors", overrides.sensors, ParseSensors,
-            "Default: the best cameras that the recording has, and its IMU")
-      ->type_name("rgbd|stereo|mono[,imu]");
+            "Default: the best cameras that the recording has, or else its LiDAR; and its IMU")
+      ->type_name("rgbd|stereo|mono|lidar[,imu]");
   command
       .add_option("--calib", overrides.calibration,
                   "Stillmap's, ORB-SLAM's, Kalibr's, ROS's, EuRoC's or KITTI's calibration")
@@ -19,7 +19,7 @@ void AddSensorOptions(CLI::App& command, SensorOverrides& overrides) {
             "Default: the recording's own. Millimetres are 1000, and TUM's is 5000")
       ->type_name("UNITS_PER_METRE");
   AddParsed(command, "--fps", overrides.frames_per_second, ParseFrameRate,
-            "For a video, or images without times.txt. Default: their own, or 30")
+            "For a video, or files without times.txt. Default: their own, or 30 images or 10 scans")
       ->type_name("RATE");
   AddParsed(command, "--imu-time-offset", overrides.imu_time_offset, ParseOffset,
             "Added to the IMU's time stamps")
@@ -28,6 +28,10 @@ void AddSensorOptions(CLI::App& command, SensorOverrides& overrides) {
       .add_option("--associations", overrides.associations,
                   "Rows that pair a folder's colour and depth images")
       ->type_name("FILE");
+  command
+      .add_option("--odometry", overrides.odometry,
+                  "Poses, such as those of wheels, whose steps predict a LiDAR's motion")
+      ->type_name("FILE|TOPIC");
   TopicNames& topics = overrides.topics;
   for (const auto& [flag, topic, description] :
        {std::tuple("--image-topic", &topics.image, "The colour or left images"),

@@ -28,7 +28,7 @@ constexpr int kMaxMismatches = 6;
 
 }  // namespace
 
-ImuAudit::ImuAudit() { turns_.reserve(kMaxTurns); }
+ImuAudit::ImuAudit(const char* sensor) : sensor_(sensor) { turns_.reserve(kMaxTurns); }
 
 void ImuAudit::Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuStream& stream) {
   if (has_passed_ || !fault_.empty() || !stream.Covers(begin, end)) return;
@@ -82,9 +82,10 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
   const bool has_felt_change = as_given.felt > as_given.seen / 2;
   mismatches_ = has_felt_change && left > kMisfitShare * best.seen ? mismatches_ + 1 : 0;
   if (mismatches_ == kMaxMismatches) {
-    fault_ =
-        "the gyroscope does not feel the turns that the camera sees. Check the IMU's mount and "
-        "axes, and whether its clock is over a second off (--imu-time-offset).";
+    fault_ = fmt::format(
+        "the gyroscope does not feel the turns that the {} sees. Check the IMU's mount and "
+        "axes, and whether its clock is over a second off (--imu-time-offset).",
+        sensor_);
   }
   if (left > kFitShare * best.seen) return;
 
@@ -94,15 +95,16 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
   };
   if (std::abs(std::log(gain)) > 0.3) {
     fault_ = fmt::format(
-        "the gyroscope reads {:.3g} times the turns that the camera sees{}. Give rad/s.", gain,
+        "the gyroscope reads {:.3g} times the turns that the {} sees{}. Give rad/s.", gain, sensor_,
         std::abs(gain * std::numbers::pi / 180 - 1) < 0.2 ? ", so it is in degrees a second" : "");
   } else if (std::chrono::abs(offset) < kHarmfulOffset) {
     has_passed_ =
         is_ruled_out(offset - 4 * kHarmfulOffset) && is_ruled_out(offset + 4 * kHarmfulOffset);
   } else if (is_ruled_out(Time())) {
-    fault_ = fmt::format(
-        "the IMU's clock is {:.3f} s {} the camera's. Add {:.3f} to --imu-time-offset.",
-        std::abs(ToSeconds(offset)), offset > Time() ? "behind" : "ahead of", ToSeconds(offset));
+    fault_ =
+        fmt::format("the IMU's clock is {:.3f} s {} the {}'s. Add {:.3f} to --imu-time-offset.",
+                    std::abs(ToSeconds(offset)), offset > Time() ? "behind" : "ahead of", sensor_,
+                    ToSeconds(offset));
   }
 }
 

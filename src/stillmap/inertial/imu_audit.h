@@ -12,7 +12,8 @@ namespace stillmap {
 // units and axes are right. That takes some changes in the rate of turn.
 class ImuAudit {
  public:
-  ImuAudit();
+  // Its faults name the `sensor` that saw the turns.
+  explicit ImuAudit(const char* sensor = "camera");
 
   // `turn` is a rotation vector in the IMU's axes, over a tenth of a second or so.
   void Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuStream& stream);
@@ -41,6 +42,7 @@ class ImuAudit {
   Moments MomentsAt(Time offset, std::size_t count, const ImuStream& stream) const;
   void Judge(std::size_t count, const ImuStream& stream);
 
+  const char* sensor_;
   std::vector<SeenTurn> turns_;
   Time next_verdict_ = Time::min();
   int mismatches_ = 0;

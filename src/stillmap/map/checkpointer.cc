@@ -11,8 +11,8 @@ constexpr Time kIntervalPerKeyframe = std::chrono::milliseconds(100);
 
 }  // namespace
 
-Checkpointer::Checkpointer(const std::filesystem::path& path, const Camera& camera, const Map& map,
-                           bool use_thread)
+Checkpointer::Checkpointer(const std::filesystem::path& path, const std::optional<Camera>& camera,
+                           const Map& map, bool use_thread)
     : writer_(path, camera), use_thread_(use_thread) {
   if (!std::filesystem::exists(path)) Save(map);
 }

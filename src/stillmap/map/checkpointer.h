@@ -12,8 +12,8 @@ class Checkpointer {
  public:
   // Where there is no file yet, `map` is saved at once. Any other stays until there is something
   // to put in its place.
-  Checkpointer(const std::filesystem::path& path, const Camera& camera, const Map& map,
-               bool use_thread);
+  Checkpointer(const std::filesystem::path& path, const std::optional<Camera>& camera,
+               const Map& map, bool use_thread);
 
   // Call after each frame. Throws if an earlier save has failed.
   void Update(const Map& map, Time time);

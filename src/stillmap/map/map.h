@@ -10,6 +10,7 @@
 #include "stillmap/core/time.h"
 #include "stillmap/map/correction.h"
 #include "stillmap/map/map_object.h"
+#include "stillmap/map/submap.h"
 #include "stillmap/optim/depth_warp.h"
 #include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
@@ -94,6 +95,8 @@ struct Keyframe {
   Scale scale = Scale::kMeasured;
   std::optional<Inertia> inertia{};
   double growth = 1;  // The factor on its lengths since it was added.
+  // A LiDAR's keyframe has this in place of images and a background. Copies of a map share it.
+  std::shared_ptr<const Submap> submap{};
 
   // The map keeps these.
   std::vector<LandmarkId> landmarks{};
@@ -120,6 +123,7 @@ class Map {
   // Does nothing if the keyframe already sees the landmark.
   void AddSighting(LandmarkId id, const Sighting& sighting);
   void AddLink(const Link& link) { links_.push_back(link); }
+  void SetLinkMotion(std::size_t index, const Pose& b_from_a) { links_[index].b_from_a = b_from_a; }
 
   // A landmark goes with its last sighting.
   void RemoveSighting(LandmarkId id, KeyframeId keyframe);
@@ -143,6 +147,10 @@ class Map {
   void SetImages(KeyframeId id, KeyframeImages images) {
     keyframes_.at(id).images = std::make_shared<const KeyframeImages>(std::move(images));
   }
+  void SetSubmap(KeyframeId id, Submap submap) {
+    keyframes_.at(id).submap = std::make_shared<const Submap>(std::move(submap));
+  }
+  void FixKeyframe(KeyframeId id) { keyframes_.at(id).is_fixed = true; }
   void SetVelocity(KeyframeId id, const Vector6d& value) { keyframes_.at(id).velocity = value; }
   void SetInertia(KeyframeId id, const Inertia& value) { keyframes_.at(id).inertia = value; }
   // What an IMU that was mounted elsewhere has left is dropped.

@@ -2,12 +2,14 @@
 
 #include <cstdint>
 
+#include "stillmap/map/submap.h"
+
 // The layout of map.stillmap, which docs/maps.md explains. Its readers and writers take the columns
 // in this order.
 namespace stillmap {
 
 inline constexpr std::uint32_t kMapApplicationId = 0x53744D70;  // "StMp"
-inline constexpr int kMapFormatVersion = 4;
+inline constexpr int kMapFormatVersion = 5;
 inline constexpr int kMaxMapKeyframes = 50'000;
 
 inline constexpr const char* kMapSchema = R"(
@@ -37,6 +39,11 @@ CREATE TABLE object_votes (object INTEGER, class TEXT, weight REAL);
 CREATE TABLE object_views (
   object INTEGER, keyframe INTEGER, x REAL, y REAL, z REAL, spacing REAL, range_sigma REAL,
   points BLOB);
+CREATE TABLE submaps (
+  keyframe INTEGER PRIMARY KEY, voxel REAL, points BLOB,
+  up_x REAL, up_y REAL, up_z REAL, height REAL, ground_seen INTEGER,
+  x REAL, y REAL, z REAL, qx REAL, qy REAL, qz REAL, qw REAL,
+  first_row INTEGER, row_count INTEGER, ranges BLOB);
 )";
 
 // Blobs of numbers are little-endian arrays of these.
@@ -56,6 +63,7 @@ struct StoredCell {
   std::uint8_t red, green, blue;
 };
 
-static_assert(sizeof(StoredSighting) == 52 && sizeof(StoredCell) == 6);
+// A submap's points are stored as they are held.
+static_assert(sizeof(StoredSighting) == 52 && sizeof(StoredCell) == 6 && sizeof(SubmapPoint) == 8);
 
 }  // namespace stillmap

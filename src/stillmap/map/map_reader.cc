@@ -2,15 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <cstring>
 #include <fstream>
 #include <limits>
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/database.h"
 #include "stillmap/io/image_file.h"
+#include "stillmap/map/map_columns.h"
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
+#include "stillmap/map/submap_table.h"
 #include "stillmap/vision/view.h"
 
 namespace stillmap {
@@ -58,40 +59,6 @@ int CheckHeader(const fs::path& path) {
   return static_cast<int>(version);
 }
 
-void Expect(bool condition, const char* otherwise) {
-  if (!condition) throw DatabaseError(otherwise);
-}
-
-template <typename Element>
-std::vector<Element> TakeArray(Statement& row) {
-  const std::string bytes = row.TakeBlob();
-  Expect(bytes.size() % sizeof(Element) == 0, "an array has a wrong size");
-  std::vector<Element> elements(bytes.size() / sizeof(Element));
-  std::memcpy(elements.data(), bytes.data(), bytes.size());
-  return elements;
-}
-
-template <typename Matrix>
-Matrix TakeMatrix(Statement& row) {
-  const std::vector<double> values = TakeArray<double>(row);
-  Expect(values.size() == Matrix::SizeAtCompileTime, "an array has a wrong size");
-  const Matrix matrix(values.data());
-  Expect(matrix.allFinite(), "an array holds something that is not a number");
-  return matrix;
-}
-
-Eigen::Vector3d TakePoint(Statement& row) {
-  return Eigen::Vector3d{row.TakeReal(), row.TakeReal(), row.TakeReal()};
-}
-
-Pose TakePose(Statement& row) {
-  const Eigen::Vector3d translation = TakePoint(row);
-  const Eigen::Vector3d axis = TakePoint(row);
-  const Eigen::Quaterniond turn(row.TakeReal(), axis.x(), axis.y(), axis.z());
-  Expect(std::abs(turn.norm() - 1) < 1e-3, "a quaternion is not of unit length");
-  return {turn.normalized().toRotationMatrix(), translation};
-}
-
 template <typename Pixel>
 Image<Pixel> TakeImage(Statement& row, const Camera& camera, int level) {
   return DecodePng<Pixel>("an image", row.TakeBlob(), camera.width() >> level,
@@ -100,15 +67,18 @@ Image<Pixel> TakeImage(Statement& row, const Camera& camera, int level) {
 
 class MapLoader {
  public:
-  MapLoader(Database& database, int version, const Camera& camera, Map& map)
-      : database_(database), version_(version), grid_(camera), map_(map) {}
+  MapLoader(Database& database, int version, const std::optional<Camera>& camera, Map& map)
+      : database_(database), version_(version), map_(map) {
+    if (camera) grid_.emplace(*camera);
+  }
 
   void ReadKeyframes() {
     Statement count = database_.Prepare("SELECT count(*) FROM keyframes");
     Expect(count.NextRow() && count.TakeInteger(0, INT64_MAX) <= kMaxMapKeyframes,
            "it has more than the limit of 50,000 keyframes");
-    Statement row =
-        database_.Prepare("SELECT * FROM keyframes LEFT JOIN images ON id = keyframe ORDER BY id");
+    Statement row = database_.Prepare(
+        fmt::format("SELECT * FROM keyframes LEFT JOIN {} ON id = keyframe ORDER BY id",
+                    grid_ ? "images" : "submaps"));
     while (row.NextRow()) {
       const std::int64_t stored_id = row.TakeInteger(0, kMaxStoredId);
       Keyframe keyframe;
@@ -119,10 +89,18 @@ class MapLoader {
       keyframe.time = Time(row.TakeInteger(INT64_MIN / 2, INT64_MAX / 2));
       keyframe.shot = {TakePose(row).Inverse(), TakeMatrix<Vector6d>(row)};
       keyframe.velocity = TakeMatrix<Vector6d>(row);
-      keyframe.background = TakeBackground(row);
+      if (grid_) {
+        keyframe.background = TakeBackground(row, *grid_);
+      } else {
+        row.TakeInteger(0, 0);
+      }
       if (version_ > 1) keyframe.scale = static_cast<Scale>(row.TakeInteger(0, 2));
       row.TakeInteger(stored_id, stored_id);
-      keyframe.images = TakeImages(row);
+      if (grid_) {
+        keyframe.images = TakeImages(row, *grid_);
+      } else {
+        keyframe.submap = TakeSubmap(row);
+      }
       ids_[stored_id] = map_.AddKeyframe(std::move(keyframe));
     }
   }
@@ -209,9 +187,9 @@ class MapLoader {
     Expect(map_.keyframe(a).island == map_.keyframe(b).island, "separate maps are joined");
   }
 
-  StillLayer TakeBackground(Statement& row) const {
+  static StillLayer TakeBackground(Statement& row, const Grid& grid) {
     const std::vector<StoredCell> cells = TakeArray<StoredCell>(row);
-    StillLayer layer(grid_.width(), grid_.height());
+    StillLayer layer(grid.width(), grid.height());
     Expect(static_cast<int>(cells.size()) == layer.size(), "a background has a wrong size");
     std::ranges::transform(cells, layer.pixels().begin(), [](const StoredCell& cell) {
       return StillCell{cell.millimetres * 0.001F,
@@ -221,12 +199,11 @@ class MapLoader {
     return layer;
   }
 
-  std::shared_ptr<const KeyframeImages> TakeImages(Statement& row) const {
-    const Camera& camera = grid_.camera();
+  static std::shared_ptr<const KeyframeImages> TakeImages(Statement& row, const Grid& grid) {
+    const Camera& camera = grid.camera();
     auto images = std::make_shared<KeyframeImages>();
-    BuildPyramid(grid_, TakeImage<std::uint8_t>(row, camera, grid_.finest_level()),
-                 images->pyramid);
-    const int level = grid_.finer().level();
+    BuildPyramid(grid, TakeImage<std::uint8_t>(row, camera, grid.finest_level()), images->pyramid);
+    const int level = grid.finer().level();
     const DepthImage depth = TakeImage<std::uint16_t>(row, camera, level);
     const ColourImage colour = TakeImage<Rgb>(row, camera, level);
     const GreyImage motion = TakeImage<std::uint8_t>(row, camera, level);
@@ -245,7 +222,8 @@ class MapLoader {
     seen.depth_is_guess = version_ > 1 ? s.depth_whitening < 0
                                        : s.depth_whitening > 0 && s.depth_whitening < 1.01 / 0.12;
     seen.row_phase = s.row_phase;
-    Expect(grid_.camera().Contains(sighting.pixel) && s.inverse_depth > 0 && s.weight >= 0 &&
+    Expect(grid_ && grid_->camera().Contains(sighting.pixel) && s.inverse_depth > 0 &&
+               s.weight >= 0 &&
                std::isfinite(seen.value.sum() + seen.ray_whitening.sum() + s.depth_whitening +
                              s.row_phase + s.weight),
            "a sighting is invalid");
@@ -254,16 +232,14 @@ class MapLoader {
 
   Database& database_;
   int version_;
-  Grid grid_;
+  std::optional<Grid> grid_;
   Map& map_;
   std::map<std::int64_t, KeyframeId> ids_;
   std::map<std::int64_t, IslandId> islands_;
 };
 
-StoredMap ReadTables(const fs::path& path, int version) {
-  Database database(path, Database::Access::kRead);
-  Statement row = database.Prepare("SELECT * FROM camera");
-  Expect(row.NextRow(), "it has no camera");
+void TakeCamera(Statement& row, StoredMap& stored) {
+  const int version = stored.format_version;
   const int width = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
   const int height = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
   const auto real = [&] { return row.TakeReal(); };
@@ -277,9 +253,19 @@ StoredMap ReadTables(const fs::path& path, int version) {
     lens.k5 = real();
     lens.k6 = real();
   }
-  StoredMap stored{version, Camera(lens, width, height), {}};
+  stored.camera.emplace(lens, width, height);
   stored.map.SetReadout(readout);
   Expect(stored.map.readout().sigma_seconds > 0, "the readout time is invalid");
+}
+
+StoredMap ReadTables(const fs::path& path, int version) {
+  Database database(path, Database::Access::kRead);
+  StoredMap stored{version, {}, {}};
+  if (Statement row = database.Prepare("SELECT * FROM camera"); row.NextRow()) {
+    TakeCamera(row, stored);
+  } else {
+    Expect(version > 4 && !database.Prepare("SELECT 1 FROM images").NextRow(), "it has no camera");
+  }
   MapLoader loader(database, version, stored.camera, stored.map);
   loader.ReadKeyframes();
   loader.ReadLandmarks();
@@ -302,7 +288,16 @@ StoredMap ReadMap(const fs::path& path) {
   }
 }
 
-void RequireSameCamera(const fs::path& path, const Camera& stored, const Camera& camera) {
+void RequireSameSensor(const fs::path& path, const std::optional<Camera>& stored_camera,
+                       const std::optional<Camera>& own_camera) {
+  if (!stored_camera && !own_camera) return;
+  if (!stored_camera || !own_camera) {
+    throw InputError(fmt::format("{} was made with a {}, but this run tracks a {}. See --sensors.",
+                                 path.string(), stored_camera ? "camera" : "LiDAR",
+                                 own_camera ? "camera" : "LiDAR"));
+  }
+  const Camera& stored = *stored_camera;
+  const Camera& camera = *own_camera;
   // Calibrating one camera twice gives about this much.
   constexpr double kMaxShiftShare = 0.01;
   bool is_same = stored.width() == camera.width() && stored.height() == camera.height();

@@ -9,15 +9,16 @@ namespace stillmap {
 
 struct StoredMap {
   int format_version = 0;
-  Camera camera;
+  std::optional<Camera> camera;  // A LiDAR's map has none.
   Map map;
 };
 
 // Never changes the file. Throws InputError if it is foreign, newer, cut short or damaged.
 StoredMap ReadMap(const std::filesystem::path& path);
 
-// Throws InputError unless the stored images could have come from this camera.
-void RequireSameCamera(const std::filesystem::path& path, const Camera& stored,
-                       const Camera& camera);
+// Throws InputError unless the stored images could have come from this camera. No camera stands for
+// a LiDAR.
+void RequireSameSensor(const std::filesystem::path& path, const std::optional<Camera>& stored,
+                       const std::optional<Camera>& camera);
 
 }  // namespace stillmap

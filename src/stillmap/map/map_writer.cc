@@ -10,8 +10,10 @@
 
 #include "stillmap/io/database.h"
 #include "stillmap/io/png_writer.h"
+#include "stillmap/map/map_columns.h"
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
+#include "stillmap/map/submap_table.h"
 
 namespace stillmap {
 namespace {
@@ -66,18 +68,6 @@ void ReplaceThroughDraft(const fs::path& path, const Fill& fill) {
                   fs::exists(target, ignored) ? " Its last save is kept." : ""));
 }
 
-template <typename Elements>
-std::string_view BytesOf(const Elements& elements) {
-  return {reinterpret_cast<const char*>(elements.data()),
-          elements.size() * sizeof(*elements.data())};
-}
-
-void PutPose(const Pose& pose, Statement& row) {
-  for (const double value : pose.translation) row.Real(value);
-  const Eigen::Quaterniond turn(pose.rotation);
-  for (const double value : turn.coeffs()) row.Real(value);
-}
-
 void WriteCamera(const Camera& camera, const Readout& readout, Database& database) {
   const Intrinsics& c = camera.intrinsics();
   Statement row = database.Prepare("INSERT INTO camera VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
@@ -103,9 +93,15 @@ void WriteKeyframes(const Map& map, Database& database) {
     PutPose(keyframe.shot.camera_from_world.Inverse(), row);
     cells.resize(keyframe.background.size());
     std::ranges::transform(keyframe.background.pixels(), cells.begin(), PackCell);
-    row.Blob(BytesOf(keyframe.shot.sweep)).Blob(BytesOf(keyframe.velocity)).Blob(BytesOf(cells));
+    row.Blob(BytesOf(keyframe.shot.sweep)).Blob(BytesOf(keyframe.velocity));
+    keyframe.submap ? row.Integer(0) : row.Blob(BytesOf(cells));
     row.Integer(static_cast<int>(keyframe.scale)).Run();
   }
+}
+
+std::shared_ptr<const void> ContentOf(const Keyframe& keyframe) {
+  if (keyframe.submap) return keyframe.submap;
+  return keyframe.images;
 }
 
 template <typename Pixel>
@@ -174,7 +170,9 @@ void WriteInertia(const Map& map, Database& database) {
 
 }  // namespace
 
-MapWriter::MapWriter(fs::path path, const Camera& camera) : path_(std::move(path)), grid_(camera) {}
+MapWriter::MapWriter(fs::path path, const std::optional<Camera>& camera) : path_(std::move(path)) {
+  if (camera) grid_.emplace(*camera);
+}
 
 void MapWriter::Write(const Map& map) {
   if (map.keyframes().size() > kMaxMapKeyframes) {
@@ -186,16 +184,21 @@ void MapWriter::Write(const Map& map) {
     saved_at_ = fs::last_write_time(draft);
   });
   saved_images_.clear();
-  for (const auto& [id, keyframe] : map.keyframes()) saved_images_[id] = keyframe.images;
+  for (const auto& [id, keyframe] : map.keyframes()) saved_images_[id] = ContentOf(keyframe);
 }
 
 void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database& database) const {
   database.Execute("DELETE FROM images WHERE keyframe NOT IN (SELECT id FROM keyframes)");
+  database.Execute("DELETE FROM submaps WHERE keyframe NOT IN (SELECT id FROM keyframes)");
   Statement row = database.Prepare("REPLACE INTO images VALUES (?,?,?,?,?)");
   for (const auto& [id, keyframe] : map.keyframes()) {
-    if (saved.contains(id) && saved.at(id).lock() == keyframe.images) continue;
+    if (saved.contains(id) && saved.at(id).lock() == ContentOf(keyframe)) continue;
+    if (!grid_) {
+      WriteSubmap(id, *keyframe.submap, database);
+      continue;
+    }
     const auto& [pyramid, relief] = *keyframe.images;
-    row.Integer(id).Blob(EncodePng(pyramid[grid_.finest_level()]));
+    row.Integer(id).Blob(EncodePng(pyramid[grid_->finest_level()]));
     row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
     row.Blob(EncodePlane(relief, &ReliefPixel::colour));
     row.Blob(EncodePlane(relief, &ReliefPixel::motion)).Run();
@@ -218,7 +221,7 @@ void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
         "PRAGMA page_size = 8192; BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
         kMapApplicationId, kMapFormatVersion, kMapSchema));
   }
-  WriteCamera(grid_.camera(), map.readout(), database);
+  if (grid_) WriteCamera(grid_->camera(), map.readout(), database);
   WriteKeyframes(map, database);
   UpdateImages(map, builds_on_last ? saved_images_ : SavedImages(), database);
   WriteLandmarks(map, database);

@@ -15,19 +15,20 @@ inline constexpr const char* kMapFileName = "map.stillmap";
 // place, so the file is whole at every instant, and needs no journal next to it.
 class MapWriter {
  public:
-  MapWriter(std::filesystem::path path, const Camera& camera);
+  // A LiDAR's map has no camera.
+  MapWriter(std::filesystem::path path, const std::optional<Camera>& camera);
 
   // On failure the file stays as it was.
   void Write(const Map& map);
 
  private:
-  using SavedImages = std::map<KeyframeId, std::weak_ptr<const KeyframeImages>>;
+  using SavedImages = std::map<KeyframeId, std::weak_ptr<const void>>;  // Or submaps.
 
   void UpdateImages(const Map& map, const SavedImages& saved, Database& database) const;
   void WriteDraft(const std::filesystem::path& draft, const Map& map) const;
 
   std::filesystem::path path_;
-  Grid grid_;
+  std::optional<Grid> grid_;
   // The file is our own last save, whose images need not be encoded again.
   std::optional<std::filesystem::file_time_type> saved_at_;
   SavedImages saved_images_;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "stillmap/core/detection.h"
+#include "stillmap/map/map_columns.h"
 
 namespace stillmap {
 namespace {
@@ -14,10 +15,6 @@ namespace {
 constexpr std::size_t kMaxStoredViews = 100;
 constexpr std::size_t kMaxViewPoints = 2000;
 constexpr double kMaxViewMetres = 1e5;
-
-void Insist(bool condition, const char* otherwise) {
-  if (!condition) throw DatabaseError(otherwise);
-}
 
 // The keyframe may have been culled or scaled since, and the file knows of neither.
 void WriteView(const Map& map, int object, const ObjectView& view, Statement& row) {
@@ -38,17 +35,17 @@ void WriteView(const Map& map, int object, const ObjectView& view, Statement& ro
 ObjectView TakeView(Statement& row, KeyframeId keyframe) {
   const auto metres = [&] {
     const double value = row.TakeReal();
-    Insist(std::abs(value) < kMaxViewMetres, "a view of an object is invalid");
+    Expect(std::abs(value) < kMaxViewMetres, "a view of an object is invalid");
     return static_cast<float>(value);
   };
   ObjectView view{keyframe, {metres(), metres(), metres()}, {}, metres(), metres()};
   const std::string bytes = row.TakeBlob();
   const std::size_t count = bytes.size() / sizeof(Eigen::Vector3f);
-  Insist(count <= kMaxViewPoints && bytes.size() == count * sizeof(Eigen::Vector3f),
+  Expect(count <= kMaxViewPoints && bytes.size() == count * sizeof(Eigen::Vector3f),
          "an object's points have a wrong size");
   view.points.resize(count);
   std::memcpy(view.points[0].data(), bytes.data(), bytes.size());
-  Insist(view.spacing > 0.001F && view.range_sigma > 0 &&
+  Expect(view.spacing > 0.001F && view.range_sigma > 0 &&
              std::ranges::all_of(view.points,
                                  [](const auto& point) { return point.norm() < kMaxViewMetres; }),
          "a view of an object is invalid");
@@ -57,7 +54,7 @@ ObjectView TakeView(Statement& row, KeyframeId keyframe) {
 
 std::string TakeName(Statement& row) {
   std::string name = row.TakeText();
-  Insist(IsPrintableName(name), "a name is empty, too long or not printable");
+  Expect(IsPrintableName(name), "a name is empty, too long or not printable");
   return name;
 }
 
@@ -85,28 +82,28 @@ void ReadObjects(Database& database, const std::function<KeyframeId(std::int64_t
     const std::int64_t id = row.TakeInteger(0, INT64_MAX);
     objects[id] = {TakeName(row), row.TakeInteger(0, 1) == 1,
                    static_cast<int>(row.TakeInteger(1, INT32_MAX / 2))};
-    Insist(names.insert(objects[id].name).second, "two objects have one name");
+    Expect(names.insert(objects[id].name).second, "two objects have one name");
   }
   const auto take_owner = [&](Statement& row) -> MapObject& {
     const auto entry = objects.find(row.TakeInteger(0, INT64_MAX));
-    Insist(entry != objects.end(), "an object is missing");
+    Expect(entry != objects.end(), "an object is missing");
     return entry->second;
   };
   for (Statement row = database.Prepare("SELECT * FROM object_votes"); row.NextRow();) {
     MapObject& object = take_owner(row);
     double& weight = object.votes[TakeName(row)];
     weight = row.TakeReal();
-    Insist(weight > 0, "a vote for a class is invalid");
+    Expect(weight > 0, "a vote for a class is invalid");
   }
   for (Statement row = database.Prepare("SELECT * FROM object_views"); row.NextRow();) {
     std::vector<ObjectView>& views = take_owner(row).views;
     views.push_back(TakeView(row, id_of(row.TakeInteger(0, INT64_MAX))));
-    Insist(views.size() <= kMaxStoredViews, "an object has over 100 views");
-    Insist(map.keyframe(views.back().keyframe).island == map.keyframe(views[0].keyframe).island,
+    Expect(views.size() <= kMaxStoredViews, "an object has over 100 views");
+    Expect(map.keyframe(views.back().keyframe).island == map.keyframe(views[0].keyframe).island,
            "an object lies in separate maps");
   }
   for (auto& [id, object] : objects) {
-    Insist(!object.votes.empty() && !object.views.empty(), "an object lacks a class or a place");
+    Expect(!object.votes.empty() && !object.views.empty(), "an object lacks a class or a place");
     map.objects().push_back(std::move(object));
   }
 }

@@ -66,6 +66,7 @@ class PageData {
                  {"snapshots", Json::array()},
                  {"isLevel", report_.level_from_world.has_value()},
                  {"isMetric", report_.is_metric},
+                 {"isLidar", report_.is_lidar},
                  {"hasMasks", report_.has_masks},
                  {"objects", Objects()},
                  {"hasClock", report_.estimate->has_clock},

@@ -23,6 +23,12 @@ struct Snapshot {
 Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion = nullptr,
                       const GreyImage* masks = nullptr);
 
+// A scan from above, with the sensor in the middle and its x up the page.
+Snapshot TakeSnapshot(Time time, std::span<const ColouredPoint> points);
+
+// Whether a run of `count` frames takes a snapshot of this one.
+bool IsShown(std::size_t index, std::size_t count);
+
 struct ShownObject {
   std::string name;
   std::string class_name;
@@ -46,6 +52,7 @@ struct Report {
   std::span<const Snapshot> snapshots;
   bool has_masks = false;
   bool is_metric = true;
+  bool is_lidar = false;
   std::vector<ShownObject> objects;
 
   // The 3D view. A surface is drawn only from the side that its normal points to.

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "stillmap/core/quantile.h"
 #include "stillmap/io/jpeg_writer.h"
 #include "stillmap/report/report.h"
 
@@ -25,6 +26,31 @@ Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* mot
     for (int c = 0; c < 3; ++c) small[i][c] = static_cast<std::uint8_t>(sum[c] / (step * step));
   }
   return {time, EncodeJpeg(small)};
+}
+
+Snapshot TakeSnapshot(Time time, std::span<const ColouredPoint> points) {
+  constexpr int kSide = 320;
+  constexpr std::size_t kRangeStride = 101;
+  std::vector<float> ranges = {1};
+  for (std::size_t i = 0; i < points.size(); i += kRangeStride) {
+    ranges.push_back(points[i].position.norm());
+  }
+  const float pixels_per_metre = kSide / 2.F / std::max(Quantile(std::move(ranges), 0.92), 1.F);
+  ColourImage image(kSide, kSide, {20, 22, 28});
+  // What is coloured shows over what is grey.
+  const auto rank = [](const Rgb& colour) { return 4 * (colour[0] - colour[1]) + colour[0]; };
+  for (const auto& [position, colour] : points) {
+    const auto x = static_cast<int>(kSide / 2.F - pixels_per_metre * position.y());
+    const auto y = static_cast<int>(kSide / 2.F - pixels_per_metre * position.x());
+    if (image.Contains(x, y) && rank(colour) > rank(image(x, y))) image(x, y) = colour;
+  }
+  return {time, EncodeJpeg(image)};
+}
+
+bool IsShown(std::size_t index, std::size_t count) {
+  constexpr std::size_t kSnapshots = 24;
+  const std::size_t interval = (count + kSnapshots - 1) / kSnapshots;
+  return index % interval == interval / 2;
 }
 
 }  // namespace stillmap

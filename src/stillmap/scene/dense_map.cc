@@ -1,6 +1,7 @@
 #include "stillmap/scene/dense_map.h"
 
 #include "stillmap/scene/ghosts.h"
+#include "stillmap/scene/submap_occupancy.h"
 
 namespace stillmap {
 
@@ -10,6 +11,15 @@ DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int th
   RemoveGhosts(floor, scene);
   OccupancyMap occupancy(ScansOf(map, island, grid, floor.floor_from_world), scene.mesh,
                          floor.floor_from_world, threads);
+  return {std::move(scene), floor, std::move(occupancy)};
+}
+
+DenseMap DenseMapOfSubmaps(const Map& map, IslandId island, std::vector<ColouredPoint> points) {
+  const Floor floor = FloorOfSubmaps(map, island);
+  OccupancyMap occupancy = OccupancyOfSubmaps(map, island, floor.floor_from_world);
+  SceneMesh scene;
+  scene.mesh.vertices = std::move(points);
+  scene.spacing_metres = occupancy.voxel_metres();
   return {std::move(scene), floor, std::move(occupancy)};
 }
 

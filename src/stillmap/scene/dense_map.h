@@ -15,4 +15,7 @@ struct DenseMap {
 // The result does not depend on the number of threads.
 DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads);
 
+// Of a LiDAR's island, whose scene is its still `points` with no triangles.
+DenseMap DenseMapOfSubmaps(const Map& map, IslandId island, std::vector<ColouredPoint> points);
+
 }  // namespace stillmap

@@ -86,9 +86,21 @@ Eigen::Vector3d FitSlope(const SceneMesh& scene, const Pose& floor_from_world, d
 
 }  // namespace
 
+Floor FloorOfSubmaps(const Map& map, IslandId island) {
+  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
+  const auto seen = std::ranges::find_if(
+      ids, [&](KeyframeId id) { return map.keyframe(id).submap->ground.was_seen; });
+  const KeyframeId witness = seen == ids.end() ? ids.front() : *seen;
+  const Pose first_from_world = map.PoseOf(ids.front());
+  const Ground ground =
+      map.keyframe(witness).submap->ground.In(first_from_world * map.PoseOf(witness).Inverse());
+  return {ground.LevelFromOwn() * first_from_world, ground.was_seen};
+}
+
 Pose LevelFromWorld(const Map& map, IslandId island) {
   const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
   if (keyframes.empty()) return LevelFrame({0, -1, 0}, {}, 0);
+  if (map.keyframe(keyframes[0]).submap) return FloorOfSubmaps(map, island).floor_from_world;
   Eigen::Vector3d up(0, -1e-6, 0);
   for (const KeyframeId id : keyframes) up -= map.PoseOf(id).rotation.row(1);
   if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) up = -gravity;

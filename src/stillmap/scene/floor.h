@@ -16,7 +16,11 @@ struct Floor {
 // The floor is the lowest large surface that faces roughly the way that is up for the cameras.
 Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island);
 
+// Of a LiDAR's island: the first ground that it saw.
+Floor FloorOfSubmaps(const Map& map, IslandId island);
+
 // Against gravity if an IMU felt it, and else where the tops of the images point. It needs no mesh.
+// A LiDAR's is its floor.
 Pose LevelFromWorld(const Map& map, IslandId island);
 
 }  // namespace stillmap

@@ -16,23 +16,26 @@ constexpr float kHighestProofMetres = 0.4F;
 constexpr int kRaySpacing = 4;
 constexpr int kMaxGridSide = 16'384;
 
-// OctoMap's tree ends 32,768 voxels from the origin. Beyond 400 m, voxels grow.
-float VoxelSizeFor(std::span<const Scan> scans) {
-  float size = kOccupancyMetres;
+float ExtentOf(std::span<const Scan> scans) {
+  float extent = 0;
   for (const Scan& scan : scans) {
-    while (scan.origin().cwiseAbs().maxCoeff() + 2 * Scan::kMaxRangeMetres >
-           size * kMaxGridSide / 2) {
-      size *= 2;
-    }
+    extent = std::max(extent, scan.origin().cwiseAbs().maxCoeff() + 2 * Scan::kMaxRangeMetres);
   }
-  return size;
+  return extent;
 }
 
 }  // namespace
 
+// OctoMap's tree ends 32,768 voxels from the origin. Beyond 400 m, voxels grow.
+float OccupancyMap::VoxelFor(float extent_metres, float at_least) {
+  float size = kOccupancyMetres;
+  while (size < at_least || extent_metres > size * kMaxGridSide / 2) size *= 2;
+  return size;
+}
+
 OccupancyMap::OccupancyMap(std::span<const Scan> scans, const ColouredMesh& mesh,
                            const Pose& floor_from_world, int threads)
-    : voxels_(VoxelSizeFor(scans)) {
+    : voxels_(VoxelFor(ExtentOf(scans))) {
   const auto voxel_of = [&](const ColouredPoint& vertex) {
     return voxels_.VoxelAt((floor_from_world * vertex.position.cast<double>()).cast<float>());
   };
@@ -46,10 +49,7 @@ OccupancyMap::OccupancyMap(std::span<const Scan> scans, const ColouredMesh& mesh
     const Eigen::Vector3i voxel = voxel_of(vertex);
     voxels_.block(voxels_.IndexOf(BlockOf(voxel)))[voxels_.OffsetOf(voxel)] = Occupancy::kOccupied;
   }
-  for (int i = 0; i < voxels_.size(); ++i) {
-    const Eigen::Vector3i low = kBlockSide * voxels_.place(i);
-    bounds_.extend(low).extend(Eigen::Vector3i(low.array() + kBlockSide - 1));
-  }
+  grounds_.resize(voxels_.size());
 }
 
 void OccupancyMap::NameFreeBlocks(const Scan& scan) {
@@ -98,16 +98,23 @@ void OccupancyMap::WriteOctoMap(const std::filesystem::path& path) const {
 }
 
 void OccupancyMap::WriteGrid(const std::filesystem::path& path) const {
-  const Eigen::AlignedBox3i bounds =
-      bounds_.isEmpty() ? Eigen::AlignedBox3i(Eigen::Vector3i::Zero()) : bounds_;
+  Eigen::AlignedBox3i bounds;
+  for (int i = 0; i < voxels_.size(); ++i) {
+    const Eigen::Vector3i low = kBlockSide * voxels_.place(i);
+    bounds.extend(low).extend(Eigen::Vector3i(low.array() + kBlockSide - 1));
+  }
+  if (bounds.isEmpty()) bounds.extend(Eigen::Vector3i::Zero());
+  // The ground itself fills a voxel.
+  const float lowest = std::max(kLowestObstacleMetres, voxel_metres());
+  const float highest_proof = std::max(kHighestProofMetres, 3 * voxel_metres());
   Image<Occupancy> cells(bounds.sizes().x() + 1, bounds.sizes().y() + 1, Occupancy::kUnknown);
   for (int index = 0; index < voxels_.size(); ++index) {
     for (int i = 0; i < kBlockVoxels; ++i) {
       const Eigen::Vector3i voxel = kBlockSide * voxels_.place(index) + VoxelInBlock(i);
-      const float height = voxels_.CentreOf(voxel).z();
-      if (height < kLowestObstacleMetres || height > kHighestObstacleMetres) continue;
+      const float height = grounds_[index].HeightOf(voxels_.CentreOf(voxel));
+      if (height < lowest || height > std::max(kHighestObstacleMetres, highest_proof)) continue;
       const Occupancy state = voxels_.block(index)[i];
-      if (state == Occupancy::kFree && height > kHighestProofMetres) continue;
+      if (state == Occupancy::kFree && height > highest_proof) continue;
       Occupancy& cell = cells(voxel.x() - bounds.min().x(), voxel.y() - bounds.min().y());
       cell = std::max(cell, state);
     }

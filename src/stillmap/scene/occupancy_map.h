@@ -16,7 +16,14 @@ class OccupancyMap {
   // The scans are in the floor's frame, and the mesh in the world's.
   OccupancyMap(std::span<const Scan> scans, const ColouredMesh& mesh, const Pose& floor_from_world,
                int threads);
+  // With the ground that each block's heights count from.
+  OccupancyMap(Blocks<Occupancy> voxels, std::vector<Ground> grounds)
+      : voxels_(std::move(voxels)), grounds_(std::move(grounds)) {}
 
+  // For a map that reaches so far from its origin along an axis.
+  static float VoxelFor(float extent_metres, float at_least = 0);
+
+  float voxel_metres() const { return voxels_.voxel_metres(); }
   Occupancy At(const Eigen::Vector3f& point) const { return voxels_.At(voxels_.VoxelAt(point)); }
 
   void WriteOctoMap(const std::filesystem::path& path) const;
@@ -28,7 +35,7 @@ class OccupancyMap {
   void FindFreeVoxels(std::span<const Scan> scans, int index);
 
   Blocks<Occupancy> voxels_;
-  Eigen::AlignedBox3i bounds_;  // Of the voxels.
+  std::vector<Ground> grounds_;
 };
 
 }  // namespace stillmap

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/slam/tied_pose.h"
+#include "stillmap/map/tied_pose.h"
 #include "stillmap/vision/masking.h"
 
 // Takes out of the map what a frame's masks show to be of a dynamic class. They come when the frame

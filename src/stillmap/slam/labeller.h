@@ -5,12 +5,12 @@
 #include <utility>
 
 #include "stillmap/depth/depth_source.h"
+#include "stillmap/map/stage_times.h"
+#include "stillmap/map/tied_pose.h"
 #include "stillmap/motion/mask_carrier.h"
 #include "stillmap/objects/object_mapper.h"
 #include "stillmap/slam/options.h"
 #include "stillmap/slam/segmenter_queue.h"
-#include "stillmap/slam/stage_times.h"
-#include "stillmap/slam/tied_pose.h"
 #include "stillmap/slam/tracked_frame.h"
 
 namespace stillmap {

@@ -1,10 +1,10 @@
 #pragma once
 
+#include "stillmap/map/stage_times.h"
 #include "stillmap/map/vicinity.h"
 #include "stillmap/slam/landmark_matcher.h"
 #include "stillmap/slam/nearby_keyframes.h"
 #include "stillmap/slam/options.h"
-#include "stillmap/slam/stage_times.h"
 #include "stillmap/slam/support.h"
 
 namespace stillmap {

@@ -7,7 +7,7 @@
 #include "stillmap/inertial/imu_audit.h"
 #include "stillmap/inertial/inertial_filter.h"
 #include "stillmap/inertial/start_up.h"
-#include "stillmap/slam/tied_pose.h"
+#include "stillmap/map/tied_pose.h"
 
 namespace stillmap {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "stillmap/map/tied_pose.h"
 #include "stillmap/slam/recogniser.h"
-#include "stillmap/slam/tied_pose.h"
 
 namespace stillmap {
 

@@ -2,17 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/depth/guessed_landmarks.h"
+#include "stillmap/map/run_log.h"
 #include "stillmap/slam/capture_watch.h"
 #include "stillmap/slam/keyframe_culling.h"
 #include "stillmap/slam/mapper.h"
 #include "stillmap/slam/plausibility.h"
 #include "stillmap/slam/restart_timer.h"
-#include "stillmap/slam/run_log.h"
 #include "stillmap/slam/tracker.h"
 
 namespace stillmap {
@@ -111,11 +109,6 @@ class System::Pipeline {
     result_.frames_labelled = labeller_.frames_labelled();
     log_.Finish(map_, rig_.CameraFromSensor(), result_);
     if (result_.largest_island) result_.points = PointsOf(map_, *result_.largest_island);
-    std::set<IslandId> islands;
-    for (const FrameStatus& frame : result_.frames) {
-      if (frame.state == TrackingState::kTracked) islands.insert(frame.map_id);
-    }
-    result_.maps = static_cast<int>(islands.size());
     result_.readout_seconds = map_.readout().seconds;
     result_.used_imu = navigator_.has_started() && navigator_.fault().empty();
     if (rig_.imu && !navigator_.has_started() && navigator_.fault().empty() &&

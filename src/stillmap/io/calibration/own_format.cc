@@ -2,39 +2,22 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/formats.h"
+#include "stillmap/io/calibration/own_fields.h"
 #include "stillmap/io/file.h"
 
 namespace stillmap {
 namespace {
 
-constexpr int kVersion = 1;
 constexpr CameraKeys kOwnKeys{"size", "model", "distortion"};
-
-Pose ReadMount(YamlSection& section, std::string_view key) {
-  const std::vector<double> v = section.Numbers(key, 7);
-  const Eigen::Quaterniond turn(v[6], v[3], v[4], v[5]);
-  if (std::abs(turn.norm() - 1) > 0.01) {
-    section.Fail(key, "expected [x, y, z, qx, qy, qz, qw], with a quaternion of length 1");
-  }
-  return {turn.normalized().toRotationMatrix(), {v[0], v[1], v[2]}};
-}
 
 bool IsRectified(const Camera& left, const RightCamera& right) {
   const auto& [rotation, move] = right.right_from_left;
   return right.camera.intrinsics() == left.intrinsics() && right.camera.width() == left.width() &&
          right.camera.height() == left.height() && rotation.isIdentity(0) && move.x() < 0 &&
          move.tail<2>().isZero(0);
-}
-
-std::string FormatMount(const Pose& pose) {
-  return fmt::format("[{:.12g}, {:.12g}]  # x, y, z, qx, qy, qz, qw",
-                     fmt::join(pose.translation, ", "),
-                     fmt::join(Eigen::Quaterniond(pose.rotation).coeffs(), ", "));
 }
 
 std::string FormatCamera(const Camera& camera, std::string_view indent) {
@@ -53,7 +36,7 @@ std::string FormatCamera(const Camera& camera, std::string_view indent) {
 }  // namespace
 
 Calibration ReadOwnCalibration(YamlSection& file) {
-  file.RequireVersion(kVersion);
+  file.RequireVersion(kCalibrationVersion);
   Calibration calibration{{ReadCamera(file, kOwnKeys), file.NumberOr("depth_scale", 0)}};
   calibration.format = "Stillmap";
   Rig& rig = calibration.rig;
@@ -88,7 +71,8 @@ Calibration ReadOwnCalibration(YamlSection& file) {
 
 void WriteCalibration(const std::filesystem::path& path, const Calibration& calibration) {
   const Rig& rig = calibration.rig;
-  std::string text = fmt::format("version: {}\n{}", kVersion, FormatCamera(rig.camera, ""));
+  std::string text =
+      fmt::format("version: {}\n{}", kCalibrationVersion, FormatCamera(rig.camera, ""));
   if (rig.depth_units_per_metre > 0) {
     text += fmt::format("depth_scale: {}  # Units per metre\n", rig.depth_units_per_metre);
   }
@@ -100,13 +84,8 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
                         FormatMount(rig.right->right_from_left));
   }
   if (rig.imu) {
-    const NoiseDensities& noise = rig.imu->noise;
-    text += fmt::format(
-        "imu:\n  file: {}\n  camera_from_imu: {}\n"
-        "  gyroscope_noise_density: {}\n  accelerometer_noise_density: {}\n"
-        "  gyroscope_random_walk: {}\n  accelerometer_random_walk: {}\n",
-        QuoteForYaml(calibration.imu_file.string()), FormatMount(rig.imu->camera_from_imu),
-        noise.gyroscope, noise.accelerometer, noise.gyroscope_walk, noise.accelerometer_walk);
+    text += FormatImu(calibration.imu_file, "camera_from_imu", rig.imu->camera_from_imu,
+                      rig.imu->noise);
   }
   if (rig.camera_from_lidar) {
     text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",

@@ -5,6 +5,7 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/bag_rig.h"
 #include "stillmap/io/recording/layout.h"
@@ -125,6 +126,21 @@ const Topic* AddScanTopics(const BagRig& rig, const std::string& given, Layout& 
   return lidars[0];
 }
 
+Trajectory PosesOf(const Topic& topic) {
+  Trajectory trajectory{topic.poses};
+  std::ranges::stable_sort(trajectory.poses, {}, &StampedPose::time);
+  return trajectory;
+}
+
+std::function<Reference()> ReaderOfTruth(const BagRig& rig, const BagContents& bag,
+                                         const Topic& sensor) {
+  const Topic* const truth = NearestByName(bag.Find(IsTruthTopic), sensor);
+  if (truth == nullptr) return {};
+  return [rig, truth] {
+    return Reference{PosesOf(*truth), rig.CameraFrom(*truth, truth->child_frame).value_or(Pose())};
+  };
+}
+
 void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& layout) {
   const SharedBag& bag = layout.bag;
   const Topic& image = *cameras.image;
@@ -145,22 +161,39 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
                         [&] { return Calibration{{info->camera->ToCamera(is_rectified)}}; });
     };
   }
-  if (const Topic* truth = NearestByName(bag->Find(IsTruthTopic), image)) {
-    layout.reference = [rig, truth] {
-      Reference reference{{truth->poses},
-                          rig.CameraFrom(*truth, truth->child_frame).value_or(Pose())};
-      std::ranges::stable_sort(reference.trajectory.poses, {}, &StampedPose::time);
-      return reference;
-    };
-  }
+  layout.reference = ReaderOfTruth(rig, *bag, image);
+}
+
+// `rig` has the LiDAR in the camera's place.
+void AddLidarMounts(const BagRig& rig, const Topic& lidar, const Topic* imu,
+                    const std::string& odometry, Layout& layout) {
+  layout.lidar_reference = ReaderOfTruth(rig, *layout.bag, lidar);
+  if (imu != nullptr) layout.lidar_from_imu = rig.CameraFrom(*imu, imu->frame);
+  if (odometry.empty() || std::filesystem::is_regular_file(odometry)) return;
+  layout.odometry = [=, bag = layout.bag](std::optional<Pose> mount, Warnings& warnings) {
+    const TopicList all = bag->Find([](const Topic& topic) { return IsPose(topic.kind); });
+    const Topic& topic = *TopicNamed(*bag, all, odometry, "--odometry");
+    if (!mount) mount = rig.CameraFrom(topic, topic.child_frame);
+    if (!mount) {
+      warnings.push_back(fmt::format(
+          "TF does not fix the frame of {} to the LiDAR, so it is taken to be the LiDAR's own.",
+          topic.name()));
+    }
+    return Reference{PosesOf(topic), mount.value_or(Pose())};
+  };
 }
 
 }  // namespace
 
 Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides) {
+  const bool states_cameras =
+      !overrides.calibration.empty() && !IsLidarCalibration(overrides.calibration);
   const TopicNames stated =
-      overrides.calibration.empty() ? TopicNames() : ReadCalibration(overrides.calibration).topics;
-  const auto bag = std::make_shared<const BagContents>(path, BagContents::Interest{IsTruthTopic});
+      states_cameras ? ReadCalibration(overrides.calibration).topics : TopicNames();
+  const auto bag = std::make_shared<const BagContents>(
+      path, BagContents::Interest{[odometry = overrides.odometry](const Topic& topic) {
+        return IsTruthTopic(topic) || (!odometry.empty() && topic.IsNamed(odometry));
+      }});
   Layout layout{.name = std::string(bag->bag().format()),
                 .root = std::filesystem::is_directory(path) ? path : path.parent_path(),
                 .depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true},
@@ -168,13 +201,23 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
                 .warnings = bag->warnings()};
   CameraTopics cameras;
   try {
-    cameras = ChooseCameraTopics(*bag, overrides, stated);
+    SensorOverrides of_cameras = overrides;
+    if (overrides.sensors && overrides.sensors->lidar) of_cameras.sensors.reset();
+    cameras = ChooseCameraTopics(*bag, of_cameras, stated);
   } catch (const InputError& error) {
     layout.refusal = error.what();
   }
   const BagRig rig(bag, cameras);
-  const Topic* const imu = AddImuTopics(rig, overrides.topics.imu, stated.imu, layout);
   const Topic* const lidar = AddScanTopics(rig, overrides.topics.lidar, layout);
+  const bool has_images =
+      !bag->Find([](const Topic& topic) { return IsImage(topic.kind); }).empty();
+  const bool tracks_lidar =
+      lidar != nullptr && (overrides.sensors ? overrides.sensors->lidar
+                                             : !has_images && overrides.topics.image.empty());
+  const BagRig tracked = tracks_lidar ? BagRig(bag, {lidar}) : rig;
+  const Topic* const imu = AddImuTopics(tracked, overrides.topics.imu, stated.imu, layout);
+  if (tracks_lidar) AddLidarMounts(tracked, *lidar, imu, overrides.odometry, layout);
+  if (tracks_lidar && !has_images) layout.refusal.clear();
   if (cameras.image == nullptr) return layout;
   AddCameraTopics(rig, cameras, layout);
   layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {

@@ -5,7 +5,8 @@
 
 namespace stillmap {
 
-// Where a bag's CameraInfo and TF put its sensors, as seen from the camera that was chosen.
+// Where a bag's CameraInfo and TF put its sensors, as seen from the camera that was chosen. A
+// LiDAR's topic may take the place of the images.
 class BagRig {
  public:
   BagRig(std::shared_ptr<const BagContents> bag, CameraTopics cameras)

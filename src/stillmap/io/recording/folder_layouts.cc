@@ -1,12 +1,15 @@
 // Folders of images or scans that no list names.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
+#include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/recording/layout.h"
@@ -137,9 +140,9 @@ std::optional<Layout> FindImageFolder(const fs::path& folder, std::optional<doub
 std::optional<Layout> FindScanFolder(const fs::path& folder, std::optional<double> rate) {
   fs::path scans = FindEntry(folder, {"scans", "velodyne", "velodyne_points", "lidar"});
   fs::path times = folder / "times.txt";
-  // KITTI's raw drives say when each sweep began.
+  // KITTI's points have no times, so the middle of each sweep suits them best.
   if (!scans.empty() && fs::is_directory(scans / "data")) {
-    times = FindEntry(scans, {"timestamps_start.txt", "timestamps.txt"});
+    times = FindEntry(scans, {"timestamps.txt"});
     scans /= "data";
   }
   if (!fs::is_directory(scans)) scans = folder;
@@ -151,7 +154,24 @@ std::optional<Layout> FindScanFolder(const fs::path& folder, std::optional<doubl
     return ListFiles(scans, paths, {times, rate, kUsualScansPerSecond, "scans"}, warnings);
   };
   AddOwnFiles(layout);
+  layout.lidar_reference = layout.reference;
   return layout;
+}
+
+std::optional<Layout> FindSimulatedScans(const fs::path& folder) {
+  if (!fs::is_directory(folder / "robots")) return std::nullopt;
+  std::set<std::string> lidars;
+  for (const fs::directory_entry& robot : fs::directory_iterator(folder / "robots")) {
+    if (!robot.is_directory()) continue;
+    for (const fs::directory_entry& sensor : fs::directory_iterator(robot)) {
+      if (IsLidarCalibration(sensor.path() / kCalibrationFile)) lidars.insert(sensor.path());
+    }
+  }
+  if (lidars.size() > 1) {
+    throw InputError(fmt::format("{} has several LiDARs. Name the folder of one: {}.",
+                                 folder.string(), fmt::join(lidars, ", ")));
+  }
+  return lidars.empty() ? std::nullopt : FindScanFolder(*lidars.begin(), std::nullopt);
 }
 
 }  // namespace stillmap

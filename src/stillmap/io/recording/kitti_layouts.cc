@@ -5,6 +5,8 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/formats.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/image_sample.h"
@@ -98,7 +100,8 @@ Pose CameraFromOxts(const fs::path& calibration, int camera, const fs::path& ima
 std::optional<Layout> FindKittiOdometryLayout(const fs::path& folder) {
   const int left = fs::is_directory(folder / "image_0") ? 0 : 2;
   const fs::path images = folder / fmt::format("image_{}", left);
-  if (!fs::is_directory(images)) return std::nullopt;
+  const bool has_scans = fs::is_directory(folder / "velodyne") && fs::exists(folder / "calib.txt");
+  if (!fs::is_directory(images) && !has_scans) return std::nullopt;
   const fs::path times = folder / "times.txt";
   Layout layout{"KITTI odometry",
                 folder,
@@ -136,7 +139,8 @@ std::optional<Layout> FindKittiRawLayout(const fs::path& folder) {
   constexpr std::size_t kMinSamplesPerImage = 4;
   const int left = fs::is_directory(folder / "image_00/data") ? 0 : 2;
   const fs::path images = folder / fmt::format("image_{:02}/data", left);
-  if (!fs::is_directory(images)) return std::nullopt;
+  const fs::path scans = folder / "velodyne_points/data";
+  if (!fs::is_directory(images) && !fs::is_directory(scans)) return std::nullopt;
   const fs::path times = images.parent_path() / "timestamps.txt";
   Layout layout{"KITTI raw",
                 folder,
@@ -158,11 +162,18 @@ std::optional<Layout> FindKittiRawLayout(const fs::path& folder) {
       !fs::is_directory(oxts / "data")) {
     return layout;
   }
+  layout.lidar_reference = [=] {
+    return Reference{
+        ReadOxtsPoses(oxts),
+        LidarPartOf(ReadKittiRaw(calibration, {left, false}, {})).rig.LidarFromSensor()};
+  };
   layout.reference = [=] {
     return Reference{ReadOxtsPoses(oxts), CameraFromOxts(calibration, left, images)};
   };
+  if (!layout.colour) layout.reference = layout.lidar_reference;
+  const std::size_t frames = (layout.colour ? ImagesIn(images) : CloudFilesIn(scans)).size();
   const std::size_t samples = std::distance(fs::directory_iterator(oxts / "data"), {});
-  if (samples >= kMinSamplesPerImage * ImagesIn(images).size()) {
+  if (samples >= kMinSamplesPerImage * frames) {
     layout.imu = [=](Warnings& warnings) { return ReadOxtsImu(oxts, warnings); };
   }
   return layout;

@@ -25,7 +25,8 @@ std::optional<Layout> FindFolderLayout(const fs::path& folder, const SensorOverr
     if (auto layout = FindImageFolder(folder, overrides.frames_per_second)) return layout;
   }
   if (IsBag(folder)) return BagLayout(folder, overrides);
-  return FindScanFolder(folder, overrides.frames_per_second);
+  if (auto layout = FindScanFolder(folder, overrides.frames_per_second)) return layout;
+  return FindSimulatedScans(folder);
 }
 
 Layout FindAnyLayout(const fs::path& path, const SensorOverrides& overrides) {
@@ -42,7 +43,8 @@ Layout FindAnyLayout(const fs::path& path, const SensorOverrides& overrides) {
     }
   }
   const char* const expected =
-      "A recording is a bag, a video, a folder of images, or a folder in the layout of TUM "
+      "A recording is a bag, a video, a folder of images or scans, or a folder in the layout of "
+      "TUM "
       "(rgb.txt), EuRoC (mav0) or KITTI (image_0 or image_00).";
   if (!fs::is_directory(path)) {
     throw InputError(fmt::format("{} is neither a file nor a folder. {}", name, expected));

@@ -54,6 +54,7 @@ struct Layout {
   std::string calibration_source{};
   std::function<Calibration(const CalibrationRequest&)> calibration{};
   std::function<Reference()> reference{};
+  std::function<Reference()> lidar_reference{};  // With the LiDAR in the camera's place.
   UsualDepthScale depth_scale{};
 
   std::shared_ptr<const BagContents> bag{};
@@ -61,6 +62,9 @@ struct Layout {
   bool is_rectified = false;
   // Adds the sensors that a calibration lacks, from the bag's own knowledge.
   std::function<void(CameraKind, Calibration&, Warnings&)> complete_calibration{};
+  std::optional<Pose> lidar_from_imu{};
+  // The topic that --odometry names, with `lidar_from_body` if that is known and else TF's.
+  std::function<Reference(const std::optional<Pose>& lidar_from_body, Warnings&)> odometry{};
   std::string refusal{};  // Why no camera could be chosen.
   Warnings warnings{};
 };
@@ -79,6 +83,8 @@ std::optional<Layout> FindImageFolder(const std::filesystem::path& folder,
                                       std::optional<double> rate);
 std::optional<Layout> FindScanFolder(const std::filesystem::path& folder,
                                      std::optional<double> rate);
+// A simulated recording that has one 3D LiDAR and no camera.
+std::optional<Layout> FindSimulatedScans(const std::filesystem::path& folder);
 Layout VideoLayout(const std::filesystem::path& file, std::optional<double> rate);
 Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides);
 

@@ -6,7 +6,6 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/calibration_file.h"
-#include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/camera_setup.h"
 #include "stillmap/io/recording/pairing.h"
 
@@ -22,7 +21,7 @@ CameraKind ChooseCameras(const fs::path& path, const Layout& layout,
                          const SensorOverrides& overrides) {
   if (!layout.refusal.empty()) throw InputError(layout.refusal);
   if (!layout.colour) {
-    throw InputError(fmt::format("{} has no images, and a run needs a camera.", path.string()));
+    throw InputError(fmt::format("{} has no images.", path.string()));
   }
   if (!overrides.sensors) {
     if (layout.depth) return CameraKind::kRgbd;
@@ -74,30 +73,13 @@ Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stat
 
 void AddImu(const fs::path& path, const Layout& layout, const Calibration& stated,
             const SensorOverrides& overrides, Recording& recording) {
-  if (overrides.sensors && !overrides.sensors->imu) return;
-  const fs::path file = stated.imu_file.empty() ? "" : layout.root / stated.imu_file;
-  const bool has_samples = layout.imu || (!file.empty() && fs::exists(file));
-  if (!has_samples || !stated.rig.imu) {
-    std::string lack =
-        fmt::format("{} say how the IMU is mounted",
-                    layout.bag ? "the calibration and TF do not" : "the calibration does not");
-    if (!has_samples) {
-      lack = file.empty() ? path.string() + " has no IMU" : file.string() + " does not exist";
-    }
-    if (overrides.sensors || !overrides.topics.imu.empty()) {
-      throw InputError(fmt::format("{} asks for the IMU, but {}.",
-                                   overrides.sensors ? "--sensors" : "--imu-topic", lack));
-    }
-    if (has_samples || !file.empty()) recording.warnings.push_back(lack + ", so no IMU is used.");
-    return;
-  }
+  recording.imu = ChooseImu(path, layout, overrides,
+                            {stated.rig.imu.has_value(), stated.imu_file, stated.imu_time_offset,
+                             recording.frames.front().time, recording.frames.back().time},
+                            recording.warnings);
+  if (recording.imu.empty()) return;
   recording.rig.imu = stated.rig.imu;
   recording.topics.imu = layout.topics.imu;
-  recording.imu =
-      layout.imu ? layout.imu(recording.warnings) : ReadImuFile(file, recording.warnings);
-  ShiftImu(recording.imu, stated.imu_time_offset + overrides.imu_time_offset);
-  CheckImu(recording.imu, recording.frames.front().time, recording.frames.back().time,
-           recording.warnings);
 }
 
 void AddLidar(const Layout& layout, const Calibration& stated, Recording& recording) {
@@ -170,14 +152,6 @@ Recording OpenRecording(const fs::path& path, const Layout& layout,
   AddImu(path, layout, stated, overrides, recording);
   if (overrides.wants_lidar) AddLidar(layout, stated, recording);
   return recording;
-}
-
-std::span<const ImuSample> SamplesUpTo(const Recording& recording, Time time, std::size_t& taken) {
-  const std::size_t first = taken;
-  while (taken < recording.imu.size() && (taken == 0 || recording.imu[taken - 1].time < time)) {
-    ++taken;
-  }
-  return std::span(recording.imu).subspan(first, taken - first);
 }
 
 }  // namespace stillmap

@@ -2,12 +2,11 @@
 
 #include <filesystem>
 #include <memory>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "stillmap/io/recording/depth_registration.h"
-#include "stillmap/io/recording/layout.h"
+#include "stillmap/io/recording/imu_choice.h"
 #include "stillmap/io/recording/scan_stream.h"
 
 namespace stillmap {
@@ -42,8 +41,5 @@ inline Recording OpenRecording(const std::filesystem::path& path,
                                const SensorOverrides& overrides) {
   return OpenRecording(path, FindLayout(path, overrides), overrides);
 }
-
-// The IMU's samples after the first `taken`, up to one at or after `time`. Adds them to `taken`.
-std::span<const ImuSample> SamplesUpTo(const Recording& recording, Time time, std::size_t& taken);
 
 }  // namespace stillmap

@@ -13,6 +13,7 @@ ScanTraits SampleScans(std::span<const Source> sources) {
   float brightest = 0;
   std::string fault;
   bool has_read_one = false;
+  bool has_height = false;
   for (const std::size_t index : SpreadOver(sources.size(), kSampledScans)) {
     try {
       const Cloud cloud = reader.ReadScan(sources[index]);
@@ -20,12 +21,16 @@ ScanTraits SampleScans(std::span<const Source> sources) {
       scans.seconds = std::max(scans.seconds, cloud.Seconds());
       brightest = std::max(brightest, cloud.MaxIntensity());
       has_read_one = true;
+      has_height |= std::ranges::any_of(cloud.points, [](const LidarPoint& point) {
+        return std::abs(point.position.z()) > 1e-3F;
+      });
     } catch (const InputError& error) {
       if (fault.empty()) fault = error.what();
     }
   }
   if (!has_read_one) throw InputError(fault);
   scans.intensity_range = IntensityRangeOf(brightest);
+  scans.is_flat = scans.points > 0 && !has_height;
   return scans;
 }
 

@@ -11,6 +11,7 @@ struct ScanTraits {
   std::size_t points = 0;     // In the largest.
   float seconds = 0;          // Of the longest. 0 if points have no times.
   float intensity_range = 0;  // 0 if they have no intensity.
+  bool is_flat = false;       // All points have z = 0.
 };
 
 // Throws InputError if none of those few can be read.

@@ -10,6 +10,7 @@ namespace stillmap {
 struct SensorChoice {
   CameraKind cameras = CameraKind::kRgbd;
   bool imu = false;
+  bool lidar = false;  // It is tracked in place of the cameras.
 };
 
 // What the user knows better than the recording does.
@@ -23,6 +24,7 @@ struct SensorOverrides {
   std::filesystem::path associations{};
   TopicNames topics{};
   bool wants_lidar = false;
+  std::string odometry{};  // A file, or a bag's topic.
 };
 
 }  // namespace stillmap

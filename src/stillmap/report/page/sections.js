@@ -107,14 +107,16 @@ function showTimeline(timeRange) {
   if (frames.length > 0) showStates(timeRange);
   if (pairs.length > 0) addTimePlot(section, "error", "Position error, cm", timeRange, pairs, (row) => 100 * row.error);
   if (frames.some((row) => row.inliers > 0)) {
-    addTimePlot(section, "inliers", "Landmarks that agree", timeRange, frames, (row) => row.inliers);
-    addTimePlot(section, "moving", "Share of the image that moves, %", timeRange, frames, (row) => 100 * row.moving);
+    const [parts, whole] = report.isLidar ? ["Points", "scan"] : ["Landmarks", "image"];
+    addTimePlot(section, "inliers", `${parts} that agree`, timeRange, frames, (row) => row.inliers);
+    addTimePlot(section, "moving", `Share of the ${whole} that moves, %`, timeRange, frames, (row) => 100 * row.moving);
   }
   add(section, "p", {class: "note"}, report.hasClock ? "Seconds from the first frame." : "By pose number.");
 }
 
 function showSnapshots() {
   if (!report.hasMasks) byId("mask-note").remove();
+  byId(report.isLidar ? "frame-note" : "scan-note").remove();
   for (const [time, jpeg] of report.snapshots) {
     const figure = add(byId("snapshots"), "figure");
     const caption = `${time.toFixed(1)} s, ${STATES[nearestInTime(frames, time).state]}`;

@@ -8,6 +8,7 @@
 #include "stillmap/sim/assets/furniture.h"
 #include "stillmap/sim/assets/human.h"
 #include "stillmap/sim/assets/model_import.h"
+#include "stillmap/sim/assets/outdoor_props.h"
 #include "stillmap/sim/scene/animation.h"
 
 namespace stillmap::sim {
@@ -25,6 +26,7 @@ ModelPointer UnitSized(const Model& model) {
 }
 
 Prop BuiltInThing(GroupKind kind, Random& random) {
+  if (kind == GroupKind::kTraffic) return Car(random);
   constexpr std::array kStanding = {Chair,  Armchair, CoffeeTable, PottedPlant,
                                     Carton, Suitcase, Bin};
   constexpr std::array kFlying = {Trinket, Trinket,    Carton, Carton,   Suitcase,
@@ -112,6 +114,9 @@ Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
   if (group.kind == GroupKind::kFlying) mover.model = UnitSized(*mover.model);
   mover.keys.emplace_back().scale =
       static_cast<float>(std::lerp(group.scale[0], group.scale[1], random.Unit()));
+  if (group.kind == GroupKind::kTraffic) {
+    mover.height = BoundsOf(Freeze(*mover.model, ToTransform(mover.keys[0]))).max().z();
+  }
   if (!is_alive) return role;
 
   ChooseClips(group, source, random, mover);

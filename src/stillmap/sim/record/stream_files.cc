@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/recording/source_list.h"
@@ -88,6 +89,23 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   return calibration;
 }
 
+void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const SensorIndex& index) {
+  const SensorSpec& lidar = SpecOf(scenario, index);
+  const Pose lidar_from_body = WorldFromSensor(Joints::Zero(), lidar).Inverse();
+  LidarCalibration calibration;
+  if (const auto imu = FirstFixedTo(scenario, index, SensorKind::kImu)) {
+    calibration.rig.lidar_from_imu =
+        lidar_from_body * WorldFromSensor(Joints::Zero(), SpecOf(scenario, *imu));
+    calibration.imu_file = PlaceOf(scenario, *imu).lexically_relative(PlaceOf(scenario, index));
+  }
+  if (!lidar.on_head || scenario.robots[index.robot].kind != RobotKind::kOmni) {
+    calibration.rig.lidar_from_body = lidar_from_body;
+  }
+  if (calibration.rig.lidar_from_imu || calibration.rig.lidar_from_body) {
+    WriteLidarCalibration(folder / kCalibrationFile, calibration);
+  }
+}
+
 }  // namespace
 
 std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
@@ -163,6 +181,7 @@ void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
     std::string text;
     for (const Time time : times) text += FormatTime(time) + "\n";
     WriteFileAtomically(place / "times.txt", text);
+    if (sensor.kind == SensorKind::kLidar3d) WriteLidarRig(place, experiment.scenario, index);
   }
 }
 

@@ -8,28 +8,11 @@ namespace {
 constexpr double kNearestLead = 1.2;
 constexpr double kFarthestLead = 2.75;
 
-// The world's loop from the middle of its first side, with its corners rounded.
-Path RoundedLoop(const std::vector<Vector2f>& corners, float radius) {
-  constexpr int kArcPoints = 64;
-  const std::size_t count = corners.size();
-  std::vector<Vector2f> points = {(corners[0] + corners[1]) / 2};
-  for (std::size_t i = 1; i <= count; ++i) {
-    const Vector2f& corner = corners[i % count];
-    const Vector2f in = (corner - corners[i - 1]).normalized();
-    const Vector2f out = (corners[(i + 1) % count] - corner).normalized();
-    for (int k = 0; k <= kArcPoints; ++k) {
-      const Vector2f arc = Heading(kPiF / 2 * k / kArcPoints);
-      points.emplace_back(corner + radius * ((arc.y() - 1) * in + (1 - arc.x()) * out));
-    }
-  }
-  points.push_back(points.front());
-  return Path(std::move(points));
-}
-
 class LoopPilot final : public Pilot {
  public:
   explicit LoopPilot(const PilotBriefing& briefing)
-      : path_(RoundedLoop(briefing.world.loop, CornerRadius(briefing))),
+      : radius_(CornerRadius(briefing)),
+        path_(RoundedLoop(briefing.world.loop, radius_)),
         leads_(briefing.robot.drive.mode == DriveMode::kLead),
         height_(CruisingHeights(briefing).mean()),
         usual_speed_(briefing.robot.drive.speed),
@@ -44,7 +27,7 @@ class LoopPilot final : public Pilot {
   Order Next(std::size_t /*step*/, const JointState& own, std::span<const RobotLog> logs) override {
     if (leads_) AdaptSpeed(logs.front().steps.back().state);
     const double lag = (Reference().position - own.position).head<2>().matrix().norm();
-    if (lag < 0.3 + 0.5 * speed_) travelled_ += speed_ * kStepSeconds;
+    if (lag < 0.3 + 0.5 * speed_) travelled_ += SafeSpeed() * kStepSeconds;
     const JointState reference = Reference();
     return {{reference.position, reference.velocity}, {}, {}};
   }
@@ -58,21 +41,35 @@ class LoopPilot final : public Pilot {
         std::clamp(drive.speed / std::max(drive.turn_rate, 0.01), 0.2, widest));
   }
 
-  Vector2f PointAt(double distance) const {
-    const double laps = distance / path_.length();
-    return path_.At(static_cast<float>((laps - std::floor(laps)) * path_.length()));
+  // It brakes for bends that it could not take at its usual speed, and speeds up after them.
+  double SafeSpeed() const {
+    constexpr double kAcceleration = 1.5;
+    constexpr double kChord = 0.5;
+    const auto is_bent = [&](double at) {
+      const Vector2f here = path_.AtLaps(at);
+      return (path_.AtLaps(at - kChord) + path_.AtLaps(at + kChord) - 2 * here).norm() > 0.01F;
+    };
+    const double squared_bend_speed = kAcceleration * radius_;
+    const double braking_metres = (speed_ * speed_ - squared_bend_speed) / (2 * kAcceleration);
+    for (int i = 0; i * kChord < braking_metres; ++i) {
+      if (is_bent(travelled_ + i * kChord) || is_bent(travelled_ - i * kChord)) {
+        return std::sqrt(squared_bend_speed + 2 * kAcceleration * i * kChord);
+      }
+    }
+    return speed_;
   }
 
   JointState Reference() const {
     constexpr double kReach = 0.1;
-    const Vector2f here = PointAt(travelled_);
-    const Vector2f behind = here - PointAt(travelled_ - kReach);
-    const Vector2f ahead = PointAt(travelled_ + kReach) - here;
+    const double speed = SafeSpeed();
+    const Vector2f here = path_.AtLaps(travelled_);
+    const Vector2f behind = here - path_.AtLaps(travelled_ - kReach);
+    const Vector2f ahead = path_.AtLaps(travelled_ + kReach) - here;
     const double bend = WrapAngle(AngleOf(ahead) - AngleOf(behind)) / kReach;
     Joints position;
     Joints velocity;
     position << here.cast<double>(), height_, 0, 0, AngleOf(behind + ahead), 0;
-    velocity << speed_ * (behind + ahead).normalized().cast<double>(), 0, 0, 0, speed_ * bend, 0;
+    velocity << speed * (behind + ahead).normalized().cast<double>(), 0, 0, 0, speed * bend, 0;
     return {position, velocity};
   }
 
@@ -89,6 +86,7 @@ class LoopPilot final : public Pilot {
     speed_ += std::clamp(wanted_speed_ - speed_, -kMaxChange, kMaxChange);
   }
 
+  float radius_;
   Path path_;
   bool leads_;
   double height_;

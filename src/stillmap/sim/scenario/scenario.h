@@ -45,7 +45,15 @@ struct WorldSpec {
   std::string origin;
 };
 
-enum class GroupKind : std::uint8_t { kObjects, kPosed, kWalkers, kFlying, kBlackout, kPanel };
+enum class GroupKind : std::uint8_t {
+  kObjects,
+  kPosed,
+  kWalkers,
+  kFlying,
+  kBlackout,
+  kPanel,
+  kTraffic
+};
 
 // Such a group is one sheet, held before the first camera.
 constexpr bool IsSheet(GroupKind kind) {

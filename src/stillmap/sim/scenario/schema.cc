@@ -65,9 +65,10 @@ void DescribeWalking(Fields& fields, GroupSpec& group) {
               [](Fields& stop, std::array<double, 2>& at) { stop.Numbers("at", at, kCoordinate); });
 }
 
-void DescribeGroup(Fields& fields, GroupSpec& group, bool /*is_new*/) {
+void DescribeGroup(Fields& fields, GroupSpec& group, bool is_new) {
   RequirePlainName(fields, group.name);
-  fields.Choice("kind", group.kind, {"objects", "posed", "walkers", "flying", "blackout", "panel"});
+  fields.Choice("kind", group.kind,
+                {"objects", "posed", "walkers", "flying", "blackout", "panel", "traffic"});
   if (group.kind == GroupKind::kPanel) {
     fields.Number("cover", group.cover, kShare);
     fields.Number("distance", group.distance, {Quantity::kLength, 0.05, 10});
@@ -86,6 +87,11 @@ void DescribeGroup(Fields& fields, GroupSpec& group, bool /*is_new*/) {
     return;
   }
   fields.Interval("scale", group.scale, kScale);
+  if (group.kind == GroupKind::kTraffic) {
+    if (is_new) group.speed = {5, 12};
+    fields.Interval("speed", group.speed, {Quantity::kSpeed, 0.05, 30});
+    return;
+  }
   if (group.kind != GroupKind::kObjects) fields.Texts("clips", group.clips);
   if (group.kind == GroupKind::kWalkers) {
     DescribeWalking(fields, group);

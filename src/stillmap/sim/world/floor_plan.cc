@@ -174,4 +174,26 @@ Vector2f Path::At(float distance) const {
   return points_[next - 1] + share * (points_[next] - points_[next - 1]);
 }
 
+Vector2f Path::AtLaps(double distance) const {
+  const double laps = distance / length();
+  return At(static_cast<float>((laps - std::floor(laps)) * length()));
+}
+
+Path RoundedLoop(const std::vector<Vector2f>& corners, float radius) {
+  constexpr int kArcPoints = 64;
+  const std::size_t count = corners.size();
+  std::vector<Vector2f> points = {(corners[0] + corners[1]) / 2};
+  for (std::size_t i = 1; i <= count; ++i) {
+    const Vector2f& corner = corners[i % count];
+    const Vector2f in = (corner - corners[i - 1]).normalized();
+    const Vector2f out = (corners[(i + 1) % count] - corner).normalized();
+    for (int k = 0; k <= kArcPoints; ++k) {
+      const Vector2f arc = Heading(kPiF / 2 * k / kArcPoints);
+      points.emplace_back(corner + radius * ((arc.y() - 1) * in + (1 - arc.x()) * out));
+    }
+  }
+  points.push_back(points.front());
+  return Path(std::move(points));
+}
+
 }  // namespace stillmap::sim

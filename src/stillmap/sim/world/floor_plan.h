@@ -48,10 +48,15 @@ class Path {
   float length() const { return distances_.back(); }
   // The ends hold beyond the length.
   Vector2f At(float distance) const;
+  // Of a closed path, which repeats in both directions.
+  Vector2f AtLaps(double distance) const;
 
  private:
   std::vector<Vector2f> points_;
   std::vector<float> distances_;
 };
+
+// A closed path from the middle of its first side, with its right angles rounded.
+Path RoundedLoop(const std::vector<Vector2f>& corners, float radius);
 
 }  // namespace stillmap::sim

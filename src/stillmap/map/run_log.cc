@@ -1,4 +1,6 @@
-#include "stillmap/slam/run_log.h"
+#include "stillmap/map/run_log.h"
+
+#include <set>
 
 namespace stillmap {
 namespace {
@@ -26,6 +28,11 @@ void RunLog::Finish(const Map& map, const Pose& camera_from_sensor, SlamResult& 
   for (std::size_t i = 0; i < frames_.size(); ++i) {
     if (ties_[i].keyframe >= 0) frames_[i].map_id = map.Locate(ties_[i].keyframe).island;
   }
+  std::set<IslandId> islands;
+  for (const FrameStatus& frame : frames_) {
+    if (frame.state == TrackingState::kTracked) islands.insert(frame.map_id);
+  }
+  result.maps = static_cast<int>(islands.size());
   result.largest_island = LargestMap(frames_);
   const std::vector<KeyframeId> keyframes = map.KeyframesOf(result.largest_island.value_or(-1));
   result.keyframes = static_cast<int>(keyframes.size());

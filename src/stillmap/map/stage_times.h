@@ -17,12 +17,13 @@ enum class Stage : std::uint8_t {
   kBundle,
   kNetwork,
   kMasks,
-  kObjects
+  kObjects,
+  kScans
 };
 
-inline constexpr std::array<std::string_view, 11> kStageNames = {
-    "images", "alignment", "matching", "pose",  "motion", "mapping",
-    "places", "bundle",    "network",  "masks", "objects"};
+inline constexpr std::array<std::string_view, 12> kStageNames = {
+    "images", "alignment", "matching", "pose",  "motion",  "mapping",
+    "places", "bundle",    "network",  "masks", "objects", "scans"};
 
 // CPU seconds by stage, on whichever thread it ran.
 struct StageTimes {

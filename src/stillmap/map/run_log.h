@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "stillmap/slam/system.h"
-#include "stillmap/slam/tied_pose.h"
+#include "stillmap/map/slam_result.h"
+#include "stillmap/map/tied_pose.h"
 
 namespace stillmap {
 
@@ -22,7 +22,8 @@ class RunLog {
   // An untracked frame comes with the last pose that there was, if any.
   void Add(const FrameResult& result, const TiedPose& pose);
 
-  // Fills in the frames, both trajectories and the largest island, but for its points.
+  // Fills in the frames, both trajectories, the number of maps and the largest island, but for its
+  // points.
   void Finish(const Map& map, const Pose& camera_from_sensor, SlamResult& result);
 
  private:

@@ -1,0 +1,194 @@
+#include "stillmap/cli/run_cameras.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "stillmap/cli/console.h"
+#include "stillmap/cli/interruption.h"
+#include "stillmap/cli/label_source.h"
+#include "stillmap/cli/recording_output.h"
+#include "stillmap/cli/run_steps.h"
+#include "stillmap/core/cpu_time.h"
+#include "stillmap/depth/depth_source.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/png_writer.h"
+#include "stillmap/io/recording/frame_stream.h"
+#include "stillmap/io/recording/scan_stream.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+// More would only wait for the tracker.
+constexpr int kMaxDecodeThreads = 4;
+
+void SelectFrames(const RunArguments& arguments, std::vector<FrameSources>& frames) {
+  std::size_t kept = 0;
+  for (const std::size_t i : ChosenFrames(arguments, frames.size()))
+    std::swap(frames[kept++], frames[i]);
+  frames.resize(kept);
+}
+
+void Describe(const RunArguments& arguments, const Recording& recording, const LabelSource& labels,
+              std::size_t frame_count) {
+  constexpr std::array kKinds = {"RGB-D", "stereo", "monocular"};
+  const Rig& rig = recording.rig;
+  Announce(fmt::format("Recording       {} ({}): {} of {} {} frames, {}x{}", arguments.input,
+                       recording.layout, recording.frames.size(), frame_count,
+                       kKinds[static_cast<int>(rig.kind())], rig.camera.width(),
+                       rig.camera.height()));
+  const std::string setup = SetupAsText(recording);
+  Announce(setup.substr(0, setup.size() - 1));
+  if (!labels.classes.empty()) {
+    const std::vector<std::string> dynamic = NamesOf(labels.classes, &ClassUse::is_dynamic);
+    Announce(fmt::format("Detections      {}", labels.description));
+    Announce(fmt::format("Dynamic         {}",
+                         dynamic.empty() ? "none" : fmt::to_string(fmt::join(dynamic, ", "))));
+  }
+  for (const std::string& warning : recording.warnings) Warn(warning);
+}
+
+// Threads beside the tracker's go to what gains most from one: the network, decoding, and then the
+// work in the background.
+struct ThreadPlan {
+  explicit ThreadPlan(const RunArguments& arguments)
+      : for_network(!arguments.segmenter.empty() && arguments.threads > 1) {
+    const int spare = arguments.threads - (for_network ? 2 : 1);
+    for_background = spare > 1;
+    decoders = std::min(spare - (for_background ? 1 : 0), kMaxDecodeThreads);
+  }
+
+  bool for_network;
+  bool for_background;
+  int decoders;
+};
+
+// Keeps pictures of frames for the report, and for --save-motion.
+class MotionPictures {
+ public:
+  MotionPictures(const RunArguments& arguments, std::size_t frame_count)
+      : folder_(arguments.save_motion ? fs::path(arguments.output) / "motion" : ""),
+        frame_count_(frame_count) {
+    if (!folder_.empty()) PrepareOutputFolder(folder_);
+  }
+
+  void Take(const System& system, const Frame& frame, std::size_t index, bool is_tracked,
+            std::vector<Snapshot>& snapshots) {
+    const bool is_shown = IsShown(index, frame_count_);
+    if (is_tracked && (is_shown || !folder_.empty())) system.RenderMotion(frame, motion_);
+    if (is_tracked && !folder_.empty()) {
+      WritePng(folder_ / (FormatTime(frame.time) + ".png"), motion_);
+    }
+    if (is_shown) {
+      if (is_tracked) system.RenderMasks(masks_);
+      snapshots.push_back(is_tracked ? TakeSnapshot(frame.time, frame.colour, &motion_, &masks_)
+                                     : TakeSnapshot(frame.time, frame.colour));
+    }
+  }
+
+ private:
+  fs::path folder_;
+  std::size_t frame_count_;
+  GreyImage motion_;
+  GreyImage masks_;
+};
+
+void GiveScan(ScanStream& scans, Time time, System& system, RunOutcome& outcome) {
+  const ScopedCpuTimer timer(outcome.decode_cpu_seconds);
+  try {
+    if (std::optional<LidarScan> scan = scans.TakeUpTo(time)) system.AddScan(std::move(*scan));
+  } catch (const InputError& error) {
+    NoteSkipped("scan", error.what(), outcome.skipped_scans);
+  }
+}
+
+void TrackFrames(const RunArguments& arguments, const Recording& recording, const MaskFolder* masks,
+                 System& system, MapKeeper& keeper, RunOutcome& outcome) {
+  const std::size_t count = recording.frames.size();
+  MotionPictures pictures(arguments, count);
+  FrameStream stream(recording, ThreadPlan(arguments).decoders, masks);
+  ScanStream scans(recording.scans);
+  Progress progress(count);
+
+  const auto skip = [&](const std::string& cause) { NoteSkipped("frame", cause, outcome.skipped); };
+  std::size_t samples_given = 0;
+  std::size_t done = 0;
+  for (; done < count && !WasInterrupted(); progress.Show(++done)) {
+    const auto& [frame, fault] = *stream.Next();
+    GiveScan(scans, frame.time, system, outcome);
+    const double start = ThreadCpuSeconds();
+    for (const ImuSample& sample : SamplesUpTo(recording.imu, frame.time, samples_given)) {
+      system.AddImu(sample);
+    }
+    if (!fault.empty()) {
+      skip(fault);
+      system.Skip(frame.time);
+    }
+    const bool is_tracked =
+        fault.empty() && system.Process(frame).status.state == TrackingState::kTracked;
+    outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
+    // The tracker is given a black frame too, so that it can predict a pose for it.
+    if (fault.empty() && !is_tracked && IsBlack(frame.colour)) {
+      skip(NameOf(recording.frames[done].colour) + " is black.");
+    }
+    if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
+    if (!keeper.Update(system.map(), frame.time)) return;
+  }
+  WarnOfMoreSkipped("frame", outcome.skipped);
+  outcome.interrupted = done < count;
+  outcome.decode_cpu_seconds += stream.decode_cpu_seconds();
+}
+
+void FuseScene(const RunArguments& arguments, const Rig& rig, const Map& map, RunOutcome& outcome) {
+  if (!arguments.dense || !outcome.slam.largest_island) return;
+  const double start = ProcessCpuSeconds();
+  outcome.dense = BuildDenseMap(map, *outcome.slam.largest_island, GridOf(rig), arguments.threads);
+  outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
+}
+
+}  // namespace
+
+bool RunCameras(const RunArguments& arguments, const Layout& layout) {
+  SensorOverrides overrides = arguments.sensor;
+  overrides.wants_lidar = arguments.objects && arguments.ranging != Ranging::kCamera;
+  Recording recording = OpenRecording(arguments.input, layout, overrides);
+  std::vector<Time> all_times(recording.frames.size());
+  std::ranges::transform(recording.frames, all_times.begin(), &FrameSources::time);
+  SelectFrames(arguments, recording.frames);
+  const Camera& camera = recording.rig.camera;
+  if (arguments.dense && recording.rig.kind() == CameraKind::kMono) {
+    throw InputError("--dense needs depth or stereo, but this run has a single camera.");
+  }
+  const LabelSource labels = OpenLabelSource(arguments, recording);
+  const ThreadPlan threads(arguments);
+  System system(recording.rig,
+                {arguments.motion, threads.for_background, arguments.localise_only, labels.classes,
+                 labels.segmenter, threads.for_network, arguments.ranging},
+                LoadMap(arguments, camera));
+  PrepareOutputFolder(arguments.output);
+  CatchInterruptions();
+  MapKeeper keeper(arguments, camera, system.map(), threads.for_background);
+  Describe(arguments, recording, labels, all_times.size());
+  const RunSetup setup{SensorsOf(recording.rig),
+                       recording.topics,
+                       recording.warnings,
+                       recording.read_reference,
+                       std::move(all_times),
+                       recording.frames.size(),
+                       recording.rig.imu.has_value(),
+                       false,
+                       &recording};
+
+  RunOutcome outcome;
+  outcome.classes = labels.classes;
+  TrackFrames(arguments, recording, labels.masks.get(), system, keeper, outcome);
+  outcome.slam = system.Finish();
+  WritePaths(arguments, setup, outcome.slam);
+  keeper.Finish(system.map(), outcome);
+  FuseScene(arguments, recording.rig, system.map(), outcome);
+  return ConcludeRun(arguments, setup, system.map(), outcome);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "stillmap/core/rig.h"
+#include "stillmap/io/yaml_file.h"
+
+// What a camera's calibration.yaml and a LiDAR's have in common.
+namespace stillmap {
+
+inline constexpr int kCalibrationVersion = 1;
+
+Pose ReadMount(YamlSection& section, std::string_view key);
+std::string FormatMount(const Pose& pose);
+std::string FormatImu(const std::filesystem::path& file, std::string_view mount_key,
+                      const Pose& mount, const NoiseDensities& noise);
+
+}  // namespace stillmap

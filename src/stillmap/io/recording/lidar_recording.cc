@@ -1,0 +1,145 @@
+#include "stillmap/io/recording/lidar_recording.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/recording/imu_choice.h"
+#include "stillmap/io/trajectory_file.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct LidarSetup {
+  LidarCalibration calibration{};
+  std::optional<Calibration> of_camera{};
+};
+
+LidarSetup ReadSetup(const Layout& layout, const SensorOverrides& overrides, Warnings& warnings) {
+  const bool is_given = !overrides.calibration.empty();
+  const fs::path file = is_given ? overrides.calibration : layout.root / kCalibrationFile;
+  LidarSetup setup;
+  if (!is_given && layout.bag) return setup;
+  if (IsLidarCalibration(file)) return {ReadLidarCalibration(file)};
+  if (is_given) {
+    setup.of_camera = ReadCalibration(file);
+  } else if (layout.calibration) {
+    try {
+      setup.of_camera = layout.calibration({.images = {}, .imu = true});
+    } catch (const InputError& error) {
+      // Scans need no calibration, unless that is what names them.
+      if (!layout.scans) throw;
+      warnings.push_back(fmt::format("the calibration is not used: {}", error.what()));
+    }
+  }
+  if (setup.of_camera) setup.calibration = LidarPartOf(*setup.of_camera);
+  return setup;
+}
+
+std::function<Reference()> ReferenceOfLidar(const Layout& layout, const LidarSetup& setup) {
+  if (layout.lidar_reference) return layout.lidar_reference;
+  const std::optional<Pose> mount =
+      setup.of_camera ? setup.of_camera->rig.camera_from_lidar : std::nullopt;
+  if (!layout.reference || !mount) return {};
+  return [read = layout.reference, lidar_from_camera = mount->Inverse()] {
+    Reference reference = read();
+    reference.camera_from_reference = lidar_from_camera * reference.camera_from_reference;
+    return reference;
+  };
+}
+
+void AddOdometry(const Layout& layout, const std::string& source, LidarRecording& recording) {
+  Trajectory odometry;
+  if (layout.odometry) {
+    Reference read = layout.odometry(recording.rig.lidar_from_body, recording.warnings);
+    odometry = std::move(read.trajectory);
+    recording.rig.lidar_from_body = read.camera_from_reference;
+  } else {
+    odometry = ReadTrajectory(source);
+  }
+  if (!odometry.has_clock || odometry.poses.size() < 2) {
+    throw InputError(fmt::format("--odometry: {} needs at least two poses with times.", source));
+  }
+  const std::vector<Time>& times = recording.scans.list.times;
+  const Time first = odometry.poses.front().time;
+  const Time last = odometry.poses.back().time;
+  if (first > times.back() || last < times.front()) {
+    throw InputError(fmt::format(
+        "the odometry spans {} to {} s, but the scans {} to {} s. They need one clock.",
+        FormatTime(first), FormatTime(last), FormatTime(times.front()), FormatTime(times.back())));
+  }
+  if (!recording.rig.lidar_from_body) {
+    recording.warnings.emplace_back(
+        "no calibration gives lidar_from_body, so the odometry is taken to be the LiDAR's own.");
+    recording.rig.lidar_from_body = Pose();
+  }
+  recording.odometry = std::move(odometry.poses);
+}
+
+}  // namespace
+
+bool TracksLidar(const Layout& layout, const SensorOverrides& overrides) {
+  if (overrides.sensors) return overrides.sensors->lidar;
+  return layout.scans && !layout.colour && layout.refusal.empty();
+}
+
+LidarRecording OpenLidarRecording(const fs::path& path, const Layout& layout,
+                                  const SensorOverrides& overrides) {
+  LidarRecording recording{.layout = layout.name, .warnings = layout.warnings};
+  LidarSetup setup = ReadSetup(layout, overrides, recording.warnings);
+  recording.read_reference = ReferenceOfLidar(layout, setup);
+  Layout::Reader<SourceList> read_scans = layout.scans;
+  if (!read_scans && setup.of_camera && !setup.of_camera->lidar_folder.empty()) {
+    const fs::path folder = layout.root / setup.of_camera->lidar_folder;
+    const std::optional<Layout> own = FindScanFolder(folder, overrides.frames_per_second);
+    if (!own) throw InputError(fmt::format("{} has no scans.", folder.string()));
+    read_scans = own->scans;
+    if (own->lidar_reference) recording.read_reference = own->lidar_reference;
+    if (IsLidarCalibration(folder / kCalibrationFile)) {
+      setup.calibration.rig.lidar_from_body =
+          ReadLidarCalibration(folder / kCalibrationFile).rig.lidar_from_body;
+    }
+  }
+  if (!read_scans) {
+    throw InputError(
+        fmt::format("--sensors asks for a LiDAR, but {} has no scans.", path.string()));
+  }
+  const SourceList& list = recording.scans.list = read_scans(recording.warnings);
+  recording.scans.traits = SampleScans(list.sources);
+  if (recording.scans.traits.is_flat) {
+    throw InputError(
+        fmt::format("the scans of {} lie in one plane, but a run needs a 3D LiDAR.", list.name));
+  }
+  if (recording.scans.traits.seconds == 0) {
+    recording.warnings.emplace_back("the points have no times, so deskewing is off.");
+  }
+  if (recording.scans.traits.intensity_range == 0) {
+    recording.warnings.emplace_back(
+        "the points have no intensity, so the intensity filter is off.");
+  }
+  recording.topics.lidar = layout.topics.lidar;
+
+  const LidarCalibration& stated = setup.calibration;
+  recording.rig = stated.rig;
+  if (!stated.rig.lidar_from_imu) recording.rig.lidar_from_imu = layout.lidar_from_imu;
+  recording.imu = ChooseImu(path, layout, overrides,
+                            {recording.rig.lidar_from_imu.has_value(), stated.imu_file,
+                             stated.imu_time_offset, list.times.front(), list.times.back()},
+                            recording.warnings);
+  if (recording.imu.empty()) {
+    recording.rig.lidar_from_imu.reset();
+  } else {
+    recording.topics.imu = layout.topics.imu;
+  }
+  if (overrides.odometry.empty()) {
+    recording.rig.lidar_from_body.reset();
+  } else {
+    AddOdometry(layout, overrides.odometry, recording);
+  }
+  return recording;
+}
+
+}  // namespace stillmap

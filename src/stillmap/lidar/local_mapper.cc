@@ -1,0 +1,207 @@
+#include "stillmap/lidar/local_mapper.h"
+
+#include <Eigen/Cholesky>
+
+#include "stillmap/lidar/scene_scale.h"
+
+namespace stillmap::lidar {
+namespace {
+
+// Further points are kept a whole voxel apart.
+constexpr float kFineRangeVoxels = 48;
+// Against a point of one scan.
+constexpr float kSubmapPointWeight = 2;
+constexpr std::size_t kProbesOfSubmap = 3000;
+// A larger correction is more likely a wrong match than drift.
+constexpr double kMaxSubmapShiftVoxels = 1;
+
+Matrix6d InverseOf(const Matrix6d& matrix) { return matrix.llt().solve(Matrix6d::Identity()); }
+
+std::vector<Eigen::Vector3f> PositionsOf(const Submap& submap) {
+  std::vector<Eigen::Vector3f> positions(submap.points.size());
+  std::ranges::transform(submap.points, positions.begin(),
+                         [&](const SubmapPoint& point) { return submap.PositionOf(point); });
+  return positions;
+}
+
+}  // namespace
+
+Matrix6d LinkInformationOf(const Matrix6d& information, float voxel_metres) {
+  // What the prediction alone is good for, along a weak direction.
+  constexpr double kBlindVoxels = 2;
+  constexpr double kBlindRadians = 0.05;
+  Vector6d sigmas;
+  sigmas << Eigen::Vector3d::Constant(kBlindVoxels * voxel_metres),
+      Eigen::Vector3d::Constant(kBlindRadians);
+  return information + Matrix6d(sigmas.cwiseAbs2().cwiseInverse().asDiagonal());
+}
+
+LocalMapper::LocalMapper(const Options& options, Map& map)
+    : options_(options),
+      map_(map),
+      visit_(map.keyframes().empty() ? 0 : map.keyframe(map.newest_keyframe()).visit + 1),
+      gicp_(options) {}
+
+void LocalMapper::Open(Time time, float voxel_metres, IslandId island,
+                       const Pose& world_from_lidar) {
+  open_.keyframe = map_.AddKeyframe(
+      {.island = island, .visit = visit_, .time = time, .shot = {world_from_lidar.Inverse()}});
+  open_.submap = {voxel_metres};
+  centroids_.Clear();
+  covariance_sum_.setZero();
+  scans_ = 0;
+}
+
+void LocalMapper::Begin(Time time, float voxel_metres, const Pose& world_from_lidar) {
+  Open(time, voxel_metres, map_.AddIsland(), world_from_lidar);
+  open_.track_from_submap = {};
+  link_to_open_.reset();
+  borrowed_.clear();
+  Empty();
+}
+
+void LocalMapper::Empty() {
+  centroids_.Clear();
+  covariance_sum_.setZero();
+  scans_ = 0;
+  witnesses_.Clear();
+  FillTarget(0);
+}
+
+Submap LocalMapper::Snapshot() const {
+  Submap submap = open_.submap;
+  const float steps_per_metre = Submap::kStepsPerVoxel / submap.voxel_metres;
+  submap.points.reserve(centroids_.sums().size());
+  for (const auto& sum : centroids_.sums()) {
+    const Eigen::Array3i steps = VoxelOf((steps_per_metre * sum.Mean()).array() + 0.5F);
+    if (steps.abs().maxCoeff() > INT16_MAX) continue;
+    const Eigen::Array<std::int16_t, 3, 1> place = steps.cast<std::int16_t>();
+    submap.points.push_back(
+        {{place.x(), place.y(), place.z()}, static_cast<std::uint8_t>(sum.intensity / sum.count)});
+  }
+  return submap;
+}
+
+void LocalMapper::Close() {
+  Recent& closed = window_.emplace_back(open_.keyframe, open_.track_from_submap, Snapshot());
+  closed.positions = PositionsOf(closed.submap);
+  if (options_.finds_movers) {
+    for (const Witness& witness : witnesses_.all()) {
+      Vote(witness.ranges, closed.track_from_submap, closed.positions, closed.submap);
+    }
+  }
+  map_.SetSubmap(closed.keyframe, closed.submap);
+  if (window_.size() > kWindowSubmaps) {
+    Retire(window_.front());
+    window_.pop_front();
+  }
+}
+
+void LocalMapper::Retire(Recent& recent) {
+  std::erase_if(recent.submap.points, [&](const SubmapPoint& point) {
+    return !point.IsStill() || options_.localise_only;
+  });
+  if (options_.localise_only) recent.submap.ranges = {};
+  recent.submap.points.shrink_to_fit();
+  map_.SetSubmap(recent.keyframe, std::move(recent.submap));
+}
+
+void LocalMapper::End() {
+  if (open_.keyframe < 0) return;
+  Close();
+  for (Recent& recent : window_) Retire(recent);
+  window_.clear();
+  open_.keyframe = -1;
+}
+
+void LocalMapper::AddToTarget(const Submap& submap, const Pose& target_from_submap) {
+  target_.Add(Moved(submap.StillPositions(), target_from_submap), kSubmapPointWeight);
+}
+
+void LocalMapper::FillTarget(std::size_t left_out) {
+  target_.Reset(voxel_metres());
+  if (!options_.Has(Step::kScanToSubmaps)) return;
+  for (const KeyframeId id : borrowed_) {
+    AddToTarget(*map_.keyframe(id).submap, map_.PoseOf(anchor()) * map_.PoseOf(id).Inverse());
+  }
+  for (std::size_t i = 0; i + left_out < window_.size() && borrowed_.empty(); ++i) {
+    AddToTarget(window_[i].submap,
+                open_.track_from_submap.Inverse() * window_[i].track_from_submap);
+  }
+}
+
+// The target must hold the submaps before it, in the frame of the open one.
+void LocalMapper::AlignNewest(std::optional<std::size_t> link) {
+  if (!link || window_.size() < 2 || !borrowed_.empty()) return;
+  Recent& newest = window_.back();
+  const Pose guess = open_.track_from_submap.Inverse() * newest.track_from_submap;
+  const auto [pose, fit] = AlignRigidly(
+      gicp_,
+      ChooseProbes(newest.submap.StillPositions(), voxel_metres(), kProbesOfSubmap, scratch_),
+      target_, guess, Reach::kNear);
+  if (ShiftInVoxels(StepBetween(guess, pose), voxel_metres()) > kMaxSubmapShiftVoxels) return;
+  newest.track_from_submap = open_.track_from_submap * pose;
+  const Recent& before = window_[window_.size() - 2];
+  map_.SetLinkMotion(*link, before.track_from_submap.Inverse() * newest.track_from_submap);
+  map_.SetShot(newest.keyframe, {pose.Inverse() * guess * map_.PoseOf(newest.keyframe)});
+}
+
+Pose LocalMapper::MoveOn(Time time, float voxel_metres, const Pose& anchor_from_lidar) {
+  const KeyframeId last = anchor();
+  const Matrix6d information = InverseOf(covariance_sum_ / scans_);
+  Close();
+  Open(time, voxel_metres, map_.keyframe(last).island,
+       (map_.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
+  open_.track_from_submap = (open_.track_from_submap * anchor_from_lidar).Stepped(Vector6d::Zero());
+  FillTarget(1);
+  if (options_.Has(Step::kSubmapToSubmaps)) AlignNewest(link_to_open_);
+
+  const Recent& closed = window_.back();
+  const Pose new_from_old = open_.track_from_submap.Inverse() * closed.track_from_submap;
+  if (borrowed_.empty()) AddToTarget(closed.submap, new_from_old);
+  link_to_open_ = map_.links().size();
+  map_.AddLink({anchor(), last, new_from_old.Inverse(), information});
+  return new_from_old;
+}
+
+void LocalMapper::MatchWith(std::vector<KeyframeId> keyframes) {
+  if (keyframes.empty() && borrowed_.empty()) return;
+  borrowed_ = std::move(keyframes);
+  FillTarget(0);
+}
+
+void LocalMapper::MarkMovers(std::span<const Eigen::Vector3f> points,
+                             std::span<PointClass> classes) const {
+  witnesses_.MarkMovers(points, open_.track_from_submap, voxel_metres(), classes);
+}
+
+bool LocalMapper::NeedsWitness(Time time) const {
+  return scans_ == 0 || (options_.finds_movers && witnesses_.IsDue(time));
+}
+
+void LocalMapper::AddWitness(Witness witness) {
+  if (scans_ == 0) open_.submap.ranges = witness.ranges;
+  if (!options_.finds_movers) return;
+  witness.ranges.viewpoint = open_.track_from_submap * witness.ranges.viewpoint;
+  for (Recent& recent : window_) {
+    Vote(witness.ranges, recent.track_from_submap, recent.positions, recent.submap);
+  }
+  witnesses_.Add(std::move(witness));
+}
+
+void LocalMapper::Add(const StillPoints& scan) {
+  if (!options_.Has(Step::kScanToSubmaps)) target_.Reset(voxel_metres());
+  target_.Add(scan.points);
+  const float per_metre = 1 / voxel_metres();
+  for (std::size_t i = 0; i < scan.points.size(); ++i) {
+    const Eigen::Vector3f in_voxels = per_metre * scan.points[i];
+    const bool is_near = in_voxels.squaredNorm() < kFineRangeVoxels * kFineRangeVoxels;
+    centroids_.Add(KeyOf(VoxelOf((is_near ? 2.F : 1.F) * in_voxels), is_near ? 1U : 0U),
+                   scan.points[i], scan.intensities[i]);
+  }
+  open_.submap.ground = scan.ground;
+  covariance_sum_ += InverseOf(LinkInformationOf(scan.information, voxel_metres()));
+  if (++scans_ == 1) map_.SetSubmap(anchor(), Snapshot());
+}
+
+}  // namespace stillmap::lidar

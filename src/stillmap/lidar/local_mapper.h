@@ -1,0 +1,89 @@
+#pragma once
+
+#include <deque>
+
+#include "stillmap/lidar/centroids.h"
+#include "stillmap/lidar/gicp.h"
+#include "stillmap/lidar/witnesses.h"
+#include "stillmap/map/map.h"
+
+namespace stillmap::lidar {
+
+// What a scan adds to the map, in the frame of the open submap.
+struct StillPoints {
+  std::vector<Eigen::Vector3f> points;
+  std::vector<float> intensities;
+  Ground ground;
+  Matrix6d information = Matrix6d::Zero();  // Of the scan's pose.
+};
+
+// Gathers scans into submaps, and keeps the last few as the target that scans are matched with.
+// They stay as tracking placed them, so a loop that bends the map never jolts the track.
+class LocalMapper {
+ public:
+  static constexpr int kWindowSubmaps = 8;
+
+  // Holds references to its arguments.
+  LocalMapper(const Options& options, Map& map);
+
+  // The keyframe of the open submap, whose frame the target has.
+  KeyframeId anchor() const { return open_.keyframe; }
+  float voxel_metres() const { return open_.submap.voxel_metres; }
+  bool IsEmpty() const { return scans_ == 0; }
+  SurfelMap& target() { return target_; }
+
+  // Opens the first submap of a new island.
+  void Begin(Time time, float voxel_metres, const Pose& world_from_lidar);
+  // Forgets the scans since Begin.
+  void Empty();
+  // Closes the open submap, and opens one at this pose in it. Returns new_from_old.
+  Pose MoveOn(Time time, float voxel_metres, const Pose& anchor_from_lidar);
+  // Hands all submaps over to the map.
+  void End();
+
+  void MarkMovers(std::span<const Eigen::Vector3f> points, std::span<PointClass> classes) const;
+  bool NeedsWitness(Time time) const;
+  // A submap's first scan must be one, and come before its points.
+  void AddWitness(Witness witness);
+  void Add(const StillPoints& scan);
+
+  // The open submap as it is so far.
+  Submap Snapshot() const;
+  // Makes the target of these keyframes' submaps, in place of its own last ones, or undoes that.
+  void MatchWith(std::vector<KeyframeId> keyframes);
+
+ private:
+  struct Recent {
+    KeyframeId keyframe = -1;
+    Pose track_from_submap{};
+    Submap submap{};
+    std::vector<Eigen::Vector3f> positions{};
+  };
+
+  void Open(Time time, float voxel_metres, IslandId island, const Pose& world_from_lidar);
+  void Close();
+  void Retire(Recent& recent);
+  void AddToTarget(const Submap& submap, const Pose& target_from_submap);
+  void FillTarget(std::size_t left_out);
+  void AlignNewest(std::optional<std::size_t> link);
+
+  const Options& options_;
+  Map& map_;
+  int visit_;
+  Gicp gicp_;
+  Recent open_;
+  Centroids<std::uint32_t> centroids_;
+  std::optional<std::size_t> link_to_open_;
+  Matrix6d covariance_sum_ = Matrix6d::Zero();
+  int scans_ = 0;
+  std::deque<Recent> window_;
+  std::vector<KeyframeId> borrowed_;
+  Witnesses witnesses_;  // In the frame of the track.
+  SurfelMap target_;
+  SurfelMap scratch_;
+};
+
+// How firmly a link holds that a match of this information made, at most a submap long.
+Matrix6d LinkInformationOf(const Matrix6d& information, float voxel_metres);
+
+}  // namespace stillmap::lidar

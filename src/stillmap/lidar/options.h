@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <set>
+
+namespace stillmap::lidar {
+
+// The stages that can be switched off, to measure what each is worth.
+enum class Step : std::uint8_t {
+  kDeskew,
+  kAdaptation,
+  kScanToScan,
+  kScanToSubmaps,
+  kSubmapToSubmaps,
+  kWeakDirections,
+  kLoops,
+  kSubmapDescriptor,
+  kEllipsoid,
+  kVerification,
+};
+
+// Which of the weak returns are spared.
+enum class IntensityFilter : std::uint8_t {
+  kNaive,   // Those at the ground's height.
+  kNormal,  // Those on level surfaces.
+  kPlain,   // None.
+  kOff,     // All.
+};
+
+// What a bin of the place descriptor holds.
+enum class Descriptor : std::uint8_t { kScanContext, kGaussianHeight, kGaussianHuber };
+
+struct Options {
+  std::set<Step> without{};
+  IntensityFilter filter = IntensityFilter::kNaive;
+  Descriptor descriptor = Descriptor::kGaussianHuber;
+  bool finds_movers = true;
+  // The submaps that are given hold still, and only poses in their coordinates are given out.
+  bool localise_only = false;
+  int threads = 1;  // The results do not depend on it.
+
+  bool operator==(const Options&) const = default;
+  bool Has(Step step) const { return !without.contains(step); }
+};
+
+}  // namespace stillmap::lidar

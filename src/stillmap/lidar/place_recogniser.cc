@@ -1,0 +1,210 @@
+#include "stillmap/lidar/place_recogniser.h"
+
+#include "stillmap/lidar/local_mapper.h"
+#include "stillmap/lidar/scene_scale.h"
+#include "stillmap/lidar/submap_graph.h"
+
+namespace stillmap::lidar {
+namespace {
+
+constexpr std::size_t kComparedContexts = 10;
+constexpr float kMinSimilarity = 0.45F;
+constexpr std::size_t kVerifiedLoops = 2;
+constexpr std::size_t kVerifiedPlaces = 4;
+constexpr int kSubmapsToEachSide = 2;
+constexpr std::size_t kProbesOfQuery = 3000;
+// A place that links reach within so many submaps needs no further one.
+constexpr double kLinkedSubmaps = 5;
+
+// In the direction that fits worst.
+constexpr double kMinExplainedShare = 0.5;
+constexpr double kMaxSeenThroughShare = 0.08;
+// Of the best place's score. A second place that fits as well leaves both in doubt.
+constexpr double kRivalShare = 0.85;
+
+// Where a place may lie, after drifting over a way of so many metres.
+bool IsInEllipsoid(const Eigen::Vector3d& level_offset, double way, double voxel_metres) {
+  const Eigen::Array3d axes =
+      kSubmapSpacingVoxels * voxel_metres * Eigen::Array3d(1.25, 1.25, 0.5) +
+      way * Eigen::Array3d(0.03, 0.03, 0.02);
+  return (level_offset.array() / axes).square().sum() <= 1;
+}
+
+bool IsPlausibleTurn(double radians, double way) { return radians < 0.15 + 5e-4 * way; }
+
+// Of the points above the ground that a scan has a verdict on.
+double SeenThroughShare(const Submap& submap, const RangeImage& ranges,
+                        const Pose& other_from_own) {
+  std::vector<Eigen::Vector3f> points = submap.StillPositions();
+  std::erase_if(points, [&](const Eigen::Vector3f& point) {
+    return submap.ground.was_seen && submap.ground.HeightOf(point) < submap.voxel_metres;
+  });
+  std::vector<Verdict> verdicts;
+  ranges.Judge(points, other_from_own, submap.voxel_metres, verdicts);
+  const auto through = static_cast<double>(std::ranges::count(verdicts, Verdict::kSeenThrough));
+  return through /
+         (1 + through + static_cast<double>(std::ranges::count(verdicts, Verdict::kThere)));
+}
+
+}  // namespace
+
+PlaceRecogniser::PlaceRecogniser(const Options& options, const Map& map)
+    : options_(options), map_(map), gicp_(options) {
+  for (const auto& [id, keyframe] : map.keyframes()) Index(id, *keyframe.submap);
+}
+
+void PlaceRecogniser::Index(KeyframeId id, const Submap& looks) {
+  const std::vector<Eigen::Vector3f> points = LevelPointsOf(looks);
+  const std::array<float, 2> ranges = ContextRangesFor(looks.voxel_metres);
+  entries_.push_back({id,
+                      ranges,
+                      {Describe(points, options_.descriptor, ranges[0]),
+                       Describe(points, options_.descriptor, ranges[1])},
+                      looks.ground.LevelFromOwn()});
+}
+
+template <typename Test>
+std::vector<PlaceRecogniser::Candidate> PlaceRecogniser::FindCandidates(const Query& query,
+                                                                        const Test& may_be) const {
+  const float range = ContextRangesFor(query.looks.voxel_metres)[0];
+  std::vector<const Entry*> entries;
+  std::vector<const ScanContext*> contexts;
+  for (const Entry& entry : entries_) {
+    const auto own = std::ranges::find(entry.ranges, range);
+    if (own == entry.ranges.end() || !may_be(entry.keyframe)) continue;
+    entries.push_back(&entry);
+    contexts.push_back(&entry.contexts[own - entry.ranges.begin()]);
+  }
+  if (entries.empty()) return {};
+  const std::vector<ScanContext> sought =
+      DescribeAround(LevelPointsOf(query.looks), options_.descriptor, range);
+  std::vector<Candidate> candidates;
+  for (const std::size_t i : NearestByRingKey(sought, contexts, kComparedContexts)) {
+    const auto [similarity, stored_from_query] = Compare(sought, *contexts[i]);
+    if (similarity < kMinSimilarity) continue;
+    candidates.push_back({entries[i]->keyframe, similarity,
+                          entries[i]->level_from_submap.Inverse() * stored_from_query *
+                              query.looks.ground.LevelFromOwn()});
+  }
+  std::ranges::stable_sort(candidates, std::greater(), &Candidate::similarity);
+  return candidates;
+}
+
+std::vector<Probe> PlaceRecogniser::ProbesOf(const Query& query) {
+  return ChooseProbes(query.submap.StillPositions(), query.submap.voxel_metres, kProbesOfQuery,
+                      target_);
+}
+
+// Only a track's own neighbours are sure to be where the map has them.
+void PlaceRecogniser::FillTarget(const Query& query, KeyframeId centre) {
+  const Keyframe& middle = map_.keyframe(centre);
+  target_.Reset(std::max(query.submap.voxel_metres, middle.submap->voxel_metres));
+  for (KeyframeId id = std::max(centre - kSubmapsToEachSide, 0);
+       id <= std::min(centre + kSubmapsToEachSide, query.keyframe - 1); ++id) {
+    const Keyframe& other = map_.keyframe(id);
+    if (other.island != middle.island || other.visit != middle.visit) continue;
+    target_.Add(
+        Moved(other.submap->StillPositions(), map_.PoseOf(centre) * map_.PoseOf(id).Inverse()));
+  }
+}
+
+std::optional<Recognition> PlaceRecogniser::Verify(const Query& query,
+                                                   std::span<const Probe> probes,
+                                                   KeyframeId keyframe, const Pose& guess) {
+  const auto [pose, fit] = AlignRigidly(gicp_, probes, target_, guess, Reach::kBlocks);
+  const Submap& stored = *map_.keyframe(keyframe).submap;
+  // Submaps that meet the same things at other times disagree one way only.
+  const double conflict = std::min(SeenThroughShare(query.submap, stored.ranges, pose),
+                                   SeenThroughShare(stored, query.submap.ranges, pose.Inverse()));
+  if (options_.Has(Step::kVerification) &&
+      (fit.weak_directions > 0 || fit.Shares()[0] < kMinExplainedShare ||
+       conflict > kMaxSeenThroughShare)) {
+    return std::nullopt;
+  }
+  // A link turns about the keyframe, and the fit about the query.
+  const Matrix6d pivot = Adjoint({.translation = -pose.translation});
+  const Matrix6d information = LinkInformationOf(fit.information, target_.voxel_metres());
+  return Recognition{keyframe, pose, pivot.transpose() * information * pivot, fit.Score()};
+}
+
+std::optional<Recognition> PlaceRecogniser::FindLoop(const Query& query) {
+  const Keyframe& own = map_.keyframe(query.keyframe);
+  const double voxel = query.submap.voxel_metres;
+  std::map<KeyframeId, double> ways = Ways(map_).From(query.keyframe);
+  const Pose level_from_world =
+      Pose{query.submap.ground.LevelFromOwn().rotation} * map_.PoseOf(query.keyframe);
+  bool is_linked = false;
+  std::vector<bool> may_be(map_.keyframe_id_bound());
+  for (const Entry& entry : entries_) {
+    const KeyframeId id = entry.keyframe;
+    const bool is_recent =
+        id >= query.keyframe - LocalMapper::kWindowSubmaps && map_.keyframe(id).visit == own.visit;
+    if (is_recent || !ways.contains(id)) continue;
+    const bool is_near =
+        IsInEllipsoid(level_from_world * map_.PoseOf(id).Inverse().translation, ways[id], voxel);
+    is_linked |= is_near && ways[id] < kLinkedSubmaps * kSubmapSpacingVoxels * voxel;
+    may_be[id] = is_near || !options_.Has(Step::kEllipsoid);
+  }
+  if (is_linked) return std::nullopt;
+  std::vector<Candidate> candidates =
+      FindCandidates(query, [&](KeyframeId id) { return may_be[id]; });
+  if (candidates.empty()) return std::nullopt;
+  candidates.resize(std::min(candidates.size(), kVerifiedLoops));
+
+  const std::vector<Probe> probes = ProbesOf(query);
+  for (const auto& [id, similarity, described] : candidates) {
+    FillTarget(query, id);
+    const Pose believed = map_.PoseOf(id) * map_.PoseOf(query.keyframe).Inverse();
+    for (const Pose& guess : {described, believed}) {
+      const std::optional<Recognition> found = Verify(query, probes, id, guess);
+      if (!found) continue;
+      const Pose error = believed.Inverse() * found->keyframe_from_query;
+      const bool is_plausible =
+          IsInEllipsoid(query.submap.ground.LevelFromOwn().rotation * error.translation, ways[id],
+                        voxel) &&
+          IsPlausibleTurn(error.AngleRadians(), ways[id]);
+      if (is_plausible || !options_.Has(Step::kEllipsoid)) return found;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Recognition> PlaceRecogniser::FindElsewhere(const Query& query) {
+  const IslandId own = map_.keyframe(query.keyframe).island;
+  const std::vector<Candidate> candidates =
+      FindCandidates(query, [&](KeyframeId id) { return map_.keyframe(id).island != own; });
+  if (candidates.empty()) return std::nullopt;
+  const std::vector<Probe> probes = ProbesOf(query);
+  const auto are_alike = [&](const Recognition& known, KeyframeId id, const Pose& pose,
+                             double voxels) {
+    const Pose difference =
+        (map_.PoseOf(known.keyframe).Inverse() * known.keyframe_from_query).Inverse() *
+        map_.PoseOf(id).Inverse() * pose;
+    return map_.keyframe(id).island == map_.keyframe(known.keyframe).island &&
+           ShiftInVoxels(difference.ToStep(), query.submap.voxel_metres) < voxels;
+  };
+  std::vector<Recognition> places;
+  std::size_t tried = 0;
+  for (const Candidate& candidate : candidates) {
+    const auto is_known = [&](const Pose& pose, double voxels) {
+      return std::ranges::any_of(places, [&](const Recognition& known) {
+        return are_alike(known, candidate.keyframe, pose, voxels);
+      });
+    };
+    if (is_known(candidate.keyframe_from_query, 2 * kSubmapSpacingVoxels)) continue;
+    if (++tried > kVerifiedPlaces) break;
+    FillTarget(query, candidate.keyframe);
+    const auto found = Verify(query, probes, candidate.keyframe, candidate.keyframe_from_query);
+    if (found && !is_known(found->keyframe_from_query, 2)) places.push_back(*found);
+  }
+  std::ranges::stable_sort(places, std::greater(), &Recognition::score);
+  // Separate islands may well hold the same place.
+  const bool has_rival = std::ranges::any_of(places, [&](const Recognition& other) {
+    return &other != places.data() && other.score > kRivalShare * places[0].score &&
+           map_.keyframe(other.keyframe).island == map_.keyframe(places[0].keyframe).island;
+  });
+  if (places.empty() || has_rival) return std::nullopt;
+  return places[0];
+}
+
+}  // namespace stillmap::lidar

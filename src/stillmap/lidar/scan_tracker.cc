@@ -1,0 +1,226 @@
+#include "stillmap/lidar/scan_tracker.h"
+
+namespace stillmap::lidar {
+namespace {
+
+constexpr int kMinInliers = 40;
+// In the direction that is neither best nor worst. The worst may be a corridor's.
+constexpr double kMinMiddleShare = 0.25;
+// Of the usual score. Below it, other guesses are tried.
+constexpr double kDoubtfulShare = 0.85;
+constexpr double kDoubtfulErrorVoxels = 2;
+// Another guess must be clearly better, since one that keeps up with the traffic may fit too.
+constexpr double kBetterFactor = 1.05;
+// The predictions for a long sweep hold only for so long, so it is matched piece by piece.
+constexpr float kPieceSeconds = 0.1F;
+constexpr double kNil = 1e-8;
+constexpr double kUnknownAcceleration = 3;
+constexpr double kUnknownSpeed = 3;
+constexpr double kRoughlyKnownSpeed = 0.3;
+constexpr double kUnknownTurnRate = 0.3;
+
+bool IsMatch(const Fit& fit) {
+  return fit.inliers >= kMinInliers && fit.Shares()[1] > kMinMiddleShare;
+}
+
+// The steady motion that leads from one pose to another.
+Kinematics KinematicsBetween(const StampedPose& from, const StampedPose& to) {
+  const Pose moved = from.world_from_sensor.Inverse() * to.world_from_sensor;
+  const double seconds = ToSeconds(to.time - from.time);
+  const Eigen::Vector3d turn = TurnOf(moved.rotation);
+  return {LeftJacobian(turn).inverse() * moved.translation / seconds, turn / seconds};
+}
+
+// The scan as it would look from the middle of its sweep.
+std::vector<Probe> Deskewed(std::span<const Probe> probes, const SweepPath& path) {
+  const Pose middle_from_target = path.Middle().Inverse();
+  std::vector<Probe> deskewed(probes.begin(), probes.end());
+  for (Probe& probe : deskewed) {
+    const Eigen::Vector3d point = path.Place(probe.point, probe.seconds).cast<double>();
+    probe.point = (middle_from_target * point).cast<float>();
+  }
+  return deskewed;
+}
+
+// In the sensor's own frame, as far apart as one alignment reaches.
+std::vector<Pose> WideGuesses(float voxel_metres) {
+  constexpr double kTurnRadians = 0.35;
+  constexpr double kMoveVoxels = 6;
+  std::vector<Pose> guesses;
+  for (const double steps : {1, -1, 2, -2}) {
+    guesses.push_back({RotationOf({0, 0, steps * kTurnRadians})});
+    guesses.push_back({.translation = {steps * kMoveVoxels * voxel_metres, 0, 0}});
+    guesses.push_back({.translation = {0, steps * kMoveVoxels * voxel_metres, 0}});
+  }
+  return guesses;
+}
+
+}  // namespace
+
+bool TrackedScan::IsMatched() const { return IsMatch(fit); }
+
+TrackedScan ScanTracker::BeginWith(const ThinScan& scan, const Kinematics& kinematics,
+                                   double speed_sigma) {
+  belief_ = {std::min(scan.stamp, scan.start) - std::chrono::milliseconds(1), {}, kinematics};
+  belief_.covariance.diagonal() << Eigen::Vector3d::Constant(kUnknownAcceleration *
+                                                             kUnknownAcceleration),
+      Eigen::Vector3d::Constant(kNil), Eigen::Vector3d::Constant(speed_sigma * speed_sigma),
+      Eigen::Vector3d::Constant(kUnknownTurnRate * kUnknownTurnRate), Vector6d::Constant(kNil);
+  SweepEstimate estimate(belief_, scan, model_);
+  estimate.Rebase(estimate.PoseAt(scan.stamp).Inverse());
+  usual_score_ = 0;
+  steady_.reset();
+  return {std::move(estimate)};
+}
+
+TrackedScan ScanTracker::Begin(const ThinScan& scan) { return BeginWith(scan, {}, kUnknownSpeed); }
+
+TrackedScan ScanTracker::BeginAgain(const ThinScan& first, const ThinScan& second) {
+  const SweepEstimate predicted(belief_, second, model_);
+  const std::vector<Vector6d> steps = MatchLastScan(second, predicted, true);
+  TrackedScan begun = Begin(first);
+  if (steps.empty()) return begun;
+  // What an IMU has predicted of the move is not to be counted twice.
+  const Pose from = begun.estimate.Path().Middle();
+  const Pose to = AfterStep({predicted.Path().Middle().rotation, from.translation}, steps.front());
+  return BeginWith(
+      first, KinematicsBetween({begun.estimate.MiddleTime(), from}, {predicted.MiddleTime(), to}),
+      kRoughlyKnownSpeed);
+}
+
+double ScanTracker::Round(std::span<const Probe> probes, SurfelMap& target, Reach reach,
+                          std::span<const float> widths, SweepEstimate& estimate) {
+  gicp_.Pair(probes, estimate.Path(), target, reach);
+  const std::vector<Vector6d> paired = estimate.SliceSteps();
+  std::vector<Vector6d> steps(paired.size(), Vector6d::Zero());
+  for (const float width : widths) {
+    estimate.Improve(gicp_.Linearise(steps, width));
+    steps = estimate.SliceSteps();
+    for (std::size_t i = 0; i < steps.size(); ++i) steps[i] -= paired[i];
+  }
+  double largest = 0;
+  for (const Vector6d& step : steps) {
+    largest = std::max(largest, ShiftInVoxels(step, target.voxel_metres()));
+  }
+  return largest;
+}
+
+TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate) {
+  constexpr std::array kWideWidths = {12.F, 12.F, 6.F};
+  constexpr std::array kNearWidths = {4.F, kFinalWidth, kFinalWidth};
+  constexpr std::size_t kProbesOfWideRounds = 1300;
+  constexpr int kMaxRounds = 5;
+  constexpr double kNearVoxels = 0.5;
+  constexpr double kSettledVoxels = 0.15;
+  const std::vector<Probe> few = FewOf(scan.probes, kProbesOfWideRounds);
+  const int pieces = std::max(static_cast<int>(std::lround(scan.duration / kPieceSeconds)), 1);
+  for (int piece = 1; piece <= pieces; ++piece) {
+    const auto end =
+        std::ranges::upper_bound(few, scan.duration * piece / pieces, {}, &Probe::seconds);
+    for (int round = 0; round < kMaxRounds; ++round) {
+      if (Round({few.begin(), end}, target, Reach::kWide, kWideWidths, estimate) < kNearVoxels)
+        break;
+    }
+  }
+  for (int round = 0; round < kMaxRounds; ++round) {
+    if (Round(scan.probes, target, Reach::kNear, kNearWidths, estimate) < kSettledVoxels) break;
+  }
+  return {std::move(estimate), gicp_.Assess()};
+}
+
+std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
+                                                 const SweepEstimate& predicted,
+                                                 bool searches_widely) {
+  constexpr std::size_t kProbesOfGuess = 1000;
+  last_scan_.Reset(scan.voxel_metres);
+  last_scan_.Add(last_points_);
+  const SweepPath path = predicted.Path();
+  const Pose middle = path.Middle();
+  const std::vector<Probe> probes = Deskewed(FewOf(scan.probes, kProbesOfGuess), path);
+  std::vector<Pose> guesses = {Pose()};
+  if (searches_widely)
+    std::ranges::copy(WideGuesses(scan.voxel_metres), std::back_inserter(guesses));
+  std::vector<std::pair<double, Vector6d>> found;
+  for (const Pose& guess : guesses) {
+    const auto [pose, fit] =
+        AlignRigidly(gicp_, probes, last_scan_, middle * guess, Reach::kBlocks);
+    const Vector6d step = StepBetween(middle, pose);
+    const bool is_known = std::ranges::any_of(found, [&](const auto& other) {
+      return ShiftInVoxels(other.second - step, scan.voxel_metres) < 1;
+    });
+    if (!is_known && IsMatch(fit))
+      found.emplace_back(fit.Score() * (found.empty() ? kBetterFactor : 1), step);
+  }
+  std::ranges::stable_sort(found, std::greater(), [](const auto& one) { return one.first; });
+  std::vector<Vector6d> steps(found.size());
+  std::ranges::transform(found, steps.begin(), [](const auto& one) { return one.second; });
+  return steps;
+}
+
+TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
+  constexpr std::size_t kMaxGuesses = 3;
+  const SweepEstimate predicted(belief_, scan, model_);
+  TrackedScan best = Match(scan, target, predicted);
+  if (!options_.Has(Step::kScanToScan)) return best;
+  const bool is_vague =
+      ShiftInVoxels(predicted.ExpectedError(), scan.voxel_metres) > kDoubtfulErrorVoxels;
+  for (const bool searches_widely : {false, true}) {
+    const bool fits = best.IsMatched() && best.fit.Score() > kDoubtfulShare * usual_score_;
+    if (fits && (searches_widely || !is_vague)) break;
+    const bool distrusts_rates =
+        searches_widely && steady_ && !predicted.is_felt() && !predicted.has_odometry();
+    const SweepEstimate base = distrusts_rates ? SweepEstimate(*steady_, scan, model_) : predicted;
+    std::vector<Vector6d> steps = MatchLastScan(scan, base, searches_widely);
+    steps.resize(std::min(steps.size(), kMaxGuesses));
+    for (const Vector6d& step : steps) {
+      const Vector6d taken = StepBetween(base.Path().Middle(), best.estimate.Path().Middle());
+      if (fits && ShiftInVoxels(step - taken, scan.voxel_metres) < 1) continue;
+      SweepEstimate guess = base;
+      guess.Shift(step);
+      TrackedScan other = Match(scan, target, std::move(guess));
+      const bool is_blind = other.fit.weak_directions > 0 && best.IsMatched();
+      if (!is_blind && other.fit.Score() > kBetterFactor * best.fit.Score())
+        best = std::move(other);
+    }
+  }
+  return best;
+}
+
+void ScanTracker::Refine(std::span<const Probe> probes, SurfelMap& target, TrackedScan& tracked) {
+  constexpr std::array kWidths = {kFinalWidth, kFinalWidth, kFinalWidth};
+  Round(probes, target, Reach::kNear, kWidths, tracked.estimate);
+  const Fit fit = gicp_.Assess();
+  tracked.fit.weak_directions = fit.weak_directions;
+  tracked.fit.information = fit.information;
+  tracked.fit.inliers = fit.inliers;
+}
+
+void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f> points,
+                         const Pose& new_from_old) {
+  constexpr double kScoreGain = 0.3;
+  const Belief next = tracked.estimate.Conclude();
+  if (tracked.fit.inliers > 0) {
+    model_.Check(belief_.time, next.time,
+                 TurnOf(belief_.pose.rotation.transpose() * next.pose.rotation));
+    usual_score_ = std::lerp(usual_score_, tracked.fit.Score(), usual_score_ > 0 ? kScoreGain : 1);
+  }
+  Belief steady = next;
+  steady.time = tracked.estimate.MiddleTime();
+  steady.pose = tracked.estimate.Path().Middle();
+  if (steady_)
+    steady.kinematics =
+        KinematicsBetween({steady_->time, steady_->pose}, {steady.time, steady.pose});
+  steady.pose = new_from_old * steady.pose;
+  steady_ = steady;
+  belief_ = next;
+  belief_.pose = new_from_old * next.pose;
+  last_points_ = std::move(points);
+}
+
+SweepEstimate ScanTracker::Coast(const ThinScan& scan) {
+  SweepEstimate predicted(belief_, scan, model_);
+  belief_ = predicted.Conclude();
+  return predicted;
+}
+
+}  // namespace stillmap::lidar

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "stillmap/lidar/sweep_estimate.h"
+
+namespace stillmap::lidar {
+
+struct TrackedScan {
+  SweepEstimate estimate;
+  Fit fit{};
+
+  // Whether the scan lies on the target well enough to be mapped.
+  bool IsMatched() const;
+};
+
+// Finds each scan's path: from the prediction, by the scan before if that is in doubt, and then by
+// the submaps. Poses are in the frame of the target.
+class ScanTracker {
+ public:
+  // Holds references to its arguments.
+  ScanTracker(const Options& options, MotionModel& model)
+      : options_(options), model_(model), gicp_(options) {}
+
+  // Begins a track, with the origin where the scan is stamped. Its speed is not known yet.
+  TrackedScan Begin(const ThinScan& scan);
+  // The second scan shows it. Returns the first as it should have been.
+  TrackedScan BeginAgain(const ThinScan& first, const ThinScan& second);
+
+  TrackedScan Track(const ThinScan& scan, SurfelMap& target);
+  // Once more, with only those probes that are known to be sound.
+  void Refine(std::span<const Probe> probes, SurfelMap& target, TrackedScan& tracked);
+
+  // One of these ends each scan. The target may get a new frame, which the scan's still `points`
+  // are in.
+  void Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f> points,
+              const Pose& new_from_old);
+  // Returns the prediction.
+  SweepEstimate Coast(const ThinScan& scan);
+
+  const Belief& belief() const { return belief_; }
+
+ private:
+  TrackedScan BeginWith(const ThinScan& scan, const Kinematics& kinematics, double speed_sigma);
+  // Returns how far the path has moved, in voxels.
+  double Round(std::span<const Probe> probes, SurfelMap& target, Reach reach,
+               std::span<const float> widths, SweepEstimate& estimate);
+  TrackedScan Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate);
+  // The steps of the sweep's middle that fit the scan before, the best first.
+  std::vector<Vector6d> MatchLastScan(const ThinScan& scan, const SweepEstimate& predicted,
+                                      bool searches_widely);
+
+  const Options& options_;
+  MotionModel& model_;
+  Gicp gicp_;
+  Belief belief_;
+  // In the middle of the last sweep, with the mean motion since the one before. The rates at a
+  // sweep's end rest on its last points, which someone may have hidden.
+  std::optional<Belief> steady_;
+  double usual_score_ = 0;
+  std::vector<Eigen::Vector3f> last_points_;
+  SurfelMap last_scan_;
+};
+
+}  // namespace stillmap::lidar

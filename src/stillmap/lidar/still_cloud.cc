@@ -1,0 +1,86 @@
+#include "stillmap/lidar/still_cloud.h"
+
+#include "stillmap/core/quantile.h"
+#include "stillmap/lidar/centroids.h"
+#include "stillmap/lidar/local_mapper.h"
+#include "stillmap/lidar/scene_scale.h"
+#include "stillmap/lidar/submap_graph.h"
+
+namespace stillmap::lidar {
+namespace {
+
+constexpr std::size_t kCrossWitnesses = 8;
+constexpr double kCrossReachSubmaps = 8;
+// Over a longer way, drift may be what parts two passes.
+constexpr double kMaxCrossWaySubmaps = 30;
+
+Rgb ColourOf(float brightness, float height) {
+  constexpr float kTintedMetres = 3;
+  const Eigen::Array3f low(120, 150, 190);
+  const Eigen::Array3f high(255, 215, 140);
+  const Eigen::Array3f tint = low + std::clamp(height / kTintedMetres, 0.F, 1.F) * (high - low);
+  const Eigen::Array3f colour = tint * (0.45F + 0.55F * std::sqrt(std::min(brightness, 1.F)));
+  return {static_cast<std::uint8_t>(colour[0]), static_cast<std::uint8_t>(colour[1]),
+          static_cast<std::uint8_t>(colour[2])};
+}
+
+}  // namespace
+
+void CrossCheckPasses(Map& map) {
+  if (map.keyframes().empty()) return;
+  const int visit = map.keyframe(map.newest_keyframe()).visit;
+  const Ways ways(map);
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    const double spacing = kSubmapSpacingVoxels * keyframe.submap->voxel_metres;
+    std::vector<KeyframeId> others;
+    for (const auto& [other, way] : ways.From(id, kMaxCrossWaySubmaps * spacing)) {
+      const bool has_voted =
+          keyframe.visit == visit && std::abs(other - id) <= LocalMapper::kWindowSubmaps;
+      if (map.keyframe(other).visit == visit && !has_voted) others.push_back(other);
+    }
+    others = NearestKeyframes(map, id, others, kCrossReachSubmaps * spacing, kCrossWitnesses);
+    if (others.empty()) continue;
+    Submap submap = *keyframe.submap;
+    const auto drop_movers = [&] {
+      std::erase_if(submap.points, [](const SubmapPoint& point) { return !point.IsStill(); });
+    };
+    drop_movers();
+    const std::vector<Eigen::Vector3f> positions = submap.StillPositions();
+    for (const KeyframeId other : others) {
+      Vote(map.keyframe(other).submap->ranges, map.PoseOf(other) * map.PoseOf(id).Inverse(),
+           positions, submap);
+    }
+    drop_movers();
+    map.SetSubmap(id, std::move(submap));
+  }
+}
+
+std::vector<ColouredPoint> MergeSubmaps(const Map& map, IslandId island) {
+  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
+  if (ids.empty()) return {};
+  std::vector<float> voxels;
+  voxels.reserve(ids.size());
+  for (const KeyframeId id : ids) voxels.push_back(map.keyframe(id).submap->voxel_metres);
+  const float per_metre = 2 / Median(std::move(voxels));
+  Centroids<std::uint64_t> centroids;
+  for (const KeyframeId id : ids) {
+    const Submap& submap = *map.keyframe(id).submap;
+    const Pose world_from_submap = map.PoseOf(id).Inverse();
+    for (const SubmapPoint& point : submap.points) {
+      if (!point.IsStill()) continue;
+      const Eigen::Vector3f own = submap.PositionOf(point);
+      const Eigen::Vector3f place = (world_from_submap * own.cast<double>()).cast<float>();
+      centroids.Add(KeyOf<std::uint64_t>(VoxelOf(per_metre * place)), place, point.intensity,
+                    submap.ground.HeightOf(own));
+    }
+  }
+  std::vector<ColouredPoint> points;
+  points.reserve(centroids.sums().size());
+  for (const auto& sum : centroids.sums()) {
+    points.push_back(
+        {sum.Mean(), ColourOf(sum.intensity / sum.count / UINT8_MAX, sum.extra / sum.count)});
+  }
+  return points;
+}
+
+}  // namespace stillmap::lidar

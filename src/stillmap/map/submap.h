@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include "stillmap/vision/range_image.h"
+
+namespace stillmap {
+
+// A plane under a LiDAR.
+struct Ground {
+  Eigen::Vector3f up = Eigen::Vector3f::UnitZ();
+  float origin_height = 0;  // Of the frame's origin above it.
+  bool was_seen = false;
+
+  float HeightOf(const Eigen::Vector3f& point) const { return up.dot(point) + origin_height; }
+  // Into a frame with z up and the ground at 0, over whose origin the old one lies.
+  Pose LevelFromOwn() const {
+    return {RotationBetween(up.cast<double>(), Eigen::Vector3d::UnitZ()), {0, 0, origin_height}};
+  }
+  Ground In(const Pose& new_from_old) const {
+    const Eigen::Vector3f turned = new_from_old.rotation.cast<float>() * up;
+    return {turned, origin_height - turned.dot(new_from_old.translation.cast<float>()), was_seen};
+  }
+};
+
+struct SubmapPoint {
+  std::array<std::int16_t, 3> steps{};
+  std::uint8_t intensity = 0;
+  // It rises when another scan finds the point, and falls when one sees through it.
+  std::int8_t credit = 0;
+
+  bool IsStill() const { return credit >= 0; }
+};
+
+// The scans that a LiDAR took between one keyframe and the next, in the frame of the first.
+struct Submap {
+  static constexpr float kStepsPerVoxel = 128;
+
+  float voxel_metres = 0;  // As scans were matched. Near points are half as far apart.
+  std::vector<SubmapPoint> points{};
+  Ground ground{};
+  RangeImage ranges{};  // Of the first scan.
+
+  Eigen::Vector3f PositionOf(const SubmapPoint& point) const {
+    return voxel_metres / kStepsPerVoxel *
+           Eigen::Vector3f(point.steps[0], point.steps[1], point.steps[2]);
+  }
+
+  std::vector<Eigen::Vector3f> StillPositions() const {
+    std::vector<Eigen::Vector3f> positions;
+    positions.reserve(points.size());
+    for (const SubmapPoint& point : points) {
+      if (point.IsStill()) positions.push_back(PositionOf(point));
+    }
+    return positions;
+  }
+};
+
+}  // namespace stillmap

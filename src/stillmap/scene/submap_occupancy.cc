@@ -1,0 +1,109 @@
+#include "stillmap/scene/submap_occupancy.h"
+
+#include "stillmap/core/quantile.h"
+
+namespace stillmap {
+namespace {
+
+// In the submap's own voxels. Further out, rings lie too far apart for a map.
+constexpr float kOccupiedReachVoxels = 96;
+constexpr float kFreeReachVoxels = 64;
+constexpr float kFreeAboveSensorVoxels = 8;
+
+class SubmapOccupancy {
+ public:
+  explicit SubmapOccupancy(float voxel_metres) : voxels_(voxel_metres) {}
+
+  void AddFreeSpace(const Submap& submap, const Pose& floor_from_submap) {
+    const Eigen::Vector3f sensor =
+        (floor_from_submap * submap.ranges.viewpoint).translation.cast<float>();
+    const float reach = kFreeReachVoxels * submap.voxel_metres;
+    const float above = kFreeAboveSensorVoxels * submap.voxel_metres;
+    const float below = std::min(std::max(submap.ground.origin_height, 0.F) + above / 2, reach);
+    const Eigen::Vector3i low =
+        BlockOf(voxels_.VoxelAt(sensor - Eigen::Vector3f(reach, reach, below)));
+    const Eigen::Vector3i high =
+        BlockOf(voxels_.VoxelAt(sensor + Eigen::Vector3f(reach, reach, above)));
+    const Pose submap_from_floor = floor_from_submap.Inverse();
+    for (int z = low.z(); z <= high.z(); ++z) {
+      for (int y = low.y(); y <= high.y(); ++y) {
+        for (int x = low.x(); x <= high.x(); ++x)
+          AddFreeBlock({x, y, z}, submap, submap_from_floor);
+      }
+    }
+  }
+
+  void AddPoints(const Submap& submap, const Pose& floor_from_submap) {
+    for (const Eigen::Vector3f& point : submap.StillPositions()) {
+      if (point.norm() > kOccupiedReachVoxels * submap.voxel_metres) continue;
+      const Eigen::Vector3i voxel =
+          voxels_.VoxelAt((floor_from_submap * point.cast<double>()).cast<float>());
+      Claim(BlockOf(voxel), submap, floor_from_submap)[voxels_.OffsetOf(voxel)] =
+          Occupancy::kOccupied;
+    }
+  }
+
+  OccupancyMap Finish() { return {std::move(voxels_), std::move(grounds_)}; }
+
+ private:
+  // Roads rise and fall, so each block takes the ground of the nearest submap that reaches it.
+  Blocks<Occupancy>::Block& Claim(const Eigen::Vector3i& place, const Submap& submap,
+                                  const Pose& floor_from_submap) {
+    voxels_.Name(place);
+    voxels_.Allocate();
+    grounds_.resize(voxels_.size());
+    distances_.resize(voxels_.size(), INFINITY);
+    const int index = voxels_.IndexOf(place);
+    const Eigen::Vector3f offset =
+        voxels_.CentreOf(kBlockSide * place) - floor_from_submap.translation.cast<float>();
+    if (submap.ground.was_seen && offset.norm() < distances_[index]) {
+      distances_[index] = offset.norm();
+      grounds_[index] = submap.ground.In(floor_from_submap);
+    }
+    return voxels_.block(index);
+  }
+
+  void AddFreeBlock(const Eigen::Vector3i& place, const Submap& submap,
+                    const Pose& submap_from_floor) {
+    std::array<Eigen::Vector3f, kBlockVoxels> centres;
+    for (int i = 0; i < kBlockVoxels; ++i) {
+      centres[i] = voxels_.CentreOf(kBlockSide * place + VoxelInBlock(i));
+    }
+    submap.ranges.Judge(centres, submap_from_floor, voxels_.voxel_metres() / 2, verdicts_);
+    if (std::ranges::count(verdicts_, Verdict::kSeenThrough) == 0) return;
+    Blocks<Occupancy>::Block& block = Claim(place, submap, submap_from_floor.Inverse());
+    for (int i = 0; i < kBlockVoxels; ++i) {
+      if (verdicts_[i] == Verdict::kSeenThrough) block[i] = std::max(block[i], Occupancy::kFree);
+    }
+  }
+
+  Blocks<Occupancy> voxels_;
+  std::vector<Ground> grounds_;
+  std::vector<float> distances_;
+  std::vector<Verdict> verdicts_;
+};
+
+}  // namespace
+
+OccupancyMap OccupancyOfSubmaps(const Map& map, IslandId island, const Pose& floor_from_world) {
+  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
+  std::vector<float> spacings;
+  float extent = 0;
+  for (const KeyframeId id : ids) {
+    const float voxel = map.keyframe(id).submap->voxel_metres;
+    const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
+    spacings.push_back(voxel / 2);
+    extent =
+        std::max(extent, static_cast<float>(floor_from_submap.translation.cwiseAbs().maxCoeff()) +
+                             2 * kOccupiedReachVoxels * voxel);
+  }
+  SubmapOccupancy occupancy(OccupancyMap::VoxelFor(extent, 0.75F * Median(std::move(spacings))));
+  for (const KeyframeId id : ids) {
+    const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
+    occupancy.AddFreeSpace(*map.keyframe(id).submap, floor_from_submap);
+    occupancy.AddPoints(*map.keyframe(id).submap, floor_from_submap);
+  }
+  return occupancy.Finish();
+}
+
+}  // namespace stillmap
