@@ -70,6 +70,7 @@ fuzz: $(VENV)/installed
 
 bench: develop
 	build/bin/parts_bench
+	build/bin/lidar_bench
 	build/bin/render_bench
 	@test -z "$$INPUT" || build/bin/pipeline_bench "$$INPUT"
 

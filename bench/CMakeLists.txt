@@ -14,3 +14,10 @@ target_link_libraries(render_bench PRIVATE stillmap_sim)
 
 add_executable(print_detections print_detections.cc)
 target_link_libraries(print_detections PRIVATE stillmap_io stillmap_nn nlohmann_json::nlohmann_json)
+
+add_executable(lidar_bench lidar_bench.cc)
+target_link_libraries(lidar_bench PRIVATE test_support stillmap_lidar benchmark::benchmark_main
+                      PkgConfig::highway)
+
+add_executable(place_recall place_recall.cc)
+target_link_libraries(place_recall PRIVATE stillmap_lidar nlohmann_json::nlohmann_json)

@@ -50,6 +50,8 @@ TEXTS = {
         "value class\n1 person",
     ],
     "calibration": [
+        "version: 1\nimu: {file: a.csv, lidar_from_imu: [0, 0, 1, 0, 0, 0, 1]}\n"
+        "odometry: {lidar_from_body: [0, 0, 1, 0, 0, 0, 1]}",
         "version: 1\nsize: [128, 96]\nintrinsics: [99, 99, 64, 48]\nbaseline: 0.1\n"
         "distortion: [0.1, 0, 0, 0, 0, 0.9, 0, 0]\nimu: {camera_from_imu: [0, 0, 0, 0, 0, 0, 1]}",
         f"cam0: {{{LENS}, T_imu_cam: {MATRIX}, timeshift_cam_imu: 0.1}}\n"

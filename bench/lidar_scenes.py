@@ -119,14 +119,14 @@ def changes_for(name: str) -> Changes:
         "street-back": lambda: (
             {"duration": 160} | on_street(high, drive=there_and_back(STREET_HALF, 6, 8, 1.5))
         ),
-        "street-long": lambda: {"duration": 660} | on_street(high),
+        "street-long": lambda: {"duration": 850, "groups": {"people": "off"}} | on_street(high),
         "hall": lambda: {},
         "hall-2hz": lambda: in_hall({"rate": 2}),
         "hall-hand-held": lambda: {"duration": 50} | in_hall({}, drive=hand_held(50)),
         "hall-back": lambda: (
             {"duration": 80} | in_hall({"beams": 900}, drive=there_and_back(HALL_HALF, 1, 1.5, 0.4))
         ),
-        "hall-long": lambda: {"duration": 500} | in_hall({"beams": 900}),
+        "hall-long": lambda: {"duration": 510} | in_hall({"beams": 900}),
         "hall-glass": lambda: glass,
         "hall-glass-64": lambda: (
             glass | in_hall({"rings": 64, "beams": 1024, "elevation": ["-22 deg", "22 deg"]})

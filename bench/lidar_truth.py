@@ -23,7 +23,7 @@ POINT = np.dtype(
 )
 # As `run --save-motion` colours them.
 MOVING, REFLECTION = (255, 0, 110), (255, 200, 0)
-# A map point is on a mover if it is this near to one, and further than this from all that is still.
+# A map point is on a mover if it is further than this from all that is still, and nearer to a mover.
 ON_SURFACE_METRES = 0.1
 
 
@@ -92,8 +92,11 @@ class TrueSurfaces:
         off = to_still > ON_SURFACE_METRES
         to_mover = self.trees[1].query(points[off], distance_upper_bound=1)[0]
         to_map = KDTree(points).query(self.still[::50], distance_upper_bound=1)[0]
-        on_movers = np.sum(to_mover < to_still[off]) / len(points)
-        return float(on_movers), float(np.mean(to_map < 3 * ON_SURFACE_METRES))
+        on_movers = np.sum(to_mover < to_still[off])
+        # Reflections, which lie on neither, must not thin the share out.
+        return float(on_movers / (on_movers + np.sum(~off))), float(
+            np.mean(to_map < 3 * ON_SURFACE_METRES)
+        )
 
 
 def verdicts_of(output: Path, stamp: float, colour: tuple[int, int, int]) -> NDArray[np.bool_]:
@@ -102,12 +105,12 @@ def verdicts_of(output: Path, stamp: float, colour: tuple[int, int, int]) -> NDA
     return np.asarray((vertices["colour"] == colour).all(1))
 
 
-def filter_shares(lidar: Path, output: Path) -> tuple[float, float, float]:
+def filter_shares(lidar: Path, output: Path, stride: int = 1) -> tuple[float, float, float]:
     """Of the ghosts that the filter removed, and of the floor and all else that it kept."""
     world = json.loads((lidar.parents[2] / "world" / "world.json").read_text())
     floors = [one["id"] for one in world["objects"] if one["class"] == "floor"]
     counts = np.zeros((3, 2))
-    for stamp, scan in scans_of(lidar):
+    for stamp, scan in scans_of(lidar, stride):
         is_removed = verdicts_of(output, stamp, REFLECTION)
         is_ghost, is_floor = scan["ghost"] == 1, np.isin(scan["instance"], floors)
         for row, kind in enumerate([is_ghost, is_floor & ~is_ghost, ~is_floor & ~is_ghost]):

@@ -101,10 +101,13 @@ def score(recording: Path, output: Path, *flags: str | Path) -> Counter[str]:
     largest = Counter(one["map_id"] for one in listed).most_common(1)
     objects = [one for one in listed if one["class"] in CLASSES and one["map_id"] == largest[0][0]]
     places = np.array([one["position"] for one in objects]).reshape(-1, 3)
+    # The poses are the tracked sensor's, and so must the true ones be.
+    tracks_lidar = summary["configuration"]["sensors"].startswith("lidar")
+    sensor = next(recording.glob("robots/*/lidar")) if tracks_lidar else recording
     counts = tally(
         true_objects(recording),
         [one["class"] for one in objects],
-        in_true_world(recording, output, places) if objects else places,
+        in_true_world(sensor, output, places) if objects else places,
     )
     counts.update({"frames": summary["frames"], "tracked": summary["tracked"]})
     return counts

@@ -308,7 +308,7 @@ def test_a_gap_in_the_imu_is_named_and_bridged(flight, euroc, out):
     [
         (("--sensors", "rgbd"), "asks for depth images"),
         (("--sensors", "stereo,imu"), "has no IMU"),
-        (("--sensors", "imu"), "expected rgbd, stereo or mono"),
+        (("--sensors", "imu"), "expected rgbd, stereo, mono or lidar"),
         (("--sensors", "mono", "--dense"), "needs depth or stereo"),
         (("--calib", "nowhere.yaml"), "nowhere.yaml"),
     ],

@@ -47,7 +47,7 @@ def mirror_images(recording):
 def test_info_agrees_with_sqlite(saved):
     info = stillmap_json("info", saved)
     assert execute(saved, "PRAGMA integrity_check") == [("ok",)]
-    assert (info["format_version"], info["maps"], info["visits"]) == (4, 1, 1)
+    assert (info["format_version"], info["maps"], info["visits"]) == (5, 1, 1)
     for table in ("keyframes", "landmarks"):
         assert [(info[table],)] == execute(saved, f"SELECT count(*) FROM {table}")
     assert f"{info['landmarks']} landmarks" in stillmap("info", saved).stdout

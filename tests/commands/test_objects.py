@@ -129,6 +129,9 @@ def test_the_lidar_places_what_is_beyond_the_cameras_range(tmp_path):
     # Of one bench only an end shows, which is then taken for its middle.
     assert fused["correct"] >= fused["mapped"] - 1 >= 6
     assert fused["found"] == fused["in view"] > camera["found"]
+    by_lidar = score(hall, tmp_path / "by_lidar", *flags, "fused", "--sensors", "lidar")
+    assert by_lidar["frames"] == by_lidar["tracked"] == 40
+    assert by_lidar["found"] == by_lidar["in view"]
 
     next((hall / "robots/rover/lidar/scans").glob("0000.1*")).write_text("damaged")
     summary = stillmap_json(

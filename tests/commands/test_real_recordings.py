@@ -15,6 +15,7 @@ OFFICE = "rgbd_dataset_freiburg1_rpy"
 ROAD = "kitti_06_stereo"
 HALL = "euroc_mh01_stereo"
 FLIGHT = "euroc_mh05_mono"
+DRIVE = "kitti_0005_lidar"
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +42,7 @@ def run(real_recording, tmp_path_factory):
         (HALL, ("--sensors", "stereo"), 0.0045, 0.99),
         (FLIGHT, ("--sensors", "mono"), 0.042, 0.9),
         (FLIGHT, (), 0.10, 0.9),
+        (DRIVE, (), 0.857, 1),
     ],
 )
 def test_accuracy_and_memory(run, name, flags, max_ate, min_rate):
@@ -48,6 +50,11 @@ def test_accuracy_and_memory(run, name, flags, max_ate, min_rate):
     assert summary["score"]["ate_rmse"] <= max_ate
     assert summary["score"]["tracking_rate"] >= min_rate
     assert summary["peak_memory_mb"] <= 200
+
+
+def test_the_lidar_is_as_steady_as_its_peer_from_scan_to_scan(run):
+    summary, _ = run(DRIVE)
+    assert summary["score"]["rpe_trans_rmse"] <= 0.0405
 
 
 def test_the_imu_gives_a_single_camera_its_scale(run, real_recording):

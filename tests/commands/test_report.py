@@ -137,3 +137,13 @@ def test_objects_are_listed_and_drawn_with_their_names_as_text(recording, out, v
     cells.last.hover()
     assert page.locator("#path .chosen").text_content() == "clock_1"
     assert page.evaluate(DRAWING) != before
+
+
+def test_a_lidars_page_shows_scans_from_above(visit, crowd, out):
+    stillmap("run", crowd, "-o", out, "--sensors", "lidar")
+    page = visit(out / "report.html")
+    assert figures(page)["Tracked"] == "5 of 5"
+    assert page.locator("#snapshots img").count() == 5
+    assert "Scans from above" in page.locator("#motion").inner_text()
+    assert "Points that agree" in page.locator("#timeline").inner_text()
+    assert page.evaluate(COLOURS) > 50

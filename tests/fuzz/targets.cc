@@ -10,6 +10,7 @@
 #include "stillmap/io/bag/bag_trajectory.h"
 #include "stillmap/io/bag/messages.h"
 #include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/compressed_depth.h"
 #include "stillmap/io/frames_file.h"
@@ -129,7 +130,15 @@ const std::map<std::string_view, Target> kTargets = {
        TryEach([&] { ParsePcd(bytes); }, [&] { ParseKittiScan(bytes); });
      }},
     {"ply", [](std::string_view bytes) { ParsePly(bytes); }},
-    {"calibration", [](std::string_view bytes) { ReadCalibration(Stored(bytes)); }},
+    {"calibration",
+     [](std::string_view bytes) {
+       const auto path = Stored(bytes);
+       if (IsLidarCalibration(path)) {
+         ReadLidarCalibration(path);
+       } else {
+         ReadCalibration(path);
+       }
+     }},
     {"trajectory", [](std::string_view bytes) { ReadTrajectory(Stored(bytes)); }},
     {"table", ReadAsTable},
     {"map", [](std::string_view bytes) { ReadMap(Stored(bytes)); }},

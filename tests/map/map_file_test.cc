@@ -62,7 +62,7 @@ TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
   writer.Write(map);
 
   const StoredMap stored = ReadMap(path);
-  EXPECT_EQ(stored.camera.intrinsics().k2, scene.sensor.camera.intrinsics().k2);
+  EXPECT_EQ(stored.camera.value().intrinsics().k2, scene.sensor.camera.intrinsics().k2);
   ASSERT_EQ(stored.map.keyframes().size(), map.keyframes().size());
   KeyframeId next = 0;
   for (const auto& [id, keyframe] : map.keyframes()) {
@@ -96,7 +96,7 @@ TEST_F(MapFile, HoldsTheLensTheScaleGuessesAndInertia) {
   MapWriter(path, Camera(lens, 320, 240)).Write(map);
 
   const StoredMap stored = ReadMap(path);
-  EXPECT_TRUE(stored.camera.intrinsics() == lens);
+  EXPECT_TRUE(stored.camera.value().intrinsics() == lens);
   EXPECT_FALSE(stored.map.keyframe(0).KnowsScale());
   EXPECT_TRUE(stored.map.landmark(0).sightings[0].observation.depth_is_guess);
   EXPECT_LT(Distance(stored.map.camera_from_imu(), TypicalImuMount()), 1e-12);
@@ -122,9 +122,10 @@ TEST_F(MapFile, NamesWhatIsWrongInsideIt) {
       {"UPDATE landmarks SET sightings = zeroblob(52)", "a sighting is invalid"},
       {"UPDATE camera SET fx = 0", "is damaged"},
       {"UPDATE keyframes SET scale = 3", "\"scale\" is invalid"},
+      {"DELETE FROM camera", "it has no camera"},
       {"DELETE FROM imu", "no mount"},
       {"DROP TABLE links", "no such table: links"},
-      {"PRAGMA user_version = 5", "newer than"}};
+      {"PRAGMA user_version = 6", "newer than"}};
   for (const auto& [sql, words] : faults) {
     MapWriter(path, scene.sensor.camera).Write(map);
     Database(path, Database::Access::kDraft).Execute(sql);

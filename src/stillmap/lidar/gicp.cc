@@ -16,18 +16,21 @@ constexpr float kInlierWeight = 0.25F;
 constexpr float kAgreeingSquaredSine = 0.2F;
 // A pair speaks for a direction if its normal has at least this part in it.
 constexpr float kMinLeverage = 0.4F;
-constexpr int kMinSpeakers = 6;
+constexpr double kMinSpeakerShare = 0.004;  // Of the probes.
 // Errors are shared among neighbours, so thousands of pairs tell no more than so many lone ones.
 constexpr double kIndependentPairs = 50;
 
 // The projection onto those directions of a 3x3 matrix that enough pairs speak for.
 template <typename CountSpeakers>
-Eigen::Matrix3d StrongPartOf(const Eigen::Matrix3f& scatter, const CountSpeakers& count_speakers) {
+Eigen::Matrix3d StrongPartOf(const Eigen::Matrix3f& scatter, std::size_t probes,
+                             const CountSpeakers& count_speakers) {
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
   solver.computeDirect(scatter.cast<double>());
   Eigen::Matrix3d projection = Eigen::Matrix3d::Identity();
   for (const auto& direction : solver.eigenvectors().colwise()) {
-    if (count_speakers(direction.template cast<float>()) >= kMinSpeakers) break;
+    if (count_speakers(direction.template cast<float>()) >
+        std::lrint(kMinSpeakerShare * static_cast<double>(probes)))
+      break;
     projection -= direction * direction.transpose();
   }
   return projection;
@@ -125,17 +128,19 @@ void Gicp::FindWeakDirections() {
     forces += normal * normal.transpose();
     torques += arm.cross(normal) * arm.cross(normal).transpose();
   }
-  strong_part_.topLeftCorner<3, 3>() = StrongPartOf(forces, [&](const Eigen::Vector3f& direction) {
-    return std::ranges::count_if(levers, [&](const Lever& lever) {
-      return std::abs(lever.normal.dot(direction)) > kMinLeverage;
-    });
-  });
-  strong_part_.bottomRightCorner<3, 3>() = StrongPartOf(torques, [&](const Eigen::Vector3f& axis) {
-    return std::ranges::count_if(levers, [&](const Lever& lever) {
-      const Eigen::Vector3f direction = axis.cross(lever.arm);
-      return std::abs(lever.normal.dot(direction)) > kMinLeverage * direction.norm();
-    });
-  });
+  strong_part_.topLeftCorner<3, 3>() =
+      StrongPartOf(forces, surfaces_.size(), [&](const Eigen::Vector3f& direction) {
+        return std::ranges::count_if(levers, [&](const Lever& lever) {
+          return std::abs(lever.normal.dot(direction)) > kMinLeverage;
+        });
+      });
+  strong_part_.bottomRightCorner<3, 3>() =
+      StrongPartOf(torques, surfaces_.size(), [&](const Eigen::Vector3f& axis) {
+        return std::ranges::count_if(levers, [&](const Lever& lever) {
+          const Eigen::Vector3f direction = axis.cross(lever.arm);
+          return std::abs(lever.normal.dot(direction)) > kMinLeverage * direction.norm();
+        });
+      });
 }
 
 std::vector<NormalEquations> Gicp::Linearise(std::span<const Vector6d> steps, float width) {

@@ -39,6 +39,9 @@ class Gicp {
   explicit Gicp(const Options& options)
       : threads_(options.threads), finds_weak_directions_(options.Has(Step::kWeakDirections)) {}
 
+  // While the guess is far off, a direction may look weak only because its pairs are not found yet.
+  void TrustAllDirections() { strong_part_.setIdentity(); }
+
   // Gives each probe a partner. They must be in order of time, unless the path has one slice.
   void Pair(std::span<const Probe> probes, const SweepPath& path, SurfelMap& target, Reach reach);
 

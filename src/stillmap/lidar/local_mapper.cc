@@ -82,6 +82,16 @@ Submap LocalMapper::Snapshot() const {
   return submap;
 }
 
+bool LocalMapper::Contradicts(std::span<const Eigen::Vector3f> points,
+                              const RangeImage& ranges) const {
+  // More than a crowd explains.
+  constexpr double kMaxConflictShare = 0.35;
+  const Submap open = Snapshot();
+  return std::max(SeenThroughShare(open.StillPositions(), open, ranges, {}),
+                  SeenThroughShare({points.begin(), points.end()}, open, open.ranges, {})) >
+         kMaxConflictShare;
+}
+
 void LocalMapper::Close() {
   Recent& closed = window_.emplace_back(open_.keyframe, open_.track_from_submap, Snapshot());
   closed.positions = PositionsOf(closed.submap);

@@ -49,6 +49,8 @@ class LocalMapper {
 
   // The open submap as it is so far.
   Submap Snapshot() const;
+  // Whether it and a scan see through much of each other. Any two rooms share a floor and a corner.
+  bool Contradicts(std::span<const Eigen::Vector3f> points, const RangeImage& ranges) const;
   // Makes the target of these keyframes' submaps, in place of its own last ones, or undoes that.
   void MatchWith(std::vector<KeyframeId> keyframes);
 

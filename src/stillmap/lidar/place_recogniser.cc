@@ -32,20 +32,6 @@ bool IsInEllipsoid(const Eigen::Vector3d& level_offset, double way, double voxel
 
 bool IsPlausibleTurn(double radians, double way) { return radians < 0.15 + 5e-4 * way; }
 
-// Of the points above the ground that a scan has a verdict on.
-double SeenThroughShare(const Submap& submap, const RangeImage& ranges,
-                        const Pose& other_from_own) {
-  std::vector<Eigen::Vector3f> points = submap.StillPositions();
-  std::erase_if(points, [&](const Eigen::Vector3f& point) {
-    return submap.ground.was_seen && submap.ground.HeightOf(point) < submap.voxel_metres;
-  });
-  std::vector<Verdict> verdicts;
-  ranges.Judge(points, other_from_own, submap.voxel_metres, verdicts);
-  const auto through = static_cast<double>(std::ranges::count(verdicts, Verdict::kSeenThrough));
-  return through /
-         (1 + through + static_cast<double>(std::ranges::count(verdicts, Verdict::kThere)));
-}
-
 }  // namespace
 
 PlaceRecogniser::PlaceRecogniser(const Options& options, const Map& map)
@@ -114,8 +100,9 @@ std::optional<Recognition> PlaceRecogniser::Verify(const Query& query,
   const auto [pose, fit] = AlignRigidly(gicp_, probes, target_, guess, Reach::kBlocks);
   const Submap& stored = *map_.keyframe(keyframe).submap;
   // Submaps that meet the same things at other times disagree one way only.
-  const double conflict = std::min(SeenThroughShare(query.submap, stored.ranges, pose),
-                                   SeenThroughShare(stored, query.submap.ranges, pose.Inverse()));
+  const double conflict = std::min(
+      SeenThroughShare(query.submap.StillPositions(), query.submap, stored.ranges, pose),
+      SeenThroughShare(stored.StillPositions(), stored, query.submap.ranges, pose.Inverse()));
   if (options_.Has(Step::kVerification) &&
       (fit.weak_directions > 0 || fit.Shares()[0] < kMinExplainedShare ||
        conflict > kMaxSeenThroughShare)) {

@@ -1,5 +1,7 @@
 #include "stillmap/lidar/scan_tracker.h"
 
+#include <Eigen/Eigenvalues>
+
 namespace stillmap::lidar {
 namespace {
 
@@ -29,6 +31,22 @@ Kinematics KinematicsBetween(const StampedPose& from, const StampedPose& to) {
   const double seconds = ToSeconds(to.time - from.time);
   const Eigen::Vector3d turn = TurnOf(moved.rotation);
   return {LeftJacobian(turn).inverse() * moved.translation / seconds, turn / seconds};
+}
+
+// A scan joins the target where it is believed to be, so its pose there is no longer in doubt, even
+// along a corridor. Else the doubt would let any slant of the walls move it by metres.
+void TieToTarget(Matrix18d& covariance) {
+  constexpr double kMaxSigma = 0.01;  // Metres and radians.
+  for (const int first : {12, 15}) {
+    Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
+    solver.computeDirect(covariance.block<3, 3>(first, first));
+    const Eigen::Vector3d factors =
+        kMaxSigma * solver.eigenvalues().cwiseMax(kMaxSigma * kMaxSigma).cwiseSqrt().cwiseInverse();
+    const Eigen::Matrix3d shrink =
+        solver.eigenvectors() * factors.asDiagonal() * solver.eigenvectors().transpose();
+    covariance.middleRows<3>(first) = shrink.lazyProduct(covariance.middleRows<3>(first)).eval();
+    covariance.middleCols<3>(first) = covariance.middleCols<3>(first).lazyProduct(shrink).eval();
+  }
 }
 
 // The scan as it would look from the middle of its sweep.
@@ -89,8 +107,9 @@ TrackedScan ScanTracker::BeginAgain(const ThinScan& first, const ThinScan& secon
 }
 
 double ScanTracker::Round(std::span<const Probe> probes, SurfelMap& target, Reach reach,
-                          std::span<const float> widths, SweepEstimate& estimate) {
+                          std::span<const float> widths, SweepEstimate& estimate, bool is_bold) {
   gicp_.Pair(probes, estimate.Path(), target, reach);
+  if (is_bold) gicp_.TrustAllDirections();
   const std::vector<Vector6d> paired = estimate.SliceSteps();
   std::vector<Vector6d> steps(paired.size(), Vector6d::Zero());
   for (const float width : widths) {
@@ -105,7 +124,8 @@ double ScanTracker::Round(std::span<const Probe> probes, SurfelMap& target, Reac
   return largest;
 }
 
-TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate) {
+TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate,
+                               bool is_bold) {
   constexpr std::array kWideWidths = {12.F, 12.F, 6.F};
   constexpr std::array kNearWidths = {4.F, kFinalWidth, kFinalWidth};
   constexpr std::size_t kProbesOfWideRounds = 1300;
@@ -118,7 +138,8 @@ TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEst
     const auto end =
         std::ranges::upper_bound(few, scan.duration * piece / pieces, {}, &Probe::seconds);
     for (int round = 0; round < kMaxRounds; ++round) {
-      if (Round({few.begin(), end}, target, Reach::kWide, kWideWidths, estimate) < kNearVoxels)
+      if (Round({few.begin(), end}, target, Reach::kWide, kWideWidths, estimate, is_bold) <
+          kNearVoxels)
         break;
     }
   }
@@ -161,11 +182,16 @@ TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
   constexpr std::size_t kMaxGuesses = 3;
   const SweepEstimate predicted(belief_, scan, model_);
   TrackedScan best = Match(scan, target, predicted);
-  if (!options_.Has(Step::kScanToScan)) return best;
   const bool is_vague =
       ShiftInVoxels(predicted.ExpectedError(), scan.voxel_metres) > kDoubtfulErrorVoxels;
+  if (best.fit.weak_directions > 0 && is_vague && !predicted.has_odometry()) {
+    TrackedScan other = Match(scan, target, predicted, true);
+    if (other.fit.weak_directions == 0 && other.fit.Score() > best.fit.Score())
+      best = std::move(other);
+  }
   for (const bool searches_widely : {false, true}) {
     const bool fits = best.IsMatched() && best.fit.Score() > kDoubtfulShare * usual_score_;
+    if (!options_.Has(Step::kScanToScan)) break;
     if (fits && (searches_widely || !is_vague)) break;
     const bool distrusts_rates =
         searches_widely && steady_ && !predicted.is_felt() && !predicted.has_odometry();
@@ -183,6 +209,9 @@ TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
         best = std::move(other);
     }
   }
+  const Vector6d surprise = StepBetween(predicted.Path().Middle(), best.estimate.Path().Middle());
+  best.is_doubtful = best.fit.Score() < kDoubtfulShare * usual_score_ ||
+                     ShiftInVoxels(surprise, scan.voxel_metres) > kDoubtfulErrorVoxels;
   return best;
 }
 
@@ -198,7 +227,8 @@ void ScanTracker::Refine(std::span<const Probe> probes, SurfelMap& target, Track
 void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f> points,
                          const Pose& new_from_old) {
   constexpr double kScoreGain = 0.3;
-  const Belief next = tracked.estimate.Conclude();
+  Belief next = tracked.estimate.Conclude();
+  TieToTarget(next.covariance);
   if (tracked.fit.inliers > 0) {
     model_.Check(belief_.time, next.time,
                  TurnOf(belief_.pose.rotation.transpose() * next.pose.rotation));

@@ -7,6 +7,7 @@ namespace stillmap::lidar {
 struct TrackedScan {
   SweepEstimate estimate;
   Fit fit{};
+  bool is_doubtful = false;  // It fits worse than usual, or not where it was predicted.
 
   // Whether the scan lies on the target well enough to be mapped.
   bool IsMatched() const;
@@ -42,8 +43,10 @@ class ScanTracker {
   TrackedScan BeginWith(const ThinScan& scan, const Kinematics& kinematics, double speed_sigma);
   // Returns how far the path has moved, in voxels.
   double Round(std::span<const Probe> probes, SurfelMap& target, Reach reach,
-               std::span<const float> widths, SweepEstimate& estimate);
-  TrackedScan Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate);
+               std::span<const float> widths, SweepEstimate& estimate, bool is_bold = false);
+  // If it `is_bold`, the first rounds move along weak directions too.
+  TrackedScan Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate,
+                    bool is_bold = false);
   // The steps of the sweep's middle that fit the scan before, the best first.
   std::vector<Vector6d> MatchLastScan(const ThinScan& scan, const SweepEstimate& predicted,
                                       bool searches_widely);

@@ -9,10 +9,28 @@
 namespace stillmap::lidar {
 namespace {
 
-constexpr std::size_t kCrossWitnesses = 8;
-constexpr double kCrossReachSubmaps = 8;
+constexpr double kCrossReachSubmaps = kMaxRangeVoxels / kSubmapSpacingVoxels;
+constexpr std::size_t kMaxCrossWitnesses = 24;
 // Over a longer way, drift may be what parts two passes.
 constexpr double kMaxCrossWaySubmaps = 30;
+
+// A scan judges well only what is near it, so witnesses should stand all over a submap.
+std::vector<KeyframeId> SpreadOut(const Map& map, std::span<const KeyframeId> keyframes,
+                                  double metres) {
+  std::vector<KeyframeId> chosen;
+  std::vector<Eigen::Vector3d> places;
+  for (const KeyframeId id : keyframes) {
+    const Eigen::Vector3d place = map.PoseOf(id).Inverse().translation;
+    const auto is_near = [&](const Eigen::Vector3d& other) {
+      return (other - place).norm() < metres;
+    };
+    if (std::ranges::any_of(places, is_near)) continue;
+    places.push_back(place);
+    chosen.push_back(id);
+    if (chosen.size() == kMaxCrossWitnesses) break;
+  }
+  return chosen;
+}
 
 Rgb ColourOf(float brightness, float height) {
   constexpr float kTintedMetres = 3;
@@ -35,10 +53,12 @@ void CrossCheckPasses(Map& map) {
     std::vector<KeyframeId> others;
     for (const auto& [other, way] : ways.From(id, kMaxCrossWaySubmaps * spacing)) {
       const bool has_voted =
-          keyframe.visit == visit && std::abs(other - id) <= LocalMapper::kWindowSubmaps;
+          keyframe.visit == visit && other >= id && other - id <= LocalMapper::kWindowSubmaps;
       if (map.keyframe(other).visit == visit && !has_voted) others.push_back(other);
     }
-    others = NearestKeyframes(map, id, others, kCrossReachSubmaps * spacing, kCrossWitnesses);
+    others =
+        SpreadOut(map, NearestKeyframes(map, id, others, kCrossReachSubmaps * spacing, SIZE_MAX),
+                  0.8 * spacing);
     if (others.empty()) continue;
     Submap submap = *keyframe.submap;
     const auto drop_movers = [&] {

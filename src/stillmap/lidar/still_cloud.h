@@ -5,8 +5,9 @@
 
 namespace stillmap::lidar {
 
-// Lets other passes of each place vote on its points. They show who stood about during one pass,
-// and what has left since an earlier visit.
+// Lets the keyframes around each submap vote on its points, now that their poses are final. They
+// show movers that it saw from afar, who stood about during one pass, and what has left since an
+// earlier visit.
 void CrossCheckPasses(Map& map);
 
 // An island's still points as one cloud, shaded by intensity and tinted by height.

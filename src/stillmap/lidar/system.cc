@@ -34,6 +34,14 @@ constexpr Time kSearchInterval = milliseconds(1000);
 constexpr double kSavedReachSubmaps = 3;
 constexpr std::size_t kSavedSubmaps = 6;
 
+RangeImage RangesOf(const LidarScan& scan, const SweepPath& path) {
+  std::vector<Eigen::Vector3f> beams(scan.points.size());
+  std::ranges::transform(scan.points, beams.begin(), [&](const LidarPoint& point) {
+    return path.Place(point.position, point.seconds);
+  });
+  return RangeImage::Of(beams, path.Middle());
+}
+
 Map Prepared(Map map, const Options& options) {
   if (options.localise_only) map.FixAllKeyframes();
   return map;
@@ -60,7 +68,7 @@ class System::Pipeline {
     if (track_->first) PlaceFirstScanAgain(scan);
 
     TrackedScan tracked = Match();
-    if (!tracked.IsMatched()) return Coast();
+    if (!IsCredible(scan, tracked)) return Coast();
     PlacedScan placed = Classify(tracked.estimate);
     MatchStillPoints(tracked, placed);
     const TiedPose pose{stamp, mapper_.anchor(), tracked.estimate.PoseAt(stamp)};
@@ -98,9 +106,8 @@ class System::Pipeline {
     if (weak_scans_ > 0) {
       result_.warnings.push_back(fmt::format(
           "{} scans left a direction open, as a bare corridor does. Along it, {}", weak_scans_,
-          unaided_scans_ > 0
-              ? "the speed was held, so they count as predicted. An IMU or --odometry would help."
-              : "the IMU or the odometry carried the pose."));
+          unaided_scans_ > 0 ? "the pose was only predicted. --odometry would help."
+                             : "the IMU or the odometry carried the pose."));
     }
     return std::move(result_);
   }
@@ -178,6 +185,14 @@ class System::Pipeline {
     return tracker_.Track(thin_, mapper_.target());
   }
 
+  bool IsCredible(const LidarScan& scan, const TrackedScan& tracked) {
+    if (!tracked.IsMatched()) return false;
+    if (!tracked.is_doubtful) return true;
+    const ScopedCpuTimer timer(result_.times[Stage::kMatching]);
+    const SweepPath path = tracked.estimate.Path();
+    return !mapper_.Contradicts(path.Place(thin_.points, thin_.seconds), RangesOf(scan, path));
+  }
+
   PlacedScan Classify(const SweepEstimate& estimate) {
     const ScopedCpuTimer timer(result_.times[Stage::kMotion]);
     PlacedScan placed{thin_, thinner_.surfels(), estimate.Path(), {}, {}};
@@ -242,11 +257,7 @@ class System::Pipeline {
     const ScopedCpuTimer timer(result_.times[Stage::kMapping]);
     const bool is_first = mapper_.IsEmpty();
     if (mapper_.NeedsWitness(thin_.stamp)) {
-      std::vector<Eigen::Vector3f> beams(scan.points.size());
-      std::ranges::transform(scan.points, beams.begin(), [&](const LidarPoint& point) {
-        return placed.path.Place(point.position, point.seconds);
-      });
-      RangeImage ranges = RangeImage::Of(beams, placed.path.Middle());
+      RangeImage ranges = RangesOf(scan, placed.path);
       ranges.viewpoint = new_from_old * ranges.viewpoint;
       mapper_.AddWitness({thin_.stamp, std::move(ranges)});
     }

@@ -19,7 +19,7 @@ constexpr float kFaintShareOfWeak = 0.2F;
 // The published band is 0 to 15 of 255. Sensors differ in gain, so here it is set by what the level
 // beams meet, which is seldom the ground.
 float WeakIntensityOf(const LidarScan& scan) {
-  constexpr float kWeakShareOfQuartile = 0.16F;
+  constexpr float kWeakShareOfQuartile = 0.2F;
   constexpr float kMaxDipOfLevelBeam = 0.05F;
   constexpr std::size_t kSamples = 2000;
   std::vector<float> level;

@@ -41,7 +41,7 @@ class Thinner {
   int Add(std::uint32_t key, const LidarPoint& point);
 
   // Beams that share a voxel come close together, so a cache that forgets does as well as a table,
-  // in a third of the time.
+  // and is faster.
   std::vector<RecentVoxel> recent_;
   std::vector<Sum> sums_;
   SurfelMap surfels_;

@@ -25,6 +25,18 @@ void Vote(const RangeImage& ranges, const Pose& ranges_frame_from_submap,
   }
 }
 
+double SeenThroughShare(std::vector<Eigen::Vector3f> points, const Submap& submap,
+                        const RangeImage& ranges, const Pose& other_from_own) {
+  std::erase_if(points, [&](const Eigen::Vector3f& point) {
+    return submap.ground.was_seen && submap.ground.HeightOf(point) < submap.voxel_metres;
+  });
+  std::vector<Verdict> verdicts;
+  ranges.Judge(points, other_from_own, submap.voxel_metres, verdicts);
+  const auto through = static_cast<double>(std::ranges::count(verdicts, Verdict::kSeenThrough));
+  return through /
+         (1 + through + static_cast<double>(std::ranges::count(verdicts, Verdict::kThere)));
+}
+
 bool Witnesses::IsDue(Time time) const {
   return witnesses_.empty() || time - witnesses_.back().time >= kWitnessInterval;
 }

@@ -18,6 +18,10 @@ struct Witness {
 void Vote(const RangeImage& ranges, const Pose& ranges_frame_from_submap,
           std::span<const Eigen::Vector3f> positions, Submap& submap);
 
+// Of points in a submap's frame that lie above its ground, and that a scan has a verdict on.
+double SeenThroughShare(std::vector<Eigen::Vector3f> points, const Submap& submap,
+                        const RangeImage& ranges, const Pose& other_from_own);
+
 // Some past scans, the further apart the older they are. Their viewpoints share one frame.
 class Witnesses {
  public:

@@ -48,7 +48,9 @@ inline Eigen::Vector3d TakePoint(Statement& row) {
 }
 
 inline Pose TakePose(Statement& row) {
+  constexpr double kMaxMetres = 1e7;
   const Eigen::Vector3d translation = TakePoint(row);
+  Expect(translation.norm() < kMaxMetres, "a pose is too far from the origin");
   const Eigen::Vector3d axis = TakePoint(row);
   const Eigen::Quaterniond turn(row.TakeReal(), axis.x(), axis.y(), axis.z());
   Expect(std::abs(turn.norm() - 1) < 1e-3, "a quaternion is not of unit length");

@@ -98,7 +98,8 @@ Pose CameraFromOxts(const fs::path& calibration, int camera, const fs::path& ima
 }  // namespace
 
 std::optional<Layout> FindKittiOdometryLayout(const fs::path& folder) {
-  const int left = fs::is_directory(folder / "image_0") ? 0 : 2;
+  const int left =
+      fs::is_directory(folder / "image_0") || !fs::is_directory(folder / "image_2") ? 0 : 2;
   const fs::path images = folder / fmt::format("image_{}", left);
   const bool has_scans = fs::is_directory(folder / "velodyne") && fs::exists(folder / "calib.txt");
   if (!fs::is_directory(images) && !has_scans) return std::nullopt;

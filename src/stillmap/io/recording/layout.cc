@@ -24,9 +24,9 @@ std::optional<Layout> FindFolderLayout(const fs::path& folder, const SensorOverr
   if (!fs::exists(folder / "metadata.yaml") || !IsBag(folder)) {
     if (auto layout = FindImageFolder(folder, overrides.frames_per_second)) return layout;
   }
+  if (auto layout = FindSimulatedScans(folder)) return layout;
   if (IsBag(folder)) return BagLayout(folder, overrides);
-  if (auto layout = FindScanFolder(folder, overrides.frames_per_second)) return layout;
-  return FindSimulatedScans(folder);
+  return FindScanFolder(folder, overrides.frames_per_second);
 }
 
 Layout FindAnyLayout(const fs::path& path, const SensorOverrides& overrides) {
