@@ -1,6 +1,7 @@
 """The simulated scenes on which LiDAR runs are scored, as changes to the two LiDAR presets."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -78,7 +79,7 @@ def there_and_back(half: tuple[float, float], radius: float, speed: float, aside
     rows = np.column_stack([np.convolve(column, window, "valid") for column in rows.T])
     level = np.zeros(len(rows))
     return scripted(
-        step * np.arange(len(rows)),
+        np.asarray(step * np.arange(len(rows)), dtype=float),
         np.column_stack([rows[:, :2], level]),
         np.column_stack([level, level, rows[:, 2]]),
     )
@@ -113,7 +114,7 @@ def changes_for(name: str) -> Changes:
     glass = {"duration": 30, "world": {"glass_walls": True}}
     # Above the roofs of the cars in whose lane it comes back.
     high = SIXTEEN_RINGS | {"position": [0, 0, 1.9], "beams": 900}
-    return {
+    scenes: dict[str, Callable[[], Changes]] = {
         "street": lambda: {},
         "street-2hz": lambda: on_street({"rate": 2}),
         "street-back": lambda: (
@@ -143,7 +144,8 @@ def changes_for(name: str) -> Changes:
             }
             | in_hall({"range": [0.3, 20]}, drive=along_corridor(37))
         ),
-    }[name]()
+    }
+    return scenes[name]()
 
 
 def make_scene(folder: Path, name: str, seed: int, **more: Any) -> Path:

@@ -23,7 +23,7 @@ POINT = np.dtype(
 )
 # As `run --save-motion` colours them.
 MOVING, REFLECTION = (255, 0, 110), (255, 200, 0)
-# A map point is on a mover if it is further than this from all that is still, and nearer to a mover.
+# A map point is on a mover if it is further than this from all that is still, and nearer to one.
 ON_SURFACE_METRES = 0.1
 
 

@@ -227,7 +227,7 @@ def test_kitti_odometry_without_images_is_scored_through_its_calibration(short, 
     [
         ("--without", "deskew,adaptation,submap-to-submaps,weak-directions,loops"),
         ("--without", "scan-to-submaps,submap-descriptor,ellipsoid,verification"),
-        ("--intensity-filter", "normal", "--descriptor", "scan-context"),
+        ("--intensity-filter", "normal", "--descriptor", "gaussian-huber"),
         ("--motion", "off"),
     ],
 )

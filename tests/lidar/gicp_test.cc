@@ -36,8 +36,9 @@ TEST(GicpKernel, HasTheDerivativesOfItsLoss) {
   };
   const Vector6d gradient = NumericJacobian<1, 6>([&](const Vector6d& change) {
     Eigen::Matrix<double, 1, 1> cost(0);
-    for (int row = 0; row < kRows; ++row)
+    for (int row = 0; row < kRows; ++row) {
       cost[0] += 0.5 / (1 / square(row, step + change) + 1 / (kWidth * kWidth));
+    }
     return cost;
   });
   Matrix6d hessian = Matrix6d::Zero();
@@ -52,8 +53,9 @@ TEST(GicpKernel, HasTheDerivativesOfItsLoss) {
     const PairSums sums = SumPairs(table.data(), table.rows(), kRows, given, kWidth);
     int next = 0;
     for (int row = 0; row < 6; ++row) {
-      for (int column = row; column < 6; ++column)
+      for (int column = row; column < 6; ++column) {
         EXPECT_NEAR(sums[next++], hessian(row, column), 1e-5 * hessian.norm());
+      }
     }
     for (const double value : gradient) EXPECT_NEAR(sums[next++], value, 1e-4 * gradient.norm());
     EXPECT_EQ(table(5, kWeightColumn), 0);

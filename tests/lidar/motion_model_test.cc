@@ -39,8 +39,9 @@ TEST(MotionModel, OdometryCountsThroughItsMountButNotAcrossAGap) {
   const Pose mount{RotationOf({0, 0.2, 1}), {-0.3, 0, -1}};
   const Pose elsewhere = At(100, 50, 2);
   MotionModel model({.lidar_from_body = mount});
-  for (int i = 0; i < 200; ++i)
+  for (int i = 0; i < 200; ++i) {
     model.AddOdometry({FromSeconds(i / 100.), elsewhere * Swinging(i / 100.) * mount});
+  }
   EXPECT_LT(Misprediction(model, {}, Swinging), 1e-6);
   model.AddOdometry({FromSeconds(3), {}});
   EXPECT_FALSE(model.Predict({}, std::array{FromSeconds(1.9), FromSeconds(2.1)}).has_odometry);

@@ -96,8 +96,9 @@ TEST(LidarSystem, ACorridorIsSaidToBeWeakAndOdometryCarriesThrough) {
   };
   const auto run = [&](bool has_odometry) {
     System system({.lidar_from_body = Pose()}, {});
-    for (int i = 0; i < 250 && has_odometry; ++i)
+    for (int i = 0; i < 250 && has_odometry; ++i) {
       system.AddOdometry({FromSeconds(i / 50. - 0.1), path(i / 50. - 0.1)});
+    }
     Feed(system, BoxWorld::Corridor(), path, 0, 4, 0.1, {.beams = 720, .max_range = 15});
     return system.Finish();
   };

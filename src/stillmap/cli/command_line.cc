@@ -50,7 +50,7 @@ void AddLidarOptions(CLI::App& run, lidar::Options& options) {
       ->type_name("naive|normal|plain|off")
       ->group(kGroup);
   AddParsed(run, "--descriptor", options.descriptor, ParseDescriptor,
-            "By which places are recognised. Default: gaussian-huber")
+            "By which places are recognised. Default: scan-context")
       ->type_name("scan-context|gaussian-height|gaussian-huber")
       ->group(kGroup);
   AddParsed(

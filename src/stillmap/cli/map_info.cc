@@ -24,8 +24,9 @@ std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
   std::map<IslandId, IslandFacts> islands;
   for (const auto& [id, keyframe] : map.keyframes()) {
     ++islands[keyframe.island].keyframes;
-    if (keyframe.submap)
+    if (keyframe.submap) {
       islands[keyframe.island].points += keyframe.submap->StillPositions().size();
+    }
     islands[keyframe.island].is_metric = keyframe.KnowsScale();
     islands[keyframe.island].cameras.extend(map.PoseOf(id).Inverse().translation);
   }

@@ -118,10 +118,12 @@ Json RigAsJson(const Rig& rig) {
 
 Json RigAsJson(const LidarRig& rig) {
   Json json = {{"camera", nullptr}, {"right", nullptr}, {"imu", nullptr}, {"odometry", nullptr}};
-  if (rig.lidar_from_imu)
+  if (rig.lidar_from_imu) {
     json["imu"] = ImuAsJson("lidar_from_imu", *rig.lidar_from_imu, rig.imu_noise);
-  if (rig.lidar_from_body)
+  }
+  if (rig.lidar_from_body) {
     json["odometry"] = {{"lidar_from_body", PoseAsJson(*rig.lidar_from_body)}};
+  }
   return json;
 }
 

@@ -21,8 +21,9 @@ Json CameraConfiguration(const Recording* recording) {
   json["lens"] = NameOf(rig.camera.intrinsics().lens);
   json["intrinsics"] = IntrinsicsAsJson(rig.camera.intrinsics());
   if (rig.right) json["baseline"] = rig.right->right_from_left.translation.norm();
-  if (rig.kind() == CameraKind::kRgbd)
+  if (rig.kind() == CameraKind::kRgbd) {
     json["depth_scale"] = recording->decoding.depth_units_per_metre;
+  }
   return json;
 }
 

@@ -29,8 +29,9 @@ Eigen::Matrix3d StrongPartOf(const Eigen::Matrix3f& scatter, std::size_t probes,
   Eigen::Matrix3d projection = Eigen::Matrix3d::Identity();
   for (const auto& direction : solver.eigenvectors().colwise()) {
     if (count_speakers(direction.template cast<float>()) >
-        std::lrint(kMinSpeakerShare * static_cast<double>(probes)))
+        std::lrint(kMinSpeakerShare * static_cast<double>(probes))) {
       break;
+    }
     projection -= direction * direction.transpose();
   }
   return projection;

@@ -60,7 +60,7 @@ std::optional<Slope> FitSlope(std::span<const Eigen::Vector3f> patches) {
     moments += place * place.transpose();
     products += place * patch.z();
   }
-  const Slope slope = (moments.inverse() * products).cast<float>();
+  Slope slope = (moments.inverse() * products).cast<float>();
   if (!(slope.head<2>().norm() < kMaxGroundSlope && slope.z() < 0)) return std::nullopt;
   return slope;
 }

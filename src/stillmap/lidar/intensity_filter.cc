@@ -72,8 +72,9 @@ void MarkReflections(const PlacedScan& scan, IntensityFilter filter,
   const std::vector<float>& intensities = scan.thin.intensities;
   const GroundTest ground(scan, filter);
   for (std::size_t i = 0; i < intensities.size(); ++i) {
-    if (intensities[i] < scan.thin.weak_intensity && !ground.Spares(i))
+    if (intensities[i] < scan.thin.weak_intensity && !ground.Spares(i)) {
       classes[i] = PointClass::kReflection;
+    }
   }
 }
 

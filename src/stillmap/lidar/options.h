@@ -33,7 +33,7 @@ enum class Descriptor : std::uint8_t { kScanContext, kGaussianHeight, kGaussianH
 struct Options {
   std::set<Step> without{};
   IntensityFilter filter = IntensityFilter::kNaive;
-  Descriptor descriptor = Descriptor::kGaussianHuber;
+  Descriptor descriptor = Descriptor::kScanContext;
   bool finds_movers = true;
   // The submaps that are given hold still, and only poses in their coordinates are given out.
   bool localise_only = false;

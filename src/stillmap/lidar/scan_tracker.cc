@@ -139,8 +139,9 @@ TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEst
         std::ranges::upper_bound(few, scan.duration * piece / pieces, {}, &Probe::seconds);
     for (int round = 0; round < kMaxRounds; ++round) {
       if (Round({few.begin(), end}, target, Reach::kWide, kWideWidths, estimate, is_bold) <
-          kNearVoxels)
+          kNearVoxels) {
         break;
+      }
     }
   }
   for (int round = 0; round < kMaxRounds; ++round) {
@@ -159,8 +160,9 @@ std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
   const Pose middle = path.Middle();
   const std::vector<Probe> probes = Deskewed(FewOf(scan.probes, kProbesOfGuess), path);
   std::vector<Pose> guesses = {Pose()};
-  if (searches_widely)
+  if (searches_widely) {
     std::ranges::copy(WideGuesses(scan.voxel_metres), std::back_inserter(guesses));
+  }
   std::vector<std::pair<double, Vector6d>> found;
   for (const Pose& guess : guesses) {
     const auto [pose, fit] =
@@ -169,8 +171,9 @@ std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
     const bool is_known = std::ranges::any_of(found, [&](const auto& other) {
       return ShiftInVoxels(other.second - step, scan.voxel_metres) < 1;
     });
-    if (!is_known && IsMatch(fit))
+    if (!is_known && IsMatch(fit)) {
       found.emplace_back(fit.Score() * (found.empty() ? kBetterFactor : 1), step);
+    }
   }
   std::ranges::stable_sort(found, std::greater(), [](const auto& one) { return one.first; });
   std::vector<Vector6d> steps(found.size());
@@ -178,36 +181,48 @@ std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
   return steps;
 }
 
-TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
+bool ScanTracker::Fits(const TrackedScan& tracked) const {
+  return tracked.IsMatched() && tracked.fit.Score() > kDoubtfulShare * usual_score_;
+}
+
+void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
+                             const SweepEstimate& predicted, bool searches_widely,
+                             TrackedScan& best) {
   constexpr std::size_t kMaxGuesses = 3;
+  const bool fits = Fits(best);
+  const bool distrusts_rates =
+      searches_widely && steady_ && !predicted.is_felt() && !predicted.has_odometry();
+  const SweepEstimate base = distrusts_rates ? SweepEstimate(*steady_, scan, model_) : predicted;
+  std::vector<Vector6d> steps = MatchLastScan(scan, base, searches_widely);
+  steps.resize(std::min(steps.size(), kMaxGuesses));
+  for (const Vector6d& step : steps) {
+    const Vector6d taken = StepBetween(base.Path().Middle(), best.estimate.Path().Middle());
+    if (fits && ShiftInVoxels(step - taken, scan.voxel_metres) < 1) continue;
+    SweepEstimate guess = base;
+    guess.Shift(step);
+    TrackedScan other = Match(scan, target, std::move(guess));
+    const bool is_blind = other.fit.weak_directions > 0 && best.IsMatched();
+    if (!is_blind && other.fit.Score() > kBetterFactor * best.fit.Score()) {
+      best = std::move(other);
+    }
+  }
+}
+
+TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
   const SweepEstimate predicted(belief_, scan, model_);
   TrackedScan best = Match(scan, target, predicted);
   const bool is_vague =
       ShiftInVoxels(predicted.ExpectedError(), scan.voxel_metres) > kDoubtfulErrorVoxels;
   if (best.fit.weak_directions > 0 && is_vague && !predicted.has_odometry()) {
     TrackedScan other = Match(scan, target, predicted, true);
-    if (other.fit.weak_directions == 0 && other.fit.Score() > best.fit.Score())
+    if (other.fit.weak_directions == 0 && other.fit.Score() > best.fit.Score()) {
       best = std::move(other);
+    }
   }
   for (const bool searches_widely : {false, true}) {
-    const bool fits = best.IsMatched() && best.fit.Score() > kDoubtfulShare * usual_score_;
     if (!options_.Has(Step::kScanToScan)) break;
-    if (fits && (searches_widely || !is_vague)) break;
-    const bool distrusts_rates =
-        searches_widely && steady_ && !predicted.is_felt() && !predicted.has_odometry();
-    const SweepEstimate base = distrusts_rates ? SweepEstimate(*steady_, scan, model_) : predicted;
-    std::vector<Vector6d> steps = MatchLastScan(scan, base, searches_widely);
-    steps.resize(std::min(steps.size(), kMaxGuesses));
-    for (const Vector6d& step : steps) {
-      const Vector6d taken = StepBetween(base.Path().Middle(), best.estimate.Path().Middle());
-      if (fits && ShiftInVoxels(step - taken, scan.voxel_metres) < 1) continue;
-      SweepEstimate guess = base;
-      guess.Shift(step);
-      TrackedScan other = Match(scan, target, std::move(guess));
-      const bool is_blind = other.fit.weak_directions > 0 && best.IsMatched();
-      if (!is_blind && other.fit.Score() > kBetterFactor * best.fit.Score())
-        best = std::move(other);
-    }
+    if (Fits(best) && (searches_widely || !is_vague)) break;
+    TryGuesses(scan, target, predicted, searches_widely, best);
   }
   const Vector6d surprise = StepBetween(predicted.Path().Middle(), best.estimate.Path().Middle());
   best.is_doubtful = best.fit.Score() < kDoubtfulShare * usual_score_ ||
@@ -237,9 +252,10 @@ void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f
   Belief steady = next;
   steady.time = tracked.estimate.MiddleTime();
   steady.pose = tracked.estimate.Path().Middle();
-  if (steady_)
+  if (steady_) {
     steady.kinematics =
         KinematicsBetween({steady_->time, steady_->pose}, {steady.time, steady.pose});
+  }
   steady.pose = new_from_old * steady.pose;
   steady_ = steady;
   belief_ = next;

@@ -47,6 +47,10 @@ class ScanTracker {
   // If it `is_bold`, the first rounds move along weak directions too.
   TrackedScan Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate,
                     bool is_bold = false);
+  bool Fits(const TrackedScan& tracked) const;
+  // Matches again from where the scan before puts it, and keeps what is better.
+  void TryGuesses(const ThinScan& scan, SurfelMap& target, const SweepEstimate& predicted,
+                  bool searches_widely, TrackedScan& best);
   // The steps of the sweep's middle that fit the scan before, the best first.
   std::vector<Vector6d> MatchLastScan(const ThinScan& scan, const SweepEstimate& predicted,
                                       bool searches_widely);

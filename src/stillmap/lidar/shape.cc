@@ -24,7 +24,7 @@ float Square(float value) { return value * value; }
 
 Shape Scatter::Fit(float side, float voxel_metres) const {
   const float floor = Square(kLeastSigmaMetres + kLeastSigmaVoxels * voxel_metres);
-  const Shape none{.along = floor, .across = floor};
+  Shape none{.along = floor, .across = floor};
   const float count = moments_(3, 3);
   if (count < 3) return none;
   const Eigen::Vector3f mean = moments_.col(3).head<3>() / count;

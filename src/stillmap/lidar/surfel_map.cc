@@ -181,7 +181,7 @@ Shape SurfelMap::MeasureShape(CellId id) const {
   const Eigen::Vector3f point = MeanOf(id);
   Scatter near(point);
   ForEachVoxel(VoxelOf(per_metre_ * point) - 1, 3, [&](CellId other) { near.Add(means_[other]); });
-  const Shape shape = near.Fit(voxel_, voxel_);
+  Shape shape = near.Fit(voxel_, voxel_);
   if (shape.IsSurface()) return shape;
   // Between sparse rings, a floor or a wall shows only from further around.
   Scatter wide(point);
@@ -189,7 +189,7 @@ Shape SurfelMap::MeasureShape(CellId id) const {
                [&](const Block& block) {
                  ForEachBit(block, UINT64_MAX, [&](CellId other) { wide.Add(means_[other]); });
                });
-  const Shape around = wide.Fit(1.5F * kSideOfBlockVoxels * voxel_, voxel_);
+  Shape around = wide.Fit(1.5F * kSideOfBlockVoxels * voxel_, voxel_);
   const bool is_thin = around.kind == Shape::Kind::kPlane &&
                        around.along < kThinVoxels * kThinVoxels * voxel_ * voxel_;
   return is_thin ? around : shape;

@@ -153,7 +153,7 @@ class System::Pipeline {
                          world_from_lidar;
     }
     mapper_.Begin(thin_.stamp, thin_.voxel_metres, world_from_lidar);
-    track_ = {thin_.stamp, scan};
+    track_ = std::make_unique<Track>(Track{thin_.stamp, scan});
     track_->seeks_place = closer_.HasOtherIsland(mapper_.anchor());
     AddToSubmap(scan, tracked, Classify(tracked.estimate), {});
     // A sweep is skewed for as long as the speed is not known.
@@ -275,8 +275,9 @@ class System::Pipeline {
     mapper_.Add(still);
     tracker_.Accept(tracked, std::move(still.points), new_from_old);
     track_->last_match = thin_.stamp;
-    if (is_first && !options_.Has(Step::kSubmapDescriptor))
+    if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
       track_->first_of_submap = mapper_.Snapshot();
+    }
     if (tracked.estimate.is_felt()) {
       const Belief& belief = tracker_.belief();
       felt_up_[mapper_.anchor()] = -belief.pose.rotation * belief.kinematics.gravity;
@@ -333,8 +334,9 @@ class System::Pipeline {
   FrameResult Give(FrameStatus status, const TiedPose& pose) {
     const Keyframe& anchor = map_.keyframe(mapper_.anchor());
     status.map_id = anchor.island;
-    if (options_.localise_only && status.map_id >= saved_islands_)
+    if (options_.localise_only && status.map_id >= saved_islands_) {
       return Log({{status.time}, {}}, {});
+    }
     return Log(
         {status, pose.WorldFromCamera(map_) * rig_.LidarFromSensor(), anchor.time == status.time},
         pose);
@@ -375,7 +377,7 @@ class System::Pipeline {
   float suited_voxel_ = 0;
   ThinScan thin_;
   std::vector<PointClass> classes_;  // Of its points, once it is matched.
-  std::optional<Track> track_;
+  std::unique_ptr<Track> track_;
   std::map<KeyframeId, Eigen::Vector3d> felt_up_;
   int weak_scans_ = 0;
   int unaided_scans_ = 0;

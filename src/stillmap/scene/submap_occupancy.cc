@@ -27,8 +27,9 @@ class SubmapOccupancy {
     const Pose submap_from_floor = floor_from_submap.Inverse();
     for (int z = low.z(); z <= high.z(); ++z) {
       for (int y = low.y(); y <= high.y(); ++y) {
-        for (int x = low.x(); x <= high.x(); ++x)
+        for (int x = low.x(); x <= high.x(); ++x) {
           AddFreeBlock({x, y, z}, submap, submap_from_floor);
+        }
       }
     }
   }

@@ -183,13 +183,20 @@ void AddLidarMounts(const BagRig& rig, const Topic& lidar, const Topic* imu,
   };
 }
 
+TopicNames TopicsStatedIn(const std::filesystem::path& calibration) {
+  if (calibration.empty() || IsLidarCalibration(calibration)) return {};
+  return ReadCalibration(calibration).topics;
+}
+
+SensorOverrides ForCameras(SensorOverrides overrides) {
+  if (overrides.sensors && overrides.sensors->lidar) overrides.sensors.reset();
+  return overrides;
+}
+
 }  // namespace
 
 Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides) {
-  const bool states_cameras =
-      !overrides.calibration.empty() && !IsLidarCalibration(overrides.calibration);
-  const TopicNames stated =
-      states_cameras ? ReadCalibration(overrides.calibration).topics : TopicNames();
+  const TopicNames stated = TopicsStatedIn(overrides.calibration);
   const auto bag = std::make_shared<const BagContents>(
       path, BagContents::Interest{[odometry = overrides.odometry](const Topic& topic) {
         return IsTruthTopic(topic) || (!odometry.empty() && topic.IsNamed(odometry));
@@ -201,9 +208,7 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
                 .warnings = bag->warnings()};
   CameraTopics cameras;
   try {
-    SensorOverrides of_cameras = overrides;
-    if (overrides.sensors && overrides.sensors->lidar) of_cameras.sensors.reset();
-    cameras = ChooseCameraTopics(*bag, of_cameras, stated);
+    cameras = ChooseCameraTopics(*bag, ForCameras(overrides), stated);
   } catch (const InputError& error) {
     layout.refusal = error.what();
   }
