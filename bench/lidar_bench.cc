@@ -95,10 +95,12 @@ void NormalEquationsOfScan(benchmark::State& state) {
   Gicp gicp({});
   gicp.Pair(thin.probes, SweepPath(), target, Reach::kNear);
   const Vector6d step = Vector6d::Zero();
-  if (state.range(0) == 0)
+  if (state.range(0) == 0) {
     hwy::SetSupportedTargetsForTest(hwy::SupportedAndGeneratedTargets().back());
-  for ([[maybe_unused]] auto round : state)
+  }
+  for ([[maybe_unused]] auto round : state) {
     benchmark::DoNotOptimize(gicp.Linearise({&step, 1}, kFinalWidth));
+  }
   hwy::SetSupportedTargetsForTest(0);
 }
 BENCHMARK(NormalEquationsOfScan)->ArgName("vectors")->Arg(0)->Arg(1);

@@ -16,7 +16,7 @@ constexpr float kInlierWeight = 0.25F;
 constexpr float kAgreeingSquaredSine = 0.2F;
 // A pair speaks for a direction if its normal has at least this part in it.
 constexpr float kMinLeverage = 0.4F;
-constexpr double kMinSpeakerShare = 0.004;  // Of the probes.
+constexpr double kMinSpeakerShare = 0.005;  // Of the probes.
 // Errors are shared among neighbours, so thousands of pairs tell no more than so many lone ones.
 constexpr double kIndependentPairs = 50;
 
