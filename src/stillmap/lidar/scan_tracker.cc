@@ -98,9 +98,12 @@ TrackedScan ScanTracker::BeginAgain(const ThinScan& first, const ThinScan& secon
   const std::vector<Vector6d> steps = MatchLastScan(second, predicted, true);
   TrackedScan begun = Begin(first);
   if (steps.empty()) return begun;
-  // What an IMU has predicted of the move is not to be counted twice.
   const Pose from = begun.estimate.Path().Middle();
-  const Pose to = AfterStep({predicted.Path().Middle().rotation, from.translation}, steps.front());
+  Pose expected = predicted.Path().Middle();
+  // What an IMU has predicted of the move is not to be counted twice. An odometry's move takes the
+  // velocity's place, and may not have begun by the first scan.
+  if (!predicted.has_odometry()) expected.translation = from.translation;
+  const Pose to = AfterStep(expected, steps.front());
   return BeginWith(
       first, KinematicsBetween({begun.estimate.MiddleTime(), from}, {predicted.MiddleTime(), to}),
       kRoughlyKnownSpeed);
