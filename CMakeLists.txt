@@ -3,6 +3,9 @@ project(stillmap VERSION 0.1.0 LANGUAGES CXX)
 
 option(STILLMAP_DEVELOP "Build the tests and benchmarks" OFF)
 option(STILLMAP_NETWORKS "Fetch OpenVINO, and build the plug-in that runs networks" ON)
+option(STILLMAP_PYTHON "Build the Python module, with the nanobind of Python_EXECUTABLE" OFF)
+# Another compiler's new warnings must not stop a user's build.
+option(STILLMAP_WERROR "Take warnings for errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -10,16 +13,34 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# The same objects go into the program, the shared library and the Python module.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+# Where the plug-in for networks is sought.
+set(CMAKE_BUILD_RPATH ${PROJECT_BINARY_DIR}/lib/stillmap)
+set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Copies of the source in other folders, such as pip's, then share the cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
-# Another compiler's new warnings must not stop a user's build.
 if(STILLMAP_DEVELOP AND DEFINED ENV{CI})
+  set(STILLMAP_WERROR ON CACHE BOOL "Take warnings for errors" FORCE)
+endif()
+if(STILLMAP_WERROR)
   add_compile_options(-Werror)
+endif()
+
+# pip installs nothing of the system's, and CMake would name only the first that is missing.
+if(SKBUILD)
+  execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/install-packages --name-missing build python)
 endif()
 
 find_package(BZip2 REQUIRED)
@@ -31,7 +52,6 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(Threads REQUIRED)
-find_package(tsl-robin-map REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(assimp REQUIRED IMPORTED_TARGET assimp)
 pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
@@ -51,6 +71,10 @@ include(cmake/openvino.cmake)
 include(cmake/sanitizers.cmake)
 include(cmake/unity.cmake)
 add_subdirectory(src/stillmap)
+if(STILLMAP_PYTHON)
+  add_subdirectory(python)
+endif()
+include(cmake/install.cmake)
 
 if(STILLMAP_DEVELOP)
   enable_testing()

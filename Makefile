@@ -1,13 +1,17 @@
 # A thin front for the CMake presets. Each target installs what it needs first.
 
 OUTPUT ?= out
+PREFIX ?= /usr/local
 VENV := build/venv
+ROS := build/ros
 # Paths reach the shell through the environment, so that no character in them is special.
 override INPUT := $(value INPUT)
 override OUTPUT := $(value OUTPUT)
-export INPUT OUTPUT
+override PREFIX := $(value PREFIX)
+export INPUT OUTPUT PREFIX
 
-.PHONY: build demo run configure develop test lint format sanitize sanitize-threads fuzz bench clean
+.PHONY: build demo run library install deb wheel
+.PHONY: configure develop test lint format sanitize sanitize-threads fuzz bench clean
 
 build:
 	@scripts/install-packages build
@@ -24,19 +28,34 @@ run:
 	@$(MAKE) --no-print-directory build
 	@build/bin/stillmap run "$$INPUT" -o "$$OUTPUT" $(FLAGS)
 
-configure:
+library: build
+	@cmake --build build --target stillmap_library
+
+install: library
+	cmake --install build --strip --prefix "$$PREFIX"
+
+deb: library
+	@scripts/install-packages package
+	cpack --config build/CPackConfig.cmake -B build/dist
+
+wheel: $(VENV)/installed
+	@scripts/install-packages build
+	@scripts/build-wheel $(VENV) build/dist
+
+configure: $(VENV)/installed
 	@scripts/install-packages build test
 	@cmake --preset develop
 
 develop: configure
 	@cmake --build --preset develop
 
-test: develop $(VENV)/installed
-	@scripts/install-packages browser
+test: develop $(ROS)/installed
+	@scripts/install-packages browser ros
 	ctest --preset develop --parallel $$(nproc)
+	scripts/on-loopback $(ROS)/bin/python -m pytest tests/nodes
 	$(VENV)/bin/pytest
 
-lint: configure $(VENV)/installed
+lint: configure
 	@scripts/install-packages lint
 	git ls-files -z -co --exclude-standard '*.h' '*.cc' | xargs -0 clang-format-19 --dry-run --Werror
 	$(VENV)/bin/ruff check
@@ -81,4 +100,9 @@ $(VENV)/installed: requirements-dev.txt
 	@scripts/install-packages python
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+$(ROS)/installed: requirements-ros.txt scripts/install-test-ros
+	@scripts/install-packages build python
+	scripts/install-test-ros $(ROS)
 	@touch $@

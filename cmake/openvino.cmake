@@ -6,7 +6,11 @@ endif()
 
 set(openvino_version 2026.5.0)
 set(openvino_root ${PROJECT_BINARY_DIR}/openvino-${openvino_version})
-if(NOT OpenVINO_DIR AND NOT EXISTS ${openvino_root})
+string(FIND "${OpenVINO_DIR}" ${openvino_root} place)
+if(NOT OpenVINO_DIR OR place EQUAL 0)
+  set(openvino_is_fetched ON)
+endif()
+if(openvino_is_fetched AND NOT EXISTS ${openvino_root}/licenses)
   message(STATUS "Fetching OpenVINO ${openvino_version} (60 MB); -DSTILLMAP_NETWORKS=OFF does without")
   execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/fetch-openvino ${openvino_version}
                           ${openvino_root})

@@ -67,6 +67,7 @@ def main() -> int:
     parser.add_argument("build", type=Path, help="the folder with compile_commands.json")
     build = parser.parse_args().build
     entries = json.loads((build / "compile_commands.json").read_text())
+    entries = [entry for entry in entries if "site-packages" not in Path(entry["file"]).parts]
     PASSES.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         clean = sum(pool.map(functools.partial(passes, build), entries))

@@ -15,7 +15,7 @@ target_link_libraries(test_support PUBLIC stillmap_slam PRIVATE Ceres::ceres)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(unit_tests ${test_sources})
-target_link_libraries(unit_tests PRIVATE test_support stillmap_cli GTest::gmock GTest::gtest_main
+target_link_libraries(unit_tests PRIVATE test_support stillmap_api stillmap_cli stillmap_ros GTest::gmock GTest::gtest_main
                       PkgConfig::highway PkgConfig::octomap opencv_core opencv_calib3d opencv_imgproc)
 stillmap_compile_by_folder(unit_tests ${CMAKE_CURRENT_SOURCE_DIR})
 # Optimising the tests themselves would take longer than running them.

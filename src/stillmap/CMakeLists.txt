@@ -1,3 +1,6 @@
+# Only here, since nanobind would take it for its own, newer one.
+find_package(tsl-robin-map REQUIRED)
+
 # A module uses only modules from the paragraphs above its own.
 stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
 
@@ -25,24 +28,39 @@ stillmap_module(scene USES map PRIVATE Threads::Threads)
 stillmap_module(lidar USES inertial map PRIVATE PkgConfig::highway Threads::Threads PUBLIC tsl::robin_map)
 stillmap_module(slam USES depth inertial motion objects place PRIVATE Threads::Threads)
 
+stillmap_module(live USES lidar nn scene slam)
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
 
+stillmap_module(api USES live)
+stillmap_module(ros USES live PRIVATE Threads::Threads)
 stillmap_module(cli USES lidar nn report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)
 target_link_libraries(stillmap PRIVATE stillmap_cli)
 
+# It exports the API alone, so that its Eigen and the user's never meet.
+add_library(stillmap_library SHARED $<TARGET_OBJECTS:stillmap_api>)
+add_library(stillmap::stillmap ALIAS stillmap_library)
+set_target_properties(stillmap_library PROPERTIES OUTPUT_NAME stillmap EXPORT_NAME stillmap
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_link_libraries(stillmap_library PUBLIC Eigen3::Eigen PRIVATE stillmap_live)
+target_link_options(stillmap_library PRIVATE
+                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.txt)
+target_compile_features(stillmap_library INTERFACE cxx_std_17)
+
 if(OpenVINO_FOUND)
   add_library(stillmap_openvino MODULE openvino_plugin.cc)
-  set_target_properties(stillmap_openvino PROPERTIES CXX_VISIBILITY_PRESET hidden
+  set_target_properties(stillmap_openvino PROPERTIES
+                        BUILD_RPATH $<TARGET_FILE_DIR:openvino::runtime> INSTALL_RPATH $ORIGIN
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/stillmap)
   target_include_directories(stillmap_openvino PRIVATE ${PROJECT_BINARY_DIR}/include/nn)
   # Not linked as a target, which would bring a second TBB beside Embree's.
   target_include_directories(stillmap_openvino SYSTEM PRIVATE
                              $<TARGET_PROPERTY:openvino::runtime,INTERFACE_INCLUDE_DIRECTORIES>)
-  target_link_options(stillmap_openvino PRIVATE LINKER:-rpath,$<TARGET_FILE_DIR:openvino::runtime>
-                      LINKER:--no-as-needed $<TARGET_FILE:openvino::runtime>)
+  target_link_options(stillmap_openvino PRIVATE LINKER:--no-as-needed
+                      $<TARGET_FILE:openvino::runtime>)
   add_dependencies(stillmap stillmap_openvino)
 endif()

@@ -10,6 +10,7 @@
 #include "stillmap/cli/info_command.h"
 #include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
+#include "stillmap/cli/python_command.h"
 #include "stillmap/cli/run_command.h"
 #include "stillmap/cli/sensor_options.h"
 #include "stillmap/cli/sim_options.h"
@@ -66,7 +67,8 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
       *app.add_subcommand("run", "Track a camera or a LiDAR through a recording, and map it");
   run.add_option(
          "INPUT", arguments.input,
-         "A bag, a video, a folder of images or scans, or one in the TUM, EuRoC or KITTI layout")
+         "A bag, a video, a V4L2 camera, a folder of images or scans, or one in the TUM, EuRoC or "
+         "KITTI layout")
       ->required()
       ->type_name("");
   run.add_option("-o,--output", arguments.output, "The folder for the results")
@@ -91,6 +93,8 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
   run.add_flag("--localize-only", arguments.localise_only,
                "Track in the saved map without changing it")
       ->needs("--map");
+  run.add_flag("--live", arguments.live,
+               "Play a video at its own pace as if it were a camera, which may drop frames");
   run.add_flag("--dense", arguments.dense,
                "Fuse the static scene: a mesh, an OctoMap and a 2D grid");
   run.add_flag("--mcap", arguments.mcap, "Also write DIR/run.mcap, for Foxglove, Rerun and RViz");
@@ -162,7 +166,17 @@ CLI::App* AddObjects(CLI::App& app, ObjectsArguments& arguments) {
   return &objects;
 }
 
+// Their arguments, --help too, are Python's to parse.
+void DispatchToPython(std::span<char* const> words) {
+  const auto is = [&](std::size_t i, std::string_view word) {
+    return i < words.size() && words[i] == word;
+  };
+  if (is(1, "ros")) RunPythonModule("stillmap._ros.slam_node", words.subspan(2));
+  if (is(1, "sim") && is(2, "ros")) RunPythonModule("stillmap._ros.sim_node", words.subspan(3));
+}
+
 int Dispatch(int argc, char** argv) {
+  DispatchToPython({argv, argv + argc});
   CLI::App app("Stillmap finds where a robot is, and maps what stays still.", "stillmap");
   app.set_version_flag("--version", "stillmap " STILLMAP_VERSION);
   app.require_subcommand(0, 1);
@@ -177,6 +191,7 @@ int Dispatch(int argc, char** argv) {
   const CLI::App* info = AddInfo(app, info_arguments);
   const CLI::App* objects = AddObjects(app, objects_arguments);
   const CLI::App* sim = AddSim(app, sim_arguments);
+  app.add_subcommand("ros", "Track and map as a ROS 2 node");
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {

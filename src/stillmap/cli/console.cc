@@ -31,7 +31,9 @@ void Progress::Show(std::size_t done) {
   const auto now = std::chrono::steady_clock::now();
   if (now - last_shown_ < std::chrono::milliseconds(OnTerminal() ? 100 : 5000)) return;
   last_shown_ = now;
-  if (OnTerminal()) {
+  if (total_ == 0) {
+    fmt::print(stderr, "{}{} frames{}", EraseBar(), done, OnTerminal() ? "" : "\n");
+  } else if (OnTerminal()) {
     const std::size_t filled = kBarWidth * done / total_;
     fmt::print(stderr, "\r[{:#<{}}{:.<{}}] {} of {} frames", "", filled, "", kBarWidth - filled,
                done, total_);

@@ -13,6 +13,7 @@ void Warn(std::string_view text);
 // A bar on a terminal, and a line every few seconds elsewhere.
 class Progress {
  public:
+  // 0 if the total is not known.
   explicit Progress(std::size_t total);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;

@@ -9,23 +9,16 @@
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/error.h"
-#include "stillmap/io/bag/bag_files.h"
 #include "stillmap/io/bag/bag_trajectory.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
-#include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {
 namespace {
 
 Trajectory ReadPoses(const std::string& path, const std::string& topic, std::string_view flag) {
-  if (!IsBag(path)) {
-    Trajectory trajectory = ReadTrajectory(path);
-    if (topic.empty()) return trajectory;
-    throw InputError(fmt::format("{} names a topic, but {} is not a bag.", flag, path));
-  }
   std::vector<std::string> warnings;
-  Trajectory trajectory = ReadBagTrajectory(path, topic, flag, warnings);
+  Trajectory trajectory = ReadAnyTrajectory(path, topic, flag, warnings);
   for (const std::string& warning : warnings) Warn(warning);
   return trajectory;
 }

@@ -77,11 +77,7 @@ Intrinsics ParseIntrinsics(std::string_view text) {
   for (const std::string_view part : SplitAtCommas(text)) {
     v.push_back(ParseNumber<double>(part, kExpected));
   }
-  if (v.size() != 4 && v.size() != 8 && v.size() != 9) {
-    throw InputError(fmt::format("expected {}; found {} numbers.", kExpected, v.size()));
-  }
-  v.resize(9, 0);
-  return {v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8]};
+  return PinholeOf(std::move(v));
 }
 
 SensorChoice ParseSensors(std::string_view text) {

@@ -2,74 +2,15 @@
 
 #include <fmt/format.h>
 
-#include "stillmap/core/text.h"
+#include "stillmap/core/class_uses.h"
 #include "stillmap/nn/yolo_segmenter.h"
 
 namespace stillmap {
 namespace {
 
-constexpr std::string_view kUsualDynamicClass = "person";
-
-// So that Potted_Plant needs no quotes.
-std::string Folded(std::string_view name) {
-  std::string folded = Lowered(name);
-  std::ranges::replace(folded, '_', ' ');
-  return folded;
-}
-
-// Returns whether there is such a class.
-bool SetUse(std::vector<ClassUse>& classes, std::string_view name, bool ClassUse::* use) {
-  bool is_known = false;
-  for (ClassUse& one : classes) {
-    if (Folded(one.name) == Folded(name)) one.*use = is_known = true;
-  }
-  return is_known;
-}
-
-std::string Listed(std::span<const std::string> names) {
-  constexpr std::size_t kMaxListed = 100;
-  const std::size_t shown = std::min(names.size(), kMaxListed);
-  return fmt::format("{}{}", fmt::join(names.first(shown), ", "),
-                     shown < names.size() ? fmt::format(" and {} more", names.size() - shown) : "");
-}
-
-std::vector<ClassUse> ChooseUses(const RunArguments& arguments, const std::string& source,
-                                 const std::vector<std::string>& names,
-                                 std::vector<std::string>& warnings) {
-  std::vector<ClassUse> classes;
-  classes.reserve(names.size());
-  for (const std::string& name : names) classes.push_back({name});
-  const auto choose = [&](std::string_view flag, const std::vector<std::string>& wanted,
-                          bool ClassUse::* use) {
-    for (const std::string& name : wanted) {
-      if (SetUse(classes, name, use)) continue;
-      throw InputError(
-          fmt::format("{}: {} has no class \"{}\". It has {}.", flag, source, name, Listed(names)));
-    }
-  };
-  if (arguments.dynamic_classes) {
-    choose("--dynamic-classes", *arguments.dynamic_classes, &ClassUse::is_dynamic);
-  } else if (!SetUse(classes, kUsualDynamicClass, &ClassUse::is_dynamic)) {
-    const std::string lack = fmt::format(
-        "{} has no class \"{}\", so nothing would be masked. Choose --dynamic-classes from {}.",
-        source, kUsualDynamicClass, Listed(names));
-    if (!arguments.objects || arguments.motion == MotionMode::kMask) throw InputError(lack);
-    warnings.push_back(
-        fmt::format("{} has no class \"{}\", so nothing is masked.", source, kUsualDynamicClass));
-  }
-  if (arguments.object_classes) {
-    choose("--object-classes", *arguments.object_classes, &ClassUse::is_object);
-  }
-  for (ClassUse& use : classes) {
-    if (use.is_object && use.is_dynamic) {
-      throw InputError(
-          fmt::format("--object-classes: \"{}\" is dynamic, and so never enters the map. See "
-                      "--dynamic-classes.",
-                      use.name));
-    }
-    if (arguments.objects && !arguments.object_classes) use.is_object = !use.is_dynamic;
-  }
-  return classes;
+ClassChoice ClassChoiceOf(const RunArguments& arguments) {
+  return {arguments.dynamic_classes, arguments.objects, arguments.object_classes,
+          !arguments.objects || arguments.motion == MotionMode::kMask};
 }
 
 LabelSource OpenMasks(const RunArguments& arguments, Recording& recording) {
@@ -78,8 +19,8 @@ LabelSource OpenMasks(const RunArguments& arguments, Recording& recording) {
   source.masks = std::make_unique<MaskFolder>(arguments.masks);
   const MaskFolder& masks = *source.masks;
   if (masks.has_labels()) {
-    source.classes =
-        ChooseUses(arguments, arguments.masks, masks.class_names(), recording.warnings);
+    source.classes = ChooseUses(ClassChoiceOf(arguments), arguments.masks, masks.class_names(),
+                                recording.warnings);
   } else if (arguments.objects || arguments.dynamic_classes) {
     throw InputError(fmt::format("{} needs classes, but {} has no {} with rows such as: 1 person",
                                  arguments.objects ? "--objects" : "--dynamic-classes",
@@ -143,7 +84,8 @@ LabelSource OpenLabelSource(const RunArguments& arguments, Recording& recording)
   const auto yolo =
       std::make_shared<YoloSegmenter>(arguments.segmenter, camera.width(), camera.height());
   return {yolo, nullptr,
-          ChooseUses(arguments, arguments.segmenter, yolo->class_names(), recording.warnings),
+          ChooseUses(ClassChoiceOf(arguments), arguments.segmenter, yolo->class_names(),
+                     recording.warnings),
           fmt::format("{}: {}", arguments.segmenter, yolo->Description())};
 }
 

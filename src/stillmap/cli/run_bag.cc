@@ -8,9 +8,7 @@ namespace {
 // Viewers take z for up, but without an IMU the world has the first camera's axes.
 Pose UprightFromWorld(const RunSetup& setup, const RunOutcome& outcome) {
   if (outcome.dense && outcome.dense->floor.was_seen) return outcome.dense->floor.floor_from_world;
-  Pose turn;
-  if (!setup.has_imu && !setup.tracks_lidar) turn.rotation << 0, 0, 1, -1, 0, 0, 0, -1, 0;
-  return turn;
+  return setup.has_imu || setup.tracks_lidar ? Pose() : Pose{UprightFromOptical()};
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "stillmap/cli/console.h"
+#include "stillmap/cli/frame_feed.h"
 #include "stillmap/cli/interruption.h"
 #include "stillmap/cli/label_source.h"
 #include "stillmap/cli/recording_output.h"
@@ -13,7 +14,6 @@
 #include "stillmap/depth/depth_source.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/png_writer.h"
-#include "stillmap/io/recording/frame_stream.h"
 #include "stillmap/io/recording/scan_stream.h"
 
 namespace stillmap {
@@ -36,10 +36,11 @@ void Describe(const RunArguments& arguments, const Recording& recording, const L
               std::size_t frame_count) {
   constexpr std::array kKinds = {"RGB-D", "stereo", "monocular"};
   const Rig& rig = recording.rig;
-  Announce(fmt::format("Recording       {} ({}): {} of {} {} frames, {}x{}", arguments.input,
-                       recording.layout, recording.frames.size(), frame_count,
-                       kKinds[static_cast<int>(rig.kind())], rig.camera.width(),
-                       rig.camera.height()));
+  const std::string counts =
+      IsLive(arguments) ? "" : fmt::format("{} of {} ", recording.frames.size(), frame_count);
+  Announce(fmt::format("Recording       {} ({}): {}{} frames, {}x{}", arguments.input,
+                       recording.layout, counts, kKinds[static_cast<int>(rig.kind())],
+                       rig.camera.width(), rig.camera.height()));
   const std::string setup = SetupAsText(recording);
   Announce(setup.substr(0, setup.size() - 1));
   if (!labels.classes.empty()) {
@@ -77,7 +78,8 @@ class MotionPictures {
 
   void Take(const System& system, const Frame& frame, std::size_t index, bool is_tracked,
             std::vector<Snapshot>& snapshots) {
-    const bool is_shown = IsShown(index, frame_count_);
+    const bool is_shown =
+        frame_count_ > 0 ? IsShown(index, frame_count_) : MakeRoomFor(index, snapshots);
     if (is_tracked && (is_shown || !folder_.empty())) system.RenderMotion(frame, motion_);
     if (is_tracked && !folder_.empty()) {
       WritePng(folder_ / (FormatTime(frame.time) + ".png"), motion_);
@@ -90,8 +92,19 @@ class MotionPictures {
   }
 
  private:
+  // Without a count, pictures are thinned out as the run goes on.
+  bool MakeRoomFor(std::size_t index, std::vector<Snapshot>& snapshots) {
+    if (index % interval_ != 0) return false;
+    if (snapshots.size() < kSnapshots) return true;
+    for (std::size_t i = 1; i < kSnapshots / 2; ++i) snapshots[i] = std::move(snapshots[2 * i]);
+    snapshots.resize(kSnapshots / 2);
+    interval_ *= 2;
+    return true;
+  }
+
   fs::path folder_;
   std::size_t frame_count_;
+  std::size_t interval_ = 1;
   GreyImage motion_;
   GreyImage masks_;
 };
@@ -105,19 +118,20 @@ void GiveScan(ScanStream& scans, Time time, System& system, RunOutcome& outcome)
   }
 }
 
-void TrackFrames(const RunArguments& arguments, const Recording& recording, const MaskFolder* masks,
+void TrackFrames(const RunArguments& arguments, const Recording& recording, FrameFeed& feed,
                  System& system, MapKeeper& keeper, RunOutcome& outcome) {
-  const std::size_t count = recording.frames.size();
+  const std::size_t count = feed.count();
   MotionPictures pictures(arguments, count);
-  FrameStream stream(recording, ThreadPlan(arguments).decoders, masks);
   ScanStream scans(recording.scans);
   Progress progress(count);
 
   const auto skip = [&](const std::string& cause) { NoteSkipped("frame", cause, outcome.skipped); };
   std::size_t samples_given = 0;
   std::size_t done = 0;
-  for (; done < count && !WasInterrupted(); progress.Show(++done)) {
-    const auto& [frame, fault] = *stream.Next();
+  for (; !WasInterrupted(); progress.Show(++done)) {
+    const LoadedFrame* const loaded = feed.Next();
+    if (loaded == nullptr) break;
+    const auto& [frame, fault] = *loaded;
     GiveScan(scans, frame.time, system, outcome);
     const double start = ThreadCpuSeconds();
     for (const ImuSample& sample : SamplesUpTo(recording.imu, frame.time, samples_given)) {
@@ -132,14 +146,13 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording, cons
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
     // The tracker is given a black frame too, so that it can predict a pose for it.
     if (fault.empty() && !is_tracked && IsBlack(frame.colour)) {
-      skip(NameOf(recording.frames[done].colour) + " is black.");
+      skip(feed.NameOfLast() + " is black.");
     }
     if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
     if (!keeper.Update(system.map(), frame.time)) return;
   }
   WarnOfMoreSkipped("frame", outcome.skipped);
   outcome.interrupted = done < count;
-  outcome.decode_cpu_seconds += stream.decode_cpu_seconds();
 }
 
 void FuseScene(const RunArguments& arguments, const Rig& rig, const Map& map, RunOutcome& outcome) {
@@ -149,15 +162,14 @@ void FuseScene(const RunArguments& arguments, const Rig& rig, const Map& map, Ru
   outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
 }
 
-}  // namespace
-
-bool RunCameras(const RunArguments& arguments, const Layout& layout) {
+// A live camera's layout has only its first frame.
+bool RunOnFeed(const RunArguments& arguments, const Layout& layout, LiveFeed* live) {
   SensorOverrides overrides = arguments.sensor;
   overrides.wants_lidar = arguments.objects && arguments.ranging != Ranging::kCamera;
   Recording recording = OpenRecording(arguments.input, layout, overrides);
   std::vector<Time> all_times(recording.frames.size());
   std::ranges::transform(recording.frames, all_times.begin(), &FrameSources::time);
-  SelectFrames(arguments, recording.frames);
+  if (live == nullptr) SelectFrames(arguments, recording.frames);
   const Camera& camera = recording.rig.camera;
   if (arguments.dense && recording.rig.kind() == CameraKind::kMono) {
     throw InputError("--dense needs depth or stereo, but this run has a single camera.");
@@ -172,24 +184,48 @@ bool RunCameras(const RunArguments& arguments, const Layout& layout) {
   CatchInterruptions();
   MapKeeper keeper(arguments, camera, system.map(), threads.for_background);
   Describe(arguments, recording, labels, all_times.size());
-  const RunSetup setup{SensorsOf(recording.rig),
-                       recording.topics,
-                       recording.warnings,
-                       recording.read_reference,
-                       std::move(all_times),
-                       recording.frames.size(),
-                       recording.rig.imu.has_value(),
-                       false,
-                       &recording};
+  RunSetup setup{SensorsOf(recording.rig),
+                 recording.topics,
+                 recording.warnings,
+                 recording.read_reference,
+                 std::move(all_times),
+                 recording.frames.size(),
+                 recording.rig.imu.has_value(),
+                 false,
+                 &recording};
 
   RunOutcome outcome;
   outcome.classes = labels.classes;
-  TrackFrames(arguments, recording, labels.masks.get(), system, keeper, outcome);
+  if (live == nullptr) {
+    RecordedFeed feed(recording, threads.decoders, labels.masks.get());
+    TrackFrames(arguments, recording, feed, system, keeper, outcome);
+    outcome.decode_cpu_seconds += feed.decode_cpu_seconds();
+  } else {
+    TrackFrames(arguments, recording, *live, system, keeper, outcome);
+    outcome.dropped_frames = live->dropped();
+  }
   outcome.slam = system.Finish();
+  if (live != nullptr) {
+    setup.all_times.resize(outcome.slam.frames.size());
+    std::ranges::transform(outcome.slam.frames, setup.all_times.begin(), &FrameStatus::time);
+  }
   WritePaths(arguments, setup, outcome.slam);
   keeper.Finish(system.map(), outcome);
   FuseScene(arguments, recording.rig, system.map(), outcome);
   return ConcludeRun(arguments, setup, system.map(), outcome);
+}
+
+}  // namespace
+
+bool RunCameras(const RunArguments& arguments, const Layout& layout) {
+  return RunOnFeed(arguments, layout, nullptr);
+}
+
+bool RunLiveCamera(const RunArguments& arguments) {
+  LiveFeed feed(arguments);
+  const bool succeeded = RunOnFeed(arguments, feed.LayoutOfFirst(), &feed);
+  if (!feed.failure().empty()) throw std::runtime_error(feed.failure());
+  return succeeded;
 }
 
 }  // namespace stillmap

@@ -1,5 +1,6 @@
 #include "stillmap/cli/run_command.h"
 
+#include "stillmap/cli/frame_feed.h"
 #include "stillmap/cli/label_source.h"
 #include "stillmap/cli/run_cameras.h"
 #include "stillmap/cli/run_lidar.h"
@@ -12,14 +13,16 @@ bool Run(const RunArguments& arguments) {
     throw InputError("--save-motion has nothing to save with --motion off.");
   }
   CheckLabelFlags(arguments);
-  const Layout layout = FindLayout(arguments.input, arguments.sensor);
-  if (TracksLidar(layout, arguments.sensor)) return RunLidar(arguments, layout);
+  const Layout layout =
+      IsLive(arguments) ? Layout() : FindLayout(arguments.input, arguments.sensor);
+  if (!IsLive(arguments) && TracksLidar(layout, arguments.sensor))
+    return RunLidar(arguments, layout);
   if (arguments.lidar != lidar::Options() || !arguments.sensor.odometry.empty()) {
     throw InputError(
         "--odometry, --without, --intensity-filter and --descriptor are for a LiDAR, but this run "
         "tracks a camera. See --sensors.");
   }
-  return RunCameras(arguments, layout);
+  return IsLive(arguments) ? RunLiveCamera(arguments) : RunCameras(arguments, layout);
 }
 
 }  // namespace stillmap

@@ -24,6 +24,7 @@ struct RunArguments {
   Ranging ranging = Ranging::kFused;
   std::string map;
   bool localise_only = false;
+  bool live = false;
   bool dense = false;
   bool mcap = false;
   bool kitti = false;

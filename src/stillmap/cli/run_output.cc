@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "stillmap/cli/frame_feed.h"
 #include "stillmap/cli/label_source.h"
 #include "stillmap/cli/recording_output.h"
 #include "stillmap/core/cpu_time.h"
@@ -61,6 +62,7 @@ Json Configuration(const RunArguments& arguments, const RunSetup& setup,
       {"object_ranging", NameOf(arguments.ranging)},
       {"map", arguments.map.empty() ? Json() : Json(arguments.map)},
       {"localize_only", arguments.localise_only},
+      {"live", IsLive(arguments)},
       {"dense", arguments.dense},
       {"mcap", arguments.mcap},
       {"kitti", arguments.kitti},
@@ -101,6 +103,7 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
           {"skipped", outcome.skipped},
           {"skipped_scans", outcome.skipped_scans},
           {"dropped_points", outcome.dropped_points},
+          {"dropped_frames", outcome.dropped_frames},
           {"labelled", slam.frames_labelled},
           {"keyframes", slam.keyframes},
           {"loops", slam.Count(Closure::Kind::kLoop)},
@@ -128,6 +131,9 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
   const double milliseconds = 1000 / std::max(static_cast<double>(slam.frames.size()), 1.0);
   fmt::print("Tracked         {} of {} frames, {} skipped\n", slam.trajectory.poses.size(),
              slam.frames.size(), outcome.skipped);
+  if (outcome.dropped_frames > 0) {
+    fmt::print("Dropped         {} more, which came too fast\n", outcome.dropped_frames);
+  }
   if (outcome.dropped_points > 0) {
     fmt::print("Dropped         {} points that are zero or not finite\n", outcome.dropped_points);
   }
@@ -183,7 +189,7 @@ void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome) 
   }
   WritePly(folder / "map.ply", outcome.dense->scene.mesh);
   outcome.dense->occupancy.WriteOctoMap(folder / "map.bt");
-  outcome.dense->occupancy.WriteGrid(folder / "map.yaml");
+  WriteOccupancyGrid(folder / "map.yaml", outcome.dense->occupancy.Flatten());
 }
 
 void Summarise(const RunArguments& arguments, const RunSetup& setup, const RunOutcome& outcome) {

@@ -29,6 +29,7 @@ struct RunOutcome {
   int skipped = 0;
   int skipped_scans = 0;
   std::size_t dropped_points = 0;
+  std::size_t dropped_frames = 0;
   bool interrupted = false;
   double decode_cpu_seconds = 0;
   double saving_cpu_seconds = 0;

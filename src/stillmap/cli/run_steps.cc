@@ -62,10 +62,7 @@ Map LoadMap(const RunArguments& arguments, const std::optional<Camera>& camera) 
   if (arguments.map.empty()) return {};
   StoredMap stored = ReadMap(arguments.map);
   RequireSameSensor(arguments.map, stored.camera, camera);
-  if (arguments.localise_only && stored.map.keyframes().empty()) {
-    throw InputError(
-        fmt::format("{} is empty, so there is nothing to localise in.", arguments.map));
-  }
+  if (arguments.localise_only) RequireKeyframes(arguments.map, stored.map);
   if (!arguments.localise_only && access(arguments.map.c_str(), W_OK) != 0) {
     throw InputError(fmt::format("{} is read-only. Extend a copy of it, or pass --localize-only.",
                                  arguments.map));

@@ -158,6 +158,7 @@ CLI::App* AddSim(CLI::App& app, SimArguments& arguments) {
   AddSimRun(sim, arguments);
   AddReplay(sim, arguments);
   AddDegrade(sim, arguments);
+  sim.add_subcommand("ros", "Run a scenario's robots live, as a ROS 2 node");
   return &sim;
 }
 

@@ -34,6 +34,17 @@ double Divisor(const Intrinsics& c, double r2) { return 1 + r2 * (c.k4 + r2 * (c
 
 }  // namespace
 
+Intrinsics PinholeOf(std::vector<double> values) {
+  if (values.size() != 4 && values.size() != 8 && values.size() != 9) {
+    throw InputError(
+        fmt::format("expected fx,fy,cx,cy, and optionally k1,k2,p1,p2 and k3; found {} numbers.",
+                    values.size()));
+  }
+  values.resize(9, 0);
+  const std::vector<double>& v = values;
+  return {v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8]};
+}
+
 Intrinsics Intrinsics::Scaled(double factor) const {
   Intrinsics scaled = *this;
   scaled.fx *= factor;

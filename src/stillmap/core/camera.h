@@ -29,6 +29,9 @@ struct Intrinsics {
   bool operator==(const Intrinsics&) const = default;
 };
 
+// From fx, fy, cx, cy, and perhaps k1, k2, p1, p2 and k3. Throws InputError.
+Intrinsics PinholeOf(std::vector<double> values);
+
 // Of a fisheye, only what lies within 75 degrees of the axis is used. A pinhole loses its corners
 // if the distortion folds back there, as it often does where the calibration had no target.
 class Camera {

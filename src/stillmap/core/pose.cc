@@ -2,6 +2,12 @@
 
 namespace stillmap {
 
+bool IsRigid(const Pose& pose) {
+  constexpr double kMaxMetres = 1e12;
+  return pose.translation.norm() <= kMaxMetres && pose.rotation.determinant() > 0 &&
+         (pose.rotation * pose.rotation.transpose() - Eigen::Matrix3d::Identity()).norm() < 1e-4;
+}
+
 Eigen::Matrix3d RotationOf(const Eigen::Vector3d& turn) {
   const double angle = turn.norm();
   if (angle == 0) return Eigen::Matrix3d::Identity();
@@ -17,6 +23,10 @@ Eigen::Matrix3d RotationBetween(const Eigen::Vector3d& from, const Eigen::Vector
   const Eigen::Vector3d axis = from.cross(to);
   return RotationOf(std::atan2(axis.norm(), from.dot(to)) *
                     (axis.norm() > 0 ? axis.normalized() : from.unitOrthogonal()));
+}
+
+Eigen::Matrix3d UprightFromOptical() {
+  return (Eigen::Matrix3d() << 0, 0, 1, -1, 0, 0, 0, -1, 0).finished();
 }
 
 Eigen::Matrix3d LeftJacobian(const Eigen::Vector3d& turn) {

@@ -33,6 +33,9 @@ struct Pose {
   }
 };
 
+// Whether it is finite, and its rotation is one up to the rounding of floats.
+bool IsRigid(const Pose& pose);
+
 // Multiplying by it is the cross product with `v`.
 inline Eigen::Matrix3d CrossMatrix(const Eigen::Vector3d& v) {
   Eigen::Matrix3d matrix;
@@ -45,6 +48,8 @@ Eigen::Matrix3d RotationOf(const Eigen::Vector3d& turn);
 Eigen::Vector3d TurnOf(const Eigen::Matrix3d& rotation);
 // The shortest that turns one direction into another.
 Eigen::Matrix3d RotationBetween(const Eigen::Vector3d& from, const Eigen::Vector3d& to);
+// From a camera's axes to those of a body that looks the same way, with x forward and z up.
+Eigen::Matrix3d UprightFromOptical();
 // The small turn on a rotation's left that a change of its vector makes.
 Eigen::Matrix3d LeftJacobian(const Eigen::Vector3d& turn);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -28,6 +29,12 @@ enum class TrackingState : std::uint8_t {
   kPredicted,  // The pose was carried on from earlier frames.
   kLost,       // There is no pose.
 };
+
+inline constexpr std::array<std::string_view, 3> kStateNames = {"tracked", "predicted", "lost"};
+
+constexpr std::string_view NameOf(TrackingState state) {
+  return kStateNames[static_cast<int>(state)];
+}
 
 // What became of one frame of a recording.
 struct FrameStatus {

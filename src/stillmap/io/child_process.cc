@@ -8,33 +8,42 @@
 #include <array>
 #include <csignal>
 #include <system_error>
+#include <tuple>
 
 namespace stillmap {
 
-ChildProcess::ChildProcess(std::vector<std::string> arguments) {
-  std::vector<char*> pointers(arguments.size() + 1);
-  for (std::size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
+std::pair<ChildProcess::Stream, ChildProcess::Stream> ChildProcess::OpenPipe() {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category());
+  return {Stream(fdopen(ends[0], "r")), Stream(fdopen(ends[1], "w"))};
+}
+
+ChildProcess::ChildProcess(std::vector<std::string> arguments, bool keeps_errors) {
+  std::vector<char*> pointers(arguments.size() + 1);
+  for (std::size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
+  Stream its_output;
+  Stream its_errors;
+  std::tie(output_, its_output) = OpenPipe();
+  if (keeps_errors) std::tie(errors_, its_errors) = OpenPipe();
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+  posix_spawn_file_actions_adddup2(&actions, fileno(its_output.get()), STDOUT_FILENO);
+  if (keeps_errors) {
+    posix_spawn_file_actions_adddup2(&actions, fileno(its_errors.get()), STDERR_FILENO);
+  } else {
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+  }
   const int error = posix_spawnp(&id_, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  close(ends[1]);
-  if (error != 0) {
-    close(ends[0]);
-    throw std::system_error(error, std::generic_category());
-  }
-  output_ = fdopen(ends[0], "r");
+  if (error != 0) throw std::system_error(error, std::generic_category());
 }
 
 ChildProcess::~ChildProcess() {
-  std::fclose(output_);
-  kill(id_, SIGKILL);
+  Kill();
   waitpid(id_, nullptr, 0);
 }
+
+void ChildProcess::Kill() const { kill(id_, SIGKILL); }
 
 }  // namespace stillmap

@@ -102,4 +102,11 @@ void PrepareOutputFolder(const fs::path& path) {
   }
 }
 
+void PrepareOutputFile(const std::filesystem::path& path) {
+  if (!path.has_filename() || is_directory(path)) {
+    throw InputError(fmt::format("\"{}\" must name a file, and not a folder.", path.string()));
+  }
+  PrepareOutputFolder(absolute(path).parent_path());
+}
+
 }  // namespace stillmap

@@ -39,5 +39,7 @@ void WriteFileAtomically(const std::filesystem::path& path, std::string_view con
 
 // Makes the folder and its parents. Throws InputError if files cannot be written there.
 void PrepareOutputFolder(const std::filesystem::path& path);
+// Likewise for a file's folder. The path itself must not be a folder.
+void PrepareOutputFile(const std::filesystem::path& path);
 
 }  // namespace stillmap

@@ -17,9 +17,6 @@
 namespace stillmap {
 namespace {
 
-// In the order of TrackingState.
-constexpr std::array<std::string_view, 3> kStateNames = {"tracked", "predicted", "lost"};
-
 TrackingState StateAt(const TextTable& table, std::size_t column) {
   const std::string name = Lowered(table.fields()[column]);
   const auto index = std::ranges::find(kStateNames, name) - kStateNames.begin();
@@ -41,8 +38,7 @@ void WriteFramesFile(const std::filesystem::path& path, std::span<const FrameSta
   std::string text = "time,state,map_id,inliers,moving_share\n";
   for (const FrameStatus& frame : frames) {
     fmt::format_to(std::back_inserter(text), "{},{},{},{},{:.3f}\n", FormatTime(frame.time),
-                   kStateNames[static_cast<int>(frame.state)], frame.map_id, frame.inliers,
-                   frame.moving_share);
+                   NameOf(frame.state), frame.map_id, frame.inliers, frame.moving_share);
   }
   WriteFileAtomically(path, text);
 }

@@ -51,8 +51,8 @@ void WriteOctoMap(const std::filesystem::path& path, double voxel_metres,
                         encoder.nodes + (has_root ? 1 : 0), voxel_metres, encoder.bytes));
 }
 
-void WriteOccupancyGrid(const std::filesystem::path& path, const Image<Occupancy>& cells,
-                        double cell_metres, const Eigen::Vector2d& origin) {
+void WriteOccupancyGrid(const std::filesystem::path& path, const OccupancyGrid& grid) {
+  const auto& [cells, cell_metres, origin] = grid;
   constexpr std::array<std::uint8_t, 4> kShades = {205, 254, 0, 0};
   std::string image = fmt::format("P5\n{} {}\n255\n", cells.width(), cells.height());
   for (int y = cells.height() - 1; y >= 0; --y) {

@@ -20,9 +20,14 @@ using CubeOccupancy = std::function<Occupancy(const Eigen::Vector3i& low, int si
 void WriteOctoMap(const std::filesystem::path& path, double voxel_metres,
                   const CubeOccupancy& cube);
 
-// For ROS's map_server: the YAML file at `path`, and a PGM image beside it. Cell (0, 0) has its
-// lowest corner at `origin`, and rows go up along y.
-void WriteOccupancyGrid(const std::filesystem::path& path, const Image<Occupancy>& cells,
-                        double cell_metres, const Eigen::Vector2d& origin);
+// Cell (0, 0) has its lowest corner at `origin`, and rows go up along y.
+struct OccupancyGrid {
+  Image<Occupancy> cells;
+  double cell_metres = 0;
+  Eigen::Vector2d origin;
+};
+
+// For ROS's map_server: the YAML file at `path`, and a PGM image beside it.
+void WriteOccupancyGrid(const std::filesystem::path& path, const OccupancyGrid& grid);
 
 }  // namespace stillmap

@@ -155,6 +155,25 @@ void Demosaic(const Rows& rows, const PixelLayout& layout, ColourImage& image) {
 
 }  // namespace
 
+RawImage RawImageAt(const void* pixels, std::size_t width, std::size_t height,
+                    std::string_view encoding, std::size_t row_bytes) {
+  constexpr std::size_t kMaxRowBytes = std::size_t{1} << 30;
+  RawImage raw{encoding, static_cast<std::uint32_t>(std::min<std::size_t>(width, UINT32_MAX)),
+               static_cast<std::uint32_t>(std::min<std::size_t>(height, UINT32_MAX))};
+  RequireSizeWithinLimit(raw.width, raw.height);
+  const PixelLayout layout =
+      Lowered(encoding) == "32fc1" ? PixelLayout{.sample_bytes = 4} : LayoutOf(encoding);
+  const std::size_t used = width * layout.samples * layout.sample_bytes;
+  raw.row_bytes = row_bytes > 0 ? row_bytes : used;
+  if (raw.row_bytes < used || raw.row_bytes > kMaxRowBytes) {
+    throw FormatError(fmt::format("a row of {} pixels in {} has {} bytes, not {}", width, encoding,
+                                  used, row_bytes));
+  }
+  if (height > 0)
+    raw.data = {static_cast<const char*>(pixels), (height - 1) * raw.row_bytes + used};
+  return raw;
+}
+
 int DecodeRawColour(const RawImage& raw, int shift, ColourImage& image) {
   const PixelLayout layout = LayoutOf(raw.encoding);
   ResizeFor(raw, layout.samples * layout.sample_bytes, image);

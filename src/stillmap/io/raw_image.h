@@ -17,6 +17,11 @@ struct RawImage {
   std::string_view data{};
 };
 
+// Of pixels in memory, whose rows have no padding if `row_bytes` is 0. Throws as DecodeRawColour
+// does.
+RawImage RawImageAt(const void* pixels, std::size_t width, std::size_t height,
+                    std::string_view encoding, std::size_t row_bytes);
+
 // Depth as it was stored: in whole units, or in reals.
 struct StoredDepth {
   bool is_real = false;

@@ -5,10 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <sstream>
-#include <system_error>
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/image_file.h"
+#include "stillmap/io/ffmpeg.h"
 
 namespace stillmap {
 namespace {
@@ -17,48 +16,17 @@ namespace {
 constexpr std::size_t kMaxVideoFrames = 3'600'000;
 constexpr double kUntimedFramesPerSecond = 30;
 
-std::unique_ptr<ChildProcess> StartOnVideo(const char* program, const std::filesystem::path& path,
-                                           std::initializer_list<const char*> options) {
-  // A playlist could name other files or hosts, so only containers are let in.
-  std::vector<std::string> arguments = {
-      program,
-      "-v",
-      "quiet",
-      "-protocol_whitelist",
-      "file",
-      "-format_whitelist",
-      "mov,matroska,avi,mpegts,mpeg,h264,hevc,ogg,flv,asf,yuv4mpegpipe",
-      "-threads",
-      "1",
-      "-i",
-      "file:" + std::filesystem::absolute(path).string()};
-  arguments.insert(arguments.end(), options.begin(), options.end());
-  try {
-    return std::make_unique<ChildProcess>(std::move(arguments));
-  } catch (const std::system_error& error) {
-    throw InputError(
-        fmt::format("{} is taken for a video, but {} cannot be started: {}. Install FFmpeg.",
-                    path.string(), program, error.code().message()));
-  }
-}
-
-// Empty at the end.
-std::string LineFrom(ChildProcess& child) {
-  std::array<char, 256> line{};
-  return std::fgets(line.data(), line.size(), child.output()) != nullptr ? line.data() : "";
-}
-
 }  // namespace
 
 std::vector<Time> ReadVideoTimes(const std::filesystem::path& path) {
   const std::unique_ptr<ChildProcess> probe =
-      StartOnVideo("ffprobe", path,
-                   {"-select_streams", "V:0", "-show_entries",
-                    "packet=pts_time,duration_time,flags", "-of", "csv=p=0"});
+      StartFfmpeg("ffprobe", path, VideoInput(path),
+                  {"-select_streams", "V:0", "-show_entries", "packet=pts_time,duration_time,flags",
+                   "-of", "csv=p=0"});
   std::vector<Time> times;
   std::optional<Time> period;
   bool is_timed = true;
-  for (std::string line; !(line = LineFrom(*probe)).empty();) {
+  for (std::string line; !(line = LineFrom(probe->output())).empty();) {
     std::array<std::string, 3> fields;
     std::istringstream row(line);
     for (std::string& field : fields) std::getline(row, field, ',');
@@ -87,31 +55,13 @@ std::vector<Time> ReadVideoTimes(const std::filesystem::path& path) {
   return times;
 }
 
-// Stamping the frames evenly keeps FFmpeg from dropping or doubling any.
 VideoReader::VideoReader(const std::filesystem::path& path)
-    : path_(path),
-      decoder_(StartOnVideo("ffmpeg", path,
-                            {"-map", "0:V:0", "-vf", "settb=1/25,setpts=N", "-r", "25",
-                             "-sws_flags", "bilinear+bitexact+accurate_rnd", "-pix_fmt", "rgb24",
-                             "-c:v", "ppm", "-threads", "1", "-f", "image2pipe", "pipe:1"})) {}
+    : path_(path), decoder_(StartFfmpeg("ffmpeg", path, VideoInput(path), ImageOutput())) {}
 
 void VideoReader::Read(std::size_t number, ColourImage& image) {
-  const auto fail = [&] {
-    throw InputError(fmt::format("{}: frame {} cannot be decoded.", path_.string(), number));
-  };
   for (; next_ <= number; ++next_) {
-    if (LineFrom(*decoder_) != "P6\n") fail();
-    int width = 0;
-    int height = 0;
-    std::istringstream(LineFrom(*decoder_)) >> width >> height;
-    if (width > kMaxImageSide || height > kMaxImageSide) {
-      throw UnusableImageError(fmt::format("{} is {}x{}, beyond the limit of {} pixels a side.",
-                                           path_.string(), width, height, kMaxImageSide));
-    }
-    if (width <= 0 || height <= 0 || LineFrom(*decoder_) != "255\n") fail();
-    image.Resize(width, height);
-    const std::size_t count = image.pixels().size();
-    if (std::fread(image.row(0), sizeof(Rgb), count, decoder_->output()) != count) fail();
+    if (ReadPpm(decoder_->output(), path_.string(), image)) continue;
+    throw InputError(fmt::format("{}: frame {} cannot be decoded.", path_.string(), number));
   }
 }
 

@@ -8,8 +8,7 @@
 #include "stillmap/core/time.h"
 #include "stillmap/io/child_process.h"
 
-// Video is read through FFmpeg's programs, so that only those who open one need them. All faults
-// are InputErrors.
+// All faults are InputErrors.
 namespace stillmap {
 
 // When each frame is shown, from 0.

@@ -82,6 +82,14 @@ Submap LocalMapper::Snapshot() const {
   return submap;
 }
 
+Map LocalMapper::MapSoFar() const {
+  Map map = map_;
+  if (open_.keyframe < 0 || options_.localise_only) return map;
+  for (const Recent& recent : window_) map.SetSubmap(recent.keyframe, recent.submap);
+  map.SetSubmap(open_.keyframe, JudgeOpen().submap);
+  return map;
+}
+
 bool LocalMapper::Contradicts(std::span<const Eigen::Vector3f> points,
                               const RangeImage& ranges) const {
   // More than a crowd explains.
@@ -92,14 +100,18 @@ bool LocalMapper::Contradicts(std::span<const Eigen::Vector3f> points,
          kMaxConflictShare;
 }
 
-void LocalMapper::Close() {
-  Recent& closed = window_.emplace_back(open_.keyframe, open_.track_from_submap, Snapshot());
-  closed.positions = PositionsOf(closed.submap);
-  if (options_.finds_movers) {
-    for (const Witness& witness : witnesses_.all()) {
-      Vote(witness.ranges, closed.track_from_submap, closed.positions, closed.submap);
-    }
+LocalMapper::Recent LocalMapper::JudgeOpen() const {
+  Recent judged{open_.keyframe, open_.track_from_submap, Snapshot()};
+  judged.positions = PositionsOf(judged.submap);
+  if (!options_.finds_movers) return judged;
+  for (const Witness& witness : witnesses_.all()) {
+    Vote(witness.ranges, judged.track_from_submap, judged.positions, judged.submap);
   }
+  return judged;
+}
+
+void LocalMapper::Close() {
+  const Recent& closed = window_.emplace_back(JudgeOpen());
   map_.SetSubmap(closed.keyframe, closed.submap);
   if (window_.size() > kWindowSubmaps) {
     Retire(window_.front());

@@ -49,6 +49,8 @@ class LocalMapper {
 
   // The open submap as it is so far.
   Submap Snapshot() const;
+  // A copy of the map, with that and with the votes on the last few.
+  Map MapSoFar() const;
   // Whether it and a scan see through much of each other. Any two rooms share a floor and a corner.
   bool Contradicts(std::span<const Eigen::Vector3f> points, const RangeImage& ranges) const;
   // Makes the target of these keyframes' submaps, in place of its own last ones, or undoes that.
@@ -63,6 +65,8 @@ class LocalMapper {
   };
 
   void Open(Time time, float voxel_metres, IslandId island, const Pose& world_from_lidar);
+  // The open submap, once the witnesses have voted on it.
+  Recent JudgeOpen() const;
   void Close();
   void Retire(Recent& recent);
   void AddToTarget(const Submap& submap, const Pose& target_from_submap);

@@ -246,6 +246,9 @@ void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f
                          const Pose& new_from_old) {
   constexpr double kScoreGain = 0.3;
   Belief next = tracked.estimate.Conclude();
+  pose_covariance_ = next.covariance.bottomRightCorner<6, 6>();
+  // A track's first scan defines where it is.
+  if (tracked.fit.inliers == 0) pose_covariance_.setZero();
   TieToTarget(next.covariance);
   if (tracked.fit.inliers > 0) {
     model_.Check(belief_.time, next.time,
@@ -269,6 +272,7 @@ void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f
 SweepEstimate ScanTracker::Coast(const ThinScan& scan) {
   SweepEstimate predicted(belief_, scan, model_);
   belief_ = predicted.Conclude();
+  pose_covariance_ = belief_.covariance.bottomRightCorner<6, 6>();
   return predicted;
 }
 

@@ -38,6 +38,8 @@ class ScanTracker {
   SweepEstimate Coast(const ThinScan& scan);
 
   const Belief& belief() const { return belief_; }
+  // Of a step at the end of the last sweep, before that joined the target.
+  const Matrix6d& pose_covariance() const { return pose_covariance_; }
 
  private:
   TrackedScan BeginWith(const ThinScan& scan, const Kinematics& kinematics, double speed_sigma);
@@ -59,6 +61,7 @@ class ScanTracker {
   MotionModel& model_;
   Gicp gicp_;
   Belief belief_;
+  Matrix6d pose_covariance_ = Matrix6d::Zero();
   // In the middle of the last sweep, with the mean motion since the one before. The rates at a
   // sweep's end rest on its last points, which someone may have hidden.
   std::optional<Belief> steady_;

@@ -12,6 +12,7 @@
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/still_cloud.h"
 #include "stillmap/lidar/submap_graph.h"
+#include "stillmap/map/pose_covariance.h"
 #include "stillmap/map/run_log.h"
 
 namespace stillmap::lidar {
@@ -56,11 +57,13 @@ class System::Pipeline {
 
   MotionModel& model() { return model_; }
   const Map& map() const { return map_; }
+  Map MapSoFar() const { return mapper_.MapSoFar(); }
+  const std::vector<std::string>& warnings() const { return result_.warnings; }
 
   FrameResult Process(const LidarScan& scan, Time stamp) {
     CheckStamp(stamp);
     thin_.owners.assign(scan.points.size(), -1);
-    if (scan.points.size() < kMinScanPoints) return Log({{stamp}, {}}, {});
+    if (scan.points.size() < kMinScanPoints) return Log({{stamp}});
     if (track_ && stamp - track_->last_match > kMaxGap) EndTrack();
     Thin(scan, stamp);
     if (thin_.probes.size() < kMinScanPoints / 2) return Coast();
@@ -80,7 +83,7 @@ class System::Pipeline {
   void Skip(Time stamp) {
     CheckStamp(stamp);
     thin_.owners.clear();
-    Log({{stamp}, {}}, {});
+    Log({{stamp}});
   }
 
   std::vector<PointClass> Classes() const {
@@ -100,9 +103,6 @@ class System::Pipeline {
     log_.Finish(map_, rig_.LidarFromSensor(), result_);
     if (result_.largest_island) result_.points = MergeSubmaps(map_, *result_.largest_island);
     result_.used_imu = !felt_up_.empty() && model_.imu_fault().empty();
-    if (!model_.imu_fault().empty()) {
-      result_.warnings.push_back("the IMU was dropped: " + model_.imu_fault());
-    }
     if (weak_scans_ > 0) {
       result_.warnings.push_back(fmt::format(
           "{} scans left a direction open, as a bare corridor does. Along it, {}", weak_scans_,
@@ -273,7 +273,11 @@ class System::Pipeline {
     placed.points.resize(count);
     still.points = Moved(placed.points, new_from_old);
     mapper_.Add(still);
+    const bool had_imu = model_.imu_fault().empty();
     tracker_.Accept(tracked, std::move(still.points), new_from_old);
+    if (had_imu && !model_.imu_fault().empty()) {
+      result_.warnings.push_back("the IMU was dropped: " + model_.imu_fault());
+    }
     track_->last_match = thin_.stamp;
     if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
       track_->first_of_submap = mapper_.Snapshot();
@@ -310,11 +314,11 @@ class System::Pipeline {
   }
 
   FrameResult Coast() {
-    if (!track_) return Log({{thin_.stamp}, {}}, {});
+    if (!track_) return Log({{thin_.stamp}});
     const Pose pose = tracker_.Coast(thin_).PoseAt(thin_.stamp);
     if (thin_.stamp - track_->last_match > kMaxCoastingTime || !pose.translation.allFinite()) {
       EndTrack();
-      return Log({{thin_.stamp}, {}}, {});
+      return Log({{thin_.stamp}});
     }
     return Give({thin_.stamp, TrackingState::kPredicted}, {thin_.stamp, mapper_.anchor(), pose});
   }
@@ -335,15 +339,16 @@ class System::Pipeline {
     const Keyframe& anchor = map_.keyframe(mapper_.anchor());
     status.map_id = anchor.island;
     if (options_.localise_only && status.map_id >= saved_islands_) {
-      return Log({{status.time}, {}}, {});
+      return Log({{status.time}});
     }
-    return Log(
-        {status, pose.WorldFromCamera(map_) * rig_.LidarFromSensor(), anchor.time == status.time},
-        pose);
+    const Pose mount = rig_.LidarFromSensor();
+    const Pose world_from_sensor = pose.WorldFromCamera(map_) * mount;
+    return Log({status, world_from_sensor, anchor.time == status.time,
+                CovarianceInWorld(tracker_.pose_covariance(), mount, world_from_sensor), pose});
   }
 
-  FrameResult Log(const FrameResult& result, const TiedPose& pose) {
-    log_.Add(result, pose);
+  FrameResult Log(const FrameResult& result) {
+    log_.Add(result, result.tie);
     return result;
   }
 
@@ -403,6 +408,10 @@ void System::Skip(Time stamp) { pipeline_->Skip(stamp); }
 std::vector<PointClass> System::Classes() const { return pipeline_->Classes(); }
 
 const Map& System::map() const { return pipeline_->map(); }
+
+Map System::MapSoFar() const { return pipeline_->MapSoFar(); }
+
+const std::vector<std::string>& System::warnings() const { return pipeline_->warnings(); }
 
 SlamResult System::Finish() { return pipeline_->Finish(); }
 

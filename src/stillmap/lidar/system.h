@@ -34,6 +34,10 @@ class System {
   // For each point of the scan last processed. All are unused unless it was mapped.
   std::vector<PointClass> Classes() const;
   const Map& map() const;
+  // A copy that also has the latest scans.
+  Map MapSoFar() const;
+  // Those of the result, so far.
+  const std::vector<std::string>& warnings() const;
 
   // Ends the run. Call it once.
   SlamResult Finish();

@@ -36,6 +36,7 @@ void Checkpointer::Update(const Map& map, Time time) {
 }
 
 void Checkpointer::Finish(const Map& map) {
+  due_.reset();
   if (pending_.valid()) pending_.get();
   if (!map.keyframes().empty()) Save(map);
 }

@@ -17,6 +17,7 @@ class Checkpointer {
 
   // Call after each frame. Throws if an earlier save has failed.
   void Update(const Map& map, Time time);
+  // Saves at once, unless the map is empty. Updates that follow may be on another clock.
   void Finish(const Map& map);
 
   double cpu_seconds() const { return cpu_seconds_; }

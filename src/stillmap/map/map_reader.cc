@@ -288,6 +288,11 @@ StoredMap ReadMap(const fs::path& path) {
   }
 }
 
+void RequireKeyframes(const fs::path& path, const Map& map) {
+  if (!map.keyframes().empty()) return;
+  throw InputError(fmt::format("{} is empty, so there is nothing to localise in.", path.string()));
+}
+
 void RequireSameSensor(const fs::path& path, const std::optional<Camera>& stored_camera,
                        const std::optional<Camera>& own_camera) {
   if (!stored_camera && !own_camera) return;

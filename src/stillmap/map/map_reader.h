@@ -16,6 +16,9 @@ struct StoredMap {
 // Never changes the file. Throws InputError if it is foreign, newer, cut short or damaged.
 StoredMap ReadMap(const std::filesystem::path& path);
 
+// Throws InputError if there is nothing to localise in.
+void RequireKeyframes(const std::filesystem::path& path, const Map& map);
+
 // Throws InputError unless the stored images could have come from this camera. No camera stands for
 // a LiDAR.
 void RequireSameSensor(const std::filesystem::path& path, const std::optional<Camera>& stored,

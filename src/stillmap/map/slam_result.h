@@ -8,15 +8,20 @@
 #include "stillmap/core/trajectory.h"
 #include "stillmap/map/map.h"
 #include "stillmap/map/stage_times.h"
+#include "stillmap/map/tied_pose.h"
 
 // What a run gives. Where a LiDAR is tracked, its scans are the frames and it is the camera.
 namespace stillmap {
 
 struct FrameResult {
-  FrameStatus status;
+  FrameStatus status{};
   // Of the IMU if the rig has one, and else of the camera. Nothing if the frame is lost.
-  std::optional<Pose> world_from_sensor;
+  std::optional<Pose> world_from_sensor{};
   bool is_keyframe = false;
+  // Of the position, and of a turn about the world's axes. It is against the map nearby, and so
+  // leaves out that map's drift.
+  Matrix6d covariance = Matrix6d::Zero();
+  TiedPose tie{};  // The camera's pose, to be asked for again when the map has changed.
 };
 
 // A place was recognised, and the map took it in.

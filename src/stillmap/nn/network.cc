@@ -52,22 +52,21 @@ void CheckModelFile(const fs::path& path) {
   }
 }
 
-// The plug-in is never unloaded, as its runtime leaves handlers behind.
+// It is found through the run path of whatever holds this code. It is never unloaded, as its
+// runtime leaves handlers behind.
 OpenNetwork* LoadRuntime() {
-  const fs::path plugin = fs::read_symlink("/proc/self/exe").parent_path().parent_path() /
-                          "lib/stillmap/libstillmap_openvino.so";
-  if (!fs::exists(plugin)) {
-    throw InputError(fmt::format(
-        "this build cannot run networks: {} is missing. Configure it with -DSTILLMAP_NETWORKS=ON "
-        "where pip can fetch OpenVINO, or pass --masks.",
-        plugin.string()));
-  }
-  void* const library = dlopen(plugin.c_str(), RTLD_NOW | RTLD_LOCAL);
+  constexpr const char* kPlugin = "libstillmap_openvino.so";
+  void* const library = dlopen(kPlugin, RTLD_NOW | RTLD_LOCAL);
   void* const entry = library != nullptr ? dlsym(library, kOpenNetworkSymbol) : nullptr;
-  if (entry == nullptr) {
-    throw std::runtime_error(fmt::format("OpenVINO cannot be loaded: {}.", dlerror()));
+  if (entry != nullptr) return reinterpret_cast<OpenNetwork*>(entry);
+  const std::string_view cause = dlerror();
+  if (!cause.starts_with(kPlugin)) {
+    throw std::runtime_error(fmt::format("OpenVINO cannot be loaded: {}.", cause));
   }
-  return reinterpret_cast<OpenNetwork*>(entry);
+  throw InputError(
+      fmt::format("this build cannot run networks: lib/stillmap/{} is missing. Configure it with "
+                  "-DSTILLMAP_NETWORKS=ON where pip can fetch OpenVINO, or pass --masks.",
+                  kPlugin));
 }
 
 }  // namespace

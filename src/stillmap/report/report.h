@@ -28,6 +28,7 @@ Snapshot TakeSnapshot(Time time, std::span<const ColouredPoint> points);
 
 // Whether a run of `count` frames takes a snapshot of this one.
 bool IsShown(std::size_t index, std::size_t count);
+inline constexpr std::size_t kSnapshots = 24;
 
 struct ShownObject {
   std::string name;

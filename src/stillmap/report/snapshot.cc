@@ -48,7 +48,6 @@ Snapshot TakeSnapshot(Time time, std::span<const ColouredPoint> points) {
 }
 
 bool IsShown(std::size_t index, std::size_t count) {
-  constexpr std::size_t kSnapshots = 24;
   const std::size_t interval = (count + kSnapshots - 1) / kSnapshots;
   return index % interval == interval / 2;
 }

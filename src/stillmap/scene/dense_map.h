@@ -12,10 +12,13 @@ struct DenseMap {
 };
 
 // Fuses an island's keyframes at the poses that they have now, so it holds every loop's correction.
-// The result does not depend on the number of threads.
-DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads);
+// The result does not depend on the number of threads. The floor's frame is aligned with
+// `frame_from_world`, if that is given.
+DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads,
+                       const std::optional<Pose>& frame_from_world = {});
 
 // Of a LiDAR's island, whose scene is its still `points` with no triangles.
-DenseMap DenseMapOfSubmaps(const Map& map, IslandId island, std::vector<ColouredPoint> points);
+DenseMap DenseMapOfSubmaps(const Map& map, IslandId island, std::vector<ColouredPoint> points,
+                           const std::optional<Pose>& frame_from_world = {});
 
 }  // namespace stillmap

@@ -86,6 +86,14 @@ Eigen::Vector3d FitSlope(const SceneMesh& scene, const Pose& floor_from_world, d
 
 }  // namespace
 
+Floor Floor::AlignedWith(const Pose& frame_from_world) const {
+  const Pose floor_from_frame = floor_from_world * frame_from_world.Inverse();
+  const Eigen::Vector3d& place = floor_from_frame.translation;
+  const double yaw = std::atan2(floor_from_frame.rotation(1, 0), floor_from_frame.rotation(0, 0));
+  const Pose floor_from_aligned{RotationOf({0, 0, yaw}), {place.x(), place.y(), 0}};
+  return {floor_from_aligned.Inverse() * floor_from_world, was_seen};
+}
+
 Floor FloorOfSubmaps(const Map& map, IslandId island) {
   const std::vector<KeyframeId> ids = map.KeyframesOf(island);
   const auto seen = std::ranges::find_if(

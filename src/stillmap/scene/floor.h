@@ -11,6 +11,9 @@ struct Floor {
   Pose floor_from_world;
   // If not, the cameras give the direction, and the lowest surface the height.
   bool was_seen = false;
+
+  // The same floor, with its origin under that of a frame, and its x along that frame's.
+  Floor AlignedWith(const Pose& frame_from_world) const;
 };
 
 // The floor is the lowest large surface that faces roughly the way that is up for the cameras.

@@ -97,7 +97,7 @@ void OccupancyMap::WriteOctoMap(const std::filesystem::path& path) const {
   });
 }
 
-void OccupancyMap::WriteGrid(const std::filesystem::path& path) const {
+OccupancyGrid OccupancyMap::Flatten() const {
   Eigen::AlignedBox3i bounds;
   for (int i = 0; i < voxels_.size(); ++i) {
     const Eigen::Vector3i low = kBlockSide * voxels_.place(i);
@@ -119,8 +119,8 @@ void OccupancyMap::WriteGrid(const std::filesystem::path& path) const {
       cell = std::max(cell, state);
     }
   }
-  WriteOccupancyGrid(path, cells, voxels_.voxel_metres(),
-                     bounds.min().head<2>().cast<double>() * voxels_.voxel_metres());
+  return {std::move(cells), voxels_.voxel_metres(),
+          bounds.min().head<2>().cast<double>() * voxels_.voxel_metres()};
 }
 
 }  // namespace stillmap

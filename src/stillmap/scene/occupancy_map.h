@@ -28,7 +28,7 @@ class OccupancyMap {
 
   void WriteOctoMap(const std::filesystem::path& path) const;
   // What a robot on the floor would bump into.
-  void WriteGrid(const std::filesystem::path& path) const;
+  OccupancyGrid Flatten() const;
 
  private:
   void NameFreeBlocks(const Scan& scan);

@@ -52,17 +52,18 @@ class Simulation::State {
     std::size_t index_;
   };
 
-  explicit State(Experiment staged)
+  State(Experiment staged, bool drive_themselves)
       : experiment(WithoutLogs(std::move(staged))),
         grid(experiment.scene.world),
         backdrop(experiment.scene.world),
         fleet(experiment, grid, backdrop),
         stage(experiment, backdrop) {
-    fleet.RunUntil(0);
     const Scenario& scenario = experiment.scenario;
     for (std::size_t robot = 0; robot < scenario.robots.size(); ++robot) {
       handles.emplace_back(*this, robot);
+      if (!drive_themselves) fleet.Command(robot, {});
     }
+    fleet.RunUntil(0);
     for (const SensorIndex& index : AllSensors(scenario)) {
       streams_.push_back({index, 0, Odometer(scenario.robots[index.robot].kind)});
     }
@@ -118,8 +119,10 @@ class Simulation::State {
   Photographer photographer_;
 };
 
-Simulation::Simulation(Scenario scenario, const std::filesystem::path& assets)
-    : state_(std::make_unique<State>(MakeExperiment(std::move(scenario), assets))) {}
+Simulation::Simulation(Scenario scenario, const std::filesystem::path& assets,
+                       bool drive_themselves)
+    : state_(
+          std::make_unique<State>(MakeExperiment(std::move(scenario), assets), drive_themselves)) {}
 
 Simulation::~Simulation() = default;
 

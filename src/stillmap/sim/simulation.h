@@ -17,8 +17,9 @@ class Simulation {
   // May change a message before it goes out. Returns false to drop it.
   using MessageFilter = std::function<bool(Message&)>;
 
-  // Starts after the warm-up, at time 0. Throws InputError.
-  Simulation(Scenario scenario, const std::filesystem::path& assets);
+  // Starts after the warm-up, at time 0. Unless robots `drive_themselves`, they stand from before
+  // it. Throws InputError.
+  Simulation(Scenario scenario, const std::filesystem::path& assets, bool drive_themselves = true);
   ~Simulation();
 
   // All robots share the clock: advancing one moves the others on too, and keeps their messages

@@ -2,12 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/Cholesky>
+
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
-#include "stillmap/depth/guessed_landmarks.h"
+#include "stillmap/map/pose_covariance.h"
 #include "stillmap/map/run_log.h"
 #include "stillmap/slam/capture_watch.h"
 #include "stillmap/slam/keyframe_culling.h"
+#include "stillmap/slam/landmark_cloud.h"
 #include "stillmap/slam/mapper.h"
 #include "stillmap/slam/plausibility.h"
 #include "stillmap/slam/restart_timer.h"
@@ -21,28 +24,6 @@ constexpr Time kMaxPrediction = std::chrono::milliseconds(500);
 constexpr int kMinFramesToKeep = 5;
 // One with more has proved that it is not a mover.
 constexpr int kMaxFramesToGiveUp = 300;
-// A landmark that was never found again may have been on anything.
-constexpr int kMinHitsToExport = 3;
-constexpr double kMaxDoubtShareToExport = 0.05;
-// A stereo pair measures even the horizon, as about zero.
-constexpr double kMaxMeasuredDoubtShare = 0.25;
-
-std::vector<ColouredPoint> PointsOf(const Map& map, IslandId island) {
-  std::vector<ColouredPoint> points;
-  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    const Landmark& landmark = map.landmark(id);
-    if (!map.HasLandmark(id) || landmark.record.hits < kMinHitsToExport) continue;
-    const Sighting& anchor = landmark.sightings[0];
-    const auto [inverse_depth, doubt] = InverseDepthOf(map, landmark);
-    const bool is_placed =
-        doubt <
-        (IsGuessed(landmark) ? kMaxDoubtShareToExport : kMaxMeasuredDoubtShare) * inverse_depth;
-    if (is_placed && map.keyframe(anchor.keyframe).island == island) {
-      points.push_back({landmark.position.cast<float>(), landmark.colour});
-    }
-  }
-  return points;
-}
 
 }  // namespace
 
@@ -77,9 +58,13 @@ class System::Pipeline {
   }
 
   FrameResult ReportUntracked(Time time, const std::optional<Pose>& predicted) {
-    const TrackingState state = predicted ? TrackingState::kPredicted : TrackingState::kLost;
-    const FrameResult result{{time, state, last_ ? map_.Locate(last_->keyframe).island : 0},
-                             predicted ? std::optional(*predicted * mount_) : std::nullopt};
+    FrameResult result;
+    result.status = {time, TrackingState::kLost, last_ ? map_.Locate(last_->keyframe).island : 0};
+    if (predicted && last_) {
+      result.status.state = TrackingState::kPredicted;
+      result.tie = TiedPose::To(map_, last_->keyframe, time, *predicted);
+      Place(*predicted, InformationAfterPredicting(ToSeconds(time - last_->time)), result);
+    }
     log_.Add(result, last_.value_or(TiedPose{}));
     return result;
   }
@@ -101,6 +86,7 @@ class System::Pipeline {
   }
 
   const Map& map() const { return map_; }
+  const std::vector<std::string>& warnings() const { return result_.warnings; }
 
   SlamResult Finish() {
     labeller_.FinishMasks();
@@ -290,13 +276,23 @@ class System::Pipeline {
     mount_ = MountIn(rig_.CameraFromSensor(), map_.keyframe(keyframe).KnowsScale());
     restart_timer_.Reset(frame.view.time);
     if (young_frames_ < kNotYoung) ++young_frames_;
-    const FrameResult result{
-        {frame.view.time, frame.is_measured ? TrackingState::kTracked : TrackingState::kPredicted,
-         map_.keyframe(keyframe).island, frame.inliers, frame.motion().MovingShare()},
-        world_from_camera * mount_,
-        new_keyframe.has_value()};
+    FrameResult result{
+        .status = {frame.view.time,
+                   frame.is_measured ? TrackingState::kTracked : TrackingState::kPredicted,
+                   map_.keyframe(keyframe).island, frame.inliers, frame.motion().MovingShare()},
+        .is_keyframe = new_keyframe.has_value(),
+        .tie = *last_};
+    Place(world_from_camera, frame.pose_information, result);
     log_.Add(result, *last_);
     return result;
+  }
+
+  void Place(const Pose& world_from_camera, const Matrix6d& information,
+             FrameResult& result) const {
+    const Pose world_from_sensor = world_from_camera * mount_;
+    result.world_from_sensor = world_from_sensor;
+    result.covariance = CovarianceInWorld(information.ldlt().solve(Matrix6d::Identity()), mount_,
+                                          world_from_sensor);
   }
 
   static constexpr int kNotYoung = kMaxFramesToGiveUp + 1;
@@ -345,6 +341,8 @@ void System::RenderMotion(const Frame& frame, GreyImage& image) const {
 void System::RenderMasks(GreyImage& image) const { pipeline_->RenderMasks(image); }
 
 const Map& System::map() const { return pipeline_->map(); }
+
+const std::vector<std::string>& System::warnings() const { return pipeline_->warnings(); }
 
 SlamResult System::Finish() { return pipeline_->Finish(); }
 

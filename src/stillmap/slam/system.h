@@ -35,6 +35,8 @@ class System {
   // Its masks of dynamic classes, as they were carried into it: white on black.
   void RenderMasks(GreyImage& image) const;
   const Map& map() const;
+  // Those of the result, so far.
+  const std::vector<std::string>& warnings() const;
 
   // Ends the run. Call it once.
   SlamResult Finish();

@@ -22,6 +22,8 @@ struct TrackedFrame {
   Matrix6d information = Matrix6d::Zero();
   // False on the first frames of a track, which have nothing to measure flow against.
   bool knows_motion = false;
+  // What all evidence says of a step of the pose. It is zero where the frame defines the origin.
+  Matrix6d pose_information = Matrix6d::Zero();
 
   const MotionMap& motion() const { return motion_estimator.motion(); }
 };

@@ -57,6 +57,8 @@ bool IsCertain(const Matrix6d& information, double share = 1) {
   return Eigen::LLT<Matrix6d>(information - least).info() == Eigen::Success;
 }
 
+}  // namespace
+
 // Accelerations seldom keep their direction, so over a stretch they count for less than in a prior.
 Matrix6d InformationAfterPredicting(double seconds) {
   // With no prediction the landmarks say it all, and a firm link would stiffen the map against
@@ -66,8 +68,6 @@ Matrix6d InformationAfterPredicting(double seconds) {
   return (seconds > 0 ? 1 : kTraceShare) * InformationFor(kMaxMeasuredSigmaMetres + 0.1 * growth,
                                                           kMaxMeasuredSigmaRadians + 0.1 * growth);
 }
-
-}  // namespace
 
 Tracker::Tracker(const Grid& grid, DepthSource& depth, Navigator& navigator, Labeller& labeller,
                  MotionMode mode, StageTimes& times)
@@ -131,6 +131,8 @@ std::optional<TrackedFrame> Tracker::Conclude(const Fix& located, Map& map) {
   tracked.oldest_alike = locator_.nearby().oldest_alike();
   tracked.is_measured = is_measured;
   tracked.information = InformationAfterPredicting(unlinked_blind_seconds_);
+  tracked.pose_information =
+      seen + inertial_.information + InformationAfterPredicting(ToSeconds(time - last_measured_));
   return tracked;
 }
 
@@ -177,6 +179,7 @@ TrackedFrame Tracker::Resume(const Map& map, KeyframeId near, const PoseMeasurem
   TrackedFrame tracked = BeginTrack(found.camera_from_world);
   SetReference(map, near);
   tracked.closest_keyframe = near;
+  tracked.pose_information = found.information + InformationAfterPredicting(0);
   return tracked;
 }
 

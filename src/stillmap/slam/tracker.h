@@ -13,6 +13,9 @@
 
 namespace stillmap {
 
+// What the track's continuity alone says of a pose, so long after the last that was measured.
+Matrix6d InformationAfterPredicting(double seconds);
+
 // Finds each frame's pose in a map, and what moves in it. Of the map it changes only the keyframes'
 // backgrounds.
 class Tracker {

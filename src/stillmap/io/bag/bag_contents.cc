@@ -30,7 +30,9 @@ std::string Topic::Origin() const {
 }
 
 BagContents::BagContents(const std::filesystem::path& path, Interest interest)
-    : interest_(std::move(interest)), transforms_(interest_.keeps_moving_transforms) {
+    : interest_(std::move(interest)),
+      transforms_(interest_.keeps_moving_transforms ? TransformTree::Memory::kAll
+                                                    : TransformTree::Memory::kNone) {
   const auto on_message = [&](int number, Time recorded, const MessagePlace& place,
                               const MessageStart& start) {
     Topic& topic = topics_[number];

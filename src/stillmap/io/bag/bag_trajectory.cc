@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "stillmap/io/bag/bag_contents.h"
+#include "stillmap/io/bag/bag_files.h"
+#include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {
 namespace {
@@ -59,6 +61,14 @@ Trajectory ReadBagTrajectory(const std::filesystem::path& path, std::string_view
       fmt::format("{} has {}. Choose with {} from {}.", path.string(),
                   topic.empty() ? "several trajectories" : fmt::format("no poses under {}", topic),
                   flag, fmt::join(choices, ", ")));
+}
+
+Trajectory ReadAnyTrajectory(const std::filesystem::path& path, std::string_view topic,
+                             std::string_view flag, std::vector<std::string>& warnings) {
+  if (IsBag(path)) return ReadBagTrajectory(path, topic, flag, warnings);
+  Trajectory trajectory = ReadTrajectory(path);
+  if (topic.empty()) return trajectory;
+  throw InputError(fmt::format("{} names a topic, but {} is not a bag.", flag, path.string()));
 }
 
 }  // namespace stillmap

@@ -14,4 +14,8 @@ namespace stillmap {
 Trajectory ReadBagTrajectory(const std::filesystem::path& path, std::string_view topic,
                              std::string_view flag, std::vector<std::string>& warnings);
 
+// That, or those of a file that is no bag, and then has no topics.
+Trajectory ReadAnyTrajectory(const std::filesystem::path& path, std::string_view topic,
+                             std::string_view flag, std::vector<std::string>& warnings);
+
 }  // namespace stillmap

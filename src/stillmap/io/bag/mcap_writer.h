@@ -13,7 +13,7 @@
 namespace stillmap {
 
 struct EncodedMessage {
-  std::string_view type;  // One that DefinitionOf knows.
+  std::string_view type;  // For a bag, one that DefinitionOf knows.
   std::string bytes;      // CDR
 };
 

@@ -37,11 +37,16 @@ class CdrWriter {
     return *this;
   }
 
-  CdrWriter& Header(const MessageHeader& header) {
-    const auto seconds = std::chrono::floor<std::chrono::seconds>(header.stamp);
-    return Put(static_cast<std::int32_t>(seconds.count()))
-        .Count((header.stamp - seconds).count())
-        .Text(header.frame);
+  CdrWriter& Stamp(Time time) {
+    const auto seconds = std::chrono::floor<std::chrono::seconds>(time);
+    return Put(static_cast<std::int32_t>(seconds.count())).Count((time - seconds).count());
+  }
+
+  CdrWriter& Header(const MessageHeader& header) { return Stamp(header.stamp).Text(header.frame); }
+
+  CdrWriter& Rows(const Matrix6d& matrix) {
+    for (int i = 0; i < matrix.size(); ++i) Put(matrix(i / 6, i % 6));
+    return *this;
   }
 
   CdrWriter& Vector(const Eigen::Vector3d& v) { return Put(v.x(), v.y(), v.z()); }
@@ -100,6 +105,10 @@ EncodedMessage ColourMessage(const MessageHeader& header, const ColourImage& ima
   return ImageMessage(header, "rgb8", image);
 }
 
+EncodedMessage GreyMessage(const MessageHeader& header, const GreyImage& image) {
+  return ImageMessage(header, "mono8", image);
+}
+
 EncodedMessage DepthMessage(const MessageHeader& header, const DepthImage& image,
                             double units_per_metre) {
   Image<float> metres(image.width(), image.height());
@@ -135,12 +144,14 @@ EncodedMessage ImuMessage(std::string_view frame, const ImuSample& sample) {
 }
 
 EncodedMessage OdometryMessage(std::string_view frame, std::string_view child_frame,
-                               const Odometry& odometry) {
+                               const Odometry& odometry, const Matrix6d& pose_covariance,
+                               const Matrix6d& twist_covariance) {
   CdrWriter writer;
-  writer.Header({odometry.time, frame}).Text(child_frame).Place(odometry.start_from_body).Zeros(36);
-  return writer.Vector(odometry.velocity)
+  writer.Header({odometry.time, frame}).Text(child_frame).Place(odometry.start_from_body);
+  return writer.Rows(pose_covariance)
+      .Vector(odometry.velocity)
       .Vector(odometry.angular_velocity)
-      .Zeros(36)
+      .Rows(twist_covariance)
       .As("nav_msgs/msg/Odometry");
 }
 
@@ -158,6 +169,21 @@ EncodedMessage PointsMessage(const MessageHeader& header, std::span<const Colour
     AppendBytes(rows, position, Rgba{colour[2], colour[1], colour[0], 0});
   }
   return CloudMessage(header, {"x", "y", "z", "rgb"}, rows);
+}
+
+EncodedMessage GridMessage(const MessageHeader& header, const OccupancyGrid& grid,
+                           const Pose& frame_from_floor) {
+  constexpr std::array<std::int8_t, 4> kPercentByState = {-1, 0, 100, -1};
+  std::vector<std::int8_t> cells(grid.cells.size());
+  std::ranges::transform(grid.cells.pixels(), cells.begin(),
+                         [&](Occupancy state) { return kPercentByState[static_cast<int>(state)]; });
+  CdrWriter writer;
+  writer.Header(header).Stamp(header.stamp).Put(static_cast<float>(grid.cell_metres));
+  return writer.Count(grid.cells.width())
+      .Count(grid.cells.height())
+      .Place(frame_from_floor * Pose{.translation = {grid.origin.x(), grid.origin.y(), 0}})
+      .Data(std::span<const std::int8_t>(cells))
+      .As("nav_msgs/msg/OccupancyGrid");
 }
 
 EncodedMessage PoseMessage(std::string_view frame, const StampedPose& pose) {
@@ -181,6 +207,14 @@ EncodedMessage TransformsMessage(Time time, std::span<const FrameLink> links) {
     writer.Header({time, parent}).Text(child).Place(pose);
   }
   return writer.As("tf2_msgs/msg/TFMessage");
+}
+
+EncodedMessage ClockMessage(Time time) {
+  return CdrWriter().Stamp(time).As("rosgraph_msgs/msg/Clock");
+}
+
+EncodedMessage TextMessage(std::string_view text) {
+  return CdrWriter().Text(text).As("std_msgs/msg/String");
 }
 
 }  // namespace stillmap

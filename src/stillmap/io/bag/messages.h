@@ -62,6 +62,7 @@ class MessageReader {
   // Without the slash that ROS 1 allows in front.
   std::string_view TakeFrame();
   std::uint32_t TakeCount() { return cursor_.Take<std::uint32_t>(); }
+  Eigen::Vector3d TakeVector();
   // Nothing unless it is finite and has a quaternion of length 1.
   std::optional<Pose> TakePose();
 
@@ -75,7 +76,6 @@ class MessageReader {
  private:
   std::string_view TakeText();
   std::string_view TakeData();
-  Eigen::Vector3d TakeVector();
   Cloud TakePointCloud();
   Cloud TakeLivox();
   Cloud TakeLaserScan();

@@ -6,6 +6,7 @@ namespace stillmap {
 namespace {
 
 constexpr double kMaxFixedChange = 1e-6;  // In metres, and about in radians.
+constexpr std::size_t kLatestSamples = 512;
 
 std::optional<Pose> Interpolated(const std::vector<StampedPose>& history, Time time) {
   const auto after = std::ranges::lower_bound(history, time, {}, &StampedPose::time);
@@ -35,7 +36,14 @@ void TransformTree::Add(std::string_view parent, std::string_view child,
   if (link.is_static || link.parent != parent) return;
   link.moves |= (pose.translation - link.parent_from_child.translation).norm() > kMaxFixedChange ||
                 (pose.rotation - link.parent_from_child.rotation).norm() > kMaxFixedChange;
-  if (keeps_motion_) link.history.push_back(parent_from_child);
+  std::vector<StampedPose>& history = link.history;
+  if (memory_ == Memory::kLatest) {
+    while (!history.empty() && history.back().time >= parent_from_child.time) history.pop_back();
+    if (history.size() == 2 * kLatestSamples) {
+      history.erase(history.begin(), history.begin() + kLatestSamples);
+    }
+  }
+  if (memory_ != Memory::kNone) history.push_back(parent_from_child);
 }
 
 std::optional<TransformTree::Route> TransformTree::RouteBetween(std::string_view a,
@@ -104,6 +112,46 @@ std::optional<Trajectory> TransformTree::Track(std::string_view a, std::string_v
     if (reached_from_b) track.poses.push_back({sample.time, *reached_from_b});
   }
   return track;
+}
+
+std::optional<Pose> TransformTree::At(std::string_view a, std::string_view b, Time time) const {
+  const std::optional<Route> route = RouteBetween(a, b);
+  if (!route) return std::nullopt;
+  const auto top_from = [&](const std::vector<const Link*>& links) {
+    Pose pose;
+    for (const Link* link : links) {
+      const std::vector<StampedPose>& history = link->history;
+      std::optional<Pose> step;
+      if (!history.empty()) {
+        step =
+            Interpolated(history, std::min(std::max(time, history[0].time), history.back().time));
+      }
+      pose = step.value_or(link->parent_from_child) * pose;
+    }
+    return pose;
+  };
+  return top_from(route->from_a).Inverse() * top_from(route->from_b);
+}
+
+std::optional<Time> TransformTree::KnownUntil(std::string_view a, std::string_view b) const {
+  const Route route = RouteBetween(a, b).value_or(Route());
+  std::optional<Time> until;
+  for (const auto& links : {route.from_a, route.from_b}) {
+    for (const Link* link : links) {
+      if (!link->moves || link->history.empty()) continue;
+      until = std::min(link->history.back().time, until.value_or(Time::max()));
+    }
+  }
+  return until;
+}
+
+std::vector<std::string> TransformTree::Ancestry(std::string_view frame) const {
+  std::vector<std::string> frames = {std::string(frame)};
+  for (auto entry = by_child_.find(frame); entry != by_child_.end() && frames.size() <= kMaxDepth;
+       entry = by_child_.find(frames.back())) {
+    frames.push_back(entry->second.parent);
+  }
+  return frames;
 }
 
 std::vector<std::pair<std::string, std::string>> TransformTree::MovingLinks() const {

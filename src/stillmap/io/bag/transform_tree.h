@@ -10,14 +10,17 @@
 
 namespace stillmap {
 
-// A bag's TF frames, each of which hangs on one parent.
+// TF frames, each of which hangs on one parent.
 class TransformTree {
  public:
   static constexpr std::size_t kMaxFrames = 100'000;
   static constexpr std::size_t kMaxDepth = 256;
 
-  // Only with `keeps_motion` is there more to give than what is fixed.
-  explicit TransformTree(bool keeps_motion) : keeps_motion_(keeps_motion) {}
+  // Of a moving transform's samples. The latest are some hundreds, and a step back in time forgets
+  // those after it.
+  enum class Memory : std::uint8_t { kNone, kLatest, kAll };
+
+  explicit TransformTree(Memory memory) : memory_(memory) {}
 
   void Add(std::string_view parent, std::string_view child, const StampedPose& parent_from_child,
            bool is_static);
@@ -28,6 +31,15 @@ class TransformTree {
   // a_from_b at the times of the moving transform that is nearest to b, with the others
   // interpolated. Nothing if the frames are not connected.
   std::optional<Trajectory> Track(std::string_view a, std::string_view b) const;
+
+  // a_from_b at one time. A moving transform holds still before its latest samples, and after
+  // them.
+  std::optional<Pose> At(std::string_view a, std::string_view b, Time time) const;
+  // Of the moving transforms between them, the oldest last sample. Nothing if there is none.
+  std::optional<Time> KnownUntil(std::string_view a, std::string_view b) const;
+
+  // The frame itself, its parent, and so on up to the root.
+  std::vector<std::string> Ancestry(std::string_view frame) const;
 
   // The parent and the child of each transform that changes.
   std::vector<std::pair<std::string, std::string>> MovingLinks() const;
@@ -48,7 +60,7 @@ class TransformTree {
 
   std::optional<Route> RouteBetween(std::string_view a, std::string_view b) const;
 
-  bool keeps_motion_;
+  Memory memory_;
   std::map<std::string, Link, std::less<>> by_child_;
 };
 

@@ -14,10 +14,8 @@
 namespace stillmap {
 namespace {
 
-constexpr double kMaxScanSeconds = 2;
 // Milliseconds and microseconds are rare, so they are taken only for a scan of a usual length.
 constexpr double kMaxUsualScanSeconds = 0.5;
-constexpr double kMaxRangeMetres = 1e9;
 
 enum CloudRole : std::uint8_t { kX, kY, kZ, kIntensity, kRing, kTime, kRoleCount };
 using RoleFields = std::array<const PointField*, kRoleCount>;
@@ -44,12 +42,6 @@ RoleFields FindRoles(std::span<const PointField> fields) {
   return roles;
 }
 
-void RequireFewEnough(std::uint64_t count) {
-  if (count <= kMaxCloudPoints) return;
-  throw FormatError(
-      fmt::format("its {} points are beyond the limit of {}", count, kMaxCloudPoints));
-}
-
 template <typename Value>
 Value ValueAt(const char* bytes, FieldType type, bool is_big_endian) {
   const auto as = [&]<typename Stored>(Stored) {
@@ -73,8 +65,8 @@ class CloudBuilder {
 
   // A long double holds nanoseconds since 1970 exactly.
   void Add(const std::array<double, kTime>& values, long double time) {
-    const Eigen::Array3d position(values[kX], values[kY], values[kZ]);
-    if (!(position.abs() < kMaxRangeMetres).all() || position.isZero(0)) return;
+    const Eigen::Vector3d position(values[kX], values[kY], values[kZ]);
+    if (!IsReturn(position)) return;
     if (cloud_.points.empty()) first_time_ = time;
     const auto offset = static_cast<double>(time - first_time_);
     const auto up_to = [](double value, double most) {
@@ -141,6 +133,17 @@ long double TimeOfWord(std::string_view word) {
 
 }  // namespace
 
+void RequireFewEnoughPoints(std::uint64_t count) {
+  if (count <= kMaxCloudPoints) return;
+  throw FormatError(
+      fmt::format("its {} points are beyond the limit of {}", count, kMaxCloudPoints));
+}
+
+bool IsFlat(std::span<const LidarPoint> points) {
+  return std::ranges::none_of(
+      points, [](const LidarPoint& point) { return std::abs(point.position.z()) > 1e-3F; });
+}
+
 float Cloud::MaxIntensity() const {
   return points.empty() ? 0 : std::ranges::max(points, {}, &LidarPoint::intensity).intensity;
 }
@@ -151,7 +154,7 @@ float Cloud::Seconds() const {
 
 Cloud CloudOfBytes(std::span<const PointField> fields, std::string_view bytes, std::uint64_t count,
                    bool is_big_endian) {
-  RequireFewEnough(count);
+  RequireFewEnoughPoints(count);
   if (count == 0) return {};
   const RoleFields roles = FindRoles(fields);
   for (const PointField* field : roles) {
@@ -181,7 +184,7 @@ Cloud CloudOfBytes(std::span<const PointField> fields, std::string_view bytes, s
 
 Cloud CloudOfText(std::span<const PointField> fields, std::string_view text, std::uint64_t count,
                   std::size_t row_words) {
-  RequireFewEnough(count);
+  RequireFewEnoughPoints(count);
   if (count == 0) return {};
   const RoleFields roles = FindRoles(fields);
   if (row_words > text.size() || count * row_words > text.size()) {

@@ -13,6 +13,18 @@
 namespace stillmap {
 
 inline constexpr std::size_t kMaxCloudPoints = 10'000'000;
+inline constexpr double kMaxScanSeconds = 2;
+
+void RequireFewEnoughPoints(std::uint64_t count);
+
+// A beam that met nothing is given as zero, or as not finite.
+inline bool IsReturn(const Eigen::Vector3d& position) {
+  constexpr double kMaxRangeMetres = 1e9;
+  return (position.array().abs() < kMaxRangeMetres).all() && !position.isZero(0);
+}
+
+// Whether all have z = 0, as a 2D LiDAR's do.
+bool IsFlat(std::span<const LidarPoint> points);
 
 struct FieldType {
   enum class Kind : std::uint8_t { kSigned, kUnsigned, kReal };

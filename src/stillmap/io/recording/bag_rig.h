@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stillmap/io/calibration/ros_rig.h"
 #include "stillmap/io/recording/camera_topics.h"
 #include "stillmap/io/recording/source_list.h"
 
@@ -23,9 +24,8 @@ class BagRig {
   void AddDepthCamera(Calibration& calibration, Warnings& warnings) const;
 
  private:
-  const CameraInfo* CameraInfoOf(const Topic& images) const;
-  std::optional<Camera> CameraOf(const Topic& images) const;
-  Pose ImageFromFrame(const Topic& topic) const;
+  RosSensor SensorOf(const Topic& topic) const;
+  RosRig Anchored() const { return {bag_->transforms(), SensorOf(*cameras_.image)}; }
 
   std::shared_ptr<const BagContents> bag_;
   CameraTopics cameras_;

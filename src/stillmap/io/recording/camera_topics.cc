@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "stillmap/core/text.h"
+#include "stillmap/io/calibration/ros_rig.h"
 
 namespace stillmap {
 namespace {
@@ -184,11 +185,7 @@ bool IsDepthTopic(const Topic& topic) {
          (HasMetricEncoding(topic) || IsNamedDepth(topic));
 }
 
-bool IsRectifiedTopic(const Topic& topic) {
-  return std::ranges::any_of(LevelsOf(topic), [](const std::string& level) {
-    return level.starts_with("rect") || Contains(level, "_rect");
-  });
-}
+bool IsRectifiedTopic(const Topic& topic) { return IsRectifiedName(topic.name()); }
 
 const Topic* InfoFor(const BagContents& contents, const Topic& images) {
   const auto space_of = [](const Topic& topic) {

@@ -25,7 +25,7 @@ FrameStream::FrameStream(const Recording& recording, int worker_count, const Mas
   }
 }
 
-const LoadedFrame* FrameStream::Next() {
+LoadedFrame* FrameStream::Next() {
   std::unique_lock lock(mutex_);
   if (next_to_give_ == recording_.frames.size()) return nullptr;
   released_count_ = next_to_give_;

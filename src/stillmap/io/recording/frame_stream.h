@@ -24,8 +24,8 @@ class FrameStream {
   // for them.
   FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks = nullptr);
 
-  // Null at the end. The frame is valid until the next call.
-  const LoadedFrame* Next();
+  // Null at the end. The frame is valid until the next call, unless it is moved away.
+  LoadedFrame* Next();
 
   // Of all threads, for the frames given out so far.
   double decode_cpu_seconds() const { return decode_cpu_seconds_; }

@@ -42,8 +42,8 @@ struct Layout {
   template <typename Part>
   using Reader = std::function<Part(Warnings&)>;
 
-  std::string name;
-  std::filesystem::path root;  // Where the paths in a calibration start.
+  std::string name{};
+  std::filesystem::path root{};  // Where the paths in a calibration start.
   // The rest are empty where the recording has no such part.
   Reader<SourceList> colour{};
   Reader<SourceList> depth{};

@@ -8,10 +8,6 @@
 namespace stillmap {
 namespace {
 
-constexpr std::chrono::milliseconds kMaxDepthGap{20};
-// Stereo takes the two images for one instant.
-constexpr std::chrono::milliseconds kMaxStereoGap{5};
-
 // Returns how many found a partner.
 template <typename Take>
 std::size_t FindPartners(const SourceList& colour, const SourceList& other, std::string_view kind,

@@ -110,11 +110,9 @@ void AddLidar(const Layout& layout, const Calibration& stated, Recording& record
 
 }  // namespace
 
-Recording OpenRecording(const fs::path& path, const Layout& layout,
-                        const SensorOverrides& overrides) {
-  const CameraKind cameras = ChooseCameras(path, layout, overrides);
-  Warnings warnings = layout.warnings;
-  std::vector<FrameSources> frames = PairImages(layout, cameras, warnings);
+FittedCameras FitCameras(const fs::path& path, const Layout& layout,
+                         const SensorOverrides& overrides, CameraKind cameras,
+                         std::vector<FrameSources> frames, Warnings warnings) {
   const ImageSample sample = SampleImages(frames);
   CalibrationRequest request{sample.colour, cameras,
                              overrides.sensors ? overrides.sensors->imu : bool{layout.imu}};
@@ -129,13 +127,14 @@ Recording OpenRecording(const fs::path& path, const Layout& layout,
   Calibration stated = found.value_or(Calibration{{camera}});
   if (layout.complete_calibration) layout.complete_calibration(cameras, stated, warnings);
 
-  Recording recording{.rig = {camera},
-                      .layout = layout.name,
-                      .calibration_source = layout.calibration_source,
-                      .topics = {layout.topics.image},
-                      .frames = std::move(frames),
-                      .read_reference = layout.reference,
-                      .warnings = std::move(warnings)};
+  FittedCameras fitted{{{camera}}, stated};
+  Recording& recording = fitted.recording;
+  recording.layout = layout.name;
+  recording.calibration_source = layout.calibration_source;
+  recording.topics.image = layout.topics.image;
+  recording.frames = std::move(frames);
+  recording.read_reference = layout.reference;
+  recording.warnings = std::move(warnings);
   if (!overrides.calibration.empty()) {
     recording.calibration_source =
         fmt::format("{} ({})", overrides.calibration.string(), stated.format);
@@ -149,9 +148,19 @@ Recording OpenRecording(const fs::path& path, const Layout& layout,
     AddRightCamera(stated, sample, recording);
     recording.topics.right = layout.topics.right;
   }
+  return fitted;
+}
+
+Recording OpenRecording(const fs::path& path, const Layout& layout,
+                        const SensorOverrides& overrides) {
+  const CameraKind cameras = ChooseCameras(path, layout, overrides);
+  Warnings warnings = layout.warnings;
+  std::vector<FrameSources> frames = PairImages(layout, cameras, warnings);
+  auto [recording, stated] =
+      FitCameras(path, layout, overrides, cameras, std::move(frames), std::move(warnings));
   AddImu(path, layout, stated, overrides, recording);
   if (overrides.wants_lidar) AddLidar(layout, stated, recording);
-  return recording;
+  return std::move(recording);
 }
 
 }  // namespace stillmap

@@ -17,8 +17,8 @@ struct Decoding {
   // The stored depth's. The rig's are the same unless that is in reals.
   double depth_units_per_metre = 0;
   bool has_real_depth = false;
-  std::string depth_scale_source;
-  std::shared_ptr<const DepthRegistration> registration;
+  std::string depth_scale_source{};
+  std::shared_ptr<const DepthRegistration> registration{};
 };
 
 struct Recording {
@@ -33,6 +33,16 @@ struct Recording {
   std::function<Reference()> read_reference{};  // Empty if there is none.
   Warnings warnings{};
 };
+
+struct FittedCameras {
+  Recording recording;  // With no other sensors yet.
+  Calibration stated;
+};
+
+// Finds the calibration, and fits it to a few of the frames. Throws InputError.
+FittedCameras FitCameras(const std::filesystem::path& path, const Layout& layout,
+                         const SensorOverrides& overrides, CameraKind cameras,
+                         std::vector<FrameSources> frames, Warnings warnings = {});
 
 // Chooses the sensors and their calibration. Throws InputError.
 Recording OpenRecording(const std::filesystem::path& path, const Layout& layout,

@@ -21,9 +21,7 @@ ScanTraits SampleScans(std::span<const Source> sources) {
       scans.seconds = std::max(scans.seconds, cloud.Seconds());
       brightest = std::max(brightest, cloud.MaxIntensity());
       has_read_one = true;
-      has_height |= std::ranges::any_of(cloud.points, [](const LidarPoint& point) {
-        return std::abs(point.position.z()) > 1e-3F;
-      });
+      has_height |= !IsFlat(cloud.points);
     } catch (const InputError& error) {
       if (fault.empty()) fault = error.what();
     }

@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "stillmap/core/time.h"
+#include "stillmap/io/raw_image.h"
 
 namespace stillmap {
 
@@ -21,8 +22,16 @@ struct BagMessage {
   std::size_t index = 0;               // Among the topic's places.
 };
 
+// An image in its giver's memory.
+struct GivenImage {
+  std::string_view name;  // For errors.
+  RawImage image;         // If it is compressed, only its data and its format, as the encoding.
+  bool is_compressed = false;
+};
+
 // Where an image or a scan is, if anywhere.
-using Source = std::variant<std::monostate, std::filesystem::path, VideoFrame, BagMessage>;
+using Source =
+    std::variant<std::monostate, std::filesystem::path, VideoFrame, BagMessage, const GivenImage*>;
 
 inline bool Exists(const Source& source) { return source.index() != 0; }
 

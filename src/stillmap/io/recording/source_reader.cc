@@ -22,10 +22,17 @@ MessageReader OpenMessage(const BagMessage& message, std::string& bytes) {
   return reader;
 }
 
+GivenImage ImageAt(const Source& source, std::string& bytes) {
+  if (const auto* given = std::get_if<const GivenImage*>(&source)) return **given;
+  const auto& message = std::get<BagMessage>(source);
+  MessageReader reader = OpenMessage(message, bytes);
+  return TakeAnyImage(reader, message.topic->kind);
+}
+
 // A mosaic may be compressed as if it were a grey image, and its format then says so.
-int DecodeCompressedColour(const CompressedImage& compressed, int shift, ColourImage& image) {
+int DecodeCompressedColour(const RawImage& compressed, int shift, ColourImage& image) {
   const int brightest = DecodeColour(compressed.data, shift, image);
-  const std::string_view format = compressed.format;
+  const std::string_view format = compressed.encoding;
   if (!format.starts_with("bayer_") || Contains(format, " bgr") || Contains(format, " rgb")) {
     return brightest;
   }
@@ -41,7 +48,16 @@ int DecodeCompressedColour(const CompressedImage& compressed, int shift, ColourI
 
 }  // namespace
 
+GivenImage TakeAnyImage(MessageReader& reader, MessageKind kind) {
+  if (kind == MessageKind::kImage) return {{}, reader.TakeImage()};
+  const auto [format, data] = reader.TakeCompressedImage();
+  return {{}, {.encoding = format, .data = data}, true};
+}
+
 std::string NameOf(const Source& source) {
+  if (const auto* given = std::get_if<const GivenImage*>(&source)) {
+    return std::string((*given)->name);
+  }
   if (const auto* path = std::get_if<fs::path>(&source)) return path->string();
   if (const auto* frame = std::get_if<VideoFrame>(&source)) {
     return fmt::format("{}, frame {}", frame->file->string(), frame->number);
@@ -61,12 +77,9 @@ int SourceReader::ReadColour(const Source& source, ColourImage& image, int shift
       ReadFile(*path, kMaxImageFileBytes, bytes_);
       return DecodeColour(bytes_, shift, image);
     }
-    const auto& message = std::get<BagMessage>(source);
-    MessageReader reader = OpenMessage(message, bytes_);
-    if (message.topic->kind == MessageKind::kImage) {
-      return DecodeRawColour(reader.TakeImage(), shift, image);
-    }
-    return DecodeCompressedColour(reader.TakeCompressedImage(), shift, image);
+    const auto [name, stored, is_compressed] = ImageAt(source, bytes_);
+    return is_compressed ? DecodeCompressedColour(stored, shift, image)
+                         : DecodeRawColour(stored, shift, image);
   };
   return NamingFaults([&] { return NameOf(source); }, decode);
 }
@@ -78,13 +91,9 @@ void SourceReader::ReadDepth(const Source& source, StoredDepth& depth) {
       depth.is_real = false;
       return DecodeDepth(bytes_, depth.whole);
     }
-    const auto& message = std::get<BagMessage>(source);
-    MessageReader reader = OpenMessage(message, bytes_);
-    if (message.topic->kind == MessageKind::kImage) {
-      return DecodeRawDepth(reader.TakeImage(), depth);
-    }
-    const auto [format, data] = reader.TakeCompressedImage();
-    DecodeCompressedDepth(format, data, depth);
+    const auto [name, stored, is_compressed] = ImageAt(source, bytes_);
+    if (is_compressed) return DecodeCompressedDepth(stored.encoding, stored.data, depth);
+    DecodeRawDepth(stored, depth);
   };
   NamingFaults([&] { return NameOf(source); }, decode);
 }

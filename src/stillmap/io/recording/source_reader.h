@@ -2,13 +2,16 @@
 
 #include <optional>
 
-#include "stillmap/io/cloud/cloud.h"
+#include "stillmap/io/bag/messages.h"
 #include "stillmap/io/image_file.h"
 #include "stillmap/io/raw_image.h"
 #include "stillmap/io/recording/source.h"
 #include "stillmap/io/video_file.h"
 
 namespace stillmap {
+
+// The body of an Image or a CompressedImage, with no name.
+GivenImage TakeAnyImage(MessageReader& reader, MessageKind kind);
 
 // Decodes into existing images, reusing their memory and its own. The frames of a video must be
 // asked for in order. Throws InputError.

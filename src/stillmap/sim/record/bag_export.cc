@@ -2,9 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cctype>
-#include <set>
-
 #include "stillmap/io/bag/message_encoding.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/imu_file.h"
@@ -13,6 +10,7 @@
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/sim/record/layout.h"
 #include "stillmap/sim/record/stream_files.h"
+#include "stillmap/sim/ros/robot_frames.h"
 #include "stillmap/sim/sensors/camera.h"
 #include "stillmap/sim/sensors/motion_sensors.h"
 
@@ -21,40 +19,28 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kWorldFrame = "world";
-
 // Messages are made only when their turn comes, so that they are written in order of time.
 class BagSchedule {
  public:
   BagSchedule(const Experiment& experiment, const fs::path& recording)
       : experiment_(experiment), recording_(recording), bag_(recording / kBagFile) {}
 
-  void AddRobot(std::size_t index) {
+  void AddRobot(std::size_t index, const RobotFrames& frames) {
     const RobotSpec& robot = experiment_.scenario.robots[index];
-    const std::string name = Claim("", robot.name);
-    const std::string body = Claim(name, "base_link");
-    const std::string head = robot.kind == RobotKind::kOmni ? Claim(name, "head") : body;
     for (const Time time :
          ReadTrajectory(recording_ / "robots" / robot.name / "groundtruth.txt").Times()) {
-      events_.emplace_back(time, [=, this] {
+      events_.emplace_back(time, [=, this, &frames] {
         const Joints joints = experiment_.logs[index].At(ToSeconds(time)).position;
-        std::vector<FrameLink> links = {{kWorldFrame, body, WorldFromBody(joints)}};
-        if (head != body) {
-          links.push_back({body, head, WorldFromBody(joints).Inverse() * WorldFromHead(joints)});
-        }
+        std::vector<FrameLink> links = frames.JointLinks(joints);
+        links.insert(links.begin(), {kWorldFrame, frames.body, WorldFromBody(joints)});
         bag_.Write("/tf", time, TransformsMessage(time, links));
       });
     }
-    frames_.clear();
-    for (const SensorSpec& sensor : robot.sensors) frames_.push_back(Claim(name, sensor.name));
+    frames_ = frames.sensors;
     for (std::size_t i = 0; i < robot.sensors.size(); ++i) {
-      const SensorSpec& sensor = robot.sensors[i];
-      const bool is_on_head = sensor.on_head && head != body;
-      const Pose carrier =
-          is_on_head ? WorldFromHead(Joints::Zero()) : WorldFromBody(Joints::Zero());
-      mounts_.push_back({is_on_head ? head : body, frames_[i],
-                         carrier.Inverse() * WorldFromSensor(Joints::Zero(), sensor)});
-      AddSensor({index, i}, body);
+      std::ranges::move(MountsOf(robot.sensors[i], frames_[i], frames),
+                        std::back_inserter(mounts_));
+      AddSensor({index, i}, frames.body);
     }
   }
 
@@ -71,15 +57,6 @@ class BagSchedule {
 
  private:
   using Event = std::pair<Time, std::function<void()>>;
-
-  // ROS allows letters, digits and underscores, and no digit in front.
-  std::string Claim(const std::string& space, std::string name) {
-    std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-    if (std::isalpha(static_cast<unsigned char>(name[0])) == 0) name.insert(0, "n");
-    if (!space.empty()) name.insert(0, space + '/');
-    while (!names_.insert(name).second) name += '2';
-    return name;
-  }
 
   template <typename Make>
   void Add(Time time, const std::string& topic, const Make& make) {
@@ -123,7 +100,7 @@ class BagSchedule {
   // It counts from where the body stood at first.
   void AddOdometry(const SensorIndex& index, const std::string& frame, const std::string& body) {
     const RobotLog& log = experiment_.logs[index.robot];
-    mounts_.back() = {kWorldFrame, frame, WorldFromBody(log.At(0).position)};
+    mounts_.push_back({kWorldFrame, frame, WorldFromBody(log.At(0).position)});
     Odometer odometer(experiment_.scenario.robots[index.robot].kind);
     for (const Time time : SampleTimes(experiment_.scenario, index)) {
       Add(time, frame, [=, odometry = odometer.Read(log, time)] {
@@ -134,20 +111,18 @@ class BagSchedule {
 
   void AddCamera(const SensorSpec& sensor, const fs::path& folder, const std::string& frame) {
     const Rig rig = CalibrationOf(sensor);
-    const std::string colour = sensor.camera.baseline > 0 ? "left" : "color";
-    for (const std::string_view stream : StreamsOf(sensor.camera)) {
-      const bool is_depth = stream == "depth";
-      const double baseline = stream == "right" ? sensor.camera.baseline : 0;
-      const std::string space = fmt::format("{}/{}", frame, stream == "rgb" ? colour : stream);
-      const std::string own_frame = baseline > 0 ? space : frame;
-      if (baseline > 0) mounts_.push_back({frame, own_frame, {.translation = {baseline, 0, 0}}});
+    for (const ImageStream& stream : ImageStreamsOf(sensor, frame)) {
+      const bool is_depth = stream.kind == "depth";
+      const std::string own_frame = stream.frame;
+      const double baseline = stream.baseline;
       Warnings none;
-      const SourceList list = ReadImageList(folder / fmt::format("{}.txt", stream), folder, none);
+      const SourceList list =
+          ReadImageList(folder / fmt::format("{}.txt", stream.kind), folder, none);
       for (std::size_t i = 0; i < list.times.size(); ++i) {
         const Time time = list.times[i];
-        Add(time, space + "/camera_info",
+        Add(time, stream.info,
             [=] { return CameraInfoMessage({time, own_frame}, rig.camera, baseline); });
-        Add(time, space + "/image_raw",
+        Add(time, stream.images,
             [=, this, source = list.sources[i], units = rig.depth_units_per_metre] {
               if (is_depth) {
                 reader_.ReadDepth(source, depth_);
@@ -163,7 +138,6 @@ class BagSchedule {
   const Experiment& experiment_;
   fs::path recording_;
   McapWriter bag_;
-  std::set<std::string> names_ = {kWorldFrame, "tf", "tf_static"};
   std::vector<std::string> frames_;  // Of the sensors of the robot at hand.
   std::vector<FrameLink> mounts_;
   std::vector<Event> events_;
@@ -177,7 +151,8 @@ class BagSchedule {
 bool ExportBag(const Experiment& experiment, const fs::path& recording,
                const ProgressReport& report) {
   BagSchedule schedule(experiment, recording);
-  for (std::size_t robot = 0; robot < experiment.logs.size(); ++robot) schedule.AddRobot(robot);
+  const std::vector<RobotFrames> robots = FramesOf(experiment.scenario);
+  for (std::size_t i = 0; i < robots.size(); ++i) schedule.AddRobot(i, robots[i]);
   return schedule.Write(report);
 }
 

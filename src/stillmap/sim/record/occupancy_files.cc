@@ -22,8 +22,9 @@ void WriteOccupancyGrid(const std::filesystem::path& folder, const VoxelGrid& gr
                                                   FloorPlan::kStepHeight, 1));
     }
   }
-  stillmap::WriteOccupancyGrid(folder / "occupancy.yaml", cells, grid.voxel_size(),
-                               bounds.min().head<2>().cast<double>() * grid.voxel_size());
+  stillmap::WriteOccupancyGrid(folder / "occupancy.yaml",
+                               {std::move(cells), grid.voxel_size(),
+                                bounds.min().head<2>().cast<double>() * grid.voxel_size()});
 }
 
 void WriteOctoMap(const std::filesystem::path& path, const VoxelGrid& grid) {

@@ -64,6 +64,15 @@ void WriteMaskLabels(const fs::path& path, const Scene& scene) {
   WriteFileAtomically(path, text);
 }
 
+void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const SensorIndex& index) {
+  const LidarCalibration calibration = LidarRigOf(scenario, index);
+  if (calibration.rig.lidar_from_imu || calibration.rig.lidar_from_body) {
+    WriteLidarCalibration(folder / kCalibrationFile, calibration);
+  }
+}
+
+}  // namespace
+
 Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   const SensorSpec& camera = SpecOf(scenario, index);
   Calibration calibration{CalibrationOf(camera)};
@@ -89,7 +98,7 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   return calibration;
 }
 
-void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const SensorIndex& index) {
+LidarCalibration LidarRigOf(const Scenario& scenario, const SensorIndex& index) {
   const SensorSpec& lidar = SpecOf(scenario, index);
   const Pose lidar_from_body = WorldFromSensor(Joints::Zero(), lidar).Inverse();
   LidarCalibration calibration;
@@ -101,12 +110,8 @@ void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const Senso
   if (!lidar.on_head || scenario.robots[index.robot].kind != RobotKind::kOmni) {
     calibration.rig.lidar_from_body = lidar_from_body;
   }
-  if (calibration.rig.lidar_from_imu || calibration.rig.lidar_from_body) {
-    WriteLidarCalibration(folder / kCalibrationFile, calibration);
-  }
+  return calibration;
 }
-
-}  // namespace
 
 std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
                                         SensorKind kind) {

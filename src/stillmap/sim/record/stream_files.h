@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <span>
 
+#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/sim/experiment.h"
 
 // The tables and lists of a recording.
@@ -11,6 +12,10 @@ namespace stillmap::sim {
 // The robot's first sensor of a kind that no joint turns against the camera.
 std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIndex& camera,
                                         SensorKind kind);
+
+// Of a camera and of a LiDAR, with the sensors that are fixed to it.
+Calibration RigOf(const Scenario& scenario, const SensorIndex& index);
+LidarCalibration LidarRigOf(const Scenario& scenario, const SensorIndex& index);
 
 std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index);
 

@@ -45,7 +45,7 @@ Pose CarrierFromSensor(const SensorSpec& sensor) {
 
 Pose WorldFromSensor(const Joints& position, const SensorSpec& sensor) {
   Pose mount_from_sensor;
-  if (sensor.kind == SensorKind::kCamera) mount_from_sensor.rotation << 0, 0, 1, -1, 0, 0, 0, -1, 0;
+  if (sensor.kind == SensorKind::kCamera) mount_from_sensor.rotation = UprightFromOptical();
   return (sensor.on_head ? WorldFromHead(position) : WorldFromBody(position)) *
          CarrierFromSensor(sensor) * mount_from_sensor;
 }

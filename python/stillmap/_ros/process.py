@@ -1,0 +1,89 @@
+"""What both nodes do as commands: arguments, start-up, signals and exit status."""
+
+import argparse
+import importlib
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .._native import InputError
+
+Summary = Mapping[str, float]
+SHARE = Path(__file__).with_name("share")
+PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str, example: str) -> None:
+        super().__init__(
+            command,
+            description=description,
+            epilog=f"ROS's own arguments may follow --ros-args.\n\nExample:\n  {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        self.add_argument("--json", action="store_true", help="Print the summary as JSON")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}. See --help.\n")
+
+    def parse_own(self) -> argparse.Namespace:
+        words = sys.argv[1:]
+        return self.parse_args(
+            words[: words.index("--ros-args")] if "--ros-args" in words else words
+        )
+
+
+def require(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{module} cannot be imported by {sys.executable}: {error}. Source your ROS 2 "
+            "installation, and install Stillmap with the Python that it uses."
+        ) from None
+
+
+def use_our_profile() -> None:
+    """Unless the user has set transports or narrowed discovery, which it would undo."""
+    is_set_up = (
+        any(map(os.getenv, (*PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS")))
+        or any(Path().glob("DEFAULT_FAST*_PROFILES.xml"))
+        or os.getenv("ROS_LOCALHOST_ONLY") == "1"
+        or os.getenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET") != "SUBNET"
+    )
+    if not is_set_up:
+        new_name, old_name = PROFILE_VARIABLES
+        is_old = os.getenv("ROS_DISTRO") in ("humble", "iron", "jazzy")
+        os.environ[old_name if is_old else new_name] = str(SHARE / "fastdds.xml")
+
+
+def run_node(name: str, work: Callable[[Any, threading.Event], Summary], as_json: bool) -> NoReturn:
+    """`work` gets the node, and an event that Ctrl-C and SIGTERM set."""
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    use_our_profile()
+    try:
+        rclpy = require("rclpy")
+        try:
+            rclpy.init(signal_handler_options=require("rclpy.signals").SignalHandlerOptions.NO)
+            node = rclpy.create_node(name)
+        except Exception as error:
+            raise InputError(f"ROS 2 cannot start with these arguments: {error}") from None
+        try:
+            summary = work(node, stop)
+        finally:
+            node.destroy_node()
+            rclpy.shutdown()
+    except (InputError, RuntimeError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    lines = (f"{key.capitalize():16}{value:g}" for key, value in summary.items())
+    print(json.dumps(summary, indent=2) if as_json else "\n".join(lines))
+    sys.exit(0)

@@ -1,0 +1,33 @@
+#include "stillmap/cli/python_command.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <vector>
+
+#include "stillmap/core/error.h"
+
+namespace stillmap {
+
+void RunPythonModule(const std::string& module, std::span<char* const> arguments) {
+  // The working folder is taken off the path, so that no file there passes for a module.
+  constexpr const char* kStarter = R"(import importlib.util, runpy, sys
+sys.path[:] = filter(None, sys.path)
+if importlib.util.find_spec("stillmap") is None:
+    print(f"error: this command needs Stillmap's Python package, which {sys.executable} lacks. "
+          "Run `pip install .` in Stillmap's source.", file=sys.stderr)
+    sys.exit(2)
+runpy.run_module(sys.argv.pop(1), run_name="__main__"))";
+  const char* const chosen = std::getenv("STILLMAP_PYTHON");
+  std::vector<std::string> words = {chosen != nullptr ? chosen : "python3", "-c", kStarter, module};
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  std::vector<char*> pointers(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  execvp(pointers[0], pointers.data());
+  throw InputError(fmt::format("this command needs Python, but {} cannot be started: {}.", words[0],
+                               std::strerror(errno)));
+}
+
+}  // namespace stillmap

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "stillmap/io/recording/frame_loader.h"
+#include "stillmap/live/settings.h"
+
+namespace stillmap {
+
+// Fits a rig to the first images that are given, as a recording's is, and makes frames of them all.
+// Faults are InputErrors.
+class ImageIntake {
+ public:
+  ImageIntake(const SessionSettings& settings, const KnownSensors& known,
+              const FrameSources& first);
+  ImageIntake(const ImageIntake&) = delete;
+  ImageIntake& operator=(const ImageIntake&) = delete;
+
+  const Rig& rig() const { return fitted_.recording.rig; }
+  Time imu_time_offset() const { return fitted_.stated.imu_time_offset; }
+  const Warnings& warnings() const { return fitted_.recording.warnings; }
+
+  // It holds until the next call.
+  const Frame& Load(const FrameSources& images);
+  const Frame& frame() const { return frame_; }
+
+ private:
+  FittedCameras fitted_;
+  FrameLoader loader_{fitted_.recording};
+  Frame frame_;
+};
+
+}  // namespace stillmap

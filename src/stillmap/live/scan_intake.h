@@ -1,0 +1,17 @@
+#pragma once
+
+#include "stillmap/core/measurements.h"
+#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/live/settings.h"
+
+// What is done to scans that a program gives. Faults are InputErrors.
+namespace stillmap {
+
+// With only the sensors that are used.
+LidarCalibration LidarCalibrationFor(const SessionSettings& settings, const KnownSensors& known);
+
+// Drops points that are zero or not finite, and moves the start to the earliest point if that came
+// before it.
+void CleanScan(LidarScan& scan);
+
+}  // namespace stillmap

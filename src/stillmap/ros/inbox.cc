@@ -1,0 +1,115 @@
+#include "stillmap/ros/inbox.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/text.h"
+#include "stillmap/io/recording/pairing.h"
+#include "stillmap/live/session.h"
+
+namespace stillmap::ros {
+namespace {
+
+constexpr std::size_t kMaxSamples = 8192;
+constexpr std::size_t kMaxOwnLinks = 512;
+
+template <typename Value>
+void PushBounded(Value value, std::size_t bound, std::deque<Value>& values) {
+  if (values.size() == bound) values.pop_front();
+  values.push_back(std::move(value));
+}
+
+std::optional<Time> MaxGapFor(const NodeSettings& settings) {
+  if (settings.Uses(Role::kRight)) return kMaxStereoGap;
+  return settings.Uses(Role::kDepth) ? std::optional<Time>(kMaxDepthGap) : std::nullopt;
+}
+
+bool Suits(MessageKind kind, Role role) {
+  using enum Role;
+  if (role == kImage || role == kDepth || role == kRight) return IsImage(kind);
+  if (role == kLidar) return IsScan(kind);
+  if (role == kImu) return kind == MessageKind::kImu;
+  if (role == kOdometry) return kind == MessageKind::kChildPose;
+  return kind ==
+         (role == kTf || role == kTfStatic ? MessageKind::kTransforms : MessageKind::kCameraInfo);
+}
+
+}  // namespace
+
+Inbox::Inbox(const NodeSettings& settings)
+    : lead_(settings.Lead()), heard_{{settings.queue_size, MaxGapFor(settings)}} {}
+
+void Inbox::Receive(Role role, std::string type, std::string_view bytes) {
+  if (const std::size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
+  const MessageKind kind = KindOfType(type);
+  if (!Suits(kind, role)) throw InputError(fmt::format("it has the type {}", Printable(type)));
+  With([&](Heard&) { Take(role, kind, bytes); });
+  changed_.notify_all();
+}
+
+void Inbox::NoteOwnLinks(Time time, std::span<const FrameLink> links) {
+  const std::scoped_lock lock(mutex_);
+  for (const FrameLink& link : links) PushBounded({time, link}, kMaxOwnLinks, heard_.own_links);
+}
+
+void Inbox::Take(Role role, MessageKind kind, std::string_view bytes) {
+  MessageReader reader(bytes, Serialisation::kCdr);
+  if (kind == MessageKind::kTransforms) return TakeTransforms(reader, role == Role::kTfStatic);
+  const auto [stamp, frame] = reader.TakeHeader();
+  if (kind == MessageKind::kCameraInfo) {
+    // A driver that has not yet loaded its calibration sends zeros.
+    if (CameraInfo info = reader.TakeCameraInfo(); info.IsCalibrated()) {
+      heard_.infos[role] = std::move(info);
+    }
+    return;
+  }
+  if (role == lead_) ++heard_.frames_received;
+  CheckOrder(role, stamp);
+  if (role == Role::kImu) {
+    const ImuSample sample = reader.TakeImu(stamp);
+    if (sample.specific_force.isZero(0)) throw FormatError("it has no linear acceleration");
+    heard_.frame_names[role] = frame;
+    PushBounded(sample, kMaxSamples, heard_.imu);
+  } else if (role == Role::kOdometry) {
+    heard_.frame_names[role] = reader.TakeFrame();
+    const std::optional<Pose> pose = reader.TakePose();
+    if (!pose) throw FormatError("it holds no valid pose");
+    PushBounded({stamp, *pose}, kMaxSamples, heard_.odometry);
+  } else if (role == lead_) {
+    heard_.frames.AddLead({stamp, std::string(frame), kind, std::string(bytes)});
+  } else {
+    heard_.frames.AddPartner({stamp, std::string(frame), kind, std::string(bytes)});
+  }
+}
+
+void Inbox::TakeTransforms(MessageReader& reader, bool is_static) {
+  for (std::uint32_t left = reader.TakeCount(); left > 0; --left) {
+    const MessageHeader header = reader.TakeHeader();
+    const std::string_view child = reader.TakeFrame();
+    const std::optional<Pose> pose = reader.TakePose();
+    if (!pose) continue;
+    const auto is_it = [&, place = pose->translation](const std::pair<Time, FrameLink>& own) {
+      const auto& [time, link] = own;
+      return time == header.stamp && link.child == child && link.parent == header.frame &&
+             link.parent_from_child.translation == place;
+    };
+    if (std::ranges::any_of(heard_.own_links, is_it)) continue;
+    heard_.transforms.Add(header.frame, child, {header.stamp, *pose}, is_static);
+  }
+}
+
+// The session notices a step back by itself, once frames reach it.
+void Inbox::CheckOrder(Role role, Time stamp) {
+  if (const std::optional<Time> last = heard_.last_stamps[role]; last && stamp <= *last) {
+    if (*last - stamp <= kMaxDisorder) {
+      throw InputError(fmt::format("its stamp of {} s does not come after {} s", FormatTime(stamp),
+                                   FormatTime(*last)));
+    }
+    heard_.frames.Clear();
+    heard_.imu.clear();
+    heard_.odometry.clear();
+    heard_.last_stamps = {};
+  }
+  heard_.last_stamps[role] = stamp;
+}
+
+}  // namespace stillmap::ros

@@ -1,0 +1,102 @@
+#include "stillmap/ros/sensor_survey.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/text.h"
+#include "stillmap/io/calibration/ros_rig.h"
+
+namespace stillmap::ros {
+namespace {
+
+// A copy, since the session completes its calibration later.
+struct Testimony {
+  NodeSettings settings;
+  TransformTree transforms;
+  ByRole<std::optional<CameraInfo>> infos;
+  ByRole<std::string> frames;
+
+  RosSensor SensorOf(Role role) const {
+    if (role != Role::kImage && role != settings.Partner()) return {frames[role]};
+    const auto info_role = static_cast<Role>(static_cast<int>(role) + 1);
+    const std::optional<CameraInfo>& info = infos[info_role];
+    return {frames[role], info ? &*info : nullptr, settings.topics[info_role],
+            IsRectifiedName(settings.topics[role])};
+  }
+  RosRig Anchored() const { return {transforms, SensorOf(settings.Lead())}; }
+  std::optional<Pose> MountOf(Role role) const {
+    return settings.Uses(role) ? Anchored().CameraFrom(SensorOf(role)) : std::nullopt;
+  }
+
+  void Complete(CameraKind kind, Calibration& calibration, Warnings& warnings) const {
+    if (kind == CameraKind::kStereo) Anchored().AddRightCamera(SensorOf(Role::kRight), calibration);
+    if (kind == CameraKind::kRgbd) {
+      Anchored().AddDepthCamera(SensorOf(Role::kDepth), calibration, warnings);
+    }
+    if (const std::optional<Pose> mount = MountOf(Role::kImu); mount && !calibration.rig.imu) {
+      calibration.rig.imu = {*mount};
+    }
+  }
+};
+
+std::string LackOfTransform(std::string_view a, std::string_view b) {
+  return fmt::format(R"(a transform between "{}" and "{}" on /tf_static)", Printable(a),
+                     Printable(b));
+}
+
+// What only a calibration file could stand in for.
+std::string LackOfCalibration(const Testimony& heard) {
+  const NodeSettings& settings = heard.settings;
+  const auto lacks_info = [&](Role role) {
+    return settings.Uses(role) && heard.SensorOf(role).info == nullptr;
+  };
+  if (lacks_info(Role::kImage) && settings.session.intrinsics.empty()) {
+    return "a calibrated CameraInfo on " + settings.topics[Role::kImageInfo];
+  }
+  if (lacks_info(Role::kRight)) {
+    return "a calibrated CameraInfo on " + settings.topics[Role::kRightInfo];
+  }
+  if (!settings.Uses(Role::kImu) || heard.MountOf(Role::kImu)) return "";
+  if (heard.frames[Role::kImu].empty()) return "a sample on " + settings.topics[Role::kImu];
+  return LackOfTransform(heard.frames[settings.Lead()], heard.frames[Role::kImu]);
+}
+
+bool KnowsOptionalMounts(const Testimony& heard) {
+  if (heard.settings.Uses(Role::kOdometry)) return heard.MountOf(Role::kOdometry).has_value();
+  return !heard.settings.Uses(Role::kDepth) ||
+         heard.frames[Role::kDepth] == heard.frames[Role::kImage] ||
+         (heard.MountOf(Role::kDepth) && heard.infos[Role::kDepthInfo]);
+}
+
+}  // namespace
+
+SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
+                           const ReceivedFrame& frame) {
+  Testimony testimony{settings, heard.transforms, heard.infos, heard.frame_names};
+  const std::string& own_frame = frame.lead->frame;
+  testimony.frames[settings.Lead()] = own_frame;
+  if (frame.partner) testimony.frames[settings.Partner()] = frame.partner->frame;
+  const RosSensor lead = testimony.SensorOf(settings.Lead());
+  const bool has_file = !settings.session.calibration.empty();
+
+  SensorSurvey survey{.camera_from_frame = lead.ImageFromFrame()};
+  const std::string lack = LackOfCalibration(testimony);
+  if (!has_file && !lack.empty()) survey.lack = lack + ", or the parameter calib";
+  if (const std::string& base = settings.frames.base;
+      !base.empty() && !heard.transforms.At(own_frame, base, Time())) {
+    survey.lack = LackOfTransform(own_frame, base);
+  }
+  survey.is_complete = lack.empty() && survey.lack.empty() && KnowsOptionalMounts(testimony);
+
+  KnownSensors& known = survey.known;
+  if (!has_file && settings.session.intrinsics.empty()) {
+    if (const std::optional<Camera> camera = lead.ToCamera()) known.camera = {{*camera}};
+  }
+  known.is_rectified = lead.is_rectified;
+  known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};
+  known.lidar = {.lidar_from_imu = testimony.MountOf(Role::kImu),
+                 .lidar_from_body = testimony.MountOf(Role::kOdometry)};
+  known.complete_calibration = std::bind_front(&Testimony::Complete, std::move(testimony));
+  return survey;
+}
+
+}  // namespace stillmap::ros

@@ -1,0 +1,299 @@
+#include "stillmap/ros/slam_node.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/text.h"
+#include "stillmap/map/run_log.h"
+
+namespace stillmap::ros {
+namespace {
+
+using std::chrono::milliseconds;
+
+// For the messages that describe the sensors: with the first frame in hand, and in all.
+constexpr Time kFirstPatience = milliseconds(100);
+constexpr Time kSettlingTime = milliseconds(1500);
+// A frame waits so long for samples and transforms of its time, unless they have fallen silent.
+constexpr Time kSamplePatience = milliseconds(30);
+constexpr Time kMaxSampleLag = milliseconds(300);
+constexpr Time kPathInterval = milliseconds(500);
+
+bool HasCaughtUp(const std::optional<Time>& last, Time time) {
+  return !last || *last >= time || time - *last > kMaxSampleLag;
+}
+
+// Those up to a time, and one more.
+template <typename Sample>
+std::vector<Sample> TakeUpTo(Time time, std::deque<Sample>& samples) {
+  auto end = std::ranges::lower_bound(samples, time, {}, &Sample::time);
+  if (end != samples.end()) ++end;
+  std::vector<Sample> taken(samples.begin(), end);
+  samples.erase(samples.begin(), end);
+  return taken;
+}
+
+GivenImage ImageOf(const Received& message, std::string_view name) {
+  MessageReader reader = message.Open();
+  GivenImage image = TakeAnyImage(reader, message.kind);
+  image.name = name;
+  return image;
+}
+
+}  // namespace
+
+SlamNode::SlamNode(NodeSettings settings)
+    : settings_(std::move(settings)), inbox_(settings_), session_(settings_.session) {}
+
+void SlamNode::Receive(Role role, const std::string& type, std::string_view bytes) {
+  try {
+    inbox_.Receive(role, type, bytes);
+  } catch (const InputError& error) {
+    NoteFault(role, fmt::format("{}.", error.what()));
+  }
+}
+
+std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
+  const auto has_frame = [](const Heard& heard) { return !heard.frames.empty(); };
+  const ReceivedFrame frame = inbox_.When(has_frame, patience, [&](Heard& heard) {
+    return has_frame(heard) ? heard.frames.Take() : ReceivedFrame();
+  });
+  if (!frame.lead) return {};
+
+  const std::scoped_lock lock(mutex_);
+  FrameResult result;
+  try {
+    if (!session_.is_set_up() && !SetUp(frame)) return {};
+    result = settings_.Uses(Role::kLidar) ? TrackScan(*frame.lead) : TrackImages(frame);
+  } catch (const InputError& error) {
+    NoteFault(settings_.Lead(), error.what());
+    return {};
+  }
+  if (std::exchange(visit_, session_.visit()) != session_.visit()) {
+    track_.Restart();
+    last_path_.reset();
+  }
+
+  std::vector<Publication> out;
+  if (result.world_from_sensor) PublishPose(result, frame.lead->frame, out);
+  if (std::exchange(state_, result.status.state) != result.status.state) {
+    out.push_back({"state", TextMessage(NameOf(result.status.state))});
+  }
+  PublishExtras({frame.lead->stamp, frame.lead->frame}, wanted, out);
+
+  const std::scoped_lock news_lock(news_mutex_);
+  ++tally_.processed;
+  tally_.tracked += result.status.state == TrackingState::kTracked ? 1 : 0;
+  std::ranges::move(session_.TakeWarnings(), std::back_inserter(warnings_));
+  return out;
+}
+
+bool SlamNode::SetUp(const ReceivedFrame& frame) {
+  if (frame.lead->frame.empty()) throw InputError("its header has no frame_id.");
+  const auto now = std::chrono::steady_clock::now();
+  const Time patience = first_frame_at_ ? Time() : kFirstPatience;
+  const Time waited = now - first_frame_at_.value_or(now);
+  first_frame_at_ = now - waited;
+  const auto take_survey = [&](const Heard& heard) {
+    return SurveySensors(settings_, heard, frame);
+  };
+  SensorSurvey survey = inbox_.When(
+      [&](const Heard& heard) { return take_survey(heard).is_complete; }, patience, take_survey);
+  // A calibration file may be all that there is, and then no frame should be lost for waiting.
+  const bool may_wait =
+      waited < kSettlingTime && (settings_.session.calibration.empty() || !survey.lack.empty());
+  if (!survey.is_complete && may_wait) return false;
+  if (!survey.lack.empty()) throw InputError(fmt::format("tracking waits for {}.", survey.lack));
+  camera_from_frame_ = survey.camera_from_frame;
+  session_.SetKnownSensors(std::move(survey.known));
+  return true;
+}
+
+FrameResult SlamNode::TrackImages(const ReceivedFrame& frame) {
+  const GivenImage image = ImageOf(*frame.lead, "the image");
+  FrameSources sources{frame.lead->stamp, frame.lead->stamp, &image};
+  GivenImage partner;
+  if (settings_.Uses(Role::kRight)) {
+    partner = ImageOf(*frame.partner, "the right image");
+    sources.right = &partner;
+  } else if (frame.partner) {
+    partner = ImageOf(*frame.partner, "the depth");
+    sources.depth = &partner;
+    sources.depth_time = frame.partner->stamp;
+  }
+  GiveSamples(sources.time);
+  return session_.AddFrame(sources);
+}
+
+FrameResult SlamNode::TrackScan(const Received& message) {
+  Cloud cloud = NamingFaults([] { return std::string("the scan"); },
+                             [&] { return message.Open().TakeScan(message.kind); });
+  const Time duration = FromSeconds(cloud.Seconds());
+  intensity_range_ = std::max(intensity_range_, IntensityRangeOf(cloud.MaxIntensity()));
+  LidarScan scan = ScanOf(std::move(cloud), message.stamp, intensity_range_);
+  GiveSamples(std::max(message.stamp, scan.start + duration));
+  return session_.AddScan(std::move(scan), message.stamp);
+}
+
+void SlamNode::GiveSamples(Time until) {
+  const Time imu_until = until - session_.imu_time_offset();
+  const auto [imu, odometry] = inbox_.When(
+      [&](const Heard& heard) {
+        return HasCaughtUp(heard.last_stamps[Role::kImu], imu_until) &&
+               HasCaughtUp(heard.last_stamps[Role::kOdometry], until);
+      },
+      kSamplePatience,
+      [&](Heard& heard) {
+        return std::pair(TakeUpTo(imu_until, heard.imu), TakeUpTo(until, heard.odometry));
+      });
+  for (const ImuSample& sample : imu) session_.AddImu(sample);
+  for (const StampedPose& pose : odometry) session_.AddOdometry(pose);
+}
+
+RobotTrack::Mounting SlamNode::MountingOf(const Pose& frame_from_base, bool is_own_frame) const {
+  const bool is_lidar = settings_.Uses(Role::kLidar);
+  const Map& map = session_.map();
+  // A saved map has z up only if it was made with an IMU too.
+  const auto has_felt = [](const auto& entry) { return entry.second.inertia.has_value(); };
+  const bool knows_up =
+      settings_.Uses(Role::kImu) &&
+      (is_lidar || settings_.session.map.empty() || std::ranges::any_of(map.keyframes(), has_felt));
+  return {MountIn(camera_from_frame_ * frame_from_base, session_.IsMetric()),
+          is_own_frame && !is_lidar, knows_up};
+}
+
+void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
+                           std::vector<Publication>& out) {
+  const Time time = result.status.time;
+  const FrameRoles roles = inbox_.With([&](const Heard& heard) {
+    return FindFrameRoles(settings_.frames, heard.transforms, frame);
+  });
+  const auto [frame_from_base, base_from_root] = inbox_.When(
+      [&](const Heard& heard) {
+        return HasCaughtUp(heard.transforms.KnownUntil(frame, roles.root), time);
+      },
+      kSamplePatience,
+      [&](const Heard& heard) {
+        return std::pair(heard.transforms.At(frame, roles.base, time).value_or(Pose()),
+                         heard.transforms.At(roles.base, roles.root, time).value_or(Pose()));
+      });
+  // The robot's own frames may be published only after its first images.
+  if (std::exchange(base_, roles.base) != roles.base) track_ = {};
+  const BaseState state =
+      track_.Add(result, session_.map(), MountingOf(frame_from_base, roles.base == frame));
+  unmapped_ = time;
+  const std::string& map = settings_.frames.map;
+  out.push_back({"odometry", OdometryMessage(map, roles.base, state.in_map, state.pose_covariance,
+                                             state.twist_covariance)});
+  if (!session_.IsMetric() && !settings_.Uses(Role::kImu)) {
+    WarnOnce(has_warned_of_scale_, "a single camera measures no lengths, so poses have no unit.");
+  }
+
+  if (!settings_.publishes_tf) return;
+  if (roles.is_taken) {
+    return WarnOnce(has_warned_of_tf_,
+                    fmt::format("another node already places {} in TF, so no TF is published.",
+                                Printable(roles.odom)));
+  }
+  const Pose& map_from_base = state.in_map.start_from_body;
+  std::vector<FrameLink> links = {{map, roles.odom, map_from_base * base_from_root}};
+  if (!roles.HasOwnOdometry()) {
+    links = {{map, roles.odom, map_from_base * state.odom_from_base.Inverse()},
+             {roles.odom, roles.root, state.odom_from_base * base_from_root}};
+  }
+  inbox_.NoteOwnLinks(time, links);
+  out.push_back({"tf", TransformsMessage(time, links)});
+}
+
+void SlamNode::PublishExtras(const MessageHeader& header, const Wanted& wanted,
+                             std::vector<Publication>& out) {
+  if (wanted.motion && settings_.Uses(Role::kLidar)) {
+    out.push_back({"movers", PointsMessage(header, session_.MovingPoints())});
+  } else if (wanted.motion) {
+    const GreyImage motion = session_.RenderMotion();
+    if (!motion.empty()) out.push_back({"motion", GreyMessage(header, motion)});
+  }
+  if (!wanted.path || (last_path_ && header.stamp - *last_path_ < kPathInterval)) return;
+  last_path_ = header.stamp;
+  out.push_back(
+      {"path", PathMessage({header.stamp, settings_.frames.map}, track_.Path(session_.map()))});
+}
+
+std::vector<Publication> SlamNode::MapMessages() {
+  std::unique_lock lock(mutex_);
+  const std::optional<Time> time = std::exchange(unmapped_, std::nullopt);
+  const std::optional<Pose> map_from_world = track_.MapFromWorld(session_.map());
+  if (!time || !map_from_world) return {};
+  const MapSnapshot snapshot = session_.TakeSnapshot();
+  lock.unlock();
+
+  const MessageHeader header{*time, settings_.frames.map};
+  std::optional<DenseMap> dense = snapshot.Fuse(*map_from_world);
+  std::vector<ColouredPoint> points =
+      dense ? std::move(dense->scene.mesh.vertices) : snapshot.Points();
+  for (ColouredPoint& point : points) {
+    point.position = (*map_from_world * point.position.cast<double>()).cast<float>();
+  }
+  std::vector<Publication> out = {{"points", PointsMessage(header, points)}};
+  if (dense) {
+    out.push_back({"map", GridMessage(header, dense->occupancy.Flatten(),
+                                      *map_from_world * dense->floor.floor_from_world.Inverse())});
+  }
+  return out;
+}
+
+void SlamNode::SaveMap(const std::filesystem::path& path) {
+  std::unique_lock lock(mutex_);
+  const MapSnapshot snapshot = session_.TakeSnapshot();
+  lock.unlock();
+  snapshot.Save(path);
+}
+
+void SlamNode::Reset() {
+  const std::scoped_lock lock(mutex_);
+  session_.Reset();
+  track_ = {};
+}
+
+void SlamNode::Finish() {
+  const std::scoped_lock lock(mutex_, news_mutex_);
+  session_.Finish();
+  std::ranges::move(session_.TakeWarnings(), std::back_inserter(warnings_));
+}
+
+Tally SlamNode::tally() {
+  Tally tally = [&] {
+    const std::scoped_lock lock(news_mutex_);
+    return tally_;
+  }();
+  inbox_.With([&](const Heard& heard) {
+    tally.received = heard.frames_received;
+    tally.dropped = heard.frames.dropped();
+    tally.unpaired = heard.frames.unpaired();
+  });
+  return tally;
+}
+
+Warnings SlamNode::TakeWarnings() {
+  const std::scoped_lock lock(news_mutex_);
+  Warnings warnings = std::exchange(warnings_, {});
+  for (std::size_t i = 0; i < kRoleCount; ++i) {
+    const auto [count, last] = std::exchange(faults_.values[i], {});
+    if (count == 0) continue;
+    warnings.push_back(fmt::format("{}: left out {} message{}: {}", settings_.topics.values[i],
+                                   count, count == 1 ? "" : "s", last));
+  }
+  return warnings;
+}
+
+void SlamNode::NoteFault(Role role, std::string cause) {
+  const std::scoped_lock lock(news_mutex_);
+  faults_[role] = {faults_[role].count + 1, std::move(cause)};
+}
+
+void SlamNode::WarnOnce(bool& has_warned, std::string text) {
+  if (std::exchange(has_warned, true)) return;
+  const std::scoped_lock lock(news_mutex_);
+  warnings_.push_back(std::move(text));
+}
+
+}  // namespace stillmap::ros
