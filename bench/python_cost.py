@@ -42,9 +42,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     flags = parser.parse_args()
     sensors = ["--sensors", flags.sensors] if flags.sensors else []
-    print(
-        "| Recording | Same bytes | The command | Python's time | Python's CPU time |\n|---|---|---|---|---|"
-    )
+    print("| Recording | Same bytes | The command | Python's time | Python's CPU time |")
+    print("|---" * 5 + "|")
     for recording in flags.recordings:
         pairs = []
         is_same = True

@@ -56,7 +56,8 @@ class Command:
     def __init__(self, *arguments: object, folder: Path | None = None) -> None:
         self._scratch = tempfile.TemporaryDirectory()
         self._log = Path(self._scratch.name, "log")
-        paths = {"PYTHONPATH": str(ROOT / "build/python"), "ROS_LOG_DIR": self._scratch.name}
+        modules = [str(ROOT / "build/python"), *filter(None, [os.getenv("PYTHONPATH")])]
+        paths = {"PYTHONPATH": os.pathsep.join(modules), "ROS_LOG_DIR": self._scratch.name}
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
                 [str(PROGRAM), *map(str, arguments)],

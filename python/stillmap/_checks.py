@@ -18,7 +18,10 @@ Real = TypeVar("Real", np.float32, np.float64)
 # So that the difference of any two fits 64 bits.
 MAX_NANOSECONDS = 4_600_000_000 * 10**9
 COLOUR_ENCODINGS = {(): "mono8", (1,): "mono8", (3,): "rgb8", (4,): "rgba8"}
-DEPTH_ENCODINGS = {np.dtype(np.uint16): "16UC1", np.dtype(np.float32): "32FC1"}
+DEPTH_ENCODINGS: dict[np.dtype[Any], str] = {
+    np.dtype(np.uint16): "16UC1",
+    np.dtype(np.float32): "32FC1",
+}
 
 
 def warn(texts: Iterable[str]) -> None:

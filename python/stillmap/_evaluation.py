@@ -37,7 +37,7 @@ def evaluate(
     """
     log = None
     if isinstance(estimate, Result):
-        estimate, log = estimate.trajectory, estimate._log
+        log, estimate = estimate._log, estimate.trajectory
     pair = to_native(reference), to_native(estimate)
     for name, trajectory in (("reference", reference), ("estimate", estimate)):
         if len(trajectory) == 0:

@@ -71,7 +71,7 @@ class Simulation:
         angular: Sequence[float] = (0, 0, 0),
         pan: float = 0,
     ) -> None:
-        """Speeds to keep: forward, left and up in m/s; of roll, pitch, yaw and the head in rad/s."""
+        """Speeds to keep: forward, left and up in m/s; roll, pitch, yaw and the head in rad/s."""
         parts = [
             _checks.reals("linear", linear, np.float64, 3),
             _checks.reals("angular", angular, np.float64, 3),

@@ -45,7 +45,7 @@ class Slam:
     """Tracks one camera rig or one LiDAR, whichever is added first.
 
     The arguments mean what the flags of `stillmap run` do, but `map` is only read. `autosave` is a
-    map file that is kept up to date. `imu` is by default true only for a `Calibration` that has one.
+    map file that is kept up to date. By default `imu` is true only for a `Calibration` with one.
 
     Any thread may call it, and other threads run meanwhile. Bad input raises an error and is left
     out. If time goes back by more than 0.1 s, the track starts anew as after `finish`. Warnings go

@@ -1,6 +1,7 @@
 """Stillmap as others install it, outside the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -80,9 +81,10 @@ def test_pip_installs_it_from_a_git_repository(recording, tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     tools = tmp_path / "venv/bin"
     # As in our own build, so that ccache has all but the bindings.
-    is_strict = "STILLMAP_WERROR:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
-    options = ["-Cbuild-dir=build", f"-Ccmake.define.STILLMAP_WERROR={is_strict}"]
-    options = [word.replace("-C", "--config-settings=", 1) for word in options]
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    same = re.findall(r"^(CMAKE_CXX_COMPILER|STILLMAP_WERROR):\w+=(.*)", cache, re.MULTILINE)
+    settings = ["build-dir=build", *(f"cmake.define.{key}={value}" for key, value in same)]
+    options = [f"--config-settings={setting}" for setting in settings]
     run(tools / "pip", "install", *options, f"git+{source.as_uri()}", cwd=tmp_path)
     shutil.rmtree(source)
 

@@ -214,6 +214,17 @@ def test_best_effort_is_matched_and_our_profile_lets_large_images_through(start,
     assert node.stop()["received"] >= 18
 
 
+def test_without_tf2_msgs_it_says_so_and_tracks(start, client, drive, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['tf2_msgs'] = None")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    node = start("ros", *RGBD)
+    node.wait_for("tf2_msgs is not installed")
+    answers = client.listen("/stillmap/odometry", Odometry)
+    client.offer(RGBD_TOPICS)
+    play_rgbd(client, frames_of(drive)[:5], answers)
+    assert_follows_camera(drive, answers)
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._native import InputError, Role
 from .process import require
+from .topics import has_tf
 
 IMAGES = ["sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"]
 INFO = ["sensor_msgs/msg/CameraInfo"]
@@ -32,7 +33,8 @@ def choose_topics(node: Any, values: argparse.Namespace) -> dict[Role, str]:
     """With their full names, after any remapping."""
     given = {role: getattr(values, f"{role.name.lower()}_topic") for role in SENSOR_ROLES}
     _check_sensors({role for role, name in given.items() if name})
-    given |= {Role.TF: "/tf", Role.TF_STATIC: "/tf_static"}
+    if has_tf(node):
+        given |= {Role.TF: "/tf", Role.TF_STATIC: "/tf_static"}
     topics = {role: _resolve(node, name) for role, name in given.items() if name}
     for role, info_role in INFO_ROLES.items():
         if role in topics:

@@ -38,6 +38,14 @@ def numbers(value: object) -> list[float]:
     return [float(part) for part in names(value)]
 
 
+EXPECTED: dict[object, str] = {
+    text: "text",
+    names: "names",
+    switch: "true or false",
+    integer: "a whole number",
+}
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -94,8 +102,7 @@ def declare(node: Any, flags: argparse.Namespace) -> argparse.Namespace:
         try:
             setattr(values, one.name, one.parse(value))
         except (TypeError, ValueError):
-            expected = {text: "text", switch: "true or false", integer: "a whole number"}
             raise InputError(
-                f"{one.name} is {value!r}, but must be {expected.get(one.parse, 'numeric')}."
+                f"{one.name} is {value!r}, but must be {EXPECTED.get(one.parse, 'numeric')}."
             ) from None
     return values

@@ -10,7 +10,7 @@ from .. import _checks, _native
 from .._native import InputError
 from .._simulation import load_scenario
 from .process import Parser, Summary, require, run_node
-from .topics import Follower, advertise
+from .topics import Follower, advertise, has_tf
 
 STEP_SECONDS = 0.01
 POLL_SECONDS = 0.1
@@ -22,11 +22,13 @@ def simulate(flags: argparse.Namespace, node: Any, stop: threading.Event) -> Sum
     _checks.within("--speed", flags.speed, 0.001, 1000)
     scenario, assets = load_scenario(flags.scenario, flags.seed, flags.duration, flags.assets)
     robots = _native.LiveRobots(scenario, assets, flags.self_driving)
+    unused = () if has_tf(node) else ("tf", "tf_static")
     publishers = {
         topic: advertise(
             node, f"/{topic}", kind, 10 if kind in LARGE else 200, topic == "tf_static"
         )
         for topic, kind in robots.topics()
+        if topic not in unused
     }
 
     def command(robot: int, kind: str, message: bytes) -> None:
@@ -56,7 +58,8 @@ def simulate(flags: argparse.Namespace, node: Any, stop: threading.Event) -> Sum
         for _ in followers:
             executor.spin_once(timeout_sec=0)
         for topic, message in robots.advance(STEP_SECONDS):
-            publishers[topic].publish(message)
+            if topic not in unused:
+                publishers[topic].publish(message)
         # Steps without an image make up for one with, but a long stall is not raced after.
         due = max(due + STEP_SECONDS / flags.speed, time.monotonic() - POLL_SECONDS)
         stop.wait(due - time.monotonic())

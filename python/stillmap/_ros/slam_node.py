@@ -67,6 +67,7 @@ class SlamNode:
         self._stop = stop
         values = parameters.declare(node, flags)
         topics = choose_topics(node, values)
+        values.publish_tf &= Role.TF in topics
         self._core = make_core(values, topics)
         self._map_period = values.map_period
 

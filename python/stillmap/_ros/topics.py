@@ -1,5 +1,6 @@
 """Publishers and subscriptions for serialised messages."""
 
+import importlib.util
 import time
 from collections.abc import Callable
 from fnmatch import fnmatch
@@ -13,6 +14,14 @@ MAX_LISTED_TOPICS = 10
 def message_class(name: str) -> Any:
     package, kind, message = name.split("/")
     return getattr(require(f"{package}.{kind}"), message)
+
+
+def has_tf(node: Any) -> bool:
+    """Says so if not. ROS's wheels come without it."""
+    if importlib.util.find_spec("tf2_msgs") is None:
+        node.get_logger().warning("tf2_msgs is not installed, so TF is neither read nor published.")
+        return False
+    return True
 
 
 def quality(depth: int, is_reliable: bool, is_latched: bool) -> Any:

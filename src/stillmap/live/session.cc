@@ -251,6 +251,9 @@ void Session::Reset() {
   track_ = {};
   resting_map_ = given_.map;
   Autosave([&](Checkpointer& file) { file.Finish({}); });
+  checkpointer_.reset();
+  intake_.reset();
+  lidar_calibration_.reset();
   ++visit_;
 }
 

@@ -46,7 +46,7 @@ class Session {
 
   // Ends a visit with the last adjustment. The next frame begins another in the same map.
   SlamResult Finish();
-  // Goes back to the map that was given, or to none.
+  // Goes back to how it was made, with the map that was given or with none.
   void Reset();
   // It changes with each of those two.
   int visit() const { return visit_; }

@@ -75,7 +75,9 @@ void Inbox::Take(Role role, MessageKind kind, std::string_view bytes) {
     if (!pose) throw FormatError("it holds no valid pose");
     PushBounded({stamp, *pose}, kMaxSamples, heard_.odometry);
   } else if (role == lead_) {
-    heard_.frames.AddLead({stamp, std::string(frame), kind, std::string(bytes)});
+    const std::string_view usual = role == Role::kLidar ? "lidar" : "camera";
+    heard_.frames.AddLead(
+        {stamp, std::string(frame.empty() ? usual : frame), kind, std::string(bytes)});
   } else {
     heard_.frames.AddPartner({stamp, std::string(frame), kind, std::string(bytes)});
   }

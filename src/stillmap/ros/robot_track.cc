@@ -1,6 +1,7 @@
 #include "stillmap/ros/robot_track.h"
 
 #include "stillmap/live/map_snapshot.h"
+#include "stillmap/map/run_log.h"
 
 namespace stillmap::ros {
 namespace {
@@ -27,7 +28,8 @@ Matrix6d Carried(const Matrix6d& covariance, const Eigen::Vector3d& lever,
 
 BaseState RobotTrack::Add(const FrameResult& result, const Map& map, const Mounting& mounting) {
   if (!origin_) origin_ = {map.KeyframesOf(LargestIslandOf(map).value_or(0)).at(0), mounting};
-  const Step step{result.tie, mounting.camera_from_base};
+  origin_->mounting.is_metric = mounting.is_metric;
+  const Step step{result.tie, MountIn(mounting.camera_from_base, mounting.is_metric)};
   const Pose map_from_world = MapFromWorld(map).value_or(Pose());
   const Pose world_from_base = step.WorldFromBase(map);
   const Eigen::Vector3d lever =
@@ -56,8 +58,9 @@ BaseState RobotTrack::Add(const FrameResult& result, const Map& map, const Mount
 
 std::optional<Pose> RobotTrack::MapFromWorld(const Map& map) const {
   if (!origin_) return std::nullopt;
-  const auto& [camera_from_base, is_optical, knows_up] = origin_->mounting;
-  Pose world_from_map = map.PoseOf(origin_->keyframe).Inverse() * camera_from_base;
+  const auto& [camera_from_base, is_optical, knows_up, is_metric] = origin_->mounting;
+  Pose world_from_map =
+      map.PoseOf(origin_->keyframe).Inverse() * MountIn(camera_from_base, is_metric);
   if (is_optical) world_from_map.rotation *= UprightFromOptical().transpose();
   if (knows_up) {
     Eigen::Matrix3d& axes = world_from_map.rotation;

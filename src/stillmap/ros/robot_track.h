@@ -26,6 +26,7 @@ class RobotTrack {
     // The base is the camera's own frame, so `map` must be turned to have x forward and z up.
     bool is_optical = false;
     bool knows_up = false;  // The world's z is against gravity, and `map` is to follow it.
+    bool is_metric = true;
   };
 
   // `result` must have a pose.

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/text.h"
-#include "stillmap/map/run_log.h"
 
 namespace stillmap::ros {
 namespace {
@@ -88,7 +87,6 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
 }
 
 bool SlamNode::SetUp(const ReceivedFrame& frame) {
-  if (frame.lead->frame.empty()) throw InputError("its header has no frame_id.");
   const auto now = std::chrono::steady_clock::now();
   const Time patience = first_frame_at_ ? Time() : kFirstPatience;
   const Time waited = now - first_frame_at_.value_or(now);
@@ -157,8 +155,8 @@ RobotTrack::Mounting SlamNode::MountingOf(const Pose& frame_from_base, bool is_o
   const bool knows_up =
       settings_.Uses(Role::kImu) &&
       (is_lidar || settings_.session.map.empty() || std::ranges::any_of(map.keyframes(), has_felt));
-  return {MountIn(camera_from_frame_ * frame_from_base, session_.IsMetric()),
-          is_own_frame && !is_lidar, knows_up};
+  return {camera_from_frame_ * frame_from_base, is_own_frame && !is_lidar, knows_up,
+          session_.IsMetric()};
 }
 
 void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,

@@ -27,6 +27,20 @@ bool Measures(const Topic& imu, Eigen::Vector3d ImuSample::* reading) {
                              [&](const ImuSample& sample) { return !(sample.*reading).isZero(0); });
 }
 
+// One IMU may be published under several names.
+TopicList WithoutCopies(TopicList imus) {
+  const auto is_same = [](const ImuSample& a, const ImuSample& b) {
+    return a.time == b.time && a.angular_velocity == b.angular_velocity &&
+           a.specific_force == b.specific_force;
+  };
+  const auto is_copy = [&](const Topic* imu) {
+    return imu->frame == imus[0]->frame &&
+           std::ranges::equal(imu->samples, imus[0]->samples, is_same);
+  };
+  if (imus.size() > 1 && std::ranges::all_of(imus, is_copy)) imus.resize(1);
+  return imus;
+}
+
 Layout::Reader<SourceList> ReaderOfTopics(const SharedBag& bag, const TopicList& topics,
                                           const char* what, const char* flag) {
   if (topics.empty()) return {};
@@ -73,10 +87,10 @@ const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std
                           Layout& layout) {
   const SharedBag bag = layout.bag;
   const auto those_with = [&](bool turns, bool forces) {
-    return rig.Mounted(bag->Find([&](const Topic& topic) {
+    return WithoutCopies(rig.Mounted(bag->Find([&](const Topic& topic) {
       return Measures(topic, &ImuSample::angular_velocity) == turns &&
              Measures(topic, &ImuSample::specific_force) == forces;
-    }));
+    })));
   };
   const TopicList all =
       bag->Find([](const Topic& topic) { return topic.kind == MessageKind::kImu; });

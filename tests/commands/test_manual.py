@@ -1,0 +1,151 @@
+"""Runs the manual's examples, with a small simulated recording under each name that they use."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+from helpers import PROGRAM, ROOT, stillmap, stillmap_json
+from manual import blocks, commands, starts_node
+from sim_helpers import calibration_of, simulate
+from tiny_models import outputs_for, write_model
+
+ROOM = """
+base: crowd
+seed: 5
+duration: 0.7 s
+groups: {people: {count: 2}}
+coverage: {frames: 0, cover: 0}
+robots:
+  drone:
+    drive: {speed: 0.5 m/s}
+    sensors:
+      camera: {size: [320, 240], rate: 20 Hz, intrinsics: [262, 262, 159.5, 119.5]}
+      lidar: {kind: lidar_3d, beams: 300}
+      odometry: {kind: odometry}
+"""
+RECORDINGS = ("rgbd_bonn_crowd", "my_room", "monday", "tuesday", "wednesday", "RECORDING", "INPUT")
+# What stands for the user's own camera, bag and patience.
+STAND_INS = {
+    "/dev/video0 -o out": "walk.mp4 --live -o out",
+    "/dev/video0": "walk.mp4",
+    "1400,1400,960,540": "262,262,159.5,119.5",
+    "525,525,319.5,239.5": "262,262,159.5,119.5",
+    "525, 525, 319.5, 239.5": "262, 262, 159.5, 119.5",
+    " /odom": " /drone/odometry",
+    " --delete tv_2": "",
+    "--duration 10": "--duration 0.1",
+}
+# Building and benchmarks, which take minutes to hours, and other projects' programs.
+NOT_RUN = (
+    "make demo",
+    "make test",
+    "make bench",
+    "build/venv/bin/python bench/",
+    "scripts/on-loopback build/ros/bin/python bench/",
+    "pip install ultralytics",
+    "yolo export",
+    "ros2 ",
+)
+
+
+def with_stand_ins(text):
+    for theirs, ours in STAND_INS.items():
+        text = text.replace(theirs, ours)
+    return text
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    if not shutil.which("ffmpeg"):
+        pytest.skip("no ffmpeg")
+    folder = tmp_path_factory.mktemp("manual")
+    room = folder / "room"
+    simulate(room, ROOM, "--mcap")
+    lens = {"camera_model": "pinhole", "intrinsics": calibration_of(room)["intrinsics"]}
+    lens |= {"resolution": [320, 240], "distortion_model": "radtan", "distortion_coeffs": [0] * 4}
+    (folder / "camchain.yaml").write_text(yaml.safe_dump({"cam0": lens}))
+    images = ["-framerate", "20", "-pattern_type", "glob", "-i", room / "rgb/*.png"]
+    subprocess.run(["ffmpeg", "-v", "error", *images, "-crf", "5", folder / "walk.mp4"], check=True)
+    write_model(folder / "yolo11n-seg.onnx", outputs_for("masks"), ["person", "chair", "car"])
+    links = dict.fromkeys(RECORDINGS, room) | {
+        "my.bag": room / "recording.mcap",
+        "my_masks": room / "instances",
+        "scans": room / "robots/drone/lidar",
+        "later": room / "robots/drone/lidar",
+        "REFERENCE": room / "groundtruth.txt",
+        "ESTIMATE": room / "groundtruth.txt",
+        "SCENARIO": folder / "room.yaml",
+    }
+    for name, target in links.items():
+        (folder / name).symlink_to(target)
+    return folder
+
+
+@pytest.fixture
+def desk(inputs, tmp_path):
+    for path in inputs.iterdir():
+        (tmp_path / path.name).symlink_to(path)
+    return tmp_path
+
+
+@pytest.mark.parametrize(("page", "block"), blocks("sh"), ids=[page for page, _ in blocks("sh")])
+def test_commands(page, block, desk):
+    for command in commands(block):
+        if command.startswith(NOT_RUN) or starts_node(command):
+            continue
+        # Of a synopsis, only what is required.
+        words = shlex.split(re.sub(r" \[.*\]| FLAGS", "", with_stand_ins(command)), comments=True)
+        if words[:2] == ["make", "run"]:
+            name = words[2].removeprefix("INPUT=")
+            paths = [f"INPUT={desk / name}", f"OUTPUT={desk / 'out'}"]
+            # The program has been built, and other tests are using it.
+            subprocess.run(["make", "-C", ROOT, "MAKE=true", "run", *paths], check=True)
+            continue
+        assert words[0] == "stillmap", f"{page}: nothing runs {command}"
+        shutil.rmtree(desk / "DIR", ignore_errors=True)
+        result = subprocess.run([PROGRAM, *words[1:]], cwd=desk, capture_output=True, text=True)
+        assert result.returncode == 0, f"{command}\n{result.stderr}"
+
+
+@pytest.mark.parametrize(("page", "block"), blocks("python"), ids=[p for p, _ in blocks("python")])
+def test_python(page, block, desk):
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "build/python")}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", with_stand_ins(block)], cwd=desk, env=environment, text=True
+    )
+    assert "tracked" in printed or "points" in printed, page
+
+
+@pytest.mark.parametrize(("language", "name"), [("cpp", "track.cc"), ("cmake", "CMakeLists.txt")])
+def test_cpp_is_taken_from_the_example_that_is_built(language, name):
+    example = (ROOT / "examples/cpp" / name).read_text().replace(" opencv_imgcodecs", "")
+    assert blocks(language)
+    for _, block in blocks(language):
+        assert all(line.strip() in example for line in block.splitlines())
+
+
+@pytest.mark.parametrize(("page", "block"), blocks("yaml"), ids=[p for p, _ in blocks("yaml")])
+def test_files(page, block, desk):
+    file = desk / "example.yaml"
+    file.write_text(block if block.startswith("version") else f"version: 1\n{block}")
+    if page == "calibration":
+        assert stillmap_json("info", file)["kind"] == "calibration"
+    elif page == "objects":
+        stillmap("run", desk / "room", "-o", desk, "--masks", desk / "my_masks", "--objects")
+        written = yaml.safe_load((desk / "objects.yaml").read_text())
+        assert written["objects"][0].keys() == yaml.safe_load(block)["objects"][0].keys()
+    elif page == "simulator":
+        stillmap(
+            "sim", "replay", desk / "room", "-o", desk / "out", "--changes", file, "--duration", 0.1
+        )
+    elif "models:" in block:
+        assert (
+            "humans/anna.glb" in stillmap("sim", "run", file, "-o", desk / "out", status=2).stderr
+        )
+    else:
+        stillmap("sim", "run", file, "-o", desk / "out", "--duration", 0.1)
