@@ -110,7 +110,7 @@ nb::tuple TupleOf(Message message) {
       std::visit([](auto& content) { return FieldsOf(std::move(content)); }, message.content));
 }
 
-nb::object TextOf(std::string_view text) {
+nb::object TextOf(const std::string& text) {
   return nb::steal(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
 }
 

@@ -34,7 +34,7 @@ nb::tuple TupleOf(const Trajectory& trajectory);
 nb::tuple TupleOf(Message message);
 
 // A path need not be UTF-8.
-nb::object TextOf(std::string_view text);
+nb::object TextOf(const std::string& text);
 nb::list ListOf(std::span<const std::string> texts);
 
 // Moves a value to where Python will free it, and returns it there.

@@ -30,9 +30,9 @@ nb::tuple Track(SharedSession& shared, const Add& add) {
     return std::pair(added, session.IsMetric());
   });
   const std::optional<Pose>& pose = result.world_from_sensor;
-  return nb::make_tuple(TextOf(NameOf(result.status.state)), pose ? ArrayOf(*pose) : nb::none(),
-                        pose ? ArrayOf(result.covariance) : nb::none(), result.status.map_id,
-                        is_metric);
+  return nb::make_tuple(
+      std::string(NameOf(result.status.state)), pose ? ArrayOf(*pose) : nb::none(),
+      pose ? ArrayOf(result.covariance) : nb::none(), result.status.map_id, is_metric);
 }
 
 nb::tuple AddFrame(SharedSession& shared, std::int64_t time, std::int64_t depth_time,

@@ -15,8 +15,9 @@ bool Run(const RunArguments& arguments) {
   CheckLabelFlags(arguments);
   const Layout layout =
       IsLive(arguments) ? Layout() : FindLayout(arguments.input, arguments.sensor);
-  if (!IsLive(arguments) && TracksLidar(layout, arguments.sensor))
+  if (!IsLive(arguments) && TracksLidar(layout, arguments.sensor)) {
     return RunLidar(arguments, layout);
+  }
   if (arguments.lidar != lidar::Options() || !arguments.sensor.odometry.empty()) {
     throw InputError(
         "--odometry, --without, --intensity-filter and --descriptor are for a LiDAR, but this run "

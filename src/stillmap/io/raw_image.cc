@@ -169,8 +169,9 @@ RawImage RawImageAt(const void* pixels, std::size_t width, std::size_t height,
     throw FormatError(fmt::format("a row of {} pixels in {} has {} bytes, not {}", width, encoding,
                                   used, row_bytes));
   }
-  if (height > 0)
+  if (height > 0) {
     raw.data = {static_cast<const char*>(pixels), (height - 1) * raw.row_bytes + used};
+  }
   return raw;
 }
 

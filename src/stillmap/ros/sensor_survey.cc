@@ -89,7 +89,7 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
 
   KnownSensors& known = survey.known;
   if (!has_file && settings.session.intrinsics.empty()) {
-    if (const std::optional<Camera> camera = lead.ToCamera()) known.camera = {{*camera}};
+    if (const std::optional<Camera> camera = lead.ToCamera()) known.camera = Calibration{{*camera}};
   }
   known.is_rectified = lead.is_rectified;
   known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};

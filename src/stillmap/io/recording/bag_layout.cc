@@ -28,7 +28,7 @@ bool Measures(const Topic& imu, Eigen::Vector3d ImuSample::* reading) {
 }
 
 // One IMU may be published under several names.
-TopicList WithoutCopies(TopicList imus) {
+TopicList WithoutCopies(const TopicList& imus) {
   const auto is_same = [](const ImuSample& a, const ImuSample& b) {
     return a.time == b.time && a.angular_velocity == b.angular_velocity &&
            a.specific_force == b.specific_force;
@@ -37,8 +37,7 @@ TopicList WithoutCopies(TopicList imus) {
     return imu->frame == imus[0]->frame &&
            std::ranges::equal(imu->samples, imus[0]->samples, is_same);
   };
-  if (imus.size() > 1 && std::ranges::all_of(imus, is_copy)) imus.resize(1);
-  return imus;
+  return imus.size() > 1 && std::ranges::all_of(imus, is_copy) ? TopicList{imus[0]} : imus;
 }
 
 Layout::Reader<SourceList> ReaderOfTopics(const SharedBag& bag, const TopicList& topics,

@@ -47,8 +47,9 @@ std::optional<Playback::Batch> Playback::Next() {
     batch.messages.push_back({"", time, std::move(content)});
   };
   const auto add_imu = [&](const std::vector<ImuSample>& all, Time until) {
-    for (const ImuSample& sample : SamplesUpTo(all, until, samples_given_))
+    for (const ImuSample& sample : SamplesUpTo(all, until, samples_given_)) {
       add(sample.time, sample);
+    }
   };
   if (frames_) {
     auto& [frame, fault] = *frames_->Next();
