@@ -42,7 +42,7 @@ def advertise(node: Any, topic: str, kind: str, depth: int, is_latched: bool = F
 class Follower:
     """Subscribes once a topic has publishers, with their type and the best quality they all offer.
 
-    Large messages are mostly lost by a subscription that is less reliable than its publisher.
+    Large messages are often lost by a subscription that is less reliable than its publisher.
     """
 
     def __init__(

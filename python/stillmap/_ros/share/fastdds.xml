@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS's shared memory holds 512 kB by default, which is less than one colour image, so most
+<!-- Fast DDS's shared memory holds 512 kB by default, which is less than one colour image, so many
      best-effort images are lost. The memory is the sender's: give this to the camera's driver. -->
 <profiles xmlns="http://www.eprosima.com">
   <transport_descriptors>
