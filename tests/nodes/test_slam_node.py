@@ -2,8 +2,10 @@
 
 import json
 import re
+import struct
 import subprocess
 import time
+import zlib
 
 import numpy as np
 import pytest
@@ -33,7 +35,7 @@ from ros_client import (
     time_of,
     wait_until,
 )
-from sensor_msgs.msg import CameraInfo, Image, Imu
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image, Imu
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
@@ -159,6 +161,33 @@ def test_stereo_and_an_imu_are_placed_by_camera_info_and_tf(start, client, drive
     assert answers[-1].child_frame_id == "base_link"
     truth = true_motion(simulation, "rover", 0, time_of(answers[-1]))
     np.testing.assert_allclose(pose_of(answers[-1]), truth, atol=0.06)
+
+
+def png_of(pixels):
+    def chunk(body):
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    height, width = pixels.shape[:2]
+    kind = (8, 2) if pixels.ndim == 3 else (16, 0)
+    rows = b"".join(b"\0" + row.astype(row.dtype.newbyteorder(">")).tobytes() for row in pixels)
+    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, *kind, 0, 0, 0)
+    parts = map(chunk, (header, b"IDAT" + zlib.compress(rows, 1), b"IEND"))
+    return b"\x89PNG\r\n\x1a\n" + b"".join(parts)
+
+
+def test_compressed_images_without_a_frame_find_their_camera_info(start, client, drive):
+    topics = "/rgb/image/compressed", "/depth/image/compressed"
+    start("ros", "--image-topic", topics[0], "--depth-topic", topics[1], "--depth-scale", 5000)
+    answers = client.listen("/stillmap/odometry", Odometry)
+    client.offer({"/rgb/camera_info": CameraInfo} | dict.fromkeys(topics, CompressedImage))
+    for i, frame in enumerate(frames_of(drive)[:5]):
+        client.send("/rgb/camera_info", info_of(frame.image, INTRINSICS))
+        for topic, pixels in zip(topics, (frame.image, frame.depth), strict=True):
+            message = CompressedImage(format="png", data=png_of(pixels))
+            client.send(topic, stamped(message, frame.time_ns, ""))
+        wait_until(lambda i=i: len(answers) > i)
+    assert answers[-1].child_frame_id == "camera"
+    assert_follows_camera(drive, answers)
 
 
 def test_overload_drops_frames_and_says_so(start, client, drive):

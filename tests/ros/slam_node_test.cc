@@ -86,6 +86,15 @@ TEST_F(Node, ARobotsOwnOdometryIsOnlyCorrected) {
   }
 }
 
+TEST_F(Node, DepthOfAnUnknownFrameCostsAWarningButNoFrame) {
+  const Frame frame = Render(room_, 0);
+  Send(Role::kImageInfo, CameraInfoMessage({Time(), "optical"}, room_.sensor.camera, 0));
+  Send(Role::kImage, ColourMessage({Time(), "optical"}, frame.colour));
+  Send(Role::kDepth, DepthMessage({Time(), "other"}, frame.depth, 5000));
+  EXPECT_EQ(Step().count("pose"), 1);
+  EXPECT_THAT(node_.TakeWarnings(), Contains(HasSubstr("depth is taken to be registered")));
+}
+
 TEST_F(Node, DamagedMessagesAreCountedByTopicAndDoNoHarm) {
   const EncodedMessage whole = ColourMessage({FromSeconds(-1), "optical"}, ColourImage(320, 240));
   for (std::size_t size = 0; size < 20; ++size) {

@@ -62,7 +62,7 @@ std::string LackOfCalibration(const Testimony& heard) {
 
 bool KnowsOptionalMounts(const Testimony& heard) {
   if (heard.settings.Uses(Role::kOdometry)) return heard.MountOf(Role::kOdometry).has_value();
-  return !heard.settings.Uses(Role::kDepth) ||
+  return heard.frames[Role::kDepth].empty() ||
          heard.frames[Role::kDepth] == heard.frames[Role::kImage] ||
          (heard.MountOf(Role::kDepth) && heard.infos[Role::kDepthInfo]);
 }
@@ -86,6 +86,9 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
     survey.lack = LackOfTransform(own_frame, base);
   }
   survey.is_complete = lack.empty() && survey.lack.empty() && KnowsOptionalMounts(testimony);
+
+  survey.awaits_mount = !has_file && !KnowsOptionalMounts(testimony) &&
+                        (settings.Uses(Role::kOdometry) || heard.infos[Role::kDepthInfo]);
 
   KnownSensors& known = survey.known;
   if (!has_file && settings.session.intrinsics.empty()) {

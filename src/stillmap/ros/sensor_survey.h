@@ -10,6 +10,8 @@ struct SensorSurvey {
   Pose camera_from_frame{};  // The frame that its messages name.
   std::string lack{};        // What tracking must wait for, if anything.
   bool is_complete = true;   // Nothing more is worth a short wait.
+  // A sensor has described itself, so its mount is probably on its way.
+  bool awaits_mount = false;
 };
 
 // Throws InputError for a faulty CameraInfo.

@@ -9,9 +9,10 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// For the messages that describe the sensors: with the first frame in hand, and in all.
+// The first frame waits so long for what describes the sensors, and longer for a mount that is to
+// be expected. Until then, nothing is said to be missing.
 constexpr Time kFirstPatience = milliseconds(100);
-constexpr Time kSettlingTime = milliseconds(1500);
+constexpr Time kSettlingTime = milliseconds(1000);
 // A frame waits so long for samples and transforms of its time, unless they have fallen silent.
 constexpr Time kSamplePatience = milliseconds(30);
 constexpr Time kMaxSampleLag = milliseconds(300);
@@ -88,18 +89,19 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
 
 bool SlamNode::SetUp(const ReceivedFrame& frame) {
   const auto now = std::chrono::steady_clock::now();
-  const Time patience = first_frame_at_ ? Time() : kFirstPatience;
+  const bool is_first = !first_frame_at_;
   const Time waited = now - first_frame_at_.value_or(now);
   first_frame_at_ = now - waited;
   const auto take_survey = [&](const Heard& heard) {
     return SurveySensors(settings_, heard, frame);
   };
-  SensorSurvey survey = inbox_.When(
-      [&](const Heard& heard) { return take_survey(heard).is_complete; }, patience, take_survey);
-  // A calibration file may be all that there is, and then no frame should be lost for waiting.
-  const bool may_wait =
-      waited < kSettlingTime && (settings_.session.calibration.empty() || !survey.lack.empty());
-  if (!survey.is_complete && may_wait) return false;
+  const auto survey_within = [&](Time patience) {
+    return inbox_.When([&](const Heard& heard) { return take_survey(heard).is_complete; },
+                       is_first ? patience : Time(), take_survey);
+  };
+  SensorSurvey survey = survey_within(kFirstPatience);
+  if (survey.awaits_mount) survey = survey_within(kSettlingTime);
+  if (!survey.lack.empty() && waited < kSettlingTime) return false;
   if (!survey.lack.empty()) throw InputError(fmt::format("tracking waits for {}.", survey.lack));
   camera_from_frame_ = survey.camera_from_frame;
   session_.SetKnownSensors(std::move(survey.known));
