@@ -10,8 +10,12 @@ include(GNUInstallDirs)
 
 set(plugins ${CMAKE_INSTALL_LIBDIR}/stillmap)
 file(RELATIVE_PATH way_to_plugins /${CMAKE_INSTALL_BINDIR} /${plugins})
-set_target_properties(stillmap PROPERTIES INSTALL_RPATH $ORIGIN/${way_to_plugins})
+set(run_paths ${CMAKE_BUILD_RPATH} $ORIGIN/${way_to_plugins})
+list(REMOVE_DUPLICATES run_paths)
+set_target_properties(stillmap PROPERTIES INSTALL_RPATH "${run_paths}")
 set_target_properties(stillmap_library PROPERTIES INSTALL_RPATH $ORIGIN/stillmap)
+# Else CMake pads the built files' run paths with empty entries, which mean the working folder.
+set_target_properties(stillmap stillmap_library PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS stillmap)
 
 if(OpenVINO_FOUND)

@@ -15,7 +15,8 @@ target_link_libraries(stillmap_python PRIVATE stillmap_cli stillmap_ros)
 target_compile_definitions(stillmap_python PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 set(package ${PROJECT_BINARY_DIR}/python/stillmap)
 set_target_properties(stillmap_python PROPERTIES OUTPUT_NAME _native INSTALL_RPATH
-                      $ORIGIN/lib/stillmap LIBRARY_OUTPUT_DIRECTORY ${package})
+                      $ORIGIN/lib/stillmap BUILD_RPATH $ORIGIN/../../lib/stillmap
+                      LIBRARY_OUTPUT_DIRECTORY ${package})
 
 # With these, the build's folder python/ serves as PYTHONPATH.
 file(MAKE_DIRECTORY ${package})

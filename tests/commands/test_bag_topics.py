@@ -204,12 +204,19 @@ def test_an_imu_is_used_if_it_is_whole_and_fixed_to_the_camera(tmp_path, more, s
     assert bool(words) == bool(facts["warnings"])
 
 
-def test_two_imus_need_the_flag(tmp_path, out):
-    path = bag_with(
-        tmp_path,
-        COLOUR,
-        lambda bag: (add_imus(bag, "/a", "/b"), bag.transform(0, "c", "imu", STILL)),
-    )
+def test_two_imus_need_the_flag_unless_one_is_a_copy(tmp_path, out):
+    def bag_of_two(folder, second_turn):
+        def add(bag):
+            add_imus(bag, "/a")
+            add_imus(bag, "/b", turn=second_turn)
+            bag.transform(0, "c", "imu", STILL)
+
+        folder.mkdir()
+        return bag_with(folder, COLOUR, add)
+
+    copies = bag_of_two(tmp_path / "same", (0, 0.1, 0))
+    assert stillmap_json("info", copies)["run"]["topics"]["imu"] == "/a"
+    path = bag_of_two(tmp_path / "other", (0, 0.2, 0))
     assert "/a and /b. Choose one with --imu-topic" in refusal("run", path, "-o", out)
     assert stillmap_json("info", path, "--imu-topic", "/b")["run"]["topics"]["imu"] == "/b"
 

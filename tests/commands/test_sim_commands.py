@@ -296,7 +296,7 @@ def test_a_fault_is_named_by_its_line_before_anything_is_written(tmp_path, old, 
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("example", sorted(path.name for path in (ROOT / "examples").iterdir()))
+@pytest.mark.parametrize("example", sorted(path.name for path in ROOT.glob("examples/*.yaml")))
 def test_the_examples_run(example, tmp_path):
     summary = stillmap_json(
         "sim", "run", ROOT / "examples" / example, "-o", tmp_path, "--duration", 0.05
