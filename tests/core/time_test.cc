@@ -30,6 +30,7 @@ TEST(Time, RefusesWhatIsNoStamp) {
 TEST(Time, SurvivesFormatting) {
   EXPECT_EQ(FormatTime(Time(1'500'000'000)), "1.500000");
   EXPECT_EQ(FormatTime(Time(-1)), "-0.000000001");
+  EXPECT_EQ(FormatTime(Time::min()), "-9223372036.854775808");
   Random random;
   for (int i = 0; i < 200; ++i) {
     const Time time = FromSeconds(random.Uniform(-2e9, 2e9)) + Time(i);

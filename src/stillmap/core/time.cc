@@ -77,7 +77,9 @@ std::optional<Time> ParseTime(std::string_view text) {
 }
 
 std::string FormatTime(Time time) {
-  const auto [seconds, nanoseconds] = std::lldiv(std::chrono::abs(time).count(), 1'000'000'000);
+  const auto [whole, rest] = std::lldiv(time.count(), 1'000'000'000);
+  const auto seconds = std::abs(whole);
+  const auto nanoseconds = std::abs(rest);
   const char* sign = time < Time(0) ? "-" : "";
   if (nanoseconds % 1000 == 0) return fmt::format("{}{}.{:06}", sign, seconds, nanoseconds / 1000);
   return fmt::format("{}{}.{:09}", sign, seconds, nanoseconds);
