@@ -88,10 +88,7 @@ fuzz: $(VENV)/installed
 	$(VENV)/bin/python bench/fuzz.py $(FLAGS)
 
 bench: develop
-	build/bin/parts_bench
-	build/bin/lidar_bench
-	build/bin/render_bench
-	@test -z "$$INPUT" || build/bin/pipeline_bench "$$INPUT"
+	STILLMAP_PYTHON=$(VENV)/bin/python $(VENV)/bin/python bench/regenerate.py $(FLAGS)
 
 clean:
 	rm -rf build

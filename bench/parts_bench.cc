@@ -5,10 +5,12 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "stillmap/io/image_file.h"
 #include "stillmap/io/png_writer.h"
 #include "stillmap/vision/image_kernels.h"
 #include "stillmap/vision/patch.h"
 #include "support/bundles.h"
+#include "support/random.h"
 #include "support/synthetic_scene.h"
 
 namespace stillmap::test {
@@ -40,19 +42,53 @@ void Png(benchmark::State& state) {
   Repeat(state, [](Images& images) { benchmark::DoNotOptimize(EncodePng(images.colour)); });
 }
 
+// Of a keyframe's image with a camera's noise.
+template <PngContent kContent>
+void NoisyPng(benchmark::State& state) {
+  GreyImage image = Images().grey;
+  Random random;
+  for (std::uint8_t& grey : image.pixels()) grey = grey / 2 + random.Integer(0, 8);
+  while (state.KeepRunning()) state.counters["bytes"] = EncodePng(image, kContent).size();
+}
+
+std::string EncodeWithSpng(const ColourImage& image, int filters) {
+  spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
+  spng_ihdr header{640, 480, 8, SPNG_COLOR_TYPE_TRUECOLOR, 0, 0, 0};
+  spng_set_ihdr(context, &header);
+  spng_set_option(context, SPNG_ENCODE_TO_BUFFER, 1);
+  spng_set_option(context, SPNG_IMG_COMPRESSION_LEVEL, 1);
+  spng_set_option(context, SPNG_FILTER_CHOICE, filters);
+  spng_encode_image(context, image.row(0), image.pixels().size_bytes(), SPNG_FMT_PNG,
+                    SPNG_ENCODE_FINALIZE);
+  std::size_t size = 0;
+  int error = 0;
+  const std::unique_ptr<void, decltype(&std::free)> bytes(
+      spng_get_png_buffer(context, &size, &error), &std::free);
+  spng_ctx_free(context);
+  return {static_cast<const char*>(bytes.get()), size};
+}
+
 // With the same filter and level.
 void PngSpng(benchmark::State& state) {
-  Repeat(state, [](Images& images) {
-    const ColourImage& image = images.colour;
-    spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
-    spng_ihdr header{640, 480, 8, SPNG_COLOR_TYPE_TRUECOLOR, 0, 0, 0};
-    spng_set_ihdr(context, &header);
-    spng_set_option(context, SPNG_ENCODE_TO_BUFFER, 1);
-    spng_set_option(context, SPNG_IMG_COMPRESSION_LEVEL, 1);
-    spng_set_option(context, SPNG_FILTER_CHOICE, SPNG_FILTER_CHOICE_UP);
-    spng_encode_image(context, image.row(0), image.pixels().size_bytes(), SPNG_FMT_PNG,
-                      SPNG_ENCODE_FINALIZE);
-    spng_ctx_free(context);
+  Repeat(state, [](Images& images) { EncodeWithSpng(images.colour, SPNG_FILTER_CHOICE_UP); });
+}
+
+// Of a file with Paeth's filter, which encoders choose for nearly all rows of a photograph.
+template <typename Decode>
+void RepeatDecoding(benchmark::State& state, const Decode& decode) {
+  ColourImage image = Images().colour;
+  const std::string file = EncodeWithSpng(image, SPNG_FILTER_CHOICE_PAETH);
+  while (state.KeepRunning()) decode(file, image);
+}
+
+void ReadPng(benchmark::State& state) {
+  RepeatDecoding(state,
+                 [](const std::string& file, ColourImage& image) { DecodeColour(file, 0, image); });
+}
+
+void ReadPngSpng(benchmark::State& state) {
+  RepeatDecoding(state, [](const std::string& file, ColourImage& image) {
+    image = DecodePng<Rgb>("", file, image.width(), image.height());
   });
 }
 
@@ -119,6 +155,10 @@ void RingOfPoses(benchmark::State& state) {
 
 BENCHMARK(Png);
 BENCHMARK(PngSpng);
+BENCHMARK(NoisyPng<PngContent::kPhotograph>);
+BENCHMARK(NoisyPng<PngContent::kAny>);
+BENCHMARK(ReadPng);
+BENCHMARK(ReadPngSpng);
 BENCHMARK(Grey);
 BENCHMARK(GreyOpenCv);
 BENCHMARK(Half);

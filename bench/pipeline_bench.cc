@@ -1,4 +1,5 @@
 // Times the pipeline stage by stage beside the yardstick, on the same frames in the same run.
+// With --yardstick it prints that alone, in milliseconds, for a suite.
 
 #include <fmt/core.h>
 
@@ -15,6 +16,7 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/recording/frame_loader.h"
+#include "stillmap/io/recording/image_sample.h"
 #include "stillmap/nn/yolo_segmenter.h"
 #include "stillmap/slam/system.h"
 
@@ -32,6 +34,19 @@ double TimeYardstick(ColourImage& colour) {
   const double start = ThreadCpuSeconds();
   cv::ORB::create(1000)->detectAndCompute(grey, cv::noArray(), keypoints, descriptors);
   return ThreadCpuSeconds() - start;
+}
+
+void PrintYardstick(const char* folder) {
+  constexpr std::size_t kFrames = 150;
+  const Recording recording = OpenRecording(folder, {.sensors = SensorChoice{CameraKind::kMono}});
+  FrameLoader loader(recording);
+  Frame frame;
+  std::vector<double> seconds;
+  for (const std::size_t index : SpreadOver(recording.frames.size(), kFrames)) {
+    loader.Load(recording.frames[index], frame);
+    seconds.push_back(TimeYardstick(frame.colour));
+  }
+  fmt::print("{:.3f}\n", 1000 * Median(std::move(seconds)));
 }
 
 // With people as the dynamic class, and all others as objects.
@@ -98,8 +113,10 @@ void Benchmark(const char* folder, const SensorOverrides& overrides, const char*
 
 int main(int argc, char** argv) {
   if (argc < 2) {
-    std::fputs("usage: pipeline_bench [[--sensors SENSORS] [--segmenter MODEL] RECORDING]...\n",
-               stderr);
+    std::fputs(
+        "usage: pipeline_bench [[--sensors SENSORS] [--segmenter MODEL] RECORDING]...\n"
+        "       pipeline_bench --yardstick RECORDING\n",
+        stderr);
     return 2;
   }
   try {
@@ -111,6 +128,8 @@ int main(int argc, char** argv) {
         overrides.sensors = stillmap::ParseSensors(argv[++i]);
       } else if (std::string_view(argv[i]) == "--segmenter" && i + 1 < argc) {
         model = argv[++i];
+      } else if (std::string_view(argv[i]) == "--yardstick" && i + 1 < argc) {
+        stillmap::PrintYardstick(argv[++i]);
       } else {
         stillmap::Benchmark(argv[i], overrides, model);
       }

@@ -1,14 +1,10 @@
-"""Scores stereo, monocular and inertial runs on the simulator's presets, as Markdown tables.
-
-The folder can be that of preset_scores.py, whose recordings are then used again.
-"""
+"""Scores stereo runs on the presets, and the drift behind a panel, as a Markdown table."""
 
 import argparse
 from pathlib import Path
 
 import numpy as np
 from measures import Summary, false_closures, matrices, render, stillmap
-from preset_scores import RGBD_ONLY, ROVER_PRESETS
 
 DYNAMIC_PRESETS = ["d", "dh", "f", "fh", "wo", "woh"]
 STEREO_ONLY = "robots: {drone: {sensors: {camera: {baseline: 0.1, depth: off}}}}"
@@ -43,21 +39,6 @@ def stereo(folder: Path, seed: int) -> None:
         print_row(f"`{preset}`", folder / preset / "stereo", "stereo")
 
 
-def mono(folder: Path, seed: int) -> None:
-    for preset in ROVER_PRESETS:
-        render(preset, seed, RGBD_ONLY, folder / preset / "rendered")
-        print_row(f"`{preset}`", folder / preset / "rendered", "mono")
-
-
-def blackout(folder: Path, seed: int) -> None:
-    for preset in ("wo", "woh"):
-        rendered, degraded = folder / preset / "rendered", folder / preset / "degraded"
-        render(preset, seed, "", rendered)
-        stillmap("sim", "degrade", rendered, "-o", degraded)
-        print_row(f"`{preset}`", rendered, "rgbd,imu")
-        print_row(f"`{preset}`, degraded", degraded, "rgbd,imu")
-
-
 def worst_drift(recording: Path, output: Path) -> float:
     """Of the live poses while the panel is in view, from the last one before it."""
     live = np.loadtxt(output / "trajectory_live.txt")
@@ -83,9 +64,9 @@ def panel(folder: Path, seed: int) -> None:
 
 
 def main() -> None:
-    parts = {"stereo": stereo, "mono": mono, "blackout": blackout, "panel": panel}
+    parts = {"stereo": stereo, "panel": panel}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="for the recordings: about 25 GB for all")
+    parser.add_argument("folder", type=Path, help="for the recordings: about 10 GB for all")
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--seed", type=int, default=101)
     arguments = parser.parse_args()

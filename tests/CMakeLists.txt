@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(OpenCV REQUIRED COMPONENTS core calib3d imgproc)
 find_package(Ceres REQUIRED)
+find_package(ZLIB REQUIRED)
 pkg_check_modules(octomap REQUIRED IMPORTED_TARGET octomap)
 include(GoogleTest)
 # clang-tidy looks for its settings from the generated units.
@@ -16,7 +17,7 @@ target_link_libraries(test_support PUBLIC stillmap_slam PRIVATE Ceres::ceres)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(unit_tests ${test_sources})
 target_link_libraries(unit_tests PRIVATE test_support stillmap_api stillmap_cli stillmap_ros GTest::gmock GTest::gtest_main
-                      PkgConfig::highway PkgConfig::octomap opencv_core opencv_calib3d opencv_imgproc)
+                      PkgConfig::highway PkgConfig::octomap PkgConfig::spng ZLIB::ZLIB opencv_core opencv_calib3d opencv_imgproc)
 stillmap_compile_by_folder(unit_tests ${CMAKE_CURRENT_SOURCE_DIR})
 # Optimising the tests themselves would take longer than running them.
 target_compile_options(unit_tests PRIVATE -O1)

@@ -5,12 +5,14 @@ find_package(tsl-robin-map REQUIRED)
 stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
 
 stillmap_module(eval USES core)
-stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::lz4 PkgConfig::lzf
-                PkgConfig::spng PkgConfig::turbojpeg PkgConfig::webp PkgConfig::yaml PkgConfig::zstd
-                SQLite::SQLite3 Threads::Threads)
+stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::highway
+                PkgConfig::lz4 PkgConfig::lzf PkgConfig::spng PkgConfig::turbojpeg PkgConfig::webp
+                PkgConfig::yaml PkgConfig::zstd SQLite::SQLite3 Threads::Threads)
 stillmap_module(nn USES core PRIVATE ${CMAKE_DL_LIBS} PkgConfig::yaml)
 stillmap_module(optim USES core)
 stillmap_module(vision USES core PRIVATE PkgConfig::highway)
+# So that a point lands on the same pixel, whether it is projected alone or in a batch.
+set_source_files_properties(vision/projection_kernels.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 stillmap_module(inertial USES optim)
 stillmap_module(map USES io optim vision PRIVATE Threads::Threads)
@@ -22,6 +24,8 @@ target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
 stillmap_module(depth USES map PRIVATE PkgConfig::highway)
+# Else GCC keeps branches around floats, and then does not vectorise their loops.
+target_compile_options(stillmap_depth PRIVATE -fno-trapping-math)
 stillmap_module(objects USES map)
 stillmap_module(scene USES map PRIVATE Threads::Threads)
 
@@ -34,7 +38,11 @@ stillmap_embed(stillmap_report page report/page/*)
 
 stillmap_module(api USES live)
 stillmap_module(ros USES live PRIVATE Threads::Threads)
-stillmap_module(cli USES lidar nn report scene sim slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+stillmap_module(suite USES report sim PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::deflate)
+target_compile_definitions(stillmap_suite PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
+stillmap_embed(stillmap_suite cluster ${PROJECT_SOURCE_DIR}/python/stillmap/_cluster.py)
+
+stillmap_module(cli USES lidar nn report scene sim slam suite PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)

@@ -1,11 +1,13 @@
 """Fixtures for tests that use the program as its users do."""
 
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 from helpers import ROOT, write_wall_recording
+from playwright.sync_api import sync_playwright
 from sim_helpers import SMALL_CROWD, simulate
 
 
@@ -42,3 +44,33 @@ def crowd(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sim") / "crowd"
     simulate(folder, SMALL_CROWD, "--threads", 2)
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page, which must raise no error and ask for no other file."""
+    page = browser.new_page(offline=True)
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on(
+        "console", lambda message: faults.append(message.text) if message.type == "error" else None
+    )
+    page.on(
+        "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+    )
+
+    def open_page(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    page.close()
+    assert faults == []

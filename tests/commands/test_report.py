@@ -1,48 +1,15 @@
 """report.html, in headless Chromium."""
 
-import shutil
-
 import numpy as np
 import pytest
 from helpers import WALL_FRAMES, WALL_INTRINSICS, stillmap, stillmap_json, write_wall_masks
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 DRAWING = "document.getElementById('orbit').toDataURL()"
 COLOURS = """(() => {
   const {data} = document.getElementById('orbit').getContext('2d').getImageData(0, 0, 800, 600);
   return new Set(new Uint32Array(data.buffer)).size;
 })()"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a page, which must raise no error and ask for no other file."""
-    page = browser.new_page(offline=True)
-    faults = []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on(
-        "console", lambda message: faults.append(message.text) if message.type == "error" else None
-    )
-    page.on(
-        "request", lambda request: request.is_navigation_request() or faults.append(request.url)
-    )
-
-    def open_page(path):
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    page.close()
-    assert faults == []
 
 
 def figures(page):

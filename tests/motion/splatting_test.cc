@@ -12,7 +12,7 @@ TEST(Splatter, TheNearerSurfaceWinsInEitherOrder) {
   for (const auto& depths : {std::array{1.0F, 3.0F}, std::array{3.0F, 1.0F}}) {
     Splatter splatter(grid, 2);
     for (const float depth : depths) {
-      EXPECT_EQ(splatter.Add(grid.PointOf(cell, depth), Eigen::Array4f::Constant(10 * depth)),
+      EXPECT_EQ(splatter.Add(grid.PixelOf(30, 20), depth, Eigen::Array4f::Constant(10 * depth)),
                 cell);
     }
     const Image<Splatter::Cell>& drawn = splatter.Render();
@@ -26,10 +26,9 @@ TEST(Splatter, BlendsOneSurfaceByDistance) {
   const Grid grid(MakeRoom().sensor.camera);
   const int cell = 20 * grid.width() + 30;
   Splatter splatter(grid, 2);
-  splatter.Add(grid.PointOf(cell, 2), Eigen::Array4f::Zero());
-  splatter.Add((grid.PointOf(cell, 2) + grid.PointOf(cell + 1, 2)) / 2,
-               Eigen::Array4f::Constant(3));
-  EXPECT_EQ(splatter.Add({0, 0, -1}, Eigen::Array4f::Zero()), -1);
+  splatter.Add(grid.PixelOf(30, 20), 2, Eigen::Array4f::Zero());
+  splatter.Add((grid.PixelOf(30, 20) + grid.PixelOf(31, 20)) / 2, 2, Eigen::Array4f::Constant(3));
+  EXPECT_EQ(splatter.Add({-1, 0}, 2, Eigen::Array4f::Zero()), -1);
   EXPECT_NEAR(splatter.Render()[cell].values[0], 1, 0.01);
   EXPECT_NEAR(splatter.Render()[cell + 1].values[0], 3, 0.01);
 }

@@ -44,12 +44,14 @@ TEST(DepthSampler, AveragesANoisySensorWithoutBiasUpToItsRange) {
     const DepthSampler sampler(Sensor(), frame, Vector6d::Zero());
     Eigen::Array2d sums(0, 0);
     Eigen::Array2d counts(0, 0);
+    const Grid grid(Sensor().camera);
+    Image<double> means(grid.width(), grid.height());
+    sampler.ReadCells(grid, [&](int cell, double depth) { means[cell] = depth; });
     for (int i = 0; i < 400; ++i) {
       const Eigen::Vector2d pixel =
           Eigen::Vector2i(10 + i % 20 * 4, 10 + i / 20 * 4).cast<double>();
       const auto careful = sampler.Measure(pixel, Sensor().camera.RayOf(pixel));
-      const Eigen::Array2d depths(careful ? 1 / careful->value : 0,
-                                  sampler.MeanDepthAt(pixel, Sensor().camera.RayOf(pixel), 4));
+      const Eigen::Array2d depths(careful ? 1 / careful->value : 0, means[grid.CellOf(pixel)]);
       sums += depths;
       counts += (depths > 0).cast<double>();
     }
@@ -73,10 +75,14 @@ TEST(DepthSampler, ReadsASlantedSurfaceBetweenPixels) {
   const Eigen::Vector2d pixel(41.5, 49.5);
   const Eigen::Vector2d ray = Sensor().camera.RayOf(pixel);
   EXPECT_NEAR(1 / sampler.Measure(pixel, ray).value().value, depth_at(41.5, 49.5), 0.002);
-  EXPECT_NEAR(sampler.DepthAt(pixel, ray), depth_at(41.5, 49.5), 0.002);
-  for (const int side : {4, 8}) {
-    EXPECT_NEAR(sampler.MeanDepthAt(pixel, ray, side), depth_at(41.5, 49.5), 0.002);
-  }
+  const Grid grid(Sensor().camera);
+  ASSERT_EQ(grid.PixelOf(10, 12), pixel);
+  Image<double> depths(grid.width(), grid.height());
+  sampler.ReadCells(grid, [&](int cell, double depth) { depths[cell] = depth; });
+  EXPECT_NEAR(depths(10, 12), depth_at(41.5, 49.5), 0.002);
+  depths.Fill(0);
+  sampler.AverageCells(grid, [&](int cell, double depth) { depths[cell] = depth; });
+  EXPECT_NEAR(depths(10, 12), depth_at(41.5, 49.5), 0.002);
 }
 
 TEST(DepthSampler, KnowsBothMarksOfNoMeasurement) {

@@ -5,104 +5,25 @@
 #include <csignal>
 #include <cstdio>
 
+#include "stillmap/cli/bench_command.h"
 #include "stillmap/cli/eval_command.h"
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/info_command.h"
 #include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/python_command.h"
-#include "stillmap/cli/run_command.h"
+#include "stillmap/cli/run_flags.h"
+#include "stillmap/cli/run_options.h"
 #include "stillmap/cli/sensor_options.h"
 #include "stillmap/cli/sim_options.h"
 #include "stillmap/core/error.h"
+#include "stillmap/suite/job.h"
 
 namespace stillmap {
 namespace {
 
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
-
-void AddLabelOptions(CLI::App& run, RunArguments& arguments) {
-  run.add_option("--segmenter", arguments.segmenter,
-                 "A YOLO network as an ONNX file, to find people and objects")
-      ->type_name("MODEL");
-  run.add_option("--masks", arguments.masks, "A folder of masks that were made elsewhere")
-      ->excludes("--segmenter")
-      ->type_name("DIR");
-  AddParsed(run, "--dynamic-classes", arguments.dynamic_classes, ParseClassList,
-            "What never enters the map, even if it stands still. Default: person")
-      ->type_name("NAME,...|none");
-  run.add_flag("--objects", arguments.objects, "Map the objects that are detected");
-  AddParsed(run, "--object-classes", arguments.object_classes, ParseClassList,
-            "Default: all that are not dynamic")
-      ->needs("--objects")
-      ->type_name("NAME,...");
-  AddParsed(run, "--object-ranging", arguments.ranging, ParseRanging,
-            "What gives their distances. Default: both, fused by range")
-      ->needs("--objects")
-      ->type_name("fused|camera|lidar");
-}
-
-void AddLidarOptions(CLI::App& run, lidar::Options& options) {
-  constexpr const char* kGroup = "For a LiDAR";
-  AddParsed(run, "--intensity-filter", options.filter, ParseIntensityFilter,
-            "Drops weak returns, such as reflections in glass, but for those at the ground's "
-            "height (the default), on level surfaces, or none")
-      ->type_name("naive|normal|plain|off")
-      ->group(kGroup);
-  AddParsed(run, "--descriptor", options.descriptor, ParseDescriptor,
-            "By which places are recognised. Default: scan-context")
-      ->type_name("scan-context|gaussian-height|gaussian-huber")
-      ->group(kGroup);
-  AddParsed(
-      run, "--without", options.without, ParseSteps,
-      "Switches off any of deskew, adaptation, scan-to-scan, scan-to-submaps, "
-      "submap-to-submaps, weak-directions, loops, submap-descriptor, ellipsoid and verification")
-      ->type_name("STAGE,...")
-      ->group(kGroup);
-}
-
-CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
-  CLI::App& run =
-      *app.add_subcommand("run", "Track a camera or a LiDAR through a recording, and map it");
-  run.add_option(
-         "INPUT", arguments.input,
-         "A bag, a video, a V4L2 camera, a folder of images or scans, or one in the TUM, EuRoC or "
-         "KITTI layout")
-      ->required()
-      ->type_name("");
-  run.add_option("-o,--output", arguments.output, "The folder for the results")
-      ->required()
-      ->type_name("DIR");
-  AddSensorOptions(run, arguments.sensor);
-  AddParsed(run, "--frames", arguments.frames, ParseFrameRange,
-            "From frame A, counted from 0, up to but without B. Either may be left out")
-      ->type_name("A:B");
-  run.add_option("--stride", arguments.stride, "Take every Nth frame")
-      ->check(CLI::Range(1, 1'000'000).description(""))
-      ->type_name("N");
-  AddParsed(run, "--motion", arguments.motion, ParseMotionMode,
-            "How the probability of motion is used, or that masks replace it. Default: weighted")
-      ->type_name("weighted|threshold|mask|off");
-  run.add_flag("--save-motion", arguments.save_motion,
-               "Write what moves in each frame or scan to DIR/motion");
-  AddLabelOptions(run, arguments);
-  AddLidarOptions(run, arguments.lidar);
-  run.add_option("--map", arguments.map, "Start from a saved map, and extend that file")
-      ->type_name("FILE");
-  run.add_flag("--localize-only", arguments.localise_only,
-               "Track in the saved map without changing it")
-      ->needs("--map");
-  run.add_flag("--live", arguments.live,
-               "Play a video at its own pace as if it were a camera, which may drop frames");
-  run.add_flag("--dense", arguments.dense,
-               "Fuse the static scene: a mesh, an OctoMap and a 2D grid");
-  run.add_flag("--mcap", arguments.mcap, "Also write DIR/run.mcap, for Foxglove, Rerun and RViz");
-  run.add_flag("--kitti", arguments.kitti, "Also write the trajectory in KITTI's format");
-  AddCommonOptions(run, arguments.threads, arguments.json);
-  run.footer("Example:\n  stillmap run rgbd_bonn_crowd -o out");
-  return &run;
-}
 
 CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
   CLI::App& eval = *app.add_subcommand("eval", "Score a trajectory against a reference");
@@ -166,6 +87,35 @@ CLI::App* AddObjects(CLI::App& app, ObjectsArguments& arguments) {
   return &objects;
 }
 
+CLI::App* AddBench(CLI::App& app, BenchArguments& arguments) {
+  constexpr int kMaxJobs = 256;
+  CLI::App& bench =
+      *app.add_subcommand("bench", "Run methods on recordings under conditions, and compare them");
+  bench.add_option("SUITE", arguments.suite, "A YAML file")->required()->type_name("");
+  bench
+      .add_option("-o,--output", arguments.output,
+                  "The folder for the results. The same command resumes there")
+      ->required()
+      ->type_name("DIR");
+  bench
+      .add_option("--only", arguments.only,
+                  "Of the methods, recordings or conditions. A kind with no name here stays whole")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("NAME,...");
+  bench.add_option("--scheduler", arguments.scheduler, "Run the jobs on a Dask cluster")
+      ->type_name("ADDRESS");
+  bench.add_option("--jobs", arguments.jobs, "So many at once on this machine, which skews times")
+      ->check(CLI::Range(1, kMaxJobs).description(""))
+      ->excludes("--scheduler")
+      ->type_name("N");
+  AddCommonOptions(bench, arguments.threads, arguments.json);
+  bench.get_option("--threads")->description("For each job. Default: its share of its machine");
+  arguments.threads = 0;
+  bench.footer("Example:\n  stillmap bench examples/suites/quick.yaml -o results");
+  return &bench;
+}
+
 // Their arguments, --help too, are Python's to parse.
 void DispatchToPython(std::span<char* const> words) {
   const auto is = [&](std::size_t i, std::string_view word) {
@@ -177,6 +127,15 @@ void DispatchToPython(std::span<char* const> words) {
 
 int Dispatch(int argc, char** argv) {
   DispatchToPython({argv, argv + argc});
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (words == std::vector<std::string>{suite::kJobCommand}) {
+    BenchJob();
+    return 0;
+  }
+  if (!words.empty() && words[0] == "run") {
+    const std::vector<std::string> added = WordsFromConfig(words);
+    words.insert(words.begin() + 1, added.begin(), added.end());
+  }
   CLI::App app("Stillmap finds where a robot is, and maps what stays still.", "stillmap");
   app.set_version_flag("--version", "stillmap " STILLMAP_VERSION);
   app.require_subcommand(0, 1);
@@ -186,24 +145,25 @@ int Dispatch(int argc, char** argv) {
   InfoArguments info_arguments;
   ObjectsArguments objects_arguments;
   SimArguments sim_arguments;
+  BenchArguments bench_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
   const CLI::App* info = AddInfo(app, info_arguments);
   const CLI::App* objects = AddObjects(app, objects_arguments);
   const CLI::App* sim = AddSim(app, sim_arguments);
+  const CLI::App* bench = AddBench(app, bench_arguments);
   app.add_subcommand("ros", "Track and map as a ROS 2 node");
   try {
-    app.parse(argc, argv);
+    ParseWords(app, std::move(words));
   } catch (const CLI::Success& request) {
     return app.exit(request);
-  } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{}. See --help.", error.what()));
   }
 
   if (run->parsed()) return Run(run_arguments) ? 0 : kFailed;
   if (sim->parsed() && !sim->get_subcommands().empty()) {
     return Simulate(sim_arguments) ? 0 : kFailed;
   }
+  if (bench->parsed()) return Bench(bench_arguments) ? 0 : kFailed;
   if (eval->parsed()) {
     Eval(eval_arguments);
     return 0;

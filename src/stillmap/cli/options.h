@@ -36,4 +36,16 @@ inline void AddCommonOptions(CLI::App& command, int& threads, bool& json) {
   command.add_flag("--json", json, "Print the result alone, as JSON");
 }
 
+// Of a command line without the program's name. Throws InputError, or CLI::Success for --help.
+inline void ParseWords(CLI::App& app, std::vector<std::string> words) {
+  std::ranges::reverse(words);
+  try {
+    app.parse(words);
+  } catch (const CLI::Success&) {
+    throw;
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{}. See --help.", error.what()));
+  }
+}
+
 }  // namespace stillmap

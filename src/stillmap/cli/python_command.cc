@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <cstdlib>
 #include <cstring>
 #include <vector>
 
 #include "stillmap/core/error.h"
+#include "stillmap/io/child_process.h"
 
 namespace stillmap {
 
@@ -20,8 +20,7 @@ if importlib.util.find_spec("stillmap") is None:
           "Run `pip install .` in Stillmap's source.", file=sys.stderr)
     sys.exit(2)
 runpy.run_module(sys.argv.pop(1), run_name="__main__"))";
-  const char* const chosen = std::getenv("STILLMAP_PYTHON");
-  std::vector<std::string> words = {chosen != nullptr ? chosen : "python3", "-c", kStarter, module};
+  std::vector<std::string> words = {PythonProgram(), "-c", kStarter, module};
   words.insert(words.end(), arguments.begin(), arguments.end());
   std::vector<char*> pointers(words.size() + 1);
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();

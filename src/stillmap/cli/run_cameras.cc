@@ -52,14 +52,14 @@ void Describe(const RunArguments& arguments, const Recording& recording, const L
   for (const std::string& warning : recording.warnings) Warn(warning);
 }
 
-// Threads beside the tracker's go to what gains most from one: the network, decoding, and then the
-// work in the background.
+// Threads beside the tracker's go to what gains most from one: the network, and then decoding. That
+// leaves its core half idle, so the brief work in the background shares it where there is no other.
 struct ThreadPlan {
   explicit ThreadPlan(const RunArguments& arguments)
       : for_network(!arguments.segmenter.empty() && arguments.threads > 1) {
     const int spare = arguments.threads - (for_network ? 2 : 1);
-    for_background = spare > 1;
-    decoders = std::min(spare - (for_background ? 1 : 0), kMaxDecodeThreads);
+    for_background = spare > 0;
+    decoders = std::min(spare > 1 ? spare - 1 : spare, kMaxDecodeThreads);
   }
 
   bool for_network;
@@ -132,6 +132,7 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording, Fram
     const LoadedFrame* const loaded = feed.Next();
     if (loaded == nullptr) break;
     const auto& [frame, fault] = *loaded;
+    outcome.pace.BeginFrame();
     GiveScan(scans, frame.time, system, outcome);
     const double start = ThreadCpuSeconds();
     for (const ImuSample& sample : SamplesUpTo(recording.imu, frame.time, samples_given)) {
@@ -144,12 +145,14 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording, Fram
     const bool is_tracked =
         fault.empty() && system.Process(frame).status.state == TrackingState::kTracked;
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
+    if (is_tracked) outcome.pace.NotePose();
     // The tracker is given a black frame too, so that it can predict a pose for it.
     if (fault.empty() && !is_tracked && IsBlack(frame.colour)) {
       skip(feed.NameOfLast() + " is black.");
     }
     if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
     if (!keeper.Update(system.map(), frame.time)) return;
+    outcome.pace.EndFrame();
   }
   WarnOfMoreSkipped("frame", outcome.skipped);
   outcome.interrupted = done < count;

@@ -124,6 +124,7 @@ void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
   std::size_t done = 0;
   for (; done < count && !WasInterrupted(); progress.Show(++done)) {
     LoadedScan loaded = queue.Next();
+    outcome.pace.BeginFrame();
     const double start = ThreadCpuSeconds();
     outcome.decode_cpu_seconds += loaded.cpu_seconds;
     outcome.dropped_points += loaded.dropped_points;
@@ -139,7 +140,8 @@ void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
                       loaded.scan.points.size());
     }
     if (loaded.fault.empty()) {
-      system.Process(loaded.scan, loaded.stamp);
+      const FrameResult result = system.Process(loaded.scan, loaded.stamp);
+      if (result.status.state == TrackingState::kTracked) outcome.pace.NotePose();
     } else {
       NoteSkipped("scan", loaded.fault, outcome.skipped);
       system.Skip(loaded.stamp);
@@ -147,6 +149,7 @@ void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
     if (loaded.fault.empty()) ShowScan(arguments, system, loaded, IsShown(done, count), outcome);
     if (!keeper.Update(system.map(), loaded.stamp)) return;
+    outcome.pace.EndFrame();
   }
   WarnOfMoreSkipped("scan", outcome.skipped);
   outcome.skipped_scans = outcome.skipped;

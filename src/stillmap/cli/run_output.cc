@@ -95,6 +95,7 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
   const SlamResult& slam = outcome.slam;
   std::vector<std::string> warnings = setup.warnings;
   warnings.insert(warnings.end(), slam.warnings.begin(), slam.warnings.end());
+  const auto or_null = [](std::optional<double> value) { return value ? Json(*value) : Json(); };
   Json stages;
   for (const auto& [name, seconds] : outcome.StageSeconds()) stages[name] = seconds;
   return {{"version", STILLMAP_VERSION},
@@ -119,6 +120,9 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
           {"cpu_seconds", ProcessCpuSeconds()},
           {"decode_cpu_seconds", outcome.decode_cpu_seconds},
           {"stage_cpu_seconds", stages},
+          {"first_pose_seconds", or_null(outcome.pace.first_pose_seconds())},
+          {"latency_median_seconds", or_null(outcome.pace.LatencySeconds(0.5))},
+          {"latency_p99_seconds", or_null(outcome.pace.LatencySeconds(0.99))},
           {"peak_memory_mb", PeakMemoryMegabytes()},
           {"score", outcome.score ? ScoreAsJson(*outcome.score, AlignmentFor(slam)) : Json()},
           {"dense", outcome.dense ? DenseAsJson(*outcome.dense) : Json()},

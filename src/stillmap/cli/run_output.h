@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "stillmap/cli/pace.h"
 #include "stillmap/cli/run_command.h"
 #include "stillmap/objects/object_list.h"
 #include "stillmap/report/report.h"
@@ -35,6 +36,7 @@ struct RunOutcome {
   double saving_cpu_seconds = 0;
   double dense_cpu_seconds = 0;
   std::vector<float> frame_cpu_seconds;
+  Pace pace;
   std::vector<Snapshot> snapshots;
   std::optional<DenseMap> dense;
   std::vector<ListedObject> objects;

@@ -42,6 +42,10 @@ class Camera {
   const Intrinsics& intrinsics() const { return intrinsics_; }
   int width() const { return width_; }
   int height() const { return height_; }
+  // Whether it is a pinhole with no more than k1, k2, p1, p2 and k3.
+  bool is_polynomial() const { return is_polynomial_; }
+  // Of the rays that Project takes.
+  double max_radius_squared() const { return max_radius_squared_; }
 
   // Nothing for a point behind the camera or well outside the field of view, where the distortion
   // polynomial may fold back into the image.
@@ -96,8 +100,8 @@ class Camera {
   int width_;
   int height_;
   bool is_polynomial_;
-  double max_radius_squared_ = 0;  // Of a ray.
-  double field_radius_ = 0;        // Of a normalised pixel; 0 if the whole image is used.
+  double max_radius_squared_ = 0;
+  double field_radius_ = 0;  // Of a normalised pixel; 0 if the whole image is used.
 };
 
 }  // namespace stillmap

@@ -1,7 +1,10 @@
 #include "stillmap/core/cpu_time.h"
 
+#include <unistd.h>
+
 #include <ctime>
 #include <fstream>
+#include <sstream>
 #include <string>
 
 namespace stillmap {
@@ -27,6 +30,18 @@ double PeakMemoryMegabytes() {
     if (word == "VmHWM:" && status >> kilobytes) break;
   }
   return kilobytes / 1024;
+}
+
+double SecondsSinceLaunch() {
+  constexpr int kFieldsFromNameToStart = 20;
+  std::string status;
+  std::getline(std::ifstream("/proc/self/stat"), status, '\0');
+  std::istringstream fields(status.substr(status.rfind(')') + 1));
+  std::string skipped;
+  for (int i = 1; i < kFieldsFromNameToStart; ++i) fields >> skipped;
+  double start_ticks = 0;
+  if (!(fields >> start_ticks)) return ProcessCpuSeconds();
+  return ReadClock(CLOCK_BOOTTIME) - start_ticks / static_cast<double>(sysconf(_SC_CLK_TCK));
 }
 
 }  // namespace stillmap

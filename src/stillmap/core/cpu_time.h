@@ -5,6 +5,8 @@ namespace stillmap {
 double ThreadCpuSeconds();
 double ProcessCpuSeconds();
 double PeakMemoryMegabytes();
+// On the clock, with the loading of libraries. It is up to a hundredth of a second too long.
+double SecondsSinceLaunch();
 
 // Adds the CPU time that this thread spends in a scope to a total.
 class ScopedCpuTimer {

@@ -90,7 +90,7 @@ void DisparityMatcher::RemoveSpecks() {
   disparities_.Assign(width, raw_.height(), kNone);
   for (int y = 1; y + 1 < raw_.height(); ++y) {
     const float* const raw = raw_.row(y);
-    float* const out = disparities_.row(y);
+    float* __restrict const out = disparities_.row(y);
     for (int x = 1; x + 1 < width; ++x) {
       float sum = 0;
       int count = 0;

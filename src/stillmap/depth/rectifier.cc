@@ -1,6 +1,7 @@
 #include "stillmap/depth/rectifier.h"
 
 #include <cmath>
+#include <cstring>
 #include <numbers>
 
 #include "stillmap/core/error.h"
@@ -52,19 +53,24 @@ Rectifier::Triangle Rectifier::TriangleOf(const Eigen::Vector2d& ray) const {
 }
 
 // A place just outside the image reads its edge, so that no false outline stands there.
-Image<Rectifier::Tap> Rectifier::MakeTaps(const Camera& camera,
-                                          const Eigen::Matrix3d& camera_from_left,
-                                          int margin) const {
+[[gnu::flatten]] Image<Rectifier::Tap> Rectifier::MakeTaps(const Camera& camera,
+                                                           const Eigen::Matrix3d& camera_from_left,
+                                                           int margin) const {
   const Eigen::Matrix3d camera_from_rectified = camera_from_left * rectified_from_left_.transpose();
   const Eigen::Array2i source(camera.width() >> level_, camera.height() >> level_);
   const double reach = 3 * LevelScale(level_);
   Image<Tap> taps(size_.x() + 2 * margin, size_.y());
+  const auto sine_and_cosine = [&](int axis, int steps) {
+    const double angle = first_angles_[axis] + steps * step_radians_;
+    return Eigen::Vector2d(std::sin(angle), std::cos(angle));
+  };
+  std::vector<Eigen::Vector2d> columns(taps.width());
+  for (int x = 0; x < taps.width(); ++x) columns[x] = sine_and_cosine(0, x - margin);
   for (int y = 0; y < taps.height(); ++y) {
+    const Eigen::Vector2d row = sine_and_cosine(1, y);
     for (int x = 0; x < taps.width(); ++x) {
-      const Eigen::Array2d angles = first_angles_ + Eigen::Array2d(x - margin, y) * step_radians_;
-      const Eigen::Vector3d direction(std::sin(angles.x()),
-                                      std::cos(angles.x()) * std::sin(angles.y()),
-                                      std::cos(angles.x()) * std::cos(angles.y()));
+      const Eigen::Vector3d direction(columns[x][0], columns[x][1] * row[0],
+                                      columns[x][1] * row[1]);
       const std::optional<Eigen::Vector2d> pixel =
           camera.Project(camera_from_rectified * direction);
       if (!pixel || !camera.Contains(*pixel, -reach)) continue;
@@ -89,16 +95,29 @@ void Rectifier::Resample(const GreyImage& source, const Image<Tap>& taps, GreyIm
   image.Resize(taps.width(), taps.height());
   const std::uint8_t* const pixels = source.row(0);
   const int stride = source.width();
-  std::uint8_t* out = image.row(0);
-  for (const auto [index, right, down] : taps.pixels()) {
-    if (index < 0) {
-      *out++ = 0;
-      continue;
+  // The four pixels of each tap are fetched first, so that the blending is vectorised.
+  constexpr int kStretch = 256;
+  std::array<std::uint32_t, kStretch> squares{};
+  for (int first = 0; first < taps.size(); first += kStretch) {
+    const int count = std::min(kStretch, taps.size() - first);
+    const Tap* const stretch = &taps[first];
+    for (int i = 0; i < count; ++i) {
+      const std::uint8_t* const p = pixels + std::max(stretch[i].index, 0);
+      std::array<std::uint16_t, 2> rows{};
+      std::memcpy(rows.data(), p, 2);
+      std::memcpy(&rows[1], p + stride, 2);
+      squares[i] = stretch[i].index < 0 ? 0 : rows[0] | rows[1] << 16U;
     }
-    const std::uint8_t* const p = pixels + index;
-    const int upper = 256 * p[0] + right * (p[1] - p[0]);
-    const int lower = 256 * p[stride] + right * (p[stride + 1] - p[stride]);
-    *out++ = (256 * upper + down * (lower - upper) + 32768) >> 16;
+    std::uint8_t* __restrict const out = &image[first];
+    for (int i = 0; i < count; ++i) {
+      const auto along = [&](int shift) -> std::uint16_t {
+        const std::uint16_t right = stretch[i].right;
+        return (squares[i] >> shift & 0xFF) * (256 - right) +
+               (squares[i] >> (shift + 8) & 0xFF) * right;
+      };
+      const std::uint16_t down = stretch[i].down;
+      out[i] = (along(0) * static_cast<std::uint16_t>(256 - down) + along(16) * down + 32768) >> 16;
+    }
   }
 }
 

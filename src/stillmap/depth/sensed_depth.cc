@@ -28,12 +28,7 @@ void SensedDepth::Assume(const Viewpoint& viewpoint) {
 Image<float> SensedDepth::RoughDepths() const {
   const DepthSampler at_rest(rig_, *frame_, Vector6d::Zero());
   Image<float> depths(grid().width(), grid().height());
-  for (int y = 0, cell = 0; y < depths.height(); ++y) {
-    for (int x = 0; x < depths.width(); ++x, ++cell) {
-      depths[cell] = static_cast<float>(
-          at_rest.CellDepthAt(grid().PixelOf(x, y), grid().RayOf(cell), 1 << grid().level()));
-    }
-  }
+  at_rest.ReadCells(grid(), [&](int cell, float metres) { depths[cell] = metres; });
   return depths;
 }
 

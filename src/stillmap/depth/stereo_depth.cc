@@ -129,7 +129,7 @@ Image<float> StereoDepth::RoughDepths() const {
   return depths;
 }
 
-void StereoDepth::SampleSurfaces(View& view) {
+[[gnu::flatten]] void StereoDepth::SampleSurfaces(View& view) {
   view.surfaces.Resize(grid().width(), grid().height());
   for (int y = 0; y < grid().height(); ++y) {
     for (int x = 0; x < grid().width(); ++x) {

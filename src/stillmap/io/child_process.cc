@@ -7,10 +7,16 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <system_error>
 #include <tuple>
 
 namespace stillmap {
+
+std::string PythonProgram() {
+  const char* const chosen = std::getenv("STILLMAP_PYTHON");
+  return chosen != nullptr ? chosen : "python3";
+}
 
 std::pair<ChildProcess::Stream, ChildProcess::Stream> ChildProcess::OpenPipe() {
   std::array<int, 2> ends{};

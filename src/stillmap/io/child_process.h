@@ -9,6 +9,9 @@
 
 namespace stillmap {
 
+// The Python that the user chose, or else the usual one.
+std::string PythonProgram();
+
 // A program from the PATH, whose standard output is read. No shell sees its arguments.
 class ChildProcess {
  public:

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/plain_png.h"
 #include "stillmap/io/raw_image.h"
 
 namespace stillmap {
@@ -139,6 +140,7 @@ int DecodeColour(std::string_view bytes, int shift, ColourImage& image) {
     DecodeJpeg(bytes, image);
     return 0;
   }
+  if (DecodePlainPng(bytes, image)) return 0;
   PngDecoder decoder(bytes);
   const spng_ihdr& header = decoder.header();
   if (header.bit_depth != 16 || header.color_type != SPNG_COLOR_TYPE_GRAYSCALE) {
@@ -155,6 +157,7 @@ int DecodeColour(std::string_view bytes, int shift, ColourImage& image) {
 
 void DecodeDepth(std::string_view bytes, DepthImage& image) {
   if (IsJpeg(bytes)) RefuseAsDepth("an 8-bit JPEG image");
+  if (DecodePlainPng(bytes, image)) return;
   PngDecoder decoder(bytes);
   const int bits = decoder.header().bit_depth;
   const bool grey = decoder.header().color_type == SPNG_COLOR_TYPE_GRAYSCALE;

@@ -1,12 +1,13 @@
 #include "stillmap/io/imu_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "stillmap/core/error.h"
 #include "stillmap/core/quantile.h"
+#include "stillmap/io/file.h"
 #include "stillmap/io/text_table.h"
 
 namespace stillmap {
@@ -132,6 +133,17 @@ std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
   } while (table.NextRow());
   PutInOrder(path.string(), samples, warnings);
   return samples;
+}
+
+void WriteImuFile(const std::filesystem::path& path, std::span<const ImuSample> samples) {
+  std::string text =
+      "#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
+      "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]\n";
+  for (const auto& [time, rate, force] : samples) {
+    fmt::format_to(std::back_inserter(text), "{},{:.9f},{:.9f}\n", time.count(),
+                   fmt::join(rate, ","), fmt::join(force, ","));
+  }
+  WriteFileAtomically(path, text);
 }
 
 void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,

@@ -14,6 +14,9 @@ namespace stillmap {
 std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
                                    std::vector<std::string>& warnings);
 
+// In EuRoC's format.
+void WriteImuFile(const std::filesystem::path& path, std::span<const ImuSample> samples);
+
 // Sorts by time, and drops repeated stamps.
 void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                 std::vector<std::string>& warnings);

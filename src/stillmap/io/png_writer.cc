@@ -7,6 +7,8 @@
 #include <new>
 #include <string>
 
+#include "stillmap/io/huffman_packing.h"
+
 // libspng can only encode through zlib, which is slower than libdeflate (bench/parts_bench.cc).
 namespace stillmap {
 namespace {
@@ -55,7 +57,7 @@ std::string Compress(std::string_view bytes) {
 }  // namespace
 
 template <typename Pixel>
-std::string EncodePng(const Image<Pixel>& image) {
+std::string EncodePng(const Image<Pixel>& image, PngContent content) {
   constexpr bool kIsGrey = std::is_integral_v<Pixel>;
   constexpr int kSampleBytes = sizeof(Pixel) / (kIsGrey ? 1 : 3);
   std::string header;
@@ -68,14 +70,15 @@ std::string EncodePng(const Image<Pixel>& image) {
       FilterRows<kSampleBytes>(pixels, sizeof(Pixel) * image.width(), image.height());
   std::string file = "\x89PNG\r\n\x1A\n";
   AppendChunk("IHDR", header, file);
-  AppendChunk("IDAT", Compress(rows), file);
+  AppendChunk("IDAT",
+              content == PngContent::kPhotograph ? PackWithoutRepeats(rows) : Compress(rows), file);
   AppendChunk("IEND", {}, file);
   return file;
 }
 
-template std::string EncodePng(const GreyImage&);
-template std::string EncodePng(const DepthImage&);
-template std::string EncodePng(const ColourImage&);
-template std::string EncodePng(const Image<std::array<std::uint16_t, 3>>&);
+template std::string EncodePng(const GreyImage&, PngContent);
+template std::string EncodePng(const DepthImage&, PngContent);
+template std::string EncodePng(const ColourImage&, PngContent);
+template std::string EncodePng(const Image<std::array<std::uint16_t, 3>>&, PngContent);
 
 }  // namespace stillmap

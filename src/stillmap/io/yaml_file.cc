@@ -140,6 +140,11 @@ bool YamlSection::Is(std::string_view key, std::string_view word) const {
   return entry != nullptr && entry->value.IsScalar() && entry->value.Scalar() == word;
 }
 
+bool YamlSection::HoldsSection(std::string_view key) const {
+  const Content::Entry* entry = content_->Find(key);
+  return entry != nullptr && entry->value.IsMap();
+}
+
 std::optional<std::string> YamlSection::Text(std::string_view key) {
   const Content::Entry* entry = content_->Find(asked_.emplace_back(key));
   if (entry == nullptr) return std::nullopt;
@@ -229,13 +234,17 @@ void YamlSection::RequireVersion(int newest) {
   }
 }
 
+std::vector<std::string> YamlSection::UnknownKeys() const {
+  std::vector<std::string> keys = Keys();
+  std::erase_if(keys, [&](const std::string& key) { return std::ranges::count(asked_, key) > 0; });
+  return keys;
+}
+
 void YamlSection::RefuseUnknownKeys() const {
-  for (const Content::Entry& entry : content_->entries) {
-    if (std::ranges::count(asked_, entry.key) > 0) continue;
-    FailAt(content_->source, entry.line,
-           fmt::format("unknown key \"{}\". The keys here are {}", Printable(entry.key),
-                       fmt::join(asked_, ", ")));
-  }
+  const std::vector<std::string> keys = UnknownKeys();
+  if (keys.empty()) return;
+  throw InputError(fmt::format("{}: unknown key \"{}\". The keys here are {}.", Origin(keys[0]),
+                               Printable(keys[0]), fmt::join(asked_, ", ")));
 }
 
 std::string YamlSection::Origin(std::string_view key) const {

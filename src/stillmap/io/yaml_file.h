@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "stillmap/core/error.h"
+
 namespace stillmap {
 
 // One mapping of a YAML file. It remembers which keys were asked for, so that a misspelt one can be
@@ -23,6 +25,7 @@ class YamlSection {
   bool Has(std::string_view key) const;
   // Whether the key holds just this word.
   bool Is(std::string_view key, std::string_view word) const;
+  bool HoldsSection(std::string_view key) const;
 
   std::optional<std::string> Text(std::string_view key);
   // A single value counts as a list of one.
@@ -38,11 +41,21 @@ class YamlSection {
 
   // Refuses a file with no `version`, or with a later one than `newest`.
   void RequireVersion(int newest);
+  // Those that nothing has asked for.
+  std::vector<std::string> UnknownKeys() const;
   void RefuseUnknownKeys() const;
 
   // "FILE, line N" of the key, or of this section if it lacks the key.
   std::string Origin(std::string_view key) const;
   [[noreturn]] void Fail(std::string_view key, std::string_view cause) const;
+  // Gives the key's place to an InputError of `work` that names only its cause.
+  template <typename Work>
+  auto NamingFaultsAt(std::string_view key, const Work& work) const try {
+    return work();
+  } catch (const InputError& error) {
+    const std::string_view cause = error.what();
+    Fail(key, cause.substr(0, cause.size() - (cause.ends_with('.') ? 1 : 0)));
+  }
 
  private:
   std::shared_ptr<const Content> content_;

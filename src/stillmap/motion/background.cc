@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "stillmap/motion/evidence.h"
+#include "stillmap/vision/projection.h"
 
 namespace stillmap {
 namespace {
@@ -55,20 +56,20 @@ Background::Background(const Grid& grid)
   drawn_.reserve(kMaxDrawnLayers * grid.size());
 }
 
-const Image<Background::Verdict>& Background::Compare(const View& view,
-                                                      std::span<const LayerPose> layers) {
+[[gnu::flatten]] const Image<Background::Verdict>& Background::Compare(
+    const View& view, std::span<const LayerPose> layers) {
   splatter_.Clear();
   drawn_.clear();
   for (const LayerPose& layer : layers.first(std::min<int>(layers.size(), kMaxDrawnLayers))) {
     StillLayer& cells = *layer.layer;
-    for (int i = 0; i < cells.size(); ++i) {
-      StillCell& cell = cells[i];
-      if (!cell.IsKnown()) continue;
-      const Eigen::Vector3d point = layer.camera_from_layer * grid_.PointOf(i, cell.depth);
-      const Eigen::Array3f colour = ToArray(cell.colour);
-      const int target = splatter_.Add(point, {colour[0], colour[1], colour[2], cell.confidence});
-      if (target >= 0) drawn_.push_back({&cell, target, static_cast<float>(point.z())});
-    }
+    const auto depth_of = [&](int i) { return cells[i].IsKnown() ? cells[i].depth : 0; };
+    ProjectCells(grid_, layer.camera_from_layer, depth_of,
+                 [&](int i, const Eigen::Vector2d& pixel, float depth) {
+                   const Eigen::Array3f colour = ToArray(cells[i].colour);
+                   const int target = splatter_.Add(
+                       pixel, depth, {colour[0], colour[1], colour[2], cells[i].confidence});
+                   if (target >= 0) drawn_.emplace_back(&cells[i], target, depth);
+                 });
   }
   rendering_ = &splatter_.Render();
   exposure_ = FitExposure(view);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stillmap/vision/projection.h"
+
 namespace stillmap {
 namespace {
 
@@ -76,14 +78,14 @@ void MotionEstimator::SpreadMovable(const View& view, const Image<Background::Ve
   for (Eigen::Array4f& cell : movable_.pixels()) cell /= cell[2] + kTiny;
 }
 
-const Image<Splatter::Cell>& MotionEstimator::CarryForward(const PastView& previous) {
+[[gnu::flatten]] const Image<Splatter::Cell>& MotionEstimator::CarryForward(
+    const PastView& previous) {
   splatter_.Clear();
-  for (int i = 0; i < grid_.size(); ++i) {
-    if (const float depth = previous.view.surfaces[i].depth; depth > 0) {
-      splatter_.Add(previous.camera_from_past * grid_.PointOf(i, depth),
-                    Eigen::Array4f::Constant(moved_lately_[i]));
-    }
-  }
+  ProjectCells(
+      grid_, previous.camera_from_past, [&](int i) { return previous.view.surfaces[i].depth; },
+      [&](int i, const Eigen::Vector2d& pixel, float depth) {
+        splatter_.Add(pixel, depth, Eigen::Array4f::Constant(moved_lately_[i]));
+      });
   return splatter_.Render();
 }
 

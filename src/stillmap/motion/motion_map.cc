@@ -16,19 +16,21 @@ float MotionMap::At(const Eigen::Vector2d& pixel, float depth) const {
   const Eigen::Array2f at = ToLevel(pixel, grid_.level()).cast<float>();
   const int left = std::clamp(static_cast<int>(at.x()), 0, grid_.width() - 2);
   const int top = std::clamp(static_cast<int>(at.y()), 0, grid_.height() - 2);
-  float sum = 0;
-  float weights = 0;
-  for (int y = top; y <= top + 1; ++y) {
-    for (int x = left; x <= left + 1; ++x) {
-      const Eigen::Array2f shares = 1 - (at - Eigen::Array2i(x, y).cast<float>()).abs();
-      const bool same =
-          depth == 0 || std::abs(depth_(x, y) - depth) < 2 * grid_.noise().Tolerance(depth);
-      const float weight = shares.max(kMinShare).prod() * (same ? 1 : kOtherSurfaceWeight);
-      sum += weight * probability_(x, y);
-      weights += weight;
-    }
+  const auto around = [&](const Image<float>& image) {
+    return Eigen::Array4f(image(left, top), image(left + 1, top), image(left, top + 1),
+                          image(left + 1, top + 1));
+  };
+  const auto shares = [](float place, int first, const Eigen::Array4f& steps) -> Eigen::Array4f {
+    return (1 - (place - (static_cast<float>(first) + steps)).abs()).max(kMinShare);
+  };
+  Eigen::Array4f weights = shares(at.x(), left, {0, 1, 0, 1}) * shares(at.y(), top, {0, 0, 1, 1});
+  if (depth != 0) {
+    const Eigen::Array4f gaps = (around(depth_) - depth).abs();
+    weights *= (gaps < 2 * grid_.noise().Tolerance(depth)).cast<float>().max(kOtherSurfaceWeight);
   }
-  return sum / weights;
+  const Eigen::Array4f parts = weights * around(probability_);
+  return (parts[0] + parts[1] + parts[2] + parts[3]) /
+         (weights[0] + weights[1] + weights[2] + weights[3]);
 }
 
 double MotionMap::MovingShare() const {
@@ -37,14 +39,32 @@ double MotionMap::MovingShare() const {
   return static_cast<double>(moving) / probability_.size();
 }
 
-void MotionMap::Render(const DepthImage& depth, double depth_units_per_metre,
-                       GreyImage& image) const {
+[[gnu::flatten]] void MotionMap::Render(const DepthImage& depth, double depth_units_per_metre,
+                                        GreyImage& image) const {
   image.Resize(grid_.camera().width(), grid_.camera().height());
-  for (int y = 0; y < image.height(); ++y) {
-    for (int x = 0; x < image.width(); ++x) {
-      const double metres =
-          !depth.empty() && IsMeasured(depth(x, y)) ? depth(x, y) / depth_units_per_metre : 0;
-      image(x, y) = std::lround(255 * At(Eigen::Vector2d(x, y), static_cast<float>(metres)));
+  image.Fill(0);
+  // Of the pixels that lie between this cell's centre and the next one's, or beyond the outer ones.
+  const auto first_pixel = [&](int cell, int cells, int pixels) {
+    const int side = 1 << grid_.level();
+    if (cell == cells - 1) return pixels;
+    return cell == 0 ? 0 : cell * side + side / 2;
+  };
+  const auto render = [&](int left, int top) {
+    const int end = first_pixel(left + 1, grid_.width(), image.width());
+    const int bottom = first_pixel(top + 1, grid_.height(), image.height());
+    for (int y = first_pixel(top, grid_.height(), image.height()); y < bottom; ++y) {
+      for (int x = first_pixel(left, grid_.width(), image.width()); x < end; ++x) {
+        const double metres =
+            !depth.empty() && IsMeasured(depth(x, y)) ? depth(x, y) / depth_units_per_metre : 0;
+        image(x, y) = std::lround(255 * At(Eigen::Vector2d(x, y), static_cast<float>(metres)));
+      }
+    }
+  };
+  constexpr float kBlack = 0.499F / 255;
+  const Image<float>& p = probability_;
+  for (int y = 0; y + 1 < grid_.height(); ++y) {
+    for (int x = 0; x + 1 < grid_.width(); ++x) {
+      if (std::max({p(x, y), p(x + 1, y), p(x, y + 1), p(x + 1, y + 1)}) > kBlack) render(x, y);
     }
   }
 }

@@ -8,6 +8,7 @@
 
 #include "stillmap/core/epipolar.h"
 #include "stillmap/vision/patch.h"
+#include "stillmap/vision/projection.h"
 
 namespace stillmap {
 namespace {
@@ -124,29 +125,30 @@ void MeasureBlock(const Comparison& views, int left, int top, Image<Evidence>& m
   }
 }
 
-bool StandsInEmptySpace(const Comparison& views, int cell) {
-  const float depth = views.current.surfaces[cell].depth;
-  if (depth == 0) return false;
-  const Eigen::Vector3d point = views.earlier_from_current * views.grid.PointOf(cell, depth);
-  const std::optional<Eigen::Vector2d> pixel = views.grid.camera().Project(point);
-  return pixel && views.grid.camera().Contains(*pixel) &&
-         SeesThrough(views.earlier.surfaces[views.grid.CellOf(*pixel)],
-                     static_cast<float>(point.z()), views.grid.noise());
+void MarkWhatStandsInEmptySpace(const Comparison& views, Image<Evidence>& moving) {
+  const Grid& grid = views.grid;
+  ProjectCells(
+      grid, views.earlier_from_current,
+      [&](int cell) { return views.current.surfaces[cell].depth; },
+      [&](int cell, const Eigen::Vector2d& pixel, float depth) {
+        if (grid.camera().Contains(pixel) &&
+            SeesThrough(views.earlier.surfaces[grid.CellOf(pixel)], depth, grid.noise())) {
+          moving[cell] = {1, 1};
+        }
+      });
 }
 
 }  // namespace
 
-void MeasureResidualFlow(const Grid& grid, const View& current, const PastView& earlier,
-                         Image<Evidence>& moving) {
+[[gnu::flatten]] void MeasureResidualFlow(const Grid& grid, const View& current,
+                                          const PastView& earlier, Image<Evidence>& moving) {
   const Comparison views{grid, current, earlier.view, earlier.camera_from_past.Inverse(),
                          earlier.shutter_skew};
   moving.Assign(grid.width(), grid.height(), {});
   for (int top = 0; top + 1 < grid.height(); top += 2) {
     for (int left = 0; left + 1 < grid.width(); left += 2) MeasureBlock(views, left, top, moving);
   }
-  for (int cell = 0; cell < grid.size(); ++cell) {
-    if (StandsInEmptySpace(views, cell)) moving[cell] = {1, 1};
-  }
+  MarkWhatStandsInEmptySpace(views, moving);
 }
 
 }  // namespace stillmap

@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "stillmap/core/pose.h"
 #include "stillmap/vision/grid.h"
 
 namespace stillmap {
@@ -21,7 +20,7 @@ class Splatter {
 
   void Clear() { points_.clear(); }
   // Returns the cell that the point falls in, or -1 if it is out of view.
-  int Add(const Eigen::Vector3d& point_in_camera, const Eigen::Array4f& values);
+  int Add(const Eigen::Vector2d& pixel, float depth, const Eigen::Array4f& values);
   const Image<Cell>& Render();
 
  private:
@@ -34,14 +33,13 @@ class Splatter {
 
   struct Sum {
     Eigen::Array4f values = Eigen::Array4f::Zero();
-    float nearest = 0;
-    float depth = 0;
-    float weight = 0;
+    Eigen::Array4f depth_and_weight = Eigen::Array4f::Zero();
   };
 
   const Grid& grid_;
   std::vector<Point> points_;
-  Image<Sum> sums_;  // With a cell of padding all round.
+  Image<float> nearest_;  // Both with a cell of padding all round.
+  Image<Sum> sums_;
   Image<Cell> cells_;
 };
 

@@ -1,6 +1,7 @@
 #include "stillmap/motion/spreading.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace stillmap {
@@ -8,6 +9,8 @@ namespace {
 
 // Two rounds of rows and columns reach round corners, such as along a bent arm.
 constexpr int kRounds = 2;
+// Along a row each cell waits for the one before it, so several rows go side by side.
+constexpr int kRowsAtOnce = 4;
 // Steeper than this against the image plane is a jump, not a slanted surface.
 constexpr float kMaxSlope = 4;
 // Further away the reach grows with the cells, as things must be larger to show there.
@@ -17,31 +20,59 @@ constexpr float kRoomMetres = 4;
 
 Spreader::Spreader(const Grid& grid)
     : grid_(grid),
+      depths_(grid.size()),
       link_left_(grid.width(), grid.height()),
       link_up_(grid.width(), grid.height()),
       forward_(grid.width(), grid.height(), Eigen::Array4f::Zero()),
       backward_(grid.width()) {}
 
-void Spreader::Connect(const Image<Surface>& surfaces, float reach_metres) {
+[[gnu::flatten]] void Spreader::Connect(const Image<Surface>& surfaces, float reach_metres) {
   const auto cell_radians = static_cast<float>(grid_.CellRadians());
-  const auto link = [&](float a, float b) {
-    const float depth = std::min(a, b);
-    const float across = depth * cell_radians;
-    const float along = std::abs(a - b);
-    // Inferred depth has no outlines, and perhaps no unit.
-    if (!grid_.noise().IsMeasured()) {
-      return depth > 0 ? reach_metres / (reach_metres + kRoomMetres * cell_radians) : 0;
+  const int width = grid_.width();
+  for (int i = 0; i < grid_.size(); ++i) depths_[i] = surfaces[i].depth;
+  const DepthNoise noise = grid_.noise();
+  // Inferred depth has no outlines, and perhaps no unit.
+  const float inferred_link = reach_metres / (reach_metres + kRoomMetres * cell_radians);
+  const auto connect = [&](int step, Image<float>& links) {
+    const int count = grid_.size() - step;
+    const auto depth = depths_.head(count).min(depths_.tail(count));
+    const auto across = depth * cell_radians;
+    const auto along = (depths_.head(count) - depths_.tail(count)).abs();
+    const auto scatter = 2 * noise.per_metre * depth * depth;
+    const auto reach = reach_metres * (depth / kRoomMetres).max(1);
+    Eigen::Map<Eigen::ArrayXf> link(&links[step], count);
+    if (noise.IsMeasured()) {
+      link = reach / (reach + across + (along - scatter).max(0));
+      link *= (along <= kMaxSlope * across + scatter).cast<float>();
+    } else {
+      link = inferred_link;
     }
-    const float noise = 2 * grid_.noise().per_metre * depth * depth;
-    if (depth == 0 || along > kMaxSlope * across + noise) return 0.0F;
-    const float reach = reach_metres * std::max(depth / kRoomMetres, 1.0F);
-    return reach / (reach + across + std::max(along - noise, 0.0F));
+    link *= (depth > 0).cast<float>();
   };
-  for (int y = 0; y < grid_.height(); ++y) {
-    for (int x = 0; x < grid_.width(); ++x) {
-      const float depth = surfaces(x, y).depth;
-      link_left_(x, y) = x > 0 ? link(depth, surfaces(x - 1, y).depth) : 0;
-      link_up_(x, y) = y > 0 ? link(depth, surfaces(x, y - 1).depth) : 0;
+  connect(1, link_left_);
+  connect(width, link_up_);
+  for (int y = 0; y < grid_.height(); ++y) link_left_(0, y) = 0;
+}
+
+template <int Rows>
+void Spreader::SpreadAlongRows(Image<Eigen::Array4f>& field, int top) {
+  const int width = field.width();
+  Eigen::Array4f* const cells = field.row(top);
+  Eigen::Array4f* const forward = forward_.row(top);
+  const float* const links = link_left_.row(top);
+  std::array<Eigen::Array4f, Rows> sums;
+  sums.fill(Eigen::Array4f::Zero());
+  for (int x = 0; x < width; ++x) {
+    for (int row = 0, i = x; row < Rows; ++row, i += width) {
+      forward[i] = sums[row] = cells[i] + links[i] * sums[row];
+    }
+  }
+  sums.fill(Eigen::Array4f::Zero());
+  for (int x = width - 1; x >= 0; --x) {
+    for (int row = 0, i = x; row < Rows; ++row, i += width) {
+      const Eigen::Array4f own = cells[i];
+      cells[i] = forward[i] + sums[row];
+      sums[row] = links[i] * (own + sums[row]);
     }
   }
 }
@@ -52,16 +83,10 @@ void Spreader::Spread(Image<Eigen::Array4f>& field) {
   const int height = field.height();
   const Eigen::Array4f zero = Eigen::Array4f::Zero();
   for (int round = 0; round < kRounds; ++round) {
-    for (int y = 0; y < height; ++y) {
-      Eigen::Array4f sum = zero;
-      for (int x = 0; x < width; ++x) forward_(x, y) = sum = field(x, y) + link_left_(x, y) * sum;
-      sum = zero;
-      for (int x = width - 1; x >= 0; --x) {
-        const Eigen::Array4f own = field(x, y);
-        field(x, y) = forward_(x, y) + sum;
-        sum = link_left_(x, y) * (own + sum);
-      }
-    }
+    int top = 0;
+    for (; top + kRowsAtOnce <= height; top += kRowsAtOnce)
+      SpreadAlongRows<kRowsAtOnce>(field, top);
+    for (; top < height; ++top) SpreadAlongRows<1>(field, top);
     std::copy_n(field.row(0), width, forward_.row(0));
     for (int i = width; i < field.size(); ++i) {
       forward_[i] = field[i] + link_up_[i] * forward_[i - width];

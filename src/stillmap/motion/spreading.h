@@ -20,7 +20,11 @@ class Spreader {
   void Spread(Image<Eigen::Array4f>& field);
 
  private:
+  template <int Rows>
+  void SpreadAlongRows(Image<Eigen::Array4f>& field, int top);
+
   const Grid& grid_;
+  Eigen::ArrayXf depths_;
   Image<float> link_left_;
   Image<float> link_up_;
   Image<Eigen::Array4f> forward_;

@@ -54,8 +54,8 @@ inline constexpr double kMinDepthMetres = 0.05;
 inline constexpr double kHorizonMetres = 2000;
 
 // Predicted less observed, in standard deviations. Nothing for a point behind the camera.
-inline std::optional<Eigen::Vector3d> Residual(const Observation& observation, const Shot& shot,
-                                               const Eigen::Vector3d& point_in_world) {
+[[gnu::flatten]] inline std::optional<Eigen::Vector3d> Residual(
+    const Observation& observation, const Shot& shot, const Eigen::Vector3d& point_in_world) {
   const Eigen::Vector3d point =
       shot.AtRow(shot.camera_from_world * point_in_world, observation.row_phase);
   if (!(point.z() > kMinDepthMetres)) return std::nullopt;

@@ -53,7 +53,7 @@ class NormalEquations {
   void Add(const ResidualGradients& gradients, const Eigen::Vector3d& residual,
            const Eigen::Vector3d& weights) {
     const ResidualGradients weighted = gradients * weights.asDiagonal();
-    hessian_.noalias() += weighted.lazyProduct(gradients.transpose());
+    AddLowerHalf<0>(weighted, gradients);
     gradient_.noalias() += weighted.lazyProduct(residual);
   }
 
@@ -62,9 +62,25 @@ class NormalEquations {
   double Significance(const Shot::Change& solution) const { return -solution.dot(gradient_); }
 
  private:
+  // The solver reads no more. Two columns go at a time, as two doubles fill a vector.
+  template <int First>
+  void AddLowerHalf(const ResidualGradients& weighted, const ResidualGradients& gradients) {
+    constexpr int kRows = Shot::kFreedoms - First;
+    constexpr int kColumns = std::min(kRows, 2);
+    hessian_.block<kRows, kColumns>(First, First) +=
+        weighted.bottomRows<kRows>().lazyProduct(gradients.middleRows<kColumns>(First).transpose());
+    if constexpr (kRows > kColumns) AddLowerHalf<First + kColumns>(weighted, gradients);
+  }
+
   Eigen::Matrix<double, Shot::kFreedoms, Shot::kFreedoms> hessian_;
   Shot::Change gradient_;
 };
+
+[[gnu::flatten]] void AddMatch(const Correspondence& match, const Shot& shot,
+                               const Eigen::Vector3d& residual, const Eigen::Vector3d& weights,
+                               NormalEquations& equations) {
+  equations.Add(GradientsOf(match.observation, shot, match.point_in_world), residual, weights);
+}
 
 // `weigh` gives the three weights of a correspondence with its residual.
 template <typename Weigh>
@@ -76,10 +92,7 @@ Shot Minimise(Correspondences matches, const ShotPrior& prior, Shot shot, int ma
       const auto residual = Residual(match.observation, shot, match.point_in_world);
       if (!residual) continue;
       const Eigen::Vector3d weights = weigh(match, *residual);
-      if (weights.x() > 0) {
-        equations.Add(GradientsOf(match.observation, shot, match.point_in_world), *residual,
-                      weights);
-      }
+      if (weights.x() > 0) AddMatch(match, shot, *residual, weights, equations);
     }
     const Shot::Change change = equations.Solve();
     if (!change.allFinite()) break;
@@ -105,7 +118,7 @@ struct Tally {
   double inlier_votes = 0;  // Each in full.
 };
 
-Tally CountVotes(Correspondences matches, const Shot& shot) {
+[[gnu::flatten]] Tally CountVotes(Correspondences matches, const Shot& shot) {
   Tally tally;
   for (const Correspondence& match : matches) {
     const auto residual = Residual(match.observation, shot, match.point_in_world);

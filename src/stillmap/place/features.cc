@@ -111,7 +111,8 @@ float FeatureExtractor::MeanAround(const Eigen::Vector2f& centre, float radius) 
   return static_cast<float>(sum) / static_cast<float>(side * side);
 }
 
-Descriptor FeatureExtractor::Describe(const Eigen::Vector2f& centre, float radius) const {
+[[gnu::flatten]] Descriptor FeatureExtractor::Describe(const Eigen::Vector2f& centre,
+                                                       float radius) const {
   static const Pattern pattern;
   const float blur = radius / 7;
   const float mean =

@@ -1,9 +1,9 @@
 #include "stillmap/report/report.h"
 
-#include <map>
 #include <nlohmann/json.hpp>
 
 #include "stillmap/io/file.h"
+#include "stillmap/report/page.h"
 
 namespace stillmap {
 namespace {
@@ -186,31 +186,10 @@ class PageData {
 }  // namespace
 
 void WriteReport(const std::filesystem::path& path, const Report& report) {
-  const std::map<std::string_view, std::string_view> parts = {
-#include "page.inc"
-  };
-  // Without "<", no text of the user's can end the element that holds it.
-  std::string data;
-  for (const char c :
-       PageData(report).Make().dump(-1, ' ', false, Json::error_handler_t::replace)) {
-    if (c == '<') {
-      data += "\\u003c";
-    } else {
-      data += c;
-    }
-  }
-  std::string scripts;
-  for (const char* name : {"data", "plots", "orbit", "sections"}) scripts += parts.at(name);
-
-  // The data goes in last, so that nothing in it is taken for a marker.
-  std::string page(parts.at("page"));
-  for (const auto& [marker, text] :
-       {std::pair<std::string_view, std::string_view>("/*STYLE*/", parts.at("style")),
-        {"/*SCRIPTS*/", scripts},
-        {"/*DATA*/", data}}) {
-    page.replace(page.find(marker), marker.size(), text);
-  }
-  WriteFileAtomically(path, page);
+  const std::string data =
+      PageData(report).Make().dump(-1, ' ', false, Json::error_handler_t::replace);
+  WriteFileAtomically(
+      path, AssemblePage("run_page", {"elements", "data", "plots", "orbit", "sections"}, data));
 }
 
 }  // namespace stillmap

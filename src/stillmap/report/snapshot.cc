@@ -9,21 +9,32 @@ namespace stillmap {
 Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion,
                       const GreyImage* masks) {
   constexpr int kMaxSide = 400;
-  const Eigen::Array3f pink(255, 0, 110);
-  const Eigen::Array3f blue(0, 140, 255);
+  const Eigen::Array4f pink(255, 0, 110, 0);
+  const Eigen::Array4f blue(0, 140, 255, 0);
   const int step = (std::max(colour.width(), colour.height()) + kMaxSide - 1) / kMaxSide;
   ColourImage small(colour.width() / step, colour.height() / step);
-  for (int i = 0; i < small.size(); ++i) {
-    Eigen::Array3f sum = Eigen::Array3f::Zero();
-    for (int tap = 0; tap < step * step; ++tap) {
-      const int x = i % small.width() * step + tap % step;
-      const int y = i / small.width() * step + tap / step;
-      Eigen::Array3f pixel(colour(x, y)[0], colour(x, y)[1], colour(x, y)[2]);
-      if (masks != nullptr) pixel += 0.45F * (*masks)(x, y) / 255 * (blue - pixel);
-      if (motion != nullptr) pixel += 0.6F * (*motion)(x, y) / 255 * (pink - pixel);
-      sum += pixel;
+  const auto total_of = [&](const auto& image, int x, int y, const auto& value_of) {
+    int total = 0;
+    for (int row = y * step; row < (y + 1) * step; ++row) {
+      for (const auto& pixel : std::span(&image(x * step, row), step)) total += value_of(pixel);
     }
-    for (int c = 0; c < 3; ++c) small[i][c] = static_cast<std::uint8_t>(sum[c] / (step * step));
+    return total;
+  };
+  const float per_pixel = 1.0F / static_cast<float>(step * step);
+  const auto share_of = [&](const GreyImage* image, int x, int y) {
+    return image != nullptr ? total_of(*image, x, y, std::identity()) * per_pixel / 255 : 0;
+  };
+  for (int y = 0; y < small.height(); ++y) {
+    for (int x = 0; x < small.width(); ++x) {
+      const auto channel = [&](int c) {
+        return total_of(colour, x, y, [c](const Rgb& pixel) { return pixel[c]; });
+      };
+      Eigen::Array4f mean =
+          Eigen::Array4i(channel(0), channel(1), channel(2), 0).cast<float>() * per_pixel;
+      mean += 0.45F * share_of(masks, x, y) * (blue - mean);
+      mean += 0.6F * share_of(motion, x, y) * (pink - mean);
+      for (int c = 0; c < 3; ++c) small(x, y)[c] = static_cast<std::uint8_t>(mean[c]);
+    }
   }
   return {time, EncodeJpeg(small)};
 }
@@ -48,7 +59,10 @@ Snapshot TakeSnapshot(Time time, std::span<const ColouredPoint> points) {
 }
 
 bool IsShown(std::size_t index, std::size_t count) {
-  const std::size_t interval = (count + kSnapshots - 1) / kSnapshots;
+  if (count <= kSnapshots) return true;
+  // Closer frames look alike, and each picture costs as much as tracking a frame.
+  constexpr std::size_t kMinInterval = 10;
+  const std::size_t interval = std::max((count + kSnapshots - 1) / kSnapshots, kMinInterval);
   return index % interval == interval / 2;
 }
 

@@ -44,8 +44,11 @@ LandmarkMatcher::LandmarkMatcher(const Grid& grid, bool skips_masked)
 void LandmarkMatcher::Find(const Map& map, std::span<const KeyframeId> keyframes, const View& view,
                            const Observer& observer, const Shot& shot) {
   std::ranges::fill(candidates_, std::array<Candidate, kTriesPerBucket>{});
+  was_nominated_.assign(map.landmark_id_bound(), false);
   for (const KeyframeId keyframe : keyframes) {
     for (const LandmarkId id : map.keyframe(keyframe).landmarks) {
+      if (was_nominated_[id]) continue;
+      was_nominated_[id] = true;
       Nominate(map, id, view, shot);
     }
   }
@@ -57,7 +60,8 @@ void LandmarkMatcher::Find(const Map& map, std::span<const KeyframeId> keyframes
   }
 }
 
-void LandmarkMatcher::Nominate(const Map& map, LandmarkId id, const View& view, const Shot& shot) {
+[[gnu::flatten]] void LandmarkMatcher::Nominate(const Map& map, LandmarkId id, const View& view,
+                                                const Shot& shot) {
   const Landmark& landmark = map.landmark(id);
   const Eigen::Vector3d point = shot.camera_from_world * landmark.position;
   std::optional<Eigen::Vector2d> pixel = grid_.camera().Project(point);
@@ -65,7 +69,6 @@ void LandmarkMatcher::Nominate(const Map& map, LandmarkId id, const View& view, 
   const double margin = kPatchSide * LevelScale(grid_.finest_level());
   if (!pixel || !grid_.camera().Contains(*pixel, margin)) return;
   auto& bucket = candidates_[buckets_.IndexOf(*pixel)];
-  if (std::ranges::find(bucket, id, &Candidate::landmark) != bucket.end()) return;
   const int cell = grid_.CellOf(*pixel);
   if (skips_masked_ && view.MarkAt(cell) != Mark::kNone) return;
   const Surface& surface = view.surfaces[cell];

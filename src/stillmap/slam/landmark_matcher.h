@@ -69,6 +69,7 @@ class LandmarkMatcher {
   bool skips_masked_;
   Buckets buckets_;
   std::vector<std::array<Candidate, kTriesPerBucket>> candidates_;
+  std::vector<bool> was_nominated_;
   Matches matches_;
 };
 

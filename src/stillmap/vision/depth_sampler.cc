@@ -66,47 +66,53 @@ int DepthSampler::UnitsNear(const Eigen::Vector2i& pixel) const {
   return 0;
 }
 
+double DepthSampler::GuessAt(const Eigen::Vector2d& pixel) const {
+  if (!camera_.Contains(pixel, -1)) return 0;
+  const int units = UnitsAt(Rounded(pixel));
+  return units != 0 ? units * metres_per_unit_ : kTypicalDepthMetres;
+}
+
+DepthSampler::Reading DepthSampler::ReadingAt(const Eigen::Vector2d& moved, double guess,
+                                              double moved_depth) const {
+  return {Rounded(moved), moved - Rounded(moved).cast<double>(),
+          metres_per_unit_ * guess / moved_depth};
+}
+
 std::optional<DepthSampler::Reading> DepthSampler::Locate(const Eigen::Vector2d& pixel,
                                                           const Eigen::Vector2d& ray) const {
-  if (!camera_.Contains(pixel, -1)) return std::nullopt;
-  const int units = UnitsAt(Rounded(pixel));
-  const double guess = units != 0 ? units * metres_per_unit_ : kTypicalDepthMetres;
+  const double guess = GuessAt(pixel);
+  if (guess == 0) return std::nullopt;
   const Eigen::Vector3d point =
       depth_from_colour_ * Eigen::Vector3d(guess * ray.x(), guess * ray.y(), guess);
   const std::optional<Eigen::Vector2d> moved = camera_.Project(point);
   if (!moved) return std::nullopt;
-  return Reading{Rounded(*moved), *moved - Rounded(*moved).cast<double>(),
-                 metres_per_unit_ * guess / point.z()};
+  return ReadingAt(*moved, guess, point.z());
 }
 
-double DepthSampler::DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const {
-  const std::optional<Reading> reading = Locate(pixel, ray);
-  if (!reading) return 0;
+double DepthSampler::DepthAt(const Reading& reading) const {
   // The mean with the pixel on the place's other side is true to a slanted surface.
-  const int units = UnitsNear(reading->pixel);
-  const Eigen::Vector2i across = (reading->rest * 3.9).cast<int>();
-  const int other = UnitsAt(reading->pixel + across);
+  const int units = UnitsNear(reading.pixel);
+  const Eigen::Vector2i across = (reading.rest * 3.9).cast<int>();
+  const int other = UnitsAt(reading.pixel + across);
   const bool is_same = std::abs(other - units) < kSameSurfaceShare * units;
-  return (is_same ? 0.5 * (units + other) : units) * reading->metres_per_unit;
+  return (is_same ? 0.5 * (units + other) : units) * reading.metres_per_unit;
 }
 
-double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,
-                                 int side) const {
-  const std::optional<Reading> reading = Locate(pixel, ray);
-  const int middle = reading ? UnitsNear(reading->pixel) : 0;
-  if (!reading || middle == 0) return 0;
+double DepthSampler::MeanDepthAt(const Reading& reading, int side) const {
+  const int middle = UnitsNear(reading.pixel);
+  if (middle == 0) return 0;
   // Evenly about the corner at which the middle pixel begins.
   const int step = std::max(side / 4, 1);
   const std::array offsets = {step / 2 - 2 * step, step / 2 - step, step - 1 - step / 2,
                               2 * step - 1 - step / 2};
   const float inverse_middle = 1.0F / static_cast<float>(middle);
-  const auto tolerance = static_cast<float>(kSameSurfaceShare * inverse_middle +
-                                            4 * noise_ * reading->metres_per_unit);
+  const auto tolerance =
+      static_cast<float>(kSameSurfaceShare * inverse_middle + 4 * noise_ * reading.metres_per_unit);
   float sum = 0;
   int measured = 0;
   int used = 0;
   for (int i = 0; i < 16; ++i) {
-    const int units = UnitsAt(reading->pixel + Eigen::Vector2i(offsets[i % 4], offsets[i / 4]));
+    const int units = UnitsAt(reading.pixel + Eigen::Vector2i(offsets[i % 4], offsets[i / 4]));
     if (units == 0) continue;
     ++measured;
     const float inverse = 1.0F / static_cast<float>(units);
@@ -115,7 +121,7 @@ double DepthSampler::MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vect
     ++used;
   }
   if (used == 0 || measured < (IsNoisy() ? kMinNoisyShare : 0.5) * 16) return 0;
-  return reading->metres_per_unit * used / sum;
+  return reading.metres_per_unit * used / sum;
 }
 
 std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,

@@ -6,6 +6,7 @@
 #include "stillmap/core/frame.h"
 #include "stillmap/core/pose.h"
 #include "stillmap/vision/depth_noise.h"
+#include "stillmap/vision/projection.h"
 
 namespace stillmap {
 
@@ -16,15 +17,18 @@ class DepthSampler {
   // `velocity` is the camera's, as for ApparentVelocity.
   DepthSampler(const Rig& sensor, const Frame& frame, const Vector6d& velocity);
 
-  // A quick reading in metres, or 0 if there is none. `ray` is the ray of `pixel`.
-  double DepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;
-
-  // The mean over a square of `side` pixels, of the surface at its middle.
-  double MeanDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray, int side) const;
-
-  // The quick reading, unless this frame's pixels scatter too much for that.
-  double CellDepthAt(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray, int side) const {
-    return IsNoisy() ? MeanDepthAt(pixel, ray, side) : DepthAt(pixel, ray);
+  // Both call `store(cell, metres)` for the grid's cells; those without depth get 0, or no call.
+  // This one gives the mean over the cell, of the surface at its middle.
+  template <typename Store>
+  void AverageCells(const Grid& grid, const Store& store) const {
+    const int side = 1 << grid.level();
+    LocateCells(grid, [&](int cell, const Reading& at) { store(cell, MeanDepthAt(at, side)); });
+  }
+  // A quick reading, unless this frame's pixels scatter too much for that.
+  template <typename Store>
+  void ReadCells(const Grid& grid, const Store& store) const {
+    if (IsNoisy()) return AverageCells(grid, store);
+    LocateCells(grid, [&](int cell, const Reading& at) { store(cell, DepthAt(at)); });
   }
   bool IsNoisy() const { return noise_ > kInverseDepthNoise; }
 
@@ -39,6 +43,25 @@ class DepthSampler {
     double metres_per_unit;
   };
 
+  template <typename Visit>
+  void LocateCells(const Grid& grid, const Visit& visit) const {
+    for (int y = 0; y < grid.height(); ++y) {
+      const int first = y * grid.width();
+      const auto guess_at = [&](int x) { return GuessAt(grid.PixelOf(x, y)); };
+      ProjectAll(
+          camera_, depth_from_colour_, grid.width(),
+          [&](int x) { return grid.PointOf(first + x, guess_at(x)); },
+          [&](int x, const Eigen::Vector2d& moved, double depth) {
+            visit(first + x, ReadingAt(moved, guess_at(x), depth));
+          });
+    }
+  }
+
+  // The depth by which a pixel is followed into the depth image. 0 outside the field.
+  double GuessAt(const Eigen::Vector2d& pixel) const;
+  Reading ReadingAt(const Eigen::Vector2d& moved, double guess, double moved_depth) const;
+  double DepthAt(const Reading& reading) const;
+  double MeanDepthAt(const Reading& reading, int side) const;
   std::optional<Reading> Locate(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray) const;
   double EstimateNoise() const;
   int UnitsAt(const Eigen::Vector2i& pixel) const;

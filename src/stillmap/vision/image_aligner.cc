@@ -5,6 +5,8 @@
 #include <cmath>
 #include <optional>
 
+#include "stillmap/vision/projection.h"
+
 namespace stillmap {
 namespace {
 
@@ -37,20 +39,23 @@ float Bilinear(const GreyImage& image, const Eigen::Vector2d& at) {
 // The cell of a block that has depth and shows the most contrast.
 std::optional<Eigen::Vector2i> BestCell(const Image<Surface>& surfaces, const Image<float>& ignored,
                                         const GreyImage& grey, int left, int top, int side) {
-  std::optional<Eigen::Vector2i> best;
+  int best = -1;
   float best_score = 0;
+  const int width = grey.width();
   for (int y = std::max(top, 1); y < std::min(top + side, grey.height() - 1); ++y) {
-    for (int x = std::max(left, 1); x < std::min(left + side, grey.width() - 1); ++x) {
+    for (int i = y * width + std::max(left, 1); i < y * width + std::min(left + side, width - 1);
+         ++i) {
       const int contrast =
-          std::abs(grey(x + 1, y) - grey(x - 1, y)) + std::abs(grey(x, y + 1) - grey(x, y - 1));
-      const float score = static_cast<float>(contrast) * (1 - ignored(x, y));
-      if (score > best_score && surfaces(x, y).depth > 0) {
-        best_score = score;
-        best = {x, y};
-      }
+          std::abs(grey[i + 1] - grey[i - 1]) + std::abs(grey[i + width] - grey[i - width]);
+      // Written without branches, which texture would take at random.
+      const int has_depth = surfaces[i].depth > 0 ? 1 : 0;
+      const float score = static_cast<float>(has_depth * contrast) * (1 - ignored[i]);
+      best += (score > best_score ? 1 : 0) * (i - best);
+      best_score = std::max(best_score, score);
     }
   }
-  return best;
+  if (best < 0) return std::nullopt;
+  return Eigen::Vector2i(best % width, best / width);
 }
 
 }  // namespace
@@ -67,8 +72,9 @@ Pose ImageAligner::Align(const Pyramid& reference, const Image<Surface>& surface
   return estimate.current_from_reference;
 }
 
-void ImageAligner::SelectSamples(const Pyramid& reference, const Image<Surface>& surfaces,
-                                 const Image<float>& ignored, int level) {
+[[gnu::flatten]] void ImageAligner::SelectSamples(const Pyramid& reference,
+                                                  const Image<Surface>& surfaces,
+                                                  const Image<float>& ignored, int level) {
   const GreyImage& image = reference[level];
   const int side = 2 + level - grid_.level();
   samples_.clear();
@@ -101,8 +107,8 @@ void ImageAligner::SelectSamples(const Pyramid& reference, const Image<Surface>&
 }
 
 // Inverse compositional: each step moves the reference towards the current image.
-void ImageAligner::AlignLevel(const GreyImage& current, int level, const Pose& guess,
-                              Estimate& estimate) const {
+[[gnu::flatten]] void ImageAligner::AlignLevel(const GreyImage& current, int level,
+                                               const Pose& guess, Estimate& estimate) const {
   // Coarse images hardly tell a turn from a sideways move, so the guess holds the position.
   const float position_information = 1 / (kPositionSigmaMetres * kPositionSigmaMetres);
   const double pixels_per_radian = grid_.camera().intrinsics().fx / LevelScale(level);
@@ -113,22 +119,27 @@ void ImageAligner::AlignLevel(const GreyImage& current, int level, const Pose& g
     float weighted_squares = 0;
     float weights = 0;
     int count = 0;
-    for (const Sample& sample : samples_) {
-      const auto pixel = grid_.camera().Project(estimate.current_from_reference * sample.point);
-      if (!pixel) continue;
-      const Eigen::Vector2d at = ToLevel(*pixel, level);
-      if (!CanSample(current, at, 0)) continue;
+    const auto add = [&](int index, const Eigen::Vector2d& pixel, double /*depth*/) {
+      const Sample& sample = samples_[index];
+      const Eigen::Vector2d at = ToLevel(pixel, level);
+      if (!CanSample(current, at, 0)) return;
       const float error = Bilinear(current, at) - sample.grey -
                           estimate.gain * (sample.grey - kMiddleGrey) - estimate.bias;
       const float variance = error_scale * error_scale;
       const float weight = sample.weight / (1 + error * error / (2 * variance));
       const Vector8f weighted = sample.jacobian * (weight / variance);
-      hessian.noalias() += weighted * sample.jacobian.transpose();
+      // The solver reads only the lower half.
+      hessian.leftCols<4>() += weighted.lazyProduct(sample.jacobian.head<4>().transpose());
+      hessian.bottomRightCorner<4, 4>() +=
+          weighted.tail<4>().lazyProduct(sample.jacobian.tail<4>().transpose());
       gradient += weighted * error;
       weighted_squares += weight * error * error;
       weights += weight;
       ++count;
-    }
+    };
+    ProjectAll(
+        grid_.camera(), estimate.current_from_reference, static_cast<int>(samples_.size()),
+        [&](int index) { return samples_[index].point; }, add);
     if (count < kMinSamples || weights == 0) return;
     error_scale = std::max(kMinErrorGreyLevels, std::sqrt(weighted_squares / weights));
 

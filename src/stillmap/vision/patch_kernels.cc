@@ -1,5 +1,7 @@
 #include "stillmap/vision/patch_kernels.h"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stillmap/vision/patch_kernels.cc"
 #include <hwy/foreach_target.h>
@@ -62,31 +64,46 @@ HWY_INLINE void RemoveGainAndBias(const Patch& patch, Patch::Plane& gradient) {
   }
 }
 
-HWY_INLINE Vector SampleBilinear(const std::uint8_t* pixels, int stride, Vector x, Vector y) {
-  const auto column = hn::ConvertTo(Integers(), x);
-  const auto row = hn::ConvertTo(Integers(), y);
-  const auto offsets = hn::Add(hn::Mul(row, hn::Set(Integers(), stride)), column);
-  const Vector right_share = hn::Sub(x, hn::ConvertTo(Floats(), column));
-  // One gathered word holds both horizontal neighbours.
-  const auto along = [&](const std::uint8_t* base) HWY_ATTR {
-    const auto words =
-        hn::GatherOffset(Integers(), reinterpret_cast<const std::int32_t*>(base), offsets);
-    const auto low_byte = hn::Set(Integers(), 0xFF);
-    return Lerp(hn::ConvertTo(Floats(), hn::And(words, low_byte)),
-                hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8>(words), low_byte)), right_share);
-  };
-  return Lerp(along(pixels), along(pixels + stride), hn::Sub(y, hn::ConvertTo(Floats(), row)));
-}
-
-void Sample(const std::uint8_t* pixels, int stride, const PatchPlacement& at, Patch& patch) {
-  BorderedPlane samples;
+// The four pixels around each sample are fetched one by one, since gathering instructions are
+// several times slower on AMD's processors and on many of Intel's.
+HWY_INLINE void SampleBilinear(const std::uint8_t* pixels, int stride, const PatchPlacement& at,
+                               BorderedPlane& samples) {
+  BorderedPlane right_shares;
+  BorderedPlane down_shares;
+  std::array<std::int32_t, kPaddedArea> words;
   for (int i = 0; i < kPaddedArea; i += LaneCount()) {
     const Vector u = Get(&kColumnOffsets[i]);
     const Vector v = Get(&kRowOffsets[i]);
     const Vector x = hn::MulAdd(Splat(at.xu), u, hn::MulAdd(Splat(at.xv), v, Splat(at.x)));
     const Vector y = hn::MulAdd(Splat(at.yu), u, hn::MulAdd(Splat(at.yv), v, Splat(at.y)));
-    hn::StoreU(SampleBilinear(pixels, stride, x, y), Floats(), &samples[i]);
+    const auto column = hn::ConvertTo(Integers(), x);
+    const auto row = hn::ConvertTo(Integers(), y);
+    hn::StoreU(hn::Add(hn::Mul(row, hn::Set(Integers(), stride)), column), Integers(), &words[i]);
+    hn::StoreU(hn::Sub(x, hn::ConvertTo(Floats(), column)), Floats(), &right_shares[i]);
+    hn::StoreU(hn::Sub(y, hn::ConvertTo(Floats(), row)), Floats(), &down_shares[i]);
   }
+  for (std::int32_t& word : words) {
+    const std::uint8_t* const upper = pixels + word;
+    auto* const square = reinterpret_cast<std::uint8_t*>(&word);
+    std::memcpy(square, upper, 2);
+    std::memcpy(square + 2, upper + stride, 2);
+  }
+  for (int i = 0; i < kPaddedArea; i += LaneCount()) {
+    const auto square = hn::LoadU(Integers(), &words[i]);
+    const auto grey = [](auto shifted) HWY_ATTR {
+      return hn::ConvertTo(Floats(), hn::And(shifted, hn::Set(Integers(), UINT8_MAX)));
+    };
+    const Vector right = Get(&right_shares[i]);
+    const Vector upper = Lerp(grey(square), grey(hn::ShiftRight<8>(square)), right);
+    const Vector lower =
+        Lerp(grey(hn::ShiftRight<16>(square)), grey(hn::ShiftRight<24>(square)), right);
+    hn::StoreU(Lerp(upper, lower, Get(&down_shares[i])), Floats(), &samples[i]);
+  }
+}
+
+void Sample(const std::uint8_t* pixels, int stride, const PatchPlacement& at, Patch& patch) {
+  BorderedPlane samples;
+  SampleBilinear(pixels, stride, at, samples);
   for (int i = 0; i < kPatchArea; i += LaneCount()) {
     const float* centre = &samples[(i / kPatchSide + 1) * kBorderedSide + i % kPatchSide + 1];
     const auto slope = [&](int step) HWY_ATTR {

@@ -38,7 +38,7 @@ struct PatchCorrelation {
   float dy;
 };
 
-// Samples one pixel beyond the patch on each side, and reads up to three bytes right of a sample.
+// Samples one pixel beyond the patch on each side.
 void SamplePatchUnchecked(const std::uint8_t* pixels, int stride, const PatchPlacement& placement,
                           Patch& patch);
 

@@ -7,19 +7,14 @@
 
 namespace stillmap {
 
-Relief SampleRelief(const Grid& grid, const ColourImage& colour, const DepthSampler& depth) {
-  const Grid& fine = grid.finer();
+[[gnu::flatten]] Relief SampleRelief(const Grid& grid, const ColourImage& colour,
+                                     const DepthSampler& depth) {
   Relief relief = SampleColours(grid, colour);
-  for (int y = 0, cell = 0; y < fine.height(); ++y) {
-    for (int x = 0; x < fine.width(); ++x, ++cell) {
-      relief[cell].SetDepth(
-          depth.MeanDepthAt(fine.PixelOf(x, y), fine.RayOf(cell), 1 << fine.level()));
-    }
-  }
+  depth.AverageCells(grid.finer(), [&](int cell, double metres) { relief[cell].SetDepth(metres); });
   return relief;
 }
 
-Relief SampleColours(const Grid& grid, const ColourImage& colour) {
+[[gnu::flatten]] Relief SampleColours(const Grid& grid, const ColourImage& colour) {
   const Grid& fine = grid.finer();
   const int side = 1 << fine.level();
   Relief relief(fine.width(), fine.height());

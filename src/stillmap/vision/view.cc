@@ -43,17 +43,19 @@ void FindDepthExtremes(Image<Surface>& surfaces) {
 Rgb MeanColour(const ColourImage& colour, int left, int top, int side) {
   const int step = std::max(side / 4, 1);
   const int wrap = side - 1;
-  std::array<int, 3> sum{};
+  // Red and blue are summed side by side in one word.
+  std::uint32_t red_and_blue = 0x8'0008;
+  std::uint32_t green = 8;
   for (int row = 0; row < 4; ++row) {
     const Rgb* pixels = &colour(left + step / 2, top + step / 2 + (row * step & wrap));
     for (int column = 0; column < 4; ++column) {
       const Rgb& pixel = pixels[column * step & wrap];
-      for (int channel = 0; channel < 3; ++channel) sum[channel] += pixel[channel];
+      red_and_blue += pixel[0] | pixel[2] << 16;
+      green += pixel[1];
     }
   }
-  Rgb mean;
-  for (int channel = 0; channel < 3; ++channel) mean[channel] = (sum[channel] + 8) / 16;
-  return mean;
+  const auto mean = [](std::uint32_t sum) { return static_cast<std::uint8_t>(sum / 16); };
+  return {mean(red_and_blue), mean(green), mean(red_and_blue >> 16)};
 }
 
 void BuildPyramid(const Grid& grid, GreyImage finest, Pyramid& pyramid) {
@@ -69,16 +71,10 @@ void BeginView(const Grid& grid, const Frame& frame, View& view) {
   BuildPyramid(frame.colour, grid.level() + kLevelsAboveGrid + 1, view.pyramid);
 }
 
-void SampleSurfaces(const Grid& grid, const ColourImage& colour, const DepthSampler& depth,
-                    View& view) {
-  const int side = 1 << grid.level();
-  view.surfaces.Resize(grid.width(), grid.height());
-  for (int y = 0, cell = 0; y < grid.height(); ++y) {
-    for (int x = 0; x < grid.width(); ++x, ++cell) {
-      view.surfaces[cell].depth =
-          static_cast<float>(depth.CellDepthAt(grid.PixelOf(x, y), grid.RayOf(cell), side));
-    }
-  }
+[[gnu::flatten]] void SampleSurfaces(const Grid& grid, const ColourImage& colour,
+                                     const DepthSampler& depth, View& view) {
+  view.surfaces.Assign(grid.width(), grid.height(), {});
+  depth.ReadCells(grid, [&](int cell, float metres) { view.surfaces[cell].depth = metres; });
   CompleteSurfaces(grid, colour, view.surfaces);
 }
 
@@ -105,7 +101,8 @@ Eigen::Vector2d SlopeAt(const Grid& grid, const Image<Surface>& surfaces,
   return slope;
 }
 
-void CompleteSurfaces(const Grid& grid, const ColourImage& colour, Image<Surface>& surfaces) {
+[[gnu::flatten]] void CompleteSurfaces(const Grid& grid, const ColourImage& colour,
+                                       Image<Surface>& surfaces) {
   const int side = 1 << grid.level();
   for (int y = 0; y < grid.height(); ++y) {
     for (int x = 0; x < grid.width(); ++x) {

@@ -1,5 +1,6 @@
 #include "stillmap/io/recording/frame_stream.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "stillmap/core/cpu_time.h"
@@ -7,19 +8,22 @@
 namespace stillmap {
 namespace {
 
-// One for the caller, and some slack for frames that take it longer than others.
-constexpr int kSpareSlots = 3;
+// One for the caller, and slack for frames that take it longer than others.
+int SpareSlotsFor(const Camera& camera) {
+  constexpr int kSparePixels = 8 * 640 * 480;
+  return std::clamp(kSparePixels / (camera.width() * camera.height()), 3, 8);
+}
 
 }  // namespace
 
 FrameStream::FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks)
     : recording_(recording),
       masks_(masks),
-      slots_(worker_count == 0 ? 1 : worker_count + kSpareSlots) {
+      slots_(worker_count == 0 ? 1 : worker_count + SpareSlotsFor(recording.rig.camera)) {
   // A video can only be decoded in order.
-  if (!recording.frames.empty() && std::holds_alternative<VideoFrame>(recording.frames[0].colour)) {
-    worker_count = std::min(worker_count, 1);
-  }
+  is_video_ =
+      !recording.frames.empty() && std::holds_alternative<VideoFrame>(recording.frames[0].colour);
+  if (is_video_) worker_count = std::min(worker_count, 1);
   for (int i = 0; i < worker_count; ++i) {
     workers_.emplace_back([this](const std::stop_token& stop) { DecodeAhead(stop); });
   }
@@ -30,17 +34,28 @@ LoadedFrame* FrameStream::Next() {
   if (next_to_give_ == recording_.frames.size()) return nullptr;
   released_count_ = next_to_give_;
   Slot& slot = SlotOf(next_to_give_);
-  if (workers_.empty()) {
-    Decode(next_to_give_, loader_);
-  } else {
-    changed_.notify_all();
-    changed_.wait(lock, [&] { return slot.ready; });
-    slot.ready = false;
+  // Waking a thread is dear, so workers sleep until they have a few frames to do.
+  if (2 * FreeSlots() >= slots_.size()) changed_.notify_all();
+  const bool may_decode = workers_.empty() || !is_video_;
+  while (!slot.ready && may_decode && FreeSlots() > 0 &&
+         next_to_decode_ < recording_.frames.size()) {
+    DecodeNext(lock, loader_);
   }
+  changed_.wait(lock, [&] { return slot.ready; });
+  slot.ready = false;
   ++next_to_give_;
   decode_cpu_seconds_ += std::exchange(slot.cpu_seconds, 0);
   if (slot.failure) std::rethrow_exception(slot.failure);
   return &slot.loaded;
+}
+
+void FrameStream::DecodeNext(std::unique_lock<std::mutex>& lock, FrameLoader& loader) {
+  const std::size_t index = next_to_decode_++;
+  lock.unlock();
+  Decode(index, loader);
+  lock.lock();
+  SlotOf(index).ready = true;
+  changed_.notify_all();
 }
 
 void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
@@ -59,14 +74,9 @@ void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
 void FrameStream::DecodeAhead(const std::stop_token& stop) {
   FrameLoader loader(recording_, masks_);
   std::unique_lock lock(mutex_);
-  const auto has_free_slot = [&] { return next_to_decode_ < released_count_ + slots_.size(); };
+  const auto has_free_slot = [&] { return FreeSlots() > 0; };
   while (changed_.wait(lock, stop, has_free_slot) && next_to_decode_ < recording_.frames.size()) {
-    const std::size_t index = next_to_decode_++;
-    lock.unlock();
-    Decode(index, loader);
-    lock.lock();
-    SlotOf(index).ready = true;
-    changed_.notify_all();
+    DecodeNext(lock, loader);
   }
 }
 

@@ -20,8 +20,7 @@ struct LoadedFrame {
 // Gives out a recording's frames in order, decoding ahead into a ring of reused buffers.
 class FrameStream {
  public:
-  // The recording must outlast it. With no workers, frames are decoded by the caller when it asks
-  // for them.
+  // The recording must outlast it. A caller that would have to wait decodes too.
   FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks = nullptr);
 
   // Null at the end. The frame is valid until the next call, unless it is moved away.
@@ -40,13 +39,16 @@ class FrameStream {
   };
 
   void Decode(std::size_t index, FrameLoader& loader);
+  void DecodeNext(std::unique_lock<std::mutex>& lock, FrameLoader& loader);
+  std::size_t FreeSlots() const { return released_count_ + slots_.size() - next_to_decode_; }
   void DecodeAhead(const std::stop_token& stop);
   Slot& SlotOf(std::size_t index) { return slots_[index % slots_.size()]; }
 
   const Recording& recording_;
   const MaskFolder* masks_;
-  FrameLoader loader_{recording_, masks_};  // For a caller without workers.
+  FrameLoader loader_{recording_, masks_};  // The caller's.
   std::vector<Slot> slots_;
+  bool is_video_ = false;
   double decode_cpu_seconds_ = 0;
 
   std::mutex mutex_;  // Guards the counters and each slot's `ready`.

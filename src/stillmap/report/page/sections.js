@@ -1,9 +1,7 @@
 // Fills the page, and removes the sections that have no data.
 
 function showHeader() {
-  document.title = `Stillmap: ${report.title}`;
-  byId("title").textContent = report.title;
-  byId("subtitle").textContent = report.subtitle;
+  showTitles();
   for (const [name, value] of report.figures) {
     const card = add(byId("figures"), "div");
     add(card, "dt", {}, name);
@@ -12,11 +10,8 @@ function showHeader() {
   for (const warning of report.warnings) add(byId("warnings"), "li", {}, warning);
 }
 
-// Where nothing says which way is up, it is the axis along which the path varies least.
 function chooseAxes() {
-  const orders = [["x", "y", "z"], ["z", "x", "y"], ["y", "z", "x"]];
-  const height = ([, , up]) => rangeOf([...estimate, ...pairs], up).reduce((low, high) => high - low);
-  return report.isLevel ? orders[0] : orders.reduce((a, b) => (height(b) < height(a) ? b : a));
+  return report.isLevel ? ["x", "y", "z"] : flattestAxes([...estimate, ...pairs]);
 }
 
 // The largest first. A name that would cover another shows only under the pointer.

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/imu_file.h"
 #include "stillmap/io/png_writer.h"
 #include "stillmap/io/recording/source_reader.h"
 #include "stillmap/sim/degrade/noise.h"
@@ -195,7 +196,7 @@ void WriteTables(const Plan& plan, const SensorIndex& index) {
     std::erase_if(samples, [&](const ImuSample& sample) {
       return !std::ranges::binary_search(kept, sample.time);
     });
-    WriteImu(place, samples);
+    WriteImuFile(place, samples);
   }
 }
 

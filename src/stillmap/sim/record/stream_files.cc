@@ -5,6 +5,7 @@
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/file.h"
+#include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/recording/source_list.h"
 #include "stillmap/io/trajectory_file.h"
@@ -133,17 +134,6 @@ std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index
   return times;
 }
 
-void WriteImu(const fs::path& path, std::span<const ImuSample> samples) {
-  std::string text =
-      "#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
-      "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]\n";
-  for (const auto& [time, rate, force] : samples) {
-    fmt::format_to(std::back_inserter(text), "{},{:.9f},{:.9f}\n", time.count(),
-                   fmt::join(rate, ","), fmt::join(force, ","));
-  }
-  WriteFileAtomically(path, text);
-}
-
 void WriteImageList(const fs::path& folder, std::string_view stream, std::span<const Time> times) {
   std::string text = "# timestamp filename\n";
   for (const Time time : times) {
@@ -169,7 +159,7 @@ void WriteSensorTables(const fs::path& recording, const Experiment& experiment,
     std::vector<ImuSample> samples;
     samples.reserve(times.size());
     for (const Time time : times) samples.push_back(MeasureImu(log, sensor, time));
-    WriteImu(place, samples);
+    WriteImuFile(place, samples);
   } else if (sensor.kind == SensorKind::kOdometry) {
     WriteOdometry(place, log, experiment.scenario.robots[index.robot].kind, times);
   } else if (sensor.kind == SensorKind::kCamera) {

@@ -19,8 +19,6 @@ LidarCalibration LidarRigOf(const Scenario& scenario, const SensorIndex& index);
 
 std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index);
 
-// In EuRoC's format.
-void WriteImu(const std::filesystem::path& path, std::span<const ImuSample> samples);
 // In TUM's format: `stream`.txt, naming the images in the folder `stream`.
 void WriteImageList(const std::filesystem::path& folder, std::string_view stream,
                     std::span<const Time> times);

@@ -131,17 +131,22 @@ class Writer final : public Fields {
 
 void Apply(YamlSection root, const std::optional<fs::path>& assets, Scenario& scenario) {
   root.RequireVersion(Scenario::kVersion);
-  if (const std::optional<std::string> base = root.Text("base")) {
-    const std::optional<std::string_view> preset = FindPreset(*base);
-    if (!preset) root.Fail("base", fmt::format("expected one of the presets {}", ListPresets()));
-    ApplyScenarioText(std::string(*preset), "preset " + *base, assets, scenario);
-  }
-  Reader reader(std::move(root), assets);
-  Describe(reader, scenario);
-  reader.section().RefuseUnknownKeys();
+  ApplyScenarioKeys(std::move(root), assets, scenario);
 }
 
 }  // namespace
+
+void ApplyScenarioKeys(YamlSection keys, const std::optional<fs::path>& assets,
+                       Scenario& scenario) {
+  if (const std::optional<std::string> base = keys.Text("base")) {
+    const std::optional<std::string_view> preset = FindPreset(*base);
+    if (!preset) keys.Fail("base", fmt::format("expected one of the presets {}", ListPresets()));
+    ApplyScenarioText(std::string(*preset), "preset " + *base, assets, scenario);
+  }
+  Reader reader(std::move(keys), assets);
+  Describe(reader, scenario);
+  reader.section().RefuseUnknownKeys();
+}
 
 void ApplyScenarioText(const std::string& text, const std::string& source,
                        const std::optional<fs::path>& assets, Scenario& scenario) {

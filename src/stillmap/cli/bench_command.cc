@@ -1,0 +1,78 @@
+#include "stillmap/cli/bench_command.h"
+
+#include <fmt/core.h>
+
+#include <thread>
+
+#include "stillmap/cli/console.h"
+#include "stillmap/cli/interruption.h"
+#include "stillmap/cli/run_flags.h"
+#include "stillmap/suite/outputs.h"
+#include "stillmap/suite/suite_file.h"
+
+namespace stillmap {
+namespace {
+
+suite::FlagRules RulesOfRun() {
+  return {ReadRunFlags, [](const RunFlags& flags) { return ParseRunFlags(flags).sensor; },
+          SensorFlagNames()};
+}
+
+int ThreadsOfEachJob(const BenchArguments& arguments) {
+  if (arguments.threads > 0 || arguments.jobs == 1) return arguments.threads;
+  return std::max(static_cast<int>(std::thread::hardware_concurrency()) / arguments.jobs, 1);
+}
+
+std::string DigestOf(const suite::Outcome& outcome) {
+  const suite::Json& result = outcome.result;
+  if (!outcome.error.empty()) return "not done: " + outcome.error;
+  if (result.empty()) return "made";
+  if (const std::string status = result.value("status", ""); status != "ok") {
+    return fmt::format("{}: {}", status, result.value("message", ""));
+  }
+  const auto is_known = [&](const char* key) {
+    return result.value(key, suite::Json()).is_number();
+  };
+  if (!is_known("ate_rmse") || !is_known("tracking_rate")) return "done";
+  return fmt::format("ATE {:.4f} m at a rate of {:.3f}", result.value("ate_rmse", 0.0),
+                     result.value("tracking_rate", 0.0));
+}
+
+}  // namespace
+
+bool Bench(const BenchArguments& arguments) {
+  const suite::FlagRules rules = RulesOfRun();
+  const suite::Suite suite = suite::ReadSuite(arguments.suite, arguments.only, rules);
+  const std::vector<suite::Job> jobs =
+      PlanJobs(suite, arguments.output, ThreadsOfEachJob(arguments), rules);
+  const suite::Descriptor lock = suite::ClaimResults(arguments.output);
+  for (const std::string& warning : suite.warnings) Warn(warning);
+  std::vector<suite::Outcome> outcomes = StoredOutcomes(jobs);
+  auto settled = std::ranges::count_if(outcomes, &suite::Outcome::IsSettled);
+  if (settled > 0) Announce(fmt::format("{} of {} jobs were done before.", settled, jobs.size()));
+
+  CatchInterruptions();
+  {
+    suite::Crew crew(arguments.scheduler, arguments.jobs);
+    CarryOutJobs(jobs, crew, outcomes, WasInterrupted, [&](std::size_t id) {
+      Announce(fmt::format("[{}/{}] {}: {}", ++settled, jobs.size(), jobs[id].title,
+                           DigestOf(outcomes[id])));
+    });
+  }
+  const suite::Printouts printouts = WriteOutputs(arguments.output, suite, jobs, outcomes);
+  fmt::print("{}", arguments.json ? printouts.json : printouts.markdown);
+  Announce(fmt::format("Results in {}; open report.html there.", arguments.output));
+  const auto undone = std::ranges::count_if(
+      outcomes, [](const suite::Outcome& outcome) { return outcome.result.is_null(); });
+  if (undone == 0) return true;
+  Announce(fmt::format("{}: {} of {} jobs are not done. The same command resumes.",
+                       WasInterrupted() ? "Interrupted" : "error", undone, jobs.size()));
+  return false;
+}
+
+void BenchJob() {
+  CatchInterruptions();
+  suite::ServeJob(RulesOfRun(), WasInterrupted);
+}
+
+}  // namespace stillmap

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <exception>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace stillmap::suite {
+
+using ShouldStop = std::function<bool()>;
+
+// The work was given up on request, and has no result.
+struct Stopped : std::exception {};
+
+// This program's file.
+std::string OwnProgram();
+
+// What a program gets as its standard streams. Errors go where ours do if that is -1.
+struct Streams {
+  int input;
+  int output;
+  int errors = -1;
+};
+
+inline constexpr int kCannotStart = 127;  // As under a shell.
+
+// In a group of its own. If it cannot be started, it says so and exits with kCannotStart.
+// It gets `orphan_signal` if we die first.
+pid_t StartProgram(std::vector<std::string> words, const Streams& streams, int orphan_signal);
+
+struct Ending {
+  int exit_status = 0;
+  int signal = 0;  // That killed it.
+  bool timed_out = false;
+  // With the descendants that it waited for. Memory is that of the largest.
+  double wall_seconds = 0;
+  double cpu_seconds = 0;
+  double peak_memory_mb = 0;
+
+  bool IsClean() const { return exit_status == 0 && signal == 0 && !timed_out; }
+};
+
+// Runs a program to its end, and then ends what it left running. Throws Stopped.
+Ending Supervise(const std::vector<std::string>& words, const std::filesystem::path& log,
+                 double timeout_seconds, const ShouldStop& should_stop);
+
+// The last one with any text, shortened and printable.
+std::string LastLineOf(const std::filesystem::path& log);
+
+// Such as "exit status 1: " and the log's last line.
+std::string Explain(const Ending& ending, const std::filesystem::path& log);
+
+}  // namespace stillmap::suite

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "stillmap/suite/campaign.h"
+
+namespace stillmap::suite {
+
+// What results.json holds: each run, and statistics for each `group` of a method, a recording and
+// a condition, and `overall` for each method and condition.
+Json CollectResults(const Suite& suite, const std::vector<Job>& jobs,
+                    const std::vector<Outcome>& outcomes);
+
+// The `mean`, the sample's `deviation`, `median`, `min` and `max`. Null without values.
+Json StatisticsOf(std::vector<double> values);
+
+}  // namespace stillmap::suite
