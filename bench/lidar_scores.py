@@ -100,22 +100,16 @@ class Scores:
         print_head("Recording", "System", "ATE", "RPE, m", "RPE, deg", "Tracked", "CPU ms", "Ratio")
         street = self.scene("street")
         exported = export(street, self.options.folder / "timed", 1, TIMED_SCANS, deskews=False)
-        first = ("--frames", f":{TIMED_SCANS}")
-        for name, own, theirs, flags in (
-            ("KITTI", self.options.kitti, self.options.kitti, ()),
-            ("64 rings", street, exported, first),
+        peer = self.run_peer(exported, self.out)
+        ours = self.run(street, *ALONE, "--frames", f":{TIMED_SCANS}")
+        for system, result, score, cost in (
+            ("peer", peer, peer, peer["cpu_ms_per_frame"]),
+            ("Stillmap", ours, ours["score"], milliseconds(ours)),
         ):
-            peer = self.run_peer(theirs, self.out)
-            ours = self.run(own, *ALONE, *flags)
-            for system, result, score, cost in (
-                ("peer", peer, peer, peer["cpu_ms_per_frame"]),
-                ("Stillmap", ours, ours["score"], milliseconds(ours)),
-            ):
-                keys = ("ate_rmse", "rpe_trans_rmse", "rpe_rot_rmse")
-                errors = (f"{score[key]:.4f}" for key in keys)
-                rate = f"{result['tracked'] / result['frames']:.2f}"
-                ratio = f"{cost / peer['cpu_ms_per_frame']:.2f}"
-                print_row(name, system, *errors, rate, f"{cost:.1f}", ratio)
+            errors = (f"{score[key]:.4f}" for key in ("ate_rmse", "rpe_trans_rmse", "rpe_rot_rmse"))
+            rate = f"{result['tracked'] / result['frames']:.2f}"
+            ratio = f"{cost / peer['cpu_ms_per_frame']:.2f}"
+            print_row("64 rings", system, *errors, rate, f"{cost:.1f}", ratio)
         shutil.rmtree(exported)
 
     def peer(self) -> None:
@@ -197,12 +191,9 @@ def main() -> None:
     parser.add_argument("tables", nargs="+", choices=tables)
     parser.add_argument("--seed", type=int, default=101)
     parser.add_argument("--peer", help="for the tables speed and peer")
-    parser.add_argument("--kitti", type=Path, help="a real recording, for the table speed")
     options = parser.parse_args()
     if not options.peer and {"speed", "peer"} & set(options.tables):
         parser.error("the tables speed and peer need --peer")
-    if not options.kitti and "speed" in options.tables:
-        parser.error("the table speed needs --kitti")
     scores = Scores(options)
     for table in options.tables:
         scores.out = options.folder / f"scores-{table}"

@@ -21,7 +21,7 @@ TINY_CROWD = {
         }
     },
 }
-COSTS = ("seconds", "_ms", "_mb", "yardsticks")
+COSTS = ("seconds", "_ms", "_mb", "yardsticks", "threads")
 
 
 def wall(recording):
@@ -33,7 +33,7 @@ def python(code, **keys):
     prelude = (
         "import os, sys, time; from pathlib import Path\n"
         "recording, output, repeat = Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3])\n"
-        "def truth(): return [row for row in open(recording / 'groundtruth.txt') if row[0] != '#']\n"
+        "def truth(): return [r for r in open(recording / 'groundtruth.txt') if r[0] != '#']\n"
         "def write(rows): (output / 'trajectory.txt').write_text(''.join(rows))\n"
     )
     words = [sys.executable, "-S", "-c", prelude + code, "{recording}", "{output}", "{repeat}"]

@@ -24,7 +24,7 @@ from evo.tools import file_interface
 from helpers import ROOT, WALL_FRAMES, WALL_INTRINSICS, refusal, stillmap, stillmap_json
 from PIL import Image
 from regenerate import PAGES, with_tables
-from sim_helpers import calibration_of, digests, image
+from sim_helpers import calibration_of, digests, image, simulate
 
 
 def bench(folder, *flags, **keys):
@@ -193,6 +193,17 @@ def test_conditions_give_what_the_simulators_commands_do(tmp_path):
     assert 0.05 < (expected[is_flat] == 0).mean() < 0.95
     assert np.abs(image(small, "depth", 2) - expected)[is_flat].max() <= 0.5
 
+    shutil.rmtree(clean)
+    only_small = bench(
+        tmp_path,
+        "--only",
+        "small",
+        seeds=5,
+        recordings=recordings,
+        conditions=conditions,
+        methods={"ours": None},
+    )
+    assert only_small["runs"][0]["status"] == "ok"
     stamp = (clean / "recording.json").stat().st_mtime_ns
     results = bench(
         tmp_path, seeds=5, recordings=recordings, conditions=conditions, methods={"ours": None}
@@ -201,6 +212,23 @@ def test_conditions_give_what_the_simulators_commands_do(tmp_path):
     assert [(g["runs"], g["failures"]) for g in results["groups"]] == [(2, 0), *[(1, 0)] * 3]
     assert all(run["ate_rmse"] < 0.03 for run in results["runs"])
     assert results["groups"][0]["ate_rmse"]["deviation"] > 0
+
+
+def test_a_bag_is_reduced_with_its_imu_and_scored_by_a_topic(tmp_path):
+    scenario = {key: value for key, value in TINY_CROWD.items() if key != "groups"}
+    simulate(tmp_path / "room", yaml.safe_dump(scenario), "--mcap")
+    results = bench(
+        tmp_path,
+        methods={"ours": None},
+        recordings={
+            "bag": {"path": "room/recording.mcap", "reference_topic": "/drone/camera/ground_truth"}
+        },
+        conditions={"whole": None, "small": {"resolution": 0.75}},
+    )
+    for run in results["runs"]:
+        assert (run["ate_rmse"] < 0.01, run["tracking_rate"]) == (True, 1)
+        summary = tmp_path / "out" / run["folder"] / "output/summary.json"
+        assert json.loads(summary.read_text())["configuration"]["sensors"] == "rgbd,imu"
 
 
 def test_a_real_recording_is_reduced_by_any_factor_with_its_flags_used_up(recording, tmp_path):
@@ -262,7 +290,7 @@ def test_only_what_changed_is_run_again(recording, tmp_path, out):
     assert jobs_run(methods) == ["b", "slow"]
     shutil.rmtree(out / "recordings")
     out = out.rename(tmp_path / "moved")
-    assert jobs_run(methods) == []
+    assert jobs_run(methods, "--jobs", 2) == []
     methods |= {"b": {"stride": 3}, "slow": slow | {"timeout": 60}}
     assert jobs_run(methods) == ["recordings", "b", "slow"]
     (out / "runs/a/wall/c/1/result.json").write_text('{"version": 1, "finger')
@@ -307,6 +335,7 @@ def test_names_and_paths_stay_text_everywhere(recording, tmp_path, out, visit):
         ("methods: {a: {moton: off}}", "line 3: moton: this is no key here"),
         ("methods: {a: {motion: of}}", "line 3: motion: --motion of: expected"),
         ("methods: {a: {output: x}}", "output: this is no key here"),
+        ("methods: {a: {dense: }}", "dense: expected a value"),
         ("methods: {a: {dense: 2}}", "dense: expected on or off"),
         ("methods: {a: {segmenter: none.onnx}}", "none.onnx does not exist"),
         ("methods: {a: {localize_only: on}}", "w with a: --localize-only requires --map"),

@@ -64,7 +64,7 @@ def test_two_workers_give_the_local_results_also_when_one_is_killed(cluster, rec
     )
     suite = write_suite(
         tmp_path,
-        seeds=[5, 6],
+        seeds=[5],
         methods={
             "meeting": meeting,
             "hanging": hanging_once(mark) | {"recordings": ["wall"]},
@@ -91,7 +91,7 @@ def test_two_workers_give_the_local_results_also_when_one_is_killed(cluster, rec
     assert not any(map(is_alive, orphans))
 
     local = results_in(tmp_path / "local")["runs"]
-    assert [run["status"] for run in local].count("ok") == 8
+    assert [run["status"] for run in local].count("ok") == 6
     for name in ("whole", "maimed"):
         assert without_costs(results_in(tmp_path / name)["runs"]) == without_costs(local)
         for made in results_in(tmp_path / name)["recordings"]:

@@ -39,6 +39,8 @@ STAND_INS = {
     " /odom": " /drone/odometry",
     " --delete tv_2": "",
     "--duration 10": "--duration 0.1",
+    "examples/suites/quick.yaml": "SUITE",
+    " --scheduler tcp://127.0.0.1:8786": "",
 }
 # Building and benchmarks, which take minutes to hours, and other projects' programs.
 NOT_RUN = (
@@ -50,6 +52,7 @@ NOT_RUN = (
     "pip install ultralytics",
     "yolo export",
     "ros2 ",
+    "dask ",
 )
 
 
@@ -72,6 +75,7 @@ def inputs(tmp_path_factory):
     images = ["-framerate", "20", "-pattern_type", "glob", "-i", room / "rgb/*.png"]
     subprocess.run(["ffmpeg", "-v", "error", *images, "-crf", "5", folder / "walk.mp4"], check=True)
     write_model(folder / "yolo11n-seg.onnx", outputs_for("masks"), ["person", "chair", "car"])
+    (folder / "SUITE").write_text("{version: 1, methods: {a: {}}, recordings: {b: {path: room}}}")
     links = dict.fromkeys(RECORDINGS, room) | {
         "my.bag": room / "recording.mcap",
         "my_masks": room / "instances",
@@ -135,6 +139,14 @@ def test_files(page, block, desk):
     file.write_text(block if block.startswith("version") else f"version: 1\n{block}")
     if page == "calibration":
         assert stillmap_json("info", file)["kind"] == "calibration"
+    elif page == "running":
+        summary = stillmap_json("run", desk / "room", "-o", desk / "out", "--config", file)
+        assert summary["configuration"]["motion"] == "threshold"
+    elif page == "benchmarking":
+        (desk / "run_other").write_text('#!/bin/sh\ncp "$1/groundtruth.txt" "$2"')
+        (desk / "run_other").chmod(0o755)
+        results = stillmap_json("bench", file, "-o", desk / "out", "--only", "room,clean")
+        assert [run["status"] for run in results["runs"]] == ["ok"] * 7
     elif page == "objects":
         stillmap("run", desk / "room", "-o", desk, "--masks", desk / "my_masks", "--objects")
         written = yaml.safe_load((desk / "objects.yaml").read_text())

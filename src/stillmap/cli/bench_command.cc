@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <thread>
-
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/interruption.h"
 #include "stillmap/cli/run_flags.h"
@@ -16,11 +14,6 @@ namespace {
 suite::FlagRules RulesOfRun() {
   return {ReadRunFlags, [](const RunFlags& flags) { return ParseRunFlags(flags).sensor; },
           SensorFlagNames()};
-}
-
-int ThreadsOfEachJob(const BenchArguments& arguments) {
-  if (arguments.threads > 0 || arguments.jobs == 1) return arguments.threads;
-  return std::max(static_cast<int>(std::thread::hardware_concurrency()) / arguments.jobs, 1);
 }
 
 std::string DigestOf(const suite::Outcome& outcome) {
@@ -43,8 +36,7 @@ std::string DigestOf(const suite::Outcome& outcome) {
 bool Bench(const BenchArguments& arguments) {
   const suite::FlagRules rules = RulesOfRun();
   const suite::Suite suite = suite::ReadSuite(arguments.suite, arguments.only, rules);
-  const std::vector<suite::Job> jobs =
-      PlanJobs(suite, arguments.output, ThreadsOfEachJob(arguments), rules);
+  const std::vector<suite::Job> jobs = PlanJobs(suite, arguments.output, arguments.threads, rules);
   const suite::Descriptor lock = suite::ClaimResults(arguments.output);
   for (const std::string& warning : suite.warnings) Warn(warning);
   std::vector<suite::Outcome> outcomes = StoredOutcomes(jobs);

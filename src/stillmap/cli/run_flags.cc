@@ -35,6 +35,12 @@ std::string WordFor(CLI::Option& option, std::string value, const fs::path& fold
   return fmt::format("{}={}", flag, value);
 }
 
+std::string ValueOf(YamlSection& section, const std::string& key) try {
+  return fmt::to_string(fmt::join(section.Texts(key).value_or(std::vector<std::string>()), ","));
+} catch (const InputError&) {
+  section.Fail(key, "expected a value, or a list of them");
+}
+
 RunFlags ReadFlagKeys(YamlSection& section, const std::vector<std::string>& keys,
                       const fs::path& folder) {
   CLI::App app;
@@ -50,8 +56,7 @@ RunFlags ReadFlagKeys(YamlSection& section, const std::vector<std::string>& keys
                    "this is no key here, nor a flag of `stillmap run` that a file may set");
     }
     if (flags.contains(name)) section.Fail(key, "it is given twice");
-    const std::string value =
-        fmt::to_string(fmt::join(section.Texts(key).value_or(std::vector<std::string>()), ","));
+    const std::string value = ValueOf(section, key);
     flags[name] = section.NamingFaultsAt(key, [&] { return WordFor(*option, value, folder); });
   }
   return flags;

@@ -38,6 +38,11 @@ std::vector<Outcome> StoredOutcomes(const std::vector<Job>& jobs) {
     if (has_users[i] && !is_needed[i]) outcomes[i].result = Json::object();
     if (const std::optional<std::size_t> needed = jobs[i].needs) {
       has_users[*needed] = true;
+      // Runs on a reduced copy are scored by its source, so they must wait for that too.
+      if (is_needed[i] && jobs[i].order.at("kind") == "reduce" &&
+          !StoredResultOf(jobs[*needed].order)) {
+        outcomes[i] = {};
+      }
       if (!outcomes[i].IsSettled()) is_needed[*needed] = true;
     }
   }

@@ -50,7 +50,7 @@ void Crew::Give(std::size_t id, Json order) {
   } else if (hands_.empty()) {
     Hire({PythonProgram(), "-c", ClusterRunner(), scheduler_, OwnProgram(), kJobCommand}, id);
   }
-  order["id"] = id;
+  order.update({{"id", id}, {"jobs_at_once", local_jobs_}});
   hands_.back().unsent += LineOf(order);
 }
 

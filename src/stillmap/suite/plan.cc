@@ -183,7 +183,7 @@ class Planner {
          {"program", is_ours ? program_ : ""},
          {"trajectory", method.trajectory},
          {"align", method.alignment},
-         {"reference", subject.reference.string()},
+         {"reference", subject.reference.string() + subject.reference_topic},
          {"yardstick", suite_.yardstick},
          {"repeat", repeat},
          {"threads", threads_}},
@@ -193,6 +193,7 @@ class Planner {
          {"truth",
           {{"recording", whole.path},
            {"reference", subject.reference.string()},
+           {"topic", subject.reference_topic},
            {"flags", rules_.ForReading(given)}}}});
     Job& job = jobs_.back();
     job.labels = {{"method", method.name},

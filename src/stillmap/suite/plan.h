@@ -13,7 +13,7 @@ struct Job {
 };
 
 // Each recording comes just before its runs. Methods take turns, so that a machine whose speed
-// drifts treats all alike. With `threads` of 0, each job takes all of its machine's. Throws
+// drifts treats all alike. With `threads` of 0, each job takes its share of the cores. Throws
 // InputError.
 std::vector<Job> PlanJobs(const Suite& suite, const std::filesystem::path& results, int threads,
                           const FlagRules& rules);

@@ -64,8 +64,8 @@ void Prepare(const Json& order, const FlagRules& rules, const ShouldStop& should
 
 int ThreadsFor(const Json& order) {
   const int threads = order.at("threads");
-  return threads > 0 ? threads
-                     : static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
+  const auto cores = static_cast<int>(std::thread::hardware_concurrency());
+  return threads > 0 ? threads : std::max(cores / order.at("jobs_at_once").get<int>(), 1);
 }
 
 }  // namespace stillmap::suite

@@ -9,7 +9,7 @@ namespace stillmap::suite {
 // Stopped, or the cause of its failure.
 void Prepare(const Json& order, const FlagRules& rules, const ShouldStop& should_stop);
 
-// As many as the order says, or else all cores.
+// As many as the order says, or else its share of the cores.
 int ThreadsFor(const Json& order);
 
 }  // namespace stillmap::suite

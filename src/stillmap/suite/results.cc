@@ -13,7 +13,7 @@ Json RunOf(const Job& job, const Outcome& outcome) {
   const Json result = outcome.result.is_object()
                           ? outcome.result
                           : Json{{"status", "not_run"}, {"message", outcome.error}};
-  for (const char* key : {"status", "message", "machine", "align", "frames"}) {
+  for (const char* key : {"status", "message", "machine", "threads", "align", "frames"}) {
     run[key] = result.value(key, Json());
   }
   for (const Metric& metric : kMetrics) run[metric.key] = result.value(metric.key, Json());

@@ -56,7 +56,8 @@ Truth FindTruth(const Json& source, const SensorOverrides& overrides) {
     if (given.empty() && !read_reference && truth.frame_times.empty()) throw;
   }
   if (!given.empty()) {
-    truth.reference = {ReadAnyTrajectory(given, "", "a file", unheeded)};
+    truth.reference = {ReadAnyTrajectory(given, source.at("topic").get<std::string>(),
+                                         "reference_topic", unheeded)};
   } else if (read_reference) {
     truth.reference = read_reference();
   }
@@ -100,7 +101,7 @@ void AddErrors(const Score& score, const Coverage& coverage, Json& result) {
 // Throws InputError if the estimate cannot be read or paired.
 void ScoreEstimate(const fs::path& file, Truth truth, AlignmentKind alignment, Json& result) {
   Warnings unheeded;
-  Trajectory estimate = ReadAnyTrajectory(file, "", "a file", unheeded);
+  Trajectory estimate = ReadAnyTrajectory(file, "", "a bag that has just one", unheeded);
   std::vector<Time>& times = truth.frame_times;
   if (!estimate.has_clock && estimate.poses.size() == times.size()) {
     for (std::size_t i = 0; i < times.size(); ++i) estimate.poses[i].time = times[i];

@@ -57,6 +57,7 @@ struct Subject {
   std::optional<sim::Scenario> scenario{};
   std::filesystem::path assets{};
   std::filesystem::path reference{};  // Empty for the recording's own.
+  std::string reference_topic{};
   Flags flags{};
 };
 

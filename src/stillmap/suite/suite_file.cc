@@ -268,6 +268,9 @@ class SuiteReader {
       ReadScenario(section, subject);
     } else {
       subject.reference = ReadPath(section, "reference");
+      subject.reference_topic = section.Text("reference_topic").value_or("");
+      if (subject.reference.empty() && !subject.reference_topic.empty())
+        subject.reference = subject.path;
     }
     subject.flags = ReadFlags(section);
     return subject;
@@ -294,7 +297,8 @@ class SuiteReader {
     }
     if (!subject.reference.empty()) {
       section.NamingFaultsAt("reference", [&] {
-        ReadAnyTrajectory(subject.reference, "", "a file", suite_.warnings);
+        ReadAnyTrajectory(subject.reference, subject.reference_topic, "reference_topic",
+                          suite_.warnings);
       });
     }
     if (!subject.path.empty() && (must_be_read || needs_images)) {

@@ -111,6 +111,7 @@ Json RunTrial(const Json& order, const FlagRules& rules, const ShouldStop& shoul
     result["message"] = Explain(ending, log);
   }
   result.update({{"machine", DescribeMachine()},
+                 {"threads", ThreadsFor(order)},
                  {"cpu_seconds", ending.cpu_seconds},
                  {"wall_seconds", ending.wall_seconds},
                  {"peak_memory_mb", ending.peak_memory_mb},
