@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cstdio>
+
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/interruption.h"
 #include "stillmap/cli/run_flags.h"
@@ -53,6 +55,8 @@ bool Bench(const BenchArguments& arguments) {
   }
   const suite::Printouts printouts = WriteOutputs(arguments.output, suite, jobs, outcomes);
   fmt::print("{}", arguments.json ? printouts.json : printouts.markdown);
+  // Else what follows could land amid the tables, where both streams go to one file.
+  std::fflush(stdout);
   Announce(fmt::format("Results in {}; open report.html there.", arguments.output));
   const auto undone = std::ranges::count_if(
       outcomes, [](const suite::Outcome& outcome) { return outcome.result.is_null(); });

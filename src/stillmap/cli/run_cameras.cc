@@ -80,15 +80,15 @@ class MotionPictures {
             std::vector<Snapshot>& snapshots) {
     const bool is_shown =
         frame_count_ > 0 ? IsShown(index, frame_count_) : MakeRoomFor(index, snapshots);
-    if (is_tracked && (is_shown || !folder_.empty())) system.RenderMotion(frame, motion_);
     if (is_tracked && !folder_.empty()) {
+      system.RenderMotion(frame, motion_);
       WritePng(folder_ / (FormatTime(frame.time) + ".png"), motion_);
     }
-    if (is_shown) {
-      if (is_tracked) system.RenderMasks(masks_);
-      snapshots.push_back(is_tracked ? TakeSnapshot(frame.time, frame.colour, &motion_, &masks_)
-                                     : TakeSnapshot(frame.time, frame.colour));
-    }
+    if (!is_shown) return;
+    if (!is_tracked) return snapshots.push_back(TakeSnapshot(frame.time, frame.colour));
+    system.RenderMotion(frame, motion_, SnapshotStep(frame.colour));
+    system.RenderMasks(masks_);
+    snapshots.push_back(TakeSnapshot(frame.time, frame.colour, &motion_, &masks_));
   }
 
  private:

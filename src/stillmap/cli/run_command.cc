@@ -1,5 +1,7 @@
 #include "stillmap/cli/run_command.h"
 
+#include <malloc.h>
+
 #include "stillmap/cli/frame_feed.h"
 #include "stillmap/cli/label_source.h"
 #include "stillmap/cli/run_cameras.h"
@@ -9,6 +11,10 @@
 namespace stillmap {
 
 bool Run(const RunArguments& arguments) {
+#ifdef M_ARENA_MAX
+  // Else each thread keeps the most that it ever needed. Frames allocate too little to contend.
+  mallopt(M_ARENA_MAX, 1);
+#endif
   if (arguments.save_motion && arguments.motion == MotionMode::kOff) {
     throw InputError("--save-motion has nothing to save with --motion off.");
   }

@@ -40,23 +40,23 @@ double MotionMap::MovingShare() const {
 }
 
 [[gnu::flatten]] void MotionMap::Render(const DepthImage& depth, double depth_units_per_metre,
-                                        GreyImage& image) const {
-  image.Resize(grid_.camera().width(), grid_.camera().height());
-  image.Fill(0);
-  // Of the pixels that lie between this cell's centre and the next one's, or beyond the outer ones.
+                                        GreyImage& image, int step) const {
+  image.Assign(grid_.camera().width() / step, grid_.camera().height() / step, 0);
+  // Of those that lie between this cell's centre and the next one's, or beyond the outer ones.
   const auto first_pixel = [&](int cell, int cells, int pixels) {
     const int side = 1 << grid_.level();
     if (cell == cells - 1) return pixels;
-    return cell == 0 ? 0 : cell * side + side / 2;
+    return cell == 0 ? 0 : (cell * side + side / 2 - step / 2 + step - 1) / step;
   };
   const auto render = [&](int left, int top) {
     const int end = first_pixel(left + 1, grid_.width(), image.width());
     const int bottom = first_pixel(top + 1, grid_.height(), image.height());
     for (int y = first_pixel(top, grid_.height(), image.height()); y < bottom; ++y) {
       for (int x = first_pixel(left, grid_.width(), image.width()); x < end; ++x) {
-        const double metres =
-            !depth.empty() && IsMeasured(depth(x, y)) ? depth(x, y) / depth_units_per_metre : 0;
-        image(x, y) = std::lround(255 * At(Eigen::Vector2d(x, y), static_cast<float>(metres)));
+        const Eigen::Vector2i pixel(x * step + step / 2, y * step + step / 2);
+        const std::uint16_t units = depth.empty() ? 0 : depth(pixel.x(), pixel.y());
+        const double metres = IsMeasured(units) ? units / depth_units_per_metre : 0;
+        image(x, y) = std::lround(255 * At(pixel.cast<double>(), static_cast<float>(metres)));
       }
     }
   };

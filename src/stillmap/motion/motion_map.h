@@ -27,8 +27,10 @@ class MotionMap {
   // The share of the image that more probably moves than not.
   double MovingShare() const;
 
-  // Every pixel's probability, from black for still to white for moving. `depth` may be empty.
-  void Render(const DepthImage& depth, double depth_units_per_metre, GreyImage& image) const;
+  // Each pixel's probability, from black for still to white for moving; or, in a smaller image,
+  // that of the middle pixel of each square of `step`. `depth` may be empty.
+  void Render(const DepthImage& depth, double depth_units_per_metre, GreyImage& image,
+              int step = 1) const;
 
  private:
   const Grid& grid_;

@@ -19,7 +19,11 @@ struct Snapshot {
   std::string jpeg;
 };
 
-// A small copy of a frame, tinted by its probability of motion and its masks if it has them.
+// How many pixels along a side of the frame make one of its snapshot.
+int SnapshotStep(const ColourImage& colour);
+
+// A small copy of a frame, tinted by its probability of motion and its masks if it has them. The
+// former has the copy's size.
 Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion = nullptr,
                       const GreyImage* masks = nullptr);
 

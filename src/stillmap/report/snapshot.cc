@@ -5,35 +5,44 @@
 #include "stillmap/report/report.h"
 
 namespace stillmap {
+namespace {
+
+constexpr Rgb kPink = {255, 0, 110};
+constexpr Rgb kBlue = {0, 140, 255};
+
+}  // namespace
+
+int SnapshotStep(const ColourImage& colour) {
+  constexpr int kMaxSide = 400;
+  return (std::max(colour.width(), colour.height()) + kMaxSide - 1) / kMaxSide;
+}
 
 Snapshot TakeSnapshot(Time time, const ColourImage& colour, const GreyImage* motion,
                       const GreyImage* masks) {
-  constexpr int kMaxSide = 400;
-  const Eigen::Array4f pink(255, 0, 110, 0);
-  const Eigen::Array4f blue(0, 140, 255, 0);
-  const int step = (std::max(colour.width(), colour.height()) + kMaxSide - 1) / kMaxSide;
-  ColourImage small(colour.width() / step, colour.height() / step);
-  const auto total_of = [&](const auto& image, int x, int y, const auto& value_of) {
-    int total = 0;
-    for (int row = y * step; row < (y + 1) * step; ++row) {
-      for (const auto& pixel : std::span(&image(x * step, row), step)) total += value_of(pixel);
-    }
-    return total;
-  };
+  const int step = SnapshotStep(colour);
   const float per_pixel = 1.0F / static_cast<float>(step * step);
-  const auto share_of = [&](const GreyImage* image, int x, int y) {
-    return image != nullptr ? total_of(*image, x, y, std::identity()) * per_pixel / 255 : 0;
+  const auto tint = [](Rgb& pixel, const Rgb& hue, float share) {
+    if (share == 0) return;
+    for (int c = 0; c < 3; ++c) pixel[c] += static_cast<int>(share * (hue[c] - pixel[c]));
   };
+  ColourImage small(colour.width() / step, colour.height() / step);
+  std::vector<std::uint16_t> columns(std::size_t{3} * colour.width());
   for (int y = 0; y < small.height(); ++y) {
+    std::ranges::fill(columns, 0);
+    for (int row = y * step; row < (y + 1) * step; ++row) {
+      const auto* const bytes = reinterpret_cast<const std::uint8_t*>(colour.row(row));
+      std::transform(columns.begin(), columns.end(), bytes, columns.begin(), std::plus());
+    }
     for (int x = 0; x < small.width(); ++x) {
-      const auto channel = [&](int c) {
-        return total_of(colour, x, y, [c](const Rgb& pixel) { return pixel[c]; });
-      };
-      Eigen::Array4f mean =
-          Eigen::Array4i(channel(0), channel(1), channel(2), 0).cast<float>() * per_pixel;
-      mean += 0.45F * share_of(masks, x, y) * (blue - mean);
-      mean += 0.6F * share_of(motion, x, y) * (pink - mean);
-      for (int c = 0; c < 3; ++c) small(x, y)[c] = static_cast<std::uint8_t>(mean[c]);
+      std::array<int, 3> sums{};
+      for (int column = x * step; column < (x + 1) * step; ++column) {
+        for (int c = 0; c < 3; ++c) sums[c] += columns[3 * column + c];
+      }
+      Rgb pixel;
+      for (int c = 0; c < 3; ++c) pixel[c] = static_cast<std::uint8_t>(sums[c] * per_pixel);
+      if (masks != nullptr) tint(pixel, kBlue, 0.45F / 255 * (*masks)(x * step, y * step));
+      if (motion != nullptr) tint(pixel, kPink, 0.6F / 255 * (*motion)(x, y));
+      small(x, y) = pixel;
     }
   }
   return {time, EncodeJpeg(small)};

@@ -69,8 +69,8 @@ class System::Pipeline {
     return result;
   }
 
-  void RenderMotion(const Frame& frame, GreyImage& image) const {
-    tracker_.motion().Render(frame.depth, rig_.depth_units_per_metre, image);
+  void RenderMotion(const Frame& frame, GreyImage& image, int step) const {
+    tracker_.motion().Render(frame.depth, rig_.depth_units_per_metre, image, step);
   }
 
   void RenderMasks(GreyImage& image) const {
@@ -334,8 +334,8 @@ void System::AddScan(LidarScan scan) { pipeline_->AddScan(std::move(scan)); }
 
 void System::Skip(Time time) { pipeline_->ReportUntracked(time, std::nullopt); }
 
-void System::RenderMotion(const Frame& frame, GreyImage& image) const {
-  pipeline_->RenderMotion(frame, image);
+void System::RenderMotion(const Frame& frame, GreyImage& image, int step) const {
+  pipeline_->RenderMotion(frame, image, step);
 }
 
 void System::RenderMasks(GreyImage& image) const { pipeline_->RenderMasks(image); }

@@ -31,7 +31,7 @@ class System {
   void Skip(Time time);
 
   // The motion probability of the frame last processed, which must have been tracked.
-  void RenderMotion(const Frame& frame, GreyImage& image) const;
+  void RenderMotion(const Frame& frame, GreyImage& image, int step = 1) const;
   // Its masks of dynamic classes, as they were carried into it: white on black.
   void RenderMasks(GreyImage& image) const;
   const Map& map() const;

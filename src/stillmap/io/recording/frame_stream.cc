@@ -10,8 +10,8 @@ namespace {
 
 // One for the caller, and slack for frames that take it longer than others.
 int SpareSlotsFor(const Camera& camera) {
-  constexpr int kSparePixels = 8 * 640 * 480;
-  return std::clamp(kSparePixels / (camera.width() * camera.height()), 3, 8);
+  constexpr int kSparePixels = 5 * 640 * 480;
+  return std::clamp(kSparePixels / (camera.width() * camera.height()), 3, 5);
 }
 
 }  // namespace
