@@ -12,7 +12,7 @@ namespace {
 namespace fs = std::filesystem;
 
 std::string WordFor(CLI::Option& option, std::string value, const fs::path& folder) {
-  const std::string flag = "--" + option.get_lnames().at(0);
+  std::string flag = "--" + option.get_lnames().at(0);
   if (option.get_expected_max() == 0) {
     if (value == "on" || value == "true") return flag;
     if (value == "off" || value == "false") return "";

@@ -55,8 +55,9 @@ HuffmanCodes CodesFor(std::string_view bytes) {
   // A sample tells as much. Its step shares no factor with the bytes of a pixel.
   constexpr std::size_t kStep = 7;
   std::array<std::uint64_t, kSymbols> counts{};
-  for (std::size_t i = 0; i < bytes.size(); i += kStep)
+  for (std::size_t i = 0; i < bytes.size(); i += kStep) {
     ++counts[static_cast<std::uint8_t>(bytes[i])];
+  }
   HuffmanCodes codes;
   std::uint64_t extra = 1 + (bytes.size() / kStep >> kMaxCodeBits);
   for (bool fits = false; !fits; extra *= 2) {

@@ -84,8 +84,9 @@ void Spreader::Spread(Image<Eigen::Array4f>& field) {
   const Eigen::Array4f zero = Eigen::Array4f::Zero();
   for (int round = 0; round < kRounds; ++round) {
     int top = 0;
-    for (; top + kRowsAtOnce <= height; top += kRowsAtOnce)
+    for (; top + kRowsAtOnce <= height; top += kRowsAtOnce) {
       SpreadAlongRows<kRowsAtOnce>(field, top);
+    }
     for (; top < height; ++top) SpreadAlongRows<1>(field, top);
     std::copy_n(field.row(0), width, forward_.row(0));
     for (int i = width; i < field.size(); ++i) {

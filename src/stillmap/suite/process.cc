@@ -90,8 +90,9 @@ Ending Supervise(const std::vector<std::string>& words, const std::filesystem::p
   ending.exit_status = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
   ending.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   const bool was_killed = ending.signal == SIGKILL || ending.signal == SIGTERM;
-  if (was_killed && !ending.timed_out && !should_stop())
+  if (was_killed && !ending.timed_out && !should_stop()) {
     std::this_thread::sleep_for(kShutdownGrace);
+  }
   if (should_stop()) throw Stopped();
   return ending;
 }

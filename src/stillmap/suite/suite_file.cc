@@ -269,8 +269,9 @@ class SuiteReader {
     } else {
       subject.reference = ReadPath(section, "reference");
       subject.reference_topic = section.Text("reference_topic").value_or("");
-      if (subject.reference.empty() && !subject.reference_topic.empty())
+      if (subject.reference.empty() && !subject.reference_topic.empty()) {
         subject.reference = subject.path;
+      }
     }
     subject.flags = ReadFlags(section);
     return subject;

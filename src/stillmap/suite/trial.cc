@@ -21,8 +21,9 @@ std::string DescribeMachine() {
   std::ifstream processors("/proc/cpuinfo");
   std::string model = "an unnamed processor";
   for (std::string line; std::getline(processors, line);) {
-    if (line.starts_with("model name"))
+    if (line.starts_with("model name")) {
       model = line.substr(std::min(line.find(':') + 2, line.size()));
+    }
   }
   return fmt::format("{} cores of {}", std::thread::hardware_concurrency(), model);
 }

@@ -30,8 +30,9 @@ void ProjectAll(const Camera& camera, const Pose& camera_from_points, int count,
     }
     ProjectBatch(camera, camera_from_points, size, points);
     for (int i = 0; i < size; ++i) {
-      if (points.z[i] > 0)
+      if (points.z[i] > 0) {
         visit(indices[i], Eigen::Vector2d(points.x[i], points.y[i]), points.z[i]);
+      }
     }
   }
 }

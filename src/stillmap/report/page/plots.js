@@ -29,9 +29,6 @@ class Plot {
       add(this.svg, "line", {class: "grid", x1: MARGIN.left, x2: this.right, y1: y, y2: y});
       add(this.svg, "text", {x: MARGIN.left - 6, y: y + 4, "text-anchor": "end"}, tick);
     }
-    // It cuts off the lines that leave it.
-    const box = {x: MARGIN.left, y: 0, width: width - MARGIN.left, height: this.bottom + 1};
-    this.area = add(this.svg, "svg", {...box, viewBox: Object.values(box).join(" ")});
   }
 
   line(rows, placeOf, colour, width = 1.5) {
@@ -40,7 +37,7 @@ class Plot {
       return `${this.x(x).toFixed(1)},${this.y(y).toFixed(1)}`;
     };
     const d = stretchesOf(rows).map((stretch) => `M${stretch.map(point).join("L")}h0`).join("");
-    add(this.area, "path", {class: "line", d, style: `stroke: var(--${colour}); stroke-width: ${width}`});
+    add(this.svg, "path", {class: "line", d, style: `stroke: var(--${colour}); stroke-width: ${width}`});
   }
 
   dot(x, y, colour, title) {

@@ -25,7 +25,7 @@ function axisFor(key, isShare) {
   const low = Math.floor(place(rangeOf(spreads, "min")[0]));
   const high = Math.max(Math.ceil(place(rangeOf(spreads, "max")[1])), low + 1);
   const powers = Array.from({length: high - low + 1}, (_, i) => 10 ** (low + i));
-  const factors = high - low > 2 ? [1] : [1, 2, 5];
+  const factors = high - low > 2 ? [1] : [1, 3];
   const ticks = powers.flatMap((power) => factors.map((factor) => +(factor * power).toPrecision(1)));
   const isShown = (tick, i) => place(tick) <= high + 1e-9 && i % Math.ceil((high - low) / 5) === 0;
   return {range: [low, high], ticks: ticks.filter(isShown), place};
@@ -88,16 +88,17 @@ function showPaths() {
       path.rows.map((row) => ({time: row[0], x: row[first], y: row[first + 1], z: row[first + 2]}));
     const truths = members.map((path) => rowsFrom(path, 1));
     const [across, up] = flattestAxes(truths.flat());
-    // The truth sets the view, since a lost method may be anywhere.
-    const ranges = [across, up].map((axis) => rangeOf(truths.flat(), axis));
+    const estimates = members.map((path) => rowsFrom(path, 4));
+    const ranges = [across, up].map((axis) => rangeOf([...truths, ...estimates].flat(), axis));
     const sides = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
-    const perPixel = 1.3 * Math.max(...ranges.map(([low, high], i) => (high - low) / sides[i]), 1e-5);
+    const perPixel = 1.1 * Math.max(...ranges.map(([low, high], i) => (high - low) / sides[i]), 1e-5);
     const [xRange, yRange] = ranges.map(([low, high], i) => [-1, 1].map((sign) => (low + high + sign * perPixel * sides[i]) / 2));
     const figure = add(gallery, "figure");
     const plot = new Plot(figure, label, width, height, xRange, yRange);
     const placeOf = (row) => [row[across], row[up]];
     for (const truth of truths) plot.line(truth, placeOf, "reference", 4);
-    for (const path of members.toReversed()) plot.line(rowsFrom(path, 4), placeOf, colourOf(path.method), 1.2);
+    // The first method lies on top.
+    for (let i = members.length - 1; i >= 0; --i) plot.line(estimates[i], placeOf, colourOf(members[i].method), 1.2);
     add(figure, "figcaption", {}, label);
   }
 }
@@ -111,7 +112,11 @@ function showTables() {
     const table = add(add(section, "div", {class: "wide"}), "table", {class: "figures"});
     rows.forEach((cells, index) => {
       const row = add(table, "tr");
-      cells.forEach((cell, i) => add(row, index === 0 ? "th" : "td", i < textColumns ? {class: "text"} : {}, cell));
+      cells.forEach((cell, i) => {
+        const [text, deviation] = i < textColumns ? [cell] : cell.split(" ± ");
+        const element = add(row, index === 0 ? "th" : "td", i < textColumns ? {class: "text"} : {}, text);
+        if (deviation) add(element, "small", {}, ` ± ${deviation}`);
+      });
     });
   }
 }
