@@ -1,10 +1,15 @@
+#include <fmt/core.h>
+
 #include "module.h"
+#include "stillmap/robot/choices.h"
+#include "stillmap/ros/explore_node.h"
 #include "stillmap/ros/slam_node.h"
 #include "stillmap/sim/ros/live_robots.h"
 
 namespace stillmap::python {
 namespace {
 
+using ros::ExploreNode;
 using ros::Role;
 using ros::SlamNode;
 
@@ -17,6 +22,21 @@ nb::list Publications(const Make& make) {
     list.append(nb::make_tuple(topic, nb::bytes(message.bytes.data(), message.bytes.size())));
   }
   return list;
+}
+
+template <typename Node>
+void Receive(Node& node, Role role, const std::string& type, const nb::bytes& bytes) {
+  const std::string_view view = ViewOfBytes(bytes);
+  WithoutGil([&] { node.Receive(role, type, view); });
+}
+
+template <typename Parse>
+auto Parsed(std::string_view parameter, const std::string& text, const Parse& parse) {
+  try {
+    return parse(text);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{} {}: {}", parameter, text, error.what()));
+  }
 }
 
 void MakeNode(SlamNode* self, const SessionSettings& session,
@@ -52,15 +72,13 @@ void BindSlamNode(nb::module_& module) {
       .value("LIDAR", Role::kLidar)
       .value("IMU", Role::kImu)
       .value("ODOMETRY", Role::kOdometry)
+      .value("SCAN", Role::kScanner)
+      .value("HEAD_IMU", Role::kHeadImu)
       .value("TF", Role::kTf)
       .value("TF_STATIC", Role::kTfStatic);
   nb::class_<SlamNode>(module, "SlamNode")
       .def("__init__", &MakeNode)
-      .def("receive",
-           [](SlamNode& self, Role role, const std::string& type, const nb::bytes& bytes) {
-             const std::string_view view = ViewOfBytes(bytes);
-             WithoutGil([&] { self.Receive(role, type, view); });
-           })
+      .def("receive", &Receive<SlamNode>)
       .def("step",
            [](SlamNode& self, double patience, bool motion, bool path) {
              return Publications([&] { return self.Step(FromSeconds(patience), {motion, path}); });
@@ -74,10 +92,47 @@ void BindSlamNode(nb::module_& module) {
       .def("take_warnings", [](SlamNode& self) { return ListOf(self.TakeWarnings()); });
 }
 
+void MakeRobotSettings(ros::RobotSettings* self, const SessionSettings& session,
+                       const std::map<Role, std::string>& topics, const std::string& platform,
+                       double radius, double height, double max_speed, double max_turn_rate,
+                       const std::string& map_frame, const std::string& base_frame,
+                       const std::string& head_frame, bool publishes_tf, bool stamps_commands) {
+  ros::RobotSettings settings{{session, {}, {map_frame, "", base_frame}, publishes_tf},
+                              {Parsed("platform", platform, robot::PlatformNamed), radius, height,
+                               max_speed, max_turn_rate},
+                              head_frame,
+                              stamps_commands};
+  if (settings.body.Flies()) throw InputError("a drone explores only in the simulator.");
+  for (const auto& [role, topic] : topics) settings.node.topics[role] = topic;
+  new (self) ros::RobotSettings(std::move(settings));
+}
+
+void MakeExploreNode(ExploreNode* self, const ros::RobotSettings& settings, const std::string& name,
+                     const std::string& levels, const std::filesystem::path& folder) {
+  robot::Method method = Parsed("method", name, robot::MethodNamed);
+  if (!levels.empty()) method.levels = Parsed("levels", levels, robot::LevelsNamed);
+  new (self) ExploreNode(settings, method, folder);
+}
+
+void BindExploreNode(nb::module_& module) {
+  nb::class_<ros::RobotSettings>(module, "RobotSettings").def("__init__", &MakeRobotSettings);
+  nb::class_<ExploreNode>(module, "ExploreNode")
+      .def("__init__", &MakeExploreNode)
+      .def("receive", &Receive<ExploreNode>)
+      .def("step", [](ExploreNode& self) { return Publications([&] { return self.Step(); }); })
+      .def("stop", [](ExploreNode& self) { return Publications([&] { return self.Stop(); }); })
+      .def("finish", &ExploreNode::Finish, nb::call_guard<nb::gil_scoped_release>())
+      .def("lack", &ExploreNode::lack)
+      .def("is_over", &ExploreNode::IsOver)
+      .def("seconds", &ExploreNode::seconds)
+      .def("take_warnings", [](ExploreNode& self) { return ListOf(self.TakeWarnings()); });
+}
+
 }  // namespace
 
 void BindRos(nb::module_& module) {
   BindSlamNode(module);
+  BindExploreNode(module);
   using sim::LiveRobots;
   nb::class_<LiveRobots>(module, "LiveRobots")
       .def(nb::init<const sim::Scenario&, const std::filesystem::path&, bool>(),
@@ -86,6 +141,10 @@ void BindRos(nb::module_& module) {
       .def("command_topics", &LiveRobots::CommandTopics)
       .def("command", [](LiveRobots& self, std::size_t robot, const nb::bytes& bytes,
                          bool is_stamped) { self.Command(robot, ViewOfBytes(bytes), is_stamped); })
+      .def("command_pan",
+           [](LiveRobots& self, std::size_t robot, const nb::bytes& bytes) {
+             self.CommandPan(robot, ViewOfBytes(bytes));
+           })
       .def("advance",
            [](LiveRobots& self, double seconds) {
              return Publications([&] { return self.Advance(FromSeconds(seconds)); });

@@ -35,14 +35,19 @@ stillmap_module(slam USES depth inertial motion objects place PRIVATE Threads::T
 stillmap_module(live USES lidar nn scene slam)
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
+stillmap_module(robot USES slam)
+
+stillmap_module(logbook USES report robot PUBLIC nlohmann_json::nlohmann_json)
+target_compile_definitions(stillmap_logbook PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 stillmap_module(api USES live)
-stillmap_module(ros USES live PRIVATE Threads::Threads)
+stillmap_module(arena USES logbook sim)
+stillmap_module(ros USES live logbook PRIVATE Threads::Threads)
 stillmap_module(suite USES report sim PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::deflate)
 target_compile_definitions(stillmap_suite PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 stillmap_embed(stillmap_suite cluster ${PROJECT_SOURCE_DIR}/python/stillmap/_cluster.py)
 
-stillmap_module(cli USES lidar nn report scene sim slam suite PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+stillmap_module(cli USES arena lidar nn report scene sim slam suite PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)

@@ -18,4 +18,4 @@ def commands(block):
 
 
 def starts_node(command):
-    return command.startswith(("stillmap ros", "stillmap sim ros"))
+    return command.startswith(("stillmap ros", "stillmap sim ros", "stillmap explore ros"))

@@ -39,6 +39,8 @@ STAND_INS = {
     " /odom": " /drone/odometry",
     " --delete tv_2": "",
     "--duration 10": "--duration 0.1",
+    "explore house": "explore house --duration 1",
+    "explore cafe": "explore cafe --duration 1",
     "examples/suites/quick.yaml": "SUITE",
     " --scheduler tcp://127.0.0.1:8786": "",
 }

@@ -11,7 +11,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from ros_client import PROFILE, ROOT, pose_of, wait_until
 
-from stillmap._ros.parameters import PARAMETERS
+from stillmap._ros import explore_node, parameters
 
 sys.path.append(str(ROOT / "tests/commands"))
 from manual import blocks, commands, starts_node
@@ -30,7 +30,7 @@ def test_each_node_starts_and_ends(start, command):
 
 
 def test_the_simulated_robot_follows_the_manuals_command(start, client):
-    (block,) = (block for _, block in blocks("sh") if "stillmap sim ros" in block)
+    (block,) = (block for _, block in blocks("sh") if "ros2 topic pub" in block)
     for command in filter(starts_node, commands(block)):
         start(*shlex.split(command)[1:])
     *_, topic, kind, values = shlex.split(commands(block)[-1])
@@ -46,6 +46,14 @@ def test_the_simulated_robot_follows_the_manuals_command(start, client):
         pause=0.1,
     )
     assert answers[-1].twist.twist.linear.x == pytest.approx(twist.linear.x, abs=0.1)
+
+
+def test_the_manuals_command_explores_the_simulated_house(start, client):
+    (block,) = (block for _, block in blocks("sh") if "stillmap explore ros" in block)
+    for command in commands(block):
+        start(*shlex.split(command)[1:])
+    wheels = client.listen("/robot/odometry", Odometry)
+    wait_until(lambda: wheels and wheels[-1].twist.twist.angular.z > 0.5)
 
 
 def test_the_launch_files_node_publishes_what_rviz_shows(start, client):
@@ -70,7 +78,10 @@ def test_the_launch_files_node_publishes_what_rviz_shows(start, client):
         assert publisher.qos_profile.durability.name == durability
 
 
-def test_the_manual_lists_every_parameter():
-    table = (ROOT / "docs/ros.md").read_text().split("## Parameters")[1].split("##")[0]
+@pytest.mark.parametrize(
+    ("page", "expected"), [("ros", parameters.PARAMETERS), ("exploring", explore_node.PARAMETERS)]
+)
+def test_the_manual_lists_every_parameter(page, expected):
+    table = (ROOT / f"docs/{page}.md").read_text().split("| Parameter |")[1].split("\n\n")[0]
     listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|[^|]*", table, re.MULTILINE)))
-    assert sorted(listed) == sorted(parameter.name for parameter in PARAMETERS)
+    assert sorted(listed) == sorted(parameter.name for parameter in expected)

@@ -102,6 +102,29 @@ TEST_P(EveryInertialRig, IsNotTakenInByAPanelThatFillsTheViewAndMovesAlong) {
   }
 }
 
+TEST(Odometry, CarriesTheTrackThroughABlackoutAndIsOutweighedByTheCamera) {
+  const Scene scene = RoomFor(kRgbd, false, 51);
+  System system(scene.sensor, {});
+  const Alteration blackout = Blackout(20, 40);
+  for (int i = 0; i < 50; ++i) {
+    const double time = i * kInterval;
+    Frame frame = Render(scene, time);
+    blackout(i, frame);
+    // It makes every move 3% too long.
+    const Pose step =
+        scene.world_from_camera(time).Inverse() * scene.world_from_camera(time - kInterval);
+    if (i > 0) system.AddOdometry({step.Scaled(1.03), 1e-6 * Matrix6d::Identity()});
+    const FrameResult result = system.Process(frame);
+    const bool is_dark = i >= 20 && i < 40;
+    ASSERT_EQ(result.status.state, is_dark ? TrackingState::kPredicted : TrackingState::kTracked)
+        << i;
+    const Pose truth = scene.world_from_camera(0).Inverse() * scene.world_from_camera(time);
+    ASSERT_LT(Distance(result.world_from_sensor.value_or(Pose()), truth), is_dark ? 0.04 : 0.015)
+        << i;
+  }
+  EXPECT_EQ(system.Finish().maps, 1);
+}
+
 TEST(Stereo, TracksThroughFisheyes) {
   Scene scene = MakeRoom(53);
   const Camera lens({100, 101, 161, 119, 0.02, -0.01, 0, 0, 0.003, -0.001, 0, 0, Lens::kFisheye},

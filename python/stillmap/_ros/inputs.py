@@ -1,12 +1,14 @@
-"""Which topics the SLAM node listens to."""
+"""Which topics a node listens to."""
 
 import argparse
+import functools
 import re
+from collections.abc import Callable
 from typing import Any
 
 from .._native import InputError, Role
 from .process import require
-from .topics import has_tf
+from .topics import Follower, has_tf
 
 IMAGES = ["sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"]
 INFO = ["sensor_msgs/msg/CameraInfo"]
@@ -22,19 +24,46 @@ KINDS_AND_DEPTHS = {
     Role.LIDAR: (["sensor_msgs/msg/PointCloud2", "livox*/msg/CustomMsg"], 10),
     Role.IMU: (["sensor_msgs/msg/Imu"], 2000),
     Role.ODOMETRY: (["nav_msgs/msg/Odometry"], 500),
+    Role.SCAN: (["sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2"], 10),
+    Role.HEAD_IMU: (["sensor_msgs/msg/Imu"], 2000),
     Role.TF: (TRANSFORMS, 200),
     Role.TF_STATIC: (TRANSFORMS, 100),
 }
 INFO_ROLES = {Role.IMAGE: Role.IMAGE_INFO, Role.DEPTH: Role.DEPTH_INFO, Role.RIGHT: Role.RIGHT_INFO}
 SENSOR_ROLES = [*INFO_ROLES, Role.LIDAR, Role.IMU, Role.ODOMETRY]
+ROBOT_ROLES = [Role.IMAGE, Role.DEPTH, Role.ODOMETRY, Role.SCAN, Role.IMU, Role.HEAD_IMU]
+TF_TOPICS = {Role.TF: "/tf", Role.TF_STATIC: "/tf_static"}
 
 
 def choose_topics(node: Any, values: argparse.Namespace) -> dict[Role, str]:
     """With their full names, after any remapping."""
     given = {role: getattr(values, f"{role.name.lower()}_topic") for role in SENSOR_ROLES}
     _check_sensors({role for role, name in given.items() if name})
-    if has_tf(node):
-        given |= {Role.TF: "/tf", Role.TF_STATIC: "/tf_static"}
+    return _completed(node, given | (TF_TOPICS if has_tf(node) else {}))
+
+
+def choose_robot_topics(node: Any, values: argparse.Namespace) -> dict[Role, str]:
+    """Likewise for a robot that is to be driven."""
+    given = {role: getattr(values, f"{role.name.lower()}_topic") for role in ROBOT_ROLES}
+    if not (given[Role.IMAGE] and given[Role.DEPTH] and given[Role.ODOMETRY]):
+        raise InputError("set image_topic, depth_topic and odometry_topic. See --help.")
+    if not has_tf(node):
+        raise InputError("the robot's mounts are read from TF, so install tf2_msgs.")
+    for name in (values.command_topic, values.pan_topic):
+        _resolve(node, name)
+    return _completed(node, given | TF_TOPICS)
+
+
+def follow(
+    node: Any, topics: dict[Role, str], receive: Callable[[Role, str, bytes], None]
+) -> dict[Role, Follower]:
+    return {
+        role: Follower(node, topic, *KINDS_AND_DEPTHS[role], functools.partial(receive, role))
+        for role, topic in topics.items()
+    }
+
+
+def _completed(node: Any, given: dict[Role, str]) -> dict[Role, str]:
     topics = {role: _resolve(node, name) for role, name in given.items() if name}
     for role, info_role in INFO_ROLES.items():
         if role in topics:

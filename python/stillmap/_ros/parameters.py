@@ -1,4 +1,4 @@
-"""The SLAM node's parameters. Each is also a flag."""
+"""Nodes' parameters, each of which is also a flag, and those of the SLAM node."""
 
 import argparse
 from collections.abc import Callable
@@ -80,8 +80,8 @@ PARAMETERS = [
 ]
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
-    for one in PARAMETERS:
+def add_flags(parser: argparse.ArgumentParser, parameters: list[Parameter]) -> None:
+    for one in parameters:
         options: dict[str, Any] = {"metavar": one.name.split("_")[-1].upper()}
         if one.parse is switch:
             options = {"action": argparse.BooleanOptionalAction if one.default else "store_true"}
@@ -89,11 +89,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, default=one.default, help=one.description, **options)
 
 
-def declare(node: Any, flags: argparse.Namespace) -> argparse.Namespace:
+def declare(
+    node: Any, flags: argparse.Namespace, parameters: list[Parameter]
+) -> argparse.Namespace:
     """ROS's own arguments go before flags."""
     descriptor = require("rcl_interfaces.msg").ParameterDescriptor
     values = argparse.Namespace()
-    for one in PARAMETERS:
+    for one in parameters:
         # Types are left open, since ROS would refuse 5000 for a real.
         described = descriptor(
             description=one.description, read_only=one.name != "save_path", dynamic_typing=True

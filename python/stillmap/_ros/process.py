@@ -1,4 +1,4 @@
-"""What both nodes do as commands: arguments, start-up, signals and exit status."""
+"""What all nodes do as commands: arguments, start-up, signals and exit status."""
 
 import argparse
 import importlib
@@ -7,13 +7,16 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .._native import InputError
 
-Summary = Mapping[str, float]
+Summary = Mapping[str, Any]
+POLL_SECONDS = 0.1
+LOOK_SECONDS = 2
 SHARE = Path(__file__).with_name("share")
 PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 
@@ -63,6 +66,26 @@ def use_our_profile() -> None:
         os.environ[old_name if is_old else new_name] = str(SHARE / "fastdds.xml")
 
 
+def spin(
+    node: Any, stop: threading.Event, followers: Iterable[Any], look: Callable[[], None]
+) -> None:
+    """Receives until stopped, and calls `look` every few seconds."""
+    executor = require("rclpy.executors").SingleThreadedExecutor()
+    executor.add_node(node)
+    # Not on ROS's timers, which stand still while simulated time does.
+    next_poll, next_look = 0.0, time.monotonic() + LOOK_SECONDS
+    while not stop.is_set():
+        now = time.monotonic()
+        if now >= next_poll:
+            next_poll = now + POLL_SECONDS
+            for follower in followers:
+                follower.poll()
+        if now >= next_look:
+            next_look = now + LOOK_SECONDS
+            look()
+        executor.spin_once(timeout_sec=POLL_SECONDS)
+
+
 def run_node(name: str, work: Callable[[Any, threading.Event], Summary], as_json: bool) -> NoReturn:
     """`work` gets the node, and an event that Ctrl-C and SIGTERM set."""
     stop = threading.Event()
@@ -84,6 +107,9 @@ def run_node(name: str, work: Callable[[Any, threading.Event], Summary], as_json
     except (InputError, RuntimeError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-    lines = (f"{key.capitalize():16}{value:g}" for key, value in summary.items())
+    lines = (
+        f"{key.capitalize():16}{value:{'' if isinstance(value, str) else 'g'}}"
+        for key, value in summary.items()
+    )
     print(json.dumps(summary, indent=2) if as_json else "\n".join(lines))
     sys.exit(0)

@@ -9,12 +9,12 @@ from typing import Any
 from .. import _checks, _native
 from .._native import InputError
 from .._simulation import load_scenario
-from .process import Parser, Summary, require, run_node
+from .process import POLL_SECONDS, Parser, Summary, require, run_node
 from .topics import Follower, advertise, has_tf
 
 STEP_SECONDS = 0.01
-POLL_SECONDS = 0.1
 COMMANDS = ["geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"]
+PAN_COMMANDS = ["std_msgs/msg/Float64MultiArray"]
 LARGE = ("sensor_msgs/msg/Image", "sensor_msgs/msg/PointCloud2")
 
 
@@ -31,18 +31,26 @@ def simulate(flags: argparse.Namespace, node: Any, stop: threading.Event) -> Sum
         if topic not in unused
     }
 
-    def command(robot: int, kind: str, message: bytes) -> None:
-        try:
-            robots.command(robot, message, kind.endswith("Stamped"))
-        except InputError as error:
-            text = f"{followers[robot].topic}: left out a command: {error}"
-            node.get_logger().warning(text, throttle_duration_sec=2)
+    def listen(robot: int, name: str, kinds: list[str]) -> Follower:
+        topic = node.resolve_topic_name(f"/{name}")
+
+        def command(kind: str, message: bytes) -> None:
+            try:
+                if kind in PAN_COMMANDS:
+                    robots.command_pan(robot, message)
+                else:
+                    robots.command(robot, message, kind.endswith("Stamped"))
+            except InputError as error:
+                text = f"{topic}: left out a command: {error}"
+                node.get_logger().warning(text, throttle_duration_sec=2)
+
+        return Follower(node, topic, kinds, 1, command)
 
     followers = [
-        Follower(
-            node, node.resolve_topic_name(f"/{topic}"), COMMANDS, 1, functools.partial(command, i)
-        )
-        for i, topic in enumerate(robots.command_topics())
+        listen(robot, name, kinds)
+        for robot, names in enumerate(robots.command_topics())
+        for name, kinds in zip(names, (COMMANDS, PAN_COMMANDS), strict=True)
+        if name
     ]
     topics = ", ".join(follower.topic for follower in followers)
     node.get_logger().info(f"Running for {scenario.duration:g} s, with commands on {topics}.")

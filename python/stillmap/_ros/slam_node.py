@@ -1,7 +1,6 @@
 """`stillmap ros`: tracks and maps what a robot's topics carry."""
 
 import argparse
-import functools
 import os
 import threading
 import time
@@ -14,13 +13,11 @@ from .. import _checks, _native
 from .._native import InputError, Role
 from .._settings import make_settings
 from . import parameters
-from .inputs import KINDS_AND_DEPTHS, SENSOR_ROLES, choose_topics
-from .process import SHARE, Parser, Summary, require, run_node
-from .topics import Follower, advertise, message_class
+from .inputs import SENSOR_ROLES, choose_topics, follow
+from .process import POLL_SECONDS, SHARE, Parser, Summary, run_node, spin
+from .topics import advertise, message_class
 from .watchman import Watchman
 
-POLL_SECONDS = 0.1
-LOOK_SECONDS = 2
 # Fusing the map takes at most a quarter of one core, and gives way to tracking.
 REST_PER_FUSING_SECOND = 3
 FUSING_NICENESS = 10
@@ -65,7 +62,7 @@ class SlamNode:
     def __init__(self, node: Any, stop: threading.Event, flags: argparse.Namespace) -> None:
         self._node = node
         self._stop = stop
-        values = parameters.declare(node, flags)
+        values = parameters.declare(node, flags, parameters.PARAMETERS)
         topics = choose_topics(node, values)
         values.publish_tf &= Role.TF in topics
         self._core = make_core(values, topics)
@@ -75,12 +72,7 @@ class SlamNode:
         self._publishers = {
             name: advertise(node, *output) for name, output in OUTPUTS.items() if name not in unused
         }
-        self._followers = {
-            role: Follower(
-                node, topic, *KINDS_AND_DEPTHS[role], functools.partial(self._core.receive, role)
-            )
-            for role, topic in topics.items()
-        }
+        self._followers = follow(node, topics, self._core.receive)
         sensors = [self._followers[role] for role in SENSOR_ROLES if role in topics]
         self._watchman = Watchman(node.get_logger(), self._core, sensors)
         self._offer("~/save_map", self._save)
@@ -93,7 +85,7 @@ class SlamNode:
             for worker in workers:
                 worker.add_done_callback(lambda _: self._stop.set())
             try:
-                self._receive()
+                spin(self._node, self._stop, self._followers.values(), self._watchman.look)
             finally:
                 self._stop.set()
         self._core.finish()
@@ -101,22 +93,6 @@ class SlamNode:
         for worker in workers:
             worker.result()
         return self._core.tally()
-
-    def _receive(self) -> None:
-        executor = require("rclpy.executors").SingleThreadedExecutor()
-        executor.add_node(self._node)
-        # Not on ROS's timers, which stand still while simulated time does.
-        next_poll, next_look = 0.0, time.monotonic() + LOOK_SECONDS
-        while not self._stop.is_set():
-            now = time.monotonic()
-            if now >= next_poll:
-                next_poll = now + POLL_SECONDS
-                for follower in self._followers.values():
-                    follower.poll()
-            if now >= next_look:
-                next_look = now + LOOK_SECONDS
-                self._watchman.look()
-            executor.spin_once(timeout_sec=POLL_SECONDS)
 
     def _track(self) -> None:
         while not self._stop.is_set():
@@ -175,7 +151,7 @@ def main() -> None:
         action="store_true",
         help="Print the folder of the launch file, the RViz configuration and the Fast DDS profile",
     )
-    parameters.add_flags(parser)
+    parameters.add_flags(parser, parameters.PARAMETERS)
     flags = parser.parse_own()
     if flags.share:
         print(SHARE)

@@ -7,6 +7,7 @@
 
 #include "stillmap/cli/bench_command.h"
 #include "stillmap/cli/eval_command.h"
+#include "stillmap/cli/explore_options.h"
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/info_command.h"
 #include "stillmap/cli/objects_command.h"
@@ -123,6 +124,9 @@ void DispatchToPython(std::span<char* const> words) {
   };
   if (is(1, "ros")) RunPythonModule("stillmap._ros.slam_node", words.subspan(2));
   if (is(1, "sim") && is(2, "ros")) RunPythonModule("stillmap._ros.sim_node", words.subspan(3));
+  if (is(1, "explore") && is(2, "ros")) {
+    RunPythonModule("stillmap._ros.explore_node", words.subspan(3));
+  }
 }
 
 int Dispatch(int argc, char** argv) {
@@ -146,12 +150,14 @@ int Dispatch(int argc, char** argv) {
   ObjectsArguments objects_arguments;
   SimArguments sim_arguments;
   BenchArguments bench_arguments;
+  ExploreArguments explore_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
   const CLI::App* info = AddInfo(app, info_arguments);
   const CLI::App* objects = AddObjects(app, objects_arguments);
   const CLI::App* sim = AddSim(app, sim_arguments);
   const CLI::App* bench = AddBench(app, bench_arguments);
+  const CLI::App* explore = AddExplore(app, explore_arguments);
   app.add_subcommand("ros", "Track and map as a ROS 2 node");
   try {
     ParseWords(app, std::move(words));
@@ -164,6 +170,7 @@ int Dispatch(int argc, char** argv) {
     return Simulate(sim_arguments) ? 0 : kFailed;
   }
   if (bench->parsed()) return Bench(bench_arguments) ? 0 : kFailed;
+  if (explore->parsed()) return Explore(explore_arguments) ? 0 : kFailed;
   if (eval->parsed()) {
     Eval(eval_arguments);
     return 0;

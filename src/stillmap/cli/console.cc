@@ -27,13 +27,21 @@ Progress::Progress(std::size_t total) : total_(total) {}
 
 Progress::~Progress() { std::fputs(EraseBar(), stderr); }
 
-void Progress::Show(std::size_t done) {
+bool Progress::IsDue() {
   const auto now = std::chrono::steady_clock::now();
-  if (now - last_shown_ < std::chrono::milliseconds(OnTerminal() ? 100 : 5000)) return;
+  if (now - last_shown_ < std::chrono::milliseconds(OnTerminal() ? 100 : 5000)) return false;
   last_shown_ = now;
-  if (total_ == 0) {
-    fmt::print(stderr, "{}{} frames{}", EraseBar(), done, OnTerminal() ? "" : "\n");
-  } else if (OnTerminal()) {
+  return true;
+}
+
+void Progress::Say(std::string_view text) {
+  if (IsDue()) fmt::print(stderr, "{}{}{}", EraseBar(), text, OnTerminal() ? "" : "\n");
+}
+
+void Progress::Show(std::size_t done) {
+  if (total_ == 0) return Say(fmt::format("{} frames", done));
+  if (!IsDue()) return;
+  if (OnTerminal()) {
     const std::size_t filled = kBarWidth * done / total_;
     fmt::print(stderr, "\r[{:#<{}}{:.<{}}] {} of {} frames", "", filled, "", kBarWidth - filled,
                done, total_);

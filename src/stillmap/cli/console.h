@@ -20,8 +20,12 @@ class Progress {
   ~Progress();
 
   void Show(std::size_t done);
+  // In place of a count.
+  void Say(std::string_view text);
 
  private:
+  bool IsDue();
+
   std::size_t total_;
   std::chrono::steady_clock::time_point last_shown_ = std::chrono::steady_clock::now();
 };

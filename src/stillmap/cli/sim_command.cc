@@ -76,11 +76,7 @@ bool Produce(const SimArguments& arguments) {
   }
   const sim::Experiment experiment =
       arguments.action == SimAction::kRun ? StageRun(arguments) : StageReplay(arguments);
-  for (const sim::Tally& tally : experiment.scene.tallies) {
-    if (tally.placed == tally.requested) continue;
-    Warn(fmt::format("only {} of the {} in \"{}\" found room.", tally.placed, tally.requested,
-                     tally.group));
-  }
+  WarnOfMissing(experiment.scene);
   return sim::Record(experiment, arguments.output, arguments.threads, report) &&
          add_formats(experiment);
 }
@@ -106,6 +102,14 @@ void PrintSummary(const nlohmann::json& summary) {
 }
 
 }  // namespace
+
+void WarnOfMissing(const sim::Scene& scene) {
+  for (const sim::Tally& tally : scene.tallies) {
+    if (tally.placed == tally.requested) continue;
+    Warn(fmt::format("only {} of the {} in \"{}\" found room.", tally.placed, tally.requested,
+                     tally.group));
+  }
+}
 
 bool Simulate(const SimArguments& arguments) {
   constexpr std::size_t kMaxSummaryBytes = std::size_t{16} << 20;

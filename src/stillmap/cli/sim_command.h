@@ -9,6 +9,9 @@
 #include "stillmap/sim/robots/replay_control.h"
 
 namespace stillmap {
+namespace sim {
+struct Scene;
+}  // namespace sim
 
 enum class SimAction : std::uint8_t { kRun, kReplay, kDegrade };
 
@@ -29,6 +32,9 @@ struct SimArguments {
   int threads = 1;
   bool json = false;
 };
+
+// Of the members of groups that found no room.
+void WarnOfMissing(const sim::Scene& scene);
 
 // False if it was interrupted.
 bool Simulate(const SimArguments& arguments);

@@ -61,28 +61,11 @@ CLI::App& AddAction(CLI::App& sim, SimAction action, const std::string& name,
   return command;
 }
 
-void AddStagingOptions(CLI::App& command, SimArguments& arguments) {
-  AddParsed(command, "--duration", arguments.duration, Within(Quantity::kTime, 0.01, 3600),
-            "In place of the scenario's")
-      ->type_name("SECONDS");
-  command
-      .add_option("--assets", arguments.assets,
-                  "Where models and textures are. Default: beside the YAML file")
-      ->check(CLI::ExistingDirectory.description(""))
-      ->type_name("DIR");
-}
-
-void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& description) {
-  command.add_option("--seed", seed, description)
-      ->check(CLI::Range(0, INT_MAX).description(""))
-      ->type_name("N");
-}
-
 void AddSimRun(CLI::App& sim, SimArguments& arguments) {
   CLI::App& run =
       AddAction(sim, SimAction::kRun, "run", "Make a recording with exact ground truth", arguments);
   AddSeed(run, arguments.seed, "In place of the scenario's. Each gives another world");
-  AddStagingOptions(run, arguments);
+  AddStagingOptions(run, arguments.duration, arguments.assets);
   AddCommonOptions(run, arguments.threads, arguments.json);
   run.footer("Example:\n  stillmap sim run d -o flat --seed 7 --duration 10");
 }
@@ -101,7 +84,7 @@ void AddReplay(CLI::App& sim, SimArguments& arguments) {
       ->type_name("FILE");
   AddChoice(replay, "--control", arguments.control, {"teleport", "controller", "both"},
             "Set the logged states (the default), send the logged setpoints, or both");
-  AddStagingOptions(replay, arguments);
+  AddStagingOptions(replay, arguments.duration, arguments.assets);
   AddCommonOptions(replay, arguments.threads, arguments.json);
   replay.footer("Example:\n  stillmap sim replay flat -o empty_flat --hide movers");
 }
@@ -150,6 +133,23 @@ void AddDegrade(CLI::App& sim, SimArguments& arguments) {
 }
 
 }  // namespace
+
+void AddStagingOptions(CLI::App& command, std::optional<double>& duration, std::string& assets) {
+  AddParsed(command, "--duration", duration, Within(Quantity::kTime, 0.01, 3600),
+            "In place of the scenario's")
+      ->type_name("SECONDS");
+  command
+      .add_option("--assets", assets,
+                  "Where models and textures are. Default: beside the YAML file")
+      ->check(CLI::ExistingDirectory.description(""))
+      ->type_name("DIR");
+}
+
+void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& description) {
+  command.add_option("--seed", seed, description)
+      ->check(CLI::Range(0, INT_MAX).description(""))
+      ->type_name("N");
+}
 
 CLI::App* AddSim(CLI::App& app, SimArguments& arguments) {
   CLI::App& sim = *app.add_subcommand("sim", "Make, replay and degrade simulated recordings");

@@ -22,6 +22,7 @@ struct Odometry {
   Eigen::Vector3d velocity = Eigen::Vector3d::Zero();  // Both in the body's axes.
   Eigen::Vector3d angular_velocity = Eigen::Vector3d::Zero();
   Eigen::Vector3d wheel_angles = Eigen::Vector3d::Zero();  // 0 for a wheel that the robot lacks.
+  double pan = 0;                                          // By the encoder of the head's joint.
 };
 
 struct LidarPoint {

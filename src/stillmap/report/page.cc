@@ -1,8 +1,26 @@
 #include "stillmap/report/page.h"
 
+#include <cstdint>
 #include <map>
 
 namespace stillmap {
+
+std::string Base64(std::string_view bytes) {
+  constexpr std::string_view kDigits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t i = 0; i < bytes.size(); i += 3) {
+    const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
+    std::uint32_t bits = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+      bits |= static_cast<std::uint8_t>(bytes[i + k]) << (16 - 8 * k);
+    }
+    for (std::size_t k = 0; k < 4; ++k) {
+      text.push_back(k <= count ? kDigits[bits >> (18 - 6 * k) & 63] : '=');
+    }
+  }
+  return text;
+}
 
 std::string AssemblePage(std::string_view markup, std::initializer_list<std::string_view> scripts,
                          std::string_view json) {

@@ -14,23 +14,6 @@ using Json = nlohmann::json;
 constexpr std::size_t kMaxShownPoints = 250'000;
 constexpr std::size_t kMaxShownPoses = 20'000;
 
-std::string Base64(std::string_view bytes) {
-  constexpr std::string_view kDigits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  for (std::size_t i = 0; i < bytes.size(); i += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
-    std::uint32_t bits = 0;
-    for (std::size_t k = 0; k < count; ++k) {
-      bits |= static_cast<std::uint8_t>(bytes[i + k]) << (16 - 8 * k);
-    }
-    for (std::size_t k = 0; k < 4; ++k) {
-      text.push_back(k <= count ? kDigits[bits >> (18 - 6 * k) & 63] : '=');
-    }
-  }
-  return text;
-}
-
 template <typename Element>
 std::string Packed(const std::vector<Element>& elements) {
   return Base64(

@@ -10,6 +10,7 @@ namespace stillmap::ros {
 namespace {
 
 constexpr std::size_t kMaxSamples = 8192;
+constexpr std::size_t kMaxScans = 8;
 constexpr std::size_t kMaxOwnLinks = 512;
 
 template <typename Value>
@@ -26,8 +27,8 @@ std::optional<Time> MaxGapFor(const NodeSettings& settings) {
 bool Suits(MessageKind kind, Role role) {
   using enum Role;
   if (role == kImage || role == kDepth || role == kRight) return IsImage(kind);
-  if (role == kLidar) return IsScan(kind);
-  if (role == kImu) return kind == MessageKind::kImu;
+  if (role == kLidar || role == kScanner) return IsScan(kind);
+  if (role == kImu || role == kHeadImu) return kind == MessageKind::kImu;
   if (role == kOdometry) return kind == MessageKind::kChildPose;
   return kind ==
          (role == kTf || role == kTfStatic ? MessageKind::kTransforms : MessageKind::kCameraInfo);
@@ -51,6 +52,13 @@ void Inbox::NoteOwnLinks(Time time, std::span<const FrameLink> links) {
   for (const FrameLink& link : links) PushBounded({time, link}, kMaxOwnLinks, heard_.own_links);
 }
 
+ReceivedFrame Inbox::TakeFrame(Time patience) {
+  const auto has_frame = [](const Heard& heard) { return !heard.frames.empty(); };
+  return When(has_frame, patience, [&](Heard& heard) {
+    return has_frame(heard) ? heard.frames.Take() : ReceivedFrame();
+  });
+}
+
 void Inbox::Take(Role role, MessageKind kind, std::string_view bytes) {
   MessageReader reader(bytes, Serialisation::kCdr);
   if (kind == MessageKind::kTransforms) return TakeTransforms(reader, role == Role::kTfStatic);
@@ -64,11 +72,14 @@ void Inbox::Take(Role role, MessageKind kind, std::string_view bytes) {
   }
   if (role == lead_) ++heard_.frames_received;
   CheckOrder(role, stamp);
-  if (role == Role::kImu) {
+  if (role == Role::kImu || role == Role::kHeadImu) {
     const ImuSample sample = reader.TakeImu(stamp);
     if (sample.specific_force.isZero(0)) throw FormatError("it has no linear acceleration");
     heard_.frame_names[role] = frame;
-    PushBounded(sample, kMaxSamples, heard_.imu);
+    PushBounded(sample, kMaxSamples, role == Role::kImu ? heard_.imu : heard_.head_imu);
+  } else if (role == Role::kScanner) {
+    heard_.frame_names[role] = frame;
+    PushBounded({stamp, std::string(frame), kind, std::string(bytes)}, kMaxScans, heard_.scans);
   } else if (role == Role::kOdometry) {
     heard_.frame_names[role] = reader.TakeFrame();
     const std::optional<Pose> pose = reader.TakePose();
@@ -109,6 +120,8 @@ void Inbox::CheckOrder(Role role, Time stamp) {
     heard_.frames.Clear();
     heard_.imu.clear();
     heard_.odometry.clear();
+    heard_.head_imu.clear();
+    heard_.scans.clear();
     heard_.last_stamps = {};
   }
   heard_.last_stamps[role] = stamp;

@@ -16,9 +16,11 @@ struct Heard {
   FrameQueue frames;
   std::deque<ImuSample> imu{};
   std::deque<StampedPose> odometry{};
+  std::deque<ImuSample> head_imu{};
+  std::deque<Received> scans{};
   TransformTree transforms{TransformTree::Memory::kLatest};
   ByRole<std::optional<CameraInfo>> infos{};
-  ByRole<std::string> frame_names{};  // Of the IMU, and of the odometry's body.
+  ByRole<std::string> frame_names{};  // Of IMUs, the scanner and the odometry's body.
   ByRole<std::optional<Time>> last_stamps{};
   // What the node itself has lately put on /tf, which comes back to it.
   std::deque<std::pair<Time, FrameLink>> own_links{};
@@ -33,6 +35,8 @@ class Inbox {
   // CDR, of a type such as sensor_msgs/msg/Image. Throws InputError, which gives only the cause.
   void Receive(Role role, std::string type, std::string_view bytes);
   void NoteOwnLinks(Time time, std::span<const FrameLink> links);
+  // The next, if one comes in time, and else an empty one.
+  ReceivedFrame TakeFrame(Time patience);
 
   // Waits until `is_ready` holds or the time is up, and calls `use` in either case.
   template <typename IsReady, typename Use>

@@ -19,6 +19,8 @@ enum class Role : std::uint8_t {
   kLidar,
   kImu,
   kOdometry,
+  kScanner,  // These two are only for a robot that is driven.
+  kHeadImu,
   kTf,
   kTfStatic,
 };

@@ -38,11 +38,6 @@ struct Testimony {
   }
 };
 
-std::string LackOfTransform(std::string_view a, std::string_view b) {
-  return fmt::format(R"(a transform between "{}" and "{}" on /tf_static)", Printable(a),
-                     Printable(b));
-}
-
 // What only a calibration file could stand in for.
 std::string LackOfCalibration(const Testimony& heard) {
   const NodeSettings& settings = heard.settings;
@@ -68,6 +63,11 @@ bool KnowsOptionalMounts(const Testimony& heard) {
 }
 
 }  // namespace
+
+std::string LackOfTransform(std::string_view a, std::string_view b) {
+  return fmt::format(R"(a transform between "{}" and "{}" on /tf_static)", Printable(a),
+                     Printable(b));
+}
 
 SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
                            const ReceivedFrame& frame) {

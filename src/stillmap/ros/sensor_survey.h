@@ -14,6 +14,8 @@ struct SensorSurvey {
   bool awaits_mount = false;
 };
 
+std::string LackOfTransform(std::string_view a, std::string_view b);
+
 // Throws InputError for a faulty CameraInfo.
 SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
                            const ReceivedFrame& frame);

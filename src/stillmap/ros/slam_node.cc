@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/text.h"
+#include "stillmap/ros/frame_images.h"
 
 namespace stillmap::ros {
 namespace {
@@ -32,13 +33,6 @@ std::vector<Sample> TakeUpTo(Time time, std::deque<Sample>& samples) {
   return taken;
 }
 
-GivenImage ImageOf(const Received& message, std::string_view name) {
-  MessageReader reader = message.Open();
-  GivenImage image = TakeAnyImage(reader, message.kind);
-  image.name = name;
-  return image;
-}
-
 }  // namespace
 
 SlamNode::SlamNode(NodeSettings settings)
@@ -48,15 +42,12 @@ void SlamNode::Receive(Role role, const std::string& type, std::string_view byte
   try {
     inbox_.Receive(role, type, bytes);
   } catch (const InputError& error) {
-    NoteFault(role, fmt::format("{}.", error.what()));
+    faults_.Note(role, fmt::format("{}.", error.what()));
   }
 }
 
 std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
-  const auto has_frame = [](const Heard& heard) { return !heard.frames.empty(); };
-  const ReceivedFrame frame = inbox_.When(has_frame, patience, [&](Heard& heard) {
-    return has_frame(heard) ? heard.frames.Take() : ReceivedFrame();
-  });
+  const ReceivedFrame frame = inbox_.TakeFrame(patience);
   if (!frame.lead) return {};
 
   const std::scoped_lock lock(mutex_);
@@ -65,7 +56,7 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
     if (!session_.is_set_up() && !SetUp(frame)) return {};
     result = settings_.Uses(Role::kLidar) ? TrackScan(*frame.lead) : TrackImages(frame);
   } catch (const InputError& error) {
-    NoteFault(settings_.Lead(), error.what());
+    faults_.Note(settings_.Lead(), error.what());
     return {};
   }
   if (std::exchange(visit_, session_.visit()) != session_.visit()) {
@@ -109,19 +100,9 @@ bool SlamNode::SetUp(const ReceivedFrame& frame) {
 }
 
 FrameResult SlamNode::TrackImages(const ReceivedFrame& frame) {
-  const GivenImage image = ImageOf(*frame.lead, "the image");
-  FrameSources sources{frame.lead->stamp, frame.lead->stamp, &image};
-  GivenImage partner;
-  if (settings_.Uses(Role::kRight)) {
-    partner = ImageOf(*frame.partner, "the right image");
-    sources.right = &partner;
-  } else if (frame.partner) {
-    partner = ImageOf(*frame.partner, "the depth");
-    sources.depth = &partner;
-    sources.depth_time = frame.partner->stamp;
-  }
-  GiveSamples(sources.time);
-  return session_.AddFrame(sources);
+  const FrameImages images(frame, settings_);
+  GiveSamples(frame.lead->stamp);
+  return session_.AddFrame(images.sources());
 }
 
 FrameResult SlamNode::TrackScan(const Received& message) {
@@ -276,18 +257,8 @@ Tally SlamNode::tally() {
 Warnings SlamNode::TakeWarnings() {
   const std::scoped_lock lock(news_mutex_);
   Warnings warnings = std::exchange(warnings_, {});
-  for (std::size_t i = 0; i < kRoleCount; ++i) {
-    const auto [count, last] = std::exchange(faults_.values[i], {});
-    if (count == 0) continue;
-    warnings.push_back(fmt::format("{}: left out {} message{}: {}", settings_.topics.values[i],
-                                   count, count == 1 ? "" : "s", last));
-  }
+  std::ranges::move(faults_.Take(settings_), std::back_inserter(warnings));
   return warnings;
-}
-
-void SlamNode::NoteFault(Role role, std::string cause) {
-  const std::scoped_lock lock(news_mutex_);
-  faults_[role] = {faults_[role].count + 1, std::move(cause)};
 }
 
 void SlamNode::WarnOnce(bool& has_warned, std::string text) {

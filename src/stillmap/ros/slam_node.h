@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/live/session.h"
+#include "stillmap/ros/fault_log.h"
 #include "stillmap/ros/frame_roles.h"
 #include "stillmap/ros/robot_track.h"
 #include "stillmap/ros/sensor_survey.h"
@@ -45,11 +46,6 @@ class SlamNode {
   Warnings TakeWarnings();
 
  private:
-  struct Faults {
-    std::size_t count = 0;
-    std::string last;
-  };
-
   bool SetUp(const ReceivedFrame& frame);
   FrameResult TrackImages(const ReceivedFrame& frame);
   FrameResult TrackScan(const Received& message);
@@ -59,11 +55,11 @@ class SlamNode {
   void PublishExtras(const MessageHeader& header, const Wanted& wanted,
                      std::vector<Publication>& out);
   RobotTrack::Mounting MountingOf(const Pose& frame_from_base, bool is_own_frame) const;
-  void NoteFault(Role role, std::string cause);
   void WarnOnce(bool& has_warned, std::string text);
 
   const NodeSettings settings_;
   Inbox inbox_;
+  FaultLog faults_;
 
   std::mutex mutex_;  // Guards this group.
   Session session_;
@@ -82,7 +78,6 @@ class SlamNode {
   // These can be had while a frame is tracked.
   std::mutex news_mutex_;
   Tally tally_;
-  ByRole<Faults> faults_;
   Warnings warnings_;
 };
 

@@ -26,25 +26,29 @@ void Navigator::Add(const ImuSample& sample) {
 }
 
 void Navigator::Follow(const Correction& correction) {
+  odometry_.Follow(correction);
   if (filter_) filter_->Move(correction.OfCamera(filter_->CameraFromWorld()), correction.scale);
 }
 
 PoseMeasurement Navigator::Predict(Time time, double scene_metres) {
-  if (!filter_ || !stream_) return {};
+  if (!filter_ || !stream_)
+    return odometry_.IsRunning() ? odometry_.Prediction() : PoseMeasurement();
   filter_->Propagate(stream_->Integrate(filter_time_, time, filter_->state().bias));
   filter_time_ = time;
   return filter_->Prediction(scene_metres);
 }
 
-double Navigator::Share() const { return audit_.HasPassed() ? 1 : kUnprovenShare; }
+double Navigator::Share() const { return audit_.HasPassed() || HasVeto() ? 1 : kUnprovenShare; }
 
 bool Navigator::CanCarry() const {
-  return filter_ && filter_->SigmaMetres() < kMaxCarriedSigmaMetres &&
+  if (!filter_) return odometry_.IsRunning();
+  return filter_->SigmaMetres() < kMaxCarriedSigmaMetres &&
          filter_->SigmaRadians() < kMaxCarriedSigmaRadians;
 }
 
 void Navigator::Correct(const PoseMeasurement& prediction, double share,
                         const Pose& camera_from_world, const Matrix6d& information) {
+  odometry_.Correct(camera_from_world, information);
   if (!filter_) return;
   if (prediction.Allows(camera_from_world)) {
     filter_->Correct(prediction, share, camera_from_world, information);
@@ -55,6 +59,7 @@ void Navigator::Correct(const PoseMeasurement& prediction, double share,
 
 void Navigator::Stop() {
   filter_.reset();
+  odometry_.Stop();
   recent_.clear();
 }
 
@@ -82,6 +87,7 @@ void Navigator::SetInertia(Map& map, KeyframeId id, const InertialState& state) 
 
 void Navigator::OnKeyframe(Map& map, KeyframeId id, bool is_measured) {
   if (first_own_keyframe_ < 0) first_own_keyframe_ = id;
+  if (!is_measured) odometry_.Anchor(map.PoseOf(id));
   if (!filter_) return;
   SetInertia(map, id, filter_->state());
   if (!is_measured) filter_->Anchor(map.PoseOf(id));

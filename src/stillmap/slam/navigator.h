@@ -8,16 +8,19 @@
 #include "stillmap/inertial/inertial_filter.h"
 #include "stillmap/inertial/start_up.h"
 #include "stillmap/map/tied_pose.h"
+#include "stillmap/slam/odometry_filter.h"
 
 namespace stillmap {
 
 // The IMU's part in a run. It starts the filter once a stretch of track agrees with the IMU, and
-// stops it for good if the IMU proves faulty. Without an IMU, it has nothing to say.
+// stops it for good if the IMU proves faulty. While there is no such filter, odometry takes its
+// place. Without either, it has nothing to say.
 class Navigator {
  public:
   explicit Navigator(const std::optional<Imu>& imu);
 
   void Add(const ImuSample& sample);
+  void Add(const OdometryStep& step) { odometry_.Add(step); }
 
   // For the tracker, in this order. Predict carries the filter on to `time`; its information is
   // zero while there is no filter.
@@ -28,10 +31,11 @@ class Navigator {
   // Until the audit has passed, the prediction has only a share of its weight, so that the camera
   // stays an independent witness; and a camera that disagrees is believed.
   double Share() const;
-  bool HasVeto() const { return filter_ && audit_.HasPassed(); }
+  bool HasVeto() const { return filter_ ? audit_.HasPassed() : odometry_.IsRunning(); }
   void Correct(const PoseMeasurement& prediction, double share, const Pose& camera_from_world,
                const Matrix6d& information);
-  // The track has ended.
+  // A track has begun, or has ended.
+  void Begin(const Pose& camera_from_world) { odometry_.Anchor(camera_from_world); }
   void Stop();
 
   // camera_from_world of a first camera whose IMU is at the origin, with z up as far as a moment's
@@ -57,6 +61,7 @@ class Navigator {
   std::optional<ImuStream> stream_;
   ImuAudit audit_;
   std::optional<InertialFilter> filter_;
+  OdometryFilter odometry_;
   Time filter_time_{};
   bool has_started_ = false;
   KeyframeId first_own_keyframe_ = -1;

@@ -44,6 +44,7 @@ class System::Pipeline {
   }
 
   void AddImu(const ImuSample& sample) { navigator_.Add(sample); }
+  void AddOdometry(const OdometryStep& step) { navigator_.Add(step); }
   void AddScan(LidarScan scan) { labeller_.AddScan(std::move(scan)); }
 
   FrameResult Process(const Frame& frame) {
@@ -329,6 +330,8 @@ System::~System() = default;
 FrameResult System::Process(const Frame& frame) { return pipeline_->Process(frame); }
 
 void System::AddImu(const ImuSample& sample) { pipeline_->AddImu(sample); }
+
+void System::AddOdometry(const OdometryStep& step) { pipeline_->AddOdometry(step); }
 
 void System::AddScan(LidarScan scan) { pipeline_->AddScan(std::move(scan)); }
 

@@ -5,6 +5,7 @@
 #include "stillmap/core/frame.h"
 #include "stillmap/core/measurements.h"
 #include "stillmap/map/slam_result.h"
+#include "stillmap/slam/odometry_filter.h"
 #include "stillmap/slam/options.h"
 
 namespace stillmap {
@@ -21,6 +22,9 @@ class System {
   // Give the samples up to a frame's time, and one more, before that frame. Throws InputError
   // unless they come in order.
   void AddImu(const ImuSample& sample);
+
+  // Give one before each frame but the first, or none at all.
+  void AddOdometry(const OdometryStep& step);
 
   // For the objects. Give the latest scan that began by a frame's time before that frame.
   void AddScan(LidarScan scan);

@@ -166,6 +166,7 @@ TrackedFrame Tracker::BeginTrack(const Pose& camera_from_world) {
   if (mode_ == MotionMode::kMask) motion_.TakeMasksForMotion(history_.current().view);
   locator_.matches().Clear();
   started_ = last_measured_ = history_.current().view.time;
+  navigator_.Begin(camera_from_world);
   // Rounding errors in the rotation would grow from one start to the next.
   return Accept({{camera_from_world.Stepped(Vector6d::Zero())}});
 }

@@ -209,6 +209,18 @@ EncodedMessage TransformsMessage(Time time, std::span<const FrameLink> links) {
   return writer.As("tf2_msgs/msg/TFMessage");
 }
 
+EncodedMessage TwistMessage(const std::optional<MessageHeader>& header,
+                            const Eigen::Vector3d& linear, const Eigen::Vector3d& angular) {
+  CdrWriter writer;
+  if (header) writer.Header(*header);
+  return writer.Vector(linear).Vector(angular).As(header ? "geometry_msgs/msg/TwistStamped"
+                                                         : "geometry_msgs/msg/Twist");
+}
+
+EncodedMessage NumberMessage(double value) {
+  return CdrWriter().Count(0).Count(0).Count(1).Put(value).As("std_msgs/msg/Float64MultiArray");
+}
+
 EncodedMessage ClockMessage(Time time) {
   return CdrWriter().Stamp(time).As("rosgraph_msgs/msg/Clock");
 }

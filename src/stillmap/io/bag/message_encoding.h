@@ -47,6 +47,11 @@ EncodedMessage GridMessage(const MessageHeader& header, const OccupancyGrid& gri
 EncodedMessage PoseMessage(std::string_view frame, const StampedPose& pose);
 EncodedMessage PathMessage(const MessageHeader& header, const Trajectory& trajectory);
 EncodedMessage TransformsMessage(Time time, std::span<const FrameLink> links);
+// With a header, it is a TwistStamped.
+EncodedMessage TwistMessage(const std::optional<MessageHeader>& header,
+                            const Eigen::Vector3d& linear, const Eigen::Vector3d& angular);
+// A Float64MultiArray, as ros2_control's joint controllers take.
+EncodedMessage NumberMessage(double value);
 EncodedMessage ClockMessage(Time time);
 EncodedMessage TextMessage(std::string_view text);
 

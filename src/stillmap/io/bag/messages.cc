@@ -80,6 +80,17 @@ Eigen::Vector3d MessageReader::TakeVector() {
   return Eigen::Vector3d{cursor_.Take<double>(), cursor_.Take<double>(), cursor_.Take<double>()};
 }
 
+double MessageReader::TakeNumber() {
+  for (std::uint32_t dimensions = TakeCount(); dimensions > 0; --dimensions) {
+    TakeText();
+    TakeCount();  // Size
+    TakeCount();  // Stride
+  }
+  TakeCount();  // Offset
+  if (TakeCount() != 1) throw FormatError("it must hold one number");
+  return cursor_.Take<double>();
+}
+
 std::string_view MessageReader::TakeFrame() {
   const std::string_view frame = TakeText();
   return frame.substr(frame.starts_with('/') ? 1 : 0);

@@ -63,6 +63,8 @@ class MessageReader {
   std::string_view TakeFrame();
   std::uint32_t TakeCount() { return cursor_.Take<std::uint32_t>(); }
   Eigen::Vector3d TakeVector();
+  // The only one of a Float64MultiArray.
+  double TakeNumber();
   // Nothing unless it is finite and has a quaternion of length 1.
   std::optional<Pose> TakePose();
 

@@ -40,6 +40,16 @@ function showTitles() {
   byId("subtitle").textContent = report.subtitle;
 }
 
+function showHeader(figures, warnings) {
+  showTitles();
+  for (const [name, value] of figures) {
+    const card = add(byId("figures"), "div");
+    add(card, "dt", {}, name);
+    add(card, "dd", {}, value);
+  }
+  for (const warning of warnings) add(byId("warnings"), "li", {}, warning);
+}
+
 // Across, along and up. Where nothing says which way is up, it is the axis along which rows vary least.
 function flattestAxes(rows) {
   const height = ([, , up]) => rangeOf(rows, up).reduce((low, high) => high - low);

@@ -31,6 +31,15 @@ class Plot {
     }
   }
 
+  // With one scale on both axes, and a margin around the ranges.
+  static ofPlane(parent, label, width, height, ranges) {
+    const room = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
+    const metresPerPixel = 1.1 * Math.max(1e-5, ...ranges.map(([low, high], i) => (high - low) / room[i]));
+    const [xRange, yRange] = ranges.map(([low, high], i) =>
+      [-1, 1].map((side) => (low + high + side * metresPerPixel * room[i]) / 2));
+    return new Plot(parent, label, width, height, xRange, yRange, height / 70);
+  }
+
   line(rows, placeOf, colour, width = 1.5) {
     const point = (row) => {
       const [x, y] = placeOf(row);

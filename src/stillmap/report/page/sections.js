@@ -1,15 +1,5 @@
 // Fills the page, and removes the sections that have no data.
 
-function showHeader() {
-  showTitles();
-  for (const [name, value] of report.figures) {
-    const card = add(byId("figures"), "div");
-    add(card, "dt", {}, name);
-    add(card, "dd", {}, value);
-  }
-  for (const warning of report.warnings) add(byId("warnings"), "li", {}, warning);
-}
-
 function chooseAxes() {
   return report.isLevel ? ["x", "y", "z"] : flattestAxes([...estimate, ...pairs]);
 }
@@ -50,13 +40,8 @@ function showObjects(orbit) {
 }
 
 function showPath([across, along]) {
-  const [width, height] = [560, 420];
-  const room = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
   const ranges = [across, along].map((axis) => rangeOf([...estimate, ...pairs, ...report.objects], axis));
-  const metresPerPixel = 1.1 * Math.max(1e-5, ...ranges.map(([low, high], i) => (high - low) / room[i]));
-  const [xRange, yRange] = ranges.map(([low, high], i) =>
-    [-1, 1].map((side) => (low + high + side * metresPerPixel * room[i]) / 2));
-  const plot = new Plot(byId("path"), "The trajectory", width, height, xRange, yRange, 6);
+  const plot = Plot.ofPlane(byId("path"), "The trajectory", 560, 420, ranges);
   const placeOf = (row) => [row[across], row[along]];
   drawObjects(plot, placeOf);
   plot.line(pairs, placeOf, "reference", 4);
@@ -139,7 +124,7 @@ function showAll() {
   const [first, last] = rangeOf([...frames, ...estimate], "time");
   const timeRange = [first, Math.max(last, first + 1e-3)];
   const paths = [{rows: pairs, colour: "#c9ced8"}, {rows: estimate, colour: "#3fa2ff"}];
-  showHeader();
+  showHeader(report.figures, report.warnings);
   showIf(estimate.length > 0, "path", () => showPath(axes));
   const orbit = showIf(estimate.length > 0, "space",
     () => new Orbit(byId("orbit"), report.cloud, paths, report.objects, axes));

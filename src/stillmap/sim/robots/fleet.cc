@@ -51,30 +51,32 @@ LogEntry Fleet::Step(std::size_t robot, std::size_t step) {
                                      : member.pilot->Next(step, now, experiment_.logs);
   if (order.outcome) return *order.outcome;
   const JointState state = order.start_from.value_or(now);
-  const std::vector<Contact> contacts =
-      ContactsOf(robot, state.position.head<3>().cast<float>(), SecondsOfStep(step - 1));
+  const Vector3f at = state.position.head<3>().cast<float>();
+  std::vector<Contact> contacts =
+      backdrop_.Touch(at, ShapeOf(experiment_.scenario.robots[robot].kind));
+  std::ranges::copy(ContactsWithMovers(experiment_, robot, at, step - 1),
+                    std::back_inserter(contacts));
   return {member.dynamics.Step(state, order.setpoint, contacts), order.setpoint, !contacts.empty()};
 }
 
-std::vector<Contact> Fleet::ContactsOf(std::size_t robot, const Vector3f& at,
-                                       double seconds) const {
-  const std::vector<RobotSpec>& robots = experiment_.scenario.robots;
-  const std::span<const Ball> shape = ShapeOf(robots[robot].kind);
-  std::vector<Contact> contacts = backdrop_.Touch(at, shape);
-  for (const auto& [height, radius] : shape) {
+std::vector<Contact> ContactsWithMovers(const Experiment& experiment, std::size_t robot,
+                                        const Vector3f& at, std::size_t step) {
+  const std::vector<RobotSpec>& robots = experiment.scenario.robots;
+  std::vector<Contact> contacts;
+  for (const auto& [height, radius] : ShapeOf(robots[robot].kind)) {
     const Vector3f centre = at + height * Vector3f::UnitZ();
     for (std::size_t other = 0; other < robots.size(); ++other) {
       if (other == robot) continue;
       const Vector3f origin =
-          experiment_.logs[other].steps.back().state.position.head<3>().cast<float>();
+          experiment.logs[other].steps[step].state.position.head<3>().cast<float>();
       for (const Ball& ball : ShapeOf(robots[other].kind)) {
         AddContact(centre, origin + ball.height * Vector3f::UnitZ(), radius + ball.radius,
                    contacts);
       }
     }
-    for (const Mover& mover : experiment_.scene.movers) {
+    for (const Mover& mover : experiment.scene.movers) {
       if (mover.radius == 0) continue;
-      Vector3f axis = KeyAt(mover, seconds).position;
+      Vector3f axis = KeyAt(mover, SecondsOfStep(step)).position;
       axis.z() =
           std::clamp(centre.z(), axis.z(), axis.z() + std::max(mover.height - mover.radius, 0.F));
       AddContact(centre, axis, radius + mover.radius, contacts);

@@ -9,6 +9,10 @@
 
 namespace stillmap::sim {
 
+// Of a robot that is `at` a place in a step of the logs, with the movers and the other robots.
+std::vector<Contact> ContactsWithMovers(const Experiment& experiment, std::size_t robot,
+                                        const Vector3f& at, std::size_t step);
+
 // Steps all the robots of an experiment together, and extends their logs.
 class Fleet {
  public:
@@ -29,7 +33,6 @@ class Fleet {
   };
 
   LogEntry Step(std::size_t robot, std::size_t step);
-  std::vector<Contact> ContactsOf(std::size_t robot, const Vector3f& at, double seconds) const;
 
   Experiment& experiment_;
   const Backdrop& backdrop_;

@@ -25,7 +25,7 @@ LiveRobots::LiveRobots(Scenario scenario, const std::filesystem::path& assets,
                        bool drive_themselves)
     : simulation_(std::move(scenario), assets, drive_themselves),
       frames_(FramesOf(this->scenario())),
-      stop_at_(frames_.size(), Time::max()) {}
+      orders_(frames_.size()) {}
 
 std::vector<std::pair<std::string, std::string>> LiveRobots::Topics() const {
   std::vector<std::pair<std::string, std::string>> topics = {
@@ -54,28 +54,40 @@ std::vector<std::pair<std::string, std::string>> LiveRobots::Topics() const {
   return topics;
 }
 
-std::vector<std::string> LiveRobots::CommandTopics() const {
-  std::vector<std::string> topics(frames_.size());
-  std::ranges::transform(frames_, topics.begin(), &RobotFrames::commands);
+std::vector<std::pair<std::string, std::string>> LiveRobots::CommandTopics() const {
+  std::vector<std::pair<std::string, std::string>> topics;
+  topics.reserve(frames_.size());
+  for (const RobotFrames& robot : frames_) topics.emplace_back(robot.commands, robot.pan_commands);
   return topics;
 }
 
 void LiveRobots::Command(std::size_t robot, std::string_view message, bool is_stamped) {
   MessageReader reader(message, Serialisation::kCdr);
   if (is_stamped) reader.TakeHeader();
-  Setpoint setpoint;
-  setpoint.velocity.segment<3>(kX) = reader.TakeVector();
-  setpoint.velocity.segment<3>(kRoll) = reader.TakeVector();
-  Time& stop_at = stop_at_.at(robot);
-  RobotAt(robot).Command(setpoint);
-  stop_at = now_ + kCommandLifetime;
+  Orders orders = orders_.at(robot);
+  orders.setpoint.velocity.segment<3>(kX) = reader.TakeVector();
+  orders.setpoint.velocity.segment<3>(kRoll) = reader.TakeVector();
+  orders.base_stops_at = now_ + kCommandLifetime;
+  RobotAt(robot).Command(orders.setpoint);
+  orders_[robot] = orders;
+}
+
+void LiveRobots::CommandPan(std::size_t robot, std::string_view message) {
+  Orders orders = orders_.at(robot);
+  orders.setpoint.velocity[kPan] = MessageReader(message, Serialisation::kCdr).TakeNumber();
+  orders.pan_stops_at = now_ + kCommandLifetime;
+  RobotAt(robot).Command(orders.setpoint);
+  orders_[robot] = orders;
 }
 
 std::vector<Publication> LiveRobots::Advance(Time duration) {
   std::vector<Publication> out;
   if (now_ == Time()) out.push_back(StaticLinks());
   for (std::size_t robot = 0; robot < frames_.size(); ++robot) {
-    if (now_ >= stop_at_[robot]) RobotAt(robot).Command({});
+    auto& [setpoint, base_stops_at, pan_stops_at] = orders_[robot];
+    if (now_ >= base_stops_at) setpoint.velocity.head<kPan>().setZero();
+    if (now_ >= pan_stops_at) setpoint.velocity[kPan] = 0;
+    if (now_ >= std::min(base_stops_at, pan_stops_at)) RobotAt(robot).Command(setpoint);
   }
   now_ += duration;
   out.push_back({"clock", ClockMessage(now_)});

@@ -37,6 +37,7 @@ std::vector<RobotFrames> FramesOf(const Scenario& scenario) {
     }
     if (frames.odom.empty()) frames.odom = claim(name, "odom");
     frames.commands = claim(name, "cmd_vel");
+    if (frames.head != body) frames.pan_commands = claim(name, "pan_vel");
     frames.truth = claim(name, "ground_truth");
     robots.push_back(std::move(frames));
   }

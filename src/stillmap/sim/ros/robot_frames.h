@@ -18,6 +18,7 @@ struct RobotFrames {
   // Only a live robot has these.
   std::string odom{};
   std::string commands{};
+  std::string pan_commands{};  // Empty without that joint.
   std::string truth{};
 
   // Nothing without a pan joint.

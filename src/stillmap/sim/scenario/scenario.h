@@ -17,7 +17,16 @@ struct Named {
   std::string origin;  // "FILE, line N", for faults that show only once assets are loaded.
 };
 
-enum class WorldKind : std::uint8_t { kHome, kOffice, kHall, kStreet, kSavanna, kFile };
+enum class WorldKind : std::uint8_t {
+  kHome,
+  kOffice,
+  kHall,
+  kStreet,
+  kSavanna,
+  kHouse,
+  kCafe,
+  kFile
+};
 enum class UpAxis : std::uint8_t { kY, kZ };
 
 // The maps that replace those of every surface of one class, which is the name.

@@ -31,7 +31,8 @@ void RequirePlainName(const Fields& fields, const std::string& name) {
 
 void DescribeWorld(Fields& fields, WorldSpec& world) {
   if (const std::string origin = fields.Origin("file"); !origin.empty()) world.origin = origin;
-  fields.Choice("kind", world.kind, {"home", "office", "hall", "street", "savanna", "file"});
+  fields.Choice("kind", world.kind,
+                {"home", "office", "hall", "street", "savanna", "house", "cafe", "file"});
   if (world.kind == WorldKind::kFile) {
     fields.Asset("file", world.file);
     fields.Require(!world.file.empty(), "file", "a world of the kind \"file\" needs this key");

@@ -46,42 +46,46 @@ ImuSample MeasureImu(const RobotLog& log, const SensorSpec& sensor, Time time) {
 }
 
 // The measures are those of the bodies in assets/robot_body.cc.
-Vector3d Odometer::WheelRates(const JointState& state) const {
-  const Eigen::Vector2d velocity =
-      Eigen::Rotation2Dd(-state.position[kYaw]) * state.velocity.head<2>().matrix();
-  const double turn = state.velocity[kYaw];
-  Vector3d rates = Vector3d::Zero();
-  if (kind_ == RobotKind::kDifferential) {
+Eigen::Matrix3d WheelsFromMotion(RobotKind kind) {
+  Eigen::Matrix3d wheels = Eigen::Matrix3d::Zero();
+  if (kind == RobotKind::kDifferential) {
     constexpr double kHalfTrack = 0.125;
     constexpr double kRadius = 0.1;
-    rates << (velocity.x() - kHalfTrack * turn) / kRadius,
-        (velocity.x() + kHalfTrack * turn) / kRadius, 0;
-  } else if (kind_ == RobotKind::kOmni) {
+    wheels.row(0) = Vector3d(1, 0, -kHalfTrack) / kRadius;
+    wheels.row(1) = Vector3d(1, 0, kHalfTrack) / kRadius;
+  } else if (kind == RobotKind::kOmni) {
     constexpr double kOffset = 0.19;
     constexpr double kRadius = 0.06;
     for (int wheel = 0; wheel < 3; ++wheel) {
       const double bearing = Radians(60 + 120 * wheel);
-      rates[wheel] =
-          (velocity.y() * std::cos(bearing) - velocity.x() * std::sin(bearing) + kOffset * turn) /
-          kRadius;
+      wheels.row(wheel) = Vector3d(-std::sin(bearing), std::cos(bearing), kOffset) / kRadius;
     }
   }
-  return rates;
+  return wheels;
+}
+
+Vector3d WheelRates(RobotKind kind, const JointState& state) {
+  const Eigen::Vector2d velocity =
+      Eigen::Rotation2Dd(-state.position[kYaw]) * state.velocity.head<2>().matrix();
+  return WheelsFromMotion(kind) * Vector3d(velocity.x(), velocity.y(), state.velocity[kYaw]);
 }
 
 Odometry Odometer::Read(const RobotLog& log, Time time) {
   const double seconds = ToSeconds(time);
   while (seconds_ < seconds) {
     const double next = std::min(seconds_ + kStepSeconds, seconds);
-    wheel_angles_ += (next - seconds_) * WheelRates(log.At((seconds_ + next) / 2));
+    wheel_angles_ += (next - seconds_) * WheelRates(kind_, log.At((seconds_ + next) / 2));
     seconds_ = next;
   }
   const JointState state = log.At(seconds);
   const Pose world_from_body = WorldFromBody(state.position);
   const Eigen::Matrix3d body_from_world = world_from_body.rotation.transpose();
-  return {time, WorldFromBody(log.At(0).position).Inverse() * world_from_body,
+  return {time,
+          WorldFromBody(log.At(0).position).Inverse() * world_from_body,
           body_from_world * state.velocity.head<3>().matrix(),
-          body_from_world * SpinOf(state, false).rate, wheel_angles_};
+          body_from_world * SpinOf(state, false).rate,
+          wheel_angles_,
+          state.position[kPan]};
 }
 
 }  // namespace stillmap::sim

@@ -104,17 +104,16 @@ Material FloorFor(RoomUse use, Random& random) {
   return random.Chance(is_office ? 0.7F : 0.15F) ? Carpet(random) : Planks(random);
 }
 
-void BuildRooms(const Site& site, const Layout& layout, std::span<const RoomUse> uses) {
-  Random plan(site.seed, "plan");
-  std::vector<Plot> plots = PlanRooms(layout, site.spec.glass_walls, plan);
+// The plots take the uses in turn.
+void BuildPlots(const Site& site, std::vector<Plot> plots, float height,
+                std::span<const RoomUse> uses, int first_use) {
   World& world = site.scene.world;
-  const int first_use = plan.Integer(0, static_cast<int>(uses.size()) - 1);
   // In front of a door, where no furniture goes.
   const Opening& door = *std::ranges::find(plots[0].openings, OpeningKind::kDoor, &Opening::kind);
   world.free_point = AtHeight(door.centre + 0.6F * Heading(door.side * kPiF / 2), 1.2F);
   for (std::size_t i = 0; i < plots.size(); ++i) {
     world.limits.extend(AtHeight(plots[i].area.min(), 0));
-    world.limits.extend(AtHeight(plots[i].area.max(), layout.height));
+    world.limits.extend(AtHeight(plots[i].area.max(), height));
     Random random(site.seed, "room", i);
     const RoomUse use = uses[(first_use + i) % uses.size()];
     std::array<Material, 4> walls;
@@ -124,12 +123,19 @@ void BuildRooms(const Site& site, const Layout& layout, std::span<const RoomUse>
       const int side = random.Integer(0, 3);
       walls[side] = random.Chance(0.4F) ? Brickwork(random) : Wallpaper(random);
     }
-    Room room(site, plots[i].area, layout.height, std::move(plots[i].openings));
+    Room room(site, plots[i].area, height, std::move(plots[i].openings));
     room.Build(FloorFor(use, random), walls, random);
     room.Light(3.6F, 1.5F, random);
     Furnish(use, site.spec.clutter, random, room);
   }
   AddGarden(site);
+}
+
+void BuildRooms(const Site& site, const Layout& layout, std::span<const RoomUse> uses) {
+  Random plan(site.seed, "plan");
+  std::vector<Plot> plots = PlanRooms(layout, site.spec.glass_walls, plan);
+  const int first_use = plan.Integer(0, static_cast<int>(uses.size()) - 1);
+  BuildPlots(site, std::move(plots), layout.height, uses, first_use);
 }
 
 void AddColumn(const Vector2f& at, const Site& site, Random& random, Room& hall) {
@@ -171,6 +177,35 @@ void BuildOffice(const Site& site) {
   constexpr std::array kUses = {RoomUse::kWorkroom, RoomUse::kMeeting,  RoomUse::kWorkroom,
                                 RoomUse::kKitchen,  RoomUse::kWorkroom, RoomUse::kMeeting};
   BuildRooms(site, {3, 3, 4.6F, 6.6F, 2.9F}, kUses);
+}
+
+void BuildHouse(const Site& site) {
+  constexpr std::array kUses = {RoomUse::kLiving,  RoomUse::kKitchen, RoomUse::kBedroom,
+                                RoomUse::kStudy,   RoomUse::kBedroom, RoomUse::kLiving,
+                                RoomUse::kKitchen, RoomUse::kStudy};
+  BuildRooms(site, {3, 3, 4.5F, 5, 2.7F}, kUses);
+}
+
+// A long dining room, with three back rooms along one side.
+void BuildCafe(const Site& site) {
+  constexpr std::array kUses = {RoomUse::kKitchen, RoomUse::kStudy, RoomUse::kKitchen,
+                                RoomUse::kDining};
+  constexpr Layout kBackRooms{3, 1, 4.6F, 5.4F, 3};
+  constexpr float kHalfDepth = 6;
+  Random plan(site.seed, "plan");
+  const std::vector<float> xs = WallLines(kBackRooms.columns, kBackRooms, plan);
+  const float partition = plan.Uniform(-2.2F, -1.8F);
+  Plot dining{{Vector2f(xs.front(), partition), Vector2f(xs.back(), kHalfDepth)}, {}};
+  std::vector<Plot> plots;
+  for (int i = 0; i < kBackRooms.columns; ++i) {
+    Plot& room = plots.emplace_back(
+        Plot{{Vector2f(xs[i], -kHalfDepth), Vector2f(xs[i + 1], partition)}, {}});
+    Connect(room, dining, 3, true, site.spec.glass_walls, plan);
+    dining.openings.push_back(
+        {OpeningKind::kWindow, 3, OnSide(dining.area, 3, 0.65F * (i - 1)), 1.7F});
+  }
+  plots.push_back(std::move(dining));
+  BuildPlots(site, std::move(plots), kBackRooms.height, kUses, 0);
 }
 
 void BuildHall(const Site& site) {

@@ -38,12 +38,12 @@ class Furnisher {
     room_.Beside(*desk, Chair(random_), {0.66F, -0.2F}, yaw);
   }
 
-  void TableWithChairs() {
-    const auto table = room_.InTheOpen(Table(random_), kGangway + 0.3F, random_);
+  void TableWithChairs(float margin = kGangway + 0.3F, float chairs_at = 0.7F) {
+    const auto table = room_.InTheOpen(Table(random_), margin, random_);
     if (!table) return;
     Note(table, Vase);
     const Prop chair = Chair(random_);
-    for (const float x : {-0.7F, 0.7F}) {
+    for (const float x : {-chairs_at, chairs_at}) {
       for (const float y : {-0.32F, 0.32F}) {
         room_.Beside(*table, chair, {x, y}, (x > 0 ? kPiF : 0) + random_.Signed(0.15F));
       }
@@ -110,6 +110,12 @@ void Furnish(RoomUse use, bool clutter, Random& random, Room& room) {
       furnisher.Lounge();
       furnisher.Surface(Sideboard, Television);
       furnisher.AgainstWall({Bookcase});
+      break;
+    case RoomUse::kDining:
+      for (int i = 0; i < 4; ++i) furnisher.Surface(Counter, nullptr);
+      for (int i = 0; i < 3; ++i) furnisher.Lounge();
+      for (int i = 0; i < 16; ++i) furnisher.TableWithChairs(kGangway + 0.4F, 0.78F);
+      furnisher.AgainstWall({Refrigerator, Bookcase, PottedPlant, PottedPlant});
       break;
   }
   if (clutter) furnisher.AddClutter(use <= RoomUse::kStudy);

@@ -53,7 +53,8 @@ Scene MakeWorld(const WorldSpec& spec, int seed, const fs::path& assets) {
   if (spec.kind == WorldKind::kFile) {
     WithOrigin(spec.origin, [&] { ImportWorld(spec, assets, scene); });
   } else {
-    constexpr std::array kBuilders = {BuildHome, BuildOffice, BuildHall, BuildStreet, BuildSavanna};
+    constexpr std::array kBuilders = {BuildHome,    BuildOffice, BuildHall, BuildStreet,
+                                      BuildSavanna, BuildHouse,  BuildCafe};
     kBuilders[static_cast<int>(spec.kind)]({scene, spec, seed});
   }
   for (const SurfaceSpec& surface : spec.surfaces) {

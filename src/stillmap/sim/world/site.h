@@ -32,6 +32,8 @@ struct Site {
 // Each builds its world about the origin, and sets its limits and its free point.
 void BuildHome(const Site& site);
 void BuildOffice(const Site& site);
+void BuildHouse(const Site& site);
+void BuildCafe(const Site& site);
 void BuildHall(const Site& site);
 void BuildStreet(const Site& site);
 void BuildSavanna(const Site& site);

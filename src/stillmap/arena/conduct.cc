@@ -1,0 +1,58 @@
+#include "stillmap/arena/conduct.h"
+
+#include "stillmap/sim/robots/fleet.h"
+#include "stillmap/sim/sensors/motion_sensors.h"
+
+namespace stillmap::arena {
+namespace {
+
+constexpr double kCrawlSpeed = 0.05;
+// A touch that comes so soon after another is part of it.
+constexpr std::size_t kSameTouchSteps = sim::kStepsPerSecond / 2;
+
+// `step` is the last before the touch.
+bool IsAtFault(const sim::Experiment& experiment, std::size_t robot, std::size_t step) {
+  const sim::JointState& state = experiment.logs[robot].steps[step].state;
+  const std::vector<sim::Contact> contacts =
+      sim::ContactsWithMovers(experiment, robot, state.position.head<3>().cast<float>(), step);
+  return contacts.empty() || std::ranges::any_of(contacts, [&](const sim::Contact& contact) {
+           return -contact.normal.cast<double>().dot(state.velocity.head<3>().matrix()) >
+                  kCrawlSpeed;
+         });
+}
+
+}  // namespace
+
+logbook::Conduct ConductOf(const sim::Experiment& experiment, std::size_t robot) {
+  const sim::RobotLog& log = experiment.logs[robot];
+  const double seconds = experiment.scenario.duration;
+  logbook::Conduct conduct{DistanceDriven(log, 0, seconds)};
+  const sim::RobotKind kind = experiment.scenario.robots[robot].kind;
+  std::size_t last_touch = 0;
+  for (std::size_t step = sim::kWarmUpSteps + 1;
+       step < log.steps.size() && sim::SecondsOfStep(step) <= seconds; ++step) {
+    conduct.wheel_radians +=
+        sim::kStepSeconds * sim::WheelRates(kind, log.steps[step].state).lpNorm<1>();
+    if (!log.steps[step].is_touching) continue;
+    if (step - std::exchange(last_touch, step) <= kSameTouchSteps) continue;
+    ++(IsAtFault(experiment, robot, step - 1) ? conduct.collisions : conduct.bumps);
+  }
+  return conduct;
+}
+
+double DistanceDriven(const sim::RobotLog& log, double from_seconds, double to_seconds) {
+  const auto step_at = [&](double seconds) {
+    return std::min<std::size_t>(std::lround(seconds * sim::kStepsPerSecond) + sim::kWarmUpSteps,
+                                 log.steps.size() - 1);
+  };
+  double distance = 0;
+  for (std::size_t step = step_at(from_seconds); step < step_at(to_seconds); ++step) {
+    distance += (log.steps[step + 1].state.position - log.steps[step].state.position)
+                    .head<3>()
+                    .matrix()
+                    .norm();
+  }
+  return distance;
+}
+
+}  // namespace stillmap::arena

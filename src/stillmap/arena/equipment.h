@@ -1,0 +1,15 @@
+#pragma once
+
+#include "stillmap/robot/description.h"
+#include "stillmap/sim/scenario/scenario.h"
+
+namespace stillmap::arena {
+
+// What a behaviour may know of a simulated robot. The platform is by default the robot's plainest.
+// Throws InputError if it lacks a depth camera or odometry, or the platform's joints.
+robot::Description DescriptionOf(const sim::RobotSpec& spec,
+                                 std::optional<robot::Platform> platform);
+
+bool HasDepthCamera(const sim::RobotSpec& spec);
+
+}  // namespace stillmap::arena

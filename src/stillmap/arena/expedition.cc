@@ -1,0 +1,113 @@
+#include "stillmap/arena/expedition.h"
+
+#include "stillmap/arena/conduct.h"
+#include "stillmap/arena/equipment.h"
+#include "stillmap/arena/map_judge.h"
+#include "stillmap/arena/noisy_robot.h"
+#include "stillmap/sim/scenario/origin.h"
+#include "stillmap/sim/simulation.h"
+
+namespace stillmap::arena {
+namespace {
+
+struct Entrant {
+  std::size_t index;
+  NoisyRobot robot;
+  MapJudge judge;
+  Explored result;
+  double judged_seconds = 0;
+};
+
+// They stand until they are commanded, whatever else the scenario has them do.
+std::vector<std::pair<std::size_t, robot::Description>> Enlist(sim::Scenario& scenario,
+                                                               const ExpeditionOptions& options) {
+  const bool has_any = std::ranges::any_of(scenario.robots, HasDepthCamera);
+  std::vector<std::pair<std::size_t, robot::Description>> enlisted;
+  for (std::size_t index = 0; index < scenario.robots.size(); ++index) {
+    sim::RobotSpec& spec = scenario.robots[index];
+    if (has_any && !HasDepthCamera(spec)) continue;
+    sim::WithOrigin(spec.origin,
+                    [&] { enlisted.emplace_back(index, DescriptionOf(spec, options.platform)); });
+    spec.drive = {.mode = sim::DriveMode::kHold, .waypoints = {}};
+  }
+  return enlisted;
+}
+
+void Judge(const sim::Experiment& experiment, Entrant& entrant) {
+  const robot::Exploration& exploration = *entrant.result.exploration;
+  std::vector<logbook::Standing>& standings = entrant.result.score.standings;
+  if (standings.size() == exploration.milestones().size()) return;
+  const double seconds = exploration.milestones().back().seconds;
+  const double driven = DistanceDriven(experiment.logs[entrant.index],
+                                       std::exchange(entrant.judged_seconds, seconds), seconds);
+  standings.push_back({driven + (standings.empty() ? 0 : standings.back().distance),
+                       entrant.judge.CoverageOf(exploration.perception().map().Plan())});
+}
+
+void Conclude(const sim::Experiment& experiment, Entrant& entrant) {
+  Explored& result = entrant.result;
+  logbook::ExplorationScore& score = result.score;
+  const robot::VoxelMap& map = result.exploration->perception().map();
+  score.conduct = ConductOf(experiment, entrant.index);
+  score.reachable_area = entrant.judge.ReachableArea();
+  score.coverage = entrant.judge.CoverageOf(map.Plan());
+  score.map = entrant.judge.Score(map, experiment);
+
+  const std::vector<sim::SensorSpec>& sensors = experiment.scenario.robots[entrant.index].sensors;
+  const std::size_t camera =
+      std::ranges::find(sensors, result.exploration->description().camera.sensor,
+                        &sim::SensorSpec::name) -
+      sensors.begin();
+  for (const FrameStatus& frame : result.slam.frames) {
+    score.truth.poses.push_back(
+        {frame.time,
+         entrant.judge.map_from_world() *
+             WorldFromSensor(experiment, {entrant.index, camera}, ToSeconds(frame.time))});
+  }
+  if (result.slam.trajectory.poses.empty()) return;
+  score.trajectory = ScoreTrajectory(score.truth, result.slam.trajectory, result.slam.frames, {});
+}
+
+}  // namespace
+
+Expedition Explore(sim::Scenario scenario, const std::filesystem::path& assets,
+                   const ExpeditionOptions& options,
+                   const std::function<bool(const robot::Exploration&)>& goes_on) {
+  const auto enlisted = Enlist(scenario, options);
+  sim::Simulation simulation(scenario, assets);
+  std::vector<Entrant> entrants;
+  for (const auto& [index, description] : enlisted) {
+    const sim::RobotSpec& spec = scenario.robots[index];
+    entrants.push_back({index,
+                        {simulation.robot(spec.name), spec, scenario.seed},
+                        {simulation.experiment(), index, description.body},
+                        {spec.name, std::make_unique<robot::Exploration>(
+                                        description, options.method, options.perception)}});
+  }
+
+  const auto is_over = [](const Entrant& one) {
+    return one.result.exploration->explorer().IsOver();
+  };
+  for (Time time{};
+       time < FromSeconds(scenario.duration) && !std::ranges::all_of(entrants, is_over);
+       time += robot::kControlPeriod) {
+    Time duration = robot::kControlPeriod;
+    for (Entrant& entrant : entrants) {
+      if (is_over(entrant)) continue;
+      entrant.result.exploration->Step(entrant.robot, std::exchange(duration, {}));
+      Judge(simulation.experiment(), entrant);
+    }
+    if (!goes_on(*entrants[0].result.exploration)) break;
+  }
+
+  for (Entrant& entrant : entrants)
+    entrant.result.slam = entrant.result.exploration->Finish(entrant.robot);
+  Expedition expedition{{}, std::move(simulation).Finish()};
+  for (Entrant& entrant : entrants) {
+    Conclude(expedition.experiment, entrant);
+    expedition.robots.push_back(std::move(entrant.result));
+  }
+  return expedition;
+}
+
+}  // namespace stillmap::arena

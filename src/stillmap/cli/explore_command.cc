@@ -1,0 +1,127 @@
+#include "stillmap/cli/explore_command.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/arena/expedition.h"
+#include "stillmap/cli/console.h"
+#include "stillmap/cli/interruption.h"
+#include "stillmap/cli/score_output.h"
+#include "stillmap/cli/sim_command.h"
+#include "stillmap/core/error.h"
+#include "stillmap/io/file.h"
+#include "stillmap/logbook/exploration_log.h"
+#include "stillmap/sim/record/experiment_file.h"
+#include "stillmap/sim/scenario/scenario_file.h"
+
+namespace stillmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+sim::Scenario ScenarioToExplore(const ExploreArguments& arguments, const fs::path& assets) {
+  sim::Scenario scenario = sim::LoadScenario(arguments.scenario, assets);
+  scenario.seed = arguments.seed.value_or(scenario.seed);
+  scenario.duration = arguments.duration.value_or(scenario.duration);
+  if (arguments.people) {
+    sim::ApplyScenarioText(
+        fmt::format("{{version: 1, groups: {{people: {{kind: walkers, count: {}}}}}}}",
+                    *arguments.people),
+        "--people", assets, scenario);
+  }
+  return scenario;
+}
+
+arena::Expedition RunExpedition(const ExploreArguments& arguments) {
+  const fs::path assets = arguments.assets.empty() ? fs::path(arguments.scenario).parent_path()
+                                                   : fs::path(arguments.assets);
+  sim::Scenario scenario = ScenarioToExplore(arguments, assets);
+  arena::ExpeditionOptions options{
+      arguments.method, arguments.platform, {!arguments.unmerged, arguments.threads > 1}};
+  options.method.levels = arguments.levels.value_or(options.method.levels);
+  if (arguments.unmerged &&
+      !robot::Body{options.platform.value_or(robot::Platform::kOmni)}.Pans()) {
+    throw InputError("--unmerged is for a camera that pans. Pass --platform hh, oc or y0.");
+  }
+  if (fs::exists(fs::path(arguments.output) / "scenario.yaml") &&
+      fs::exists(fs::path(arguments.output) / sim::kExperimentFile)) {
+    throw InputError(fmt::format("{} holds a recording. Choose another folder.", arguments.output));
+  }
+  std::optional<Progress> progress;
+  return arena::Explore(std::move(scenario), assets, options, [&](const robot::Exploration& first) {
+    if (!progress) {
+      // Until now the scenario could be refused, and nothing would be lost by stopping at once.
+      PrepareOutputFolder(arguments.output);
+      CatchInterruptions();
+      progress.emplace(0);
+    }
+    progress->Say(fmt::format("{:.0f} s: {:.1f} m driven, {:.0f} square metres mapped",
+                              first.seconds(), first.distance(),
+                              first.milestones().back().knowledge.area));
+    return !WasInterrupted();
+  });
+}
+
+void PrintExploration(const std::string& robot, const Json& summary) {
+  const auto number = [&](const char* key) { return summary.at(key).get<double>(); };
+  const Json& to_90 = summary.at("distance_to_90_percent");
+  fmt::print("Robot           {}: {}, after {:.1f} m in {:.0f} s\n", robot,
+             summary.at("outcome").get<std::string>(), number("distance"), number("seconds"));
+  fmt::print("Coverage        {:.1f}% of {:.0f} square metres{}\n", 100 * number("coverage"),
+             number("reachable_area"),
+             to_90.is_null() ? "" : fmt::format("; 90% after {:.1f} m", to_90.get<double>()));
+  fmt::print("Map             balanced accuracy {:.3f}, entropy {:.3f} bits\n",
+             number("balanced_accuracy"), number("entropy"));
+  if (!summary.at("ate_rmse").is_null()) {
+    fmt::print("ATE             {:.4f} m, at a tracking rate of {:.3f}\n", number("ate_rmse"),
+               number("tracking_rate"));
+  }
+  fmt::print("Collisions      {}; it was walked into {} times\n", number("collisions"),
+             number("bumps"));
+}
+
+}  // namespace
+
+bool Explore(const ExploreArguments& arguments) {
+  const arena::Expedition expedition = RunExpedition(arguments);
+  const sim::Experiment& experiment = expedition.experiment;
+  WarnOfMissing(experiment.scene);
+  const fs::path folder = arguments.output;
+  WriteFileAtomically(folder / sim::kExperimentFile, sim::EncodeExperiment(experiment));
+
+  std::vector<logbook::ExplorationLog> logs;
+  std::vector<Json> summaries;
+  for (const auto& [robot, exploration, slam, score] : expedition.robots) {
+    logs.push_back({arguments.scenario, *exploration, slam, &score, WasInterrupted()});
+    summaries.push_back(
+        SummaryOf(logs.back(), {{"scenario", arguments.scenario},
+                                {"seed", experiment.scenario.seed},
+                                {"robot", robot},
+                                {"people", arguments.people ? Json(*arguments.people) : Json()},
+                                {"unmerged", arguments.unmerged},
+                                {"threads", arguments.threads}}));
+  }
+  Json& first = summaries.front();
+  first["other_robots"] = Json::object();
+  for (std::size_t i = 1; i < logs.size(); ++i) {
+    const std::string& robot = expedition.robots[i].robot;
+    WriteExploration(folder / "robots" / robot, logs[i], summaries[i]);
+    first["other_robots"][robot] = summaries[i];
+  }
+  WriteExploration(folder, logs.front(), first);
+
+  bool succeeded = !WasInterrupted();
+  if (arguments.json) fmt::print("{}", FormatJson(first));
+  for (std::size_t i = 0; i < logs.size(); ++i) {
+    const std::string& robot = expedition.robots[i].robot;
+    if (!arguments.json) PrintExploration(robot, summaries[i]);
+    if (const std::string& fault = logs[i].exploration.explorer().fault(); !fault.empty()) {
+      Announce(fmt::format("error: {} stopped: {}", robot, fault));
+      succeeded = false;
+    }
+  }
+  if (!arguments.json) fmt::print("Report          {}\n", (folder / kReportFileName).string());
+  if (WasInterrupted()) Announce("Interrupted; the results so far were written.");
+  return succeeded;
+}
+
+}  // namespace stillmap

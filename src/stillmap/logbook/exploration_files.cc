@@ -1,0 +1,60 @@
+#include <fmt/core.h>
+
+#include "stillmap/io/file.h"
+#include "stillmap/io/frames_file.h"
+#include "stillmap/io/trajectory_file.h"
+#include "stillmap/logbook/exploration_page.h"
+#include "stillmap/map/map_writer.h"
+#include "stillmap/report/report.h"
+
+namespace stillmap::logbook {
+namespace {
+
+std::string ProgressTable(const ExplorationLog& log) {
+  std::string text = "time,phase,x,y,z,yaw,pan,distance,area,entropy,true_distance,coverage\n";
+  const std::vector<robot::Milestone>& milestones = log.exploration.milestones();
+  for (std::size_t i = 0; i < milestones.size(); ++i) {
+    const auto& [seconds, distance, state, phase, knowledge] = milestones[i];
+    text +=
+        fmt::format("{:.1f},{},{:.3f},{:.3f},{:.3f},{:.3f},{:.3f},{:.3f},{:.2f},{:.4f},", seconds,
+                    NameOf(phase), state.position.x(), state.position.y(), state.position.z(),
+                    robot::TurnBetween(0, state.yaw), robot::TurnBetween(0, state.pan), distance,
+                    knowledge.area, knowledge.entropy);
+    text += log.score == nullptr ? ",\n"
+                                 : fmt::format("{:.3f},{:.4f}\n", log.score->standings[i].distance,
+                                               log.score->standings[i].coverage);
+  }
+  return text;
+}
+
+void WriteVoxels(const std::filesystem::path& path, const robot::OddsField& voxels) {
+  WriteOctoMap(path, voxels.lattice.cell_metres.x(), [&](const Eigen::Vector3i& low, int side) {
+    if (side == 1) return robot::OccupancyOf(voxels.At(low));
+    const Eigen::AlignedBox3i cube(low, low + Eigen::Vector3i::Constant(side - 1));
+    return cube.intersects(voxels.lattice.Bounds()) ? Occupancy::kMixed : Occupancy::kUnknown;
+  });
+}
+
+}  // namespace
+
+void WriteExploration(const std::filesystem::path& folder, const ExplorationLog& log,
+                      const Json& summary) {
+  const robot::Description& robot = log.exploration.description();
+  const robot::Perception& perception = log.exploration.perception();
+  PrepareOutputFolder(folder);
+  WriteTumTrajectory(folder / "trajectory.txt", log.slam.trajectory);
+  WriteTumTrajectory(folder / "trajectory_live.txt", log.slam.live_trajectory);
+  if (log.score != nullptr) WriteTumTrajectory(folder / "groundtruth.txt", log.score->truth);
+  WriteFramesFile(folder / kFramesFileName, log.slam.frames);
+  WriteFileAtomically(folder / "progress.csv", ProgressTable(log));
+  WriteOccupancyGrid(folder / "map.yaml", robot::GridOf(perception.map().Plan()));
+  if (robot.body.Flies()) WriteVoxels(folder / "map.bt", perception.map().Space());
+  if (const Map& map = perception.localiser().system().map(); !map.keyframes().empty()) {
+    MapWriter(folder / kMapFileName, robot.rig.camera).Write(map);
+  }
+  WriteFileAtomically(folder / kReportFileName, ExplorationPage(log, summary));
+  WriteFileAtomically(folder / "summary.json",
+                      summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+}
+
+}  // namespace stillmap::logbook

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "stillmap/logbook/exploration_score.h"
+#include "stillmap/robot/exploring/exploration.h"
+
+namespace stillmap::logbook {
+
+using Json = nlohmann::ordered_json;
+
+struct ExplorationLog {
+  std::string title;
+  const robot::Exploration& exploration;
+  const SlamResult& slam;
+  const ExplorationScore* score = nullptr;  // Only the simulator has one.
+  bool was_interrupted = false;
+
+  // complete, failed, interrupted or time_limit.
+  std::string_view Outcome() const;
+};
+
+// What needs a score is null without one. `configuration` adds to the exploration's own.
+Json SummaryOf(const ExplorationLog& log, const Json& configuration);
+
+// The maps, the trajectories, progress.csv and the report, and last of all the summary.
+void WriteExploration(const std::filesystem::path& folder, const ExplorationLog& log,
+                      const Json& summary);
+
+}  // namespace stillmap::logbook

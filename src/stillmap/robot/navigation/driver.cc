@@ -1,0 +1,86 @@
+#include "stillmap/robot/navigation/driver.h"
+
+namespace stillmap::robot {
+namespace {
+
+constexpr double kSurroundingsMetres = 2.5;
+constexpr std::size_t kMaxMovers = 10;
+constexpr double kMoverRangeMetres = 5;
+// Someone may step out from behind whatever is near.
+constexpr double kSpeedWithNoRoom = 0.25;
+constexpr double kSpeedPerMetreOfRoom = 1;
+constexpr double kSpeedWithoutScanner = 0.5;
+
+std::vector<Mover> NearestMovers(const Situation& now) {
+  const auto distance = [&](const Mover& mover) {
+    return mover.WayTo(now.state.position, 0).norm();
+  };
+  std::vector<Mover> movers = now.movers;
+  std::erase_if(movers, [&](const Mover& mover) { return distance(mover) > kMoverRangeMetres; });
+  std::ranges::stable_sort(movers, {}, distance);
+  movers.resize(std::min(movers.size(), kMaxMovers));
+  return movers;
+}
+
+}  // namespace
+
+Driver::Driver(const Description& robot)
+    : body_(robot.body), sees_all_round_(robot.scanner.has_value()) {}
+
+void Driver::Follow(Route route) {
+  route_ = std::move(route);
+  progress_ = 0;
+  is_blocked_ = false;
+}
+
+Rates Driver::Step(const Situation& now, double stop_at, double heading) {
+  constexpr double kMaxAdvanceMetres = 0.5;
+  constexpr double kMaxStrayMetres = 1;
+  const State& state = now.state;
+  progress_ = route_.Nearest(state.position, progress_, progress_ + kMaxAdvanceMetres);
+  const Clearance clearance(now.map.SpaceAround(state.position, kSurroundingsMetres), now.returns);
+  is_blocked_ =
+      IsBlocked(clearance) || (route_.At(progress_) - state.position).norm() > kMaxStrayMetres;
+  way_out_ = clearance.At(state.position).gradient.normalized();
+
+  const Aim aim = AimFor(state, clearance, stop_at, heading);
+  const std::vector<Mover> movers = NearestMovers(now);
+  const Horizon horizon{body_, state, aim, clearance, movers};
+  return Braked(horizon, controller_.Step(horizon));
+}
+
+Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_at,
+                   double heading) const {
+  constexpr double kLeadMetres = 0.4;
+  const auto near = [](double angle, double own) { return own + TurnBetween(own, angle); };
+  const double room = std::max(clearance.At(state.position).metres - body_.radius, 0.0);
+  Aim aim{.positions = {},
+          .heading = near(heading, state.Heading()),
+          .max_speed = std::min({body_.max_speed, kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room,
+                                 sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
+  double speed = aim.max_speed;
+  if (!body_.Slides() && std::min(stop_at, route_.length()) - progress_ > kArrivalMetres) {
+    aim.course = near(BearingOf(route_.At(progress_ + kLeadMetres) - state.position), state.yaw);
+    if (!body_.Pans()) aim.heading = *aim.course;
+    speed *= std::max(std::cos(*aim.course - state.yaw), 0.0);
+  }
+  for (int step = 0; step < kHorizonSteps; ++step) {
+    aim.positions[step] =
+        route_.At(std::min(progress_ + (step + 1) * ToSeconds(kControlPeriod) * speed, stop_at));
+  }
+  return aim;
+}
+
+bool Driver::IsBlocked(const Clearance& clearance) const {
+  constexpr double kSpacingMetres = 0.1;
+  constexpr int kFirst = 3;
+  constexpr int kLast = 20;
+  constexpr double kGapMetres = 0.03;
+  for (int i = kFirst; i <= kLast && progress_ + i * kSpacingMetres <= route_.length(); ++i) {
+    const Vector3d ahead = route_.At(progress_ + i * kSpacingMetres);
+    if (clearance.At(ahead).metres < body_.radius + kGapMetres) return true;
+  }
+  return false;
+}
+
+}  // namespace stillmap::robot

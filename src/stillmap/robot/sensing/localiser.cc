@@ -1,0 +1,94 @@
+#include "stillmap/robot/sensing/localiser.h"
+
+#include "stillmap/optim/link.h"
+
+namespace stillmap::robot {
+namespace {
+
+// How dead reckoning drifts: per root metre, per root second and per root radian.
+constexpr double kMetresByWay = 0.03;
+constexpr double kMetresByTime = 0.003;
+constexpr double kRadiansByTime = 0.004;
+constexpr double kRadiansByTurn = 0.005;
+// Without a gyroscope.
+constexpr double kWheelRadiansByTurn = 0.05;
+constexpr double kWheelRadiansByWay = 0.05;
+
+}  // namespace
+
+Localiser::Localiser(const Description& robot, bool use_thread)
+    : robot_(robot), system_(robot.rig, {.use_thread = use_thread}) {}
+
+FrameResult Localiser::Track(const Frame& frame, const Reckoner::Reckoning& reckoning) {
+  const Pose odom_from_camera = OdomFromCamera(reckoning.state);
+  if (last_) {
+    system_.AddOdometry({odom_from_camera.Inverse() * OdomFromCamera(last_->state),
+                         CovarianceOfStep(*last_, reckoning)});
+  }
+  last_ = reckoning;
+  const FrameResult result = system_.Process(frame);
+  if (!result.world_from_sensor) return result;
+  map_from_islands_.try_emplace(
+      system_.map().Locate(result.tie.keyframe).island,
+      map_from_odom_ * odom_from_camera * result.tie.WorldFromCamera(system_.map()).Inverse());
+  const Pose map_from_camera = Place(result.tie);
+  const Pose correction = map_from_camera * odom_from_camera.Inverse();
+  map_from_odom_ = LevelPose(correction.translation, YawOf(correction));
+  live_.poses.push_back({frame.time, map_from_camera});
+  return result;
+}
+
+Pose Localiser::Place(const TiedPose& pose) const {
+  const Pose& head_from_camera = robot_.camera.carrier_from_sensor;
+  Pose head = MapFromWorld(pose) * pose.WorldFromCamera(system_.map()) * head_from_camera.Inverse();
+  if (!robot_.body.Flies()) head.translation.z() = robot_.pan_axis.z();
+  return LevelPose(head.translation, YawOf(head)) * head_from_camera;
+}
+
+std::vector<Vector3d> Localiser::FeaturesOf(const TiedPose& pose) const {
+  const Map& map = system_.map();
+  const KeyframeId id = map.HeirOf(pose.keyframe);
+  if (id < 0) return {};
+  std::vector<Vector3d> features;
+  for (const LandmarkId landmark : map.keyframe(id).landmarks) {
+    features.push_back(MapFromWorld(pose) * map.landmark(landmark).position);
+  }
+  return features;
+}
+
+SlamResult Localiser::Finish() {
+  SlamResult result = system_.Finish();
+  for (StampedPose& pose : result.trajectory.poses) {
+    pose.world_from_sensor =
+        map_from_islands_.at(result.largest_island.value_or(0)) * pose.world_from_sensor;
+  }
+  result.live_trajectory = std::move(live_);
+  return result;
+}
+
+Pose Localiser::OdomFromCamera(const State& state) const {
+  return state.FrameFromHead(robot_.pan_axis) * robot_.camera.carrier_from_sensor;
+}
+
+Matrix6d Localiser::CovarianceOfStep(const Reckoner::Reckoning& from,
+                                     const Reckoner::Reckoning& to) const {
+  const auto squared = [](double value) { return value * value; };
+  const double seconds = ToSeconds(to.time - from.time);
+  const double way = to.distance - from.distance;
+  const double turn = std::abs(to.state.yaw - from.state.yaw);
+  Vector6d variances;
+  variances << Vector3d::Constant(squared(kMetresByWay) * way + squared(kMetresByTime) * seconds),
+      Vector3d::Constant(squared(kRadiansByTime) * seconds);
+  variances[5] +=
+      from.pan_variance + to.pan_variance +
+      (robot_.base_imu ? squared(kRadiansByTurn) * turn
+                       : squared(kWheelRadiansByTurn) * turn + squared(kWheelRadiansByWay) * way);
+  const Matrix6d to_camera = Adjoint(robot_.camera.carrier_from_sensor.Inverse());
+  return to_camera * variances.asDiagonal() * to_camera.transpose();
+}
+
+const Pose& Localiser::MapFromWorld(const TiedPose& pose) const {
+  return map_from_islands_.at(system_.map().Locate(pose.keyframe).island);
+}
+
+}  // namespace stillmap::robot

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+
+#include "stillmap/robot/description.h"
+#include "stillmap/robot/sensing/reckoner.h"
+#include "stillmap/slam/system.h"
+
+namespace stillmap::robot {
+
+// SLAM, aided by dead reckoning, in one level frame: `map`, which is `odom` at the start. Where the
+// track breaks, dead reckoning places the next island in that frame.
+class Localiser {
+ public:
+  Localiser(const Description& robot, bool use_thread);
+
+  FrameResult Track(const Frame& frame, const Reckoner::Reckoning& reckoning);
+
+  const Pose& map_from_odom() const { return map_from_odom_; }
+  // map_from_camera, with the height and tilt that the camera is known to have.
+  Pose Place(const TiedPose& pose) const;
+  // The landmarks of that pose's keyframe.
+  std::vector<Vector3d> FeaturesOf(const TiedPose& pose) const;
+  const System& system() const { return system_; }
+
+  // Ends the run. The trajectories are in `map`.
+  SlamResult Finish();
+
+ private:
+  Pose OdomFromCamera(const State& state) const;
+  Matrix6d CovarianceOfStep(const Reckoner::Reckoning& from, const Reckoner::Reckoning& to) const;
+  const Pose& MapFromWorld(const TiedPose& pose) const;
+
+  Description robot_;
+  System system_;
+  std::optional<Reckoner::Reckoning> last_;
+  std::map<IslandId, Pose> map_from_islands_;
+  Pose map_from_odom_;
+  Trajectory live_;
+};
+
+}  // namespace stillmap::robot

@@ -1,0 +1,97 @@
+#include "stillmap/robot/sensing/mover_tracker.h"
+
+#include <algorithm>
+
+namespace stillmap::robot {
+namespace {
+
+// A stride's two legs are one mover.
+constexpr double kGroupMetres = 0.6;
+constexpr int kMinFreshPoints = 3;
+constexpr double kPlaceSigma = 0.1;
+constexpr double kFirstSpeedSigma = 1;
+constexpr double kSpeedDensity = 0.8;  // m/s per root second
+constexpr double kGateMetres = 0.6;
+constexpr double kMovedMetres = 0.3;
+constexpr int kSightingsToHaveMoved = 4;
+constexpr Time kMaxUnseen = std::chrono::milliseconds(700);
+
+struct Group {
+  Vector3d sum = Vector3d::Zero();
+  int points = 0;
+  int fresh = 0;
+
+  Vector3d Centre() const { return sum / points; }
+};
+
+std::vector<Group> GroupsOf(std::span<const Intruder> points) {
+  std::vector<Group> groups;
+  for (const auto& [position, is_fresh] : points) {
+    const Vector3d flat(position.x(), position.y(), 0);
+    auto group = std::ranges::find_if(
+        groups, [&](const Group& one) { return (one.Centre() - flat).norm() < kGroupMetres; });
+    if (group == groups.end()) group = groups.emplace(group);
+    group->sum += flat;
+    ++group->points;
+    group->fresh += is_fresh ? 1 : 0;
+  }
+  return groups;
+}
+
+}  // namespace
+
+void MoverTracker::Track::Predict(double seconds) {
+  const double t = seconds;
+  Eigen::Matrix2d transition;
+  transition << 1, t, 0, 1;
+  covariance = transition * covariance * transition.transpose();
+  covariance(1, 1) += kSpeedDensity * kSpeedDensity * t;
+  mover.position += t * mover.velocity;
+}
+
+void MoverTracker::Track::Correct(const Vector3d& position, Time time) {
+  const Vector2d gain = covariance.col(0) / (covariance(0, 0) + kPlaceSigma * kPlaceSigma);
+  const Vector3d surprise = position - mover.position;
+  mover.position += gain[0] * surprise;
+  mover.velocity += gain[1] * surprise;
+  covariance -= (gain * covariance.row(0)).eval();
+  last_seen = time;
+  mover.has_moved |=
+      ++sightings >= kSightingsToHaveMoved && (mover.position - birthplace).norm() > kMovedMetres;
+}
+
+void MoverTracker::Update(Time time, std::span<const Intruder> points) {
+  std::vector<Group> groups = GroupsOf(points);
+  for (Track& track : tracks_) {
+    track.Predict(ToSeconds(time - time_));
+    // Only what has been seen to move may pause.
+    const auto distance_to = [&](const Group& group) {
+      return group.fresh > 0 || track.mover.has_moved
+                 ? (group.Centre() - track.mover.position).norm()
+                 : kGateMetres;
+    };
+    const auto nearest = std::ranges::min_element(groups, {}, distance_to);
+    if (nearest == groups.end() || distance_to(*nearest) >= kGateMetres) continue;
+    track.Correct(nearest->Centre(), time);
+    groups.erase(nearest);
+  }
+  time_ = time;
+  std::erase_if(tracks_, [&](const Track& track) { return time - track.last_seen > kMaxUnseen; });
+  for (const Group& group : groups) {
+    if (group.fresh < kMinFreshPoints) continue;
+    const Vector2d sigmas(kPlaceSigma, kFirstSpeedSigma);
+    tracks_.push_back({{group.Centre()}, sigmas.cwiseAbs2().asDiagonal(), group.Centre(), time});
+  }
+}
+
+std::vector<Mover> MoverTracker::At(Time time) const {
+  std::vector<Mover> movers;
+  for (const Track& track : tracks_) {
+    if (time - track.last_seen > kMaxUnseen) continue;
+    movers.push_back(track.mover);
+    movers.back().position += ToSeconds(time - time_) * track.mover.velocity;
+  }
+  return movers;
+}
+
+}  // namespace stillmap::robot

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+
+#include "stillmap/robot/sensing/sweeps.h"
+
+namespace stillmap::robot {
+
+// Groups points into movers, and follows each with a Kalman filter of constant velocity.
+class MoverTracker {
+ public:
+  // Of a level frame that does not jump.
+  void Update(Time time, std::span<const Intruder> points);
+
+  // As predicted for that time.
+  std::vector<Mover> At(Time time) const;
+
+ private:
+  struct Track {
+    Mover mover;
+    Eigen::Matrix2d covariance;  // Of position and speed, the same along both axes.
+    Vector3d birthplace;
+    Time last_seen;
+    int sightings = 1;
+
+    void Predict(double seconds);
+    void Correct(const Vector3d& position, Time time);
+  };
+
+  Time time_{};
+  std::vector<Track> tracks_;
+};
+
+}  // namespace stillmap::robot

@@ -1,0 +1,176 @@
+#include "stillmap/robot/sensing/perception.h"
+
+namespace stillmap::robot {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr Time kMaxSilence = milliseconds(400);
+// Dead reckoning carries the pose past a blank wall, but the robot does not drive far on it.
+constexpr Time kMaxUntracked = milliseconds(2000);
+constexpr Time kGlimpseInterval = milliseconds(190);
+constexpr Time kSweepInterval = milliseconds(70);
+constexpr int kStepsBetweenGhostHunts = 3;
+
+Reckoner::Joint JointOf(const Body& body, const PerceptionOptions& options) {
+  if (!body.Pans()) return Reckoner::Joint::kFixed;
+  return options.merges_state ? Reckoner::Joint::kMerged : Reckoner::Joint::kUnmerged;
+}
+
+}  // namespace
+
+Perception::Perception(const Description& robot, const PerceptionOptions& options)
+    : robot_(robot),
+      reckoner_(JointOf(robot.body, options)),
+      localiser_(robot, options.use_thread),
+      chart_(robot, [this](const TiedPose& pose) { return localiser_.Place(pose); }) {}
+
+Situation Perception::Update(std::span<const Message> messages) {
+  now_ += kControlPeriod;
+  // Images and scans need the motion on both sides of their time.
+  for (const Message& message : messages) Reckon(message);
+  for (const Message& message : messages) {
+    heard_at_[message.sensor] = now_;
+    if (!reckoner_.has_started()) continue;
+    if (robot_.scanner && message.sensor == robot_.scanner->sensor) {
+      TakeScan(std::get<LidarScan>(message.content), *robot_.scanner);
+    } else if (message.sensor == robot_.camera.sensor) {
+      TakeFrame(std::get<Frame>(message.content));
+    }
+  }
+  if (!sweeps_.empty() && now_ / kControlPeriod % kStepsBetweenGhostHunts == 0) DisownGhosts();
+  chart_.Step();
+  return Describe();
+}
+
+SlamResult Perception::Finish() {
+  SlamResult result = localiser_.Finish();
+  chart_.Redraw();
+  return result;
+}
+
+void Perception::Reckon(const Message& message) {
+  const auto turn_rate = [&](const Mount& imu) {
+    return imu.carrier_from_sensor.rotation.row(2).dot(
+        std::get<ImuSample>(message.content).angular_velocity);
+  };
+  if (message.sensor == robot_.odometry) {
+    reckoner_.AddOdometry(std::get<Odometry>(message.content));
+  } else if (robot_.base_imu && message.sensor == robot_.base_imu->sensor) {
+    reckoner_.AddBaseTurnRate(message.time, turn_rate(*robot_.base_imu));
+  } else if (robot_.head_imu && message.sensor == robot_.head_imu->sensor) {
+    reckoner_.AddHeadTurnRate(message.time, turn_rate(*robot_.head_imu));
+  }
+}
+
+void Perception::TakeScan(const LidarScan& scan, const Mount& scanner) {
+  if (scan.points.empty()) return;
+  const Time middle = scan.start + FromSeconds(scan.points.back().seconds / 2);
+  if (!sweeps_.empty() && middle - sweeps_.latest().time() < kSweepInterval) return;
+  std::vector<Vector3d> points;
+  for (const LidarPoint& point : scan.points) {
+    const Vector3d in_base = scanner.carrier_from_sensor * point.position.cast<double>();
+    // Nearer returns are of the robot itself.
+    if (in_base.head<2>().norm() < 0.9 * robot_.body.radius) continue;
+    const State state = reckoner_.At(scan.start + FromSeconds(point.seconds)).state;
+    points.push_back(state.FrameFromBase() * in_base);
+  }
+  const Pose odom_from_base = reckoner_.At(middle).state.FrameFromBase();
+  sweeps_.Add(
+      {middle, odom_from_base * scanner.carrier_from_sensor.translation, std::move(points)});
+  movers_.Update(middle, sweeps_.Intruders());
+}
+
+void Perception::TakeFrame(const Frame& frame) {
+  if (last_frame_ && frame.time <= *last_frame_) return;
+  last_frame_ = frame.time;
+  const Reckoner::Reckoning reckoning = reckoner_.At(frame.time);
+  const FrameResult result = localiser_.Track(frame, reckoning);
+  const bool is_tracked = result.status.state == TrackingState::kTracked;
+  has_pose_ = result.world_from_sensor.has_value();
+  if (is_tracked) last_tracked_ = result.tie;
+  if (!has_pose_ || (last_glimpse_ && frame.time - *last_glimpse_ < kGlimpseInterval)) return;
+  last_glimpse_ = frame.time;
+
+  GreyImage motion;
+  if (is_tracked) localiser_.system().RenderMotion(frame, motion, chart_.glimpser().step());
+  Glimpse glimpse = chart_.glimpser().Take(frame.depth, motion);
+  const Pose odom_from_camera =
+      reckoning.state.FrameFromHead(robot_.pan_axis) * robot_.camera.carrier_from_sensor;
+  if (!robot_.scanner) TrackMoversIn(glimpse, frame.time, odom_from_camera);
+  glimpse.base = odom_from_camera.Inverse() * reckoning.state.position;
+  for (const Mover& mover : movers_.At(frame.time)) {
+    if (mover.has_moved) glimpse.movers.push_back(odom_from_camera.Inverse() * mover.position);
+  }
+  chart_.Add(std::move(glimpse), result.tie);
+}
+
+void Perception::TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& odom_from_camera) {
+  // So that a few stray squares make no mover.
+  constexpr int kEvery = 11;
+  std::vector<Intruder> points;
+  for (int pixel = 0; pixel < glimpse.is_moving.size(); pixel += kEvery) {
+    const Vector3d point = chart_.glimpser().PointOf(glimpse, pixel);
+    if (glimpse.is_moving[pixel] != 0 && point.z() < kSightMetres) {
+      points.push_back({odom_from_camera * point, true});
+    }
+  }
+  movers_.Update(time, points);
+}
+
+// Someone who stood still when first seen is mapped. The scanner sees all round, so it notices
+// before the camera does that their legs have gone.
+void Perception::DisownGhosts() {
+  constexpr double kReachMetres = 3.5;
+  const OddsField& voxels = chart_.map().voxels();
+  const Pose odom_from_map = localiser_.map_from_odom().Inverse();
+  const Vector3d origin = localiser_.map_from_odom() * sweeps_.latest().origin();
+  Eigen::AlignedBox3i plane = voxels.lattice.Around(origin, kReachMetres);
+  plane.min().z() = plane.max().z() = std::max(voxels.lattice.CellOf(origin).z(), 1);
+  ForEachCell(plane, [&](const Vector3i& voxel) {
+    if (!IsObstacle(voxels.At(voxel)) || !IsObstacle(voxels.At(voxel + Vector3i::UnitZ()))) return;
+    const Vector3d centre = voxels.lattice.CentreOf(voxel);
+    if ((centre - origin).norm() < kReachMetres && sweeps_.IsVacant(odom_from_map * centre)) {
+      chart_.Disown(centre);
+    }
+  });
+}
+
+std::string Perception::SilentSensor() const {
+  for (const std::string& sensor :
+       {robot_.camera.sensor, robot_.odometry, robot_.scanner.value_or(robot_.camera).sensor}) {
+    const auto heard = heard_at_.find(sensor);
+    if (heard == heard_at_.end() || now_ - heard->second >= kMaxSilence) return sensor;
+  }
+  return {};
+}
+
+Situation Perception::Describe() const {
+  Situation now{.map = chart_.map(),
+                .time = now_,
+                .is_map_current = chart_.IsCurrent(),
+                .is_lost = true,
+                .silent_sensor = SilentSensor()};
+  if (!reckoner_.has_started()) return now;
+  const Pose& map_from_odom = localiser_.map_from_odom();
+  now.state = reckoner_.latest().state.In(map_from_odom);
+  if (last_tracked_ && last_frame_) {
+    now.is_lost = !has_pose_ || *last_frame_ - last_tracked_->time > kMaxUntracked;
+    now.features = localiser_.FeaturesOf(*last_tracked_);
+  }
+  for (const Mover& mover : movers_.At(reckoner_.latest().time)) {
+    now.movers.push_back(
+        {map_from_odom * mover.position, map_from_odom.rotation * mover.velocity, mover.has_moved});
+  }
+  if (sweeps_.empty()) return now;
+  for (const Vector3d& in_odom : sweeps_.latest().points()) {
+    const Vector3d point = map_from_odom * in_odom;
+    const auto is_of = [&](const Mover& mover) {
+      return mover.has_moved && mover.WayTo(point, 0).norm() < 1.5 * Mover::kRadius;
+    };
+    if (std::ranges::none_of(now.movers, is_of)) now.returns.push_back(point);
+  }
+  return now;
+}
+
+}  // namespace stillmap::robot

@@ -1,0 +1,91 @@
+#include "stillmap/robot/space/chart.h"
+
+namespace stillmap::robot {
+namespace {
+
+// Twenty minutes' worth, in about 120 MB.
+constexpr std::size_t kMaxGlimpses = 6000;
+constexpr std::size_t kDrawnPerStep = 8;
+constexpr std::size_t kCheckedEvery = 8;
+constexpr double kMaxShiftMetres = 0.08;
+
+}  // namespace
+
+Chart::Chart(const Description& robot, Placer place)
+    : body_(robot.body), glimpser_(robot.rig), place_(std::move(place)), map_(robot.body) {}
+
+void Chart::Add(Glimpse glimpse, const TiedPose& pose) {
+  const Entry& entry = entries_.emplace_back(Entry{std::move(glimpse), pose, place_(pose)});
+  map_.Add(glimpser_, entry.glimpse, entry.drawn_at);
+  if (entries_.size() > kMaxGlimpses) Thin();
+}
+
+void Chart::Disown(const Vector3d& point) {
+  constexpr double kReachMetres = 0.2;
+  for (Entry& entry : entries_) {
+    const Vector3d in_camera = entry.drawn_at.Inverse() * point;
+    if (glimpser_.Shows(entry.glimpse, in_camera, kReachMetres)) {
+      entry.glimpse.movers.push_back(in_camera);
+    }
+  }
+  map_.Forget(point, Mover::kRadius);
+  is_stale_ = true;
+}
+
+void Chart::Step() {
+  if (!draft_ && (is_stale_ || HasMoved())) {
+    draft_.emplace(body_);
+    is_stale_ = false;
+  }
+  if (draft_) DrawMore(kDrawnPerStep);
+}
+
+void Chart::Redraw() {
+  draft_.emplace(body_);
+  drafted_ = 0;
+  is_stale_ = false;
+  DrawMore(entries_.size());
+}
+
+bool Chart::HasMoved() const {
+  const Vector3d ahead = kSightMetres / 2 * Vector3d::UnitZ();
+  for (std::size_t i = 0; i < entries_.size(); i += kCheckedEvery) {
+    const Entry& entry = entries_[i];
+    if ((place_(entry.pose) * ahead - entry.drawn_at * ahead).norm() > kMaxShiftMetres) return true;
+  }
+  return false;
+}
+
+void Chart::DrawMore(std::size_t count) {
+  if (!draft_) return;
+  for (const std::size_t end = std::min(drafted_ + count, entries_.size()); drafted_ < end;
+       ++drafted_) {
+    Entry& entry = entries_[drafted_];
+    entry.drawn_at = place_(entry.pose);
+    draft_->Add(glimpser_, entry.glimpse, entry.drawn_at);
+  }
+  if (drafted_ < entries_.size()) return;
+  map_ = std::move(*draft_);
+  draft_.reset();
+  drafted_ = 0;
+}
+
+// Drops the glimpse whose neighbours are most alike.
+void Chart::Thin() {
+  const auto gap = [&](std::size_t i) {
+    const Pose step = entries_[i - 1].drawn_at.Inverse() * entries_[i + 1].drawn_at;
+    return step.translation.norm() + step.AngleRadians();
+  };
+  std::size_t closest = 1;
+  double least = gap(closest);
+  for (std::size_t i = 2; i + 1 < entries_.size(); ++i) {
+    if (const double own = gap(i); own < least) {
+      least = own;
+      closest = i;
+    }
+  }
+  entries_.erase(entries_.begin() + static_cast<std::ptrdiff_t>(closest));
+  if (closest < drafted_) --drafted_;
+}
+
+}  // namespace stillmap::robot

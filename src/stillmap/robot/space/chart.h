@@ -1,0 +1,52 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "stillmap/map/tied_pose.h"
+#include "stillmap/robot/space/voxel_map.h"
+
+namespace stillmap::robot {
+
+// A voxel map that follows the corrections of SLAM. It keeps its glimpses, and when their poses
+// have changed it draws a new map from them, a few with each step, while the old one serves.
+class Chart {
+ public:
+  // Gives map_from_camera, as SLAM now has it.
+  using Placer = std::function<Pose(const TiedPose&)>;
+
+  Chart(const Description& robot, Placer place);
+
+  const Glimpser& glimpser() const { return glimpser_; }
+  const VoxelMap& map() const { return map_; }
+  // No correction is waiting to be drawn.
+  bool IsCurrent() const { return !draft_ && !is_stale_; }
+
+  void Add(Glimpse glimpse, const TiedPose& pose);
+  // Whatever was seen at this point has proved to be a mover.
+  void Disown(const Vector3d& point);
+  void Step();
+  void Redraw();
+
+ private:
+  struct Entry {
+    Glimpse glimpse;
+    TiedPose pose;
+    Pose drawn_at;
+  };
+
+  bool HasMoved() const;
+  void DrawMore(std::size_t count);
+  void Thin();
+
+  Body body_;
+  Glimpser glimpser_;
+  Placer place_;
+  std::deque<Entry> entries_;
+  VoxelMap map_;
+  std::optional<VoxelMap> draft_;
+  std::size_t drafted_ = 0;
+  bool is_stale_ = false;
+};
+
+}  // namespace stillmap::robot

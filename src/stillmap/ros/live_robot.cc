@@ -1,0 +1,183 @@
+#include "stillmap/ros/live_robot.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/text.h"
+#include "stillmap/live/scan_intake.h"
+#include "stillmap/ros/frame_images.h"
+#include "stillmap/ros/frame_roles.h"
+#include "stillmap/ros/sensor_survey.h"
+
+namespace stillmap::ros {
+namespace {
+
+// On the wall clock, so that it passes when a simulator's does not.
+constexpr Time kPatience = std::chrono::milliseconds(250);
+// Lower, a camera would take the floor for an obstacle or see none of it.
+constexpr double kLowestCameraMetres = 0.05;
+// Faster, the odometry has jumped.
+constexpr double kMaxSpeed = 10;
+
+NodeSettings CameraAlone(NodeSettings settings) {
+  for (const Role role : {Role::kImu, Role::kOdometry}) settings.topics[role].clear();
+  settings.frames.base.clear();
+  return settings;
+}
+
+}  // namespace
+
+LiveRobot::LiveRobot(RobotSettings settings)
+    : settings_(std::move(settings)), inbox_(settings_.node) {}
+
+void LiveRobot::Receive(Role role, const std::string& type, std::string_view bytes) {
+  try {
+    inbox_.Receive(role, type, bytes);
+  } catch (const InputError& error) {
+    faults_.Note(role, fmt::format("{}.", error.what()));
+  }
+}
+
+std::optional<robot::Description> LiveRobot::Describe() {
+  const NodeSettings& node = settings_.node;
+  const ReceivedFrame frame = inbox_.TakeFrame(kPatience);
+  if (!frame.lead) {
+    survey_.lack =
+        fmt::format("images on {} and {}", node.topics[Role::kImage], node.topics[Role::kDepth]);
+    return std::nullopt;
+  }
+  const SensorSurvey camera = inbox_.With([&](const Heard& heard) {
+    survey_ = SurveyRobot(settings_, heard, frame.lead->frame);
+    return SurveySensors(CameraAlone(node), heard, frame);
+  });
+  if (!camera.lack.empty()) survey_.lack = camera.lack;
+  if (survey_.lack.empty() && camera.awaits_mount) survey_.lack = "the depth camera's transform";
+  if (!survey_.lack.empty()) return std::nullopt;
+
+  robot::Mount mount = survey_.mounts[Role::kImage].value_or(robot::Mount());
+  mount.carrier_from_sensor = mount.carrier_from_sensor * camera.camera_from_frame.Inverse();
+  if (const double height = survey_.pan_axis.z() + mount.carrier_from_sensor.translation.z();
+      height < kLowestCameraMetres) {
+    throw InputError(
+        fmt::format("TF has the camera {:.2f} m above {}. Set base_frame to a frame on the floor.",
+                    height, Printable(survey_.base)));
+  }
+  intake_ =
+      std::make_unique<ImageIntake>(node.session, camera.known, FrameImages(frame, node).sources());
+  return robot::Description{settings_.body,
+                            intake_->rig(),
+                            mount,
+                            node.topics[Role::kOdometry],
+                            survey_.pan_axis,
+                            survey_.mounts[Role::kImu],
+                            survey_.mounts[Role::kHeadImu],
+                            survey_.mounts[Role::kScanner]};
+}
+
+std::vector<Message> LiveRobot::Advance(Time duration) {
+  const Time before = now();
+  std::vector<Message> messages;
+  std::vector<ReceivedFrame> frames;
+  std::deque<Received> scans;
+  inbox_.When([&](const Heard& heard) { return HorizonOf(heard) >= before + duration; }, kPatience,
+              [&](Heard& heard) {
+                TakeMotion(heard, HorizonOf(heard), messages);
+                while (!heard.frames.empty()) frames.push_back(heard.frames.Take());
+                scans.swap(heard.scans);
+              });
+  is_silent_ = now() == before;
+  const auto add = [&](Role role, const auto& decode) {
+    try {
+      messages.push_back(decode());
+    } catch (const InputError& error) {
+      faults_.Note(role, error.what());
+    }
+  };
+  for (const ReceivedFrame& frame : frames) add(Role::kImage, [&] { return DecodeFrame(frame); });
+  for (const Received& scan : scans) add(Role::kScanner, [&] { return DecodeScan(scan); });
+  std::ranges::stable_sort(messages, {}, &Message::time);
+  return messages;
+}
+
+// Up to it, both the base's pose and the pan joint's angle are known.
+Time LiveRobot::HorizonOf(const Heard& heard) const {
+  const Time odometry = heard.last_stamps[Role::kOdometry].value_or(now());
+  if (!settings_.body.Pans()) return odometry;
+  return std::min(
+      odometry, heard.transforms.KnownUntil(survey_.base, settings_.head_frame).value_or(odometry));
+}
+
+void LiveRobot::TakeMotion(Heard& heard, Time until, std::vector<Message>& messages) {
+  const ByRole<std::string>& topics = settings_.node.topics;
+  for (; !heard.odometry.empty() && heard.odometry.front().time <= until;
+       heard.odometry.pop_front()) {
+    const Time time = heard.odometry.front().time;
+    const Pose pose = heard.odometry.front().world_from_sensor * survey_.body_from_base;
+    const std::optional<StampedPose> last = std::exchange(last_odometry_, {{time, pose}});
+    if (!last) continue;
+    if (time <= last->time) {
+      throw InputError(fmt::format("time went back from {} to {} s, so the robot was stopped.",
+                                   FormatTime(last->time), FormatTime(time)));
+    }
+    // Of its messages, only the poses are sure to be filled in.
+    const Pose step = last->world_from_sensor.Inverse() * pose;
+    const double seconds = ToSeconds(time - last->time);
+    Odometry odometry{
+        time,
+        pose,
+        robot::LevelPose({0, 0, 0}, -robot::YawOf(step) / 2) * step.translation / seconds,
+        {0, 0, robot::YawOf(step) / seconds}};
+    odometry.velocity.z() = 0;
+    odometry.pan = robot::YawOf(
+        heard.transforms.At(survey_.base, settings_.head_frame, time).value_or(Pose()));
+    if (odometry.velocity.norm() > kMaxSpeed) {
+      faults_.Note(Role::kOdometry, "its pose has jumped.");
+    } else {
+      messages.push_back({topics[Role::kOdometry], time, odometry});
+    }
+  }
+  for (const auto& [role, samples] :
+       {std::pair(Role::kImu, &heard.imu), {Role::kHeadImu, &heard.head_imu}}) {
+    for (; !samples->empty() && samples->front().time <= until; samples->pop_front()) {
+      if (!samples->front().angular_velocity.allFinite()) continue;
+      messages.push_back({topics[role], samples->front().time, samples->front()});
+    }
+  }
+}
+
+Message LiveRobot::DecodeFrame(const ReceivedFrame& frame) {
+  return {settings_.node.topics[Role::kImage], frame.lead->stamp,
+          intake_->Load(FrameImages(frame, settings_.node).sources())};
+}
+
+Message LiveRobot::DecodeScan(const Received& scan) const {
+  LidarScan points = ScanOf(scan.Open().TakeScan(scan.kind), scan.stamp, 0);
+  CleanScan(points);
+  return {settings_.node.topics[Role::kScanner], points.start, std::move(points)};
+}
+
+void LiveRobot::Command(const Setpoint& setpoint) {
+  const Joints rates =
+      is_silent_ || !setpoint.velocity.allFinite() ? Joints::Zero() : setpoint.velocity;
+  std::optional<MessageHeader> header;
+  if (settings_.stamps_commands) header = {now(), survey_.base};
+  Publish({"cmd_vel", TwistMessage(header, rates.head<3>(), rates.segment<3>(kRoll))});
+  if (settings_.body.Pans()) Publish({"pan_vel", NumberMessage(rates[kPan])});
+}
+
+void LiveRobot::PublishPose(const Pose& map_from_base) {
+  if (!settings_.node.publishes_tf || is_silent_) return;
+  const std::optional<FrameLink> link =
+      inbox_.With([&](const Heard& heard) -> std::optional<FrameLink> {
+        const FrameRoles roles =
+            FindFrameRoles(settings_.node.frames, heard.transforms, survey_.base);
+        if (roles.is_taken || !roles.HasOwnOdometry()) return std::nullopt;
+        return FrameLink{
+            settings_.node.frames.map, roles.odom,
+            map_from_base * heard.transforms.At(survey_.base, roles.odom, now()).value_or(Pose())};
+      });
+  if (!link) return;
+  inbox_.NoteOwnLinks(now(), {&*link, 1});
+  Publish({"tf", TransformsMessage(now(), {&*link, 1})});
+}
+
+}  // namespace stillmap::ros

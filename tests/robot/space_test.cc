@@ -1,0 +1,120 @@
+#include "robot/fixtures.h"
+#include "stillmap/robot/space/chart.h"
+#include "stillmap/robot/space/clearance.h"
+
+namespace stillmap::robot::test {
+namespace {
+
+TEST(Clearance, IsTheDistanceToTheNearestObstacleInAPlaneAndInSpace) {
+  Random random;
+  for (const Vector3i& size : {Vector3i(23, 17, 1), Vector3i(9, 7, 6)}) {
+    const OddsField field =
+        Scattered({Eigen::Array3d::Constant(0.1), {-4, 2, -3}, size}, 0.02, random);
+    const Lattice& lattice = field.lattice;
+    const Clearance clearance(field);
+    for (int index = 0; index < lattice.count(); ++index) {
+      double nearest = Clearance::kFarMetres;
+      for (int other = 0; other < lattice.count(); ++other) {
+        if (!IsObstacle(field.values[other])) continue;
+        nearest = std::min(
+            nearest, 0.1 * (lattice.CellAt(other) - lattice.CellAt(index)).cast<double>().norm());
+      }
+      ASSERT_NEAR(clearance[index], nearest, 1e-5);
+      ASSERT_NEAR(clearance.At(lattice.CentreOf(lattice.CellAt(index))).metres, nearest, 1e-5);
+    }
+    for (int trial = 0; trial < 50; ++trial) {
+      const Vector3d point = Vector3d(0, 0.5, 0) + random.Vector(0.7);
+      const auto numeric = stillmap::test::NumericJacobian<1, 3>([&](const Vector3d& step) {
+        return Eigen::Matrix<double, 1, 1>(clearance.At(point + step).metres);
+      });
+      ASSERT_LT((numeric.transpose() - clearance.At(point).gradient).norm(), 1e-5);
+    }
+  }
+}
+
+TEST(Odds, HaveOctoMapsProbabilitiesAndShannonsEntropy) {
+  for (const auto& [odds, p] :
+       {std::pair(kHit, 0.7), {kMiss, 0.4}, {kFreest, 0.12}, {kFirmest, 0.97}, {0, 0.5}}) {
+    EXPECT_NEAR(EntropyOf(odds), -p * std::log2(p) - (1 - p) * std::log2(1 - p), 0.003) << p;
+  }
+}
+
+TEST(Glimpser, KeepsALegThatIsThinnerThanItsSquares) {
+  const Rig rig{Camera({320, 320, 159.5, 119.5}, 320, 240), 1000};
+  DepthImage depth(320, 240, 3000);
+  for (int y = 0; y < 240; ++y) depth(101, y) = 1500;
+  const Glimpser glimpser(rig);
+  ASSERT_EQ(glimpser.step(), 4);
+  const Glimpse glimpse = glimpser.Take(depth, {});
+  EXPECT_EQ(glimpse.millimetres(25, 10), 1500);
+  EXPECT_EQ(glimpse.millimetres(26, 10), 3000);
+}
+
+TEST(VoxelMap, KnowsWhatWasSeenAndKeepsATablesTopThoughItSeesUnderIt) {
+  Toy toy{ToyRobot()};
+  toy.boxes.push_back(Block(-1.4, -1.4, -0.8, -0.8, 0.56, 0.52));
+  for (int round = 0; round < 3; ++round) toy.LookRoundFrom({0.1 * round, 0, 0});
+  const OddsField plan = toy.map.Plan();
+  for (const Vector3d& free :
+       {Vector3d(0, 0, 0), Vector3d(0.4, 0.1, 0), Vector3d(1, -1, 0), Vector3d(2.5, 1, 0)}) {
+    EXPECT_TRUE(IsFree(plan.AtPoint(free))) << free.transpose();
+  }
+  EXPECT_LT(Clearance(plan).At({1.5, -0.5, 0}).metres, 0.06);
+  EXPECT_LT(Clearance(plan).At({-0.82, -0.82, 0}).metres, 0.06);
+  EXPECT_EQ(plan.AtPoint({2.5, -1, 0}), 0);
+  EXPECT_EQ(plan.AtPoint({0, 1.6, 0}), 0);
+}
+
+TEST(VoxelMap, LosesSomeoneWhoHasLeftEvenWithNothingInReachBehindThem) {
+  Toy toy{ToyRobot(), {Block(-9, -9, 9, 9, 0, -0.2), Block(2, -0.2, 2.3, 0.2, 1.8)}};
+  for (int i = 0; i < 10; ++i) toy.Look();
+  EXPECT_TRUE(IsObstacle(toy.map.Plan().AtPoint({2.02, 0.02, 0})));
+  toy.boxes.pop_back();
+  for (int i = 0; i < 10; ++i) toy.Look();
+  EXPECT_EQ(std::ranges::count_if(toy.map.Plan().values, IsObstacle), 0);
+}
+
+TEST(VoxelMap, EndsAtItsLimit) {
+  Toy toy{ToyRobot(), {Block(-99, -99, 99, 99, 0, -0.2)}};
+  for (const double x : {48.0, 70.0}) {
+    toy.state.position.x() = x;
+    toy.Look();
+  }
+  EXPECT_EQ(toy.map.Plan().lattice.Bounds().max().x(), 999);
+}
+
+class ChartOfAWall : public testing::Test {
+ protected:
+  Description robot_ = ToyRobot();
+  Boxes boxes_ = {Block(-9, -9, 9, 9, 0, -0.2), Block(3, -9, 3.1, 9)};
+  Pose correction_;
+  Chart chart_{robot_, [this](const TiedPose&) { return correction_ * CameraAt(robot_, {}); }};
+
+  double RoomAt(double x) const { return Clearance(chart_.map().Plan()).At({x, 0, 0}).metres; }
+};
+
+TEST_F(ChartOfAWall, IsDrawnAnewOverSomeStepsWhenPosesAreCorrected) {
+  for (int i = 0; i < 20; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  chart_.Step();
+  EXPECT_TRUE(chart_.IsCurrent());
+  correction_.translation.x() = -0.5;
+  chart_.Step();
+  EXPECT_FALSE(chart_.IsCurrent());
+  EXPECT_NEAR(RoomAt(2), 1, 0.05);
+  for (int step = 0; step < 3; ++step) chart_.Step();
+  EXPECT_TRUE(chart_.IsCurrent());
+  EXPECT_NEAR(RoomAt(2), 0.5, 0.05);
+}
+
+TEST_F(ChartOfAWall, DropsAllOfSomeoneWhoseLegsWereDisowned) {
+  boxes_.push_back(Block(2, -0.1, 2.1, 0.1, 0.6));
+  boxes_.push_back(Block(1.9, -0.45, 2.2, 0.45, 1.7, 0.6));
+  for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  EXPECT_LT(RoomAt(1.9), 0.05);
+  chart_.Disown({2, 0, 0.25});
+  chart_.Redraw();
+  EXPECT_GT(RoomAt(1.9), 1);
+}
+
+}  // namespace
+}  // namespace stillmap::robot::test
