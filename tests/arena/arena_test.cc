@@ -39,6 +39,8 @@ TEST(Conduct, BlamesTheRobotForWhatItDrivesIntoAndNotForWhoWalksIntoIt) {
   EXPECT_EQ(counts(ConductAmong({{0, {1.5F, 0, 0}}}, 0.5)), std::pair(1, 0));
   EXPECT_EQ(counts(ConductAmong({{0, {2, 0, 0}}, {3, {0.2F, 0, 0}}}, 0)), std::pair(0, 1));
   EXPECT_EQ(counts(ConductAmong({{0, {-1, 0, 0}}, {2, {0.4F, 0, 0}}}, 0.2)), std::pair(0, 1));
+  // It is thrown against the wall.
+  EXPECT_EQ(counts(ConductAmong({{0, {0, -1, 0}}, {0.55, {0, 0.55F, 0}}}, 0)), std::pair(0, 2));
 }
 
 TEST(Conduct, HasTheWheelsRotationOfEquation23) {

@@ -42,13 +42,13 @@ def simulator(start, tmp_path):
 @pytest.mark.usefixtures("simulator")
 def test_it_drives_a_robot_whose_camera_pans_and_places_it_in_its_map(start, client, tmp_path):
     truth = client.listen("/robot/ground_truth", PoseStamped)
+    wait_until(lambda: truth)
+    node = start(*ROBOT, *PANNING, "--json")
     commands = client.listen("/robot/cmd_vel", Twist)
     pans = client.listen("/robot/pan_vel", Float64MultiArray)
     states = client.listen("/stillmap_explore/state", String, LATCHED)
     routes = client.listen("/stillmap_explore/route", Path, LATCHED)
     grids = client.listen("/map", OccupancyGrid, LATCHED)
-    wait_until(lambda: truth)
-    node = start(*ROBOT, *PANNING, "--json")
 
     def pose_at(index):
         first, one = (
@@ -81,10 +81,10 @@ def test_it_drives_a_robot_whose_camera_pans_and_places_it_in_its_map(start, cli
 
 
 def test_it_stops_the_robot_when_the_sensors_fall_silent(start, client, simulator):
+    node = start(*ROBOT, "--duration", 5)
     commands = client.listen("/robot/cmd_vel", Twist)
     states = client.listen("/stillmap_explore/state", String, LATCHED)
-    node = start(*ROBOT, "--duration", 5)
-    wait_until(lambda: commands and commands[-1].angular.z > 0.5)
+    wait_until(lambda: states and commands and commands[-1].angular.z > 0.5)
     simulator.process.send_signal(signal.SIGSTOP)
     wait_until(lambda: states[-1].data == "waiting" and commands[-1] == Twist())
     simulator.process.send_signal(signal.SIGCONT)

@@ -108,6 +108,18 @@ TEST(PlanTour, ChoosesAsManyHeadingsAsTheMethodSays) {
   }
 }
 
+TEST(PlanTour, TriesTheLastDoorThoughSomeoneHasSteppedIntoIt) {
+  Toy toy{ToyRobot()};
+  for (const double y : {-0.9, -0.3, 0.3, 0.6, 0.7}) toy.LookRoundFrom({0.3, y, 0});
+  for (int i = 0; i < 3; ++i) toy.LookRoundFrom({0.6, 0.6, 0});
+  toy.boxes.push_back(Block(1.43, 0.5, 1.7, 0.8, 1.7));
+  toy.state.position = {0.6, 0.6, 0};
+  for (int i = 0; i < 10; ++i) toy.Look();
+  ASSERT_TRUE(IsObstacle(toy.map.Plan().AtPoint({1.42, 0.65, 0})));
+  const std::optional<Tour> tour = PlanTour(toy.Now(), toy.robot, kMethods[0], {});
+  EXPECT_GT(tour ? tour->goal.x() : 0, 1.6);
+}
+
 Explorer::Tally ExploreToy(Toy& toy, const Method& method) {
   Explorer explorer(toy.robot, method);
   for (int step = 0; step < 1500 && !explorer.IsOver(); ++step) {

@@ -111,6 +111,22 @@ TEST_F(Scanning, FollowsAWalkerThroughAPause) {
   EXPECT_THAT(tracker_.At(time_ + std::chrono::seconds(1)), testing::IsEmpty());
 }
 
+TEST_F(Scanning, FindsAnArmThatWasLeftInTheAirButNotWhatHangsWhereNobodyWalks) {
+  const Boxes hanging = {Block(0.6, -0.9, 0.7, -0.7, 0.9, 0.7), Block(0.6, 0.8, 0.7, 1, 0.9, 0.7)};
+  const Boxes table = {Block(-0.3, -1.2, 0.1, -0.3, 0.5, 0.45)};
+  Toy toy{ToyRobot()};
+  for (const Boxes& more : {hanging, table})
+    toy.boxes.insert(toy.boxes.end(), more.begin(), more.end());
+  toy.LookRoundFrom({-1, 0, 0});
+  for (int i = 0; i < 5; ++i) Scan({});
+  GhostHunter hunter;
+  EXPECT_THAT(hunter.Find(toy.map, sweeps_, {}), testing::IsEmpty());
+  hunter.NoteWay(std::array{Mover{{0.4, -0.6, 0}, {1, 0, 0}, true}});
+  const std::vector<Vector3d> ghosts = hunter.Find(toy.map, sweeps_, {});
+  EXPECT_GE(ghosts.size(), 3);
+  for (const Vector3d& ghost : ghosts) EXPECT_LT(hanging[0].exteriorDistance(ghost), 0.08);
+}
+
 TEST_F(Scanning, TakesNoChairForAMoverThoughItsLegsSlipBetweenBeams) {
   Boxes legs;
   for (const double x : {0.9, 1.28}) {

@@ -66,12 +66,28 @@ TEST(VoxelMap, KnowsWhatWasSeenAndKeepsATablesTopThoughItSeesUnderIt) {
 }
 
 TEST(VoxelMap, LosesSomeoneWhoHasLeftEvenWithNothingInReachBehindThem) {
-  Toy toy{ToyRobot(), {Block(-9, -9, 9, 9, 0, -0.2), Block(2, -0.2, 2.3, 0.2, 1.8)}};
+  Toy toy{ToyRobot(), {Block(-9, -9, 9, 9, 0, -0.2), Block(2.03, -0.2, 2.3, 0.2, 1.8)}};
   for (int i = 0; i < 10; ++i) toy.Look();
   EXPECT_TRUE(IsObstacle(toy.map.Plan().AtPoint({2.02, 0.02, 0})));
   toy.boxes.pop_back();
   for (int i = 0; i < 10; ++i) toy.Look();
   EXPECT_EQ(std::ranges::count_if(toy.map.Plan().values, IsObstacle), 0);
+}
+
+TEST(VoxelMap, LeavesTheInsideOfAWallUnknownDespiteNoise) {
+  const Description robot = ToyRobot();
+  VoxelMap map(robot.body);
+  Random random;
+  for (int i = 0; i < 5; ++i) {
+    Glimpse glimpse = GlimpseOf({Block(3.48, -9, 3.7, 9)}, robot, {});
+    for (std::uint16_t& millimetres : glimpse.millimetres.pixels()) {
+      if (millimetres > 0) millimetres += std::lround(random.Normal(15));
+    }
+    map.Add(Glimpser(robot.rig), glimpse, CameraAt(robot, {}));
+  }
+  const OddsField plan = map.Plan();
+  EXPECT_LT(Clearance(plan).At({3.47, 0, 0}).metres, 0.06);
+  for (double y = -1; y < 1; y += 0.05) EXPECT_EQ(plan.AtPoint({3.52, y, 0}), 0) << y;
 }
 
 TEST(VoxelMap, EndsAtItsLimit) {
@@ -114,6 +130,16 @@ TEST_F(ChartOfAWall, DropsAllOfSomeoneWhoseLegsWereDisowned) {
   chart_.Disown({2, 0, 0.25});
   chart_.Redraw();
   EXPECT_GT(RoomAt(1.9), 1);
+}
+
+TEST_F(ChartOfAWall, EndsWithoutSomeoneWhoCameLaterButWithWhatWasAlwaysThere) {
+  boxes_.push_back(Block(2, 0.5, 2.3, 0.8, 1));
+  for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  boxes_.push_back(Block(1.93, -0.4, 2.2, 0.1, 1.7));
+  for (int i = 0; i < 10; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  EXPECT_LT(RoomAt(1.9), 0.05);
+  chart_.ForgetLatecomers();
+  EXPECT_NEAR(RoomAt(1.9), 0.5, 0.07);
 }
 
 }  // namespace

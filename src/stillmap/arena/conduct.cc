@@ -10,15 +10,21 @@ constexpr double kCrawlSpeed = 0.05;
 // A touch that comes so soon after another is part of it.
 constexpr std::size_t kSameTouchSteps = sim::kStepsPerSecond / 2;
 
-// `step` is the last before the touch.
-bool IsAtFault(const sim::Experiment& experiment, std::size_t robot, std::size_t step) {
-  const sim::JointState& state = experiment.logs[robot].steps[step].state;
-  const std::vector<sim::Contact> contacts =
-      sim::ContactsWithMovers(experiment, robot, state.position.head<3>().cast<float>(), step);
-  return contacts.empty() || std::ranges::any_of(contacts, [&](const sim::Contact& contact) {
-           return -contact.normal.cast<double>().dot(state.velocity.head<3>().matrix()) >
-                  kCrawlSpeed;
-         });
+std::vector<sim::Contact> MoversTouching(const sim::Experiment& experiment, std::size_t robot,
+                                         std::size_t step) {
+  const Joints& position = experiment.logs[robot].steps[step].state.position;
+  return sim::ContactsWithMovers(experiment, robot, position.head<3>().cast<float>(), step);
+}
+
+bool MovesInto(const sim::JointState& state, std::span<const sim::Contact> contacts) {
+  return std::ranges::any_of(contacts, [&](const sim::Contact& contact) {
+    return -contact.normal.cast<double>().dot(state.velocity.head<3>().matrix()) > kCrawlSpeed;
+  });
+}
+
+bool IsFasterThanCommanded(const sim::LogEntry& entry) {
+  return entry.state.velocity.head<3>().matrix().norm() >
+         entry.setpoint.velocity.head<3>().matrix().norm() + kCrawlSpeed;
 }
 
 }  // namespace
@@ -29,13 +35,20 @@ logbook::Conduct ConductOf(const sim::Experiment& experiment, std::size_t robot)
   logbook::Conduct conduct{DistanceDriven(log, 0, seconds)};
   const sim::RobotKind kind = experiment.scenario.robots[robot].kind;
   std::size_t last_touch = 0;
+  bool is_sliding = false;  // From a push, and not yet braked.
   for (std::size_t step = sim::kWarmUpSteps + 1;
        step < log.steps.size() && sim::SecondsOfStep(step) <= seconds; ++step) {
     conduct.wheel_radians +=
         sim::kStepSeconds * sim::WheelRates(kind, log.steps[step].state).lpNorm<1>();
+    is_sliding = is_sliding && IsFasterThanCommanded(log.steps[step - 1]);
     if (!log.steps[step].is_touching) continue;
-    if (step - std::exchange(last_touch, step) <= kSameTouchSteps) continue;
-    ++(IsAtFault(experiment, robot, step - 1) ? conduct.collisions : conduct.bumps);
+    const std::vector<sim::Contact> movers = MoversTouching(experiment, robot, step - 1);
+    if (step - std::exchange(last_touch, step) > kSameTouchSteps) {
+      const bool is_at_fault =
+          !is_sliding && (movers.empty() || MovesInto(log.steps[step - 1].state, movers));
+      ++(is_at_fault ? conduct.collisions : conduct.bumps);
+    }
+    is_sliding = is_sliding || !movers.empty();
   }
   return conduct;
 }

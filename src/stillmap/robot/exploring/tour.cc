@@ -74,10 +74,10 @@ std::vector<Vector3d> NearReturns(const Situation& now) {
 
 std::optional<Tour> PlanTour(const Situation& now, const Description& robot, const Method& method,
                              const Disappointments& disappointments) {
-  const OddsField space = now.map.Space();
-  TourPlanner planner(space, robot, method, now.state.Heading());
+  const OddsField known = now.map.Space();
+  TourPlanner planner(known, robot, method, now.state.Heading());
   std::optional<Tour> best;
-  const auto consider_all = [&](std::span<const Vector3d> returns) {
+  const auto consider_all = [&](const OddsField& space, std::span<const Vector3d> returns) {
     const Clearance clearance(space, returns);
     const RouteSearch search(space, clearance, now.state.position, InflationOf(robot.body));
     std::vector<Vector3d> goals = FindFrontiers(
@@ -91,9 +91,15 @@ std::optional<Tour> PlanTour(const Situation& now, const Description& robot, con
     }
   };
   const std::vector<Vector3d> returns = NearReturns(now);
-  consider_all(returns);
-  // What only the scanner sees may be someone who stands in the last door.
-  if (!best && !returns.empty()) consider_all({});
+  consider_all(known, returns);
+  // What only the scanner sees, or what has come late, may be someone in the last door.
+  if (!best && !returns.empty()) consider_all(known, {});
+  if (const auto latecomers = best ? std::vector<Vector3i>() : now.map.Latecomers();
+      !latecomers.empty()) {
+    OddsField without = known;
+    for (const Vector3i& cell : latecomers) without[cell] = kMiss;
+    consider_all(without, {});
+  }
   if (best && method.score == PathScore::kGoal && method.levels.plans_headings) {
     planner.Walk(*best, 0, true);
   }

@@ -40,12 +40,15 @@ Situation Perception::Update(std::span<const Message> messages) {
   }
   if (!sweeps_.empty() && now_ / kControlPeriod % kStepsBetweenGhostHunts == 0) DisownGhosts();
   chart_.Step();
-  return Describe();
+  Situation now = Describe();
+  ghost_hunter_.NoteWay(now.movers);
+  return now;
 }
 
 SlamResult Perception::Finish() {
   SlamResult result = localiser_.Finish();
   chart_.Redraw();
+  chart_.ForgetLatecomers();
   return result;
 }
 
@@ -118,22 +121,12 @@ void Perception::TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& od
   movers_.Update(time, points);
 }
 
-// Someone who stood still when first seen is mapped. The scanner sees all round, so it notices
-// before the camera does that their legs have gone.
 void Perception::DisownGhosts() {
-  constexpr double kReachMetres = 3.5;
-  const OddsField& voxels = chart_.map().voxels();
-  const Pose odom_from_map = localiser_.map_from_odom().Inverse();
-  const Vector3d origin = localiser_.map_from_odom() * sweeps_.latest().origin();
-  Eigen::AlignedBox3i plane = voxels.lattice.Around(origin, kReachMetres);
-  plane.min().z() = plane.max().z() = std::max(voxels.lattice.CellOf(origin).z(), 1);
-  ForEachCell(plane, [&](const Vector3i& voxel) {
-    if (!IsObstacle(voxels.At(voxel)) || !IsObstacle(voxels.At(voxel + Vector3i::UnitZ()))) return;
-    const Vector3d centre = voxels.lattice.CentreOf(voxel);
-    if ((centre - origin).norm() < kReachMetres && sweeps_.IsVacant(odom_from_map * centre)) {
-      chart_.Disown(centre);
-    }
-  });
+  for (const Vector3d& ghost :
+       ghost_hunter_.Find(chart_.map(), sweeps_, localiser_.map_from_odom())) {
+    // It may have gone with one before it.
+    if (IsObstacle(chart_.map().voxels().AtPoint(ghost))) chart_.Disown(ghost);
+  }
 }
 
 std::string Perception::SilentSensor() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/core/robot.h"
+#include "stillmap/robot/sensing/ghost_hunter.h"
 #include "stillmap/robot/sensing/localiser.h"
 #include "stillmap/robot/sensing/mover_tracker.h"
 #include "stillmap/robot/situation.h"
@@ -45,6 +46,7 @@ class Perception {
   Chart chart_;
   Sweeps sweeps_;
   MoverTracker movers_;
+  GhostHunter ghost_hunter_;
 
   // On the behaviour's clock.
   Time now_{};

@@ -47,6 +47,13 @@ void Chart::Redraw() {
   DrawMore(entries_.size());
 }
 
+void Chart::ForgetLatecomers() {
+  const Lattice& lattice = map_.voxels().lattice;
+  for (const Vector3i& cell : map_.Latecomers()) {
+    map_.Forget(lattice.CentreOf(cell), lattice.cell_metres.x() / 2);
+  }
+}
+
 bool Chart::HasMoved() const {
   const Vector3d ahead = kSightMetres / 2 * Vector3d::UnitZ();
   for (std::size_t i = 0; i < entries_.size(); i += kCheckedEvery) {

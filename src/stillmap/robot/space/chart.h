@@ -27,6 +27,8 @@ class Chart {
   void Disown(const Vector3d& point);
   void Step();
   void Redraw();
+  // For a map of what stays still, which the robot no longer drives by.
+  void ForgetLatecomers();
 
  private:
   struct Entry {

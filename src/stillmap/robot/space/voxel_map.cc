@@ -1,5 +1,8 @@
 #include "stillmap/robot/space/voxel_map.h"
 
+#include "stillmap/robot/space/patches.h"
+#include "stillmap/vision/depth_noise.h"
+
 namespace stillmap::robot {
 namespace {
 
@@ -72,6 +75,7 @@ VoxelMap::VoxelMap(const Body& body)
              Vector3i(reach - 1, reach - 1, std::max(top - 1, bottom + 1))};
   voxels_ =
       OddsField({{side, side, kLayerMetres}, {0, 0, bottom}, {1, 1, limits_.sizes().z() + 1}});
+  was_free_ = Field<std::uint8_t>(voxels_.lattice);
 }
 
 void VoxelMap::Add(const Glimpser& glimpser, const Glimpse& glimpse, const Pose& map_from_camera) {
@@ -96,6 +100,7 @@ void VoxelMap::Cover(const Eigen::AlignedBox3i& box) {
       Vector3i::Constant(static_cast<int>(kGrowthMetres / voxels_.lattice.cell_metres.x()));
   const Eigen::AlignedBox3i wanted(box.min() - spare, box.max() + spare);
   voxels_ = voxels_.Cropped(wanted.merged(voxels_.lattice.Bounds()).intersection(limits_));
+  was_free_ = was_free_.Cropped(voxels_.lattice.Bounds());
 }
 
 void VoxelMap::MarkHits(const Glimpser& glimpser, const Glimpse& glimpse,
@@ -110,7 +115,10 @@ void VoxelMap::MarkHits(const Glimpser& glimpser, const Glimpse& glimpse,
     if (millimetres == 0 || millimetres > 1000 * kSightMetres || glimpse.is_moving[pixel] != 0) {
       continue;
     }
-    const Vector3d point = map_from_camera * glimpser.PointOf(glimpse, pixel);
+    // Noise in front of a surface is cleared by a nearer look, but noise behind it never is. So a
+    // return counts a standard deviation nearer.
+    const Vector3d seen = glimpser.PointOf(glimpse, pixel);
+    const Vector3d point = map_from_camera * Vector3d((1 - kInverseDepthNoise * seen.z()) * seen);
     const Vector3i voxel = voxels_.lattice.CellOf(point);
     const auto is_near = [&](const Vector2d& mover) {
       return (point.head<2>() - mover).squaredNorm() < kMoverReachMetres * kMoverReachMetres;
@@ -162,6 +170,7 @@ void VoxelMap::Update(const Vector3i& voxel, Odds change) {
   if (odds == 0) known_.extend(voxel);
   const int sum = std::clamp<int>(odds + change, kFreest, kFirmest);
   odds = static_cast<Odds>(sum == 0 ? 1 : sum);
+  if (sum <= 3 * kMiss) was_free_[voxel] = 1;
 }
 
 void VoxelMap::Forget(const Vector3d& centre, double radius) {
@@ -193,6 +202,25 @@ OddsField VoxelMap::SpaceAround(const Vector3d& point, double reach) const {
 }
 
 OddsField VoxelMap::Plan() const { return Flatten(KnownBounds()); }
+
+std::vector<Vector3i> VoxelMap::Latecomers() const {
+  // The rim of any thing flickers.
+  constexpr double kLeastShare = 0.6;
+  if (body_.Flies()) return {};
+  const auto came_late = [&](Vector3i voxel) {
+    for (; voxels_.lattice.Contains(voxel); ++voxel.z()) {
+      if (IsObstacle(voxels_.At(voxel)) && was_free_.At(voxel) != 0) return true;
+    }
+    return false;
+  };
+  std::vector<Vector3i> cells;
+  for (const std::vector<Vector3i>& patch : SmallPatchesIn(Plan())) {
+    if (std::ranges::count_if(patch, came_late) >= kLeastShare * std::ssize(patch)) {
+      cells.insert(cells.end(), patch.begin(), patch.end());
+    }
+  }
+  return cells;
+}
 
 OddsField VoxelMap::Flatten(Eigen::AlignedBox3i box) const {
   const auto drone_layers = static_cast<int>(std::lround(kDronePlanMetres / kLayerMetres));

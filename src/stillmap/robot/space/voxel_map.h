@@ -29,6 +29,9 @@ class VoxelMap {
   OddsField SpaceAround(const Vector3d& point, double reach) const;
   // From above. A drone's is of the heights near that of its start.
   OddsField Plan() const;
+  // The plan's cells of small things that stand where there was none before, and so are most likely
+  // people. A drone has none.
+  std::vector<Vector3i> Latecomers() const;
 
  private:
   void Cover(const Eigen::AlignedBox3i& box);
@@ -45,6 +48,7 @@ class VoxelMap {
   Eigen::AlignedBox3i limits_;
   int top_proof_layer_;
   OddsField voxels_;
+  Field<std::uint8_t> was_free_;  // Beyond doubt, at some time.
   Eigen::AlignedBox3i known_;
 };
 
