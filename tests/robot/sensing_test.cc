@@ -64,6 +64,20 @@ TEST(Reckoner, TakesTheTurnFromTheGyroscopeOnceTheWheelsHaveShownItsBias) {
   EXPECT_GT(ReckonACircle(Reckoner::Joint::kMerged, false).yaw, 0.07);
 }
 
+TEST(Reckoner, DoesNotJumpWhenItFindsTheBiasAtALateFirstStop) {
+  Reckoner reckoner(Reckoner::Joint::kFixed);
+  Random random;
+  double yaw_at_stop = 0;
+  for (int step = 0; step <= 62 * 50; ++step) {
+    const Time time = FromSeconds(step / 50.0);
+    const double speed = step < 60 * 50 ? 1 : 0;
+    reckoner.AddOdometry({time, {}, {speed, 0, 0}, {0, 0, 0.02 * speed}});
+    reckoner.AddBaseTurnRate(time, 0.004 + random.Normal(0.01));
+    if (speed > 0) yaw_at_stop = reckoner.latest().state.yaw;
+  }
+  EXPECT_NEAR(reckoner.latest().state.yaw, yaw_at_stop, 0.005);
+}
+
 // A scanner that drives along x through the first room.
 class Scanning : public testing::Test {
  protected:

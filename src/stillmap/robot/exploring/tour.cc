@@ -1,5 +1,7 @@
 #include "stillmap/robot/exploring/tour.h"
 
+#include "stillmap/robot/space/patches.h"
+
 namespace stillmap::robot {
 namespace {
 
@@ -70,6 +72,13 @@ std::vector<Vector3d> NearReturns(const Situation& now) {
   return returns;
 }
 
+OddsField WithoutSmallThings(OddsField plan) {
+  for (const std::vector<Vector3i>& patch : SmallPatchesIn(plan)) {
+    for (const Vector3i& cell : patch) plan[cell] = kMiss;
+  }
+  return plan;
+}
+
 }  // namespace
 
 std::optional<Tour> PlanTour(const Situation& now, const Description& robot, const Method& method,
@@ -92,14 +101,9 @@ std::optional<Tour> PlanTour(const Situation& now, const Description& robot, con
   };
   const std::vector<Vector3d> returns = NearReturns(now);
   consider_all(known, returns);
-  // What only the scanner sees, or what has come late, may be someone in the last door.
+  // What only the scanner sees, or any small thing, may be someone in the last door.
   if (!best && !returns.empty()) consider_all(known, {});
-  if (const auto latecomers = best ? std::vector<Vector3i>() : now.map.Latecomers();
-      !latecomers.empty()) {
-    OddsField without = known;
-    for (const Vector3i& cell : latecomers) without[cell] = kMiss;
-    consider_all(without, {});
-  }
+  if (!best && !robot.body.Flies()) consider_all(WithoutSmallThings(known), {});
   if (best && method.score == PathScore::kGoal && method.levels.plans_headings) {
     planner.Walk(*best, 0, true);
   }

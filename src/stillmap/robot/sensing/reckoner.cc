@@ -36,6 +36,10 @@ void Reckoner::AddOdometry(const Odometry& odometry) {
   const double pan = mean_[kPan] + TurnBetween(mean_[kPan], odometry.pan);
   if (joint_ == Joint::kMerged) Measure({kPan}, pan, kEncoderSigma);
   if (joint_ == Joint::kUnmerged) mean_[kPan] = pan;
+  // The heading so far is settled. Else a bias that is found late would turn `odom` at once, by all
+  // that it has cost since the start.
+  covariance_.row(kYaw).setZero();
+  covariance_.col(kYaw).setZero();
 
   Reckoning now{time_, {Vector3d::Zero(), mean_[kYaw], mean_[kPan]}, 0, covariance_(kPan, kPan)};
   now.state.rates << odometry.velocity, mean_[kYawRate], mean_[kPanRate];
