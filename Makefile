@@ -53,7 +53,7 @@ test: develop $(ROS)/installed
 	@scripts/install-packages browser ros
 	ctest --preset develop --parallel $$(nproc)
 	scripts/on-loopback $(ROS)/bin/python -m pytest tests/nodes
-	$(VENV)/bin/pytest
+	$(VENV)/bin/pytest --numprocesses $$(nproc) --dist loadfile
 
 lint: configure
 	@scripts/install-packages lint

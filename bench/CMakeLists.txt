@@ -21,3 +21,6 @@ target_link_libraries(lidar_bench PRIVATE test_support stillmap_lidar benchmark:
 
 add_executable(place_recall place_recall.cc)
 target_link_libraries(place_recall PRIVATE stillmap_lidar nlohmann_json::nlohmann_json)
+
+add_executable(reid_bench reid_bench.cc)
+target_link_libraries(reid_bench PRIVATE stillmap_io stillmap_people)

@@ -18,13 +18,12 @@ from measures import PROGRAM, Summary, stillmap
 from regenerate import rewrite
 
 WORLDS = ("house", "cafe")
-SEEDS = range(101, 106)  # The defaults were tuned on 1 to 4.
+SEEDS = range(111, 116)  # The defaults were tuned on 1 to 4, and on 101 to 103.
 METHODS = {"`full`": "", "`inter_0`": "--method inter_0", "`ol_0`": "--method ol_0"}
 LEVELS = {
     "None": "--levels none",
     "1": "--levels 1",
     "1, 2": "--levels 1,2",
-    "1, 3": "--levels 1,3",
     "1, 2, 3": "",
 }
 PLATFORMS = {"`omni`": ""} | {

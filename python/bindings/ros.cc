@@ -3,13 +3,16 @@
 #include "module.h"
 #include "stillmap/robot/choices.h"
 #include "stillmap/ros/explore_node.h"
+#include "stillmap/ros/follow_node.h"
 #include "stillmap/ros/slam_node.h"
 #include "stillmap/sim/ros/live_robots.h"
 
 namespace stillmap::python {
 namespace {
 
+using ros::BehaviourNode;
 using ros::ExploreNode;
+using ros::FollowNode;
 using ros::Role;
 using ros::SlamNode;
 
@@ -102,7 +105,7 @@ void MakeRobotSettings(ros::RobotSettings* self, const SessionSettings& session,
                                max_speed, max_turn_rate},
                               head_frame,
                               stamps_commands};
-  if (settings.body.Flies()) throw InputError("a drone explores only in the simulator.");
+  if (settings.body.Flies()) throw InputError("a drone flies only in the simulator.");
   for (const auto& [role, topic] : topics) settings.node.topics[role] = topic;
   new (self) ros::RobotSettings(std::move(settings));
 }
@@ -114,25 +117,37 @@ void MakeExploreNode(ExploreNode* self, const ros::RobotSettings& settings, cons
   new (self) ExploreNode(settings, method, folder);
 }
 
-void BindExploreNode(nb::module_& module) {
+void MakeFollowNode(FollowNode* self, const ros::RobotSettings& settings,
+                    const std::string& segmenter, const std::string& embedder,
+                    const std::string& palm_detector, const std::string& hand_landmarks,
+                    const std::string& reid, const std::vector<float>& target,
+                    const std::filesystem::path& folder) {
+  people::WatchOptions options{.reid = Parsed("reid", reid, robot::ReidNamed)};
+  if (target.size() == 2) options.pixel = {target[0], target[1]};
+  new (self)
+      FollowNode(settings, {segmenter, embedder, palm_detector, hand_landmarks}, options, folder);
+}
+
+void BindBehaviourNodes(nb::module_& module) {
   nb::class_<ros::RobotSettings>(module, "RobotSettings").def("__init__", &MakeRobotSettings);
-  nb::class_<ExploreNode>(module, "ExploreNode")
-      .def("__init__", &MakeExploreNode)
-      .def("receive", &Receive<ExploreNode>)
-      .def("step", [](ExploreNode& self) { return Publications([&] { return self.Step(); }); })
-      .def("stop", [](ExploreNode& self) { return Publications([&] { return self.Stop(); }); })
-      .def("finish", &ExploreNode::Finish, nb::call_guard<nb::gil_scoped_release>())
-      .def("lack", &ExploreNode::lack)
-      .def("is_over", &ExploreNode::IsOver)
-      .def("seconds", &ExploreNode::seconds)
-      .def("take_warnings", [](ExploreNode& self) { return ListOf(self.TakeWarnings()); });
+  nb::class_<BehaviourNode>(module, "BehaviourNode")
+      .def("receive", &Receive<BehaviourNode>)
+      .def("step", [](BehaviourNode& self) { return Publications([&] { return self.Step(); }); })
+      .def("stop", [](BehaviourNode& self) { return Publications([&] { return self.Stop(); }); })
+      .def("finish", &BehaviourNode::Finish, nb::call_guard<nb::gil_scoped_release>())
+      .def("lack", &BehaviourNode::lack)
+      .def("is_over", &BehaviourNode::IsOver)
+      .def("seconds", &BehaviourNode::seconds)
+      .def("take_warnings", [](BehaviourNode& self) { return ListOf(self.TakeWarnings()); });
+  nb::class_<ExploreNode, BehaviourNode>(module, "ExploreNode").def("__init__", &MakeExploreNode);
+  nb::class_<FollowNode, BehaviourNode>(module, "FollowNode").def("__init__", &MakeFollowNode);
 }
 
 }  // namespace
 
 void BindRos(nb::module_& module) {
   BindSlamNode(module);
-  BindExploreNode(module);
+  BindBehaviourNodes(module);
   using sim::LiveRobots;
   nb::class_<LiveRobots>(module, "LiveRobots")
       .def(nb::init<const sim::Scenario&, const std::filesystem::path&, bool>(),

@@ -17,6 +17,7 @@ set_source_files_properties(vision/projection_kernels.cc PROPERTIES COMPILE_OPTI
 stillmap_module(inertial USES optim)
 stillmap_module(map USES io optim vision PRIVATE Threads::Threads)
 stillmap_module(motion USES vision)
+stillmap_module(people USES nn PRIVATE ${svm_library} Threads::Threads)
 stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
 stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cereal
                 nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb PkgConfig::zstd)
@@ -35,9 +36,9 @@ stillmap_module(slam USES depth inertial motion objects place PRIVATE Threads::T
 stillmap_module(live USES lidar nn scene slam)
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
-stillmap_module(robot USES slam)
+stillmap_module(robot USES people slam)
 
-stillmap_module(logbook USES report robot PUBLIC nlohmann_json::nlohmann_json)
+stillmap_module(logbook USES report robot PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::stb)
 target_compile_definitions(stillmap_logbook PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 stillmap_module(api USES live)

@@ -2,6 +2,7 @@
 #include "stillmap/arena/conduct.h"
 #include "stillmap/arena/map_judge.h"
 #include "stillmap/arena/noisy_robot.h"
+#include "stillmap/arena/pursuit.h"
 #include "stillmap/sim/simulation.h"
 
 namespace stillmap::arena {
@@ -47,6 +48,20 @@ TEST(Conduct, HasTheWheelsRotationOfEquation23) {
   const logbook::Conduct conduct = ConductAmong({{0, {0, 2, 0}}}, 0.5);
   EXPECT_NEAR(conduct.distance, 2, 0.1);
   EXPECT_NEAR(conduct.wheel_radians / conduct.distance, std::sqrt(3) / 0.06, 0.05);
+}
+
+TEST(PursuitJudge, TimesAMistakeAcrossAGapAndWantsTheRobotNearAtTheEnd) {
+  const std::array<Eigen::Vector3d, 2> people = {{{2, 0, 0}, {2, 1, 0}}};
+  PursuitJudge judge;
+  for (const char step : std::string_view("rrrww--wwwrrwrr")) {
+    judge.Add({0, 0, 0}, step == '-' ? std::nullopt : std::optional(people[step == 'w']), people);
+  }
+  EXPECT_NEAR(judge.score().held_seconds, 0.7, 1e-9);
+  EXPECT_NEAR(judge.score().wrong_seconds, 0.6, 1e-9);
+  EXPECT_NEAR(judge.score().longest_wrong_seconds, 0.5, 1e-9);
+  EXPECT_TRUE(judge.score().has_kept_up);
+  judge.Add({-2, 0, 0}, people[0], people);
+  EXPECT_FALSE(judge.score().has_kept_up);
 }
 
 TEST(MapJudge, CountsTheFloorThatTheBodyCanSweep) {

@@ -18,4 +18,4 @@ def commands(block):
 
 
 def starts_node(command):
-    return command.startswith(("stillmap ros", "stillmap sim ros", "stillmap explore ros"))
+    return bool(re.match(r"stillmap (\w+ )?ros\b", command))

@@ -41,6 +41,8 @@ STAND_INS = {
     "--duration 10": "--duration 0.1",
     "explore house": "explore house --duration 1",
     "explore cafe": "explore cafe --duration 1",
+    "follow guide": "follow guide --duration 0.2",
+    "fetch bottle": "fetch --help",
     "examples/suites/quick.yaml": "SUITE",
     " --scheduler tcp://127.0.0.1:8786": "",
 }
@@ -77,6 +79,8 @@ def inputs(tmp_path_factory):
     images = ["-framerate", "20", "-pattern_type", "glob", "-i", room / "rgb/*.png"]
     subprocess.run(["ffmpeg", "-v", "error", *images, "-crf", "5", folder / "walk.mp4"], check=True)
     write_model(folder / "yolo11n-seg.onnx", outputs_for("masks"), ["person", "chair", "car"])
+    write_model(folder / "yolox_nano.onnx", outputs_for("yolox", class_id=0))
+    write_model(folder / "osnet.onnx", [[range(16)]], None)
     (folder / "SUITE").write_text("{version: 1, methods: {a: {}}, recordings: {b: {path: room}}}")
     links = dict.fromkeys(RECORDINGS, room) | {
         "my.bag": room / "recording.mcap",

@@ -158,7 +158,7 @@ def test_a_damaged_foreign_or_newer_experiment_is_refused(crowd, tmp_path):
         (whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :], "damaged"),
         (whole[:21], "damaged"),
         (b"PK", "not a Stillmap experiment"),
-        (whole.replace(b"experiment 1", b"experiment 2", 1), "newer release"),
+        (whole.replace(b"experiment 2", b"experiment 3", 1), "newer release"),
     ]:
         (tmp_path / "experiment.stillsim").write_bytes(content)
         assert words in refusal("sim", "replay", tmp_path, "-o", tmp_path / "out")

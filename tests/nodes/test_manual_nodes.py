@@ -11,7 +11,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from ros_client import PROFILE, ROOT, pose_of, wait_until
 
-from stillmap._ros import explore_node, parameters
+from stillmap._ros import behaviour_node, explore_node, parameters
 
 sys.path.append(str(ROOT / "tests/commands"))
 from manual import blocks, commands, starts_node
@@ -79,7 +79,11 @@ def test_the_launch_files_node_publishes_what_rviz_shows(start, client):
 
 
 @pytest.mark.parametrize(
-    ("page", "expected"), [("ros", parameters.PARAMETERS), ("exploring", explore_node.PARAMETERS)]
+    ("page", "expected"),
+    [
+        ("ros", parameters.PARAMETERS),
+        ("exploring", behaviour_node.PARAMETERS + explore_node.EXPLORING.parameters),
+    ],
 )
 def test_the_manual_lists_every_parameter(page, expected):
     table = (ROOT / f"docs/{page}.md").read_text().split("| Parameter |")[1].split("\n\n")[0]

@@ -132,13 +132,23 @@ TEST_F(ChartOfAWall, DropsAllOfSomeoneWhoseLegsWereDisowned) {
   EXPECT_GT(RoomAt(1.9), 1);
 }
 
+TEST_F(ChartOfAWall, EndsWithoutWhatHungInTheAirForAMomentButWithWhatHungThereForLong) {
+  boxes_.push_back(Block(1.93, -0.1, 2.1, 0.1, 0.9, 0.7));
+  for (const int looks : {2, 6}) {
+    for (int i = 0; i < looks; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+    EXPECT_LT(RoomAt(1.9), 0.05);
+    chart_.ForgetPassersBy();
+    EXPECT_EQ(RoomAt(1.9) > 1, looks == 2);
+  }
+}
+
 TEST_F(ChartOfAWall, EndsWithoutSomeoneWhoCameLaterButWithWhatWasAlwaysThere) {
   boxes_.push_back(Block(2, 0.5, 2.3, 0.8, 1));
   for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
   boxes_.push_back(Block(1.93, -0.4, 2.2, 0.1, 1.7));
   for (int i = 0; i < 10; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
   EXPECT_LT(RoomAt(1.9), 0.05);
-  chart_.ForgetLatecomers();
+  chart_.ForgetPassersBy();
   EXPECT_NEAR(RoomAt(1.9), 0.5, 0.07);
 }
 

@@ -53,6 +53,25 @@ logbook::Conduct ConductOf(const sim::Experiment& experiment, std::size_t robot)
   return conduct;
 }
 
+logbook::TrackScore TrackScoreOf(const sim::Experiment& experiment, std::size_t robot,
+                                 const robot::Description& description, const SlamResult& slam) {
+  const std::vector<sim::SensorSpec>& sensors = experiment.scenario.robots[robot].sensors;
+  const std::size_t camera =
+      std::ranges::find(sensors, description.camera.sensor, &sim::SensorSpec::name) -
+      sensors.begin();
+  const Pose map_from_world = sim::WorldFromBody(experiment.logs[robot].At(0).position).Inverse();
+  logbook::TrackScore track;
+  for (const FrameStatus& frame : slam.frames) {
+    track.truth.poses.push_back(
+        {frame.time,
+         map_from_world * WorldFromSensor(experiment, {robot, camera}, ToSeconds(frame.time))});
+  }
+  if (!slam.trajectory.poses.empty()) {
+    track.score = ScoreTrajectory(track.truth, slam.trajectory, slam.frames, {});
+  }
+  return track;
+}
+
 double DistanceDriven(const sim::RobotLog& log, double from_seconds, double to_seconds) {
   const auto step_at = [&](double seconds) {
     return std::min<std::size_t>(std::lround(seconds * sim::kStepsPerSecond) + sim::kWarmUpSteps,

@@ -1,12 +1,17 @@
 #pragma once
 
 #include "stillmap/logbook/exploration_score.h"
+#include "stillmap/map/slam_result.h"
+#include "stillmap/robot/description.h"
 #include "stillmap/sim/experiment.h"
 
 namespace stillmap::arena {
 
 // From time 0 on.
 logbook::Conduct ConductOf(const sim::Experiment& experiment, std::size_t robot);
+
+logbook::TrackScore TrackScoreOf(const sim::Experiment& experiment, std::size_t robot,
+                                 const robot::Description& description, const SlamResult& slam);
 
 double DistanceDriven(const sim::RobotLog& log, double from_seconds, double to_seconds);
 

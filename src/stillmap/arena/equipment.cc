@@ -4,6 +4,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/sim/robots/dynamics.h"
+#include "stillmap/sim/scenario/origin.h"
 #include "stillmap/sim/sensors/camera.h"
 
 namespace stillmap::arena {
@@ -86,6 +87,19 @@ robot::Description DescriptionOf(const sim::RobotSpec& spec, std::optional<Platf
           .base_imu = MountOf(FirstSensor(spec, SensorKind::kImu, is_on(false))),
           .head_imu = MountOf(FirstSensor(spec, SensorKind::kImu, is_on(true))),
           .scanner = MountOf(scanner)};
+}
+
+robot::Description Enlist(sim::RobotSpec& spec, std::optional<Platform> platform) {
+  spec.drive = {.mode = sim::DriveMode::kHold, .waypoints = {}};
+  return sim::WithOrigin(spec.origin, [&] { return DescriptionOf(spec, platform); });
+}
+
+robot::Description EnlistOnGround(sim::RobotSpec& spec, std::optional<Platform> platform) {
+  sim::WithOrigin(spec.origin, [&] {
+    if (sim::Flies(spec.kind))
+      throw InputError(spec.name + " flies, but this needs a robot on wheels.");
+  });
+  return Enlist(spec, platform);
 }
 
 bool HasDepthCamera(const sim::RobotSpec& spec) { return DepthCameraOf(spec) != nullptr; }

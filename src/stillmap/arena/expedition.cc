@@ -4,7 +4,6 @@
 #include "stillmap/arena/equipment.h"
 #include "stillmap/arena/map_judge.h"
 #include "stillmap/arena/noisy_robot.h"
-#include "stillmap/sim/scenario/origin.h"
 #include "stillmap/sim/simulation.h"
 
 namespace stillmap::arena {
@@ -18,17 +17,14 @@ struct Entrant {
   double judged_seconds = 0;
 };
 
-// They stand until they are commanded, whatever else the scenario has them do.
-std::vector<std::pair<std::size_t, robot::Description>> Enlist(sim::Scenario& scenario,
-                                                               const ExpeditionOptions& options) {
+std::vector<std::pair<std::size_t, robot::Description>> EnlistAll(
+    sim::Scenario& scenario, const ExpeditionOptions& options) {
   const bool has_any = std::ranges::any_of(scenario.robots, HasDepthCamera);
   std::vector<std::pair<std::size_t, robot::Description>> enlisted;
   for (std::size_t index = 0; index < scenario.robots.size(); ++index) {
     sim::RobotSpec& spec = scenario.robots[index];
     if (has_any && !HasDepthCamera(spec)) continue;
-    sim::WithOrigin(spec.origin,
-                    [&] { enlisted.emplace_back(index, DescriptionOf(spec, options.platform)); });
-    spec.drive = {.mode = sim::DriveMode::kHold, .waypoints = {}};
+    enlisted.emplace_back(index, Enlist(spec, options.platform));
   }
   return enlisted;
 }
@@ -52,20 +48,8 @@ void Conclude(const sim::Experiment& experiment, Entrant& entrant) {
   score.reachable_area = entrant.judge.ReachableArea();
   score.coverage = entrant.judge.CoverageOf(map.Plan());
   score.map = entrant.judge.Score(map, experiment);
-
-  const std::vector<sim::SensorSpec>& sensors = experiment.scenario.robots[entrant.index].sensors;
-  const std::size_t camera =
-      std::ranges::find(sensors, result.exploration->description().camera.sensor,
-                        &sim::SensorSpec::name) -
-      sensors.begin();
-  for (const FrameStatus& frame : result.slam.frames) {
-    score.truth.poses.push_back(
-        {frame.time,
-         entrant.judge.map_from_world() *
-             WorldFromSensor(experiment, {entrant.index, camera}, ToSeconds(frame.time))});
-  }
-  if (result.slam.trajectory.poses.empty()) return;
-  score.trajectory = ScoreTrajectory(score.truth, result.slam.trajectory, result.slam.frames, {});
+  score.track =
+      TrackScoreOf(experiment, entrant.index, result.exploration->description(), result.slam);
 }
 
 }  // namespace
@@ -73,7 +57,7 @@ void Conclude(const sim::Experiment& experiment, Entrant& entrant) {
 Expedition Explore(sim::Scenario scenario, const std::filesystem::path& assets,
                    const ExpeditionOptions& options,
                    const std::function<bool(const robot::Exploration&)>& goes_on) {
-  const auto enlisted = Enlist(scenario, options);
+  const auto enlisted = EnlistAll(scenario, options);
   sim::Simulation simulation(scenario, assets);
   std::vector<Entrant> entrants;
   for (const auto& [index, description] : enlisted) {

@@ -2,6 +2,7 @@
 
 #include <Eigen/QR>
 
+#include "stillmap/core/cpu_time.h"
 #include "stillmap/sim/degrade/noise.h"
 #include "stillmap/sim/sensors/camera.h"
 #include "stillmap/sim/sensors/motion_sensors.h"
@@ -28,6 +29,7 @@ NoisyRobot::NoisyRobot(Robot& exact, sim::RobotSpec spec, int seed)
       wheel_scales_(1 + kWheelScaleShare * random_.NormalVector().cast<double>().array()) {}
 
 std::vector<Message> NoisyRobot::Advance(Time duration) {
+  const ScopedCpuTimer timer(cpu_seconds_);
   std::vector<Message> messages = exact_.Advance(duration);
   for (Message& message : messages) {
     std::visit([&](auto& content) { Disturb(message.sensor, content); }, message.content);

@@ -15,6 +15,9 @@ class NoisyRobot final : public Robot {
   void Command(const Setpoint& setpoint) override { exact_.Command(setpoint); }
   std::vector<Message> Advance(Time duration) override;
 
+  // What the simulation has taken.
+  double cpu_seconds() const { return cpu_seconds_; }
+
  private:
   void Disturb(const std::string& sensor, Frame& frame);
   void Disturb(const std::string& sensor, ImuSample& sample);
@@ -26,6 +29,7 @@ class NoisyRobot final : public Robot {
   int seed_;
   sim::Random random_;
   Eigen::Array3d wheel_scales_;
+  double cpu_seconds_ = 0;
 };
 
 }  // namespace stillmap::arena

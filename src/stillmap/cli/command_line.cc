@@ -8,7 +8,9 @@
 #include "stillmap/cli/bench_command.h"
 #include "stillmap/cli/eval_command.h"
 #include "stillmap/cli/explore_options.h"
+#include "stillmap/cli/fetch_options.h"
 #include "stillmap/cli/flag_values.h"
+#include "stillmap/cli/follow_options.h"
 #include "stillmap/cli/info_command.h"
 #include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
@@ -127,6 +129,8 @@ void DispatchToPython(std::span<char* const> words) {
   if (is(1, "explore") && is(2, "ros")) {
     RunPythonModule("stillmap._ros.explore_node", words.subspan(3));
   }
+  if (is(1, "follow") && is(2, "ros"))
+    RunPythonModule("stillmap._ros.follow_node", words.subspan(3));
 }
 
 int Dispatch(int argc, char** argv) {
@@ -151,6 +155,8 @@ int Dispatch(int argc, char** argv) {
   SimArguments sim_arguments;
   BenchArguments bench_arguments;
   ExploreArguments explore_arguments;
+  FollowArguments follow_arguments;
+  FetchArguments fetch_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
   const CLI::App* info = AddInfo(app, info_arguments);
@@ -158,6 +164,8 @@ int Dispatch(int argc, char** argv) {
   const CLI::App* sim = AddSim(app, sim_arguments);
   const CLI::App* bench = AddBench(app, bench_arguments);
   const CLI::App* explore = AddExplore(app, explore_arguments);
+  const CLI::App* follow = AddFollow(app, follow_arguments);
+  const CLI::App* fetch = AddFetch(app, fetch_arguments);
   app.add_subcommand("ros", "Track and map as a ROS 2 node");
   try {
     ParseWords(app, std::move(words));
@@ -165,24 +173,17 @@ int Dispatch(int argc, char** argv) {
     return app.exit(request);
   }
 
-  if (run->parsed()) return Run(run_arguments) ? 0 : kFailed;
-  if (sim->parsed() && !sim->get_subcommands().empty()) {
-    return Simulate(sim_arguments) ? 0 : kFailed;
-  }
-  if (bench->parsed()) return Bench(bench_arguments) ? 0 : kFailed;
-  if (explore->parsed()) return Explore(explore_arguments) ? 0 : kFailed;
-  if (eval->parsed()) {
-    Eval(eval_arguments);
-    return 0;
-  }
-  if (info->parsed()) {
-    Info(info_arguments);
-    return 0;
-  }
-  if (objects->parsed()) {
-    Objects(objects_arguments);
-    return 0;
-  }
+  const auto status = [](bool succeeded) { return succeeded ? 0 : kFailed; };
+  if (run->parsed()) return status(Run(run_arguments));
+  if (sim->parsed() && !sim->get_subcommands().empty()) return status(Simulate(sim_arguments));
+  if (bench->parsed()) return status(Bench(bench_arguments));
+  if (explore->parsed()) return status(Explore(explore_arguments));
+  if (follow->parsed()) return status(Follow(*follow, follow_arguments));
+  if (fetch->parsed()) return status(Fetch(fetch_arguments));
+  if (eval->parsed()) Eval(eval_arguments);
+  if (info->parsed()) Info(info_arguments);
+  if (objects->parsed()) Objects(objects_arguments);
+  if (eval->parsed() || info->parsed() || objects->parsed()) return 0;
   fmt::print(stderr, "{}", app.help());
   return kBadInput;
 }

@@ -18,33 +18,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
-sim::Scenario ScenarioToExplore(const ExploreArguments& arguments, const fs::path& assets) {
-  sim::Scenario scenario = sim::LoadScenario(arguments.scenario, assets);
-  scenario.seed = arguments.seed.value_or(scenario.seed);
-  scenario.duration = arguments.duration.value_or(scenario.duration);
+arena::Expedition RunExpedition(const ExploreArguments& arguments) {
+  auto [scenario, assets] = Stage(arguments.scenario, arguments.staging, arguments.output);
   if (arguments.people) {
     sim::ApplyScenarioText(
         fmt::format("{{version: 1, groups: {{people: {{kind: walkers, count: {}}}}}}}",
                     *arguments.people),
         "--people", assets, scenario);
   }
-  return scenario;
-}
-
-arena::Expedition RunExpedition(const ExploreArguments& arguments) {
-  const fs::path assets = arguments.assets.empty() ? fs::path(arguments.scenario).parent_path()
-                                                   : fs::path(arguments.assets);
-  sim::Scenario scenario = ScenarioToExplore(arguments, assets);
   arena::ExpeditionOptions options{
       arguments.method, arguments.platform, {!arguments.unmerged, arguments.threads > 1}};
   options.method.levels = arguments.levels.value_or(options.method.levels);
   if (arguments.unmerged &&
       !robot::Body{options.platform.value_or(robot::Platform::kOmni)}.Pans()) {
     throw InputError("--unmerged is for a camera that pans. Pass --platform hh, oc or y0.");
-  }
-  if (fs::exists(fs::path(arguments.output) / "scenario.yaml") &&
-      fs::exists(fs::path(arguments.output) / sim::kExperimentFile)) {
-    throw InputError(fmt::format("{} holds a recording. Choose another folder.", arguments.output));
   }
   std::optional<Progress> progress;
   return arena::Explore(std::move(scenario), assets, options, [&](const robot::Exploration& first) {
@@ -75,8 +62,6 @@ void PrintExploration(const std::string& robot, const Json& summary) {
     fmt::print("ATE             {:.4f} m, at a tracking rate of {:.3f}\n", number("ate_rmse"),
                number("tracking_rate"));
   }
-  fmt::print("Collisions      {}; it was walked into {} times\n", number("collisions"),
-             number("bumps"));
 }
 
 }  // namespace
@@ -113,7 +98,10 @@ bool Explore(const ExploreArguments& arguments) {
   if (arguments.json) fmt::print("{}", FormatJson(first));
   for (std::size_t i = 0; i < logs.size(); ++i) {
     const std::string& robot = expedition.robots[i].robot;
-    if (!arguments.json) PrintExploration(robot, summaries[i]);
+    if (!arguments.json) {
+      PrintExploration(robot, summaries[i]);
+      PrintCollisions(logs[i].score->conduct);
+    }
     if (const std::string& fault = logs[i].exploration.explorer().fault(); !fault.empty()) {
       Announce(fmt::format("error: {} stopped: {}", robot, fault));
       succeeded = false;

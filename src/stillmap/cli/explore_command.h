@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "stillmap/cli/staging_flags.h"
 #include "stillmap/robot/description.h"
 #include "stillmap/robot/exploring/method.h"
 
@@ -11,9 +12,7 @@ namespace stillmap {
 struct ExploreArguments {
   std::string scenario;
   std::string output;
-  std::optional<int> seed;
-  std::optional<double> duration;
-  std::string assets;
+  StagingFlags staging;
   std::optional<int> people;
   robot::Method method = robot::kMethods[0];
   std::optional<robot::Levels> levels;

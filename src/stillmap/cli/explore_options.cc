@@ -17,8 +17,7 @@ CLI::App* AddExplore(CLI::App& app, ExploreArguments& arguments) {
   explore.add_option("-o,--output", arguments.output, "The folder for the results")
       ->required()
       ->type_name("DIR");
-  AddSeed(explore, arguments.seed, "In place of the scenario's. Each gives another world");
-  AddStagingOptions(explore, arguments.duration, arguments.assets);
+  AddStagingFlags(explore, arguments.staging);
   explore.add_option("--people", arguments.people, "So many walk about, as the group `people`")
       ->check(CLI::Range(0, kMaxPeople).description(""))
       ->type_name("N");
@@ -28,9 +27,7 @@ CLI::App* AddExplore(CLI::App& app, ExploreArguments& arguments) {
   AddParsed(explore, "--levels", arguments.levels, robot::LevelsNamed,
             "In place of the method's: 1 plans headings, 2 refines them, 3 keeps features in view")
       ->type_name("1,2,3|none");
-  AddParsed(explore, "--platform", arguments.platform, robot::PlatformNamed,
-            "The joints that an omni robot uses. Default: omni, with a fixed camera")
-      ->type_name("omni|hh|oc|y0|differential");
+  AddPlatform(explore, arguments.platform);
   explore.add_flag("--unmerged", arguments.unmerged,
                    "Take the pan joint's encoder as exact, and leave out the head's gyroscope");
   AddCommonOptions(explore, arguments.threads, arguments.json);

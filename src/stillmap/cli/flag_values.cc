@@ -71,6 +71,13 @@ FrameRange ParseFrameRange(std::string_view text) {
   return range;
 }
 
+Eigen::Vector2f ParsePixel(std::string_view text) {
+  constexpr std::string_view kExpected = "X,Y in pixels from the top left, such as 320,240";
+  const std::vector<std::string_view> parts = SplitAtCommas(text);
+  if (parts.size() != 2) throw InputError(fmt::format("expected {}.", kExpected));
+  return {ParseNumber<float>(parts[0], kExpected), ParseNumber<float>(parts[1], kExpected)};
+}
+
 Intrinsics ParseIntrinsics(std::string_view text) {
   constexpr std::string_view kExpected = "fx,fy,cx,cy, and optionally k1,k2,p1,p2 and k3";
   std::vector<double> v;

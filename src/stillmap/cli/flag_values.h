@@ -21,6 +21,7 @@ struct FrameRange {
 };
 
 FrameRange ParseFrameRange(std::string_view text);
+Eigen::Vector2f ParsePixel(std::string_view text);
 Intrinsics ParseIntrinsics(std::string_view text);
 SensorChoice ParseSensors(std::string_view text);
 double ParseFrameRate(std::string_view text);

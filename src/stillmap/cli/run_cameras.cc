@@ -26,7 +26,8 @@ constexpr int kMaxDecodeThreads = 4;
 
 void SelectFrames(const RunArguments& arguments, std::vector<FrameSources>& frames) {
   std::size_t kept = 0;
-  for (const std::size_t i : ChosenFrames(arguments, frames.size())) {
+  for (const std::size_t i :
+       ChosenFrames(arguments.frames, arguments.stride, arguments.input, frames.size())) {
     std::swap(frames[kept++], frames[i]);
   }
   frames.resize(kept);

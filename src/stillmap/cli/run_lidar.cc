@@ -158,7 +158,8 @@ void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
 
 void KeepChosenScans(const RunArguments& arguments, SourceList& list) {
   SourceList chosen{list.name};
-  for (const std::size_t i : ChosenFrames(arguments, list.times.size())) {
+  for (const std::size_t i :
+       ChosenFrames(arguments.frames, arguments.stride, arguments.input, list.times.size())) {
     chosen.times.push_back(list.times[i]);
     chosen.sources.push_back(list.sources[i]);
   }

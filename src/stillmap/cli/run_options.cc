@@ -61,9 +61,7 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
       ->required()
       ->type_name("DIR");
   AddSensorOptions(run, arguments.sensor);
-  AddParsed(run, "--frames", arguments.frames, ParseFrameRange,
-            "From frame A, counted from 0, up to but without B. Either may be left out")
-      ->type_name("A:B");
+  AddFrameRange(run, arguments.frames);
   run.add_option("--stride", arguments.stride, "Take every Nth frame")
       ->check(CLI::Range(1, 1'000'000).description(""))
       ->type_name("N");

@@ -47,14 +47,15 @@ std::string WhyNothingWasTracked(const RunArguments& arguments, const RunSetup& 
 
 }  // namespace
 
-std::vector<std::size_t> ChosenFrames(const RunArguments& arguments, std::size_t count) {
-  if (arguments.frames.begin >= count) {
-    throw InputError(fmt::format("--frames starts at {}, but {} has only {} frames.",
-                                 arguments.frames.begin, arguments.input, count));
+std::vector<std::size_t> ChosenFrames(const FrameRange& frames, std::size_t stride,
+                                      const std::string& input, std::size_t count) {
+  if (frames.begin >= count) {
+    throw InputError(fmt::format("--frames starts at {}, but {} has only {} frames.", frames.begin,
+                                 input, count));
   }
   std::vector<std::size_t> chosen;
-  const std::size_t end = std::min(arguments.frames.end.value_or(count), count);
-  for (std::size_t i = arguments.frames.begin; i < end; i += arguments.stride) chosen.push_back(i);
+  const std::size_t end = std::min(frames.end.value_or(count), count);
+  for (std::size_t i = frames.begin; i < end; i += stride) chosen.push_back(i);
   return chosen;
 }
 

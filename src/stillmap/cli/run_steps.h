@@ -7,7 +7,8 @@
 namespace stillmap {
 
 // By --frames and --stride. Throws InputError if that leaves none.
-std::vector<std::size_t> ChosenFrames(const RunArguments& arguments, std::size_t count);
+std::vector<std::size_t> ChosenFrames(const FrameRange& frames, std::size_t stride,
+                                      const std::string& input, std::size_t count);
 
 // The one that --map names, or an empty one. No camera stands for a LiDAR.
 Map LoadMap(const RunArguments& arguments, const std::optional<Camera>& camera);

@@ -1,11 +1,15 @@
 #pragma once
 
+#include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/options.h"
-#include "stillmap/io/recording/sensor_overrides.h"
 
 namespace stillmap {
 
-// The flags that say how a recording is read, which `run` and `info` share.
+// The flags that say how a recording is read.
 void AddSensorOptions(CLI::App& command, SensorOverrides& overrides);
+// Those of them that one camera with depth needs.
+void AddCameraOptions(CLI::App& command, SensorOverrides& overrides);
+
+void AddFrameRange(CLI::App& command, FrameRange& frames);
 
 }  // namespace stillmap

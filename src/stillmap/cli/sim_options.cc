@@ -134,6 +134,17 @@ void AddDegrade(CLI::App& sim, SimArguments& arguments) {
 
 }  // namespace
 
+void AddStagingFlags(CLI::App& command, StagingFlags& flags) {
+  AddSeed(command, flags.seed, "In place of the scenario's. Each gives another world");
+  AddStagingOptions(command, flags.duration, flags.assets);
+}
+
+void AddPlatform(CLI::App& command, std::optional<robot::Platform>& platform) {
+  AddParsed(command, "--platform", platform, robot::PlatformNamed,
+            "The joints that an omni robot uses. Default: omni, with a fixed camera")
+      ->type_name("omni|hh|oc|y0|differential");
+}
+
 void AddStagingOptions(CLI::App& command, std::optional<double>& duration, std::string& assets) {
   AddParsed(command, "--duration", duration, Within(Quantity::kTime, 0.01, 3600),
             "In place of the scenario's")

@@ -2,13 +2,19 @@
 
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/sim_command.h"
+#include "stillmap/cli/staging_flags.h"
+#include "stillmap/robot/choices.h"
 
 namespace stillmap {
 
-// Adds `sim` with its run, replay and degrade.
+// For the commands that run a behaviour in the simulator.
+void AddStagingFlags(CLI::App& command, StagingFlags& flags);
+void AddPlatform(CLI::App& command, std::optional<robot::Platform>& platform);
+
 void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& description);
 void AddStagingOptions(CLI::App& command, std::optional<double>& duration, std::string& assets);
 
+// Adds `sim` with its run, replay and degrade.
 CLI::App* AddSim(CLI::App& app, SimArguments& arguments);
 
 }  // namespace stillmap

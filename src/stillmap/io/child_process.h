@@ -4,6 +4,7 @@
 
 #include <cstdio>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -15,8 +16,13 @@ std::string PythonProgram();
 // A program from the PATH, whose standard output is read. No shell sees its arguments.
 class ChildProcess {
  public:
-  // If it `keeps_errors`, those must be read too. Throws std::system_error if it cannot be started.
-  ChildProcess(std::vector<std::string> arguments, bool keeps_errors);
+  struct Streams {
+    bool keeps_errors = false;  // Those must then be read too.
+    bool takes_input = false;
+  };
+
+  // Throws std::system_error if it cannot be started.
+  ChildProcess(std::vector<std::string> arguments, const Streams& streams);
   ChildProcess(const ChildProcess&) = delete;
   ChildProcess& operator=(const ChildProcess&) = delete;
   // Ends the program if it still runs.
@@ -25,6 +31,11 @@ class ChildProcess {
   std::FILE* output() { return output_.get(); }
   std::FILE* errors() { return errors_.get(); }
 
+  // Nothing happens if it has ended.
+  void Send(std::span<const std::byte> bytes);
+  void EndInput() { input_.reset(); }
+  // Waits for its end.
+  bool Succeeds();
   // Its streams then come to their ends.
   void Kill() const;
 
@@ -36,8 +47,11 @@ class ChildProcess {
 
   // The end to read, and the end to write.
   static std::pair<Stream, Stream> OpenPipe();
+  // Likewise. Writing to a pipe whose reader has died would kill this program.
+  static std::pair<Stream, Stream> OpenSockets();
 
   pid_t id_ = 0;
+  Stream input_;
   Stream output_;
   Stream errors_;
 };

@@ -37,7 +37,8 @@ std::unique_ptr<ChildProcess> StartFfmpeg(const char* program, const std::filesy
   arguments.insert(arguments.end(), input.begin(), input.end());
   arguments.insert(arguments.end(), output.begin(), output.end());
   try {
-    return std::make_unique<ChildProcess>(std::move(arguments), keeps_errors);
+    return std::make_unique<ChildProcess>(std::move(arguments),
+                                          ChildProcess::Streams{keeps_errors});
   } catch (const std::system_error& error) {
     throw InputError(
         fmt::format("{} is taken for a video, but {} cannot be started: {}. Install FFmpeg.",

@@ -37,24 +37,31 @@ void WriteVoxels(const std::filesystem::path& path, const robot::OddsField& voxe
 
 }  // namespace
 
-void WriteExploration(const std::filesystem::path& folder, const ExplorationLog& log,
-                      const Json& summary) {
-  const robot::Description& robot = log.exploration.description();
-  const robot::Perception& perception = log.exploration.perception();
-  PrepareOutputFolder(folder);
-  WriteTumTrajectory(folder / "trajectory.txt", log.slam.trajectory);
-  WriteTumTrajectory(folder / "trajectory_live.txt", log.slam.live_trajectory);
-  if (log.score != nullptr) WriteTumTrajectory(folder / "groundtruth.txt", log.score->truth);
-  WriteFramesFile(folder / kFramesFileName, log.slam.frames);
-  WriteFileAtomically(folder / "progress.csv", ProgressTable(log));
+void WriteTrack(const std::filesystem::path& folder, const SlamResult& slam,
+                const TrackScore* track) {
+  WriteTumTrajectory(folder / "trajectory.txt", slam.trajectory);
+  WriteTumTrajectory(folder / "trajectory_live.txt", slam.live_trajectory);
+  if (track != nullptr) WriteTumTrajectory(folder / "groundtruth.txt", track->truth);
+  WriteFramesFile(folder / kFramesFileName, slam.frames);
+}
+
+void WriteMaps(const std::filesystem::path& folder, const robot::Description& robot,
+               const robot::Perception& perception) {
   WriteOccupancyGrid(folder / "map.yaml", robot::GridOf(perception.map().Plan()));
   if (robot.body.Flies()) WriteVoxels(folder / "map.bt", perception.map().Space());
   if (const Map& map = perception.localiser().system().map(); !map.keyframes().empty()) {
     MapWriter(folder / kMapFileName, robot.rig.camera).Write(map);
   }
+}
+
+void WriteExploration(const std::filesystem::path& folder, const ExplorationLog& log,
+                      const Json& summary) {
+  PrepareOutputFolder(folder);
+  WriteTrack(folder, log.slam, log.score != nullptr ? &log.score->track : nullptr);
+  WriteFileAtomically(folder / "progress.csv", ProgressTable(log));
+  WriteMaps(folder, log.exploration.description(), log.exploration.perception());
   WriteFileAtomically(folder / kReportFileName, ExplorationPage(log, summary));
-  WriteFileAtomically(folder / "summary.json",
-                      summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+  WriteSummary(folder, summary);
 }
 
 }  // namespace stillmap::logbook

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
-
 #include "stillmap/logbook/exploration_score.h"
+#include "stillmap/logbook/summary.h"
 #include "stillmap/robot/exploring/exploration.h"
 
 namespace stillmap::logbook {
-
-using Json = nlohmann::ordered_json;
 
 struct ExplorationLog {
   std::string title;
@@ -26,5 +23,12 @@ Json SummaryOf(const ExplorationLog& log, const Json& configuration);
 // The maps, the trajectories, progress.csv and the report, and last of all the summary.
 void WriteExploration(const std::filesystem::path& folder, const ExplorationLog& log,
                       const Json& summary);
+
+// Parts of those, which the other behaviours have too.
+Json DrivingScoresOf(const Conduct& conduct, const TrackScore& track);
+void WriteTrack(const std::filesystem::path& folder, const SlamResult& slam,
+                const TrackScore* track);
+void WriteMaps(const std::filesystem::path& folder, const robot::Description& robot,
+               const robot::Perception& perception);
 
 }  // namespace stillmap::logbook

@@ -17,6 +17,11 @@ struct Conduct {
   int bumps = 0;
 };
 
+struct TrackScore {
+  Trajectory truth{};  // The camera's, in the robot's map.
+  std::optional<Score> score{};
+};
+
 struct MapScore {
   // The share of the true cells of each kind that the map has right, by Occupancy.
   std::array<double, 3> recalls{};
@@ -41,8 +46,7 @@ struct ExplorationScore {
   double coverage = 0;  // Of the last map.
   std::vector<Standing> standings{};
   MapScore map{};
-  Trajectory truth{};  // The camera's, in the robot's map.
-  std::optional<Score> trajectory{};
+  TrackScore track{};
 
   // The first with so much coverage.
   std::optional<std::size_t> MilestoneAt(double wanted) const {

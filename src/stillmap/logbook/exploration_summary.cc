@@ -32,15 +32,14 @@ Json ScoresOf(const ExplorationScore& score, std::span<const robot::Milestone> m
   const auto& [recalls, stray_cells, movers_left, volume] = score.map;
   json.update(
       {{"volume_coverage", volume ? Json(*volume) : Json()},
-       {"collisions", score.conduct.collisions},
-       {"bumps", score.conduct.bumps},
        {"balanced_accuracy", score.map.BalancedAccuracy()},
        {"recall", {{"unknown", recalls[0]}, {"free", recalls[1]}, {"occupied", recalls[2]}}},
        {"stray_cells", stray_cells},
        {"movers_left", movers_left},
-       {"wheel_rotation_per_metre", Ratio(score.conduct.wheel_radians, score.conduct.distance)},
-       {"ate_rmse", score.trajectory ? Json(score.trajectory->absolute.metres.rmse) : Json()},
-       {"tracking_rate", score.trajectory ? score.trajectory->tracking_rate : 0}});
+       {"wheel_rotation_per_metre", Ratio(score.conduct.wheel_radians, score.conduct.distance)}});
+  json.update(DrivingScoresOf(score.conduct, score.track));
+  // A real robot has its own.
+  json.erase("distance");
   return json;
 }
 
@@ -61,6 +60,14 @@ Json ConfigurationOf(const robot::Exploration& exploration) {
 }
 
 }  // namespace
+
+Json DrivingScoresOf(const Conduct& conduct, const TrackScore& track) {
+  return {{"distance", conduct.distance},
+          {"collisions", conduct.collisions},
+          {"bumps", conduct.bumps},
+          {"ate_rmse", track.score ? Json(track.score->absolute.metres.rmse) : Json()},
+          {"tracking_rate", track.score ? track.score->tracking_rate : 0}};
+}
 
 std::string_view ExplorationLog::Outcome() const {
   if (exploration.explorer().IsOver()) return NameOf(exploration.explorer().phase());

@@ -4,20 +4,6 @@
 #include <vector>
 
 namespace stillmap {
-namespace {
-
-Eigen::Array4f ChannelsOf(const Rgb& pixel) {
-  return Eigen::Array4i(pixel[0], pixel[1], pixel[2], 0).cast<float>();
-}
-
-}  // namespace
-
-Tap::Tap(float place, int size) {
-  const float index = std::clamp(place - 0.5F, 0.0F, static_cast<float>(size - 1));
-  low = static_cast<int>(index);
-  high = std::min(low + 1, size - 1);
-  share = index - static_cast<float>(low);
-}
 
 Letterbox::Letterbox(const Eigen::Array2i& image_size, const Eigen::Array2i& input_size,
                      const InputStyle& style)
@@ -42,13 +28,7 @@ void Letterbox::Fill(const ColourImage& image, std::span<float> input) const {
     const Tap rows((y + 0.5F) / scale_.y(), image.height());
     float* out = &input[(offset_.y() + y) * input_size_.x() + offset_.x()];
     for (const Tap& column : columns) {
-      const auto along = [&](const Rgb* row) -> Eigen::Array4f {
-        const Eigen::Array4f low = ChannelsOf(row[column.low]);
-        return low + column.share * (ChannelsOf(row[column.high]) - low);
-      };
-      const Eigen::Array4f upper = along(image.row(rows.low));
-      const Eigen::Array4f value =
-          unit * (upper + rows.share * (along(image.row(rows.high)) - upper));
+      const Eigen::Array4f value = unit * ColourAt(image, column, rows);
       for (int plane = 0; plane < 3; ++plane) {
         out[plane * input_size_.prod()] = value[style_.is_bgr ? 2 - plane : plane];
       }

@@ -43,11 +43,30 @@ class Letterbox {
 
 // Bilinear interpolation along one axis of `size` pixels, at a place along their borders.
 struct Tap {
-  Tap(float place, int size);
+  Tap(float place, int size) {
+    const float index = std::clamp(place - 0.5F, 0.0F, static_cast<float>(size - 1));
+    low = static_cast<int>(index);
+    high = std::min(low + 1, size - 1);
+    share = index - static_cast<float>(low);
+  }
 
   int low;
   int high;
   float share;  // Of `high`.
 };
+
+// Red, green, blue and 0.
+inline Eigen::Array4f ColourAt(const ColourImage& image, const Tap& column, const Tap& row) {
+  const auto at = [&](int x, int y) -> Eigen::Array4f {
+    const Rgb& pixel = image(x, y);
+    return Eigen::Array4i(pixel[0], pixel[1], pixel[2], 0).cast<float>();
+  };
+  const auto along = [&](int y) -> Eigen::Array4f {
+    const Eigen::Array4f low = at(column.low, y);
+    return low + column.share * (at(column.high, y) - low);
+  };
+  const Eigen::Array4f upper = along(row.low);
+  return upper + row.share * (along(row.high) - upper);
+}
 
 }  // namespace stillmap

@@ -3,17 +3,31 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 
 #include "stillmap/core/error.h"
 
 namespace stillmap::robot {
 
-Platform PlatformNamed(std::string_view name) {
-  const auto index = std::ranges::find(kPlatformNames, name) - kPlatformNames.begin();
-  if (index == std::ssize(kPlatformNames)) {
-    throw InputError(fmt::format("expected one of {}.", fmt::join(kPlatformNames, ", ")));
+namespace {
+
+template <typename Choice>
+Choice ChoiceNamed(std::span<const std::string_view> names, std::string_view name) {
+  const auto index = std::ranges::find(names, name) - names.begin();
+  if (index == std::ssize(names)) {
+    throw InputError(fmt::format("expected one of {}.", fmt::join(names, ", ")));
   }
-  return static_cast<Platform>(index);
+  return static_cast<Choice>(index);
+}
+
+}  // namespace
+
+Platform PlatformNamed(std::string_view name) {
+  return ChoiceNamed<Platform>(kPlatformNames, name);
+}
+
+people::Reid ReidNamed(std::string_view name) {
+  return ChoiceNamed<people::Reid>(people::kReidNames, name);
 }
 
 Method MethodNamed(std::string_view name) {

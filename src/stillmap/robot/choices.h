@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stillmap/people/reid.h"
 #include "stillmap/robot/description.h"
 #include "stillmap/robot/exploring/method.h"
 
@@ -7,6 +8,7 @@
 namespace stillmap::robot {
 
 Platform PlatformNamed(std::string_view name);
+people::Reid ReidNamed(std::string_view name);
 Method MethodNamed(std::string_view name);
 // Their numbers, separated by commas; or "none".
 Levels LevelsNamed(std::string_view text);

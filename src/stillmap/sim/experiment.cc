@@ -41,6 +41,12 @@ std::size_t SampleCount(double rate, double duration, bool include_end) {
   return static_cast<std::size_t>(std::ceil(rate * duration - kRounding)) + (include_end ? 1 : 0);
 }
 
+bool IsItem(const Scenario& scenario, const Mover& mover) {
+  if (mover.identity.group.empty()) return IsLiftable(mover.identity);
+  const auto group = std::ranges::find(scenario.groups, mover.identity.group, &GroupSpec::name);
+  return group != scenario.groups.end() && group->kind == GroupKind::kItems;
+}
+
 Transform WorldFromMover(const Experiment& experiment, const Mover& mover, double seconds,
                          const Mover* carrier) {
   Transform anchor_from_mover = ToTransform(KeyAt(mover, seconds));

@@ -42,6 +42,9 @@ Time SampleTime(double rate, std::size_t sample);
 // Those before the end, or with `include_end`, up to the first that is not before it.
 std::size_t SampleCount(double rate, double duration, bool include_end = false);
 
+// One that an arm can lift.
+bool IsItem(const Scenario& scenario, const Mover& mover);
+
 // `carrier` is needed only by a mover that is carried, and is looked up in the scene if null.
 Transform WorldFromMover(const Experiment& experiment, const Mover& mover, double seconds,
                          const Mover* carrier = nullptr);

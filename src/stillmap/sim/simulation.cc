@@ -2,10 +2,12 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/sim/robots/fleet.h"
+#include "stillmap/sim/robots/kinematic_arm.h"
 #include "stillmap/sim/sensors/camera.h"
 #include "stillmap/sim/sensors/lidar.h"
 #include "stillmap/sim/sensors/motion_sensors.h"
 #include "stillmap/sim/staging.h"
+#include "stillmap/sim/truth/true_detections.h"
 
 namespace stillmap::sim {
 namespace {
@@ -44,6 +46,7 @@ class Simulation::State {
     std::vector<Message> Advance(Time duration) override {
       state_.now += std::max(duration, Time(0));
       state_.fleet.RunUntil(ToSeconds(state_.now));
+      for (auto& [name, arm] : state_.arms) arm.RunUntil(ToSeconds(state_.now));
       return state_.Collect(index_);
     }
 
@@ -61,6 +64,9 @@ class Simulation::State {
     const Scenario& scenario = experiment.scenario;
     for (std::size_t robot = 0; robot < scenario.robots.size(); ++robot) {
       handles.emplace_back(*this, robot);
+      if (scenario.robots[robot].has_arm) {
+        arms.try_emplace(scenario.robots[robot].name, experiment, backdrop, robot);
+      }
       if (!drive_themselves) fleet.Command(robot, {});
     }
     fleet.RunUntil(0);
@@ -75,7 +81,9 @@ class Simulation::State {
   Fleet fleet;
   Stage stage;
   std::vector<Handle> handles;
+  std::map<std::string, KinematicArm> arms;
   MessageFilter filter;
+  std::optional<ClassTable> detected_classes;
   Time now{};
 
  private:
@@ -97,6 +105,9 @@ class Simulation::State {
     }
     Frame images;
     photographer_.Capture(stage, stream.index, time, images);
+    if (detected_classes) {
+      images.detections = TrueDetections(stage, photographer_.hits(), *detected_classes);
+    }
     return {sensor.name, time, std::move(images)};
   }
 
@@ -131,6 +142,30 @@ Robot& Simulation::robot(const std::string& name) {
   const auto robot = std::ranges::find(robots, name, &RobotSpec::name);
   if (robot == robots.end()) throw InputError("the scenario has no robot \"" + name + "\".");
   return state_->handles[robot - robots.begin()];
+}
+
+Arm& Simulation::arm(const std::string& robot) {
+  const auto arm = state_->arms.find(robot);
+  if (arm == state_->arms.end()) throw InputError(robot + " has no arm. Give it `arm: on`.");
+  return arm->second;
+}
+
+std::vector<std::string> Simulation::GiveTrueDetections() {
+  return state_->detected_classes.emplace(state_->experiment.scene).names();
+}
+
+void Simulation::Remove(InstanceId mover) {
+  const double now = ToSeconds(state_->now);
+  for (Mover& one : state_->experiment.scene.movers) {
+    if (one.identity.id != mover) continue;
+    const MotionKey first = KeyAt(one, SecondsOfStep(0));
+    const MotionKey last = KeyAt(one, now);
+    std::erase_if(one.keys, [&](const MotionKey& key) { return key.seconds >= now; });
+    one.keys.insert(one.keys.begin(), first)->seconds = SecondsOfStep(0);
+    one.keys.emplace_back(last).seconds = now;
+    one.is_transient = true;
+    one.radius = 0;
+  }
 }
 
 void Simulation::SetMessageFilter(MessageFilter filter) { state_->filter = std::move(filter); }

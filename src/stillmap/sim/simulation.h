@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "stillmap/core/arm.h"
 #include "stillmap/core/robot.h"
 #include "stillmap/sim/experiment.h"
 
@@ -25,7 +26,14 @@ class Simulation {
   // All robots share the clock: advancing one moves the others on too, and keeps their messages
   // until they ask. Throws InputError for an unknown name.
   Robot& robot(const std::string& name);
+  // Throws InputError if the robot has none.
+  Arm& arm(const std::string& robot);
   void SetMessageFilter(MessageFilter filter);
+
+  // From now on frames bring a perfect segmenter's detections. Returns their classes, by id.
+  std::vector<std::string> GiveTrueDetections();
+  // A mover is gone from now on.
+  void Remove(InstanceId mover);
 
   // The truth so far, for scoring. It must not reach the controller.
   const Experiment& experiment() const;

@@ -5,6 +5,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/sim/assets/robot_body.h"
 #include "stillmap/sim/movers/population.h"
+#include "stillmap/sim/robots/arm_linkage.h"
 #include "stillmap/sim/robots/fleet.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "stillmap/sim/world/make_world.h"
@@ -27,6 +28,13 @@ void AddRobotBodies(Experiment& experiment) {
     body.keys.emplace_back();
     body.anchor = Anchor::kRobotBody;
     body.robot = robot.name;
+    if (!robot.has_arm) continue;
+    for (Mover& link : MakeArmLinks()) {
+      link.identity = {scene.NewId(), "robot", {}};
+      link.anchor = Anchor::kRobotBody;
+      link.robot = robot.name;
+      scene.movers.push_back(std::move(link));
+    }
   }
 }
 
@@ -45,6 +53,22 @@ void Complete(Experiment& experiment, ReplayControl control, const fs::path& ass
   // Only now is everything there that the robots could run into.
   Fleet(experiment, grid, backdrop, control)
       .RunUntil(experiment.scenario.duration + kOverrunSeconds);
+}
+
+// What stays still cannot be lifted, so these become movers.
+void LoosenLiftables(Scene& scene) {
+  const auto is_liftable = [](const Object& object) { return IsLiftable(object.identity); };
+  for (Object& object : scene.world.objects) {
+    if (!is_liftable(object)) continue;
+    const Vector3f foot = object.world_from_object.translation();
+    const Quaternionf turn(object.world_from_object.rotation());
+    for (Mesh& mesh : object.meshes) Move(mesh, Placed(foot, turn).inverse());
+    Mover& item = scene.movers.emplace_back();
+    item.identity = object.identity;
+    item.model = std::make_shared<Model>(Model{std::move(object.meshes), {}, {}});
+    item.keys = {{0, foot, turn}};
+  }
+  std::erase_if(scene.world.objects, is_liftable);
 }
 
 // Parts of scenarios are compared as they are written.
@@ -92,6 +116,9 @@ Experiment MakeExperiment(Scenario scenario, const fs::path& assets) {
   Scene scene = MakeWorld(scenario.world, scenario.seed, assets);
   Experiment experiment{std::move(scenario), std::move(scene), {}};
   Complete(experiment, ReplayControl::kTeleport, assets);
+  if (std::ranges::any_of(experiment.scenario.robots, &RobotSpec::has_arm)) {
+    LoosenLiftables(experiment.scene);
+  }
   return experiment;
 }
 

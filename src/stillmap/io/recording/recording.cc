@@ -48,6 +48,7 @@ std::optional<Calibration> FindCalibration(const Layout& layout, const SensorOve
   try {
     return layout.calibration(request);
   } catch (const InputError& error) {
+    if (overrides.guesses_lens) return std::nullopt;
     if (layout.bag) {
       throw InputError(
           fmt::format("{} Pass --calib FILE, or --intrinsics fx,fy,cx,cy.", error.what()));
@@ -66,6 +67,10 @@ Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stat
                     const SensorOverrides& overrides, const ImageHint& images, Warnings& warnings) {
   if (overrides.intrinsics) return {*overrides.intrinsics, images.width, images.height};
   if (stated) return FitToImages(stated->rig.camera, {images.width, images.height}, warnings);
+  if (overrides.guesses_lens) {
+    const double side = std::max(images.width, images.height);
+    return {{side, side, images.width / 2., images.height / 2.}, images.width, images.height};
+  }
   throw InputError(
       fmt::format("no calibration found for {}. Pass --calib FILE, or --intrinsics fx,fy,cx,cy.",
                   path.string()));
@@ -130,7 +135,7 @@ FittedCameras FitCameras(const fs::path& path, const Layout& layout,
   FittedCameras fitted{{{camera}}, stated};
   Recording& recording = fitted.recording;
   recording.layout = layout.name;
-  recording.calibration_source = layout.calibration_source;
+  if (found) recording.calibration_source = layout.calibration_source;
   recording.topics.image = layout.topics.image;
   recording.frames = std::move(frames);
   recording.read_reference = layout.reference;

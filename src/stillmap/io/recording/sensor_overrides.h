@@ -24,6 +24,8 @@ struct SensorOverrides {
   std::filesystem::path associations{};
   TopicNames topics{};
   bool wants_lidar = false;
+  // Where there is no calibration. The recording then names no source of it.
+  bool guesses_lens = false;
   std::string odometry{};  // A file, or a bag's topic.
 };
 

@@ -1,17 +1,12 @@
 #include "stillmap/robot/exploring/exploration.h"
 
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/robot/setpoint.h"
 
 namespace stillmap::robot {
 namespace {
 
 constexpr int kStepsPerMilestone = 5;
-
-Setpoint SetpointOf(const Rates& rates) {
-  Setpoint setpoint;
-  setpoint.velocity << rates.head<3>(), 0, 0, rates[kTurn], rates[kPanning];
-  return setpoint;
-}
 
 }  // namespace
 
@@ -30,11 +25,6 @@ void Exploration::Step(Robot& robot, Time duration) {
     milestones_.push_back(
         {seconds(), distance(), now.state, explorer_.phase(), KnowledgeIn(now.map.Plan())});
   }
-}
-
-double Exploration::distance() const {
-  const Reckoner& reckoner = perception_.reckoner();
-  return reckoner.has_started() ? reckoner.latest().distance : 0;
 }
 
 SlamResult Exploration::Finish(Robot& robot) {

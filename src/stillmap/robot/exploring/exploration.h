@@ -28,7 +28,7 @@ class Exploration {
   const Perception& perception() const { return perception_; }
   const Explorer& explorer() const { return explorer_; }
   double seconds() const { return ToSeconds(steps_ * kControlPeriod); }
-  double distance() const;  // By dead reckoning.
+  double distance() const { return perception_.distance(); }
   // From the first step on, two a second.
   const std::vector<Milestone>& milestones() const { return milestones_; }
   double perception_cpu_seconds() const { return perception_cpu_seconds_; }

@@ -1,9 +1,6 @@
 #include "stillmap/robot/exploring/explorer.h"
 
-#include <fmt/core.h>
-
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/core/text.h"
 
 namespace stillmap::robot {
 namespace {
@@ -54,9 +51,7 @@ Rates Explorer::Step(const Situation& now) {
   if (IsOver()) return Rates::Zero();
   if (const std::optional<Rates> command = recovery_.Step(now, driver_)) {
     if (!recovery_.HasFailed(now)) return *command;
-    fault_ = now.silent_sensor.empty()
-                 ? "the camera could not be tracked for a minute."
-                 : fmt::format("{} was silent for a minute.", Printable(now.silent_sensor));
+    fault_ = Recovery::FaultOf(now);
     phase_ = Phase::kFailed;
     return Rates::Zero();
   }

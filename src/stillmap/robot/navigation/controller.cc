@@ -38,8 +38,6 @@ Solution Descend(const Horizon& horizon, const Commands& start) {
 }
 
 bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
-  constexpr double kReactionSeconds = 0.3;
-  constexpr double kDeceleration = 1.5;
   constexpr double kTickSeconds = 0.05;
   constexpr double kStillGapMetres = 0.03;
   // A mover may speed up or turn, by this much in a second.

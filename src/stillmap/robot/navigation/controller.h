@@ -4,6 +4,10 @@
 
 namespace stillmap::robot {
 
+// How a robot is taken to brake.
+inline constexpr double kReactionSeconds = 0.3;
+inline constexpr double kDeceleration = 1.5;
+
 // Solves each step's horizon, starting from the last one's solution.
 class Controller {
  public:

@@ -24,8 +24,8 @@ std::vector<Mover> NearestMovers(const Situation& now) {
 
 }  // namespace
 
-Driver::Driver(const Description& robot)
-    : body_(robot.body), sees_all_round_(robot.scanner.has_value()) {}
+Driver::Driver(const Description& robot, double haste)
+    : body_(robot.body), sees_all_round_(robot.scanner.has_value()), haste_(haste) {}
 
 void Driver::Follow(Route route) {
   route_ = std::move(route);
@@ -49,6 +49,12 @@ Rates Driver::Step(const Situation& now, double stop_at, double heading) {
   return Braked(horizon, controller_.Step(horizon));
 }
 
+Rates Driver::Guard(const Situation& now, const Rates& command) const {
+  const Clearance clearance(now.map.SpaceAround(now.state.position, kSurroundingsMetres),
+                            now.returns);
+  return Braked({body_, now.state, {}, clearance, NearestMovers(now)}, command);
+}
+
 Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_at,
                    double heading) const {
   constexpr double kLeadMetres = 0.4;
@@ -56,8 +62,9 @@ Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_a
   const double room = std::max(clearance.At(state.position).metres - body_.radius, 0.0);
   Aim aim{.positions = {},
           .heading = near(heading, state.Heading()),
-          .max_speed = std::min({body_.max_speed, kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room,
-                                 sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
+          .max_speed =
+              std::min({body_.max_speed, haste_ * (kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room),
+                        sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
   double speed = aim.max_speed;
   if (!body_.Slides() && std::min(stop_at, route_.length()) - progress_ > kArrivalMetres) {
     aim.course = near(BearingOf(route_.At(progress_ + kLeadMetres) - state.position), state.yaw);

@@ -12,12 +12,15 @@ class Driver {
   // A place on the route counts as reached within this.
   static constexpr double kArrivalMetres = 0.15;
 
-  explicit Driver(const Description& robot);
+  // With more `haste` it slows less where there is little room.
+  explicit Driver(const Description& robot, double haste = 1);
 
   void Follow(Route route);
   // Goes on, but no further along the route than `stop_at`. `heading` is the head's; a robot that
   // can neither slide nor pan takes it only once it has stopped.
   Rates Step(const Situation& now, double stop_at, double heading);
+  // Slows another's command, as it does its own, until the robot could stop in time.
+  Rates Guard(const Situation& now, const Rates& command) const;
 
   const Route& route() const { return route_; }
   double progress() const { return progress_; }
@@ -32,6 +35,7 @@ class Driver {
 
   Body body_;
   bool sees_all_round_;
+  double haste_;
   Controller controller_;
   Route route_{{Vector3d::Zero()}};
   double progress_ = 0;

@@ -1,5 +1,7 @@
 #include "stillmap/robot/navigation/recovery.h"
 
+#include "stillmap/core/text.h"
+
 namespace stillmap::robot {
 namespace {
 
@@ -45,6 +47,11 @@ std::optional<Rates> Recovery::Step(const Situation& now, Driver& driver) {
 
 bool Recovery::HasFailed(const Situation& now) const {
   return trouble_ != Trouble::kNone && now.time - since_ >= kMaxTrouble;
+}
+
+std::string Recovery::FaultOf(const Situation& now) {
+  if (now.silent_sensor.empty()) return "the camera could not be tracked for a minute.";
+  return Printable(now.silent_sensor) + " was silent for a minute.";
 }
 
 void Recovery::Excuse(const Situation& now) {

@@ -18,6 +18,7 @@ class Recovery {
   Trouble TakeOvercome() { return std::exchange(overcome_, Trouble::kNone); }
   // Silence or a lost track has lasted for a minute.
   bool HasFailed(const Situation& now) const;
+  static std::string FaultOf(const Situation& now);
   // The robot stands on purpose, and so is not stuck.
   void Excuse(const Situation& now);
 

@@ -97,6 +97,18 @@ std::optional<Route> RouteSearch::RouteTo(const Vector3d& goal) const {
   return Route(std::move(corners));
 }
 
+std::optional<Vector3d> RouteSearch::NearestTo(const Vector3d& point) const {
+  const Lattice& lattice = space_.lattice;
+  std::optional<Vector3d> nearest;
+  for (int index = 0; index < lattice.count(); ++index) {
+    if (!Reaches(index)) continue;
+    const Vector3d centre = lattice.CentreOf(lattice.CellAt(index));
+    if (!nearest || (centre - point).squaredNorm() < (*nearest - point).squaredNorm())
+      nearest = centre;
+  }
+  return nearest;
+}
+
 bool RouteSearch::HasRoom(const Vector3d& from, const Vector3d& to, double room) const {
   const Lattice& lattice = space_.lattice;
   const double side = lattice.cell_metres.x();

@@ -21,6 +21,8 @@ class RouteSearch {
   bool Reaches(int index) const { return parents_[index] >= 0 && clearance_[index] >= inflation_; }
   // Nothing if it does not reach the goal.
   std::optional<Route> RouteTo(const Vector3d& goal) const;
+  // Of the places that it reaches, if any.
+  std::optional<Vector3d> NearestTo(const Vector3d& point) const;
 
  private:
   void Search(int first);

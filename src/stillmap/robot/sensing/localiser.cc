@@ -16,8 +16,8 @@ constexpr double kWheelRadiansByWay = 0.05;
 
 }  // namespace
 
-Localiser::Localiser(const Description& robot, bool use_thread)
-    : robot_(robot), system_(robot.rig, {.use_thread = use_thread}) {}
+Localiser::Localiser(const Description& robot, const SlamOptions& options)
+    : robot_(robot), system_(robot.rig, options) {}
 
 FrameResult Localiser::Track(const Frame& frame, const Reckoner::Reckoning& reckoning) {
   const Pose odom_from_camera = OdomFromCamera(reckoning.state);
@@ -54,6 +54,16 @@ std::vector<Vector3d> Localiser::FeaturesOf(const TiedPose& pose) const {
     features.push_back(MapFromWorld(pose) * map.landmark(landmark).position);
   }
   return features;
+}
+
+std::vector<ListedObject> Localiser::Objects() const {
+  std::vector<ListedObject> objects = ListObjects(system_.map());
+  for (ListedObject& object : objects) {
+    const Pose& map_from_world = map_from_islands_.at(object.island);
+    object.position = map_from_world * object.position;
+    object.viewpoint = map_from_world * object.viewpoint;
+  }
+  return objects;
 }
 
 SlamResult Localiser::Finish() {

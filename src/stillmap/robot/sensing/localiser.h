@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "stillmap/objects/object_list.h"
 #include "stillmap/robot/description.h"
 #include "stillmap/robot/sensing/reckoner.h"
 #include "stillmap/slam/system.h"
@@ -12,7 +13,7 @@ namespace stillmap::robot {
 // track breaks, dead reckoning places the next island in that frame.
 class Localiser {
  public:
-  Localiser(const Description& robot, bool use_thread);
+  Localiser(const Description& robot, const SlamOptions& options);
 
   FrameResult Track(const Frame& frame, const Reckoner::Reckoning& reckoning);
 
@@ -21,6 +22,10 @@ class Localiser {
   Pose Place(const TiedPose& pose) const;
   // The landmarks of that pose's keyframe.
   std::vector<Vector3d> FeaturesOf(const TiedPose& pose) const;
+  // map_from_camera, by dead reckoning since the last frame.
+  Pose Place(const State& in_odom) const { return map_from_odom_ * OdomFromCamera(in_odom); }
+  // In `map`.
+  std::vector<ListedObject> Objects() const;
   const System& system() const { return system_; }
 
   // Ends the run. The trajectories are in `map`.

@@ -40,35 +40,21 @@ std::vector<Group> GroupsOf(std::span<const Intruder> points) {
 
 }  // namespace
 
-void MoverTracker::Track::Predict(double seconds) {
-  const double t = seconds;
-  Eigen::Matrix2d transition;
-  transition << 1, t, 0, 1;
-  covariance = transition * covariance * transition.transpose();
-  covariance(1, 1) += kSpeedDensity * kSpeedDensity * t;
-  mover.position += t * mover.velocity;
-}
-
 void MoverTracker::Track::Correct(const Vector3d& position, Time time) {
-  const Vector2d gain = covariance.col(0) / (covariance(0, 0) + kPlaceSigma * kPlaceSigma);
-  const Vector3d surprise = position - mover.position;
-  mover.position += gain[0] * surprise;
-  mover.velocity += gain[1] * surprise;
-  covariance -= (gain * covariance.row(0)).eval();
+  filter.Correct(position, kPlaceSigma);
   last_seen = time;
-  mover.has_moved |=
-      ++sightings >= kSightingsToHaveMoved && (mover.position - birthplace).norm() > kMovedMetres;
+  has_moved |=
+      ++sightings >= kSightingsToHaveMoved && (filter.position - birthplace).norm() > kMovedMetres;
 }
 
 void MoverTracker::Update(Time time, std::span<const Intruder> points) {
   std::vector<Group> groups = GroupsOf(points);
   for (Track& track : tracks_) {
-    track.Predict(ToSeconds(time - time_));
+    track.filter.Predict(ToSeconds(time - time_), kSpeedDensity);
     // Only what has been seen to move may pause.
     const auto distance_to = [&](const Group& group) {
-      return group.fresh > 0 || track.mover.has_moved
-                 ? (group.Centre() - track.mover.position).norm()
-                 : kGateMetres;
+      return group.fresh > 0 || track.has_moved ? (group.Centre() - track.filter.position).norm()
+                                                : kGateMetres;
     };
     const auto nearest = std::ranges::min_element(groups, {}, distance_to);
     if (nearest == groups.end() || distance_to(*nearest) >= kGateMetres) continue;
@@ -79,8 +65,8 @@ void MoverTracker::Update(Time time, std::span<const Intruder> points) {
   std::erase_if(tracks_, [&](const Track& track) { return time - track.last_seen > kMaxUnseen; });
   for (const Group& group : groups) {
     if (group.fresh < kMinFreshPoints) continue;
-    const Vector2d sigmas(kPlaceSigma, kFirstSpeedSigma);
-    tracks_.push_back({{group.Centre()}, sigmas.cwiseAbs2().asDiagonal(), group.Centre(), time});
+    tracks_.push_back(
+        {SteadyFilter<3>::At(group.Centre(), kPlaceSigma, kFirstSpeedSigma), group.Centre(), time});
   }
 }
 
@@ -88,8 +74,8 @@ std::vector<Mover> MoverTracker::At(Time time) const {
   std::vector<Mover> movers;
   for (const Track& track : tracks_) {
     if (time - track.last_seen > kMaxUnseen) continue;
-    movers.push_back(track.mover);
-    movers.back().position += ToSeconds(time - time_) * track.mover.velocity;
+    const auto& [position, velocity, covariance] = track.filter;
+    movers.push_back({position + ToSeconds(time - time_) * velocity, velocity, track.has_moved});
   }
   return movers;
 }

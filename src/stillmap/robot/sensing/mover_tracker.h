@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "stillmap/core/steady_filter.h"
 #include "stillmap/robot/sensing/sweeps.h"
 
 namespace stillmap::robot {
@@ -17,13 +18,12 @@ class MoverTracker {
 
  private:
   struct Track {
-    Mover mover;
-    Eigen::Matrix2d covariance;  // Of position and speed, the same along both axes.
+    SteadyFilter<3> filter;
     Vector3d birthplace;
     Time last_seen;
     int sightings = 1;
+    bool has_moved = false;
 
-    void Predict(double seconds);
     void Correct(const Vector3d& position, Time time);
   };
 

@@ -22,10 +22,10 @@ Reckoner::Joint JointOf(const Body& body, const PerceptionOptions& options) {
 Perception::Perception(const Description& robot, const PerceptionOptions& options)
     : robot_(robot),
       reckoner_(JointOf(robot.body, options)),
-      localiser_(robot, options.use_thread),
+      localiser_(robot, {.use_thread = options.use_thread, .classes = options.classes}),
       chart_(robot, [this](const TiedPose& pose) { return localiser_.Place(pose); }) {}
 
-Situation Perception::Update(std::span<const Message> messages) {
+Situation Perception::Update(std::span<const Message> messages, std::span<const Vector3d> people) {
   now_ += kControlPeriod;
   // Images and scans need the motion on both sides of their time.
   for (const Message& message : messages) Reckon(message);
@@ -35,7 +35,7 @@ Situation Perception::Update(std::span<const Message> messages) {
     if (robot_.scanner && message.sensor == robot_.scanner->sensor) {
       TakeScan(std::get<LidarScan>(message.content), *robot_.scanner);
     } else if (message.sensor == robot_.camera.sensor) {
-      TakeFrame(std::get<Frame>(message.content));
+      TakeFrame(std::get<Frame>(message.content), people);
     }
   }
   if (!sweeps_.empty() && now_ / kControlPeriod % kStepsBetweenGhostHunts == 0) DisownGhosts();
@@ -48,7 +48,7 @@ Situation Perception::Update(std::span<const Message> messages) {
 SlamResult Perception::Finish() {
   SlamResult result = localiser_.Finish();
   chart_.Redraw();
-  chart_.ForgetLatecomers();
+  chart_.ForgetPassersBy();
   return result;
 }
 
@@ -84,10 +84,14 @@ void Perception::TakeScan(const LidarScan& scan, const Mount& scanner) {
   movers_.Update(middle, sweeps_.Intruders());
 }
 
-void Perception::TakeFrame(const Frame& frame) {
+void Perception::TakeFrame(const Frame& frame, std::span<const Vector3d> people) {
   if (last_frame_ && frame.time <= *last_frame_) return;
   last_frame_ = frame.time;
   const Reckoner::Reckoning reckoning = reckoner_.At(frame.time);
+  const Pose odom_from_camera =
+      reckoning.state.FrameFromHead(robot_.pan_axis) * robot_.camera.carrier_from_sensor;
+  people_.clear();
+  for (const Vector3d& person : people) people_.emplace_back(odom_from_camera * person).z() = 0;
   const FrameResult result = localiser_.Track(frame, reckoning);
   const bool is_tracked = result.status.state == TrackingState::kTracked;
   has_pose_ = result.world_from_sensor.has_value();
@@ -98,8 +102,7 @@ void Perception::TakeFrame(const Frame& frame) {
   GreyImage motion;
   if (is_tracked) localiser_.system().RenderMotion(frame, motion, chart_.glimpser().step());
   Glimpse glimpse = chart_.glimpser().Take(frame.depth, motion);
-  const Pose odom_from_camera =
-      reckoning.state.FrameFromHead(robot_.pan_axis) * robot_.camera.carrier_from_sensor;
+  glimpse.movers.assign(people.begin(), people.end());
   if (!robot_.scanner) TrackMoversIn(glimpse, frame.time, odom_from_camera);
   glimpse.base = odom_from_camera.Inverse() * reckoning.state.position;
   for (const Mover& mover : movers_.At(frame.time)) {
@@ -138,6 +141,18 @@ std::string Perception::SilentSensor() const {
   return {};
 }
 
+// Someone who has not moved yet is known only to the camera.
+std::vector<Mover> Perception::Movers() const {
+  std::vector<Mover> movers = movers_.At(reckoner_.latest().time);
+  for (const Vector3d& person : people_) {
+    const auto same = std::ranges::find_if(movers, [&](const Mover& one) {
+      return one.WayTo(person, 0).norm() < 1.5 * Mover::kRadius;
+    });
+    (same == movers.end() ? movers.emplace_back(Mover{person}) : *same).has_moved = true;
+  }
+  return movers;
+}
+
 Situation Perception::Describe() const {
   Situation now{.map = chart_.map(),
                 .time = now_,
@@ -151,7 +166,7 @@ Situation Perception::Describe() const {
     now.is_lost = !has_pose_ || *last_frame_ - last_tracked_->time > kMaxUntracked;
     now.features = localiser_.FeaturesOf(*last_tracked_);
   }
-  for (const Mover& mover : movers_.At(reckoner_.latest().time)) {
+  for (const Mover& mover : Movers()) {
     now.movers.push_back(
         {map_from_odom * mover.position, map_from_odom.rotation * mover.velocity, mover.has_moved});
   }

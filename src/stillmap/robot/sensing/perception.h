@@ -10,8 +10,9 @@
 namespace stillmap::robot {
 
 struct PerceptionOptions {
-  bool merges_state = true;  // As Reckoner::Joint.
-  bool use_thread = true;    // The results are the same either way.
+  bool merges_state = true;         // As Reckoner::Joint.
+  bool use_thread = true;           // The results are the same either way.
+  std::vector<ClassUse> classes{};  // Of the detections that frames bring.
 };
 
 // Makes a situation of a robot's messages.
@@ -21,8 +22,14 @@ class Perception {
   Perception(const Perception&) = delete;
   Perception& operator=(const Perception&) = delete;
 
-  // With all that has come in one control period, oldest first.
-  Situation Update(std::span<const Message> messages);
+  // With all that has come in one control period, oldest first. `people` are places in
+  // the camera's frame at the last image, which stay out of the map and are kept clear of.
+  Situation Update(std::span<const Message> messages, std::span<const Vector3d> people = {});
+
+  // Of the last two seconds. Odometry must have come.
+  Pose MapFromCamera(Time time) const { return localiser_.Place(reckoner_.At(time).state); }
+  // By dead reckoning.
+  double distance() const { return reckoner_.has_started() ? reckoner_.latest().distance : 0; }
 
   const Localiser& localiser() const { return localiser_; }
   const Reckoner& reckoner() const { return reckoner_; }
@@ -34,11 +41,12 @@ class Perception {
  private:
   void Reckon(const Message& message);
   void TakeScan(const LidarScan& scan, const Mount& scanner);
-  void TakeFrame(const Frame& frame);
+  void TakeFrame(const Frame& frame, std::span<const Vector3d> people);
   void TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& odom_from_camera);
   void DisownGhosts();
   std::string SilentSensor() const;
   Situation Describe() const;
+  std::vector<Mover> Movers() const;
 
   Description robot_;
   Reckoner reckoner_;
@@ -56,6 +64,7 @@ class Perception {
   std::optional<Time> last_glimpse_;
   std::optional<TiedPose> last_tracked_;
   bool has_pose_ = false;
+  std::vector<Vector3d> people_;  // In `odom`.
 };
 
 }  // namespace stillmap::robot

@@ -47,9 +47,9 @@ void Chart::Redraw() {
   DrawMore(entries_.size());
 }
 
-void Chart::ForgetLatecomers() {
+void Chart::ForgetPassersBy() {
   const Lattice& lattice = map_.voxels().lattice;
-  for (const Vector3i& cell : map_.Latecomers()) {
+  for (const Vector3i& cell : map_.PassersBy()) {
     map_.Forget(lattice.CentreOf(cell), lattice.cell_metres.x() / 2);
   }
 }

@@ -28,7 +28,7 @@ class Chart {
   void Step();
   void Redraw();
   // For a map of what stays still, which the robot no longer drives by.
-  void ForgetLatecomers();
+  void ForgetPassersBy();
 
  private:
   struct Entry {

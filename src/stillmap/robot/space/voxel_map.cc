@@ -203,19 +203,24 @@ OddsField VoxelMap::SpaceAround(const Vector3d& point, double reach) const {
 
 OddsField VoxelMap::Plan() const { return Flatten(KnownBounds()); }
 
-std::vector<Vector3i> VoxelMap::Latecomers() const {
+std::vector<Vector3i> VoxelMap::PassersBy() const {
   // The rim of any thing flickers.
   constexpr double kLeastShare = 0.6;
   if (body_.Flies()) return {};
-  const auto came_late = [&](Vector3i voxel) {
+  const auto is_doubtful = [&](Vector3i voxel) {
+    bool is_over_free = false;
+    bool is_fleeting = true;
     for (; voxels_.lattice.Contains(voxel); ++voxel.z()) {
-      if (IsObstacle(voxels_.At(voxel)) && was_free_.At(voxel) != 0) return true;
+      const Odds odds = voxels_.At(voxel);
+      if (IsObstacle(odds) && was_free_.At(voxel) != 0) return true;
+      if (IsObstacle(odds)) is_fleeting = is_fleeting && is_over_free && odds < kFirmest;
+      is_over_free = is_over_free || odds < 0;
     }
-    return false;
+    return is_fleeting;
   };
   std::vector<Vector3i> cells;
   for (const std::vector<Vector3i>& patch : SmallPatchesIn(Plan())) {
-    if (std::ranges::count_if(patch, came_late) >= kLeastShare * std::ssize(patch)) {
+    if (std::ranges::count_if(patch, is_doubtful) >= kLeastShare * std::ssize(patch)) {
       cells.insert(cells.end(), patch.begin(), patch.end());
     }
   }

@@ -29,9 +29,9 @@ class VoxelMap {
   OddsField SpaceAround(const Vector3d& point, double reach) const;
   // From above. A drone's is of the heights near that of its start.
   OddsField Plan() const;
-  // The plan's cells of small things that stand where there was none before, and so are most likely
-  // people. A drone has none.
-  std::vector<Vector3i> Latecomers() const;
+  // The plan's cells of small things that are most likely people: they stand where there was none
+  // before, or were briefly seen in the air. A drone has none.
+  std::vector<Vector3i> PassersBy() const;
 
  private:
   void Cover(const Eigen::AlignedBox3i& box);

@@ -14,25 +14,6 @@ Prop Book(Random& random) {
   return book;
 }
 
-Prop Bottle(Random& random) {
-  Prop bottle("bottle");
-  bottle.Lathe({{0, 0}, {0.037F, 0}, {0.037F, 0.17F}, {0.014F, 0.22F}, {0.013F, 0.29F}, {0, 0.29F}},
-               Plain(0.4F * VividColour(random), 0.2F));
-  bottle.Lathe({{0.038F, 0.05F}, {0.038F, 0.13F}},
-               Patterned(Pattern::kWallpaper, MutedColour(random), 0.3F, random));
-  return bottle;
-}
-
-Prop Cup(Random& random) {
-  Prop cup("cup");
-  const Material glaze = Plain(VividColour(random) + 0.15F, 0.25F);
-  cup.Lathe({{0, 0}, {0.033F, 0}, {0.043F, 0.1F}, {0.038F, 0.1F}, {0.03F, 0.01F}, {0, 0.01F}},
-            glaze);
-  cup.Rod({0, 0.04F, 0.08F}, {0, 0.07F, 0.06F}, 0.006F, glaze);
-  cup.Rod({0, 0.07F, 0.06F}, {0, 0.035F, 0.025F}, 0.006F, glaze);
-  return cup;
-}
-
 Prop SportsBall(Random& random) {
   Prop ball("sports ball");
   ball.Ball({0, 0, 0.1F}, Vector3f::Constant(0.1F),
@@ -175,6 +156,25 @@ Prop Sculpture(Random& random) {
     z += 1.5F * radii.z();
   }
   return sculpture;
+}
+
+Prop Bottle(Random& random) {
+  Prop bottle("bottle");
+  bottle.Lathe({{0, 0}, {0.037F, 0}, {0.037F, 0.17F}, {0.014F, 0.22F}, {0.013F, 0.29F}, {0, 0.29F}},
+               Plain(0.4F * VividColour(random), 0.2F));
+  bottle.Lathe({{0.038F, 0.05F}, {0.038F, 0.13F}},
+               Patterned(Pattern::kWallpaper, MutedColour(random), 0.3F, random));
+  return bottle;
+}
+
+Prop Cup(Random& random) {
+  Prop cup("cup");
+  const Material glaze = Plain(VividColour(random) + 0.15F, 0.25F);
+  cup.Lathe({{0, 0}, {0.033F, 0}, {0.043F, 0.1F}, {0.038F, 0.1F}, {0.03F, 0.01F}, {0, 0.01F}},
+            glaze);
+  cup.Rod({0, 0.04F, 0.08F}, {0, 0.07F, 0.06F}, 0.006F, glaze);
+  cup.Rod({0, 0.07F, 0.06F}, {0, 0.035F, 0.025F}, 0.006F, glaze);
+  return cup;
 }
 
 Prop Trinket(Random& random) {

@@ -15,6 +15,8 @@ Prop Television(Random& random);
 Prop Laptop(Random& random);
 Prop Vase(Random& random);
 Prop Sculpture(Random& random);
+Prop Bottle(Random& random);
+Prop Cup(Random& random);
 // A book, bottle, cup, vase or ball.
 Prop Trinket(Random& random);
 // A picture, notice or clock, with its back on x = 0.

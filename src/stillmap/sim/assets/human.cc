@@ -2,6 +2,7 @@
 
 #include "stillmap/sim/assets/builder.h"
 #include "stillmap/sim/assets/finishes.h"
+#include "stillmap/sim/assets/hands.h"
 #include "stillmap/sim/assets/human_clips.h"
 
 namespace stillmap::sim {
@@ -161,12 +162,8 @@ void AddHead(const Colour& complexion, int skin, Random& random, Tailor& tailor)
   }
 }
 
-void AddTop(const Build& b, int skin, Random& random, Tailor& tailor) {
-  constexpr std::array kPrints = {Pattern::kCloth, Pattern::kCloth, Pattern::kPlaid,
-                                  Pattern::kStripes, Pattern::kWallpaper};
-  const Pattern print = random.Pick(kPrints);
-  const Colour colour = random.Chance(0.25F) ? MutedColour(random) : VividColour(random);
-  const int top = tailor.NewMesh(Patterned(print, colour, 0.8F, random), true);
+void AddTop(const Build& b, int skin, bool has_right_fingers, Random& random, Tailor& tailor) {
+  const int top = tailor.NewMesh(RandomTop(random), true);
   const float hem = random.Uniform(0.87F, 0.95F);
   const float deep = 0.108F * b.girth;
   tailor.Attach(
@@ -194,6 +191,7 @@ void AddTop(const Build& b, int skin, Random& random, Tailor& tailor) {
           b.girth, skin, root);
     }
     tailor.Limb(sleeve, b.girth, top, root);
+    if (has_right_fingers && root != kShoulder) continue;
     const int wrist = root + kWrist - kShoulder;
     const Vector3f palm = tailor[wrist] - Vector3f(0, 0, 0.06F);
     tailor.Attach(Ellipsoid(palm, {0.04F, 0.02F, 0.095F}, {}, 8), skin, wrist, wrist);
@@ -246,7 +244,15 @@ void AddBottom(const Build& b, int skin, Random& random, Tailor& tailor) {
 
 }  // namespace
 
-Model MakeHuman(Random& random) {
+Material RandomTop(Random& random) {
+  constexpr std::array kPrints = {Pattern::kCloth, Pattern::kCloth, Pattern::kPlaid,
+                                  Pattern::kStripes, Pattern::kWallpaper};
+  const Pattern print = random.Pick(kPrints);
+  const Colour colour = random.Chance(0.25F) ? MutedColour(random) : VividColour(random);
+  return Patterned(print, colour, 0.8F, random);
+}
+
+Model MakeHuman(Random& random, bool has_right_fingers) {
   const Build build = RandomBuild(random);
   const Colour light(0.75F, 0.52F, 0.41F);
   const Colour dark(0.12F, 0.06F, 0.035F);
@@ -254,9 +260,13 @@ Model MakeHuman(Random& random) {
   Tailor tailor(build);
   const int skin = tailor.NewMesh(Plain(complexion, 0.55F), false);
   AddHead(complexion, skin, random, tailor);
-  AddTop(build, skin, random, tailor);
+  AddTop(build, skin, has_right_fingers, random, tailor);
   AddBottom(build, skin, random, tailor);
   Model model = std::move(tailor).Finish(build.height);
+  if (has_right_fingers) {
+    AddRightHand(kWrist + kLimbJoints, model.meshes[skin].material, build.height / kReferenceHeight,
+                 model);
+  }
   AddHumanClips(random, model);
   return model;
 }

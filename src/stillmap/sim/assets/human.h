@@ -25,6 +25,8 @@ inline constexpr int kLimbJoints = 6;
 
 // A skinned, clothed person of random build, with the clips idle, walk, wave, stretch, hold and
 // carry. The last two are idle and walk with both hands out in front.
-Model MakeHuman(Random& random);
+Model MakeHuman(Random& random, bool has_right_fingers = false);
+
+Material RandomTop(Random& random);
 
 }  // namespace stillmap::sim

@@ -6,9 +6,11 @@
 #include "stillmap/sim/assets/belongings.h"
 #include "stillmap/sim/assets/finishes.h"
 #include "stillmap/sim/assets/furniture.h"
+#include "stillmap/sim/assets/hands.h"
 #include "stillmap/sim/assets/human.h"
 #include "stillmap/sim/assets/model_import.h"
 #include "stillmap/sim/assets/outdoor_props.h"
+#include "stillmap/sim/movers/wardrobe.h"
 #include "stillmap/sim/scene/animation.h"
 
 namespace stillmap::sim {
@@ -25,7 +27,12 @@ ModelPointer UnitSized(const Model& model) {
   return Rigid(Freeze(model, Placed(-scale * bounds.center(), Quaternionf::Identity(), scale)));
 }
 
-Prop BuiltInThing(GroupKind kind, Random& random) {
+Prop BuiltInThing(const GroupSpec& group, Random& random) {
+  const GroupKind kind = group.kind;
+  if (kind == GroupKind::kItems) {
+    const bool is_cup = group.class_name.empty() ? random.Chance(0.5F) : group.class_name == "cup";
+    return is_cup ? Cup(random) : Bottle(random);
+  }
   if (kind == GroupKind::kTraffic) return Car(random);
   constexpr std::array kStanding = {Chair,  Armchair, CoffeeTable, PottedPlant,
                                     Carton, Suitcase, Bin};
@@ -68,11 +75,9 @@ void ChooseClips(const GroupSpec& group, const std::string& source, Random& rand
 }
 
 void GiveLoad(Random& random, Role& role) {
-  constexpr auto kRightHand =
-      std::to_array<std::string_view>({"right_wrist", "righthand", "hand_r", "hand.r"});
   Mover& carrier = role.mover;
   const Model& model = *carrier.model;
-  const std::optional<int> hand = model.FindJoint(kRightHand);
+  const std::optional<int> hand = RightHandOf(model);
   if (!hand) return;
   const std::optional<int> hold = model.FindClip("hold");
   const std::optional<int> carry = model.FindClip("carry");
@@ -99,14 +104,14 @@ Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
   Mover& mover = role.mover;
   const bool is_alive = group.kind == GroupKind::kPosed || group.kind == GroupKind::kWalkers;
   mover.identity = {0, is_alive ? "person" : "other", group.name};
-  std::string source = "the built-in person";
+  std::string& source = role.source;
   if (!group.models.empty()) {
     source = random.Pick(group.models);
     mover.model = library.Load(source, group.up);
   } else if (is_alive) {
-    mover.model = std::make_shared<Model>(MakeHuman(random));
+    mover.model = std::make_shared<Model>(MakeHuman(random, !group.signals.empty()));
   } else {
-    Prop prop = BuiltInThing(group.kind, random);
+    Prop prop = BuiltInThing(group, random);
     mover.identity.class_name = prop.class_name;
     mover.model = Rigid(std::move(prop.meshes));
   }
@@ -120,7 +125,8 @@ Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
   if (!is_alive) return role;
 
   ChooseClips(group, source, random, mover);
-  if (group.kind == GroupKind::kWalkers && random.Chance(static_cast<float>(group.carrying))) {
+  if (group.kind == GroupKind::kWalkers && random.Chance(static_cast<float>(group.carrying)) &&
+      group.signals.empty()) {
     GiveLoad(random, role);
   }
   std::vector<PosedMesh> meshes;
@@ -173,6 +179,28 @@ void SetReversal(Reversal reversal, std::vector<Role>& roles) {
   }
 }
 
+// Its first member, as that is cast.
+Role ModelOf(const GroupSpec& group, const Scenario& scenario, ModelLibrary& library) {
+  const auto other = std::ranges::find(scenario.groups, group.like, &GroupSpec::name);
+  if (other == scenario.groups.end() || other->kind != GroupKind::kWalkers) {
+    throw InputError(fmt::format("like: there is no group of walkers named \"{}\".", group.like));
+  }
+  return CastMember(*other, Random(scenario.seed, "group " + other->name, 0), library);
+}
+
+void Rehearse(const Scenario& scenario, ModelLibrary& library, std::vector<Role>& roles) {
+  for (std::size_t i = 0; i < roles.size(); ++i) {
+    const GroupSpec& group = *roles[i].group;
+    if (!group.like.empty()) {
+      const Role model = ModelOf(group, scenario, library);
+      WearTop(TopOf(*model.mover.model, model.source), roles[i].source, roles[i].mover);
+    }
+    PlanChanges(group, Random(scenario.seed, "tops " + group.name, i).Bits(), roles[i].source,
+                roles[i].mover);
+    PlanSignals(group, roles[i].source, roles[i].mover);
+  }
+}
+
 }  // namespace
 
 ModelPointer ModelLibrary::Load(const std::string& file, UpAxis up) {
@@ -181,7 +209,9 @@ ModelPointer ModelLibrary::Load(const std::string& file, UpAxis up) {
   return model;
 }
 
-std::vector<Role> CastGroup(const GroupSpec& group, int seed, ModelLibrary& library) {
+std::vector<Role> CastGroup(const GroupSpec& group, const Scenario& scenario,
+                            ModelLibrary& library) {
+  const int seed = scenario.seed;
   std::vector<Role> roles;
   if (IsSheet(group.kind)) {
     Prop cover = MakeSheet(group.kind, Random(seed, "group " + group.name));
@@ -198,6 +228,7 @@ std::vector<Role> CastGroup(const GroupSpec& group, int seed, ModelLibrary& libr
     roles.push_back(CastMember(group, Random(seed, "group " + group.name, i), library));
   }
   if (group.kind == GroupKind::kPosed) SetReversal(group.reverse, roles);
+  if (group.kind == GroupKind::kWalkers) Rehearse(scenario, library, roles);
   return roles;
 }
 

@@ -28,11 +28,13 @@ struct Role {
   const GroupSpec* group;
   Mover mover;  // With its model and clips, and one key that gives its scale.
   std::vector<Mover> carried;
-  Random random;  // For finding it a place.
+  Random random;                               // For finding it a place.
+  std::string source = "the built-in person";  // Of its model, for errors.
 };
 
 // Draws the count, and each member's model and clips. Throws InputError if a model cannot be
-// loaded, or lacks a clip that the group names.
-std::vector<Role> CastGroup(const GroupSpec& group, int seed, ModelLibrary& library);
+// loaded, or lacks what the group needs.
+std::vector<Role> CastGroup(const GroupSpec& group, const Scenario& scenario,
+                            ModelLibrary& library);
 
 }  // namespace stillmap::sim

@@ -2,6 +2,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/sim/movers/swept_volume.h"
+#include "stillmap/sim/movers/table_tops.h"
 #include "stillmap/sim/movers/traffic.h"
 #include "stillmap/sim/movers/walking.h"
 
@@ -39,6 +40,7 @@ bool Placer::IsFixed() const {
 std::optional<Member> Placer::Attempt(const Venue& venue) {
   if (Stays(group().kind)) return Stand(venue);
   if (group().kind == GroupKind::kWalkers) return PlanWalk(venue, role_);
+  if (group().kind == GroupKind::kItems) return PutOnTable(venue, role_);
   if (group().kind == GroupKind::kTraffic) return PlanDrive(venue, role_);
   return group().kind == GroupKind::kFlying ? Fly(venue) : CoverLens(venue);
 }

@@ -28,7 +28,7 @@ class Population {
     // Coverage draws places near the robot's path, of which more are taken.
     const int attempts = scenario.coverage.cover > 0 ? 5 * kPlacingAttempts : kPlacingAttempts;
     Tally tally{group.name};
-    for (Role& role : CastGroup(group, scenario.seed, library)) {
+    for (Role& role : CastGroup(group, scenario, library)) {
       ++tally.requested;
       Placer placer(std::move(role));
       std::optional<Member> member;

@@ -132,4 +132,9 @@ std::optional<Vector2f> Venue::Walkable(const std::optional<Vector2f>& around, f
   return best;
 }
 
+bool Venue::HasWalkable(const Vector2f& around, float within) const {
+  return std::ranges::any_of(walkable_,
+                             [&](const Vector2f& one) { return (one - around).norm() < within; });
+}
+
 }  // namespace stillmap::sim

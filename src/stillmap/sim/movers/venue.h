@@ -52,6 +52,7 @@ class Venue {
   // Somewhere that a walker can stand; if possible, near `around`.
   std::optional<Vector2f> Walkable(const std::optional<Vector2f>& around, float within,
                                    Random& random) const;
+  bool HasWalkable(const Vector2f& around, float within) const;
 
  private:
   const Experiment& experiment_;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/error.h"
+#include "stillmap/sim/movers/goals.h"
 
 namespace stillmap::sim {
 namespace {
@@ -65,9 +66,9 @@ class Walker {
   // Depth first: a leg on which it is cornered is drawn again, and a dead end takes back the last.
   std::vector<Stance> Roam() {
     constexpr int kDrawsForEachLeg = 3;
-    const std::optional<Vector2f> start = Goal(std::nullopt, 0);
-    if (!start || !IsFree(*start, 0)) return {};
-    stances_ = {{*start, random_.Angle()}};
+    const std::optional<Stance> start = Start();
+    if (!start) return {};
+    stances_ = {*start};
     Wait();
     if (was_cornered_) return {};
     std::vector<std::size_t> leg_starts;
@@ -75,7 +76,11 @@ class Walker {
     for (std::size_t budget = 10 + venue_.ticks() / 8; !IsDone(); --budget) {
       if (budget == 0) return {};
       const std::size_t first = stances_.size();
-      const std::optional<Vector2f> goal = Goal(stances_.back().position, first * kTick + 3);
+      const std::optional<Vector2f> goal =
+          ChooseGoal(venue_, group_.roam,
+                     {stances_.back().position, stances_.back().heading, speed_, radius_,
+                      first * kTick + 3, leg_starts.size()},
+                     random_);
       was_cornered_ = false;
       const bool went = goal && Go(*goal);
       Pause(Draw(group_.pause));
@@ -101,11 +106,16 @@ class Walker {
     return static_cast<float>(std::lerp(range[0], range[1], random_.Unit()));
   }
 
-  std::optional<Vector2f> Goal(const std::optional<Vector2f>& from, double seconds) {
-    if (const std::optional<Vector3f> seen = venue_.InView(seconds, 0.9F, 6, random_)) {
-      return venue_.Walkable(seen->head<2>(), 0.5F, random_);
+  std::optional<Stance> Start() {
+    if (group_.meets_robot) {
+      const auto place = PlaceBeforeRobot(venue_, random_);
+      if (!place || !IsFree(place->first, 0)) return std::nullopt;
+      return Stance{place->first, place->second};
     }
-    return venue_.Walkable(from, 4 + 5 * speed_, random_);
+    const std::optional<Vector2f> start =
+        ChooseGoal(venue_, group_.roam, {.position = {}, .speed = speed_}, random_);
+    if (!start || !IsFree(*start, 0)) return std::nullopt;
+    return Stance{*start, random_.Angle()};
   }
 
   // Routes keep the whole radius from furniture; a step aside may brush it.
@@ -153,7 +163,33 @@ class Walker {
     return best;
   }
 
-  void Step(Vector2f wanted) {
+  // A walker stops a second before a signal, and turns to where it came from.
+  bool IsSignalling() const {
+    const double seconds = stances_.size() * Trace::kTickSeconds;
+    return std::ranges::any_of(group_.signals, [&](const Signal& signal) {
+      return seconds > signal.time - 1 && seconds < signal.time + signal.length;
+    });
+  }
+
+  Vector2f WayBack() const {
+    const Stance& now = stances_.back();
+    const auto earlier = std::find_if(stances_.rbegin(), stances_.rend(), [&](const Stance& one) {
+      return (one.position - now.position).norm() > 1.5F;
+    });
+    if (earlier == stances_.rend()) return Heading(stances_.front().heading);
+    return (earlier->position - now.position).normalized();
+  }
+
+  void Step(const Vector2f& wanted) {
+    while (IsSignalling() && !IsDone()) Stride(WayBack() * speed_, 0);
+    while (group_.stop > 0 && stances_.size() * Trace::kTickSeconds >= group_.stop && !IsDone()) {
+      Stride(Vector2f::Zero(), 0);
+    }
+    if (!IsDone()) Stride(wanted, 1);
+  }
+
+  // With no `zeal` it only turns that way.
+  void Stride(Vector2f wanted, float zeal) {
     constexpr float kPivotRadius = 0.15F;
     constexpr float kMaxWeightChange = 0.25F;
     Stance next = stances_.back();
@@ -163,7 +199,7 @@ class Walker {
                  : static_cast<float>(WrapAngle(AngleOf(way) - next.heading));
     };
     // People turn before they set off, unless they have to dodge.
-    const Vector2f eased = wanted * std::max(std::cos(bearing_of(wanted)), 0.F);
+    const Vector2f eased = zeal * wanted * std::max(std::cos(bearing_of(wanted)), 0.F);
     const Vector2f chosen = GiveWay(eased);
     if (chosen != eased) wanted = chosen;
     const float turn = std::clamp(0.5F * bearing_of(wanted), -kTurnRate * kTick, kTurnRate * kTick);
@@ -188,7 +224,8 @@ class Walker {
   }
 
   void Wait() {
-    if (group_.wait > 0) Pause(static_cast<float>(group_.wait));
+    const auto ticks = static_cast<std::size_t>(static_cast<float>(group_.wait) / kTick);
+    while (group_.wait > 0 && stances_.size() <= ticks + 1 && !IsDone()) Step(Vector2f::Zero());
   }
 
   // Gives up where its way stays blocked. False if there is no route at all.

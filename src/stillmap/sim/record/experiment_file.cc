@@ -16,8 +16,8 @@
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 
-// Version 1 of the format is the fields below, in this order. A change to them needs a new version,
-// and a reader for this one.
+// The format is the fields below, in this order. Version 2 has each mover's outfits and acts after
+// all else. A change to them needs a new version, and a reader for these.
 //
 // NOLINTBEGIN(readability-identifier-naming): cereal looks for these names.
 namespace cereal {
@@ -96,6 +96,8 @@ STILLMAP_STORE(MotionKey, v.seconds, v.position, v.rotation, v.scale, v.gait_sec
 STILLMAP_STORE(Mover, v.identity, v.model, v.keys, v.is_transient, v.radius, v.height,
                v.resting_clip, v.gait_clip, v.clip_offset_seconds, v.reverse_after_seconds,
                v.anchor, v.carrier, v.carrier_joint, v.robot)
+STILLMAP_STORE(Outfit, v.seconds, v.mesh, v.material)
+STILLMAP_STORE(Act, v.seconds, v.length, v.clip)
 STILLMAP_STORE(Tally, v.group, v.requested, v.placed)
 STILLMAP_STORE(Scene, v.world, v.movers, v.tallies, v.next_id)
 STILLMAP_STORE(JointState, v.position, v.velocity, v.acceleration)
@@ -106,15 +108,17 @@ STILLMAP_STORE(RobotLog, v.robot, v.steps)
 namespace {
 
 constexpr std::string_view kMagic = "stillmap experiment ";
-constexpr std::string_view kVersionLine = "1\n";
+constexpr std::string_view kFirstVersionLine = "1\n";
+constexpr std::string_view kVersionLine = "2\n";
 constexpr std::size_t kMaxBytes = std::size_t{4} << 30;
 
 }  // namespace
 
 std::string EncodeExperiment(const Experiment& experiment) {
   std::ostringstream stream;
-  cereal::PortableBinaryOutputArchive{stream}(FormatScenario(experiment.scenario), experiment.scene,
-                                              experiment.logs);
+  cereal::PortableBinaryOutputArchive archive(stream);
+  archive(FormatScenario(experiment.scenario), experiment.scene, experiment.logs);
+  for (const Mover& mover : experiment.scene.movers) archive(mover.outfits, mover.acts);
   const std::string_view plain = stream.view();
   if (plain.size() > kMaxBytes) throw InputError("the scene is larger than the limit of 4 GB.");
 
@@ -140,7 +144,9 @@ Experiment ReadExperiment(const std::filesystem::path& recording) {
   ReadFile(path, kMaxBytes, bytes);
   if (!bytes.starts_with(kMagic)) refuse("is not a Stillmap experiment");
   std::string_view packed = std::string_view(bytes).substr(kMagic.size());
-  if (packed.size() > kVersionLine.size() && !packed.starts_with(kVersionLine)) {
+  const bool is_first_version = packed.starts_with(kFirstVersionLine);
+  if (packed.size() > kVersionLine.size() && !is_first_version &&
+      !packed.starts_with(kVersionLine)) {
     refuse("is from a newer release of Stillmap");
   }
   packed.remove_prefix(std::min(kVersionLine.size(), packed.size()));
@@ -152,7 +158,11 @@ Experiment ReadExperiment(const std::filesystem::path& recording) {
   std::string scenario;
   std::istringstream stream(std::move(plain));
   try {
-    cereal::PortableBinaryInputArchive{stream}(scenario, experiment.scene, experiment.logs);
+    cereal::PortableBinaryInputArchive archive(stream);
+    archive(scenario, experiment.scene, experiment.logs);
+    for (Mover& mover : experiment.scene.movers) {
+      if (!is_first_version) archive(mover.outfits, mover.acts);
+    }
   } catch (const std::exception&) {
     refuse("is damaged");
   }

@@ -78,6 +78,7 @@ void Stage::Show(double seconds, std::size_t viewer) {
     }
   }
   for (Part& part : std::span(parts_).subspan(backdrop_.parts().size())) {
+    part.material = &MaterialAt(experiment_.scene.movers[part.mover], part.mesh_index, seconds);
     if (part.normals != nullptr) {
       part.normals = movers_[part.mover].meshes[part.mesh_index].normals.data();
     }

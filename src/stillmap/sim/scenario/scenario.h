@@ -61,7 +61,8 @@ enum class GroupKind : std::uint8_t {
   kFlying,
   kBlackout,
   kPanel,
-  kTraffic
+  kTraffic,
+  kItems
 };
 
 // Such a group is one sheet, held before the first camera.
@@ -71,6 +72,19 @@ constexpr bool IsSheet(GroupKind kind) {
 
 enum class Region : std::uint8_t { kOutline, kRectangle };
 enum class Reversal : std::uint8_t { kMean, kMin, kMax, kHalf, kNone };
+enum class Roaming : std::uint8_t { kAnywhere, kOnward, kInAndOut, kMingle };
+enum class HandShape : std::uint8_t { kOpen, kClosed };
+
+struct ClothesChange {
+  double time = 0;
+  int top = 1;  // 0 is the walker's own.
+};
+
+struct Signal {
+  double time = 0;
+  double length = 2.5;
+  HandShape hand = HandShape::kOpen;
+};
 
 // Things that are added to the world.
 struct GroupSpec : Named {
@@ -93,6 +107,12 @@ struct GroupSpec : Named {
   std::array<double, 2> pause{0.5, 4};
   double wait = 0;  // Before the first step.
   double carrying = 0.3;
+  double stop = 0;  // From then on they stand; 0 for never.
+  Roaming roam = Roaming::kAnywhere;
+  bool meets_robot = false;
+  std::string like;  // The group whose first member's top they wear.
+  std::vector<ClothesChange> changes;
+  std::vector<Signal> signals;
 
   std::array<double, 2> size{0.1, 0.6};
 
@@ -210,6 +230,7 @@ struct RobotSpec : Named {
   // critically damped at 4 rad/s.
   Triple pid{8, 0, 0};
   DriveSpec drive;
+  bool has_arm = false;
   std::vector<SensorSpec> sensors;
 };
 

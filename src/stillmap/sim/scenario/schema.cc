@@ -4,6 +4,7 @@
 #include <cctype>
 #include <climits>
 #include <numbers>
+#include <utility>
 
 namespace stillmap::sim {
 namespace {
@@ -56,6 +57,25 @@ void DescribeWorld(Fields& fields, WorldSpec& world) {
   fields.Asset("sky", world.sky);
 }
 
+void DescribeActing(Fields& fields, GroupSpec& group) {
+  fields.Text("like", group.like);
+  double last_change = -1;
+  fields.List("changes", group.changes, [&](Fields& item, ClothesChange& change) {
+    item.Number("time", change.time, kInstant);
+    item.Require(std::exchange(last_change, change.time) < change.time, "time",
+                 "each change must be later than the last");
+    item.Integer("top", change.top, 0, INT_MAX);
+  });
+  double last_end = 0;
+  fields.List("signals", group.signals, [&](Fields& item, Signal& signal) {
+    item.Number("time", signal.time, kInstant);
+    item.Number("length", signal.length, {Quantity::kTime, 1, kMaxSeconds});
+    item.Require(std::exchange(last_end, signal.time + signal.length) <= signal.time, "time",
+                 "each signal must begin after the last has ended");
+    item.Choice("hand", signal.hand, {"open", "closed"});
+  });
+}
+
 void DescribeWalking(Fields& fields, GroupSpec& group) {
   fields.Text("gait", group.gait);
   fields.Interval("speed", group.speed, {Quantity::kSpeed, 0.05, 10});
@@ -64,12 +84,18 @@ void DescribeWalking(Fields& fields, GroupSpec& group) {
   fields.Number("carrying", group.carrying, kShare);
   fields.List("route", group.route,
               [](Fields& stop, std::array<double, 2>& at) { stop.Numbers("at", at, kCoordinate); });
+  fields.Number("stop", group.stop, kInstant);
+  fields.Choice("roam", group.roam, {"anywhere", "onward", "in_and_out", "mingle"});
+  fields.Flag("meets_robot", group.meets_robot);
+  fields.Require(!group.meets_robot || (group.count[1] <= 1 && group.route.empty()), "meets_robot",
+                 "only one walker, who has no route, can start there");
+  DescribeActing(fields, group);
 }
 
 void DescribeGroup(Fields& fields, GroupSpec& group, bool is_new) {
   RequirePlainName(fields, group.name);
   fields.Choice("kind", group.kind,
-                {"objects", "posed", "walkers", "flying", "blackout", "panel", "traffic"});
+                {"objects", "posed", "walkers", "flying", "blackout", "panel", "traffic", "items"});
   if (group.kind == GroupKind::kPanel) {
     fields.Number("cover", group.cover, kShare);
     fields.Number("distance", group.distance, {Quantity::kLength, 0.05, 10});
@@ -88,6 +114,7 @@ void DescribeGroup(Fields& fields, GroupSpec& group, bool is_new) {
     return;
   }
   fields.Interval("scale", group.scale, kScale);
+  if (group.kind == GroupKind::kItems) return;
   if (group.kind == GroupKind::kTraffic) {
     if (is_new) group.speed = {5, 12};
     fields.Interval("speed", group.speed, {Quantity::kSpeed, 0.05, 30});
@@ -241,6 +268,9 @@ void DescribeRobot(Fields& fields, RobotSpec& robot, bool is_new) {
   fields.Require(robot.pid[0] > 0 && robot.pid[2] <= 2, "pid",
                  "in [P, I, D], P must be above 0 and D at most 2");
   fields.Section("drive", [&](Fields& drive) { DescribeDrive(drive, robot.drive); });
+  fields.Flag("arm", robot.has_arm);
+  fields.Require(!robot.has_arm || robot.kind >= RobotKind::kOmni, "arm",
+                 "a drone cannot have one");
   fields.Entries("sensors", robot.sensors, DescribeSensor);
 }
 

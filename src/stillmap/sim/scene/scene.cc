@@ -32,12 +32,30 @@ Posture PostureAt(const Mover& mover, double seconds) {
   const Model& model = *mover.model;
   const double turn = mover.reverse_after_seconds;
   const double played = turn > 0 ? std::abs(std::remainder(seconds, 2 * turn)) : seconds;
-  Posture resting = mover.resting_clip < 0 ? RestPosture(model)
+  Posture posture = mover.resting_clip < 0 ? RestPosture(model)
                                            : PostureAt(model.clips[mover.resting_clip],
                                                        played + mover.clip_offset_seconds);
-  if (mover.gait_clip < 0) return resting;
-  const MotionKey key = KeyAt(mover, seconds);
-  return Blend(resting, PostureAt(model.clips[mover.gait_clip], key.gait_seconds), key.gait_weight);
+  if (mover.gait_clip >= 0) {
+    const MotionKey key = KeyAt(mover, seconds);
+    posture =
+        Blend(posture, PostureAt(model.clips[mover.gait_clip], key.gait_seconds), key.gait_weight);
+  }
+  for (const Act& act : mover.acts) {
+    constexpr float kFadeSeconds = 0.4F;
+    const double since = seconds - act.seconds;
+    const float weight =
+        SmoothStep(0, kFadeSeconds, static_cast<float>(std::min(since, act.length - since)));
+    if (weight > 0) posture = Blend(posture, PostureAt(model.clips[act.clip], since), weight);
+  }
+  return posture;
+}
+
+const Material& MaterialAt(const Mover& mover, int mesh, double seconds) {
+  const Material* material = &mover.model->meshes[mesh].material;
+  for (const Outfit& outfit : mover.outfits) {
+    if (outfit.mesh == mesh && outfit.seconds <= seconds) material = &outfit.material;
+  }
+  return *material;
 }
 
 bool IsPresent(const Mover& mover, double seconds) {

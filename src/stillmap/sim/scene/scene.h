@@ -60,6 +60,20 @@ enum class Anchor : std::uint8_t {
   kRobotHead,
 };
 
+// From then on, one of a mover's meshes has another material.
+struct Outfit {
+  double seconds = 0;
+  int mesh = 0;
+  Material material;
+};
+
+// A clip that takes the place of all others for a while.
+struct Act {
+  double seconds = 0;
+  double length = 0;
+  int clip = 0;
+};
+
 struct Mover {
   Identity identity;
   ModelPointer model;
@@ -78,6 +92,9 @@ struct Mover {
   InstanceId carrier = 0;
   int carrier_joint = 0;
   std::string robot;
+
+  std::vector<Outfit> outfits;  // In order of time.
+  std::vector<Act> acts;
 };
 
 // How many of a group were asked for, and how many found room.
@@ -99,10 +116,20 @@ struct Scene {
 
 MotionKey KeyAt(const Mover& mover, double seconds);
 Posture PostureAt(const Mover& mover, double seconds);
+const Material& MaterialAt(const Mover& mover, int mesh, double seconds);
 bool IsPresent(const Mover& mover, double seconds);
+
+inline bool IsUpright(const MotionKey& key) {
+  return (key.rotation * Vector3f::UnitZ()).z() > 0.9F;
+}
 
 inline Transform ToTransform(const MotionKey& key) {
   return Placed(key.position, key.rotation, key.scale);
+}
+
+// One of the world's own bottles and cups.
+inline bool IsLiftable(const Identity& thing) {
+  return thing.group.empty() && (thing.class_name == "bottle" || thing.class_name == "cup");
 }
 
 // Floors, ceilings, walls and the ground.

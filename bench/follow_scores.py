@@ -1,0 +1,213 @@
+"""Scores following and fetching, and rewrites the docs' tables of them.
+
+MODELS is a folder with the networks that docs/following.md names. Runs that are in FOLDER are kept.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from doc_tables import table
+from measures import PROGRAM, Array, Summary, render, stillmap
+from regenerate import rewrite
+
+SEEDS = range(101, 111)  # The defaults were tuned on 1 to 3.
+KINDS = ("none", "calibrated", "adaptive", "continual")
+YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
+LEAST_OVERLAP = 0.5
+LEAST_FRAMES = 100
+# Of the square of its height: about a third of someone who is seen whole.
+LEAST_PIXELS = 0.04
+DISGUISE_RATE = 7
+# By frame and person, the boxes that count as that person's.
+Truth = dict[int, dict[int, Array]]
+
+
+def overlaps(box: Array, others: Array) -> Array:
+    """Boxes are left, top, right and bottom."""
+    sides = np.minimum(box[2:], others[:, 2:]) - np.maximum(box[:2], others[:, :2])
+    both = sides.clip(0).prod(1)
+    areas = (box[2:] - box[:2]).prod() + (others[:, 2:] - others[:, :2]).prod(1)
+    return np.asarray(both / (areas - both))
+
+
+@dataclass
+class Tally:
+    in_view: int = 0
+    right: int = 0
+    wrong: int = 0
+    delays: list[int] = field(default_factory=list)
+
+    def add(self, track: dict[int, Array], truth: Truth, target: int, in_view: list[int]) -> None:
+        """A delay is counted from each return after a second or more."""
+        right = set()
+        for frame, box in track.items():
+            people = truth[frame].items()
+            met = {one for one, boxes in people if overlaps(box, boxes).max() >= LEAST_OVERLAP}
+            self.wrong += bool(met) and target not in met
+            if target in met:
+                right.add(frame)
+        is_waiting = False
+        for before, frame in pairwise(in_view):
+            if frame - before > DISGUISE_RATE:
+                self.delays.append(0)
+                is_waiting = True
+            is_waiting &= frame not in right
+            if is_waiting:
+                self.delays[-1] += 1
+        self.in_view += len(in_view)
+        self.right += len(right.intersection(in_view))
+
+    def __str__(self) -> str:
+        return f"{self.right / self.in_view:.1%}, {self.wrong / self.in_view:.1%}"
+
+
+def tally_tracks(
+    recording: Path,
+    models: list[Path | str],
+    truth: Truth,
+    targets: dict[int, list[int]],
+    tallies: dict[str, Tally],
+) -> None:
+    """Each target is chosen by the middle of its box, in the first frame in which it is in view."""
+    starts = []
+    for target, frames in targets.items():
+        x, y = truth[frames[0]][target][0].reshape(2, 2).mean(0)
+        starts.append(f"{frames[0]} {frames[-1] + 1} {x} {y}")
+    command = [PROGRAM.with_name("reid_bench"), recording, *models, *starts]
+    tracks: dict[tuple[str, int], dict[int, Array]] = defaultdict(dict)
+    for line in subprocess.check_output(list(map(str, command)), text=True).splitlines():
+        kind, index, frame, *box = line.split()
+        tracks[kind, int(index)][int(frame)] = np.array(box, float)
+    for kind in KINDS:
+        for number, (target, frames) in enumerate(targets.items()):
+            tallies[kind].add(tracks[kind, number], truth, target, frames)
+
+
+def pets(folder: Path, models: Path) -> str:
+    truth: Truth = defaultdict(dict)
+    seen = defaultdict(list)
+    for frame, person, left, top, width, height in np.loadtxt(folder / "gt.txt", delimiter=",")[
+        :, :6
+    ]:
+        truth[int(frame) - 1][int(person)] = np.array([[left, top, left + width, top + height]]) - 1
+        seen[int(person)].append(int(frame) - 1)
+    targets = {one: frames for one, frames in seen.items() if len(frames) >= LEAST_FRAMES}
+    rows = []
+    for name, segmenter, embedder in (
+        ("YOLO11n-seg, OSNet", YOLO11, OSNET),
+        ("YOLOX-Nano, OSNet", YOLOX, OSNET),
+        ("YOLOX-Nano, colours alone", YOLOX, ""),
+    ):
+        tallies: dict[str, Tally] = defaultdict(Tally)
+        files: list[Path | str] = [models / segmenter, embedder and models / embedder]
+        tally_tracks(folder / "video.mp4", files, truth, targets, tallies)
+        rows.append([name, *(str(tallies[kind]) for kind in KINDS)])
+    return table(["Right, wrong", *(f"`{kind}`" for kind in KINDS)], rows)
+
+
+def disguise(folder: Path, models: Path) -> str:
+    tallies: dict[str, Tally] = defaultdict(Tally)
+    for seed in SEEDS[:5]:
+        recording = folder / f"disguise_{seed}"
+        render("disguise", seed, "", recording, labels=True)
+        movers = json.loads((recording / "world/world.json").read_text())["movers"]
+        guide = min(one["id"] for one in movers if one["class"] == "person")
+        truth: Truth = defaultdict(dict)
+        in_view = []
+        for frame, path in enumerate(sorted(recording.glob("labels/*.json"))):
+            for thing in json.loads(path.read_text())["things"]:
+                if thing["class"] != "person":
+                    continue
+                truth[frame][thing["id"]] = np.array([thing["loose"], thing["tight"]])
+                height = thing["loose"][3] - thing["loose"][1]
+                if thing["id"] == guide and thing["pixels"] >= LEAST_PIXELS * height**2:
+                    in_view.append(frame)
+        tally_tracks(recording, [models / YOLOX, models / OSNET], truth, {guide: in_view}, tallies)
+    rows = [
+        [
+            f"`{kind}`",
+            str(tally),
+            f"{mean(tally.delays) / DISGUISE_RATE:.2f}",
+            str(len(tally.delays)),
+        ]
+        for kind, tally in tallies.items()
+    ]
+    return table(["`--reid`", "Right, wrong", "Mean delay, s", "Returns"], rows)
+
+
+def run_all(folder: Path, name: str, seeds: range, *words: str | Path) -> list[Summary]:
+    def run(seed: int) -> Summary:
+        output = folder / f"{name}_{seed}"
+        if not (output / "summary.json").exists():
+            stillmap(*words, "-o", output, "--seed", str(seed), "--threads", "1")
+        summary: Summary = json.loads((output / "summary.json").read_text())
+        return summary
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(run, seeds))
+
+
+def count(runs: list[Summary], holds: Callable[[Summary], object]) -> str:
+    return f"{sum(bool(holds(run)) for run in runs)} of {len(runs)}"
+
+
+def routes(folder: Path, models: Path) -> str:
+    networks: list[str | Path] = ["--segmenter", models / YOLOX, "--embedder", models / OSNET]
+    runs = run_all(folder, "guide", SEEDS, "follow", "guide", *networks)
+    cells = {
+        "Kept up": count(runs, lambda run: run["kept_up"]),
+        "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
+        "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
+        "Longest on another, s": f"{max(run['longest_wrong_seconds'] for run in runs):.1f}",
+        "Collisions": str(sum(run["collisions"] for run in runs)),
+        "Walked into": str(sum(run["bumps"] for run in runs)),
+    }
+    return table(list(cells), [list(cells.values())])
+
+
+def fetching(folder: Path) -> str:
+    rows = []
+    for name, words, seeds in (("bottle", [], SEEDS), ("gone", ["--take-away"], SEEDS[:3])):
+        runs = run_all(folder, name, seeds, "fetch", "bottle", *words)
+        rows.append(
+            [
+                f"`{' '.join(['fetch bottle', *words])}`",
+                count(runs, lambda run: run["outcome"] == "delivered" and run["delivered"]),
+                count(runs, lambda run: run["outcome"] == "aborted"),
+                *(str(sum(run[key] for run in runs)) for key in ("collisions", "knocked_over")),
+            ]
+        )
+    return table(["Given true masks", "Delivered", "Aborted", "Collisions", "Knocked over"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("models", type=Path, metavar="MODELS")
+    parser.add_argument("tables", nargs="+", choices=["pets", "disguise", "routes", "fetch"])
+    parser.add_argument("--pets", type=Path, help="a folder with video.mp4 and gt.txt")
+    options = parser.parse_args()
+    if "pets" in options.tables and not options.pets:
+        parser.error("pets needs --pets")
+    makers: dict[str, Callable[[], str]] = {
+        "pets": lambda: pets(options.pets, options.models),
+        "disguise": lambda: disguise(options.folder, options.models),
+        "routes": lambda: routes(options.folder, options.models),
+        "fetch": lambda: fetching(options.folder),
+    }
+    for name in options.tables:
+        rewrite({f"follow-{name}": makers[name]()})
+
+
+if __name__ == "__main__":
+    main()

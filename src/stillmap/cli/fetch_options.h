@@ -1,0 +1,10 @@
+#pragma once
+
+#include "stillmap/cli/fetch_command.h"
+#include "stillmap/cli/options.h"
+
+namespace stillmap {
+
+CLI::App* AddFetch(CLI::App& app, FetchArguments& arguments);
+
+}  // namespace stillmap

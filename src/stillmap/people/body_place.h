@@ -1,0 +1,12 @@
+#pragma once
+
+#include "stillmap/core/frame.h"
+
+namespace stillmap::people {
+
+// The middle of one of the people, in the camera's frame, from the depth under its mask or in the
+// middle of its box. Nothing if too little of that is measured.
+std::optional<Eigen::Vector3d> PlaceOf(const Detection& person, const Detections& people,
+                                       const DepthImage& depth, const Rig& rig);
+
+}  // namespace stillmap::people

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "stillmap/core/steady_filter.h"
+#include "stillmap/core/time.h"
+#include "stillmap/people/sighting.h"
+
+namespace stillmap::people {
+
+// One person, from frame to frame.
+struct Track {
+  int id = 0;  // From 1.
+  SteadyFilter<2> centre;
+  Eigen::Vector2f size;
+  std::optional<SteadyFilter<3>> place{};
+  Look look{};  // Of the last few frames.
+  Time last_seen{};
+  Time last_placed{};
+  int sightings = 1;
+  std::optional<Sighting> now{};  // In the latest frame.
+
+  Box box() const {
+    const Eigen::Vector2f middle = centre.position.cast<float>();
+    return {middle - size / 2, middle + size / 2};
+  }
+};
+
+// Pairs each frame's sightings with tracks, by how they move and what they look like.
+class CrowdTracker {
+ public:
+  // Places are in a frame that stays still. `now_from_before` says how the camera's turn has moved
+  // the image, in homogeneous pixels.
+  void Update(Time time, Sightings sightings,
+              const Eigen::Matrix3d& now_from_before = Eigen::Matrix3d::Identity());
+
+  // In the order of their ids.
+  const std::vector<Track>& tracks() const { return tracks_; }
+
+ private:
+  double CostOf(const Track& track, const Sighting& sighting) const;
+  void Correct(Track& track, Sighting sighting);
+
+  Time time_{};
+  std::vector<Track> tracks_;
+  int next_id_ = 1;
+  // Between a track's look and its next. It depends on the embedder and on the images.
+  double usual_change_ = 0.05;
+};
+
+}  // namespace stillmap::people

@@ -1,0 +1,70 @@
+#include "stillmap/people/gesture_reader.h"
+
+namespace stillmap::people {
+namespace {
+
+// Smaller, a hand has too few pixels for its fingers.
+constexpr float kMinUpperBodyPixels = 70;
+constexpr double kArmMetres = 0.85;
+
+// The upper body, also where the legs are out of view.
+Window UpperBodyOf(const Box& box) {
+  const float side = std::max(0.55F * box.sizes().y(), 1.25F * box.sizes().x());
+  return Window::Square({box.center().x(), box.min().y() + 0.42F * side}, {0, side});
+}
+
+bool CouldHold(const Track& person, const Eigen::Vector2f& pixel) {
+  const Box box = person.now ? person.now->box : person.box();
+  return box.exteriorDistance(pixel) < 0.15F * box.sizes().x();
+}
+
+std::optional<Eigen::Vector3d> PlaceAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
+                                       const std::optional<Viewpoint>& viewpoint) {
+  const Eigen::Vector2i at = pixel.cast<int>();
+  if (!viewpoint || !depth.Contains(at.x(), at.y()) || !IsMeasured(depth(at.x(), at.y()))) {
+    return std::nullopt;
+  }
+  const Rig& rig = *viewpoint->rig;
+  return viewpoint->map_from_camera *
+         Eigen::Vector3d(depth(at.x(), at.y()) / rig.depth_units_per_metre *
+                         rig.camera.RayOf(at.cast<double>()).homogeneous());
+}
+
+}  // namespace
+
+bool IsHandOf(const Track& target, std::span<const Track> tracks, const Eigen::Vector2f& pixel,
+              const std::optional<Eigen::Vector3d>& place) {
+  const auto metres_to = [&](const Track& person) -> std::optional<double> {
+    if (!place || !person.place) return std::nullopt;
+    return (person.place->position - *place).norm();
+  };
+  const std::optional<double> own = metres_to(target);
+  if (!CouldHold(target, pixel) || own > kArmMetres) return false;
+  return std::ranges::none_of(tracks, [&](const Track& other) {
+    return other.id != target.id && CouldHold(other, pixel) && !(own && metres_to(other) > own);
+  });
+}
+
+std::optional<Gesture> GestureReader::Read(const Frame& frame, const Track& target,
+                                           std::span<const Track> tracks,
+                                           const std::optional<Viewpoint>& viewpoint) {
+  if (!target.now) return std::nullopt;
+  const Window window = UpperBodyOf(target.now->box);
+  if (window.down.y() < kMinUpperBodyPixels) return std::nullopt;
+  std::optional<Gesture> found;
+  for (const Window& palm : finder_.FindPalms(frame.colour, window)) {
+    // One that hangs needs no landmarks.
+    if (palm.down.y() <= 0) continue;
+    const std::optional<HandLandmarks> hand = finder_.Measure(frame.colour, palm);
+    if (!hand) continue;
+    const Eigen::Vector2f middle = (hand->col(0) + hand->col(9)).head<2>() / 2;
+    if (!IsHandOf(target, tracks, middle, PlaceAt(middle, frame.depth, viewpoint))) continue;
+    const Gesture gesture = classifier_.Classify(*hand);
+    if (found.value_or(Gesture::kOther) == Gesture::kOther || gesture == Gesture::kWait) {
+      found = gesture;
+    }
+  }
+  return found;
+}
+
+}  // namespace stillmap::people

@@ -1,0 +1,61 @@
+#include "stillmap/people/spotter.h"
+
+#include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
+#include "stillmap/people/body_place.h"
+#include "stillmap/people/colour_look.h"
+
+namespace stillmap::people {
+namespace {
+
+constexpr float kMinSidePixels = 4;
+// Of a look's squared length, beside an embedding.
+constexpr float kColourShare = 0.2F;
+
+}  // namespace
+
+Spotter::Spotter(std::shared_ptr<Segmenter> segmenter, const std::string& source,
+                 std::shared_ptr<PersonEmbedder> embedder)
+    : segmenter_(std::move(segmenter)), embedder_(std::move(embedder)) {
+  const std::vector<std::string>& names = segmenter_->class_names();
+  const auto person = std::ranges::find(names, "person", Lowered);
+  if (person == names.end()) throw InputError(source + " has no class \"person\".");
+  person_class_ = static_cast<int>(person - names.begin());
+}
+
+Detections Spotter::Detect(const ColourImage& image) {
+  Detections people = segmenter_->Segment(image);
+  std::erase_if(people, [&](const Detection& one) {
+    return one.class_id != person_class_ || one.box.sizes().minCoeff() < kMinSidePixels;
+  });
+  people.resize(std::min(people.size(), kMaxPeople));
+  for (Detection& person : people) person.class_id = 0;
+  return people;
+}
+
+Sightings Spotter::Describe(const Frame& frame, const Detections& people, const Rig* rig) {
+  const float rim = 0.005F * frame.colour.width();
+  Sightings sightings;
+  for (const Detection& person : people) {
+    Sighting sighting{person.box, person.score, ColourLookOf(frame.colour, person)};
+    if (embedder_) {
+      const Look embedding = embedder_->Embed(frame.colour, person.box);
+      Look both(sighting.look.size() + embedding.size());
+      both << std::sqrt(kColourShare) * sighting.look, std::sqrt(1 - kColourShare) * embedding;
+      sighting.look = std::move(both);
+    }
+    if (rig != nullptr && !frame.depth.empty()) {
+      sighting.place = PlaceOf(person, people, frame.depth, *rig);
+    }
+    for (const Detection& other : people) {
+      if (&other == &person) continue;
+      sighting.shared += AreaOf(other.box.intersection(person.box)) / AreaOf(person.box);
+    }
+    sighting.is_cut =
+        person.box.min().x() < rim || person.box.max().x() > frame.colour.width() - rim;
+    sightings.push_back(std::move(sighting));
+  }
+  return sightings;
+}
+
+}  // namespace stillmap::people

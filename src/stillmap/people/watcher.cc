@@ -1,0 +1,104 @@
+#include "stillmap/people/watcher.h"
+
+#include <fmt/format.h>
+
+#include "stillmap/core/error.h"
+
+namespace stillmap::people {
+namespace {
+
+constexpr Time kMaxHidden = std::chrono::seconds(1);
+
+[[noreturn]] void RefusePixel(const Eigen::Vector2f& pixel, const Sightings& sightings,
+                              const ColourImage& image) {
+  std::vector<std::string> places;
+  for (const Sighting& one : sightings) {
+    places.push_back(fmt::format("{:.0f},{:.0f}", one.box.center().x(), one.box.center().y()));
+  }
+  throw InputError(fmt::format("nobody is at {},{} in the first frame, of {}x{} pixels. {}",
+                               pixel.x(), pixel.y(), image.width(), image.height(),
+                               places.empty()
+                                   ? "No person is found there at all."
+                                   : fmt::format("People are at {}.", fmt::join(places, " and "))));
+}
+
+// Of those whose boxes hold the pixel or nearly so, the surest whose middle is near it.
+Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const ColourImage& image) {
+  const auto badness = [&](const Sighting& one) {
+    if (one.box.exteriorDistance(pixel) > 0.1F * one.box.sizes().y()) return INFINITY;
+    return (pixel - one.box.center()).cwiseQuotient(one.box.sizes()).norm() - one.score / 2;
+  };
+  const auto best = std::ranges::min_element(sightings, {}, badness);
+  if (best == sightings.end() || std::isinf(badness(*best))) RefusePixel(pixel, sightings, image);
+  return *best;
+}
+
+Sighting* NearestOf(Sightings& sightings) {
+  const auto height = [](const Sighting& one) {
+    return one.score >= kSureScore && !one.is_cut ? one.box.sizes().y() : 0;
+  };
+  const auto tallest = std::ranges::max_element(sightings, {}, height);
+  return tallest == sightings.end() || height(*tallest) == 0 ? nullptr : &*tallest;
+}
+
+// Into the image, unless most of it has left.
+std::optional<Box> BoxOf(const Track& track, const Frame& frame) {
+  const Box image(Eigen::Vector2f::Zero(),
+                  Eigen::Vector2f(frame.colour.width(), frame.colour.height()));
+  const Box inside = track.box().intersection(image);
+  if (frame.time - track.last_seen > kMaxHidden || AreaOf(inside) < AreaOf(track.box()) / 2) {
+    return track.now ? std::optional(track.now->box) : std::nullopt;
+  }
+  return inside;
+}
+
+}  // namespace
+
+Glance Watcher::Update(const Frame& frame, Sightings sightings,
+                       const std::optional<Viewpoint>& viewpoint) {
+  std::optional<Box> chosen;
+  if (!identifier_) {
+    Sighting* const first = options_.pixel ? &SightingAt(*options_.pixel, sightings, frame.colour)
+                                           : NearestOf(sightings);
+    if (first != nullptr) {
+      first->score = std::max(first->score, kSureScore);
+      chosen = first->box;
+    }
+  }
+  TrackAll(frame.time, std::move(sightings), viewpoint);
+  for (const Track& track : tracks()) {
+    if (chosen && track.now && track.now->box.isApprox(*chosen)) {
+      identifier_.emplace(options_.reid, track.id, options_.use_thread);
+    }
+  }
+
+  Glance glance;
+  if (identifier_) glance.target = identifier_->Update(frame.time, tracks());
+  if (glance.target == nullptr) return glance;
+  glance.box = BoxOf(*glance.target, frame);
+  if (options_.gestures) {
+    glance.hand = options_.gestures->Read(frame, *glance.target, tracks(), viewpoint);
+  }
+  if (glance.hand) glance.command = debouncer_.Add(frame.time, *glance.hand);
+  return glance;
+}
+
+void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewpoint>& viewpoint) {
+  Eigen::Matrix3d now_from_before = Eigen::Matrix3d::Identity();
+  if (viewpoint && map_from_last_camera_) {
+    const Intrinsics& lens = viewpoint->rig->camera.intrinsics();
+    Eigen::Matrix3d projection;
+    projection << lens.fx, 0, lens.cx, 0, lens.fy, lens.cy, 0, 0, 1;
+    now_from_before = projection * viewpoint->map_from_camera.rotation.transpose() *
+                      *map_from_last_camera_ * projection.inverse();
+  }
+  map_from_last_camera_.reset();
+  if (viewpoint) map_from_last_camera_ = viewpoint->map_from_camera.rotation;
+  for (Sighting& sighting : sightings) {
+    if (!viewpoint) sighting.place.reset();
+    if (viewpoint && sighting.place) sighting.place = viewpoint->map_from_camera * *sighting.place;
+  }
+  tracker_.Update(time, std::move(sightings), now_from_before);
+}
+
+}  // namespace stillmap::people

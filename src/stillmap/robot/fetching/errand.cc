@@ -1,0 +1,105 @@
+#include "stillmap/robot/fetching/errand.h"
+
+#include "stillmap/core/text.h"
+#include "stillmap/robot/fetching/stand_point.h"
+#include "stillmap/robot/setpoint.h"
+
+namespace stillmap::robot {
+namespace {
+
+// While it maps, and does not yet reach for anything.
+constexpr int kStepsBetweenDetections = 3;
+
+std::string Plainly(std::string_view name) {
+  std::string plain = Lowered(name);
+  std::ranges::replace(plain, '_', ' ');
+  return plain;
+}
+
+}  // namespace
+
+std::vector<ListedObject> ObjectsNamed(std::string_view name, std::vector<ListedObject> objects) {
+  std::erase_if(objects, [&](const ListedObject& one) {
+    return Plainly(one.name) != Plainly(name) && Plainly(one.class_name) != Plainly(name);
+  });
+  std::ranges::stable_sort(objects, std::greater(), &ListedObject::sightings);
+  return objects;
+}
+
+Errand::Errand(const Description& robot, Arm& arm, ErrandOptions options)
+    : description_(robot),
+      arm_(arm),
+      options_(std::move(options)),
+      perception_(robot, {.use_thread = options_.use_thread, .classes = options_.classes}),
+      explorer_(robot, kMethods[0]) {}
+
+void Errand::Step(Robot& robot) {
+  std::vector<Message> messages = robot.Advance(kControlPeriod);
+  Frame* frame = nullptr;
+  for (Message& message : messages) {
+    if (message.sensor == description_.camera.sensor) frame = &std::get<Frame>(message.content);
+  }
+  const bool looks = fetcher_ ? fetcher_->WantsToSee() : steps_ % kStepsBetweenDetections == 0;
+  if (frame != nullptr && !looks) frame->detections.reset();
+  if (frame != nullptr && looks && options_.segmenter) {
+    frame->detections = options_.segmenter->Segment(frame->colour);
+  }
+  // What the arm lifts is no part of the map.
+  std::vector<Vector3d> in_hand;
+  if (const Vector3d hand = arm_.state().place; hand != arm_.description().rest) {
+    in_hand.push_back(description_.camera.carrier_from_sensor.Inverse() * hand);
+  }
+  const Situation now = perception_.Update(messages, in_hand);
+  robot.Command(SetpointOf(Act(now, frame)));
+
+  ++steps_;
+  const std::string_view action = fetcher_ ? fetcher_->action() : "explore";
+  if (!action.empty() && (events_.empty() || events_.back().action != action)) {
+    events_.push_back({seconds(), action, now.state.position});
+  }
+}
+
+Rates Errand::Act(const Situation& now, const Frame* frame) {
+  if (fetcher_)
+    return fetcher_->Step(now, frame != nullptr ? GraspsIn(*frame) : std::vector<Grasp>());
+  if (explorer_.IsOver()) return Rates::Zero();
+  Rates command = explorer_.Step(now);
+  if (explorer_.IsOver()) objects_ = perception_.localiser().Objects();
+  if (explorer_.phase() != Phase::kComplete) return command;
+  const std::vector<ListedObject> named = ObjectsNamed(options_.name, objects_);
+  if (named.empty()) return command;
+  const auto in_reach = std::ranges::find_if(named, [&](const ListedObject& one) {
+    return RouteToReach(now, description_, arm_.description(), one.position, {}).has_value();
+  });
+  fetcher_ = std::make_unique<Fetcher>(
+      description_, arm_, in_reach == named.end() ? named[0] : *in_reach, Vector3d::Zero());
+  return command;
+}
+
+std::vector<Grasp> Errand::GraspsIn(const Frame& frame) const {
+  std::vector<Grasp> grasps;
+  if (!frame.detections) return grasps;
+  for (const Detection& one : *frame.detections) {
+    if (options_.classes[one.class_id].name != fetcher_->thing().class_name) continue;
+    const std::optional<Grasp> grasp =
+        GraspOf(one, frame.depth, description_.rig, perception_.MapFromCamera(frame.time));
+    if (grasp) grasps.push_back(*grasp);
+  }
+  return grasps;
+}
+
+Errand::Outcome Errand::outcome() const {
+  if (fetcher_) {
+    if (fetcher_->status() == Status::kRunning) return Outcome::kRunning;
+    return fetcher_->status() == Status::kSuccess ? Outcome::kDelivered : Outcome::kAborted;
+  }
+  if (!explorer_.IsOver()) return Outcome::kRunning;
+  return explorer_.phase() == Phase::kComplete ? Outcome::kUnknownName : Outcome::kAborted;
+}
+
+SlamResult Errand::Finish(Robot& robot) {
+  robot.Command({});
+  return perception_.Finish();
+}
+
+}  // namespace stillmap::robot

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <deque>
+
+#include "stillmap/robot/navigation/route_search.h"
+#include "stillmap/robot/situation.h"
+
+namespace stillmap::robot {
+
+// Where the target has walked. The camera has seldom seen the floor there, but it must be free.
+class Trail {
+ public:
+  void Add(const Vector3d& place);
+
+  // To the nearest place to the goal that the robot can reach. It may be where it stands.
+  Route RouteTowards(const Situation& now, const Body& body, const Vector3d& goal) const;
+
+ private:
+  std::deque<Vector3d> places_;
+};
+
+}  // namespace stillmap::robot

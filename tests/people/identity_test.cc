@@ -1,0 +1,119 @@
+#include "people/fixtures.h"
+
+namespace stillmap::people::test {
+namespace {
+
+TEST(TargetModel, PutsTheTargetAtAboutOneAndSomeoneElseBeyondItsThreshold) {
+  Cast cast;
+  std::vector<Sample> samples(90);
+  for (int frame = 0; frame < 90; ++frame) samples[frame] = {TimeOf(frame), cast.LookOf(0, 0)};
+  TargetModel model(samples);
+  double sum = 0;
+  int refused = 0;
+  for (int i = 0; i < 200; ++i) {
+    sum += model.DistanceOf(cast.LookOf(0, 0));
+    refused += model.MisfitOf(cast.LookOf(0, 0)) > 1 ? 1 : 0;
+    ASSERT_GT(model.MisfitOf(cast.LookOf(1 + i, 0)), 1);
+  }
+  EXPECT_NEAR(sum / 200, 1, 0.07);
+  EXPECT_LT(refused, 12);
+
+  EXPECT_GT(model.MisfitOf(cast.LookOf(0, 1)), 1);
+  for (int i = 0; i < 150; ++i) model.Adapt(cast.LookOf(0, 1));
+  EXPECT_LT(model.MisfitOf(cast.LookOf(0, 1)), 1);
+}
+
+TEST(Head, ChangesNothingUntilTrainedAndHasTheGradientOfItsLoss) {
+  Cast cast;
+  Eigen::MatrixXf batch(64, 8);
+  for (int i = 0; i < 8; ++i) batch.col(i) = cast.LookOf(i < 4 ? 0 : i, i % 2);
+  Head head(64);
+  EXPECT_TRUE(head.Apply(batch).isApprox(batch));
+  Random random;
+  for (float& weight : head.expand.reshaped()) weight = static_cast<float>(random.Normal(0.05));
+  Head gradient = head;
+  head.Loss(batch, 4, gradient);
+  for (Eigen::MatrixXf Head::* const weights : {&Head::squeeze, &Head::expand}) {
+    const Eigen::MatrixXf step = 2e-3F * (gradient.*weights).normalized();
+    Head up = head;
+    Head down = head;
+    Head ignored = head;
+    up.*weights += step;
+    down.*weights -= step;
+    const float slope = (up.Loss(batch, 4, ignored) - down.Loss(batch, 4, ignored)) / 4e-3F;
+    EXPECT_NEAR(slope / (gradient.*weights).norm(), 1, 0.02);
+  }
+}
+
+// The target is at x = 100 where it is in view, and two others are always there. The second wears
+// the target's first top.
+class Play {
+ public:
+  explicit Play(Reid reid, bool use_thread = false)
+      : watcher_({Eigen::Vector2f(100, 150), reid, nullptr, use_thread}) {}
+
+  // The share of the frames in which it is held.
+  double Run(int frames, std::optional<int> top) {
+    int held = 0;
+    for (int i = 0; i < frames; ++i) {
+      frame_.time += TimeOf(1);
+      Sightings sightings = {cast_.At(300, 1), cast_.At(500, 2, 0)};
+      if (top) sightings.push_back(cast_.At(100, 0, *top));
+      const Glance glance = watcher_.Update(frame_, sightings, std::nullopt);
+      if (glance.box) ++(glance.box->center().x() < 200 ? held : wrong);
+    }
+    return static_cast<double>(held) / frames;
+  }
+
+  int wrong = 0;
+
+ private:
+  Cast cast_;
+  Frame frame_{.colour = {640, 480}, .depth = {}};
+  Watcher watcher_;
+};
+
+TEST(Reid, EachGenerationKnowsMoreThanTheOneBefore) {
+  // After an exit; after a change in view and an exit; in the first top again, put on out of view.
+  for (const Reid reid : {Reid::kNone, Reid::kCalibrated, Reid::kAdaptive, Reid::kContinual}) {
+    Play play(reid);
+    const auto returns_in = [&](int top) {
+      play.Run(40, std::nullopt);
+      return play.Run(40, top) > 0.85;
+    };
+    EXPECT_GT(play.Run(120, 0), 0.9) << NameOf(reid);
+    EXPECT_EQ(returns_in(0), reid >= Reid::kCalibrated) << NameOf(reid);
+    play.Run(600, 5);
+    EXPECT_EQ(returns_in(5), reid >= Reid::kAdaptive) << NameOf(reid);
+    EXPECT_EQ(returns_in(0), reid == Reid::kCalibrated || reid == Reid::kContinual) << NameOf(reid);
+    EXPECT_EQ(play.wrong, 0) << NameOf(reid);
+  }
+}
+
+TEST(Twin, SwapsAtTheSameFrameWithOrWithoutItsThread) {
+  std::array<std::vector<double>, 2> thresholds;
+  for (const bool use_thread : {false, true}) {
+    Cast cast;
+    Twin twin(64, use_thread);
+    for (int frame = 0; frame < 150; ++frame) {
+      twin.AddTarget({TimeOf(frame), cast.LookOf(0, frame / 50)});
+      twin.AddOther(cast.LookOf(1, 0));
+      const std::optional<TargetModel> model = twin.Step();
+      thresholds[use_thread].push_back(model ? model->Threshold() : 0);
+    }
+    EXPECT_EQ(twin.swaps(), 3);
+    EXPECT_GT(twin.misfit_of_others(), 1.2);
+  }
+  EXPECT_EQ(thresholds[0], thresholds[1]);
+}
+
+TEST(Watcher, SaysWhoIsThereIfNobodyIsAtThePixel) {
+  Cast cast;
+  const Frame frame{.colour = {640, 480}, .depth = {}};
+  Watcher watcher({Eigen::Vector2f(200, 150)});
+  EXPECT_THAT([&] { watcher.Update(frame, {cast.At(100, 0), cast.At(300, 1)}, std::nullopt); },
+              stillmap::test::RefusesWith("People are at 100,160 and 300,160."));
+}
+
+}  // namespace
+}  // namespace stillmap::people::test

@@ -1,0 +1,87 @@
+#include "robot/fixtures.h"
+#include "stillmap/robot/following/follower.h"
+
+namespace stillmap::robot::test {
+namespace {
+
+using people::Gesture;
+
+class FollowingAToy : public testing::Test {
+ protected:
+  // The target is seen unless a wall hides it. It goes to `goal` at 1 m/s.
+  void Run(double seconds, const Vector3d& goal, std::optional<Gesture> command = {},
+           const std::string& silent = "") {
+    for (int step = 0; step < seconds * 10; ++step) {
+      const Vector3d way = goal - target_.position;
+      target_.velocity = way.norm() < 0.05 ? Vector3d::Zero() : way.normalized();
+      target_.position += 0.1 * target_.velocity;
+      if (step % 3 == 0) toy_.Look();
+      const Vector3d sight = target_.position - toy_.state.position;
+      const bool is_seen = !is_gone_ &&
+                           Trace(toy_.boxes, toy_.state.position + Vector3d::UnitZ(), sight) > 1 &&
+                           std::abs(TurnBetween(toy_.state.Heading(), BearingOf(sight))) < 0.6;
+      Situation now = toy_.Now();
+      now.silent_sensor = silent;
+      toy_.Drive(follower_.Step(now, {is_seen ? std::optional(target_) : std::nullopt, is_seen,
+                                      std::exchange(command, {})}));
+      nearest_ = std::min(nearest_, Gap());
+    }
+  }
+  double Gap() const { return (target_.position - toy_.state.position).norm(); }
+
+  Toy toy_{.robot = ToyRobot(), .state = {{-1, 0.6, 0}}};
+  Follower follower_{toy_.robot, true};
+  Mover target_{{1, 0.6, 0}};
+  bool is_gone_ = false;
+  double nearest_ = INFINITY;
+};
+
+TEST_F(FollowingAToy, WaitsForItsGestureAndStopsAtTheSafetyDistance) {
+  Run(2, {1, 0.6, 0});
+  EXPECT_EQ(follower_.mode(), Mode::kWait);
+  EXPECT_NEAR(Gap(), 2, 1e-6);
+  Run(2, {4, 0.6, 0}, Gesture::kFollow);
+  EXPECT_EQ(follower_.mode(), Mode::kFollow);
+  Run(7, {4, 0.6, 0});
+  EXPECT_EQ(follower_.mode(), Mode::kSteady);
+  const double safe = SafetyDistance(toy_.robot.body, 0);
+  EXPECT_GT(nearest_, safe - 0.1);
+  EXPECT_LT(Gap(), safe + 0.3);
+  EXPECT_NEAR(SafetyDistance(toy_.robot.body, 1) - safe, 0.3 + 1 / 3.0, 1e-9);
+}
+
+TEST_F(FollowingAToy, StopsForAGestureOrASilentSensor) {
+  Run(2, {4, 0.6, 0}, Gesture::kFollow);
+  ASSERT_GT(toy_.state.rates.norm(), 0.3);
+  Run(0.8, {4, 0.6, 0}, {}, "camera");
+  EXPECT_EQ(follower_.mode(), Mode::kHalted);
+  EXPECT_LT(toy_.state.rates.norm(), 0.01);
+  Run(0.5, {4, 0.6, 0});
+  ASSERT_GT(toy_.state.rates.norm(), 0.2);
+  Run(0.8, {4, 0.6, 0}, Gesture::kWait);
+  EXPECT_EQ(follower_.mode(), Mode::kWait);
+  EXPECT_LT(toy_.state.rates.head<3>().norm(), 0.01);
+}
+
+TEST_F(FollowingAToy, FindsSomeoneWhoWentRoundACorner) {
+  Run(1.2, {2.2, 0.6, 0});
+  Run(12, {2.2, -1.2, 0}, Gesture::kFollow);
+  EXPECT_EQ(follower_.searches(), 1);
+  EXPECT_EQ(follower_.mode(), Mode::kSteady);
+  EXPECT_GT(toy_.state.position.x(), 1.5);
+  EXPECT_LT(Gap(), 1.7);
+  EXPECT_GT(toy_.least_gap, 0.03);
+}
+
+TEST_F(FollowingAToy, GivesUpAfterOneTurnWhereItLastSawThem) {
+  Run(0.1, {1, 0.6, 0}, Gesture::kFollow);
+  is_gone_ = true;
+  Run(25, {1, 0.6, 0});
+  EXPECT_EQ(follower_.searches(), 1);
+  EXPECT_EQ(follower_.mode(), Mode::kSteady);
+  EXPECT_LT(Gap(), 0.6);
+  EXPECT_NEAR(std::abs(toy_.state.yaw), kFullTurn, 0.7);
+}
+
+}  // namespace
+}  // namespace stillmap::robot::test
