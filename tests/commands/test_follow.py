@@ -158,7 +158,8 @@ def test_it_holds_a_real_walker_through_crossings_at_any_number_of_threads(
     assert (tmp_path / "1/track.txt").read_bytes() == (out / "track.txt").read_bytes()
     track = np.loadtxt(out / "track.txt", delimiter=",")
     assert list(track[:, 0]) == list(own[:, 0])
-    for frame, _, left, top, width, height in track[:, :6]:
+    # The labels mark the frames in which it is hidden.
+    for frame, _, left, top, width, height in track[own[:, 6] == 1, :6]:
         people = truth[truth[:, 0] == frame]
         boxes = np.c_[people[:, 2:4], people[:, 2:4] + people[:, 4:6]]
         shares = overlaps(np.array([left, top, left + width, top + height]), boxes)

@@ -25,8 +25,9 @@ TEST(GestureClassifier, KnowsHandsThatItWasNotTrainedOn) {
   std::mt19937 random(77);
   for (const Gesture gesture : {Gesture::kOther, Gesture::kWait, Gesture::kFollow}) {
     int right = 0;
-    for (int i = 0; i < 200; ++i)
+    for (int i = 0; i < 200; ++i) {
       right += classifier.Classify(DrawHand(gesture, random)) == gesture ? 1 : 0;
+    }
     EXPECT_GT(right, 188) << NameOf(gesture);
   }
   HandLandmarks open = FlatHand({true, true, true, true});

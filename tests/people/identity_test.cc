@@ -58,7 +58,7 @@ class Play {
     for (int i = 0; i < frames; ++i) {
       frame_.time += TimeOf(1);
       Sightings sightings = {cast_.At(300, 1), cast_.At(500, 2, 0)};
-      if (top) sightings.push_back(cast_.At(100, 0, *top));
+      if (top) sightings.push_back(cast_.At(100, 0, top));
       const Glance glance = watcher_.Update(frame_, sightings, std::nullopt);
       if (glance.box) ++(glance.box->center().x() < 200 ? held : wrong);
     }

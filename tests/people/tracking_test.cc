@@ -16,8 +16,9 @@ TEST(Assign, FindsWhatTryingEveryOrderFinds) {
     const auto sum_of = [&](std::span<const int> columns) {
       double sum = 0;
       for (int row = 0; row < costs.rows(); ++row) {
-        if (columns[row] >= 0 && columns[row] < costs.cols())
+        if (columns[row] >= 0 && columns[row] < costs.cols()) {
           sum += std::min(costs(row, columns[row]), 0.0);
+        }
       }
       return sum;
     };
@@ -29,8 +30,9 @@ TEST(Assign, FindsWhatTryingEveryOrderFinds) {
     } while (std::ranges::next_permutation(order).found);
     const std::vector<int> columns = Assign(costs);
     ASSERT_NEAR(sum_of(columns), least, 1e-12) << costs;
-    for (const int column : columns)
+    for (const int column : columns) {
       ASSERT_TRUE(column < 0 || std::ranges::count(columns, column) == 1);
+    }
   }
 }
 

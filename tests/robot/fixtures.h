@@ -89,8 +89,9 @@ struct Toy {
   double GapTo(const Boxes& solids, Vector3d point) const {
     if (!robot.body.Flies()) point.z() = 0.4;
     double gap = INFINITY;
-    for (const auto& box : solids)
+    for (const auto& box : solids) {
       gap = std::min(gap, box.exteriorDistance(point) - robot.body.radius);
+    }
     return gap;
   }
 

@@ -78,6 +78,16 @@ TEST(Reckoner, DoesNotJumpWhenItFindsTheBiasAtALateFirstStop) {
   EXPECT_NEAR(reckoner.latest().state.yaw, yaw_at_stop, 0.005);
 }
 
+TEST(Reckoner, DoesNotTakeTheWheelsErrorOfScaleInALongTurnForABias) {
+  Reckoner reckoner(Reckoner::Joint::kFixed);
+  for (int step = 0; step <= 500; ++step) {
+    const Time time = FromSeconds(step / 50.0);
+    reckoner.AddOdometry({time, {}, {0, 0, 0}, {0, 0, 1.02}});
+    reckoner.AddBaseTurnRate(time, 1);
+  }
+  EXPECT_NEAR(reckoner.latest().state.yaw, 10, 0.01);
+}
+
 // A scanner that drives along x through the first room.
 class Scanning : public testing::Test {
  protected:
@@ -129,8 +139,9 @@ TEST_F(Scanning, FindsAnArmThatWasLeftInTheAirButNotWhatHangsWhereNobodyWalks) {
   const Boxes hanging = {Block(0.6, -0.9, 0.7, -0.7, 0.9, 0.7), Block(0.6, 0.8, 0.7, 1, 0.9, 0.7)};
   const Boxes table = {Block(-0.3, -1.2, 0.1, -0.3, 0.5, 0.45)};
   Toy toy{ToyRobot()};
-  for (const Boxes& more : {hanging, table})
+  for (const Boxes& more : {hanging, table}) {
     toy.boxes.insert(toy.boxes.end(), more.begin(), more.end());
+  }
   toy.LookRoundFrom({-1, 0, 0});
   for (int i = 0; i < 5; ++i) Scan({});
   GhostHunter hunter;

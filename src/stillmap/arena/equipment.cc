@@ -96,8 +96,9 @@ robot::Description Enlist(sim::RobotSpec& spec, std::optional<Platform> platform
 
 robot::Description EnlistOnGround(sim::RobotSpec& spec, std::optional<Platform> platform) {
   sim::WithOrigin(spec.origin, [&] {
-    if (sim::Flies(spec.kind))
+    if (sim::Flies(spec.kind)) {
       throw InputError(spec.name + " flies, but this needs a robot on wheels.");
+    }
   });
   return Enlist(spec, platform);
 }

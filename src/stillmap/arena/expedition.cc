@@ -84,8 +84,9 @@ Expedition Explore(sim::Scenario scenario, const std::filesystem::path& assets,
     if (!goes_on(*entrants[0].result.exploration)) break;
   }
 
-  for (Entrant& entrant : entrants)
+  for (Entrant& entrant : entrants) {
     entrant.result.slam = entrant.result.exploration->Finish(entrant.robot);
+  }
   Expedition expedition{{}, std::move(simulation).Finish()};
   for (Entrant& entrant : entrants) {
     Conclude(expedition.experiment, entrant);

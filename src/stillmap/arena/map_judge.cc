@@ -20,8 +20,9 @@ OddsField TruePlan(const sim::VoxelGrid& grid, float bottom, float top) {
   OddsField plan(robot::Lattice{Eigen::Array3d::Constant(grid.voxel_size())}.Over(plane));
   robot::ForEachCell(plane, [&](const Vector3i& cell) {
     const std::uint8_t flags = grid.FlagsBetween(cell.head<2>(), bottom, top);
-    if (flags != 0)
+    if (flags != 0) {
       plan[cell] = (flags & sim::VoxelGrid::kOccupied) != 0 ? robot::kHit : robot::kMiss;
+    }
   });
   return plan;
 }
@@ -42,8 +43,9 @@ int TakePatch(const Vector3i& seed, robot::Field<std::uint8_t>& marks) {
   marks[seed] = 0;
   for (std::size_t i = 0; i < patch.size(); ++i) {
     for (const Vector3i& step : marks.lattice.Steps()) {
-      if (const Vector3i next = patch[i] + step; marks.At(next) != 0)
+      if (const Vector3i next = patch[i] + step; marks.At(next) != 0) {
         marks[patch.emplace_back(next)] = 0;
+      }
     }
   }
   return static_cast<int>(patch.size());

@@ -129,8 +129,9 @@ void DispatchToPython(std::span<char* const> words) {
   if (is(1, "explore") && is(2, "ros")) {
     RunPythonModule("stillmap._ros.explore_node", words.subspan(3));
   }
-  if (is(1, "follow") && is(2, "ros"))
+  if (is(1, "follow") && is(2, "ros")) {
     RunPythonModule("stillmap._ros.follow_node", words.subspan(3));
+  }
 }
 
 int Dispatch(int argc, char** argv) {

@@ -29,8 +29,9 @@ arena::Delivery RunDelivery(const FetchArguments& arguments, const Staged& stage
     if (!progress) {
       PrepareOutputFolder(arguments.output);
       CatchInterruptions();
-      if (arguments.segmenter.empty())
+      if (arguments.segmenter.empty()) {
         Announce("Without --segmenter, the robot is given the true masks.");
+      }
       progress.emplace(0);
     }
     progress->Say(fmt::format("{:.0f} s: {}", errand.seconds(), errand.events().back().action));

@@ -80,8 +80,9 @@ bool Follow(const CLI::App& parsed, const FollowArguments& arguments) {
   const bool is_scenario = IsScenario(arguments.input);
   for (const CLI::Option* option : parsed.get_options()) {
     if (option->count() == 0 ||
-        option->get_group() != (is_scenario ? kForRecordings : kForScenarios))
+        option->get_group() != (is_scenario ? kForRecordings : kForScenarios)) {
       continue;
+    }
     throw InputError(fmt::format("{} is for a {}, but {} is taken for a {}.", option->get_name(),
                                  is_scenario ? "recording" : "scenario", arguments.input,
                                  is_scenario ? "scenario" : "recording"));

@@ -68,7 +68,8 @@ bool FollowInRecording(const FollowArguments& arguments) {
   recording.frames.resize(chosen.back() + 1);
   recording.frames.erase(recording.frames.begin(), recording.frames.end() - std::ssize(chosen));
   for (const std::string& warning : recording.warnings) Warn(warning);
-  RecordingWatch watch(arguments, recording.rig, !recording.calibration_source.empty());
+  const bool has_lens = !recording.calibration_source.empty();
+  RecordingWatch watch(arguments, recording.rig, has_lens);
   logbook::FollowingLog log(arguments.output, RateOf(recording.frames));
   FrameStream stream(recording, arguments.threads > 1 ? 1 : 0);
   CatchInterruptions();
@@ -85,6 +86,9 @@ bool FollowInRecording(const FollowArguments& arguments) {
         NoteSkipped("frame", fault, skipped);
       }
     }
+  }
+  if (!has_lens && recording.rig.kind() == CameraKind::kRgbd) {
+    Warn("no calibration could be read, so depth was not used. See --calib and --intrinsics.");
   }
   WarnOfMoreSkipped("frame", skipped);
   if (log.frames() == 0 && skipped > 0) throw InputError("none of these frames could be read.");

@@ -29,8 +29,9 @@ using Curls = std::array<float, kDigits.size()>;
 
 Curls CurlsOf(bool is_closed, std::mt19937& random) {
   Curls curls{};
-  for (float& curl : curls)
+  for (float& curl : curls) {
     curl = is_closed ? Between(0.75F, 1.1F, random) : Between(-0.05F, 0.2F, random);
+  }
   curls[0] = is_closed ? Between(0.5F, 1.1F, random) : Between(0, 0.45F, random);
   return curls;
 }

@@ -45,7 +45,7 @@ Sighting* NearestOf(Sightings& sightings) {
 std::optional<Box> BoxOf(const Track& track, const Frame& frame) {
   const Box image(Eigen::Vector2f::Zero(),
                   Eigen::Vector2f(frame.colour.width(), frame.colour.height()));
-  const Box inside = track.box().intersection(image);
+  Box inside = track.box().intersection(image);
   if (frame.time - track.last_seen > kMaxHidden || AreaOf(inside) < AreaOf(track.box()) / 2) {
     return track.now ? std::optional(track.now->box) : std::nullopt;
   }

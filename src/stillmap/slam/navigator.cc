@@ -31,8 +31,9 @@ void Navigator::Follow(const Correction& correction) {
 }
 
 PoseMeasurement Navigator::Predict(Time time, double scene_metres) {
-  if (!filter_ || !stream_)
+  if (!filter_ || !stream_) {
     return odometry_.IsRunning() ? odometry_.Prediction() : PoseMeasurement();
+  }
   filter_->Propagate(stream_->Integrate(filter_time_, time, filter_->state().bias));
   filter_time_ = time;
   return filter_->Prediction(scene_metres);

@@ -16,8 +16,7 @@ Worths WorthsFor(Utility utility, double metres_to_goal) {
   constexpr double kLeastShare = 0.2;
   const double known_share = std::clamp(kLeastShare * metres_to_goal, kLeastShare, 1 - kLeastShare);
   Worths worths{};
-  for (int value = kFreest; value <= kFirmest; ++value) {
-    const auto odds = static_cast<Odds>(value);
+  for (Odds odds = kFreest; odds <= kFirmest; ++odds) {
     // The clamp leaves some entropy that no look removes.
     double worth = EntropyOf(odds) - EntropyOf(IsObstacle(odds) ? kFirmest : kFreest);
     if (utility == Utility::kDistanceWeighted) worth *= odds == 0 ? 1 - known_share : known_share;

@@ -60,8 +60,9 @@ void Errand::Step(Robot& robot) {
 }
 
 Rates Errand::Act(const Situation& now, const Frame* frame) {
-  if (fetcher_)
+  if (fetcher_) {
     return fetcher_->Step(now, frame != nullptr ? GraspsIn(*frame) : std::vector<Grasp>());
+  }
   if (explorer_.IsOver()) return Rates::Zero();
   Rates command = explorer_.Step(now);
   if (explorer_.IsOver()) objects_ = perception_.localiser().Objects();

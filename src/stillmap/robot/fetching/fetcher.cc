@@ -163,8 +163,9 @@ Status Fetcher::Approach(double seconds) {
   command_[kTurn] =
       std::clamp(kTurnGain * turn, -robot_.body.max_turn_rate, robot_.body.max_turn_rate);
   command_ = driver_.Guard(*now_, command_);
-  if (command_[kForward] > kSettledSpeed || std::abs(turn) > kCentredRadians)
+  if (command_[kForward] > kSettledSpeed || std::abs(turn) > kCentredRadians) {
     return Status::kRunning;
+  }
   command_.setZero();
   return Status::kSuccess;
 }
@@ -184,8 +185,9 @@ Status Fetcher::EstimatePose(double seconds) {
     return Fail(fmt::format("{} is {:.2f} m wide, and the gripper opens to {:.2f} m.", thing_.name,
                             grasp_.width, arm.max_opening));
   }
-  if (!arm.Reaches(grasp_.place))
+  if (!arm.Reaches(grasp_.place)) {
     return Fail(fmt::format("{} is out of the arm's reach.", thing_.name));
+  }
   return Status::kSuccess;
 }
 

@@ -103,8 +103,9 @@ std::optional<Vector3d> RouteSearch::NearestTo(const Vector3d& point) const {
   for (int index = 0; index < lattice.count(); ++index) {
     if (!Reaches(index)) continue;
     const Vector3d centre = lattice.CentreOf(lattice.CellAt(index));
-    if (!nearest || (centre - point).squaredNorm() < (*nearest - point).squaredNorm())
+    if (!nearest || (centre - point).squaredNorm() < (*nearest - point).squaredNorm()) {
       nearest = centre;
+    }
   }
   return nearest;
 }

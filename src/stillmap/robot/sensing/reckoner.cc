@@ -18,6 +18,8 @@ constexpr double kTurnRateDensity = 0.5;  // Likewise.
 // would say. They mainly find the biases, while the robot stands.
 constexpr double kWheelSigmaAtRest = 0.003;  // rad/s
 constexpr double kWheelShare = 0.3;
+// Beside a gyroscope, or a long turn would pass their error of scale on to its bias.
+constexpr double kWheelShareBesideGyroscope = 5;
 
 }  // namespace
 
@@ -31,8 +33,9 @@ void Reckoner::AddOdometry(const Odometry& odometry) {
   if (!has_started()) time_ = odometry.time;
   Advance(odometry.time);
   const double turn_rate = odometry.angular_velocity.z();
+  const double share = time_ < gyroscope_until_ ? kWheelShareBesideGyroscope : kWheelShare;
   Measure({kYawRate}, turn_rate,
-          kWheelSigmaAtRest + kWheelShare * (std::abs(turn_rate) + odometry.velocity.norm()));
+          kWheelSigmaAtRest + share * (std::abs(turn_rate) + odometry.velocity.norm()));
   const double pan = mean_[kPan] + TurnBetween(mean_[kPan], odometry.pan);
   if (joint_ == Joint::kMerged) Measure({kPan}, pan, kEncoderSigma);
   if (joint_ == Joint::kUnmerged) mean_[kPan] = pan;
@@ -65,6 +68,7 @@ void Reckoner::AddOdometry(const Odometry& odometry) {
 void Reckoner::AddBaseTurnRate(Time time, double rate) {
   if (!has_started()) return;
   Advance(time);
+  gyroscope_until_ = time_ + kControlPeriod;
   Measure({kYawRate, kBaseBias}, rate, kGyroscopeSigma);
 }
 

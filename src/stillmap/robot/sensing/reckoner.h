@@ -48,6 +48,7 @@ class Reckoner {
   void Measure(std::initializer_list<Unknown> terms, double value, double sigma);
 
   Joint joint_;
+  Time gyroscope_until_ = Time::min();  // That on the base counts as heard.
   Time time_{};
   Vector mean_ = Vector::Zero();
   Matrix covariance_;

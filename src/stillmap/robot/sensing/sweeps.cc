@@ -67,6 +67,7 @@ std::vector<Intruder> Sweeps::Intruders() const {
     return std::ranges::lower_bound(sweeps_, latest().time() - age, {}, &Sweep::time);
   };
   std::vector<const Sweep*> witnesses;
+  witnesses.reserve(kWitnessAges.size());
   for (const int age : kWitnessAges) witnesses.push_back(&*aged(milliseconds(age)));
   const std::ranges::subrange alibis(aged(kOldestAlibi), aged(kYoungestAlibi));
 

@@ -5,7 +5,7 @@
 namespace stillmap::robot {
 
 double EntropyOf(Odds odds) {
-  static const std::array<double, 256> kEntropies = [] {
+  static const std::array<double, 256> table = [] {
     std::array<double, 256> entropies{};
     for (int value = INT8_MIN; value <= INT8_MAX; ++value) {
       const double p = 1 / (1 + std::exp(-value / 32.0));
@@ -13,7 +13,7 @@ double EntropyOf(Odds odds) {
     }
     return entropies;
   }();
-  return kEntropies[odds - INT8_MIN];
+  return table[odds - INT8_MIN];
 }
 
 Knowledge KnowledgeIn(const OddsField& plan) {

@@ -17,8 +17,9 @@ std::vector<std::vector<Vector3i>> SmallPatchesIn(OddsField plan) {
       bounds.extend(patch.emplace_back(cell));
     };
     take(seed);
-    for (std::size_t done = 0; done < patch.size(); ++done) {
-      ForEachCell({Vector3i(patch[done] - gap), Vector3i(patch[done] + gap)}, take);
+    for (std::size_t done = 0; done < patch.size();) {
+      const Vector3i cell = patch[done++];
+      ForEachCell({Vector3i(cell - gap), Vector3i(cell + gap)}, take);
     }
     if (!patch.empty() &&
         bounds.sizes().maxCoeff() * lattice.cell_metres.x() < kWidestPatchMetres) {

@@ -53,12 +53,12 @@ std::optional<Vector2f> InOrOutGoal(const Venue& venue, const Outset& outset, Ra
 }
 
 std::optional<Vector2f> MinglingGoal(const Venue& venue, const Outset& outset, Random& random) {
-  const auto first = std::ranges::find_if(venue.members, [](const Member& member) {
-    return member.trace && member.trace->points.size() > 1;
-  });
-  if (first == venue.members.end() || !first->trace) return AnyGoal(venue, outset, random);
   const auto tick = static_cast<std::size_t>(outset.arrival_seconds / Trace::kTickSeconds);
-  return venue.Walkable(first->trace->At(tick), 3, random);
+  for (const Member& member : venue.members) {
+    const std::optional<Trace>& trace = member.trace;
+    if (trace && trace->points.size() > 1) return venue.Walkable(trace->At(tick), 3, random);
+  }
+  return AnyGoal(venue, outset, random);
 }
 
 }  // namespace

@@ -14,9 +14,9 @@ constexpr float kFingerThickness = 0.008F;
 }  // namespace
 
 const ArmDescription& SimulatedArm() {
-  static const ArmDescription kArm{
+  static const ArmDescription arm{
       {0, 0, 0.75}, {0.17, 0, 0.55}, 2 * kLinkLength, kHandLength, 0.14};
-  return kArm;
+  return arm;
 }
 
 std::vector<Mover> MakeArmLinks() {

@@ -17,7 +17,7 @@ Detections TrueDetections(const Stage& stage, const Image<Hit>& hits, const Clas
     }
   }
   Detections detections;
-  for (InstanceId id = 1; id < std::ssize(extents); ++id) {
+  for (InstanceId id = 1; id < stage.experiment().scene.next_id; ++id) {
     const auto& [box, pixels] = extents[id];
     if (pixels < kFewestPixels || IsStructure(classes.names()[classes[id]])) continue;
     const Eigen::Vector2i size = box.sizes().array() + 1;
