@@ -40,6 +40,15 @@ def progress_of(out):
         return list(csv.DictReader(file))
 
 
+def grid_of(out):
+    """Its cells, those that the robot drove through, and their side."""
+    grid = yaml.safe_load((out / "map.yaml").read_text())
+    cells = np.array(Image.open(out / grid["image"]))[::-1]
+    places = np.array([[row["x"], row["y"]] for row in progress_of(out)], float)
+    columns, lines = ((places - grid["origin"][:2]) // grid["resolution"]).astype(int).T
+    return cells, cells[lines, columns], grid["resolution"]
+
+
 @pytest.fixture(scope="module")
 def explored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("explore")
@@ -78,12 +87,9 @@ def test_the_summary_agrees_with_the_files(explored):
     assert float(rows[-1]["distance"]) == pytest.approx(summary["distance"], rel=0.05)
     assert {row["phase"] for row in rows} >= {"looking_round", "touring", "complete"}
 
-    grid = yaml.safe_load((out / "map.yaml").read_text())
-    cells = np.array(Image.open(out / grid["image"]))[::-1]
-    assert np.sum(cells != 205) * grid["resolution"] ** 2 == pytest.approx(summary["area"])
-    places = np.array([[row["x"], row["y"]] for row in rows], float)
-    columns, lines = ((places - grid["origin"][:2]) // grid["resolution"]).astype(int).T
-    assert np.all(cells[lines, columns] == 254)
+    cells, on_the_way, side = grid_of(out)
+    assert np.sum(cells != 205) * side**2 == pytest.approx(summary["area"])
+    assert np.all(on_the_way == 254)
 
 
 def test_a_replay_records_the_way_that_it_drove(explored, tmp_path):
@@ -131,7 +137,10 @@ def test_a_covered_lens_stops_the_robot_until_it_sees_again(tmp_path, out):
     assert driven[12.1] > driven[9.1] + 0.3
     assert driven[15.6] - driven[12.1] < 0.1
     assert driven[24.6] > driven[15.6] + 1
-    assert (summary["recoveries"], summary["collisions"], summary["stray_cells"]) == (1, 0, 0)
+    assert (summary["recoveries"], summary["collisions"], summary["movers_left"]) == (1, 0, 0)
+    assert summary["ate_rmse"] < 0.05
+    # The sheet would lie along the way.
+    assert not np.any(grid_of(out)[1] == 0)
 
 
 def test_two_drones_explore_one_world_beside_a_robot_that_does_not(tmp_path, out):

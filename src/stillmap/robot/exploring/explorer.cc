@@ -11,6 +11,8 @@ using Trouble = Recovery::Trouble;
 constexpr double kHeadingReachedRadians = 0.12;
 // A robot that looks where it goes sets off within this of its course.
 constexpr double kCourseReachedRadians = 0.5;
+// At the start, to find the gyroscopes' biases.
+constexpr Time kRestingTime = milliseconds(800);
 constexpr Time kMinTourTime = milliseconds(1000);
 constexpr Time kFacingTime = milliseconds(500);
 
@@ -107,6 +109,7 @@ Rates Explorer::Act(const Situation& now) {
 }
 
 Rates Explorer::LookRound(const Situation& now) {
+  if (now.time < kRestingTime) return Rates::Zero();
   const double heading = now.state.Heading();
   if (!last_heading_) driver_.Follow(Route({now.state.position}));
   turned_ += TurnBetween(last_heading_.value_or(heading), heading);
