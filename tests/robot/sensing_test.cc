@@ -204,6 +204,8 @@ TEST(Exploration, StopsTheRobotWithinHalfASecondOfSilenceAndGivesUpAfterAMinute)
       robot.silent = silent;
       for (int i = 0; i < steps; ++i) exploration.Step(robot);
     };
+    run(7, "");
+    EXPECT_TRUE(robot.command.velocity.isZero());
     run(3, "");
     EXPECT_GT(robot.command.velocity[kYaw], 0.5);
     run(4, sensor);
