@@ -18,8 +18,8 @@ std::vector<std::vector<Vector3i>> SmallPatchesIn(OddsField plan) {
     };
     take(seed);
     for (std::size_t done = 0; done < patch.size();) {
-      const Vector3i cell = patch[done++];
-      ForEachCell({Vector3i(cell - gap), Vector3i(cell + gap)}, take);
+      const Vector3i low = patch[done++] - gap;
+      ForEachCell({low, Vector3i(low + 2 * gap)}, take);
     }
     if (!patch.empty() &&
         bounds.sizes().maxCoeff() * lattice.cell_metres.x() < kWidestPatchMetres) {
