@@ -10,18 +10,11 @@ namespace {
 
 constexpr std::string_view kUsualDynamicClass = "person";
 
-// So that Potted_Plant needs no quotes.
-std::string Folded(std::string_view name) {
-  std::string folded = Lowered(name);
-  std::ranges::replace(folded, '_', ' ');
-  return folded;
-}
-
 // Returns whether there is such a class.
 bool SetUse(std::vector<ClassUse>& classes, std::string_view name, bool ClassUse::* use) {
   bool is_known = false;
   for (ClassUse& one : classes) {
-    if (Folded(one.name) == Folded(name)) one.*use = is_known = true;
+    if (IsSameName(one.name, name)) one.*use = is_known = true;
   }
   return is_known;
 }
@@ -34,6 +27,15 @@ std::string Listed(std::span<const std::string> names) {
 }
 
 }  // namespace
+
+bool IsSameName(std::string_view a, std::string_view b) {
+  const auto folded = [](std::string_view name) {
+    std::string plain = Lowered(name);
+    std::ranges::replace(plain, '_', ' ');
+    return plain;
+  };
+  return folded(a) == folded(b);
+}
 
 std::vector<ClassUse> ChooseUses(const ClassChoice& choice, const std::string& source,
                                  const std::vector<std::string>& names,

@@ -8,6 +8,9 @@
 
 namespace stillmap {
 
+// Case does not count, and an underscore is a space, so that Potted_Plant needs no quotes.
+bool IsSameName(std::string_view a, std::string_view b);
+
 // What the user has said of a detector's classes.
 struct ClassChoice {
   std::optional<std::vector<std::string>> dynamic{};  // By default, people.

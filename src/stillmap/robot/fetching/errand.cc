@@ -1,6 +1,6 @@
 #include "stillmap/robot/fetching/errand.h"
 
-#include "stillmap/core/text.h"
+#include "stillmap/core/class_uses.h"
 #include "stillmap/robot/fetching/stand_point.h"
 #include "stillmap/robot/setpoint.h"
 
@@ -10,17 +10,11 @@ namespace {
 // While it maps, and does not yet reach for anything.
 constexpr int kStepsBetweenDetections = 3;
 
-std::string Plainly(std::string_view name) {
-  std::string plain = Lowered(name);
-  std::ranges::replace(plain, '_', ' ');
-  return plain;
-}
-
 }  // namespace
 
 std::vector<ListedObject> ObjectsNamed(std::string_view name, std::vector<ListedObject> objects) {
   std::erase_if(objects, [&](const ListedObject& one) {
-    return Plainly(one.name) != Plainly(name) && Plainly(one.class_name) != Plainly(name);
+    return !IsSameName(one.name, name) && !IsSameName(one.class_name, name);
   });
   std::ranges::stable_sort(objects, std::greater(), &ListedObject::sightings);
   return objects;
