@@ -18,7 +18,7 @@ from measures import PROGRAM, Summary, stillmap
 from regenerate import rewrite
 
 WORLDS = ("house", "cafe")
-SEEDS = range(111, 116)  # The defaults were tuned on 1 to 4, and on 101 to 103.
+SEEDS = range(121, 126)  # The defaults were tuned on seeds below these.
 METHODS = {"`full`": "", "`inter_0`": "--method inter_0", "`ol_0`": "--method ol_0"}
 LEVELS = {
     "None": "--levels none",

@@ -162,6 +162,21 @@ TEST(Braked, LetsTheRobotMoveAwayFromAMoverButNotIntoOne) {
   EXPECT_EQ(Braked(horizon, Rates(-0.5, 0, 0, 0, 0)), Rates(-0.5, 0, 0, 0, 0));
 }
 
+TEST(Braked, StopsInTimeForSomeoneWhoStandsAndSetsOffAtWalkingPace) {
+  const Body body;
+  const Clearance clearance(OddsField(Plane(10)));
+  const State state;
+  const Aim aim{};
+  for (const double distance : {1.0, 1.3, 1.6, 1.9}) {
+    const std::vector<Mover> movers = {{{distance, 0, 0}}};
+    const double speed = Braked({body, state, aim, clearance, movers}, Rates(1, 0, 0, 0, 0))[0];
+    const double seconds = kReactionSeconds + speed / kDeceleration;
+    const double driven = speed * (kReactionSeconds + speed / kDeceleration / 2);
+    EXPECT_GT(distance - driven - seconds, body.radius + Mover::kRadius - 0.1) << distance;
+    EXPECT_TRUE(speed > 0 || distance < 1.2) << distance;
+  }
+}
+
 TEST(Recovery, BringsALostRobotToRestBeforeItTurnsInPlace) {
   Toy toy{ToyRobot(), {}};
   toy.state.rates << 1, 0, 0, -1, 0;

@@ -152,5 +152,15 @@ TEST_F(ChartOfAWall, EndsWithoutSomeoneWhoCameLaterButWithWhatWasAlwaysThere) {
   EXPECT_NEAR(RoomAt(1.9), 0.5, 0.07);
 }
 
+TEST_F(ChartOfAWall, EndsWithoutSomeoneWhoCameLaterAndLeantOnFurniture) {
+  boxes_.push_back(Block(2, 0.3, 2.3, 1.3, 1));
+  for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  boxes_.push_back(Block(1.73, -0.2, 1.95, 0.3, 1.7));
+  for (int i = 0; i < 10; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  EXPECT_LT(RoomAt(1.7), 0.05);
+  chart_.ForgetPassersBy();
+  EXPECT_NEAR(RoomAt(1.7), std::hypot(0.3, 0.3), 0.1);
+}
+
 }  // namespace
 }  // namespace stillmap::robot::test

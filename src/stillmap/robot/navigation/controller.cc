@@ -40,8 +40,8 @@ Solution Descend(const Horizon& horizon, const Commands& start) {
 bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
   constexpr double kTickSeconds = 0.05;
   constexpr double kStillGapMetres = 0.03;
-  // A mover may speed up or turn, by this much in a second.
-  constexpr double kStrayMetres = 0.6;
+  // In a second. A walker may stop dead, and someone who stands may set off.
+  constexpr double kStrayMetres = 1;
   const auto& [body, state, aim, clearance, movers] = horizon;
   const double least_room =
       std::min(body.radius + kStillGapMetres, clearance.At(state.position).metres - 1e-3);

@@ -203,28 +203,21 @@ OddsField VoxelMap::SpaceAround(const Vector3d& point, double reach) const {
 
 OddsField VoxelMap::Plan() const { return Flatten(KnownBounds()); }
 
-std::vector<Vector3i> VoxelMap::PassersBy() const {
-  // The rim of any thing flickers.
-  constexpr double kLeastShare = 0.6;
-  if (body_.Flies()) return {};
-  const auto is_doubtful = [&](Vector3i voxel) {
-    bool is_over_free = false;
-    bool is_fleeting = true;
-    for (; voxels_.lattice.Contains(voxel); ++voxel.z()) {
-      const Odds odds = voxels_.At(voxel);
-      if (IsObstacle(odds) && was_free_.At(voxel) != 0) return true;
-      if (IsObstacle(odds)) is_fleeting = is_fleeting && is_over_free && odds < kFirmest;
-      is_over_free = is_over_free || odds < 0;
-    }
-    return is_fleeting;
-  };
-  std::vector<Vector3i> cells;
-  for (const std::vector<Vector3i>& patch : SmallPatchesIn(Plan())) {
-    if (std::ranges::count_if(patch, is_doubtful) >= kLeastShare * std::ssize(patch)) {
-      cells.insert(cells.end(), patch.begin(), patch.end());
-    }
+bool VoxelMap::IsDoubtful(Vector3i voxel) const {
+  bool is_over_free = false;
+  bool is_fleeting = true;
+  for (; voxels_.lattice.Contains(voxel); ++voxel.z()) {
+    const Odds odds = voxels_.At(voxel);
+    if (IsObstacle(odds) && was_free_.At(voxel) != 0) return true;
+    if (IsObstacle(odds)) is_fleeting = is_fleeting && is_over_free && odds < kFirmest;
+    is_over_free = is_over_free || odds < 0;
   }
-  return cells;
+  return is_fleeting;
+}
+
+std::vector<Vector3i> VoxelMap::PassersBy() const {
+  if (body_.Flies()) return {};
+  return DoubtfulPatchesIn(Plan(), [this](const Vector3i& cell) { return IsDoubtful(cell); });
 }
 
 OddsField VoxelMap::Flatten(Eigen::AlignedBox3i box) const {

@@ -41,6 +41,8 @@ class VoxelMap {
                     const Field<std::uint8_t>& is_hit, const Eigen::Vector2i& column);
   void FreeFootprint(const Vector3d& base);
   void Update(const Vector3i& voxel, Odds change);
+  // Of the column over a cell of the plan.
+  bool IsDoubtful(Vector3i voxel) const;
   Eigen::AlignedBox3i KnownBounds() const;
   OddsField Flatten(Eigen::AlignedBox3i box) const;
 
