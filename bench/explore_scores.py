@@ -7,14 +7,13 @@ for the yardstick.
 import argparse
 import json
 import os
-import subprocess
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean, stdev
 
 from doc_tables import table
-from measures import PROGRAM, Summary, stillmap
+from measures import Summary, stillmap, yardstick
 from regenerate import rewrite
 
 WORLDS = ("house", "cafe")
@@ -107,19 +106,15 @@ def scores(
 
 
 def speed(folder: Path, recording: Path) -> str:
-    def yardstick() -> float:
-        command = [str(PROGRAM.with_name("pipeline_bench")), "--yardstick", str(recording)]
-        return float(subprocess.check_output(command)) / 1000
-
     rows = []
     for name, words in (
         ("`cafe`, with six people", "cafe --people 6"),
         ("`d`: a drone among people, for 60 s", "d"),
     ):
-        before = yardstick()
+        before = yardstick(recording)
         flags = ["--seed", str(SEEDS[0]), "--threads", "1", "-o", str(folder / "speed")]
         run = stillmap("explore", *words.split(), *flags)
-        unit = (before + yardstick()) / 2
+        unit = (before + yardstick(recording)) / 2
         times = (run[f"{kind}_cpu_seconds"] for kind in ("control", "replan"))
         cells = [f"{one['mean'] / unit:.2f} ({one['max'] / unit:.2f})" for one in times]
         perception = run["perception_cpu_seconds"] / run["frames"] / unit

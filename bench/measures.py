@@ -32,6 +32,12 @@ def stillmap(*arguments: str | Path) -> Summary:
     return summary
 
 
+def yardstick(recording: Path) -> float:
+    """In seconds, on a recording's frames."""
+    command = [str(PROGRAM.with_name("pipeline_bench")), "--yardstick", str(recording)]
+    return float(subprocess.check_output(command)) / 1000
+
+
 def render(
     preset: str, seed: int, changes: str, recording: Path, *flags: str | Path, labels: bool = False
 ) -> Summary:
