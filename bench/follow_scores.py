@@ -7,7 +7,7 @@ import argparse
 import json
 import os
 import subprocess
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -16,18 +16,31 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
+import yaml
 from doc_tables import table
-from measures import PROGRAM, Array, Summary, render, stillmap
+from measures import PROGRAM, Array, Summary, render, stillmap, yardstick
 from regenerate import rewrite
+from scipy.spatial.transform import Rotation
 
-SEEDS = range(101, 111)  # The defaults were tuned on 1 to 3.
+SEEDS = range(101, 111)  # The defaults were tuned on 1 to 7.
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
+PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"
+SEGMENTERS = {"YOLO11n-seg": YOLO11, "YOLOX-Nano": YOLOX}
 LEAST_OVERLAP = 0.5
 LEAST_FRAMES = 100
 # Of the square of its height: about a third of someone who is seen whole.
 LEAST_PIXELS = 0.04
 DISGUISE_RATE = 7
+SIGNALS = """duration: 10 s
+groups:
+  others: off
+  guide: {wait: 11 s, signals: [{time: 2 s, hand: closed}, {time: 6.5 s, hand: open}]}
+"""
+THRONG = """duration: 20 s
+groups: {guide: {wait: 20 s}, others: {count: 14}}
+robots: {robot: {sensors: {camera: {size: [640, 480], intrinsics: [462, 462, 319.5, 239.5]}}}}
+"""
 # By frame and person, the boxes that count as that person's.
 Truth = dict[int, dict[int, Array]]
 
@@ -115,34 +128,78 @@ def pets(folder: Path, models: Path) -> str:
     return table(["Right, wrong", *(f"`{kind}`" for kind in KINDS)], rows)
 
 
+def people_of(recording: Path) -> tuple[Truth, dict[int, list[int]]]:
+    """Also gives the frames in which each is in view."""
+    lens = yaml.safe_load((recording / "calibration.yaml").read_text())["intrinsics"]
+    truth: Truth = defaultdict(dict)
+    in_view = defaultdict(list)
+    for frame, path in enumerate(sorted(recording.glob("labels/*.json"))):
+        labels = json.loads(path.read_text())
+        ahead = Rotation.from_quat(labels["camera"]["rotation"]).apply([0, 0, 1])
+        for thing in labels["things"]:
+            if thing["class"] != "person":
+                continue
+            truth[frame][thing["id"]] = np.array([thing["loose"], thing["tight"]])
+            # Its box in the image is cut by the image's sides, and so says nothing of its size.
+            depth = ahead @ np.subtract(thing["box"]["centre"], labels["camera"]["position"])
+            height = lens[1] * thing["box"]["size"][2] / depth
+            if thing["pixels"] >= LEAST_PIXELS * height**2:
+                in_view[thing["id"]].append(frame)
+    return truth, in_view
+
+
 def disguise(folder: Path, models: Path) -> str:
-    tallies: dict[str, Tally] = defaultdict(Tally)
+    tallies: dict[str, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
     for seed in SEEDS[:5]:
         recording = folder / f"disguise_{seed}"
         render("disguise", seed, "", recording, labels=True)
-        movers = json.loads((recording / "world/world.json").read_text())["movers"]
-        guide = min(one["id"] for one in movers if one["class"] == "person")
-        truth: Truth = defaultdict(dict)
-        in_view = []
-        for frame, path in enumerate(sorted(recording.glob("labels/*.json"))):
-            for thing in json.loads(path.read_text())["things"]:
-                if thing["class"] != "person":
-                    continue
-                truth[frame][thing["id"]] = np.array([thing["loose"], thing["tight"]])
-                height = thing["loose"][3] - thing["loose"][1]
-                if thing["id"] == guide and thing["pixels"] >= LEAST_PIXELS * height**2:
-                    in_view.append(frame)
-        tally_tracks(recording, [models / YOLOX, models / OSNET], truth, {guide: in_view}, tallies)
+        truth, in_view = people_of(recording)
+        guide = {min(in_view): in_view[min(in_view)]}
+        for name, segmenter in SEGMENTERS.items():
+            networks: list[Path | str] = [models / segmenter, models / OSNET]
+            tally_tracks(recording, networks, truth, guide, tallies[name])
     rows = [
-        [
-            f"`{kind}`",
-            str(tally),
-            f"{mean(tally.delays) / DISGUISE_RATE:.2f}",
-            str(len(tally.delays)),
-        ]
-        for kind, tally in tallies.items()
+        [name, *(f"{own[kind]}, {mean(own[kind].delays) / DISGUISE_RATE:.2f} s" for kind in KINDS)]
+        for name, own in tallies.items()
     ]
-    return table(["`--reid`", "Right, wrong", "Mean delay, s", "Returns"], rows)
+    return table(["Right, wrong, mean delay", *(f"`{kind}`" for kind in KINDS)], rows)
+
+
+def network_flags(models: Path) -> list[str | Path]:
+    flags = ("--segmenter", "--embedder", "--palm-detector", "--hand-landmarks")
+    files = (YOLOX, OSNET, PALMS, HANDS)
+    return [word for flag, file in zip(flags, files, strict=True) for word in (flag, models / file)]
+
+
+def gestures(folder: Path, models: Path) -> str:
+    counts: Counter[str] = Counter()
+    for seed in SEEDS:
+        recording = folder / f"signals_{seed}"
+        render("guide", seed, SIGNALS, recording)
+        run = stillmap("follow", recording, "-o", folder / "signals", *network_flags(models))
+        # At 10 Hz, with half a second to lower the hand.
+        shown = {"follow": range(20, 51), "wait": range(65, 96)}
+        right = [one for one in run["commands"] if one["frame"] in shown[one["command"]]]
+        counts.update({one["command"] for one in right})
+        counts["false"] += len(run["commands"]) - len(right)
+    cells = [f"{counts[name]} of {len(SEEDS)}" for name in ("wait", "follow")]
+    return table(["Open hands obeyed", "Fists obeyed", "False commands"], [[*cells, str(counts["false"])]])
+
+
+def speed(folder: Path, models: Path) -> str:
+    recording = folder / "throng"
+    render("guide", SEEDS[0], THRONG, recording, labels=True)
+    before = yardstick(recording)
+    run = stillmap("follow", recording, "-o", folder / "speed", *network_flags(models))
+    unit = (before + yardstick(recording)) / 2
+    seconds = run["perception_cpu_seconds"] / run["frames"]
+    cells = {
+        "People in view": f"{sum(map(len, people_of(recording)[1].values())) / run['frames']:.1f}",
+        "Trainings": str(run["trainings"]),
+        "CPU time a frame, in yardsticks": f"{seconds / unit:.1f}",
+        "The yardstick, ms": f"{1000 * unit:.1f}",
+    }
+    return table(list(cells), [list(cells.values())])
 
 
 def run_all(folder: Path, name: str, seeds: range, *words: str | Path) -> list[Summary]:
@@ -162,8 +219,7 @@ def count(runs: list[Summary], holds: Callable[[Summary], object]) -> str:
 
 
 def routes(folder: Path, models: Path) -> str:
-    networks: list[str | Path] = ["--segmenter", models / YOLOX, "--embedder", models / OSNET]
-    runs = run_all(folder, "guide", SEEDS, "follow", "guide", *networks)
+    runs = run_all(folder, "guide", SEEDS, "follow", "guide", *network_flags(models)[:4])
     cells = {
         "Kept up": count(runs, lambda run: run["kept_up"]),
         "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
@@ -194,7 +250,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("models", type=Path, metavar="MODELS")
-    parser.add_argument("tables", nargs="+", choices=["pets", "disguise", "routes", "fetch"])
+    tables = ["pets", "disguise", "routes", "gestures", "speed", "fetch"]
+    parser.add_argument("tables", nargs="+", choices=tables)
     parser.add_argument("--pets", type=Path, help="a folder with video.mp4 and gt.txt")
     options = parser.parse_args()
     if "pets" in options.tables and not options.pets:
@@ -203,6 +260,8 @@ def main() -> None:
         "pets": lambda: pets(options.pets, options.models),
         "disguise": lambda: disguise(options.folder, options.models),
         "routes": lambda: routes(options.folder, options.models),
+        "gestures": lambda: gestures(options.folder, options.models),
+        "speed": lambda: speed(options.folder, options.models),
         "fetch": lambda: fetching(options.folder),
     }
     for name in options.tables:

@@ -14,6 +14,8 @@
 namespace stillmap::people {
 namespace {
 
+constexpr int kFramesToTry = 7;
+
 struct Trial {
   int target = 0;
   int first = 0;
@@ -53,8 +55,9 @@ void PrintTracks(const char* input, const Models& models, std::vector<Trial> tri
         fmt::print("{} {} {} {} {} {} {}\n", NameOf(watcher->options().reid), target, number,
                    box->min().x(), box->min().y(), box->max().x(), box->max().y());
       } catch (const InputError&) {
-        // Nobody was found at the pixel, so all its frames count as missed.
-        end = 0;
+        // Nobody was found at the pixel. The next frame is tried, as a user would, and this one is
+        // missed.
+        if (number >= first + kFramesToTry) end = 0;
       }
     }
   }

@@ -107,6 +107,55 @@ TEST(Twin, SwapsAtTheSameFrameWithOrWithoutItsThread) {
   EXPECT_EQ(thresholds[0], thresholds[1]);
 }
 
+TEST(Reid, TakesUpTheTargetWhereItComesBackWhileItsOldTrackStillLingers) {
+  Cast cast;
+  Frame frame{.colour = {640, 480}, .depth = {}};
+  Watcher watcher({Eigen::Vector2f(100, 150), Reid::kContinual, nullptr, false});
+  const auto show = [&](const Sighting& one) {
+    frame.time += TimeOf(1);
+    return watcher.Update(frame, {one, cast.At(300, 1)}, std::nullopt).box.value_or(Box());
+  };
+  for (int i = 0; i < 100; ++i) show(cast.At(100, 0));
+  for (int i = 0; i < 12; ++i) show(cast.At(400, 2));
+  EXPECT_NEAR(show(cast.At(600, 0)).center().x(), 600, 1);
+}
+
+// Someone stands 1.5 m before a wall that is 5 m away, at x = 100.
+class WatcherWithDepth : public testing::Test {
+ protected:
+  WatcherWithDepth() {
+    for (int y = 100; y < 220; ++y) std::fill_n(&frame_.depth(80, y), 40, 1500);
+  }
+
+  Glance Show(const std::vector<std::pair<float, double>>& columns_and_depths) {
+    Sightings sightings;
+    for (const auto& [column, depth] : columns_and_depths) {
+      sightings.emplace_back(cast_.At(column, 0)).place =
+          depth * rig_.camera.RayOf({column, 160}).homogeneous();
+    }
+    frame_.time += TimeOf(1);
+    return watcher_.Update(frame_, sightings, Viewpoint{&rig_, {}});
+  }
+
+  const Rig rig_{Camera({500, 500, 320, 240}, 640, 480), 1000};
+  Cast cast_;
+  Frame frame_{.colour = {640, 480}, .depth = {640, 480, 5000}};
+  Watcher watcher_{{Eigen::Vector2f(100, 150)}};
+};
+
+TEST_F(WatcherWithDepth, HoldsSomeoneWhomTheDetectorMissesForAsLongAsTheyStandThere) {
+  Show({{100, 1.6}});
+  for (int i = 0; i < 40; ++i) ASSERT_NEAR(Show({}).box.value_or(Box()).center().x(), 100, 3);
+  frame_.depth.Fill(5000);
+  for (int i = 0; i < 10; ++i) Show({});
+  EXPECT_FALSE(Show({}).box);
+}
+
+TEST_F(WatcherWithDepth, DoesNotTakeSomeoneFarBehindTheChosenPixel) {
+  const auto choose = [&] { Show({{125, 4}}); };
+  EXPECT_THAT(choose, stillmap::test::RefusesWith("nobody is at 100,150"));
+}
+
 TEST(Watcher, SaysWhoIsThereIfNobodyIsAtThePixel) {
   Cast cast;
   const Frame frame{.colour = {640, 480}, .depth = {}};

@@ -23,18 +23,22 @@ std::vector<Eigen::Vector3d> TrunkPoints(const Detection& person, const Detectio
       const Eigen::Vector2i at =
           (person.box.min().array() + share * person.box.sizes().array()).cast<int>();
       const auto covers = [&](const Detection& one) { return one.Covers(at.x(), at.y()); };
-      if (!depth.Contains(at.x(), at.y()) || !IsMeasured(depth(at.x(), at.y())) ||
-          !covers(person) || std::ranges::any_of(hiders, covers)) {
-        continue;
-      }
-      points.emplace_back(depth(at.x(), at.y()) / rig.depth_units_per_metre *
-                          rig.camera.RayOf(at.cast<double>()).homogeneous());
+      if (!covers(person) || std::ranges::any_of(hiders, covers)) continue;
+      if (const auto point = PointAt(at.cast<float>(), depth, rig)) points.push_back(*point);
     }
   }
   return points;
 }
 
 }  // namespace
+
+std::optional<Eigen::Vector3d> PointAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
+                                       const Rig& rig) {
+  const Eigen::Vector2i at = pixel.cast<int>();
+  if (!depth.Contains(at.x(), at.y()) || !IsMeasured(depth(at.x(), at.y()))) return std::nullopt;
+  return depth(at.x(), at.y()) / rig.depth_units_per_metre *
+         rig.camera.RayOf(at.cast<double>()).homogeneous();
+}
 
 std::optional<Eigen::Vector3d> PlaceOf(const Detection& person, const Detections& people,
                                        const DepthImage& depth, const Rig& rig) {

@@ -9,4 +9,8 @@ namespace stillmap::people {
 std::optional<Eigen::Vector3d> PlaceOf(const Detection& person, const Detections& people,
                                        const DepthImage& depth, const Rig& rig);
 
+// What a pixel shows, in the camera's frame.
+std::optional<Eigen::Vector3d> PointAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
+                                       const Rig& rig);
+
 }  // namespace stillmap::people

@@ -7,10 +7,10 @@ namespace {
 
 // In the image, lengths are in heights of the person.
 constexpr double kCentreSigma = 0.07;
-constexpr double kCentreSpeedDensity = 0.35;
+constexpr double kCentreSpeedDensity = 0.5;
 constexpr double kFirstCentreSpeed = 0.7;
 constexpr double kLogHeightSigma = 0.12;
-constexpr double kSizeGain = 0.35;
+constexpr double kSizeGain = 0.5;
 // In metres.
 constexpr double kPlaceSigma = 0.1;
 constexpr double kHiddenLegsSigma = 0.05;
@@ -42,12 +42,12 @@ double CostAt(const SteadyFilter<kAxes>& filter, const Eigen::Matrix<double, kAx
 
 }  // namespace
 
-void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d& now_from_before) {
-  const double seconds = ToSeconds(time - std::exchange(time_, time));
+void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d& now_from_before, const Leaning& leaning) {
   std::erase_if(tracks_, [&](const Track& track) {
-    return !track.now && (track.sightings < kSightingsToLast ||
-                          ToSeconds(time - track.last_seen) > kMaxUnseenSeconds);
+    return track.last_sensed < time_ && (track.sightings < kSightingsToLast ||
+                                         ToSeconds(time - track.last_sensed) > kMaxUnseenSeconds);
   });
+  const double seconds = ToSeconds(time - std::exchange(time_, time));
   Eigen::MatrixXd costs(tracks_.size(), sightings.size());
   for (int row = 0; row < costs.rows(); ++row) {
     Track& track = tracks_[row];
@@ -58,6 +58,7 @@ void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d&
     if (track.place) track.place->Predict(seconds, kPlaceSpeedDensity);
     for (int column = 0; column < costs.cols(); ++column) {
       costs(row, column) = CostOf(track, sightings[column]) - kWorthOfPair;
+      if (track.id == leaning.track) costs(row, column) += leaning.costs[column];
     }
   }
 
@@ -77,6 +78,21 @@ void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d&
                 .sightings = 0};
     Correct(tracks_.emplace_back(std::move(track)), sighting);
   }
+}
+
+void CrowdTracker::Sustain(int id, const Eigen::Vector3d& place, double column) {
+  // Furniture never gives up.
+  constexpr Time kMaxSustained = std::chrono::seconds(6);
+  constexpr double kSameBodyMetres = 0.3;
+  Track& track = *std::ranges::find(tracks_, id, &Track::id);
+  if (!track.place || time_ - track.last_seen > kMaxSustained ||
+      (place - track.place->position).norm() > kSameBodyMetres) {
+    return;
+  }
+  track.place->Correct(place, kPlaceSigma);
+  track.centre.velocity.y() = 0;
+  track.centre.Correct({column, track.centre.position.y()}, kCentreSigma * track.size.y());
+  track.last_placed = track.last_sensed = time_;
 }
 
 double CrowdTracker::CostOf(const Track& track, const Sighting& sighting) const {
@@ -114,7 +130,7 @@ void CrowdTracker::Correct(Track& track, Sighting sighting) {
   const double gain =
       std::max(sighting.IsClear() ? kLookGain : kUnclearLookGain, 1. / (track.sightings + 1));
   track.look = (track.look + static_cast<float>(gain) * (sighting.look - track.look)).normalized();
-  track.last_seen = time_;
+  track.last_seen = track.last_sensed = time_;
   ++track.sightings;
   track.now = std::move(sighting);
 }

@@ -15,6 +15,7 @@ struct Track {
   Look look{};  // Of the last few frames.
   Time last_seen{};
   Time last_placed{};
+  Time last_sensed{};  // By the detector, or by depth alone.
   int sightings = 1;
   std::optional<Sighting> now{};  // In the latest frame.
 
@@ -24,13 +25,23 @@ struct Track {
   }
 };
 
+// What is known of one track beyond its last looks: a further cost of pairing it with each sighting.
+struct Leaning {
+  int track = 0;
+  std::vector<double> costs{};
+};
+
 // Pairs each frame's sightings with tracks, by how they move and what they look like.
 class CrowdTracker {
  public:
   // Places are in a frame that stays still. `now_from_before` says how the camera's turn has moved
   // the image, in homogeneous pixels.
   void Update(Time time, Sightings sightings,
-              const Eigen::Matrix3d& now_from_before = Eigen::Matrix3d::Identity());
+              const Eigen::Matrix3d& now_from_before = Eigen::Matrix3d::Identity(),
+              const Leaning& leaning = {});
+  // The detector has missed a track, but depth shows a body at this place and column. Ignored unless
+  // that is where it was expected.
+  void Sustain(int id, const Eigen::Vector3d& place, double column);
 
   // In the order of their ids.
   const std::vector<Track>& tracks() const { return tracks_; }

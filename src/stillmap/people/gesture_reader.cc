@@ -1,5 +1,7 @@
 #include "stillmap/people/gesture_reader.h"
 
+#include "stillmap/people/body_place.h"
+
 namespace stillmap::people {
 namespace {
 
@@ -20,14 +22,9 @@ bool CouldHold(const Track& person, const Eigen::Vector2f& pixel) {
 
 std::optional<Eigen::Vector3d> PlaceAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
                                        const std::optional<Viewpoint>& viewpoint) {
-  const Eigen::Vector2i at = pixel.cast<int>();
-  if (!viewpoint || !depth.Contains(at.x(), at.y()) || !IsMeasured(depth(at.x(), at.y()))) {
-    return std::nullopt;
-  }
-  const Rig& rig = *viewpoint->rig;
-  return viewpoint->map_from_camera *
-         Eigen::Vector3d(depth(at.x(), at.y()) / rig.depth_units_per_metre *
-                         rig.camera.RayOf(at.cast<double>()).homogeneous());
+  if (!viewpoint) return std::nullopt;
+  const std::optional<Eigen::Vector3d> point = PointAt(pixel, depth, *viewpoint->rig);
+  return point ? std::optional(viewpoint->map_from_camera * *point) : std::nullopt;
 }
 
 }  // namespace

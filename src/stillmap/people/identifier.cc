@@ -7,22 +7,25 @@ namespace {
 
 constexpr std::size_t kCalibrationSamples = 100;
 constexpr std::size_t kWarmUpSamples = 30;
+// Fewer say nothing of who is who, so the track is trusted.
+constexpr std::size_t kFewestSamples = 5;
 constexpr double kMisfitGain = 0.5;
-constexpr int kFramesToBeAdopted = 2;
 constexpr int kFramesToBeListed = 5;
 constexpr double kShareOfMisfitToBeUnlisted = 0.5;
 // From the threshold to where the others begin.
-constexpr double kToleratedShareOfGap = 0.7;
+constexpr double kToleratedShareOfGap = 0.5;
 
 // A track in doubt gives way to one that fits so much better, unless it fits well itself.
 constexpr double kLeadToReplace = 0.85;
 constexpr double kGoodMisfit = 0.8;
 constexpr double kMisfitOfTheUnseen = 1.2;
+constexpr double kTolerancesPerSecondUnseen = 0.5;
 // It is given up after so many clear frames beyond this many tolerances, and believed after so many
 // within one.
 constexpr int kFramesToBeDropped = 3;
 constexpr double kTolerancesToBeDropped = 1.5;
 constexpr int kFramesToConvince = 15;
+constexpr double kShareOfToleranceToConvince = 0.3;  // At once.
 
 constexpr Time kLossToTrainEarly = std::chrono::seconds(1);
 constexpr int kSurprisesToTrainEarly = 6;
@@ -43,7 +46,7 @@ const Track* Identifier::Update(Time time, std::span<const Track> tracks) {
   if (reid_ == Reid::kCalibrated) return Calibrated(time, tracks, own);
 
   Examine(tracks);
-  if (own != nullptr) own = Verify(tracks, *own);
+  if (own != nullptr) own = Verify(time, tracks, *own);
   if (own == nullptr) own = BestCandidate(tracks, INFINITY);
   const int id = own == nullptr ? 0 : own->id;
   if (std::exchange(target_, id) != id && id != 0) {
@@ -54,6 +57,23 @@ const Track* Identifier::Update(Time time, std::span<const Track> tracks) {
   if (own != nullptr && own->now) Learn(time, tracks, *own);
   TendTwin(time);
   return own;
+}
+
+Leaning Identifier::LeaningOver(const Sightings& sightings) const {
+  // Below it, the head has not yet set the target apart.
+  constexpr double kLeastTolerance = 1.5;
+  constexpr double kCostOfATolerance = 10;
+  // So that new clothes do not end a track that is in no doubt.
+  constexpr double kMaxCost = 2;
+  constexpr double kMaxCostInDoubt = 9;
+  if (!model_ || Tolerance() < kLeastTolerance) return {};
+  Leaning leaning{target_};
+  for (const Sighting& one : sightings) {
+    const double excess = model_->MisfitOf(Embedded(one.look)) / Tolerance() - 1;
+    leaning.costs.push_back(
+        std::min(kCostOfATolerance * excess, is_in_doubt_ ? kMaxCostInDoubt : kMaxCost));
+  }
+  return leaning;
 }
 
 bool Identifier::IsWarmingUp() const {
@@ -93,7 +113,7 @@ void Identifier::Examine(std::span<const Track> tracks) {
     const double misfit = model_->MisfitOf(Embedded(track.now->look));
     File& file = files_.try_emplace(track.id, misfit).first->second;
     file.misfit += kMisfitGain * (misfit - file.misfit);
-    file.fitting = misfit < Tolerance() ? file.fitting + 1 : 0;
+    file.fits = misfit < Tolerance();
     // Its track has passed from a stranger to someone who looks much more like the target.
     if (file.misfit < kShareOfMisfitToBeUnlisted * file.misfit_beside_target) {
       file.beside_target = 0;
@@ -103,7 +123,7 @@ void Identifier::Examine(std::span<const Track> tracks) {
 
 // A look that changes in plain view is a change of clothes. After a meeting or a gap, it is
 // someone else.
-const Track* Identifier::Verify(std::span<const Track> tracks, const Track& own) {
+const Track* Identifier::Verify(Time time, std::span<const Track> tracks, const Track& own) {
   for (const Track& other : tracks) {
     if (&other == &own || !Meet(own, other)) continue;
     is_in_doubt_ = true;
@@ -111,21 +131,23 @@ const Track* Identifier::Verify(std::span<const Track> tracks, const Track& own)
   }
   is_in_doubt_ = is_in_doubt_ || !own.now;
   if (!is_in_doubt_) return &own;
-  const double misfit = own.now ? files_[own.id].misfit : kMisfitOfTheUnseen;
+  const double of_absence = kTolerancesPerSecondUnseen * Tolerance() * ToSeconds(time - own.last_sensed);
+  const double misfit = own.now ? files_[own.id].misfit : std::max(kMisfitOfTheUnseen, of_absence);
   const Track* const rival = BestCandidate(tracks, kLeadToReplace * misfit);
   if (rival != nullptr && misfit > kGoodMisfit) return rival;
   if (!own.now || !own.now->IsClear()) return &own;
   // A model of the first few frames refuses nearly everyone, so it can only compare.
-  if (IsWarmingUp() && std::ranges::none_of(tracks, [&](const Track& other) {
-        return other.now && files_[other.id].misfit < misfit;
-      })) {
+  const auto fits_better = [&](const Track& other) {
+    return other.now && files_[other.id].misfit < misfit && first_samples_.size() >= kFewestSamples;
+  };
+  if (IsWarmingUp() && std::ranges::none_of(tracks, fits_better)) {
     is_in_doubt_ = false;
     return &own;
   }
   misfitting_ = misfit > kTolerancesToBeDropped * Tolerance() ? misfitting_ + 1 : 0;
   if (misfitting_ >= kFramesToBeDropped) return nullptr;
   convincing_ = misfit < Tolerance() ? convincing_ + 1 : 0;
-  if (misfit < 1 || convincing_ >= kFramesToConvince) {
+  if (misfit < std::lerp(1., Tolerance(), kShareOfToleranceToConvince) || convincing_ >= kFramesToConvince) {
     is_in_doubt_ = false;
     convincing_ = 0;
   }
@@ -136,7 +158,7 @@ const Track* Identifier::BestCandidate(std::span<const Track> tracks, double mos
   const Track* best = nullptr;
   for (const Track& track : tracks) {
     const File& file = files_[track.id];
-    if (track.now && !file.IsListed() && file.fitting >= kFramesToBeAdopted &&
+    if (track.now && !file.IsListed() && file.fits &&
         file.misfit < most_misfit) {
       best = &track;
       most_misfit = file.misfit;
@@ -173,7 +195,7 @@ void Identifier::Learn(Time time, std::span<const Track> tracks, const Track& ow
 }
 
 void Identifier::TendTwin(Time time) {
-  if (!twin_) return;
+  if (!twin_ || first_samples_.size() < kFewestSamples) return;
   if (time - last_seen_ >= kLossToTrainEarly && !std::exchange(has_trained_early_, true)) {
     twin_->TrainEarly();
   }

@@ -18,6 +18,10 @@ class Identifier {
   // one that was not seen in this frame.
   const Track* Update(Time time, std::span<const Track> tracks);
 
+  // Before the tracker takes a frame. It knows only the last few looks, which in a crowd are often
+  // partly someone else's.
+  Leaning LeaningOver(const Sightings& sightings) const;
+
   int reidentifications() const { return reidentifications_; }
   int trainings() const { return twin_ ? twin_->swaps() : 0; }
 
@@ -25,7 +29,7 @@ class Identifier {
   // What is known of a track. Those on the blacklist were seen beside the target.
   struct File {
     double misfit = 1;  // Of the last few frames.
-    int fitting = 0;    // Frames in a row.
+    bool fits = false;  // In the last one.
     int beside_target = 0;
     double misfit_beside_target = 0;
     bool IsListed() const;
@@ -36,7 +40,7 @@ class Identifier {
   double Tolerance() const;
   const Track* Calibrated(Time time, std::span<const Track> tracks, const Track* own);
   void Examine(std::span<const Track> tracks);
-  const Track* Verify(std::span<const Track> tracks, const Track& own);
+  const Track* Verify(Time time, std::span<const Track> tracks, const Track& own);
   const Track* BestCandidate(std::span<const Track> tracks, double most_misfit);
   void Learn(Time time, std::span<const Track> tracks, const Track& own);
   void TendTwin(Time time);

@@ -16,7 +16,7 @@ constexpr std::size_t kPoolSize = 288;
 constexpr std::size_t kMaxOthers = 576;
 constexpr int kFramesToTrain = 3;
 // Else the head would in time tell only the target from those whom it knows.
-constexpr float kKeptOfLastLesson = 0.5F;
+constexpr float kKeptOfLastLesson = 0.8F;
 
 template <typename Range, typename LookOf>
 Eigen::MatrixXf ColumnsOf(const Range& range, const LookOf& look_of) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "stillmap/core/error.h"
+#include "stillmap/people/body_place.h"
 
 namespace stillmap::people {
 namespace {
@@ -22,14 +23,20 @@ constexpr Time kMaxHidden = std::chrono::seconds(1);
                                    : fmt::format("People are at {}.", fmt::join(places, " and "))));
 }
 
-// Of those whose boxes hold the pixel or nearly so, the surest whose middle is near it.
-Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const ColourImage& image) {
+// Of those whose boxes hold the pixel or nearly so, the surest whose middle is near it. Someone far
+// behind what the pixel shows is not meant.
+Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const Frame& frame,
+                     const std::optional<Viewpoint>& viewpoint) {
+  constexpr double kReachMetres = 1;
+  const std::optional<Eigen::Vector3d> shown =
+      viewpoint ? PointAt(pixel, frame.depth, *viewpoint->rig) : std::nullopt;
   const auto badness = [&](const Sighting& one) {
     if (one.box.exteriorDistance(pixel) > 0.1F * one.box.sizes().y()) return INFINITY;
+    if (shown && one.place && one.place->z() > shown->z() + kReachMetres) return INFINITY;
     return (pixel - one.box.center()).cwiseQuotient(one.box.sizes()).norm() - one.score / 2;
   };
   const auto best = std::ranges::min_element(sightings, {}, badness);
-  if (best == sightings.end() || std::isinf(badness(*best))) RefusePixel(pixel, sightings, image);
+  if (best == sightings.end() || std::isinf(badness(*best))) RefusePixel(pixel, sightings, frame.colour);
   return *best;
 }
 
@@ -46,7 +53,7 @@ std::optional<Box> BoxOf(const Track& track, const Frame& frame) {
   const Box image(Eigen::Vector2f::Zero(),
                   Eigen::Vector2f(frame.colour.width(), frame.colour.height()));
   Box inside = track.box().intersection(image);
-  if (frame.time - track.last_seen > kMaxHidden || AreaOf(inside) < AreaOf(track.box()) / 2) {
+  if (frame.time - track.last_sensed > kMaxHidden || AreaOf(inside) < AreaOf(track.box()) / 2) {
     return track.now ? std::optional(track.now->box) : std::nullopt;
   }
   return inside;
@@ -58,7 +65,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
                        const std::optional<Viewpoint>& viewpoint) {
   std::optional<Box> chosen;
   if (!identifier_) {
-    Sighting* const first = options_.pixel ? &SightingAt(*options_.pixel, sightings, frame.colour)
+    Sighting* const first = options_.pixel ? &SightingAt(*options_.pixel, sightings, frame, viewpoint)
                                            : NearestOf(sightings);
     if (first != nullptr) {
       first->score = std::max(first->score, kSureScore);
@@ -75,6 +82,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
   Glance glance;
   if (identifier_) glance.target = identifier_->Update(frame.time, tracks());
   if (glance.target == nullptr) return glance;
+  if (viewpoint && !glance.target->now) FeelFor(*glance.target, frame.depth, *viewpoint);
   glance.box = BoxOf(*glance.target, frame);
   if (options_.gestures) {
     glance.hand = options_.gestures->Read(frame, *glance.target, tracks(), viewpoint);
@@ -98,7 +106,17 @@ void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewp
     if (!viewpoint) sighting.place.reset();
     if (viewpoint && sighting.place) sighting.place = viewpoint->map_from_camera * *sighting.place;
   }
-  tracker_.Update(time, std::move(sightings), now_from_before);
+  const Leaning leaning = identifier_ ? identifier_->LeaningOver(sightings) : Leaning();
+  tracker_.Update(time, std::move(sightings), now_from_before, leaning);
+}
+
+// Detectors can miss someone for seconds, such as behind a parcel.
+void Watcher::FeelFor(const Track& track, const DepthImage& depth, const Viewpoint& viewpoint) {
+  const Rig& rig = *viewpoint.rig;
+  const std::optional<Eigen::Vector3d> place = PlaceOf({.box = track.box()}, {}, depth, rig);
+  if (!place) return;
+  tracker_.Sustain(track.id, viewpoint.map_from_camera * *place,
+                   rig.camera.PixelOf(place->hnormalized()).x());
 }
 
 }  // namespace stillmap::people

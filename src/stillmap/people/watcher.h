@@ -38,6 +38,7 @@ class Watcher {
 
  private:
   void TrackAll(Time time, Sightings sightings, const std::optional<Viewpoint>& viewpoint);
+  void FeelFor(const Track& track, const DepthImage& depth, const Viewpoint& viewpoint);
 
   WatchOptions options_;
   CrowdTracker tracker_;
