@@ -199,12 +199,12 @@ Vector3d Fetcher::TowardsGrasp(double distance, double rise) const {
   return place;
 }
 
-Node Fetcher::MoveHand(std::string_view name, const std::function<Vector3d()>& place) {
-  return Leaf(name, 10, [this, place, goal = Vector3d()](double seconds) mutable {
+Node Fetcher::MoveHand(std::string_view name, const std::function<Vector3d()>& place, double slack) {
+  return Leaf(name, 10, [this, place, slack, goal = Vector3d()](double seconds) mutable {
     if (seconds == 0) arm_.MoveTo(goal = place());
     const ArmState state = arm_.state();
     if (state.is_moving) return Status::kRunning;
-    return (state.place - goal).norm() < kHandArrivedMetres
+    return (state.place - goal).norm() < kHandArrivedMetres + slack
                ? Status::kSuccess
                : Fail("something is in the arm's way.");
   });
@@ -242,16 +242,18 @@ Node Fetcher::Pick() {
   });
 }
 
+// A thing whose foot was hidden is taller than it seemed, so the floor may stop the hand early.
 Node Fetcher::Release() {
+  constexpr double kMaxHiddenMetres = 0.15;
   constexpr std::string_view kName = "release_object";
   const auto over_floor = [this](double distance, double rise) {
     return [=, this] { return Vector3d(distance, 0, grasp_.over_foot + rise); };
   };
   return Sequence({
       MoveHand(kName, over_floor(kSetDownMetres, 0.4)),
-      MoveHand(kName, over_floor(kSetDownMetres, 0.03)),
+      MoveHand(kName, over_floor(kSetDownMetres, 0.03), kMaxHiddenMetres),
       MoveFingers(kName, false),
-      MoveHand(kName, over_floor(kSetDownMetres - 0.11, 0.03)),
+      MoveHand(kName, [this] { return Vector3d(kSetDownMetres - 0.11, 0, arm_.state().place.z()); }),
       MoveHand(kName, over_floor(kSetDownMetres - 0.11, 0.4)),
       Fold(kName),
   });

@@ -32,7 +32,8 @@ class Fetcher {
   Node MakeTree();
   // Fails by itself after that time. `act` is told how long it has run.
   Node Leaf(std::string_view name, double max_seconds, const std::function<Status(double)>& act);
-  Node MoveHand(std::string_view name, const std::function<Vector3d()>& place);
+  // It fails if it is stopped further than `slack` from there.
+  Node MoveHand(std::string_view name, const std::function<Vector3d()>& place, double slack = 0);
   Node MoveFingers(std::string_view name, bool closes);
   Node Pick();
   Node Release();
