@@ -6,8 +6,6 @@ namespace {
 using people::Gesture;
 using std::chrono::milliseconds;
 
-// To keep up with someone who walks through a door.
-constexpr double kHaste = 1.8;
 constexpr double kResumeMetres = 0.25;
 constexpr Time kReplanInterval = milliseconds(300);
 // A search begins before the filter ends, since a target that is hidden for longer has turned off.
@@ -30,7 +28,7 @@ double SafetyDistance(const Body& body, double speed) {
 }
 
 Follower::Follower(const Description& robot, bool starts_waiting)
-    : robot_(robot), driver_(robot, kHaste), mode_(starts_waiting ? Mode::kWait : Mode::kSteady) {}
+    : robot_(robot), driver_(robot, Driver::Pace::kHasty), mode_(starts_waiting ? Mode::kWait : Mode::kSteady) {}
 
 Rates Follower::Step(const Situation& now, const Lead& lead) {
   if (mode_ == Mode::kFailed) return Rates::Zero();

@@ -10,6 +10,27 @@ constexpr double kTrailHalfWidthMetres = 0.35;
 constexpr double kDetourMetres = 2.5;
 constexpr double kFarthestGoalMetres = 12;
 
+// What is in the way, with each bystander where they will be when the robot gets there.
+std::vector<Vector3d> ObstaclesOf(const Situation& now, const Vector3d& goal) {
+  constexpr double kTargetMetres = 0.6;
+  constexpr double kSecondsPerMetre = 0.5;
+  constexpr double kMaxSecondsAhead = 1.5;
+  constexpr double kOutlineMetres = 0.35;
+  constexpr int kOutlinePoints = 12;
+  std::vector<Vector3d> obstacles = now.returns;
+  for (const Mover& mover : now.movers) {
+    if (mover.WayTo(goal, 0).norm() < kTargetMetres) continue;
+    const double seconds =
+        std::min(kSecondsPerMetre * mover.WayTo(now.state.position, 0).norm(), kMaxSecondsAhead);
+    for (int i = 0; i < kOutlinePoints; ++i) {
+      obstacles.push_back(LevelPose(mover.position + seconds * mover.velocity,
+                                    i * kFullTurn / kOutlinePoints) *
+                          Vector3d(kOutlineMetres, 0, 0));
+    }
+  }
+  return obstacles;
+}
+
 }  // namespace
 
 void Trail::Add(const Vector3d& place) {
@@ -30,7 +51,7 @@ Route Trail::RouteTowards(const Situation& now, const Body& body, const Vector3d
                   if (space[cell] == 0) space[cell] = kMiss;
                 });
   }
-  const Clearance clearance(space, now.returns);
+  const Clearance clearance(space, ObstaclesOf(now, goal));
   const RouteSearch search(space, clearance, start, InflationOf(body));
   return search.RouteTo(search.NearestTo(goal).value_or(start)).value_or(Route({start}));
 }

@@ -93,4 +93,22 @@ Rates Braked(const Horizon& horizon, Rates command) {
   return command;
 }
 
+Rates Deflected(const Horizon& horizon, Rates command) {
+  constexpr double kWeightOfVeering = 0.3;
+  const Eigen::Matrix3d map_from_base = horizon.state.FrameFromBase().rotation;
+  const Vector3d wanted = command.head<3>();
+  const auto loss = [&](const Vector3d& velocity) {
+    return (wanted - velocity).dot(wanted) + kWeightOfVeering * (wanted - velocity).squaredNorm();
+  };
+  Vector3d best = Vector3d::Zero();
+  for (const double turn : {0.0, 0.25, -0.25, 0.5, -0.5, 0.8, -0.8, 1.1, -1.1, 1.4, -1.4}) {
+    for (const double share : {1.0, 0.85, 0.7, 0.55, 0.4, 0.25}) {
+      const Vector3d tried = share * (Eigen::AngleAxisd(turn, Vector3d::UnitZ()) * wanted);
+      if (loss(tried) < loss(best) && CanStop(horizon, map_from_base * tried)) best = tried;
+    }
+  }
+  command.head<3>() = best;
+  return command;
+}
+
 }  // namespace stillmap::robot

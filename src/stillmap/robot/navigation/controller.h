@@ -23,5 +23,7 @@ class Controller {
 // Slows a command until the robot could stop before it reaches anything, a mover's predicted place
 // included. So whoever touches the robot has walked into it.
 Rates Braked(const Horizon& horizon, Rates command);
+// The same for a base that slides, which may also veer if it then gets further.
+Rates Deflected(const Horizon& horizon, Rates command);
 
 }  // namespace stillmap::robot

@@ -9,6 +9,8 @@ constexpr double kMoverRangeMetres = 5;
 // Someone may step out from behind whatever is near.
 constexpr double kSpeedWithNoRoom = 0.25;
 constexpr double kSpeedPerMetreOfRoom = 1;
+// To keep up with someone who walks through a door.
+constexpr double kHaste = 2.5;
 constexpr double kSpeedWithoutScanner = 0.5;
 
 std::vector<Mover> NearestMovers(const Situation& now) {
@@ -24,8 +26,8 @@ std::vector<Mover> NearestMovers(const Situation& now) {
 
 }  // namespace
 
-Driver::Driver(const Description& robot, double haste)
-    : body_(robot.body), sees_all_round_(robot.scanner.has_value()), haste_(haste) {}
+Driver::Driver(const Description& robot, Pace pace)
+    : body_(robot.body), sees_all_round_(robot.scanner.has_value()), pace_(pace) {}
 
 void Driver::Follow(Route route) {
   route_ = std::move(route);
@@ -46,7 +48,9 @@ Rates Driver::Step(const Situation& now, double stop_at, double heading) {
   const Aim aim = AimFor(state, clearance, stop_at, heading);
   const std::vector<Mover> movers = NearestMovers(now);
   const Horizon horizon{body_, state, aim, clearance, movers};
-  return Braked(horizon, controller_.Step(horizon));
+  const Rates command = controller_.Step(horizon);
+  const bool may_veer = pace_ == Pace::kHasty && body_.Slides() && sees_all_round_;
+  return may_veer ? Deflected(horizon, command) : Braked(horizon, command);
 }
 
 Rates Driver::Guard(const Situation& now, const Rates& command) const {
@@ -60,10 +64,11 @@ Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_a
   constexpr double kLeadMetres = 0.4;
   const auto near = [](double angle, double own) { return own + TurnBetween(own, angle); };
   const double room = std::max(clearance.At(state.position).metres - body_.radius, 0.0);
+  const double haste = pace_ == Pace::kHasty ? kHaste : 1;
   Aim aim{.positions = {},
           .heading = near(heading, state.Heading()),
           .max_speed =
-              std::min({body_.max_speed, haste_ * (kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room),
+              std::min({body_.max_speed, haste * (kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room),
                         sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
   double speed = aim.max_speed;
   if (!body_.Slides() && std::min(stop_at, route_.length()) - progress_ > kArrivalMetres) {

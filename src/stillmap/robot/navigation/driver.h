@@ -12,8 +12,10 @@ class Driver {
   // A place on the route counts as reached within this.
   static constexpr double kArrivalMetres = 0.15;
 
-  // With more `haste` it slows less where there is little room.
-  explicit Driver(const Description& robot, double haste = 1);
+  // In haste it slows less where there is little room, and rather veers than brakes.
+  enum class Pace : std::uint8_t { kCalm, kHasty };
+
+  explicit Driver(const Description& robot, Pace pace = Pace::kCalm);
 
   void Follow(Route route);
   // Goes on, but no further along the route than `stop_at`. `heading` is the head's; a robot that
@@ -35,7 +37,7 @@ class Driver {
 
   Body body_;
   bool sees_all_round_;
-  double haste_;
+  Pace pace_;
   Controller controller_;
   Route route_{{Vector3d::Zero()}};
   double progress_ = 0;
