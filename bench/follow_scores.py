@@ -32,6 +32,7 @@ LEAST_FRAMES = 100
 # Of the square of its height: about a third of someone who is seen whole.
 LEAST_PIXELS = 0.04
 DISGUISE_RATE = 7
+GUIDE = "240,150"  # Where the guide stands at first. Someone else may be as near.
 SIGNALS = """duration: 10 s
 groups:
   others: off
@@ -183,7 +184,9 @@ def gestures(folder: Path, models: Path) -> str:
         counts.update({one["command"] for one in right})
         counts["false"] += len(run["commands"]) - len(right)
     cells = [f"{counts[name]} of {len(SEEDS)}" for name in ("wait", "follow")]
-    return table(["Open hands obeyed", "Fists obeyed", "False commands"], [[*cells, str(counts["false"])]])
+    return table(
+        ["Open hands obeyed", "Fists obeyed", "False commands"], [[*cells, str(counts["false"])]]
+    )
 
 
 def speed(folder: Path, models: Path) -> str:
@@ -203,15 +206,22 @@ def speed(folder: Path, models: Path) -> str:
 
 
 def run_all(folder: Path, name: str, seeds: range, *words: str | Path) -> list[Summary]:
-    def run(seed: int) -> Summary:
+    """Without those in which the detector did not find the target in the first frame."""
+
+    def run(seed: int) -> Summary | None:
         output = folder / f"{name}_{seed}"
         if not (output / "summary.json").exists():
-            stillmap(*words, "-o", output, "--seed", str(seed), "--threads", "1")
+            try:
+                stillmap(*words, "-o", output, "--seed", str(seed), "--threads", "1")
+            except SystemExit as refusal:
+                if "nobody is at" not in str(refusal):
+                    raise
+                return None
         summary: Summary = json.loads((output / "summary.json").read_text())
         return summary
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(run, seeds))
+        return [summary for summary in pool.map(run, seeds) if summary]
 
 
 def count(runs: list[Summary], holds: Callable[[Summary], object]) -> str:
@@ -219,16 +229,23 @@ def count(runs: list[Summary], holds: Callable[[Summary], object]) -> str:
 
 
 def routes(folder: Path, models: Path) -> str:
-    runs = run_all(folder, "guide", SEEDS, "follow", "guide", *network_flags(models)[:4])
-    cells = {
-        "Kept up": count(runs, lambda run: run["kept_up"]),
-        "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
-        "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
-        "Longest on another, s": f"{max(run['longest_wrong_seconds'] for run in runs):.1f}",
-        "Collisions": str(sum(run["collisions"] for run in runs)),
-        "Walked into": str(sum(run["bumps"] for run in runs)),
-    }
-    return table(list(cells), [list(cells.values())])
+    rows = []
+    for name, segmenter in SEGMENTERS.items():
+        networks = "--segmenter", models / segmenter, "--embedder", models / OSNET
+        runs = run_all(folder, name, SEEDS, "follow", "guide", "--target", GUIDE, *networks)
+        cells = {
+            "With OSNet": name,
+            "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(SEEDS)}",
+            "Not found at the start": str(len(SEEDS) - len(runs)),
+            "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
+            "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
+            "Over 1 s on another": count(runs, lambda run: run["longest_wrong_seconds"] > 1.05),
+            "Longest, s": f"{max(run['longest_wrong_seconds'] for run in runs):.1f}",
+            "Collisions": str(sum(run["collisions"] for run in runs)),
+            "Walked into": str(sum(run["bumps"] for run in runs)),
+        }
+        rows.append(list(cells.values()))
+    return table(list(cells), rows)
 
 
 def fetching(folder: Path) -> str:

@@ -120,6 +120,35 @@ TEST(Reid, TakesUpTheTargetWhereItComesBackWhileItsOldTrackStillLingers) {
   EXPECT_NEAR(show(cast.At(600, 0)).center().x(), 600, 1);
 }
 
+TEST(Album, TellsTheTargetFromStrangersAndFromOthersHoweverLongItRuns) {
+  Cast cast;
+  Album album;
+  for (int i = 0; i < 1000; ++i) {
+    album.AddTarget(cast.LookOf(0, i < 100 ? 0 : 7));
+    album.AddOther(cast.LookOf(1, 1));
+  }
+  EXPECT_LT(album.OddnessOf(cast.LookOf(0, 0)), 0.3);
+  EXPECT_NEAR(album.OddnessOf(cast.LookOf(2, 2)), 1, 0.4);
+  EXPECT_GT(album.OddnessOf(cast.LookOf(1, 1)), 3);
+}
+
+TEST(Reid, DoesNotGoOnWithABystanderWhoStepsIntoTheTargetsPlaceWhileItWarmsUp) {
+  Cast cast;
+  Frame frame{.colour = {640, 480}, .depth = {}};
+  Watcher watcher({Eigen::Vector2f(100, 150), Reid::kContinual, nullptr, false});
+  const auto show = [&](const Sightings& sightings) {
+    frame.time += TimeOf(1);
+    const Track* const target = watcher.Update(frame, sightings, std::nullopt).target;
+    return target != nullptr && target->now;
+  };
+  for (int i = 0; i < 15; ++i) show({cast.At(100, 0), cast.At(400, 1)});
+  for (int i = 0; i < 5; ++i) show({});
+  int wrong = 0;
+  for (int i = 0; i < 50; ++i) wrong += show({cast.At(100, 1)}) ? 1 : 0;
+  EXPECT_LE(wrong, 3);
+  EXPECT_TRUE(show({cast.At(100, 1), cast.At(250, 0)}));
+}
+
 // Someone stands 1.5 m before a wall that is 5 m away, at x = 100.
 class WatcherWithDepth : public testing::Test {
  protected:

@@ -42,7 +42,8 @@ double CostAt(const SteadyFilter<kAxes>& filter, const Eigen::Matrix<double, kAx
 
 }  // namespace
 
-void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d& now_from_before, const Leaning& leaning) {
+void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d& now_from_before,
+                          const Leaning& leaning) {
   std::erase_if(tracks_, [&](const Track& track) {
     return track.last_sensed < time_ && (track.sightings < kSightingsToLast ||
                                          ToSeconds(time - track.last_sensed) > kMaxUnseenSeconds);

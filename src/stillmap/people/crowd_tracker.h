@@ -25,7 +25,8 @@ struct Track {
   }
 };
 
-// What is known of one track beyond its last looks: a further cost of pairing it with each sighting.
+// What is known of one track beyond its last looks: a further cost of pairing it with each
+// sighting.
 struct Leaning {
   int track = 0;
   std::vector<double> costs{};
@@ -39,8 +40,8 @@ class CrowdTracker {
   void Update(Time time, Sightings sightings,
               const Eigen::Matrix3d& now_from_before = Eigen::Matrix3d::Identity(),
               const Leaning& leaning = {});
-  // The detector has missed a track, but depth shows a body at this place and column. Ignored unless
-  // that is where it was expected.
+  // The detector has missed a track, but depth shows a body at this place and column. Ignored
+  // unless that is where it was expected.
   void Sustain(int id, const Eigen::Vector3d& place, double column);
 
   // In the order of their ids.

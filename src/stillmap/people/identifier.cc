@@ -27,6 +27,13 @@ constexpr double kTolerancesToBeDropped = 1.5;
 constexpr int kFramesToConvince = 15;
 constexpr double kShareOfToleranceToConvince = 0.3;  // At once.
 
+// Only a look under the first is surely the target's. One over the last is surely someone else's.
+constexpr double kTargetsOddness = 0.8;
+constexpr double kStrangersOddness = 1;
+constexpr double kOthersOddness = 1.5;
+// For which an odd look must fit, as the target's does in new clothes.
+constexpr int kFramesToFitIfOdd = 5;
+
 constexpr Time kLossToTrainEarly = std::chrono::seconds(1);
 constexpr int kSurprisesToTrainEarly = 6;
 
@@ -66,14 +73,25 @@ Leaning Identifier::LeaningOver(const Sightings& sightings) const {
   // So that new clothes do not end a track that is in no doubt.
   constexpr double kMaxCost = 2;
   constexpr double kMaxCostInDoubt = 9;
-  if (!model_ || Tolerance() < kLeastTolerance) return {};
+  if (!model_) return {};
   Leaning leaning{target_};
   for (const Sighting& one : sightings) {
-    const double excess = model_->MisfitOf(Embedded(one.look)) / Tolerance() - 1;
+    const double excess = Tolerance() < kLeastTolerance ? ExcessOddnessOf(one.look)
+                                                        : MisfitOf(one.look) / Tolerance() - 1;
     leaning.costs.push_back(
         std::min(kCostOfATolerance * excess, is_in_doubt_ ? kMaxCostInDoubt : kMaxCost));
   }
   return leaning;
+}
+
+double Identifier::ExcessOddnessOf(const Look& look) const {
+  return std::clamp(album_.OddnessOf(look) - kStrangersOddness, 0., 2.);
+}
+
+double Identifier::MisfitOf(const Look& look) const {
+  constexpr double kTolerancesPerOddness = 2;
+  return model_->MisfitOf(Embedded(look)) +
+         kTolerancesPerOddness * ExcessOddnessOf(look) * Tolerance();
 }
 
 bool Identifier::IsWarmingUp() const {
@@ -110,10 +128,12 @@ void Identifier::Examine(std::span<const Track> tracks) {
   });
   for (const Track& track : tracks) {
     if (!track.now || !model_) continue;
-    const double misfit = model_->MisfitOf(Embedded(track.now->look));
+    const double misfit = MisfitOf(track.now->look);
     File& file = files_.try_emplace(track.id, misfit).first->second;
     file.misfit += kMisfitGain * (misfit - file.misfit);
-    file.fits = misfit < Tolerance();
+    file.fitting = misfit < Tolerance() ? file.fitting + 1 : 0;
+    file.fits = file.fitting >=
+                (album_.OddnessOf(track.now->look) < kTargetsOddness ? 1 : kFramesToFitIfOdd);
     // Its track has passed from a stranger to someone who looks much more like the target.
     if (file.misfit < kShareOfMisfitToBeUnlisted * file.misfit_beside_target) {
       file.beside_target = 0;
@@ -131,23 +151,29 @@ const Track* Identifier::Verify(Time time, std::span<const Track> tracks, const 
   }
   is_in_doubt_ = is_in_doubt_ || !own.now;
   if (!is_in_doubt_) return &own;
-  const double of_absence = kTolerancesPerSecondUnseen * Tolerance() * ToSeconds(time - own.last_sensed);
+  const double of_absence =
+      kTolerancesPerSecondUnseen * Tolerance() * ToSeconds(time - own.last_sensed);
   const double misfit = own.now ? files_[own.id].misfit : std::max(kMisfitOfTheUnseen, of_absence);
   const Track* const rival = BestCandidate(tracks, kLeadToReplace * misfit);
   if (rival != nullptr && misfit > kGoodMisfit) return rival;
+  if (own.now && album_.OddnessOf(own.now->look) > kOthersOddness && !own.now->IsClear()) {
+    return ++misfitting_ >= kFramesToBeDropped ? nullptr : &own;
+  }
   if (!own.now || !own.now->IsClear()) return &own;
   // A model of the first few frames refuses nearly everyone, so it can only compare.
   const auto fits_better = [&](const Track& other) {
     return other.now && files_[other.id].misfit < misfit && first_samples_.size() >= kFewestSamples;
   };
-  if (IsWarmingUp() && std::ranges::none_of(tracks, fits_better)) {
+  if (IsWarmingUp() && album_.OddnessOf(own.now->look) < kStrangersOddness &&
+      std::ranges::none_of(tracks, fits_better)) {
     is_in_doubt_ = false;
     return &own;
   }
   misfitting_ = misfit > kTolerancesToBeDropped * Tolerance() ? misfitting_ + 1 : 0;
   if (misfitting_ >= kFramesToBeDropped) return nullptr;
   convincing_ = misfit < Tolerance() ? convincing_ + 1 : 0;
-  if (misfit < std::lerp(1., Tolerance(), kShareOfToleranceToConvince) || convincing_ >= kFramesToConvince) {
+  if (misfit < std::lerp(1., Tolerance(), kShareOfToleranceToConvince) ||
+      convincing_ >= kFramesToConvince) {
     is_in_doubt_ = false;
     convincing_ = 0;
   }
@@ -158,8 +184,7 @@ const Track* Identifier::BestCandidate(std::span<const Track> tracks, double mos
   const Track* best = nullptr;
   for (const Track& track : tracks) {
     const File& file = files_[track.id];
-    if (track.now && !file.IsListed() && file.fits &&
-        file.misfit < most_misfit) {
+    if (track.now && !file.IsListed() && file.fits && file.misfit < most_misfit) {
       best = &track;
       most_misfit = file.misfit;
     }
@@ -174,6 +199,7 @@ void Identifier::Learn(Time time, std::span<const Track> tracks, const Track& ow
   const Look& look = own.now->look;
   if (reid_ == Reid::kContinual && !twin_) twin_.emplace(look.size(), use_thread_);
   if (twin_) twin_->AddTarget({time, look});
+  if (twin_) album_.AddTarget(look);
   if (model_ && !IsWarmingUp()) {
     model_->Adapt(Embedded(look));
     // New clothes must be learnt before they go out of view.
@@ -190,7 +216,9 @@ void Identifier::Learn(Time time, std::span<const Track> tracks, const Track& ow
     File& file = files_[other.id];
     file.misfit_beside_target +=
         (file.misfit - file.misfit_beside_target) / std::min(++file.beside_target, 10);
-    if (twin_ && file.IsListed() && other.now->IsClear()) twin_->AddOther(other.now->look);
+    if (!twin_ || !other.now->IsClear()) continue;
+    if (file.IsListed()) twin_->AddOther(other.now->look);
+    if (!other.now->box.intersects(own.now->box)) album_.AddOther(other.now->look);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "stillmap/people/album.h"
 #include "stillmap/people/crowd_tracker.h"
 #include "stillmap/people/reid.h"
 #include "stillmap/people/twin.h"
@@ -29,13 +30,16 @@ class Identifier {
   // What is known of a track. Those on the blacklist were seen beside the target.
   struct File {
     double misfit = 1;  // Of the last few frames.
-    bool fits = false;  // In the last one.
+    int fitting = 0;    // So many frames in a row.
+    bool fits = false;  // For long enough to be taken for the target.
     int beside_target = 0;
     double misfit_beside_target = 0;
     bool IsListed() const;
   };
 
   Look Embedded(const Look& look) const { return twin_ ? twin_->Apply(look) : look; }
+  double ExcessOddnessOf(const Look& look) const;
+  double MisfitOf(const Look& look) const;
   bool IsWarmingUp() const;
   double Tolerance() const;
   const Track* Calibrated(Time time, std::span<const Track> tracks, const Track* own);
@@ -52,6 +56,7 @@ class Identifier {
   bool is_calibrating_ = true;
   std::optional<TargetModel> model_;
   std::optional<Twin> twin_;
+  Album album_;  // Only with a twin.
   std::map<int, File> files_;
   // The tracker may have swapped the target for another, and its look has not fitted since.
   bool is_in_doubt_ = false;

@@ -36,7 +36,8 @@ Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const F
     return (pixel - one.box.center()).cwiseQuotient(one.box.sizes()).norm() - one.score / 2;
   };
   const auto best = std::ranges::min_element(sightings, {}, badness);
-  if (best == sightings.end() || std::isinf(badness(*best))) RefusePixel(pixel, sightings, frame.colour);
+  if (best == sightings.end() || std::isinf(badness(*best)))
+    RefusePixel(pixel, sightings, frame.colour);
   return *best;
 }
 
@@ -65,8 +66,9 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
                        const std::optional<Viewpoint>& viewpoint) {
   std::optional<Box> chosen;
   if (!identifier_) {
-    Sighting* const first = options_.pixel ? &SightingAt(*options_.pixel, sightings, frame, viewpoint)
-                                           : NearestOf(sightings);
+    Sighting* const first = options_.pixel
+                                ? &SightingAt(*options_.pixel, sightings, frame, viewpoint)
+                                : NearestOf(sightings);
     if (first != nullptr) {
       first->score = std::max(first->score, kSureScore);
       chosen = first->box;
