@@ -177,6 +177,31 @@ TEST(Braked, StopsInTimeForSomeoneWhoStandsAndSetsOffAtWalkingPace) {
   }
 }
 
+TEST(Deflected, GetsFurtherPastABystanderThanBrakingAndIsAsSafe) {
+  const Body body;
+  const Clearance clearance(OddsField(Plane(10)));
+  const std::vector<Mover> movers = {{{1, 0.6, 0}}};
+  const State state;
+  const Aim aim{};
+  const Horizon horizon{body, state, aim, clearance, movers};
+  const Rates veered = Deflected(horizon, Rates(1, 0, 0, 0.5, 0));
+  EXPECT_GT(veered[kForward], Braked(horizon, Rates(1, 0, 0, 0.5, 0))[kForward] + 0.1);
+  EXPECT_LT(veered[kLeft], 0);
+  EXPECT_EQ(Braked(horizon, veered), veered);
+}
+
+TEST(Braked, KeepsTheMarginOfItsAimFromLegsThatHaveNotMoved) {
+  const Body body;
+  const std::vector<Vector3d> legs = {{body.radius + 0.1, 0, 0}};
+  const Clearance clearance(OddsField(Plane(10)), legs);
+  const State state;
+  Aim aim{};
+  const Horizon horizon{body, state, aim, clearance, {}};
+  EXPECT_GT(Braked(horizon, Rates(0.3, 0, 0, 0, 0))[kForward], 0);
+  aim.margin_metres = 0.1;
+  EXPECT_EQ(Braked(horizon, Rates(0.3, 0, 0, 0, 0))[kForward], 0);
+}
+
 TEST(Recovery, BringsALostRobotToRestBeforeItTurnsInPlace) {
   Toy toy{ToyRobot(), {}};
   toy.state.rates << 1, 0, 0, -1, 0;

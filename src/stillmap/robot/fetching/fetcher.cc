@@ -199,7 +199,8 @@ Vector3d Fetcher::TowardsGrasp(double distance, double rise) const {
   return place;
 }
 
-Node Fetcher::MoveHand(std::string_view name, const std::function<Vector3d()>& place, double slack) {
+Node Fetcher::MoveHand(std::string_view name, const std::function<Vector3d()>& place,
+                       double slack) {
   return Leaf(name, 10, [this, place, slack, goal = Vector3d()](double seconds) mutable {
     if (seconds == 0) arm_.MoveTo(goal = place());
     const ArmState state = arm_.state();
@@ -253,7 +254,8 @@ Node Fetcher::Release() {
       MoveHand(kName, over_floor(kSetDownMetres, 0.4)),
       MoveHand(kName, over_floor(kSetDownMetres, 0.03), kMaxHiddenMetres),
       MoveFingers(kName, false),
-      MoveHand(kName, [this] { return Vector3d(kSetDownMetres - 0.11, 0, arm_.state().place.z()); }),
+      MoveHand(kName,
+               [this] { return Vector3d(kSetDownMetres - 0.11, 0, arm_.state().place.z()); }),
       MoveHand(kName, over_floor(kSetDownMetres - 0.11, 0.4)),
       Fold(kName),
   });

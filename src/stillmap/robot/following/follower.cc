@@ -28,7 +28,9 @@ double SafetyDistance(const Body& body, double speed) {
 }
 
 Follower::Follower(const Description& robot, bool starts_waiting)
-    : robot_(robot), driver_(robot, Driver::Pace::kHasty), mode_(starts_waiting ? Mode::kWait : Mode::kSteady) {}
+    : robot_(robot),
+      driver_(robot, Driver::Pace::kHasty),
+      mode_(starts_waiting ? Mode::kWait : Mode::kSteady) {}
 
 Rates Follower::Step(const Situation& now, const Lead& lead) {
   if (mode_ == Mode::kFailed) return Rates::Zero();

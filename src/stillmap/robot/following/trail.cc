@@ -23,9 +23,9 @@ std::vector<Vector3d> ObstaclesOf(const Situation& now, const Vector3d& goal) {
     const double seconds =
         std::min(kSecondsPerMetre * mover.WayTo(now.state.position, 0).norm(), kMaxSecondsAhead);
     for (int i = 0; i < kOutlinePoints; ++i) {
-      obstacles.push_back(LevelPose(mover.position + seconds * mover.velocity,
-                                    i * kFullTurn / kOutlinePoints) *
-                          Vector3d(kOutlineMetres, 0, 0));
+      obstacles.push_back(
+          LevelPose(mover.position + seconds * mover.velocity, i * kFullTurn / kOutlinePoints) *
+          Vector3d(kOutlineMetres, 0, 0));
     }
   }
   return obstacles;

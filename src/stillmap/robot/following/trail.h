@@ -12,8 +12,8 @@ class Trail {
  public:
   void Add(const Vector3d& place);
 
-  // Round the bystanders, to the nearest place to the goal that the robot can reach. It may be where
-  // it stands.
+  // Round the bystanders, to the nearest place to the goal that the robot can reach. It may be
+  // where it stands.
   Route RouteTowards(const Situation& now, const Body& body, const Vector3d& goal) const;
 
  private:

@@ -43,8 +43,8 @@ bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
   // In a second. A walker may stop dead, and someone who stands may set off.
   constexpr double kStrayMetres = 1;
   const auto& [body, state, aim, clearance, movers] = horizon;
-  const double least_room =
-      std::min(body.radius + kStillGapMetres, clearance.At(state.position).metres - 1e-3);
+  const double least_room = std::min(body.radius + kStillGapMetres + aim.margin_metres,
+                                     clearance.At(state.position).metres - 1e-3);
   const double stop_seconds = kReactionSeconds + velocity.norm() / kDeceleration;
   Vector3d position = state.position;
   for (int tick = 1; tick * kTickSeconds <= stop_seconds; ++tick) {

@@ -11,6 +11,8 @@ constexpr double kSpeedWithNoRoom = 0.25;
 constexpr double kSpeedPerMetreOfRoom = 1;
 // To keep up with someone who walks through a door.
 constexpr double kHaste = 2.5;
+// Someone who has not yet moved is two legs to a scanner, and wider above.
+constexpr double kShoulderMetres = 0.1;
 constexpr double kSpeedWithoutScanner = 0.5;
 
 std::vector<Mover> NearestMovers(const Situation& now) {
@@ -70,6 +72,7 @@ Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_a
           .max_speed =
               std::min({body_.max_speed, haste * (kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room),
                         sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
+  if (pace_ == Pace::kHasty) aim.margin_metres = kShoulderMetres;
   double speed = aim.max_speed;
   if (!body_.Slides() && std::min(stop_at, route_.length()) - progress_ > kArrivalMetres) {
     aim.course = near(BearingOf(route_.At(progress_ + kLeadMetres) - state.position), state.yaw);
