@@ -24,3 +24,6 @@ target_link_libraries(place_recall PRIVATE stillmap_lidar nlohmann_json::nlohman
 
 add_executable(reid_bench reid_bench.cc)
 target_link_libraries(reid_bench PRIVATE stillmap_io stillmap_people)
+
+add_executable(locate_bench locate_bench.cc)
+target_link_libraries(locate_bench PRIVATE stillmap_arena)

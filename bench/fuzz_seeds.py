@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import zstandard
 from bag_writer import Bag, Pixels, open_bag
 from mcap.reader import make_reader
 from mcap.writer import CompressionType, Writer
@@ -143,6 +144,10 @@ def messages(folder: Path) -> Iterator[bytes]:
                 yield bytes([2 * KINDS.split().index(name) + serialisation]) + data
 
 
+def unpacked(graph: Path) -> bytes:
+    return zstandard.decompress(graph.read_bytes().split(b"\n", 1)[1][4:])
+
+
 def seeds_of(target: str, folder: Path) -> list[bytes]:
     """`folder` is empty, and is used for scratch."""
     if target in TEXTS:
@@ -173,6 +178,8 @@ def seeds_of(target: str, folder: Path) -> list[bytes]:
             PLY.format("binary_big_endian").encode() + b"\0" + POINTS.tobytes(),
         ],
         "map": [path.read_bytes() for path in ROOT.glob("tests/data/map_*/map.stillmap")],
+        "graph": [unpacked(path) for path in ROOT.glob("tests/data/graph_*/places.graph")],
+        "weights": [(ROOT / "src/stillmap/locate/ranking/weights.json").read_bytes()],
         "scenario": [path.read_bytes() for path in ROOT.glob("presets/*.yaml")],
     }
     return list(seeds[target])

@@ -20,13 +20,15 @@ stillmap_module(motion USES vision)
 stillmap_module(people USES nn PRIVATE ${svm_library} Threads::Threads)
 stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
 stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cereal
-                nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb PkgConfig::zstd)
+                nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb)
 target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_MAJOR})
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
 stillmap_module(depth USES map PRIVATE PkgConfig::highway)
 # Else GCC keeps branches around floats, and then does not vectorise their loops.
 target_compile_options(stillmap_depth PRIVATE -fno-trapping-math)
+stillmap_module(locate USES map nn PRIVATE PkgConfig::highway nlohmann_json::nlohmann_json)
+stillmap_embed(stillmap_locate weights locate/ranking/*.json)
 stillmap_module(objects USES map)
 stillmap_module(scene USES map PRIVATE Threads::Threads)
 
@@ -38,7 +40,7 @@ stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
 stillmap_module(robot USES people slam)
 
-stillmap_module(logbook USES report robot PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::stb)
+stillmap_module(logbook USES locate report robot PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::stb)
 target_compile_definitions(stillmap_logbook PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 stillmap_module(api USES live)

@@ -42,6 +42,7 @@ STAND_INS = {
     "explore house": "explore house --duration 1",
     "explore cafe": "explore cafe --duration 1",
     "follow guide": "follow guide --duration 0.2",
+    "locate train": "locate train --help",
     "fetch bottle": "fetch --help",
     "examples/suites/quick.yaml": "SUITE",
     " --scheduler tcp://127.0.0.1:8786": "",

@@ -13,11 +13,14 @@
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/compressed_depth.h"
+#include "stillmap/io/compression.h"
 #include "stillmap/io/frames_file.h"
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/inventory.h"
 #include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/trajectory_file.h"
+#include "stillmap/locate/graph/graph_file.h"
+#include "stillmap/locate/ranking/weights.h"
 #include "stillmap/map/map_reader.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "support/scratch_folder.h"
@@ -143,6 +146,13 @@ const std::map<std::string_view, Target> kTargets = {
     {"table", ReadAsTable},
     {"map", [](std::string_view bytes) { ReadMap(Stored(bytes)); }},
     {"scenario", ReadAsScenario},
+    // Packed here, or the checksum would refuse nearly all.
+    {"graph",
+     [](std::string_view bytes) {
+       locate::DecodeGraph("",
+                           std::string("STILLMAP GRAPH\n\1\0\0\0", 19) + CompressWithZstd(bytes));
+     }},
+    {"weights", [](std::string_view bytes) { locate::ParseWeights("", bytes); }},
 };
 
 Target chosen_target = nullptr;

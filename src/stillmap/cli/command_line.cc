@@ -12,6 +12,7 @@
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/follow_options.h"
 #include "stillmap/cli/info_command.h"
+#include "stillmap/cli/locate_options.h"
 #include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/python_command.h"
@@ -65,7 +66,7 @@ CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
 CLI::App* AddInfo(CLI::App& app, InfoArguments& arguments) {
   CLI::App& info = *app.add_subcommand("info", "Say what an input holds, and how it will be read");
   info.add_option("INPUT", arguments.input,
-                  "A recording, calibration, trajectory, point cloud or map")
+                  "A recording, calibration, trajectory, point cloud, map or graph of places")
       ->required()
       ->type_name("");
   AddSensorOptions(info, arguments.sensor);
@@ -126,6 +127,8 @@ void DispatchToPython(std::span<char* const> words) {
   };
   if (is(1, "ros")) RunPythonModule("stillmap._ros.slam_node", words.subspan(2));
   if (is(1, "sim") && is(2, "ros")) RunPythonModule("stillmap._ros.sim_node", words.subspan(3));
+  if (is(1, "locate") && is(2, "train"))
+    RunPythonModule("stillmap._locate.train", words.subspan(3));
   if (is(1, "explore") && is(2, "ros")) {
     RunPythonModule("stillmap._ros.explore_node", words.subspan(3));
   }
@@ -158,6 +161,7 @@ int Dispatch(int argc, char** argv) {
   ExploreArguments explore_arguments;
   FollowArguments follow_arguments;
   FetchArguments fetch_arguments;
+  LocateArguments locate_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
   const CLI::App* info = AddInfo(app, info_arguments);
@@ -167,6 +171,7 @@ int Dispatch(int argc, char** argv) {
   const CLI::App* explore = AddExplore(app, explore_arguments);
   const CLI::App* follow = AddFollow(app, follow_arguments);
   const CLI::App* fetch = AddFetch(app, fetch_arguments);
+  const CLI::App* locate = AddLocate(app, locate_arguments);
   app.add_subcommand("ros", "Track and map as a ROS 2 node");
   try {
     ParseWords(app, std::move(words));
@@ -181,6 +186,8 @@ int Dispatch(int argc, char** argv) {
   if (explore->parsed()) return status(Explore(explore_arguments));
   if (follow->parsed()) return status(Follow(*follow, follow_arguments));
   if (fetch->parsed()) return status(Fetch(fetch_arguments));
+  if (locate->parsed() && !locate->get_subcommands().empty())
+    return status(Locate(*locate, locate_arguments));
   if (eval->parsed()) Eval(eval_arguments);
   if (info->parsed()) Info(info_arguments);
   if (objects->parsed()) Objects(objects_arguments);

@@ -1,33 +1,11 @@
 #include "stillmap/cli/follow_options.h"
 
+#include "stillmap/cli/input_kind.h"
 #include "stillmap/cli/sensor_options.h"
 #include "stillmap/cli/sim_options.h"
-#include "stillmap/core/text.h"
 #include "stillmap/robot/choices.h"
-#include "stillmap/sim/scenario/presets.h"
 
 namespace stillmap {
-namespace {
-
-constexpr const char* kForRecordings = "For a recording";
-constexpr const char* kForScenarios = "For a scenario";
-
-// A file or folder comes before a preset of the same name.
-bool IsScenario(const std::filesystem::path& input) {
-  const std::string extension = Lowered(input.extension().string());
-  if (extension == ".yaml" || extension == ".yml") return input.filename() != "metadata.yaml";
-  return !std::filesystem::exists(input) && sim::FindPreset(input.string());
-}
-
-template <typename Add>
-void AddToGroup(CLI::App& command, const char* group, const Add& add) {
-  const std::size_t before = command.get_options().size();
-  add();
-  const std::vector<CLI::Option*> options = command.get_options();
-  for (CLI::Option* option : std::span(options).subspan(before)) option->group(group);
-}
-
-}  // namespace
 
 CLI::App* AddFollow(CLI::App& app, FollowArguments& arguments) {
   CLI::App& follow = *app.add_subcommand("follow", "Follow one person through a crowd");
@@ -77,17 +55,8 @@ CLI::App* AddFollow(CLI::App& app, FollowArguments& arguments) {
 }
 
 bool Follow(const CLI::App& parsed, const FollowArguments& arguments) {
-  const bool is_scenario = IsScenario(arguments.input);
-  for (const CLI::Option* option : parsed.get_options()) {
-    if (option->count() == 0 ||
-        option->get_group() != (is_scenario ? kForRecordings : kForScenarios)) {
-      continue;
-    }
-    throw InputError(fmt::format("{} is for a {}, but {} is taken for a {}.", option->get_name(),
-                                 is_scenario ? "recording" : "scenario", arguments.input,
-                                 is_scenario ? "scenario" : "recording"));
-  }
-  return is_scenario ? FollowInScenario(arguments) : FollowInRecording(arguments);
+  return IsScenario(arguments.input, parsed) ? FollowInScenario(arguments)
+                                             : FollowInRecording(arguments);
 }
 
 }  // namespace stillmap

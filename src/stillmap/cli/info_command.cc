@@ -4,10 +4,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "stillmap/cli/locate_command.h"
 #include "stillmap/cli/recording_output.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/bag/bag_files.h"
-#include "stillmap/io/bytes.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
@@ -15,18 +15,10 @@
 #include "stillmap/io/folder.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/trajectory_file.h"
-#include "stillmap/map/map_format.h"
+#include "stillmap/locate/graph/graph_file.h"
 
 namespace stillmap {
 namespace {
-
-bool IsMapFile(const std::filesystem::path& path) {
-  constexpr std::size_t kIdOffset = 68;
-  const std::string start = StartOfFile(path, kIdOffset + 4);
-  return HasExtension(path, {".stillmap"}) ||
-         (start.size() == kIdOffset + 4 &&
-          NumberFrom<std::uint32_t>(&start[kIdOffset], true) == kMapApplicationId);
-}
 
 // Text that names no images. Y4M video also begins with text.
 bool IsTrajectoryFile(const std::filesystem::path& path) {
@@ -148,6 +140,7 @@ void TrajectoryInfo(const InfoArguments& arguments) {
 
 void Info(const InfoArguments& arguments) {
   const std::filesystem::path path = arguments.input;
+  if (locate::IsGraphFile(path)) return PrintGraph(path, locate::ReadGraph(path), arguments.json);
   if (IsMapFile(path)) return MapInfo(arguments);
   if (!std::filesystem::is_directory(path) && !IsBag(path)) {
     if (IsCloudFile(path)) return CloudInfo(arguments);

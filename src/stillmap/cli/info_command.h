@@ -16,6 +16,7 @@ struct InfoArguments {
 // Tells what the input is, and hands it to one of the rest.
 void Info(const InfoArguments& arguments);
 
+bool IsMapFile(const std::filesystem::path& path);
 void MapInfo(const InfoArguments& arguments);
 void RecordingInfo(const InfoArguments& arguments, const Layout& layout);
 

@@ -7,6 +7,10 @@
 #include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/info_command.h"
 #include "stillmap/cli/score_output.h"
+#include "stillmap/io/bytes.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/map/map_format.h"
 #include "stillmap/map/map_reader.h"
 
 namespace stillmap {
@@ -37,6 +41,14 @@ std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
 }
 
 }  // namespace
+
+bool IsMapFile(const std::filesystem::path& path) {
+  constexpr std::size_t kIdOffset = 68;
+  const std::string start = StartOfFile(path, kIdOffset + 4);
+  return HasExtension(path, {".stillmap"}) ||
+         (start.size() == kIdOffset + 4 &&
+          NumberFrom<std::uint32_t>(&start[kIdOffset], true) == kMapApplicationId);
+}
 
 void MapInfo(const InfoArguments& arguments) {
   const auto [version, camera, map] = ReadMap(arguments.input);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -25,6 +25,21 @@ CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value,
         }
       },
       description);
+}
+
+// `names` follow the order of the enumeration.
+template <typename Enum>
+void AddChoice(CLI::App& command, const std::string& flag, Enum& value,
+               const std::vector<std::string>& names, const std::string& description) {
+  const auto parse = [names](const std::string& text) {
+    const auto index = std::ranges::find(names, text) - names.begin();
+    if (index == std::ssize(names)) {
+      throw InputError(fmt::format("expected one of {}.", fmt::join(names, ", ")));
+    }
+    return static_cast<Enum>(index);
+  };
+  AddParsed(command, flag, value, parse, description)
+      ->type_name(fmt::format("{}", fmt::join(names, "|")));
 }
 
 inline void AddCommonOptions(CLI::App& command, int& threads, bool& json) {

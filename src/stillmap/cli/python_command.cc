@@ -24,6 +24,8 @@ runpy.run_module(sys.argv.pop(1), run_name="__main__"))";
   words.insert(words.end(), arguments.begin(), arguments.end());
   std::vector<char*> pointers(words.size() + 1);
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  // So that a module that runs commands runs this very program.
+  setenv("STILLMAP_PROGRAM", std::filesystem::read_symlink("/proc/self/exe").c_str(), 1);
   execvp(pointers[0], pointers.data());
   throw InputError(fmt::format("this command needs Python, but {} cannot be started: {}.", words[0],
                                std::strerror(errno)));

@@ -25,21 +25,6 @@ auto Within(Quantity quantity, double low, double high) {
   };
 }
 
-// `names` follow the order of the enumeration.
-template <typename Enum>
-void AddChoice(CLI::App& command, const std::string& flag, Enum& value,
-               const std::vector<std::string>& names, const std::string& description) {
-  const auto parse = [names](const std::string& text) {
-    const auto index = std::ranges::find(names, text) - names.begin();
-    if (index == std::ssize(names)) {
-      throw InputError(fmt::format("expected one of {}.", fmt::join(names, ", ")));
-    }
-    return static_cast<Enum>(index);
-  };
-  AddParsed(command, flag, value, parse, description)
-      ->type_name(fmt::format("{}", fmt::join(names, "|")));
-}
-
 CLI::App& AddAction(CLI::App& sim, SimAction action, const std::string& name,
                     const std::string& description, SimArguments& arguments) {
   CLI::App& command = *sim.add_subcommand(name, description);

@@ -1,7 +1,6 @@
 #include "stillmap/sim/record/experiment_file.h"
 
 #include <fmt/core.h>
-#include <zstd.h>
 
 #include <cereal/archives/portable_binary.hpp>
 #include <cereal/types/array.hpp>
@@ -13,6 +12,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/bag/decompression.h"
+#include "stillmap/io/compression.h"
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 
@@ -122,14 +122,7 @@ std::string EncodeExperiment(const Experiment& experiment) {
   const std::string_view plain = stream.view();
   if (plain.size() > kMaxBytes) throw InputError("the scene is larger than the limit of 4 GB.");
 
-  const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
-                                                                     &ZSTD_freeCCtx);
-  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
-  std::string packed(ZSTD_compressBound(plain.size()), '\0');
-  const std::size_t size =
-      ZSTD_compress2(context.get(), packed.data(), packed.size(), plain.data(), plain.size());
-  if (ZSTD_isError(size) != 0) throw std::runtime_error(ZSTD_getErrorName(size));
-  return std::string(kMagic).append(kVersionLine).append(packed, 0, size);
+  return std::string(kMagic).append(kVersionLine).append(CompressWithZstd(plain));
 }
 
 Experiment ReadExperiment(const std::filesystem::path& recording) {

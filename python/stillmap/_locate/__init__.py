@@ -1,0 +1,1 @@
+"""Training for `stillmap locate`. It needs PyTorch."""

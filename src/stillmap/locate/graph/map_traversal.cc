@@ -1,0 +1,73 @@
+#include "stillmap/locate/graph/map_traversal.h"
+
+#include <set>
+
+namespace stillmap::locate {
+namespace {
+
+// Places that are nearer than so many spacings, and see the same, adjoin.
+constexpr double kSpacingsToAdjoin = 1.5;
+
+Snapshot SnapshotOf(const Map& map, KeyframeId id, const Camera& camera) {
+  const Keyframe& keyframe = map.keyframe(id);
+  const auto& [pyramid, relief] = *keyframe.images;
+  // A map keeps detail only in grey, and colour only coarsely.
+  const GreyImage& grey = *std::ranges::find(pyramid, false, &GreyImage::empty);
+  Snapshot snapshot{ColourImage(grey.width(), grey.height())};
+  for (int y = 0; y < grey.height(); ++y) {
+    for (int x = 0; x < grey.width(); ++x) {
+      const Rgb& tint =
+          relief(x * relief.width() / grey.width(), y * relief.height() / grey.height()).colour;
+      const int shift = grey(x, y) - (77 * tint[0] + 150 * tint[1] + 29 * tint[2]) / 256;
+      for (int i = 0; i < 3; ++i) snapshot.colour(x, y)[i] = std::clamp(tint[i] + shift, 0, 255);
+    }
+  }
+  if (keyframe.scale != Scale::kMeasured) return snapshot;
+  Image<float> metres(relief.width(), relief.height());
+  for (int i = 0; i < relief.size(); ++i) metres[i] = relief[i].IsStill() ? relief[i].Depth() : 0;
+  snapshot.ranging = {camera, map.PoseOf(id).Inverse(), std::move(metres)};
+  return snapshot;
+}
+
+}  // namespace
+
+Traversal TraversalOf(const Map& map, const Camera& camera, double spacing_metres) {
+  Traversal traversal;
+  std::vector<Place>& places = traversal.places;
+  std::vector<KeyframeId> ids;
+  std::map<KeyframeId, int> place_of;
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    const Eigen::Vector3f position = map.PoseOf(id).Inverse().translation.cast<float>();
+    const auto metres_to = [&](int place) {
+      const auto& other = places[place].position;
+      return other && keyframe.KnowsScale() ? (*other - position).norm() : INFINITY;
+    };
+    const bool goes_on = !ids.empty() && map.keyframe(ids.back()).island == keyframe.island &&
+                         map.keyframe(ids.back()).visit == keyframe.visit;
+    std::set<int> in_sight;
+    if (goes_on) in_sight.insert(place_of[ids.back()]);
+    for (const KeyframeId other : map.Neighbours(id)) {
+      if (place_of.contains(other)) in_sight.insert(place_of[other]);
+    }
+    const auto nearest = std::ranges::min_element(in_sight, {}, metres_to);
+    int own = static_cast<int>(places.size());
+    if (nearest != in_sight.end() && metres_to(*nearest) < spacing_metres) {
+      own = *nearest;
+    } else {
+      places.push_back(
+          {keyframe.KnowsScale() ? std::optional(position) : std::nullopt, keyframe.island});
+    }
+    if (goes_on) Join(own, place_of[ids.back()], places);
+    for (const int other : in_sight) {
+      if (metres_to(other) < kSpacingsToAdjoin * spacing_metres) Join(own, other, places);
+    }
+    ids.push_back(id);
+    traversal.places_of_views.push_back(place_of[id] = own);
+  }
+  traversal.show = [&map, camera, ids](std::span<const std::size_t> views, const auto& visit) {
+    for (const std::size_t view : views) visit(view, SnapshotOf(map, ids[view], camera));
+  };
+  return traversal;
+}
+
+}  // namespace stillmap::locate

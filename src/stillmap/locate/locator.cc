@@ -1,0 +1,92 @@
+#include "stillmap/locate/locator.h"
+
+#include <numeric>
+
+#include "stillmap/locate/ranking/graph_network.h"
+#include "stillmap/locate/verifying/verdict.h"
+
+namespace stillmap::locate {
+namespace {
+
+constexpr std::size_t kVerifiedByRank = 7;
+constexpr std::size_t kVerifiedInAll = 10;
+
+std::unique_ptr<Ranker> RankerFor(const Graph& graph, const LocatorOptions& options) {
+  if (options.method == Method::kFilter) return MakeFilter(graph);
+  if (options.method == Method::kRetrieval) return MakeRetrieval(graph);
+  const auto& [goln, grnn] = options.weights;
+  return MakeGraphNetwork(graph, options.method == Method::kGoln ? goln : grnn);
+}
+
+void AddHighest(const Eigen::VectorXf& scores, std::size_t total, std::vector<int>& chosen) {
+  std::vector<int> order(scores.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto end = order.begin() + std::min(total, order.size());
+  std::ranges::partial_sort(order, end, {}, [&](int i) { return std::pair(-scores[i], i); });
+  for (const int index : std::span(order.begin(), end)) {
+    if (chosen.size() < total && std::ranges::count(chosen, index) == 0) chosen.push_back(index);
+  }
+}
+
+// Some go by this image alone, so that a ranker that has gone astray is set right.
+std::vector<int> ViewsToVerify(const Eigen::VectorXf& ranks, const Evidence& evidence) {
+  std::vector<int> views;
+  AddHighest(ranks, kVerifiedByRank, views);
+  AddHighest(evidence.similarity, kVerifiedInAll, views);
+  return views;
+}
+
+int BestViewOf(int place, const Eigen::VectorXf& scores, const Graph& graph) {
+  int best = -1;
+  for (int view = 0; view < scores.size(); ++view) {
+    if (graph.views[view].place == place && (best < 0 || scores[view] > scores[best])) best = view;
+  }
+  return best;
+}
+
+}  // namespace
+
+Locator::Locator(const Graph& graph, const LocatorOptions& options)
+    : graph_(graph),
+      reranks_(options.reranks),
+      has_memory_(options.method == Method::kFilter || options.method == Method::kGrnn),
+      camera_(options.camera),
+      ranker_(RankerFor(graph, options)) {}
+
+Answer Locator::Locate(const Impression& impression, std::span<const Thing> things) {
+  const Evidence evidence = EvidenceOf(impression, things, graph_);
+  const Eigen::VectorXf ranks = ranker_->Rank(evidence);
+  const Verdict verdict =
+      VerdictOn(ViewsToVerify(ranks, evidence), impression.keypoints, camera_, graph_);
+  Eigen::VectorXf belief = SumByPlace(ranks, graph_);
+  if (reranks_) belief = belief.cwiseProduct(verdict.likelihoods);
+  belief /= belief.sum();
+  ranker_->Confirm(belief);
+
+  const float known = ChanceOfKnown(verdict.best_support, impression.keypoints.count());
+  Answer answer{known > 0.5F, 1 - known};
+  const float likeliest = belief.maxCoeff(&answer.place);
+  if (answer.is_known) answer.probability = known * likeliest;
+  answer.view = BestViewOf(answer.place, verdict.support + ranks / 2, graph_);
+  return answer;
+}
+
+float Locator::ChanceOfKnown(float support, int keypoints) {
+  // A building with the same furniture often has nearly as much.
+  constexpr float kEvenSupport = 3.3F;
+  constexpr float kLogOddsPerLogSupport = 2;
+  // A known place is often hidden or seen from a new side, so one image says little against it.
+  constexpr float kMostAgainst = 0.8F;
+  constexpr float kMostFor = 4;
+  constexpr std::array kRemembered = {-3.F, 8.F};
+  // A bare wall is as likely here as anywhere.
+  constexpr float kKeypointsToTell = 300;
+  float change =
+      std::clamp(kLogOddsPerLogSupport * std::log(support / kEvenSupport), -kMostAgainst, kMostFor);
+  if (change < 0) change *= std::min(static_cast<float>(keypoints) / kKeypointsToTell, 1.F);
+  const float log_odds = log_odds_of_known_ + change;
+  if (has_memory_) log_odds_of_known_ = std::clamp(log_odds, kRemembered[0], kRemembered[1]);
+  return 1 / (1 + std::exp(-log_odds));
+}
+
+}  // namespace stillmap::locate

@@ -1,0 +1,90 @@
+#include "stillmap/locate/verifying/verdict.h"
+
+#include <map>
+#include <set>
+
+#include "stillmap/locate/graph/traversal.h"
+#include "stillmap/locate/verifying/matching.h"
+#include "stillmap/locate/verifying/resection.h"
+
+namespace stillmap::locate {
+namespace {
+
+constexpr float kAgreeingByChance = 8;
+constexpr float kInliersByChance = 10;
+constexpr float kPowerOfSupport = 6;
+// How much nearer one place must be than another to be e times as likely, in square metres.
+constexpr float kBlurOfBorders = 0.2F;
+
+struct Bearings {
+  std::vector<Bearing> all;
+  std::vector<int> places;
+};
+
+void AddBearings(const View& view, std::span<const KeypointPair> pairs, const Camera& camera,
+                 const Graph& graph, Bearings& bearings) {
+  const std::optional<Eigen::Vector3f>& position = graph.places[view.place].position;
+  if (!position || view.points.size() == 0) return;
+  for (const KeypointPair& pair : LocallySupported(pairs)) {
+    const Eigen::Vector3f point = view.points.col(pair.stored);
+    if (!point.allFinite()) continue;
+    bearings.all.push_back(
+        {RayThrough(pair.spot, camera), point.cast<double>(), (point - *position).norm()});
+    bearings.places.push_back(view.place);
+  }
+}
+
+// Only places at or beside those that saw the same, since a nearer one may lie behind a wall.
+void WeighByPose(const Bearings& bearings, const Graph& graph, Verdict& verdict) {
+  const std::optional<Resection> resection = Resect(bearings.all);
+  if (!resection) return;
+  std::set<std::pair<double, double>> rays;  // Several views may show one keypoint.
+  std::set<int> places;
+  for (const int i : resection->inliers) {
+    rays.emplace(bearings.all[i].ray.x(), bearings.all[i].ray.y());
+    places.insert(bearings.places[i]);
+  }
+  const float support = static_cast<float>(rays.size()) / kInliersByChance;
+  if (support < std::max(verdict.best_support / 2, 1.F)) return;
+  verdict.best_support = std::max(verdict.best_support, support);
+
+  const Eigen::Vector3f position = resection->camera_from_world.Inverse().translation.cast<float>();
+  Eigen::ArrayXf squares = Eigen::ArrayXf::Constant(std::ssize(graph.places), INFINITY);
+  for (const int seen_from : places) {
+    for (const std::vector<int>& ring : RingsAround(seen_from, graph.places, 1)) {
+      for (const int place : ring) {
+        const std::optional<Eigen::Vector3f>& other = graph.places[place].position;
+        if (other) squares[place] = (*other - position).squaredNorm();
+      }
+    }
+  }
+  const Eigen::ArrayXf nearness = ((squares.minCoeff() - squares) / kBlurOfBorders).exp();
+  if (nearness.allFinite()) verdict.likelihoods = 1 + std::pow(support, kPowerOfSupport) * nearness;
+}
+
+}  // namespace
+
+Verdict VerdictOn(std::span<const int> views, const Keypoints& query,
+                  const std::optional<Camera>& camera, const Graph& graph) {
+  Verdict verdict{Eigen::VectorXf::Ones(std::ssize(graph.views)),
+                  Eigen::VectorXf::Ones(std::ssize(graph.places))};
+  const Eigen::MatrixXf looks = UnitLooksOf(query);
+  std::map<int, Bearings> by_island;
+  int best_island = 0;
+  for (const int index : views) {
+    const View& view = graph.views[index];
+    const int island = graph.places[view.place].island;
+    const std::vector<KeypointPair> pairs = PairsOf(query, looks, view.keypoints);
+    const float support = static_cast<float>(CountAgreeing(pairs)) / kAgreeingByChance;
+    if (support > verdict.best_support) best_island = island;
+    verdict.best_support = std::max(verdict.best_support, support);
+    verdict.support[index] = std::max(support, 1.F);
+    float& likelihood = verdict.likelihoods[view.place];
+    likelihood = std::max(likelihood, std::pow(support, kPowerOfSupport));
+    if (camera) AddBearings(view, pairs, *camera, graph, by_island[island]);
+  }
+  WeighByPose(by_island[best_island], graph, verdict);
+  return verdict;
+}
+
+}  // namespace stillmap::locate

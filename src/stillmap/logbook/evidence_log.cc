@@ -1,0 +1,29 @@
+#include "stillmap/logbook/evidence_log.h"
+
+namespace stillmap::logbook {
+
+EvidenceLog::EvidenceLog(const locate::Graph& graph, const locate::Weights& weights)
+    : graph_(graph),
+      goln_(MakeGraphNetwork(graph, weights.goln)),
+      grnn_(MakeGraphNetwork(graph, weights.grnn)) {}
+
+void EvidenceLog::Add(const locate::Evidence& evidence, std::optional<int> true_place) {
+  const auto list = [](const auto& values) {
+    return std::vector<float>(values.data(), values.data() + values.size());
+  };
+  frames_.push_back({{"features", list(NodeFeaturesOf(evidence, graph_))},
+                     {"place", true_place ? Json(*true_place) : Json()},
+                     {"goln", list(goln_->Rank(evidence))},
+                     {"grnn", list(grnn_->Rank(evidence))}});
+}
+
+void EvidenceLog::Write(const std::filesystem::path& folder) const {
+  Json all = {{"neighbours", Json::array()}, {"views", Json::array()}, {"objects", Json::array()}};
+  for (const locate::Place& place : graph_.places) all["neighbours"].push_back(place.neighbours);
+  for (const locate::View& view : graph_.views) all["views"].push_back(view.place);
+  for (const locate::Object& object : graph_.objects) all["objects"].push_back(object.views);
+  all["frames"] = frames_;
+  WriteFileAtomically(folder / "evidence.json", all.dump());
+}
+
+}  // namespace stillmap::logbook
