@@ -22,7 +22,7 @@ from measures import PROGRAM, Array, Summary, render, stillmap, yardstick
 from regenerate import rewrite
 from scipy.spatial.transform import Rotation
 
-SEEDS = range(101, 111)  # The defaults were tuned on 1 to 7.
+SEEDS = range(111, 121)  # The defaults were tuned on seeds below these.
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"

@@ -27,7 +27,8 @@ constexpr double kTolerancesToBeDropped = 1.5;
 constexpr int kFramesToConvince = 15;
 constexpr double kShareOfToleranceToConvince = 0.3;  // At once.
 
-// Only a look under the first is surely the target's. One over the last is surely someone else's.
+// From a look that is surely the target's to one that is surely someone else's.
+constexpr double kFamiliarOddness = 0.5;
 constexpr double kTargetsOddness = 0.8;
 constexpr double kStrangersOddness = 1;
 constexpr double kOthersOddness = 1.5;
@@ -131,9 +132,11 @@ void Identifier::Examine(std::span<const Track> tracks) {
     const double misfit = MisfitOf(track.now->look);
     File& file = files_.try_emplace(track.id, misfit).first->second;
     file.misfit += kMisfitGain * (misfit - file.misfit);
-    file.fitting = misfit < Tolerance() ? file.fitting + 1 : 0;
-    file.fits = file.fitting >=
-                (album_.OddnessOf(track.now->look) < kTargetsOddness ? 1 : kFramesToFitIfOdd);
+    const double oddness = album_.OddnessOf(track.now->look);
+    // A model of the first few frames refuses the target's other sides too.
+    const bool is_familiar = IsWarmingUp() && oddness > 0 && oddness < kFamiliarOddness;
+    file.fitting = misfit < Tolerance() || is_familiar ? file.fitting + 1 : 0;
+    file.fits = file.fitting >= (oddness < kTargetsOddness ? 1 : kFramesToFitIfOdd);
     // Its track has passed from a stranger to someone who looks much more like the target.
     if (file.misfit < kShareOfMisfitToBeUnlisted * file.misfit_beside_target) {
       file.beside_target = 0;

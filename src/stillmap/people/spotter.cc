@@ -12,6 +12,17 @@ constexpr float kMinSidePixels = 4;
 // Of a look's squared length, beside an embedding.
 constexpr float kColourShare = 0.2F;
 
+// A detector may give someone two boxes, such as with and without a raised arm.
+bool AreOnePerson(const Sighting& a, const Sighting& b) {
+  constexpr float kLeastShare = 0.85F;
+  constexpr float kLeastLikeness = 0.9F;
+  constexpr double kSameBodyMetres = 0.25;
+  const float both = AreaOf(a.box.intersection(b.box));
+  if (both < kLeastShare * std::min(AreaOf(a.box), AreaOf(b.box))) return false;
+  return a.place && b.place ? (*a.place - *b.place).norm() < kSameBodyMetres
+                            : a.look.dot(b.look) > kLeastLikeness;
+}
+
 }  // namespace
 
 Spotter::Spotter(std::shared_ptr<Segmenter> segmenter, const std::string& source,
@@ -47,13 +58,16 @@ Sightings Spotter::Describe(const Frame& frame, const Detections& people, const 
     if (rig != nullptr && !frame.depth.empty()) {
       sighting.place = PlaceOf(person, people, frame.depth, *rig);
     }
-    for (const Detection& other : people) {
-      if (&other == &person) continue;
-      sighting.shared += AreaOf(other.box.intersection(person.box)) / AreaOf(person.box);
-    }
+    const auto is_the_same = [&](const Sighting& surer) { return AreOnePerson(surer, sighting); };
+    if (std::ranges::any_of(sightings, is_the_same)) continue;
     sighting.is_cut =
         person.box.min().x() < rim || person.box.max().x() > frame.colour.width() - rim;
     sightings.push_back(std::move(sighting));
+  }
+  for (Sighting& one : sightings) {
+    for (const Sighting& other : sightings) {
+      if (&other != &one) one.shared += AreaOf(other.box.intersection(one.box)) / AreaOf(one.box);
+    }
   }
   return sightings;
 }

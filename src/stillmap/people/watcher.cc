@@ -117,8 +117,9 @@ void Watcher::FeelFor(const Track& track, const DepthImage& depth, const Viewpoi
   const Rig& rig = *viewpoint.rig;
   const std::optional<Eigen::Vector3d> place = PlaceOf({.box = track.box()}, {}, depth, rig);
   if (!place) return;
-  tracker_.Sustain(track.id, viewpoint.map_from_camera * *place,
-                   rig.camera.PixelOf(place->hnormalized()).x());
+  // Boxes are measured along the borders of pixels.
+  const double column = rig.camera.PixelOf(place->hnormalized()).x() + 0.5;
+  tracker_.Sustain(track.id, viewpoint.map_from_camera * *place, column);
 }
 
 }  // namespace stillmap::people
