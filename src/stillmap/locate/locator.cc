@@ -73,7 +73,7 @@ Answer Locator::Locate(const Impression& impression, std::span<const Thing> thin
 
 float Locator::ChanceOfKnown(float support, int keypoints) {
   // A building with the same furniture often has nearly as much.
-  constexpr float kEvenSupport = 3.3F;
+  constexpr float kEvenSupport = 3.4F;
   constexpr float kLogOddsPerLogSupport = 2;
   // A known place is often hidden or seen from a new side, so one image says little against it.
   constexpr float kMostAgainst = 0.8F;

@@ -29,7 +29,8 @@ std::vector<KeypointPair> PairsOf(const Keypoints& query, const Eigen::MatrixXf&
 }
 
 int CountAgreeing(std::span<const KeypointPair> pairs) {
-  const Eigen::Array2f tolerance(0.04F, 0.03F);
+  // Wider across, since a second pass is often a step aside.
+  const Eigen::Array2f tolerance(0.1F, 0.025F);
   std::ptrdiff_t most = 0;
   for (const KeypointPair& pivot : pairs) {
     most = std::max(most, std::ranges::count_if(pairs, [&](const KeypointPair& pair) {

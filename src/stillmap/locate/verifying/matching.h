@@ -17,7 +17,7 @@ Eigen::MatrixXf UnitLooksOf(const Keypoints& keypoints);
 std::vector<KeypointPair> PairsOf(const Keypoints& query, const Eigen::MatrixXf& unit_looks,
                                   const Keypoints& stored);
 
-// The most pairs that one shift of the whole image explains. A step forward or aside spoils many,
+// The most pairs that one shift of the whole image explains. A step forward or back spoils many,
 // so it is highest for the nearest view, which an epipolar test would not be.
 int CountAgreeing(std::span<const KeypointPair> pairs);
 

@@ -12,9 +12,12 @@ namespace {
 
 constexpr float kAgreeingByChance = 8;
 constexpr float kInliersByChance = 10;
-constexpr float kPowerOfSupport = 6;
 // How much nearer one place must be than another to be e times as likely, in square metres.
 constexpr float kBlurOfBorders = 0.2F;
+
+// Each keypoint that agrees is further evidence. All of them together still fit a float.
+float LikelihoodOf(float support) { return support * support * std::exp(support - 1); }
+static_assert(Keypoints::kMaxCount / kAgreeingByChance < 70);
 
 struct Bearings {
   std::vector<Bearing> all;
@@ -59,7 +62,7 @@ void WeighByPose(const Bearings& bearings, const Graph& graph, Verdict& verdict)
     }
   }
   const Eigen::ArrayXf nearness = ((squares.minCoeff() - squares) / kBlurOfBorders).exp();
-  if (nearness.allFinite()) verdict.likelihoods = 1 + std::pow(support, kPowerOfSupport) * nearness;
+  if (nearness.allFinite()) verdict.likelihoods = 1 + LikelihoodOf(support) * nearness;
 }
 
 }  // namespace
@@ -80,7 +83,7 @@ Verdict VerdictOn(std::span<const int> views, const Keypoints& query,
     verdict.best_support = std::max(verdict.best_support, support);
     verdict.support[index] = std::max(support, 1.F);
     float& likelihood = verdict.likelihoods[view.place];
-    likelihood = std::max(likelihood, std::pow(support, kPowerOfSupport));
+    likelihood = std::max(likelihood, LikelihoodOf(support));
     if (camera) AddBearings(view, pairs, *camera, graph, by_island[island]);
   }
   WeighByPose(by_island[best_island], graph, verdict);
