@@ -229,23 +229,19 @@ def count(runs: list[Summary], holds: Callable[[Summary], object]) -> str:
 
 
 def routes(folder: Path, models: Path) -> str:
-    rows = []
-    for name, segmenter in SEGMENTERS.items():
-        networks = "--segmenter", models / segmenter, "--embedder", models / OSNET
-        runs = run_all(folder, name, SEEDS, "follow", "guide", "--target", GUIDE, *networks)
-        cells = {
-            "With OSNet": name,
-            "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(SEEDS)}",
-            "Not found at the start": str(len(SEEDS) - len(runs)),
-            "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
-            "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
-            "Over 1 s on another": count(runs, lambda run: run["longest_wrong_seconds"] > 1.05),
-            "Longest, s": f"{max(run['longest_wrong_seconds'] for run in runs):.1f}",
-            "Collisions": str(sum(run["collisions"] for run in runs)),
-            "Walked into": str(sum(run["bumps"] for run in runs)),
-        }
-        rows.append(list(cells.values()))
-    return table(list(cells), rows)
+    networks = "--segmenter", models / YOLO11, "--embedder", models / OSNET
+    runs = run_all(folder, "guide", SEEDS, "follow", "guide", "--target", GUIDE, *networks)
+    cells = {
+        "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(SEEDS)}",
+        "Not found at the start": str(len(SEEDS) - len(runs)),
+        "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
+        "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
+        "Over 1 s on another": count(runs, lambda run: run["longest_wrong_seconds"] > 1.05),
+        "Longest, s": f"{max(run['longest_wrong_seconds'] for run in runs):.1f}",
+        "Collisions": str(sum(run["collisions"] for run in runs)),
+        "Walked into": str(sum(run["bumps"] for run in runs)),
+    }
+    return table(list(cells), [list(cells.values())])
 
 
 def fetching(folder: Path) -> str:

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "stillmap/core/quantile.h"
 #include "stillmap/locate/ranking/graph_network.h"
 #include "stillmap/locate/verifying/verdict.h"
 
@@ -36,6 +37,37 @@ std::vector<int> ViewsToVerify(const Eigen::VectorXf& ranks, const Evidence& evi
   return views;
 }
 
+// What the graph's own views get from the most alike of those that are far away. It is higher for
+// some backbones, and where furniture repeats.
+float SupportByChance(const Graph& graph) {
+  constexpr std::size_t kSamples = 15;
+  constexpr int kHopsInSight = 3;
+  constexpr std::size_t kPlacesPerHop = 20;
+  constexpr float kLeast = 2;
+  constexpr float kInASmallGraph = 2.5;
+  constexpr float kMost = 4;  // More means that the graph has passed its places twice.
+  // Where places are many, they are also close together.
+  const int hops = kHopsInSight + static_cast<int>(graph.places.size() / kPlacesPerHop);
+  std::vector<float> supports;
+  for (std::size_t sample = 0; sample < kSamples; ++sample) {
+    const auto own = static_cast<int>(sample * graph.views.size() / kSamples);
+    std::vector<bool> is_near(graph.places.size());
+    for (const std::vector<int>& ring : RingsAround(graph.views[own].place, graph.places, hops)) {
+      for (const int place : ring) is_near[place] = true;
+    }
+    Eigen::VectorXf similarity = graph.descriptors.transpose() * graph.descriptors.col(own);
+    for (int view = 0; view < similarity.size(); ++view) {
+      if (is_near[graph.views[view].place]) similarity[view] = -INFINITY;
+    }
+    std::vector<int> views;
+    AddHighest(similarity, kVerifiedInAll, views);
+    std::erase_if(views, [&](int view) { return is_near[graph.views[view].place]; });
+    if (views.empty()) continue;
+    supports.push_back(VerdictOn(views, graph.views[own].keypoints, {}, graph).best_support);
+  }
+  return supports.empty() ? kInASmallGraph : std::clamp(Median(std::move(supports)), kLeast, kMost);
+}
+
 int BestViewOf(int place, const Eigen::VectorXf& scores, const Graph& graph) {
   int best = -1;
   for (int view = 0; view < scores.size(); ++view) {
@@ -51,6 +83,7 @@ Locator::Locator(const Graph& graph, const LocatorOptions& options)
       reranks_(options.reranks),
       has_memory_(options.method == Method::kFilter || options.method == Method::kGrnn),
       camera_(options.camera),
+      support_by_chance_(SupportByChance(graph)),
       ranker_(RankerFor(graph, options)) {}
 
 Answer Locator::Locate(const Impression& impression, std::span<const Thing> things) {
@@ -72,8 +105,8 @@ Answer Locator::Locate(const Impression& impression, std::span<const Thing> thin
 }
 
 float Locator::ChanceOfKnown(float support, int keypoints) {
-  // A building with the same furniture often has nearly as much.
-  constexpr float kEvenSupport = 3.4F;
+  // Images from elsewhere seldom have more.
+  constexpr float kEvenTimesChance = 1.4F;
   constexpr float kLogOddsPerLogSupport = 2;
   // A known place is often hidden or seen from a new side, so one image says little against it.
   constexpr float kMostAgainst = 0.8F;
@@ -81,8 +114,9 @@ float Locator::ChanceOfKnown(float support, int keypoints) {
   constexpr std::array kRemembered = {-3.F, 8.F};
   // A bare wall is as likely here as anywhere.
   constexpr float kKeypointsToTell = 300;
-  float change =
-      std::clamp(kLogOddsPerLogSupport * std::log(support / kEvenSupport), -kMostAgainst, kMostFor);
+  float change = std::clamp(
+      kLogOddsPerLogSupport * std::log(support / (kEvenTimesChance * support_by_chance_)),
+      -kMostAgainst, kMostFor);
   if (change < 0) change *= std::min(static_cast<float>(keypoints) / kKeypointsToTell, 1.F);
   const float log_odds = log_odds_of_known_ + change;
   if (has_memory_) log_odds_of_known_ = std::clamp(log_odds, kRemembered[0], kRemembered[1]);

@@ -42,6 +42,7 @@ class Locator {
   bool reranks_;
   bool has_memory_;
   std::optional<Camera> camera_;
+  float support_by_chance_;
   std::unique_ptr<Ranker> ranker_;
   float log_odds_of_known_ = 0.7F;
 };

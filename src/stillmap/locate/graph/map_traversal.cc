@@ -7,6 +7,8 @@ namespace {
 
 // Places that are nearer than so many spacings, and see the same, adjoin.
 constexpr double kSpacingsToAdjoin = 1.5;
+// Too near for a wall between them, so they are one place even if they look apart.
+constexpr double kSameSpotMetres = 0.5;
 
 Snapshot SnapshotOf(const Map& map, KeyframeId id, const Camera& camera) {
   const Keyframe& keyframe = map.keyframe(id);
@@ -48,6 +50,11 @@ Traversal TraversalOf(const Map& map, const Camera& camera, double spacing_metre
     if (goes_on) in_sight.insert(place_of[ids.back()]);
     for (const KeyframeId other : map.Neighbours(id)) {
       if (place_of.contains(other)) in_sight.insert(place_of[other]);
+    }
+    for (int place = 0; place < std::ssize(places); ++place) {
+      if (places[place].island == keyframe.island && metres_to(place) < kSameSpotMetres) {
+        in_sight.insert(place);
+      }
     }
     const auto nearest = std::ranges::min_element(in_sight, {}, metres_to);
     int own = static_cast<int>(places.size());
