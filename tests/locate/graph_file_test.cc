@@ -9,7 +9,7 @@ namespace {
 
 // Three places before walls of blots, 2 m away, on each of which hangs a picture.
 Graph SmallGraph() {
-  static const std::array<std::string, 1> kNames = {"picture"};
+  static const std::array<std::string, 1> names = {"picture"};
   Traversal traversal{ChainOf(3), {0, 1, 2}};
   traversal.show = [](std::span<const std::size_t> views, const Traversal::Visit& visit) {
     for (const std::size_t view : views) {
@@ -20,7 +20,7 @@ Graph SmallGraph() {
       const Detection picture{.box = {Eigen::Vector2f(60, 30), Eigen::Vector2f(100, 66)}};
       visit(view, {Resized(blots, 160, 96),
                    {{Camera({80, 80, 79.5, 47.5}, 160, 96), pose, {160, 96, 2}}},
-                   {{picture}, kNames}});
+                   {{picture}, names}});
     }
   };
   return BuildGraph(traversal, BuiltInBackbone());

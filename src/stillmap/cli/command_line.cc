@@ -127,8 +127,9 @@ void DispatchToPython(std::span<char* const> words) {
   };
   if (is(1, "ros")) RunPythonModule("stillmap._ros.slam_node", words.subspan(2));
   if (is(1, "sim") && is(2, "ros")) RunPythonModule("stillmap._ros.sim_node", words.subspan(3));
-  if (is(1, "locate") && is(2, "train"))
+  if (is(1, "locate") && is(2, "train")) {
     RunPythonModule("stillmap._locate.train", words.subspan(3));
+  }
   if (is(1, "explore") && is(2, "ros")) {
     RunPythonModule("stillmap._ros.explore_node", words.subspan(3));
   }
@@ -186,8 +187,9 @@ int Dispatch(int argc, char** argv) {
   if (explore->parsed()) return status(Explore(explore_arguments));
   if (follow->parsed()) return status(Follow(*follow, follow_arguments));
   if (fetch->parsed()) return status(Fetch(fetch_arguments));
-  if (locate->parsed() && !locate->get_subcommands().empty())
+  if (locate->parsed() && !locate->get_subcommands().empty()) {
     return status(Locate(*locate, locate_arguments));
+  }
   if (eval->parsed()) Eval(eval_arguments);
   if (info->parsed()) Info(info_arguments);
   if (objects->parsed()) Objects(objects_arguments);

@@ -122,8 +122,9 @@ Json QueryImages(const LocateArguments& arguments, Enquiry& enquiry) {
     return !WasInterrupted();
   });
   WarnOfMoreSkipped("image", skipped);
-  if (std::cmp_equal(skipped, chosen.size()))
+  if (std::cmp_equal(skipped, chosen.size())) {
     throw InputError("none of these images could be read.");
+  }
   return enquiry.Conclude(std::nullopt);
 }
 

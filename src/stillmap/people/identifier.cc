@@ -91,6 +91,7 @@ double Identifier::ExcessOddnessOf(const Look& look) const {
 
 double Identifier::MisfitOf(const Look& look) const {
   constexpr double kTolerancesPerOddness = 2;
+  if (!model_) return 1;
   return model_->MisfitOf(Embedded(look)) +
          kTolerancesPerOddness * ExcessOddnessOf(look) * Tolerance();
 }

@@ -36,8 +36,9 @@ Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const F
     return (pixel - one.box.center()).cwiseQuotient(one.box.sizes()).norm() - one.score / 2;
   };
   const auto best = std::ranges::min_element(sightings, {}, badness);
-  if (best == sightings.end() || std::isinf(badness(*best)))
+  if (best == sightings.end() || std::isinf(badness(*best))) {
     RefusePixel(pixel, sightings, frame.colour);
+  }
   return *best;
 }
 

@@ -57,8 +57,9 @@ Eigen::VectorXf GridOf(const FeatureMap& map) {
 Eigen::MatrixXf Pooling::LearnWords(const Eigen::MatrixXf& cells) {
   constexpr int kIterations = 12;
   Eigen::MatrixXf words(cells.rows(), kWords);
-  for (int i = 0; i < kWords; ++i)
+  for (int i = 0; i < kWords; ++i) {
     words.col(i) = cells.col((2 * i + 1) * cells.cols() / (2 * kWords));
+  }
   Eigen::VectorXf counts;
   for (int i = 0; i < kIterations; ++i) {
     const Eigen::MatrixXf residuals = ResidualsOf(cells, words, counts);

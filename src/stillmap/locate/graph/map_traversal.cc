@@ -31,19 +31,37 @@ Snapshot SnapshotOf(const Map& map, KeyframeId id, const Camera& camera) {
   return snapshot;
 }
 
+// Returns the keyframe's place, which may be new. `in_sight` are those that see what it sees.
+int Settle(const Place& spot, std::set<int> in_sight, double spacing_metres,
+           std::vector<Place>& places) {
+  const auto metres_to = [&](int place) {
+    const Place& other = places[place];
+    return spot.position && other.position && spot.island == other.island
+               ? (*other.position - *spot.position).norm()
+               : INFINITY;
+  };
+  for (int place = 0; place < std::ssize(places); ++place) {
+    if (metres_to(place) < kSameSpotMetres) in_sight.insert(place);
+  }
+  const auto nearest = std::ranges::min_element(in_sight, {}, metres_to);
+  const bool is_new = nearest == in_sight.end() || metres_to(*nearest) >= spacing_metres;
+  const int own = is_new ? static_cast<int>(places.size()) : *nearest;
+  if (is_new) places.push_back(spot);
+  for (const int other : in_sight) {
+    if (metres_to(other) < kSpacingsToAdjoin * spacing_metres) Join(own, other, places);
+  }
+  return own;
+}
+
 }  // namespace
 
 Traversal TraversalOf(const Map& map, const Camera& camera, double spacing_metres) {
   Traversal traversal;
-  std::vector<Place>& places = traversal.places;
   std::vector<KeyframeId> ids;
   std::map<KeyframeId, int> place_of;
   for (const auto& [id, keyframe] : map.keyframes()) {
-    const Eigen::Vector3f position = map.PoseOf(id).Inverse().translation.cast<float>();
-    const auto metres_to = [&](int place) {
-      const auto& other = places[place].position;
-      return other && keyframe.KnowsScale() ? (*other - position).norm() : INFINITY;
-    };
+    Place spot{.island = keyframe.island};
+    if (keyframe.KnowsScale()) spot.position = map.PoseOf(id).Inverse().translation.cast<float>();
     const bool goes_on = !ids.empty() && map.keyframe(ids.back()).island == keyframe.island &&
                          map.keyframe(ids.back()).visit == keyframe.visit;
     std::set<int> in_sight;
@@ -51,23 +69,8 @@ Traversal TraversalOf(const Map& map, const Camera& camera, double spacing_metre
     for (const KeyframeId other : map.Neighbours(id)) {
       if (place_of.contains(other)) in_sight.insert(place_of[other]);
     }
-    for (int place = 0; place < std::ssize(places); ++place) {
-      if (places[place].island == keyframe.island && metres_to(place) < kSameSpotMetres) {
-        in_sight.insert(place);
-      }
-    }
-    const auto nearest = std::ranges::min_element(in_sight, {}, metres_to);
-    int own = static_cast<int>(places.size());
-    if (nearest != in_sight.end() && metres_to(*nearest) < spacing_metres) {
-      own = *nearest;
-    } else {
-      places.push_back(
-          {keyframe.KnowsScale() ? std::optional(position) : std::nullopt, keyframe.island});
-    }
-    if (goes_on) Join(own, place_of[ids.back()], places);
-    for (const int other : in_sight) {
-      if (metres_to(other) < kSpacingsToAdjoin * spacing_metres) Join(own, other, places);
-    }
+    const int own = Settle(spot, std::move(in_sight), spacing_metres, traversal.places);
+    if (goes_on) Join(own, place_of[ids.back()], traversal.places);
     ids.push_back(id);
     traversal.places_of_views.push_back(place_of[id] = own);
   }

@@ -22,8 +22,9 @@ Eigen::VectorXf LikelihoodsOf(const Evidence& evidence, float logits, const Grap
   for (int i = 0; const View& view : graph.views) {
     best[view.place] = std::max(best[view.place], shares[i++]);
   }
-  for (int i = 0; const View& view : graph.views)
+  for (int i = 0; const View& view : graph.views) {
     shares[i++] *= best[view.place] / sums[view.place];
+  }
   return shares / shares.sum();
 }
 
