@@ -186,7 +186,9 @@ def test_another_world_is_not_scored(tour, out):
     summary = stillmap_json(
         "locate", "query", tour / "graph", tour / "tour.yaml", "-o", out, *flags
     )
-    assert (summary["exact"], summary["unknown"]) == (None, 4)
+    assert summary["exact"] is None
+    # One image does not tell it from a home with the same furniture.
+    assert places_in(out)[1:] == ["unknown"] * 3
 
 
 @pytest.mark.parametrize("name", ["goln", "grnn"])

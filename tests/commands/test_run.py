@@ -170,7 +170,9 @@ def test_refuses_bad_flags(recording, out, flags, words):
     assert words in refusal("run", recording, "-o", out, *WALL_INTRINSICS, *flags)
 
 
-@pytest.mark.parametrize("command", [[], ["run"], ["eval"], ["info"]])
+@pytest.mark.parametrize(
+    "command", [[], ["run"], ["eval"], ["info"], ["locate", "build"], ["locate", "query"]]
+)
 def test_help_has_an_example(command):
     assert "Example:\n  stillmap " in stillmap(*command, "--help").stdout
 

@@ -15,6 +15,7 @@ TEST(Spotter, MakesOneSightingOfTwoBoxesRoundOneBodyButNotOfSomeoneBehind) {
   const Sightings one = spotter.Describe(frame, {box(260, 380), box(300, 380)}, &rig);
   ASSERT_EQ(one.size(), 1);
   EXPECT_TRUE(one[0].IsClear());
+  EXPECT_EQ(spotter.Describe(frame, {box(260, 380), box(300, 380)}, nullptr).size(), 2);
 
   for (int y = 0; y < 480; ++y) std::fill_n(&frame.depth(360, y), 20, 4000);
   EXPECT_EQ(spotter.Describe(frame, {box(260, 380), box(360, 380)}, &rig).size(), 2);

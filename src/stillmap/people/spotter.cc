@@ -12,15 +12,13 @@ constexpr float kMinSidePixels = 4;
 // Of a look's squared length, beside an embedding.
 constexpr float kColourShare = 0.2F;
 
-// A detector may give someone two boxes, such as with and without a raised arm.
+// A detector may give someone two boxes, such as with and without a raised arm. Only depth tells
+// that from two who walk together.
 bool AreOnePerson(const Sighting& a, const Sighting& b) {
   constexpr float kLeastShare = 0.85F;
-  constexpr float kLeastLikeness = 0.9F;
   constexpr double kSameBodyMetres = 0.25;
-  const float both = AreaOf(a.box.intersection(b.box));
-  if (both < kLeastShare * std::min(AreaOf(a.box), AreaOf(b.box))) return false;
-  return a.place && b.place ? (*a.place - *b.place).norm() < kSameBodyMetres
-                            : a.look.dot(b.look) > kLeastLikeness;
+  return a.place && b.place && (*a.place - *b.place).norm() < kSameBodyMetres &&
+         AreaOf(a.box.intersection(b.box)) >= kLeastShare * std::min(AreaOf(a.box), AreaOf(b.box));
 }
 
 }  // namespace
