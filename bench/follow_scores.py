@@ -22,7 +22,7 @@ from measures import PROGRAM, Array, Summary, render, stillmap, yardstick
 from regenerate import rewrite
 from scipy.spatial.transform import Rotation
 
-SEEDS = range(111, 121)  # The defaults were tuned on seeds below these.
+SEEDS = range(121, 131)  # The defaults were tuned on seeds below these.
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"
@@ -39,7 +39,7 @@ groups:
   guide: {wait: 11 s, signals: [{time: 2 s, hand: closed}, {time: 6.5 s, hand: open}]}
 """
 THRONG = """duration: 20 s
-groups: {guide: {wait: 20 s}, others: {count: 14}}
+groups: {guide: {wait: 20 s}, others: {count: 22, roam: in_and_out}}
 robots: {robot: {sensors: {camera: {size: [640, 480], intrinsics: [462, 462, 319.5, 239.5]}}}}
 """
 # By frame and person, the boxes that count as that person's.

@@ -17,7 +17,7 @@ set_source_files_properties(vision/projection_kernels.cc PROPERTIES COMPILE_OPTI
 stillmap_module(inertial USES optim)
 stillmap_module(map USES io optim vision PRIVATE Threads::Threads)
 stillmap_module(motion USES vision)
-stillmap_module(people USES nn PRIVATE ${svm_library} Threads::Threads)
+stillmap_module(people USES nn optim PRIVATE ${svm_library} Threads::Threads)
 stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
 stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cereal
                 nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb)

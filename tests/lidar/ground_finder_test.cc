@@ -1,4 +1,4 @@
-#include "stillmap/lidar/ground_finder.h"
+#include "stillmap/optim/ground_finder.h"
 
 #include "fixtures.h"
 

@@ -1,4 +1,6 @@
 #include "people/fixtures.h"
+#include "stillmap/people/album.h"
+#include "stillmap/people/twin.h"
 
 namespace stillmap::people::test {
 namespace {

@@ -63,6 +63,26 @@ TEST_F(FollowingAToy, StopsForAGestureOrASilentSensor) {
   EXPECT_LT(toy_.state.rates.head<3>().norm(), 0.01);
 }
 
+TEST_F(FollowingAToy, TakesTheNarrowestDoorThatItPlansThrough) {
+  const double half = InflationOf(toy_.robot.body) + 0.04;
+  toy_.boxes.push_back(Block(1.5, 0, 1.6, 0.6 - half));
+  toy_.boxes.push_back(Block(1.5, 0.6 + half, 1.6, 1.5));
+  Run(7, {4.2, 0.6, 0}, Gesture::kFollow);
+  EXPECT_GT(toy_.state.position.x(), 2.2);
+  EXPECT_GT(toy_.least_gap, 0.03);
+}
+
+TEST_F(FollowingAToy, WidensTheReturnsOfLegsButNotThoseOfAMappedWall) {
+  toy_.Look();
+  Situation now = toy_.Now();
+  now.returns = {{1.4, -0.3, 0}};
+  toy_.state.position.x() = now.state.position.x() = 0;
+  EXPECT_EQ(WithShoulders(now).returns.size(), 1);
+  now.returns = {{0.5, 0.5, 0}};
+  const Clearance room(now.map.SpaceAround({0, 0.5, 0}, 1), WithShoulders(now).returns);
+  EXPECT_NEAR(room.At({0, 0.5, 0}).metres, 0.4, 0.04);
+}
+
 TEST_F(FollowingAToy, FindsSomeoneWhoWentRoundACorner) {
   Run(1.2, {2.2, 0.6, 0});
   Run(12, {2.2, -1.2, 0}, Gesture::kFollow);

@@ -190,16 +190,15 @@ TEST(Deflected, GetsFurtherPastABystanderThanBrakingAndIsAsSafe) {
   EXPECT_EQ(Braked(horizon, veered), veered);
 }
 
-TEST(Braked, KeepsTheMarginOfItsAimFromLegsThatHaveNotMoved) {
+TEST(Deflected, DoesNotMakeForAWalkerWhoIsExpectedToHavePassed) {
   const Body body;
-  const std::vector<Vector3d> legs = {{body.radius + 0.1, 0, 0}};
-  const Clearance clearance(OddsField(Plane(10)), legs);
+  const Clearance clearance(OddsField(Plane(40)), {});
   const State state;
-  Aim aim{};
-  const Horizon horizon{body, state, aim, clearance, {}};
-  EXPECT_GT(Braked(horizon, Rates(0.3, 0, 0, 0, 0))[kForward], 0);
-  aim.margin_metres = 0.1;
-  EXPECT_EQ(Braked(horizon, Rates(0.3, 0, 0, 0, 0))[kForward], 0);
+  const Aim aim{};
+  const std::array movers = {Mover{{0.75, 0, 0}, {-1, 2, 0}, true}};
+  const Rates command = Deflected({body, state, aim, clearance, movers}, Rates(0.3, -1, 0, 0, 0));
+  EXPECT_LE(command[kForward], 0);
+  EXPECT_LT(command[kLeft], -0.5);
 }
 
 TEST(Recovery, BringsALostRobotToRestBeforeItTurnsInPlace) {

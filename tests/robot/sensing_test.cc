@@ -1,5 +1,6 @@
 #include "robot/fixtures.h"
 #include "stillmap/robot/exploring/exploration.h"
+#include "stillmap/robot/space/patches.h"
 
 namespace stillmap::robot::test {
 namespace {
@@ -150,6 +151,17 @@ TEST_F(Scanning, FindsAnArmThatWasLeftInTheAirButNotWhatHangsWhereNobodyWalks) {
   const std::vector<Vector3d> ghosts = hunter.Find(toy.map, sweeps_, {});
   EXPECT_GE(ghosts.size(), 3);
   for (const Vector3d& ghost : ghosts) EXPECT_LT(hanging[0].exteriorDistance(ghost), 0.08);
+}
+
+TEST_F(Scanning, KeepsAParcelThatItSeesOverThoughSomeoneHasWalkedBeside) {
+  Toy toy{ToyRobot()};
+  toy.boxes.push_back(Block(0.6, -0.9, 0.85, -0.65, 0.19));
+  toy.LookRoundFrom({-1, 0, 0});
+  ASSERT_FALSE(SmallPatchesIn(toy.map.Plan()).empty());
+  for (int i = 0; i < 5; ++i) Scan({});
+  GhostHunter hunter;
+  hunter.NoteWay(std::array{Mover{{0.4, -0.6, 0}, {1, 0, 0}, true}});
+  EXPECT_THAT(hunter.Find(toy.map, sweeps_, {}), testing::IsEmpty());
 }
 
 TEST_F(Scanning, TakesNoChairForAMoverThoughItsLegsSlipBetweenBeams) {

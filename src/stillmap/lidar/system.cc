@@ -4,7 +4,6 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
-#include "stillmap/lidar/ground_finder.h"
 #include "stillmap/lidar/intensity_filter.h"
 #include "stillmap/lidar/local_mapper.h"
 #include "stillmap/lidar/loop_closer.h"
@@ -14,6 +13,7 @@
 #include "stillmap/lidar/submap_graph.h"
 #include "stillmap/map/pose_covariance.h"
 #include "stillmap/map/run_log.h"
+#include "stillmap/optim/ground_finder.h"
 
 namespace stillmap::lidar {
 namespace {

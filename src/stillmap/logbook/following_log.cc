@@ -99,7 +99,7 @@ void FollowingLog::Film(const Frame& frame, const people::Watcher& watcher,
 
 Json FollowingLog::SummaryOf(const people::Watcher& watcher, const Json& first,
                              const Json& last) const {
-  const std::optional<people::Identifier>& identifier = watcher.identifier();
+  const people::Identifier* const identifier = watcher.identifier();
   const people::WatchOptions& options = watcher.options();
   Json json = {{"version", STILLMAP_VERSION}};
   json.update(first);

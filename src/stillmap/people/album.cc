@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "stillmap/people/thinning.h"
+
 namespace stillmap::people {
 namespace {
 
@@ -22,14 +24,8 @@ double Album::OddnessOf(const Look& look) const {
          std::max(DistanceToNearest(look, of_others_), kSameLook);
 }
 
-// When it is full, every other look goes, so that old ones thin out and are not all lost.
 void Album::Add(const Look& look, std::vector<Look>& looks) {
-  if (DistanceToNearest(look, looks) < kSameLook) return;
-  if (looks.size() == kMaxAlbumLooks) {
-    for (std::size_t i = 1; 2 * i < looks.size(); ++i) looks[i] = std::move(looks[2 * i]);
-    looks.resize(looks.size() / 2);
-  }
-  looks.push_back(look);
+  if (DistanceToNearest(look, looks) >= kSameLook) AddThinning(look, kMaxAlbumLooks, looks);
 }
 
 }  // namespace stillmap::people

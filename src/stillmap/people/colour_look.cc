@@ -26,22 +26,27 @@ void Spread(float place, int bins, const Add& add) {
 }
 
 Eigen::Array<float, kBins, 1> BinsOf(const Rgb& pixel) {
-  const Eigen::Array3f logs =
-      (Eigen::Array3i(pixel[0], pixel[1], pixel[2]).cast<float>() + kDark).log();
+  const Eigen::Array3f colour = TintsAndShadeOf(pixel);
   const auto tint = [](float value) {
     return 0.5F + 0.5F * value / (kTintScale + std::abs(value));
   };
   Eigen::Array<float, kBins, 1> bins = Eigen::Array<float, kBins, 1>::Zero();
-  Spread(tint(logs[0] - logs[1]), kTints, [&](int red, float red_share) {
-    Spread(tint(logs[2] - (logs[0] + logs[1]) / 2), kTints,
+  Spread(tint(colour[0]), kTints, [&](int red, float red_share) {
+    Spread(tint(colour[1]), kTints,
            [&](int blue, float share) { bins[red * kTints + blue] = red_share * share; });
   });
-  Spread((logs.mean() - std::log(kDark)) / std::log(1 + 255 / kDark), kShades,
+  Spread((colour[2] - std::log(kDark)) / std::log(1 + 255 / kDark), kShades,
          [&](int shade, float share) { bins[kTints * kTints + shade] = share; });
   return bins;
 }
 
 }  // namespace
+
+Eigen::Array3f TintsAndShadeOf(const Rgb& pixel) {
+  const Eigen::Array3f logs =
+      (Eigen::Array3i(pixel[0], pixel[1], pixel[2]).cast<float>() + kDark).log();
+  return {logs[0] - logs[1], logs[2] - (logs[0] + logs[1]) / 2, logs.mean()};
+}
 
 Look ColourLookOf(const ColourImage& image, const Detection& person) {
   constexpr float kMiddleSigma = 0.17F;

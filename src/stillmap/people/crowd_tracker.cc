@@ -14,6 +14,7 @@ constexpr double kSizeGain = 0.5;
 // In metres.
 constexpr double kPlaceSigma = 0.1;
 constexpr double kHiddenLegsSigma = 0.05;
+constexpr double kStatureSigma = 0.03;
 constexpr double kPlaceSpeedDensity = 0.7;
 constexpr double kFirstPlaceSpeed = 1;
 
@@ -21,8 +22,10 @@ constexpr double kFirstPlaceSpeed = 1;
 constexpr double kWorthOfPair = 12;
 // So that someone who changes clothes in plain view keeps their track.
 constexpr double kMaxCostOfLook = 7;
+constexpr double kMaxCostOfStature = 4;
 constexpr double kLookGain = 0.2;
 constexpr double kUnclearLookGain = 0.05;
+constexpr float kStatureGain = 0.2F;
 constexpr double kMaxUnseenSeconds = 2.5;
 constexpr int kSightingsToLast = 3;
 constexpr Time kMaxUnplaced = std::chrono::milliseconds(1500);
@@ -103,7 +106,12 @@ double CrowdTracker::CostOf(const Track& track, const Sighting& sighting) const 
   // The look of a young track is still noisy.
   const double usual = usual_change_ * (1 + 1. / track.sightings);
   const double excess = (1 - track.look.dot(sighting.look)) / usual - 1;
-  const double of_look = std::min(excess / std::sqrt(doubt), kMaxCostOfLook);
+  double of_look = std::min(excess / std::sqrt(doubt), kMaxCostOfLook);
+  if (track.stature && sighting.figure.stature) {
+    of_look +=
+        std::min(std::pow((*track.stature - *sighting.figure.stature) / kStatureSigma, 2) / 2,
+                 kMaxCostOfStature);
+  }
   if (track.place && sighting.place) {
     // The middle of what is seen rises as the legs are hidden.
     return of_look +
@@ -131,6 +139,9 @@ void CrowdTracker::Correct(Track& track, Sighting sighting) {
   const double gain =
       std::max(sighting.IsClear() ? kLookGain : kUnclearLookGain, 1. / (track.sightings + 1));
   track.look = (track.look + static_cast<float>(gain) * (sighting.look - track.look)).normalized();
+  if (const std::optional<float> stature = sighting.figure.stature) {
+    track.stature = std::lerp(track.stature.value_or(*stature), *stature, kStatureGain);
+  }
   track.last_seen = track.last_sensed = time_;
   ++track.sightings;
   track.now = std::move(sighting);

@@ -12,7 +12,8 @@ struct Track {
   SteadyFilter<2> centre;
   Eigen::Vector2f size;
   std::optional<SteadyFilter<3>> place{};
-  Look look{};  // Of the last few frames.
+  Look look{};                     // Of the last few frames.
+  std::optional<float> stature{};  // Likewise.
   Time last_seen{};
   Time last_placed{};
   Time last_sensed{};  // By the detector, or by depth alone.
@@ -24,6 +25,9 @@ struct Track {
     return {middle - size / 2, middle + size / 2};
   }
 };
+
+// The tracker may take one for the other.
+inline bool Meet(const Track& a, const Track& b) { return OverlapOf(a.box(), b.box()) > 0.3F; }
 
 // What is known of one track beyond its last looks: a further cost of pairing it with each
 // sighting.

@@ -1,19 +1,23 @@
 #pragma once
 
-#include <map>
+#include <memory>
+#include <span>
 
-#include "stillmap/people/album.h"
 #include "stillmap/people/crowd_tracker.h"
 #include "stillmap/people/reid.h"
-#include "stillmap/people/twin.h"
 
 namespace stillmap::people {
 
-// Says which track is the target.
+// Says which track is the target. There is one kind for each generation of the method.
 class Identifier {
  public:
   // `first` is the track that the user chose.
-  Identifier(Reid reid, int first, bool use_thread);
+  static std::unique_ptr<Identifier> Make(Reid reid, int first, bool use_thread);
+
+  explicit Identifier(int first) : target_(first) {}
+  Identifier(const Identifier&) = delete;
+  Identifier& operator=(const Identifier&) = delete;
+  virtual ~Identifier() = default;
 
   // With each frame, from that of the choice on. Null while the target is lost. Its track may be
   // one that was not seen in this frame.
@@ -21,50 +25,23 @@ class Identifier {
 
   // Before the tracker takes a frame. It knows only the last few looks, which in a crowd are often
   // partly someone else's.
-  Leaning LeaningOver(const Sightings& sightings) const;
+  virtual Leaning LeaningOver(const Sightings& /*sightings*/) const { return {}; }
 
   int reidentifications() const { return reidentifications_; }
-  int trainings() const { return twin_ ? twin_->swaps() : 0; }
+  virtual int trainings() const { return 0; }
+
+ protected:
+  // `own` is the track that was the target so far, if it goes on. Without re-identification it
+  // stays so.
+  virtual const Track* Choose(Time /*time*/, std::span<const Track> /*tracks*/, const Track* own) {
+    return own;
+  }
+
+  int target() const { return target_; }
 
  private:
-  // What is known of a track. Those on the blacklist were seen beside the target.
-  struct File {
-    double misfit = 1;  // Of the last few frames.
-    int fitting = 0;    // So many frames in a row.
-    bool fits = false;  // For long enough to be taken for the target.
-    int beside_target = 0;
-    double misfit_beside_target = 0;
-    bool IsListed() const;
-  };
-
-  Look Embedded(const Look& look) const { return twin_ ? twin_->Apply(look) : look; }
-  double ExcessOddnessOf(const Look& look) const;
-  double MisfitOf(const Look& look) const;
-  bool IsWarmingUp() const;
-  double Tolerance() const;
-  const Track* Calibrated(Time time, std::span<const Track> tracks, const Track* own);
-  void Examine(std::span<const Track> tracks);
-  const Track* Verify(Time time, std::span<const Track> tracks, const Track& own);
-  const Track* BestCandidate(std::span<const Track> tracks, double most_misfit);
-  void Learn(Time time, std::span<const Track> tracks, const Track& own);
-  void TendTwin(Time time);
-
-  Reid reid_;
-  bool use_thread_;
-  int target_;
-  std::vector<Sample> first_samples_;
-  bool is_calibrating_ = true;
-  std::optional<TargetModel> model_;
-  std::optional<Twin> twin_;
-  Album album_;  // Only with a twin.
-  std::map<int, File> files_;
-  // The tracker may have swapped the target for another, and its look has not fitted since.
-  bool is_in_doubt_ = false;
-  int misfitting_ = 0;
-  int convincing_ = 0;
-  int surprises_ = 0;
-  Time last_seen_{};
-  bool has_trained_early_ = false;
+  int target_;  // 0 while it is lost.
+  int last_target_ = target_;
   int reidentifications_ = 0;
 };
 

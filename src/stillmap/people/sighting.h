@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "stillmap/people/figure.h"
+
 namespace stillmap::people {
 
 using Box = Eigen::AlignedBox2f;
@@ -22,6 +24,7 @@ struct Sighting {
   std::optional<Eigen::Vector3d> place{};  // Of the body's middle, if there is depth.
   float shared = 0;                        // The share of the box that lies in someone else's.
   bool is_cut = false;                     // By the image's left or right side.
+  Figure figure{};                         // Empty without depth or a floor.
 
   // Its look is that of one whole person.
   bool IsClear() const { return shared < 0.15F && !is_cut && score >= 0.4F; }

@@ -12,6 +12,9 @@ struct Sample {
   Look look;
 };
 
+// A model is fitted anew to each of the first so many, and only then adapts.
+inline constexpr std::size_t kWarmUpSamples = 30;
+
 // A mean and a deviation for each value of the target's look. Equations are those of Rollo's
 // thesis.
 class TargetModel {

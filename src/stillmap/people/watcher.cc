@@ -4,6 +4,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/people/body_place.h"
+#include "stillmap/people/figure_reader.h"
 
 namespace stillmap::people {
 namespace {
@@ -50,12 +51,37 @@ Sighting* NearestOf(Sightings& sightings) {
   return tallest == sightings.end() || height(*tallest) == 0 ? nullptr : &*tallest;
 }
 
+// From the crown to the floor, with what is hidden.
+std::optional<Box> WholeBodyOf(const Track& track, const Ground& floor,
+                               const Viewpoint& viewpoint) {
+  constexpr float kHalfWidthMetres = 0.3F;
+  constexpr float kLeastHalfWidthMetres = 0.2F;
+  constexpr float kToesMetres = 0.2F;
+  if (!track.place || !track.stature) return std::nullopt;
+  const Eigen::Vector3f middle =
+      (viewpoint.map_from_camera.Inverse() * track.place->position).cast<float>();
+  const Eigen::Vector3f sole = middle - floor.HeightOf(middle) * floor.up;
+  const Eigen::Vector3f aside = middle.cross(floor.up).normalized();
+  const float half_width = track.now ? kLeastHalfWidthMetres : kHalfWidthMetres;
+  Box box;
+  if (track.now) box = track.now->box;
+  for (const Eigen::Vector3f& point : std::array<Eigen::Vector3f, 4>{
+           sole + *track.stature * floor.up, sole + kToesMetres * aside.cross(floor.up),
+           middle + half_width * aside, middle - half_width * aside}) {
+    const std::optional<Eigen::Vector2d> pixel =
+        viewpoint.rig->camera.Project(point.cast<double>());
+    if (!pixel) return std::nullopt;
+    box.extend(pixel->cast<float>() + Eigen::Vector2f::Constant(0.5F));
+  }
+  return box;
+}
+
 // Into the image, unless most of it has left.
-std::optional<Box> BoxOf(const Track& track, const Frame& frame) {
+std::optional<Box> BoxOf(const Track& track, const Box& whole, const Frame& frame) {
   const Box image(Eigen::Vector2f::Zero(),
                   Eigen::Vector2f(frame.colour.width(), frame.colour.height()));
-  Box inside = track.box().intersection(image);
-  if (frame.time - track.last_sensed > kMaxHidden || AreaOf(inside) < AreaOf(track.box()) / 2) {
+  Box inside = whole.intersection(image);
+  if (frame.time - track.last_sensed > kMaxHidden || AreaOf(inside) < AreaOf(whole) / 2) {
     return track.now ? std::optional(track.now->box) : std::nullopt;
   }
   return inside;
@@ -75,10 +101,16 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
       chosen = first->box;
     }
   }
+  const std::optional<Ground> floor =
+      viewpoint ? floor_.Update(frame.depth, *viewpoint) : std::nullopt;
+  for (Sighting& one : sightings) {
+    if (!viewpoint || !floor || !one.place) continue;
+    one.figure = FigureOf(one.box, *one.place, *floor, frame, *viewpoint->rig);
+  }
   TrackAll(frame.time, std::move(sightings), viewpoint);
   for (const Track& track : tracks()) {
     if (chosen && track.now && track.now->box.isApprox(*chosen)) {
-      identifier_.emplace(options_.reid, track.id, options_.use_thread);
+      identifier_ = Identifier::Make(options_.reid, track.id, options_.use_thread);
     }
   }
 
@@ -86,7 +118,9 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
   if (identifier_) glance.target = identifier_->Update(frame.time, tracks());
   if (glance.target == nullptr) return glance;
   if (viewpoint && !glance.target->now) FeelFor(*glance.target, frame.depth, *viewpoint);
-  glance.box = BoxOf(*glance.target, frame);
+  const std::optional<Box> whole =
+      viewpoint && floor ? WholeBodyOf(*glance.target, *floor, *viewpoint) : std::nullopt;
+  glance.box = BoxOf(*glance.target, whole.value_or(glance.target->box()), frame);
   if (options_.gestures) {
     glance.hand = options_.gestures->Read(frame, *glance.target, tracks(), viewpoint);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stillmap/people/floor.h"
 #include "stillmap/people/gesture_reader.h"
 #include "stillmap/people/identifier.h"
 
@@ -33,8 +34,8 @@ class Watcher {
 
   const WatchOptions& options() const { return options_; }
   const std::vector<Track>& tracks() const { return tracker_.tracks(); }
-  // Nothing until the target has been chosen.
-  const std::optional<Identifier>& identifier() const { return identifier_; }
+  // Null until the target has been chosen.
+  const Identifier* identifier() const { return identifier_.get(); }
 
  private:
   void TrackAll(Time time, Sightings sightings, const std::optional<Viewpoint>& viewpoint);
@@ -42,7 +43,8 @@ class Watcher {
 
   WatchOptions options_;
   CrowdTracker tracker_;
-  std::optional<Identifier> identifier_;
+  Floor floor_;
+  std::unique_ptr<Identifier> identifier_;
   Debouncer debouncer_;
   std::optional<Eigen::Matrix3d> map_from_last_camera_;
 };

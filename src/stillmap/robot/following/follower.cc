@@ -8,6 +8,7 @@ using std::chrono::milliseconds;
 
 constexpr double kResumeMetres = 0.25;
 constexpr Time kReplanInterval = milliseconds(300);
+constexpr double kCommittedSeconds = 0.6;
 // A search begins before the filter ends, since a target that is hidden for longer has turned off.
 constexpr Time kMaxUnseen = milliseconds(1000);
 // The scanner follows legs round a corner, but cannot tell whose they are.
@@ -32,8 +33,9 @@ Follower::Follower(const Description& robot, bool starts_waiting)
       driver_(robot, Driver::Pace::kHasty),
       mode_(starts_waiting ? Mode::kWait : Mode::kSteady) {}
 
-Rates Follower::Step(const Situation& now, const Lead& lead) {
+Rates Follower::Step(const Situation& sensed, const Lead& lead) {
   if (mode_ == Mode::kFailed) return Rates::Zero();
+  const Situation now = WithShoulders(sensed);
   Note(now, lead);
   if (const Mode next = NextMode(now, lead); next != std::exchange(mode_, next)) {
     planned_at_.reset();
@@ -111,8 +113,11 @@ Rates Follower::Stand(const Situation& now) {
 
 Rates Follower::Approach(const Situation& now, const Vector3d& goal, double short_of) {
   if (!planned_at_ || now.time - *planned_at_ >= kReplanInterval) {
+    const double ahead = kCommittedSeconds * now.state.rates.head<2>().norm();
+    const Vector3d bound_for =
+        planned_at_ ? driver_.route().At(driver_.progress() + ahead) : now.state.position;
     planned_at_ = now.time;
-    driver_.Follow(trail_.RouteTowards(now, robot_.body, goal));
+    driver_.Follow(trail_.RouteTowards(now, robot_.body, bound_for, goal));
   }
   const Route& route = driver_.route();
   const double stop_at = route.length() + MetresBetween(route.corners().back(), goal) - short_of;

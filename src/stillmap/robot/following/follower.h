@@ -39,7 +39,7 @@ class Follower {
   Follower(const Description& robot, bool starts_waiting);
 
   // The command for the next control period.
-  Rates Step(const Situation& now, const Lead& lead);
+  Rates Step(const Situation& sensed, const Lead& lead);
 
   Mode mode() const;
   // Why it has failed.

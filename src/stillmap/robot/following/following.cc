@@ -3,6 +3,40 @@
 #include "stillmap/robot/setpoint.h"
 
 namespace stillmap::robot {
+namespace {
+
+// The scanner mixes up the legs of two who pass each other, and the camera does not.
+void AddWalkers(std::span<const people::Track> tracks, std::vector<Mover>& movers) {
+  constexpr int kSightingsForSpeed = 3;
+  constexpr double kSameMetres = 0.4;
+  constexpr double kSameSpeed = 0.7;
+  for (const people::Track& track : tracks) {
+    if (!track.now || !track.place || track.sightings < kSightingsForSpeed) continue;
+    Mover walker{track.place->position, track.place->velocity, true};
+    walker.position.z() = walker.velocity.z() = 0;
+    const auto is_the_same = [&](const Mover& one) {
+      return one.WayTo(walker.position, 0).norm() < kSameMetres &&
+             (one.velocity - walker.velocity).norm() < kSameSpeed;
+    };
+    if (std::ranges::none_of(movers, is_the_same)) movers.push_back(walker);
+  }
+}
+
+// By its height in the image. Hidden legs make that too small, but do not move the crown.
+Vector3d PlaceBeyondDepth(const people::Track& track, const Camera& camera,
+                          const Pose& map_from_camera) {
+  constexpr float kUsualStature = 1.7F;
+  constexpr double kLeastRiseMetres = 0.3;
+  const double stature = track.stature.value_or(kUsualStature);
+  double depth = stature * camera.intrinsics().fy / track.size.y();
+  const Vector2d crown(track.centre.position.x(), track.box().min().y());
+  const double slope = (map_from_camera.rotation * camera.RayOf(crown).homogeneous()).z();
+  const double rise = stature - map_from_camera.translation.z();
+  if (rise > kLeastRiseMetres && slope > 0) depth = std::min(depth, rise / slope);
+  return map_from_camera * Vector3d(depth * camera.RayOf(track.centre.position).homogeneous());
+}
+
+}  // namespace
 
 Following::Following(const Description& robot, people::Spotter spotter,
                      const people::WatchOptions& options)
@@ -31,7 +65,7 @@ void Following::Step(Robot& robot) {
       if (one.place && one.score >= people::kSureScore) places.push_back(*one.place);
     }
   }
-  const Situation now = perception_.Update(messages, places);
+  Situation now = perception_.Update(messages, places);
 
   frame_.reset();
   lead_.command.reset();
@@ -41,6 +75,7 @@ void Following::Step(Robot& robot) {
         watcher_.Update(*latest, std::move(sightings), {{&description_.rig, map_from_camera}});
     lead_ = {TargetIn(map_from_camera), glance_.target != nullptr && glance_.target->now,
              glance_.command};
+    AddWalkers(watcher_.tracks(), now.movers);
     frame_ = std::move(*latest);
   }
   robot.Command(SetpointOf(follower_.Step(now, lead_)));
@@ -54,7 +89,6 @@ SlamResult Following::Finish(Robot& robot) {
 }
 
 std::optional<Mover> Following::TargetIn(const Pose& map_from_camera) const {
-  constexpr double kUsualHeightMetres = 1.7;
   if (glance_.target == nullptr) return std::nullopt;
   const people::Track& track = *glance_.target;
   Mover mover{.has_moved = true};
@@ -62,11 +96,7 @@ std::optional<Mover> Following::TargetIn(const Pose& map_from_camera) const {
     mover.position = track.place->position;
     mover.velocity = track.place->velocity;
   } else if (track.now) {
-    // Beyond the reach of depth.
-    const Camera& camera = description_.rig.camera;
-    const double depth = kUsualHeightMetres * camera.intrinsics().fy / track.size.y();
-    mover.position =
-        map_from_camera * Vector3d(depth * camera.RayOf(track.centre.position).homogeneous());
+    mover.position = PlaceBeyondDepth(track, description_.rig.camera, map_from_camera);
   } else {
     return std::nullopt;
   }

@@ -9,26 +9,54 @@ constexpr double kTrailHalfWidthMetres = 0.35;
 // Beyond the robot and the goal, for the way round what lies between.
 constexpr double kDetourMetres = 2.5;
 constexpr double kFarthestGoalMetres = 12;
+// What is unknown beyond this will be seen before the robot is there.
+constexpr double kForesightMetres = 2.5;
+// Beyond this, noise makes things so wide that they may close a gap which the target has passed.
+constexpr double kSharpSightMetres = 1.5;
+// Where there is no more, as people need little.
+constexpr double kLeastRoomMetres = 0.07;
+// It is quicker to wait for someone than to go so much further.
+constexpr double kMaxWayRoundMetres = 2.5;
 
-// What is in the way, with each bystander where they will be when the robot gets there.
-std::vector<Vector3d> ObstaclesOf(const Situation& now, const Vector3d& goal) {
+void AddCircle(const Vector3d& centre, double radius, int count, std::vector<Vector3d>& points) {
+  for (int i = 0; i < count; ++i) {
+    points.push_back(LevelPose(centre, i * kFullTurn / count) * Vector3d(radius, 0, 0));
+  }
+}
+
+// Whoever walks, or is far, will have gone when the robot gets there.
+void AddBystanders(const Situation& now, const Vector3d& goal, std::vector<Vector3d>& obstacles) {
   constexpr double kTargetMetres = 0.6;
-  constexpr double kSecondsPerMetre = 0.5;
-  constexpr double kMaxSecondsAhead = 1.5;
+  constexpr double kFarMetres = 3.5;
+  constexpr double kWalkingSpeed = 0.4;
   constexpr double kOutlineMetres = 0.35;
   constexpr int kOutlinePoints = 12;
-  std::vector<Vector3d> obstacles = now.returns;
   for (const Mover& mover : now.movers) {
-    if (mover.WayTo(goal, 0).norm() < kTargetMetres) continue;
-    const double seconds =
-        std::min(kSecondsPerMetre * mover.WayTo(now.state.position, 0).norm(), kMaxSecondsAhead);
-    for (int i = 0; i < kOutlinePoints; ++i) {
-      obstacles.push_back(
-          LevelPose(mover.position + seconds * mover.velocity, i * kFullTurn / kOutlinePoints) *
-          Vector3d(kOutlineMetres, 0, 0));
+    if (mover.WayTo(goal, 0).norm() > kTargetMetres && mover.velocity.norm() < kWalkingSpeed &&
+        mover.WayTo(now.state.position, 0).norm() < kFarMetres) {
+      AddCircle(mover.position, kOutlineMetres, kOutlinePoints, obstacles);
     }
   }
-  return obstacles;
+}
+
+bool HasRoomAlong(const Route& route, const Clearance& clearance, double room) {
+  constexpr int kPlaces = 8;
+  for (int i = 1; i <= kPlaces; ++i) {
+    if (clearance.At(route.At(i * route.length() / kPlaces)).metres < room) return false;
+  }
+  return true;
+}
+
+Route RouteAmong(const OddsField& space, std::span<const Vector3d> obstacles, const Route& begun,
+                 const Vector3d& goal, double room) {
+  const Clearance clearance(space, obstacles);
+  const bool goes_on = HasRoomAlong(begun, clearance, room);
+  const Vector3d& first = goes_on ? begun.corners().back() : begun.corners().front();
+  const RouteSearch search(space, clearance, first, room);
+  std::vector<Vector3d> corners =
+      search.RouteTo(search.NearestTo(goal).value_or(first)).value_or(Route({first})).corners();
+  if (goes_on) corners.insert(corners.begin(), begun.corners().front());
+  return Route(std::move(corners));
 }
 
 }  // namespace
@@ -39,21 +67,59 @@ void Trail::Add(const Vector3d& place) {
   if (places_.size() > kMaxTrailPlaces) places_.pop_front();
 }
 
-Route Trail::RouteTowards(const Situation& now, const Body& body, const Vector3d& goal) const {
+Route Trail::RouteTowards(const Situation& now, const Body& body, const Vector3d& bound_for,
+                          const Vector3d& goal) const {
+  const OddsField space = SpaceTowards(now, goal);
+  const Route begun({now.state.position, bound_for});
+  const double room = body.radius + kLeastRoomMetres;
+  std::vector<Vector3d> obstacles = now.returns;
+  const Route direct = RouteAmong(space, obstacles, begun, goal, room);
+  AddBystanders(now, goal, obstacles);
+  if (obstacles.size() == now.returns.size()) return direct;
+  const Route round = RouteAmong(space, obstacles, begun, goal, room);
+  const auto cost = [&](const Route& route) {
+    return route.length() + 2 * (route.corners().back() - goal).norm();
+  };
+  return cost(round) < cost(direct) + kMaxWayRoundMetres ? round : direct;
+}
+
+OddsField Trail::SpaceTowards(const Situation& now, const Vector3d& goal) const {
   const Vector3d& start = now.state.position;
   const double way = std::min((goal - start).norm(), kFarthestGoalMetres);
   OddsField space =
       now.map.SpaceAround(start + way / 2 * (goal - start).normalized(), way / 2 + kDetourMetres);
   const Lattice& lattice = space.lattice;
+  const auto metres = [&](const Vector3i& cell, const Vector3d& place) {
+    return (lattice.CentreOf(cell) - place).head<2>().norm();
+  };
+  ForEachCell(lattice.Bounds(), [&](const Vector3i& cell) {
+    if (space[cell] == 0 && metres(cell, start) > kForesightMetres) space[cell] = kMiss;
+  });
   for (const Vector3d& place : places_) {
     ForEachCell(lattice.Around(place, kTrailHalfWidthMetres).intersection(lattice.Bounds()),
                 [&](const Vector3i& cell) {
-                  if (space[cell] == 0) space[cell] = kMiss;
+                  if (space[cell] == 0 || (metres(cell, start) > kSharpSightMetres &&
+                                           metres(cell, place) < kTrailHalfWidthMetres)) {
+                    space[cell] = kMiss;
+                  }
                 });
   }
-  const Clearance clearance(space, ObstaclesOf(now, goal));
-  const RouteSearch search(space, clearance, start, InflationOf(body));
-  return search.RouteTo(search.NearestTo(goal).value_or(start)).value_or(Route({start}));
+  return space;
+}
+
+Situation WithShoulders(Situation now) {
+  constexpr double kNearMetres = 2.5;
+  constexpr double kExplainedMetres = 0.6;
+  constexpr double kShoulderMetres = 0.1;
+  constexpr int kShoulderPoints = 6;
+  const Vector3d& robot = now.state.position;
+  const Clearance mapped(now.map.SpaceAround(robot, kNearMetres + kExplainedMetres), {});
+  for (const Vector3d& point : std::vector(now.returns)) {
+    if ((point - robot).norm() < kNearMetres && mapped.At(point).metres > kExplainedMetres) {
+      AddCircle(point, kShoulderMetres, kShoulderPoints, now.returns);
+    }
+  }
+  return now;
 }
 
 }  // namespace stillmap::robot

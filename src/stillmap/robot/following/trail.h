@@ -13,11 +13,19 @@ class Trail {
   void Add(const Vector3d& place);
 
   // Round the bystanders, to the nearest place to the goal that the robot can reach. It may be
-  // where it stands.
-  Route RouteTowards(const Situation& now, const Body& body, const Vector3d& goal) const;
+  // where it stands. It keeps to the way to `bound_for` if that is free, so as not to dither
+  // between two routes that are as good.
+  Route RouteTowards(const Situation& now, const Body& body, const Vector3d& bound_for,
+                     const Vector3d& goal) const;
 
  private:
+  OddsField SpaceTowards(const Situation& now, const Vector3d& goal) const;
+
   std::deque<Vector3d> places_;
 };
+
+// Someone who has not yet moved is two legs to a scanner, and wider above. Adds that width to each
+// return near the robot which the map does not explain.
+Situation WithShoulders(Situation now);
 
 }  // namespace stillmap::robot

@@ -43,8 +43,8 @@ bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
   // In a second. A walker may stop dead, and someone who stands may set off.
   constexpr double kStrayMetres = 1;
   const auto& [body, state, aim, clearance, movers] = horizon;
-  const double least_room = std::min(body.radius + kStillGapMetres + aim.margin_metres,
-                                     clearance.At(state.position).metres - 1e-3);
+  const double least_room =
+      std::min(body.radius + kStillGapMetres, clearance.At(state.position).metres - 1e-3);
   const double stop_seconds = kReactionSeconds + velocity.norm() / kDeceleration;
   Vector3d position = state.position;
   for (int tick = 1; tick * kTickSeconds <= stop_seconds; ++tick) {
@@ -61,6 +61,20 @@ bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
     }
   }
   return true;
+}
+
+// A walker who is expected to pass may turn towards the robot, so it does not make for where
+// someone is now, either.
+bool KeepsOffMovers(const Horizon& horizon, const Vector3d& velocity) {
+  constexpr double kGapMetres = 0.15;
+  return std::ranges::all_of(horizon.movers, [&](const Mover& mover) {
+    const Vector2d away = mover.WayTo(horizon.state.position, 0);
+    const double speed = -away.normalized().dot(velocity.head<2>());
+    const double oncoming = std::max(away.normalized().dot(mover.velocity.head<2>()), 0.0);
+    const double seconds = kReactionSeconds + speed / kDeceleration;
+    const double way = speed * (kReactionSeconds + seconds) / 2 + oncoming * seconds;
+    return speed <= 0 || way + kGapMetres < away.norm() - horizon.body.radius - Mover::kRadius;
+  });
 }
 
 }  // namespace
@@ -104,7 +118,10 @@ Rates Deflected(const Horizon& horizon, Rates command) {
   for (const double turn : {0.0, 0.25, -0.25, 0.5, -0.5, 0.8, -0.8, 1.1, -1.1, 1.4, -1.4}) {
     for (const double share : {1.0, 0.85, 0.7, 0.55, 0.4, 0.25}) {
       const Vector3d tried = share * (Eigen::AngleAxisd(turn, Vector3d::UnitZ()) * wanted);
-      if (loss(tried) < loss(best) && CanStop(horizon, map_from_base * tried)) best = tried;
+      if (loss(tried) < loss(best) && KeepsOffMovers(horizon, map_from_base * tried) &&
+          CanStop(horizon, map_from_base * tried)) {
+        best = tried;
+      }
     }
   }
   command.head<3>() = best;

@@ -11,8 +11,6 @@ constexpr double kSpeedWithNoRoom = 0.25;
 constexpr double kSpeedPerMetreOfRoom = 1;
 // To keep up with someone who walks through a door.
 constexpr double kHaste = 2.5;
-// Someone who has not yet moved is two legs to a scanner, and wider above.
-constexpr double kShoulderMetres = 0.1;
 constexpr double kSpeedWithoutScanner = 0.5;
 
 std::vector<Mover> NearestMovers(const Situation& now) {
@@ -65,23 +63,26 @@ Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_a
                    double heading) const {
   constexpr double kLeadMetres = 0.4;
   const auto near = [](double angle, double own) { return own + TurnBetween(own, angle); };
-  const double room = std::max(clearance.At(state.position).metres - body_.radius, 0.0);
-  const double haste = pace_ == Pace::kHasty ? kHaste : 1;
+  const auto speed_at = [&](const Vector3d& place) {
+    const double room = std::max(clearance.At(place).metres - body_.radius, 0.0);
+    return (pace_ == Pace::kHasty ? kHaste : 1) * (kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room);
+  };
   Aim aim{.positions = {},
           .heading = near(heading, state.Heading()),
-          .max_speed =
-              std::min({body_.max_speed, haste * (kSpeedWithNoRoom + kSpeedPerMetreOfRoom * room),
-                        sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
-  if (pace_ == Pace::kHasty) aim.margin_metres = kShoulderMetres;
+          .max_speed = std::min({body_.max_speed, speed_at(state.position),
+                                 sees_all_round_ ? body_.max_speed : kSpeedWithoutScanner})};
   double speed = aim.max_speed;
   if (!body_.Slides() && std::min(stop_at, route_.length()) - progress_ > kArrivalMetres) {
     aim.course = near(BearingOf(route_.At(progress_ + kLeadMetres) - state.position), state.yaw);
     if (!body_.Pans()) aim.heading = *aim.course;
     speed *= std::max(std::cos(*aim.course - state.yaw), 0.0);
   }
+  double lag = 0;  // In haste, an aim that ran on through a gap would pull it against the corner.
   for (int step = 0; step < kHorizonSteps; ++step) {
-    aim.positions[step] =
-        route_.At(std::min(progress_ + (step + 1) * ToSeconds(kControlPeriod) * speed, stop_at));
+    const double ahead = (step + 1) * ToSeconds(kControlPeriod) * speed - lag;
+    aim.positions[step] = route_.At(std::min(progress_ + ahead, stop_at));
+    if (pace_ == Pace::kCalm) continue;
+    lag += ToSeconds(kControlPeriod) * std::max(speed - speed_at(aim.positions[step]), 0.0);
   }
   return aim;
 }

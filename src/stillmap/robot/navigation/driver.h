@@ -12,8 +12,7 @@ class Driver {
   // A place on the route counts as reached within this.
   static constexpr double kArrivalMetres = 0.15;
 
-  // In haste it slows less where there is little room, but keeps more, and rather veers than
-  // brakes.
+  // In haste it slows less where there is little room, and rather veers than brakes.
   enum class Pace : std::uint8_t { kCalm, kHasty };
 
   explicit Driver(const Description& robot, Pace pace = Pace::kCalm);

@@ -61,7 +61,7 @@ Stage StageOf(const Horizon& horizon, int step, const State& state) {
               2 * kHeadingWeight * turn};
 
   const Clearance::Sample room = clearance.At(state.position);
-  const Penalty still = Repulsion(room.metres - body.radius - aim.margin_metres, kObstacleWeight);
+  const Penalty still = Repulsion(room.metres - body.radius, kObstacleWeight);
   stage.cost += still.cost;
   stage.by_position += still.slope * room.gradient;
   const double seconds = (step + 1) * kStepSeconds;

@@ -18,7 +18,6 @@ struct Aim {
   double heading = 0;
   std::optional<double> course{};  // For the base, if it has to point the way.
   double max_speed = 0;
-  double margin_metres = 0;  // More room than usual from what is still.
 };
 
 // The problem of model-predictive control, after equations 2.14 to 2.17 of Bonetto's thesis.

@@ -21,6 +21,13 @@ Vector3d FirmestVoxelOver(const Vector3i& cell, const OddsField& voxels) {
   return lattice.CentreOf(lattice.CellAt(bottom + layer));
 }
 
+bool HasObstacleOver(Vector3i voxel, const OddsField& voxels) {
+  for (++voxel.z(); voxels.lattice.Contains(voxel); ++voxel.z()) {
+    if (IsObstacle(voxels.At(voxel))) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void GhostHunter::NoteWay(std::span<const Mover> movers) {
@@ -56,7 +63,12 @@ std::vector<Vector3d> GhostHunter::Find(const VoxelMap& map, const Sweeps& sweep
     const auto has_nothing_below = [&](const Vector3i& cell) {
       return is_vacant(cell, kPatchReachMetres);
     };
+    // The scanner also sees past a parcel on the floor, over its top.
+    const auto is_over_scanner = [&](const Vector3i& cell) {
+      return HasObstacleOver({cell.x(), cell.y(), plane.max().z()}, voxels);
+    };
     if (WasWalkedNear(voxels.lattice.CentreOf(patch[0])) &&
+        std::ranges::any_of(patch, is_over_scanner) &&
         std::ranges::all_of(patch, has_nothing_below)) {
       for (const Vector3i& cell : patch) ghosts.push_back(FirmestVoxelOver(cell, voxels));
     }

@@ -1,10 +1,12 @@
-#include "stillmap/lidar/ground_finder.h"
+#include "stillmap/optim/ground_finder.h"
 
 #include <Eigen/LU>
 #include <optional>
 #include <random>
 
-namespace stillmap::lidar {
+#include "stillmap/core/image.h"
+
+namespace stillmap {
 namespace {
 
 constexpr int kPatchesAcross = 32;
@@ -111,4 +113,4 @@ std::optional<Ground> FindGround(std::span<const Eigen::Vector3f> points,
   return Ground{up, -normal.z() * best.z() - up.dot(sensor), true};
 }
 
-}  // namespace stillmap::lidar
+}  // namespace stillmap

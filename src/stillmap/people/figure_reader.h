@@ -1,0 +1,14 @@
+#pragma once
+
+#include "stillmap/core/frame.h"
+#include "stillmap/core/rig.h"
+#include "stillmap/optim/ground.h"
+#include "stillmap/people/sighting.h"
+
+namespace stillmap::people {
+
+// The body's middle and the floor are in the camera's frame.
+Figure FigureOf(const Box& box, const Eigen::Vector3d& middle, const Ground& floor,
+                const Frame& frame, const Rig& rig);
+
+}  // namespace stillmap::people
