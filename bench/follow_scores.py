@@ -19,10 +19,13 @@ import numpy as np
 import yaml
 from doc_tables import table
 from measures import PROGRAM, Array, Summary, render, stillmap, yardstick
+from PIL import Image
 from regenerate import rewrite
+from scipy.ndimage import distance_transform_edt
 from scipy.spatial.transform import Rotation
 
-SEEDS = range(121, 131)  # The defaults were tuned on seeds below these.
+# The defaults were tuned on seeds below these.
+SEEDS, DISGUISE_SEEDS = range(131, 141), range(121, 126)
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"
@@ -32,14 +35,14 @@ LEAST_FRAMES = 100
 # Of the square of its height: about a third of someone who is seen whole.
 LEAST_PIXELS = 0.04
 DISGUISE_RATE = 7
-GUIDE = "240,150"  # Where the guide stands at first. Someone else may be as near.
+ONCE_A_SECOND = "robots: {robot: {sensors: {camera: {rate: 1 Hz}}}}\n"
 SIGNALS = """duration: 10 s
 groups:
   others: off
   guide: {wait: 11 s, signals: [{time: 2 s, hand: closed}, {time: 6.5 s, hand: open}]}
 """
 THRONG = """duration: 20 s
-groups: {guide: {wait: 20 s}, others: {count: 22, roam: in_and_out}}
+groups: {guide: {wait: 20 s}, others: {count: 26, roam: in_and_out}}
 robots: {robot: {sensors: {camera: {size: [640, 480], intrinsics: [462, 462, 319.5, 239.5]}}}}
 """
 # By frame and person, the boxes that count as that person's.
@@ -151,7 +154,7 @@ def people_of(recording: Path) -> tuple[Truth, dict[int, list[int]]]:
 
 def disguise(folder: Path, models: Path) -> str:
     tallies: dict[str, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
-    for seed in SEEDS[:5]:
+    for seed in DISGUISE_SEEDS:
         recording = folder / f"disguise_{seed}"
         render("disguise", seed, "", recording, labels=True)
         truth, in_view = people_of(recording)
@@ -205,14 +208,27 @@ def speed(folder: Path, models: Path) -> str:
     return table(list(cells), [list(cells.values())])
 
 
-def run_all(folder: Path, name: str, seeds: range, *words: str | Path) -> list[Summary]:
+def guide_pixel(folder: Path, seed: int) -> str:
+    """Where a user would point in the first frame: amid what shows of the guide."""
+    recording = folder / f"start_{seed}"
+    render("guide", seed, ONCE_A_SECOND, recording, labels=True)
+    instances = np.asarray(Image.open(min(recording.glob("instances/*.png"))))
+    guide = min(people_of(recording)[1])
+    depths = distance_transform_edt(np.isin(instances, [guide, guide + 1]))
+    y, x = np.unravel_index(depths.argmax(), depths.shape)
+    return f"{x},{y}"
+
+
+def run_all(
+    folder: Path, name: str, seeds: range, words: Callable[[int], list[str | Path]]
+) -> list[Summary]:
     """Without those in which the detector did not find the target in the first frame."""
 
     def run(seed: int) -> Summary | None:
         output = folder / f"{name}_{seed}"
         if not (output / "summary.json").exists():
             try:
-                stillmap(*words, "-o", output, "--seed", str(seed), "--threads", "1")
+                stillmap(*words(seed), "-o", output, "--seed", str(seed), "--threads", "1")
             except SystemExit as refusal:
                 if "nobody is at" not in str(refusal):
                     raise
@@ -230,7 +246,12 @@ def count(runs: list[Summary], holds: Callable[[Summary], object]) -> str:
 
 def routes(folder: Path, models: Path) -> str:
     networks = "--segmenter", models / YOLO11, "--embedder", models / OSNET
-    runs = run_all(folder, "guide", SEEDS, "follow", "guide", "--target", GUIDE, *networks)
+    runs = run_all(
+        folder,
+        "guide",
+        SEEDS,
+        lambda seed: ["follow", "guide", "--target", guide_pixel(folder, seed), *networks],
+    )
     cells = {
         "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(SEEDS)}",
         "Not found at the start": str(len(SEEDS) - len(runs)),
@@ -247,7 +268,7 @@ def routes(folder: Path, models: Path) -> str:
 def fetching(folder: Path) -> str:
     rows = []
     for name, words, seeds in (("bottle", [], SEEDS), ("gone", ["--take-away"], SEEDS[:3])):
-        runs = run_all(folder, name, seeds, "fetch", "bottle", *words)
+        runs = run_all(folder, name, seeds, lambda _: ["fetch", "bottle", *words])  # noqa: B023
         rows.append(
             [
                 f"`{' '.join(['fetch bottle', *words])}`",

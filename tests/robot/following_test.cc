@@ -1,5 +1,6 @@
 #include "robot/fixtures.h"
 #include "stillmap/robot/following/follower.h"
+#include "stillmap/robot/following/unseen_parts.h"
 
 namespace stillmap::robot::test {
 namespace {
@@ -77,10 +78,20 @@ TEST_F(FollowingAToy, WidensTheReturnsOfLegsButNotThoseOfAMappedWall) {
   Situation now = toy_.Now();
   now.returns = {{1.4, -0.3, 0}};
   toy_.state.position.x() = now.state.position.x() = 0;
-  EXPECT_EQ(WithShoulders(now).returns.size(), 1);
+  EXPECT_EQ(WithUnseenParts(now).returns.size(), 1);
   now.returns = {{0.5, 0.5, 0}};
-  const Clearance room(now.map.SpaceAround({0, 0.5, 0}, 1), WithShoulders(now).returns);
+  const Clearance room(now.map.SpaceAround({0, 0.5, 0}, 1), WithUnseenParts(now).returns);
   EXPECT_NEAR(room.At({0, 0.5, 0}).metres, 0.4, 0.04);
+}
+
+TEST_F(FollowingAToy, ExpectsALowThingToGoOnWhereItHidesTheFloor) {
+  toy_.boxes.push_back(Block(0.3, 0.4, 0.4, 0.8, 0.28));
+  toy_.Look();
+  const Situation now = WithUnseenParts(toy_.Now());
+  ASSERT_FALSE(now.returns.empty());
+  for (const Vector3d& point : now.returns) {
+    EXPECT_TRUE(Block(0.1, 0.2, 0.7, 1).contains(point)) << point.transpose();
+  }
 }
 
 TEST_F(FollowingAToy, FindsSomeoneWhoWentRoundACorner) {

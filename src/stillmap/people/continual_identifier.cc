@@ -56,6 +56,8 @@ bool ContinualIdentifier::IsWarmingUp() const {
 double ContinualIdentifier::EvidenceOf(const Look& look) const {
   constexpr double kWeight = 3;
   constexpr double kMaxEvidence = 3;
+  // A head that knows few others puts a stranger near the target, so a fit proves little.
+  constexpr double kBestFit = 0.4;
   constexpr double kEvenOddness = 0.75;
   // A model of the first few frames refuses the target's other sides too.
   constexpr double kEarlyCredit = 0.3;
@@ -63,7 +65,7 @@ double ContinualIdentifier::EvidenceOf(const Look& look) const {
   if (!model_ || !twin_) return 0;
   // A model of a few views refuses the rest, so the threshold lies halfway to where others begin.
   const double tolerance = std::max(std::midpoint(1., twin_->misfit_of_others()), 1.);
-  double fit = std::log(tolerance / model_->MisfitOf(twin_->Apply(look)));
+  double fit = std::min(std::log(tolerance / model_->MisfitOf(twin_->Apply(look))), kBestFit);
   if (IsWarmingUp()) fit = std::max(fit + kEarlyCredit, kLeastEarlyFit);
   if (const double oddness = album_.OddnessOf(look); oddness > 0) {
     fit += std::log(kEvenOddness / oddness);

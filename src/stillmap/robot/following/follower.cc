@@ -1,5 +1,7 @@
 #include "stillmap/robot/following/follower.h"
 
+#include "stillmap/robot/following/unseen_parts.h"
+
 namespace stillmap::robot {
 namespace {
 
@@ -9,6 +11,8 @@ using std::chrono::milliseconds;
 constexpr double kResumeMetres = 0.25;
 constexpr Time kReplanInterval = milliseconds(300);
 constexpr double kCommittedSeconds = 0.6;
+// The scanner needs it to tell who moves.
+constexpr Time kFirstLook = milliseconds(1000);
 // A search begins before the filter ends, since a target that is hidden for longer has turned off.
 constexpr Time kMaxUnseen = milliseconds(1000);
 // The scanner follows legs round a corner, but cannot tell whose they are.
@@ -35,7 +39,7 @@ Follower::Follower(const Description& robot, bool starts_waiting)
 
 Rates Follower::Step(const Situation& sensed, const Lead& lead) {
   if (mode_ == Mode::kFailed) return Rates::Zero();
-  const Situation now = WithShoulders(sensed);
+  const Situation now = WithUnseenParts(sensed);
   Note(now, lead);
   if (const Mode next = NextMode(now, lead); next != std::exchange(mode_, next)) {
     planned_at_.reset();
@@ -83,7 +87,7 @@ void Follower::Note(const Situation& now, const Lead& lead) {
 Mode Follower::NextMode(const Situation& now, const Lead& lead) const {
   if (lead.command == Gesture::kWait) return Mode::kWait;
   if (mode_ == Mode::kWait) return lead.command == Gesture::kFollow ? Mode::kSteady : mode_;
-  if (!last_) return Mode::kSteady;
+  if (!last_ || now.time < kFirstLook) return Mode::kSteady;
   if (now.time - seen_at_ >= kMaxUnseen) {
     // A search that has failed is not begun again.
     const bool has_searched = search_began_ > seen_at_ + kMaxUnseen;

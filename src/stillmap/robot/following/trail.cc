@@ -1,5 +1,7 @@
 #include "stillmap/robot/following/trail.h"
 
+#include "stillmap/robot/following/unseen_parts.h"
+
 namespace stillmap::robot {
 namespace {
 
@@ -18,23 +20,26 @@ constexpr double kLeastRoomMetres = 0.07;
 // It is quicker to wait for someone than to go so much further.
 constexpr double kMaxWayRoundMetres = 2.5;
 
-void AddCircle(const Vector3d& centre, double radius, int count, std::vector<Vector3d>& points) {
-  for (int i = 0; i < count; ++i) {
-    points.push_back(LevelPose(centre, i * kFullTurn / count) * Vector3d(radius, 0, 0));
-  }
-}
-
-// Whoever walks, or is far, will have gone when the robot gets there.
+// Those who stand, or dawdle ahead. Whoever crosses, or is far, will have gone when the robot gets
+// there.
 void AddBystanders(const Situation& now, const Vector3d& goal, std::vector<Vector3d>& obstacles) {
   constexpr double kTargetMetres = 0.6;
   constexpr double kFarMetres = 3.5;
   constexpr double kWalkingSpeed = 0.4;
-  constexpr double kOutlineMetres = 0.35;
+  constexpr double kBriskSpeed = 1.1;
+  constexpr double kOutlineMetres = 0.4;
   constexpr int kOutlinePoints = 12;
+  const Vector3d course = (goal - now.state.position).normalized();
   for (const Mover& mover : now.movers) {
-    if (mover.WayTo(goal, 0).norm() > kTargetMetres && mover.velocity.norm() < kWalkingSpeed &&
-        mover.WayTo(now.state.position, 0).norm() < kFarMetres) {
-      AddCircle(mover.position, kOutlineMetres, kOutlinePoints, obstacles);
+    const Vector3d way = mover.position - now.state.position;
+    if (mover.WayTo(goal, 0).norm() < kTargetMetres || way.norm() > kFarMetres) continue;
+    const double speed = mover.velocity.norm();
+    const bool dawdles =
+        way.dot(course) > 0 && mover.velocity.dot(course) > speed / 2 && speed < kBriskSpeed;
+    if (speed >= kWalkingSpeed && !dawdles) continue;
+    for (const double seconds : {0.0, 0.5, 1.0}) {
+      AddCircle(mover.position + seconds * mover.velocity, kOutlineMetres, kOutlinePoints,
+                obstacles);
     }
   }
 }
@@ -105,21 +110,6 @@ OddsField Trail::SpaceTowards(const Situation& now, const Vector3d& goal) const 
                 });
   }
   return space;
-}
-
-Situation WithShoulders(Situation now) {
-  constexpr double kNearMetres = 2.5;
-  constexpr double kExplainedMetres = 0.6;
-  constexpr double kShoulderMetres = 0.1;
-  constexpr int kShoulderPoints = 6;
-  const Vector3d& robot = now.state.position;
-  const Clearance mapped(now.map.SpaceAround(robot, kNearMetres + kExplainedMetres), {});
-  for (const Vector3d& point : std::vector(now.returns)) {
-    if ((point - robot).norm() < kNearMetres && mapped.At(point).metres > kExplainedMetres) {
-      AddCircle(point, kShoulderMetres, kShoulderPoints, now.returns);
-    }
-  }
-  return now;
 }
 
 }  // namespace stillmap::robot

@@ -24,8 +24,4 @@ class Trail {
   std::deque<Vector3d> places_;
 };
 
-// Someone who has not yet moved is two legs to a scanner, and wider above. Adds that width to each
-// return near the robot which the map does not explain.
-Situation WithShoulders(Situation now);
-
 }  // namespace stillmap::robot

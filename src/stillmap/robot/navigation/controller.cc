@@ -67,9 +67,11 @@ bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
 // someone is now, either.
 bool KeepsOffMovers(const Horizon& horizon, const Vector3d& velocity) {
   constexpr double kGapMetres = 0.15;
+  constexpr double kBearingError = 0.3;  // Legs are not where the body is.
   return std::ranges::all_of(horizon.movers, [&](const Mover& mover) {
     const Vector2d away = mover.WayTo(horizon.state.position, 0);
-    const double speed = -away.normalized().dot(velocity.head<2>());
+    const double speed =
+        kBearingError * velocity.norm() - away.normalized().dot(velocity.head<2>());
     const double oncoming = std::max(away.normalized().dot(mover.velocity.head<2>()), 0.0);
     const double seconds = kReactionSeconds + speed / kDeceleration;
     const double way = speed * (kReactionSeconds + seconds) / 2 + oncoming * seconds;
