@@ -24,8 +24,7 @@ from regenerate import rewrite
 from scipy.ndimage import distance_transform_edt
 from scipy.spatial.transform import Rotation
 
-# The defaults were tuned on seeds below these.
-SEEDS, DISGUISE_SEEDS = range(131, 141), range(121, 126)
+SEEDS = range(131, 141)  # The defaults were tuned on seeds below these.
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"
@@ -132,7 +131,9 @@ def pets(folder: Path, models: Path) -> str:
     return table(["Right, wrong", *(f"`{kind}`" for kind in KINDS)], rows)
 
 
-def people_of(recording: Path) -> tuple[Truth, dict[int, list[int]]]:
+def people_of(
+    recording: Path, least_pixels: float = LEAST_PIXELS
+) -> tuple[Truth, dict[int, list[int]]]:
     """Also gives the frames in which each is in view."""
     lens = yaml.safe_load((recording / "calibration.yaml").read_text())["intrinsics"]
     truth: Truth = defaultdict(dict)
@@ -147,18 +148,20 @@ def people_of(recording: Path) -> tuple[Truth, dict[int, list[int]]]:
             # Its box in the image is cut by the image's sides, and so says nothing of its size.
             depth = ahead @ np.subtract(thing["box"]["centre"], labels["camera"]["position"])
             height = lens[1] * thing["box"]["size"][2] / depth
-            if thing["pixels"] >= LEAST_PIXELS * height**2:
+            if thing["pixels"] >= least_pixels * height**2:
                 in_view[thing["id"]].append(frame)
     return truth, in_view
 
 
 def disguise(folder: Path, models: Path) -> str:
     tallies: dict[str, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
-    for seed in DISGUISE_SEEDS:
+    for seed in SEEDS[:5]:
         recording = folder / f"disguise_{seed}"
         render("disguise", seed, "", recording, labels=True)
         truth, in_view = people_of(recording)
-        guide = {min(in_view): in_view[min(in_view)]}
+        # A user chooses it once most of it shows.
+        chosen_at = people_of(recording, 2 * LEAST_PIXELS)[1][min(in_view)][0]
+        guide = {min(in_view): [frame for frame in in_view[min(in_view)] if frame >= chosen_at]}
         for name, segmenter in SEGMENTERS.items():
             networks: list[Path | str] = [models / segmenter, models / OSNET]
             tally_tracks(recording, networks, truth, guide, tallies[name])

@@ -122,6 +122,20 @@ TEST(Reid, TakesUpTheTargetWhereItComesBackWhileItsOldTrackStillLingers) {
   EXPECT_NEAR(show(cast.At(600, 0)).center().x(), 600, 1);
 }
 
+TEST(Reid, LearnsATargetWhoOverlapsAnotherFromTheFirstFrameOn) {
+  Cast cast;
+  Frame frame{.colour = {640, 480}, .depth = {}};
+  Watcher watcher({Eigen::Vector2f(100, 150), Reid::kContinual, nullptr, false});
+  const auto show = [&](const Sightings& sightings) {
+    frame.time += TimeOf(1);
+    return watcher.Update(frame, sightings, std::nullopt).box.value_or(Box()).center().x();
+  };
+  for (int i = 0; i < 60; ++i) show({cast.At(100, 0), cast.At(115 + 3 * i, 1)});
+  for (int i = 0; i < 40; ++i) show({});
+  for (int i = 0; i < 3; ++i) show({cast.At(100, 1), cast.At(400, 0)});
+  EXPECT_NEAR(show({cast.At(100, 1), cast.At(400, 0)}), 400, 1);
+}
+
 TEST(Album, TellsTheTargetFromStrangersAndFromOthersHoweverLongItRuns) {
   Cast cast;
   Album album;
