@@ -1,6 +1,7 @@
 """Small sound inputs, from which each fuzz target starts."""
 
 import io
+import json
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -67,6 +68,18 @@ TEXTS = {
         "Tr: 1 0 0 0 0 1 0 0 0 0 1 0",
         "R_rect_00: 1 0 0 0 1 0 0 0 1\nP_rect_00: 99 0 64 0 0 99 48 0 0 0 1 0\n"
         "P_rect_01: 99 0 64 -9 0 99 48 0 0 0 1 0",
+    ],
+}
+COCO = {
+    "images": [{"id": 1, "file_name": "1.png", "width": 4, "height": 3}],
+    "categories": [{"id": 1, "name": "a", "keypoints": ["b", "c"], "skeleton": [[1, 2]]}],
+    "annotations": [
+        {"image_id": 1, "category_id": 1, "segmentation": mask, "keypoints": [1, 1, 2, 0, 0, 0]}
+        for mask in (
+            [[0, 0, 3, 0, 3, 2]],
+            {"size": [3, 4], "counts": "345"},
+            {"size": [3, 4], "counts": [5, 7]},
+        )
     ],
 }
 
@@ -179,6 +192,7 @@ def seeds_of(target: str, folder: Path) -> list[bytes]:
         ],
         "map": [path.read_bytes() for path in ROOT.glob("tests/data/map_*/map.stillmap")],
         "graph": [unpacked(path) for path in ROOT.glob("tests/data/graph_*/places.graph")],
+        "coco": [json.dumps(COCO).encode()],
         "weights": [(ROOT / "src/stillmap/locate/ranking/weights.json").read_bytes()],
         "scenario": [path.read_bytes() for path in ROOT.glob("presets/*.yaml")],
     }

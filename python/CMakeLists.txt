@@ -21,7 +21,7 @@ set_target_properties(stillmap_python PROPERTIES OUTPUT_NAME _native INSTALL_RPA
 # With these, the build's folder python/ serves as PYTHONPATH.
 file(MAKE_DIRECTORY ${package})
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/stillmap stillmap/*.py
-     stillmap/_locate stillmap/_ros)
+     stillmap/_locate stillmap/_ros stillmap/_train)
 foreach(part IN LISTS parts)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/stillmap/${part} ${package}/${part} SYMBOLIC)
 endforeach()

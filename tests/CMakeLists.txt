@@ -35,7 +35,7 @@ else()
   add_library(fuzz OBJECT fuzz/targets.cc)
 endif()
 target_include_directories(fuzz PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(fuzz PRIVATE stillmap_locate stillmap_sim)
+target_link_libraries(fuzz PRIVATE stillmap_labels stillmap_locate stillmap_sim)
 
 # It replaces malloc, as the sanitizers do.
 if(NOT STILLMAP_SANITIZE)

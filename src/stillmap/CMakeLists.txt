@@ -15,6 +15,7 @@ stillmap_module(vision USES core PRIVATE PkgConfig::highway)
 set_source_files_properties(vision/projection_kernels.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 stillmap_module(inertial USES optim)
+stillmap_module(labels USES io nn PRIVATE nlohmann_json::nlohmann_json PkgConfig::stb)
 stillmap_module(map USES io optim vision PRIVATE Threads::Threads)
 stillmap_module(motion USES vision)
 stillmap_module(people USES nn optim PRIVATE ${svm_library} Threads::Threads)
@@ -24,6 +25,7 @@ stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cerea
 target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_MAJOR})
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
+stillmap_module(dataset USES labels sim)
 stillmap_module(depth USES map PRIVATE PkgConfig::highway)
 # Else GCC keeps branches around floats, and then does not vectorise their loops.
 target_compile_options(stillmap_depth PRIVATE -fno-trapping-math)
@@ -40,13 +42,13 @@ stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
 stillmap_module(robot USES people slam)
 
-stillmap_module(logbook USES locate report robot PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::stb)
+stillmap_module(logbook USES labels locate report robot PUBLIC nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_logbook PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 stillmap_module(api USES live)
 stillmap_module(arena USES logbook sim)
 stillmap_module(ros USES live logbook PRIVATE Threads::Threads)
-stillmap_module(suite USES report sim PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::deflate)
+stillmap_module(suite USES dataset report sim PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::deflate)
 target_compile_definitions(stillmap_suite PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 stillmap_embed(stillmap_suite cluster ${PROJECT_SOURCE_DIR}/python/stillmap/_cluster.py)
 

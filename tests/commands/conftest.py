@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from dataset_helpers import make_dataset
 from helpers import ROOT, write_wall_recording
 from playwright.sync_api import sync_playwright
 from sim_helpers import SMALL_CROWD, simulate
@@ -43,6 +44,14 @@ def crowd(tmp_path_factory):
     """A short simulated recording with every kind of truth. Tests must not change it."""
     folder = tmp_path_factory.mktemp("sim") / "crowd"
     simulate(folder, SMALL_CROWD, "--threads", 2)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def herd(tmp_path_factory):
+    """A small data set. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("sets") / "herd"
+    make_dataset(folder)
     return folder
 
 

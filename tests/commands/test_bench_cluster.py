@@ -1,4 +1,4 @@
-"""`stillmap bench --scheduler`, on a real Dask cluster on the loopback."""
+"""`--scheduler`, on a real Dask cluster on the loopback."""
 
 import json
 import os
@@ -19,6 +19,7 @@ from bench_helpers import (
     without_costs,
     write_suite,
 )
+from dataset_helpers import SMALL_HERD, make_dataset
 from helpers import refusal
 from sim_helpers import digests
 
@@ -126,3 +127,8 @@ def test_no_dask_and_no_scheduler_are_named(recording, tmp_path, out, monkeypatc
         monkeypatch.setenv("STILLMAP_PYTHON", sys.executable)
         monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.2s")
         assert "no Dask scheduler answers" in refusal("bench", suite, *flags)
+
+
+def test_a_data_set_from_the_cluster_is_the_local_one(cluster, herd, tmp_path):
+    make_dataset(tmp_path / "herd", SMALL_HERD, 10, "--scheduler", cluster[0])
+    assert digests(tmp_path / "herd") == digests(herd)

@@ -9,9 +9,10 @@ import sys
 
 import pytest
 import yaml
+from dataset_helpers import SMALL_HERD
 from helpers import PROGRAM, ROOT, stillmap, stillmap_json
 from manual import blocks, commands, starts_node
-from sim_helpers import calibration_of, simulate
+from sim_helpers import calibration_of, simulate, write_scenario
 from tiny_models import outputs_for, write_model
 
 ROOM = """
@@ -43,6 +44,8 @@ STAND_INS = {
     "explore cafe": "explore cafe --duration 1",
     "follow guide": "follow guide --duration 0.2",
     "fetch bottle": "fetch --help",
+    "people -o people_set --images 3200": "herd.yaml -o people_set --images 2",
+    "person/model.onnx": "person.onnx",
     "examples/suites/quick.yaml": "SUITE",
     " --scheduler tcp://127.0.0.1:8786": "",
 }
@@ -52,6 +55,7 @@ NOT_RUN = (
     "make test",
     "make bench",
     "stillmap locate train",
+    "stillmap train",
     "build/venv/bin/python bench/",
     "scripts/on-loopback build/ros/bin/python bench/",
     "pip install ultralytics",
@@ -81,6 +85,8 @@ def inputs(tmp_path_factory):
     subprocess.run(["ffmpeg", "-v", "error", *images, "-crf", "5", folder / "walk.mp4"], check=True)
     write_model(folder / "yolo11n-seg.onnx", outputs_for("masks"), ["person", "chair", "car"])
     write_model(folder / "yolox_nano.onnx", outputs_for("yolox", class_id=0))
+    write_model(folder / "person.onnx", outputs_for("masks"), ["person", "zebra", "car"])
+    write_scenario(folder / "herd.yaml", SMALL_HERD)
     write_model(folder / "osnet.onnx", [[range(16)]], None)
     (folder / "SUITE").write_text("{version: 1, methods: {a: {}}, recordings: {b: {path: room}}}")
     links = dict.fromkeys(RECORDINGS, room) | {

@@ -19,6 +19,7 @@
 #include "stillmap/io/recording/inventory.h"
 #include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/trajectory_file.h"
+#include "stillmap/labels/coco_reader.h"
 #include "stillmap/locate/graph/graph_file.h"
 #include "stillmap/locate/ranking/weights.h"
 #include "stillmap/map/map_reader.h"
@@ -151,6 +152,11 @@ const std::map<std::string_view, Target> kTargets = {
      [](std::string_view bytes) {
        locate::DecodeGraph("",
                            std::string("STILLMAP GRAPH\n\1\0\0\0", 19) + CompressWithZstd(bytes));
+     }},
+    {"coco",
+     [](std::string_view bytes) {
+       labels::Faults faults;
+       labels::ReadCoco(Stored(bytes), faults);
      }},
     {"weights", [](std::string_view bytes) { locate::ParseWeights("", bytes); }},
 };

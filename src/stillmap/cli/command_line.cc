@@ -6,7 +6,8 @@
 #include <cstdio>
 
 #include "stillmap/cli/bench_command.h"
-#include "stillmap/cli/eval_command.h"
+#include "stillmap/cli/detect_options.h"
+#include "stillmap/cli/eval_detections.h"
 #include "stillmap/cli/explore_options.h"
 #include "stillmap/cli/fetch_options.h"
 #include "stillmap/cli/flag_values.h"
@@ -21,6 +22,7 @@
 #include "stillmap/cli/sensor_options.h"
 #include "stillmap/cli/sim_options.h"
 #include "stillmap/core/error.h"
+#include "stillmap/io/folder.h"
 #include "stillmap/suite/job.h"
 
 namespace stillmap {
@@ -30,12 +32,15 @@ constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
 
 CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
-  CLI::App& eval = *app.add_subcommand("eval", "Score a trajectory against a reference");
-  eval.add_option("REFERENCE", arguments.reference,
-                  "True poses: a TUM, KITTI, EuRoC or g2o file, or a bag")
+  CLI::App& eval =
+      *app.add_subcommand("eval", "Score a trajectory, or detections, against the truth");
+  eval.add_option(
+          "REFERENCE", arguments.reference,
+          "True poses: a TUM, KITTI, EuRoC or g2o file, or a bag. Or a COCO or YOLO data set")
       ->required()
       ->type_name("");
-  eval.add_option("ESTIMATE", arguments.estimate, "Estimated poses, in any of those formats")
+  eval.add_option("ESTIMATE", arguments.estimate,
+                  "Estimated poses, in any of those formats. Or COCO results")
       ->required()
       ->type_name("");
   eval.add_option("--reference-topic", arguments.reference_topic,
@@ -58,9 +63,25 @@ CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
       ->expected(0, 1)
       ->default_str(".")
       ->type_name("[PATH]");
+  eval.add_option("--max-detections", arguments.max_detections,
+                  "Of a class in an image. Default: 100, as in COCO")
+      ->check(CLI::PositiveNumber.description(""))
+      ->type_name("N");
   AddCommonOptions(eval, arguments.threads, arguments.json);
   eval.footer("Example:\n  stillmap eval rgbd_bonn_crowd/groundtruth.txt out/trajectory.txt");
   return &eval;
+}
+
+void EvalEither(const CLI::App& parsed, const EvalArguments& arguments) {
+  const bool is_of_detections = HasExtension(arguments.estimate, {".json"});
+  for (const std::string flag :
+       {"--reference-topic", "--estimate-topic", "--align", "--max-time-difference",
+        "--time-offset", "--report", "--max-detections"}) {
+    if (parsed.count(flag) == 0 || is_of_detections == (flag == "--max-detections")) continue;
+    throw InputError(
+        fmt::format("{} is not for {}.", flag, is_of_detections ? "detections" : "trajectories"));
+  }
+  (is_of_detections ? EvalDetections : Eval)(arguments);
 }
 
 CLI::App* AddInfo(CLI::App& app, InfoArguments& arguments) {
@@ -126,6 +147,7 @@ void DispatchToPython(std::span<char* const> words) {
     return i < words.size() && words[i] == word;
   };
   if (is(1, "ros")) RunPythonModule("stillmap._ros.slam_node", words.subspan(2));
+  if (is(1, "train")) RunPythonModule("stillmap._train.command", words.subspan(2));
   if (is(1, "sim") && is(2, "ros")) RunPythonModule("stillmap._ros.sim_node", words.subspan(3));
   if (is(1, "locate") && is(2, "train")) {
     RunPythonModule("stillmap._locate.train", words.subspan(3));
@@ -143,6 +165,10 @@ int Dispatch(int argc, char** argv) {
   std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
   if (words == std::vector<std::string>{suite::kJobCommand}) {
     BenchJob();
+    return 0;
+  }
+  if (words.size() == 3 && words[0] == kCheckedLabelsCommand) {
+    PrintCheckedLabels(words[1], words[2]);
     return 0;
   }
   if (!words.empty() && words[0] == "run") {
@@ -163,6 +189,7 @@ int Dispatch(int argc, char** argv) {
   FollowArguments follow_arguments;
   FetchArguments fetch_arguments;
   LocateArguments locate_arguments;
+  DetectArguments detect_arguments;
   const CLI::App* run = AddRun(app, run_arguments);
   const CLI::App* eval = AddEval(app, eval_arguments);
   const CLI::App* info = AddInfo(app, info_arguments);
@@ -173,6 +200,8 @@ int Dispatch(int argc, char** argv) {
   const CLI::App* follow = AddFollow(app, follow_arguments);
   const CLI::App* fetch = AddFetch(app, fetch_arguments);
   const CLI::App* locate = AddLocate(app, locate_arguments);
+  app.add_subcommand("train", "Train a segmenter, a detector or a keypoint network");
+  const CLI::App* detect = AddDetect(app, detect_arguments);
   app.add_subcommand("ros", "Track and map as a ROS 2 node");
   try {
     ParseWords(app, std::move(words));
@@ -182,6 +211,8 @@ int Dispatch(int argc, char** argv) {
 
   const auto status = [](bool succeeded) { return succeeded ? 0 : kFailed; };
   if (run->parsed()) return status(Run(run_arguments));
+  if (sim->got_subcommand("dataset")) return status(MakeDataset(sim_arguments.dataset));
+  if (detect->parsed()) return status(Detect(detect_arguments));
   if (sim->parsed() && !sim->get_subcommands().empty()) return status(Simulate(sim_arguments));
   if (bench->parsed()) return status(Bench(bench_arguments));
   if (explore->parsed()) return status(Explore(explore_arguments));
@@ -190,7 +221,7 @@ int Dispatch(int argc, char** argv) {
   if (locate->parsed() && !locate->get_subcommands().empty()) {
     return status(Locate(*locate, locate_arguments));
   }
-  if (eval->parsed()) Eval(eval_arguments);
+  if (eval->parsed()) EvalEither(*eval, eval_arguments);
   if (info->parsed()) Info(info_arguments);
   if (objects->parsed()) Objects(objects_arguments);
   if (eval->parsed() || info->parsed() || objects->parsed()) return 0;

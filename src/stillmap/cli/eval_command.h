@@ -13,6 +13,7 @@ struct EvalArguments {
   std::string estimate_topic;
   ScoreOptions options;
   std::string report;
+  int max_detections = 100;
   int threads = 1;
   bool json = false;
 };

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "stillmap/cli/dataset_command.h"
 #include "stillmap/sim/degrade/degradation.h"
 #include "stillmap/sim/robots/replay_control.h"
 
@@ -29,6 +30,7 @@ struct SimArguments {
   std::optional<double> readout_spread;
   bool mcap = false;
   bool kitti = false;
+  DatasetArguments dataset;
   int threads = 1;
   bool json = false;
 };

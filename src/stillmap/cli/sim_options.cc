@@ -4,6 +4,7 @@
 
 #include <climits>
 
+#include "stillmap/dataset/plan.h"
 #include "stillmap/sim/scenario/presets.h"
 #include "stillmap/sim/scenario/units.h"
 
@@ -23,6 +24,14 @@ auto Within(Quantity quantity, double low, double high) {
     throw InputError(fmt::format("expected {} to {}.", sim::FormatQuantity(low, quantity),
                                  sim::FormatQuantity(high, quantity)));
   };
+}
+
+void AddAssets(CLI::App& command, std::string& assets) {
+  command
+      .add_option("--assets", assets,
+                  "Where models and textures are. Default: beside the YAML file")
+      ->check(CLI::ExistingDirectory.description(""))
+      ->type_name("DIR");
 }
 
 CLI::App& AddAction(CLI::App& sim, SimAction action, const std::string& name,
@@ -117,6 +126,29 @@ void AddDegrade(CLI::App& sim, SimArguments& arguments) {
   degrade.footer("Example:\n  stillmap sim degrade flat -o noisy_flat --max-depth 5");
 }
 
+void AddDataset(CLI::App& sim, DatasetArguments& arguments) {
+  CLI::App& command = *sim.add_subcommand("dataset", "Render labelled images for training");
+  command
+      .add_option("SCENARIO", arguments.scenario, "A YAML file, or a preset such as people or herd")
+      ->required()
+      ->type_name("");
+  command
+      .add_option("-o,--output", arguments.output,
+                  "The folder for the data set. The same command resumes there")
+      ->required()
+      ->type_name("DIR");
+  command.add_option("--images", arguments.images, "In all. About a fifth are for validation")
+      ->required()
+      ->check(CLI::Range(1, dataset::Plan::kMaxImages).description(""))
+      ->type_name("N");
+  AddSeed(command, arguments.seed, "In place of the scenario's. Each gives other worlds");
+  AddAssets(command, arguments.assets);
+  command.add_option("--scheduler", arguments.scheduler, "Render the worlds on a Dask cluster")
+      ->type_name("ADDRESS");
+  AddCommonOptions(command, arguments.threads, arguments.json);
+  command.footer("Example:\n  stillmap sim dataset people -o people_set --images 20");
+}
+
 }  // namespace
 
 void AddStagingFlags(CLI::App& command, StagingFlags& flags) {
@@ -134,11 +166,7 @@ void AddStagingOptions(CLI::App& command, std::optional<double>& duration, std::
   AddParsed(command, "--duration", duration, Within(Quantity::kTime, 0.01, 3600),
             "In place of the scenario's")
       ->type_name("SECONDS");
-  command
-      .add_option("--assets", assets,
-                  "Where models and textures are. Default: beside the YAML file")
-      ->check(CLI::ExistingDirectory.description(""))
-      ->type_name("DIR");
+  AddAssets(command, assets);
 }
 
 void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& description) {
@@ -148,12 +176,14 @@ void AddSeed(CLI::App& command, std::optional<int>& seed, const std::string& des
 }
 
 CLI::App* AddSim(CLI::App& app, SimArguments& arguments) {
-  CLI::App& sim = *app.add_subcommand("sim", "Make, replay and degrade simulated recordings");
+  CLI::App& sim = *app.add_subcommand(
+      "sim", "Make, replay and degrade simulated recordings; export training sets");
   sim.require_subcommand(0, 1);
   sim.footer("Example:\n  stillmap sim run d -o flat --seed 7 --duration 10");
   AddSimRun(sim, arguments);
   AddReplay(sim, arguments);
   AddDegrade(sim, arguments);
+  AddDataset(sim, arguments.dataset);
   sim.add_subcommand("ros", "Run a scenario's robots live, as a ROS 2 node");
   return &sim;
 }

@@ -6,6 +6,6 @@
 
 namespace stillmap {
 
-std::string EncodeJpeg(const ColourImage& image);
+std::string EncodeJpeg(const ColourImage& image, int quality = 80);
 
 }  // namespace stillmap

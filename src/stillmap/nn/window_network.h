@@ -45,6 +45,8 @@ class WindowNetwork {
   const Eigen::Array2i& input_size() const { return size_; }
   // How many values each output has.
   const std::vector<std::size_t>& output_sizes() const { return output_sizes_; }
+  const std::vector<Shape>& output_shapes() const { return output_shapes_; }
+  std::string Metadata(const std::string& key) const { return network_->Metadata(key); }
   // Throws an InputError that shows the outputs.
   [[noreturn]] void RefuseOutputs(std::string_view expected) const;
 

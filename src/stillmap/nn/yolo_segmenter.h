@@ -19,6 +19,7 @@ class YoloSegmenter : public Segmenter {
   const std::vector<std::string>& class_names() const override { return class_names_; }
   Detections Segment(const ColourImage& image) override;
 
+  const Eigen::Array2i& input_size() const { return input_size_; }
   // As "YOLO11 or YOLOv8 masks at 640x480, 80 classes".
   std::string Description() const;
 

@@ -85,7 +85,7 @@ void Crew::TakeClustersAnswers(Hand& hand, bool is_open) {
   hands_.clear();
   if (status == kCannotStart) throw InputError("--scheduler needs Python with Dask.");
   throw std::runtime_error(
-      fmt::format("the link to {} was lost. The same command resumes the suite.", scheduler_));
+      fmt::format("the link to {} was lost. The same command resumes.", scheduler_));
 }
 
 std::optional<Crew::Answer> Crew::Listen() {

@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "stillmap/core/error.h"
+#include "stillmap/suite/dataset_jobs.h"
 #include "stillmap/suite/preparation.h"
 #include "stillmap/suite/process.h"
 #include "stillmap/suite/trial.h"
@@ -16,7 +17,7 @@ namespace {
 
 Json CarryOut(const Json& order, const FlagRules& rules, const ShouldStop& should_stop) {
   if (order.at("stillmap") != STILLMAP_VERSION) {
-    throw InputError(fmt::format("this worker has Stillmap {}, but the suite is run by {}.",
+    throw InputError(fmt::format("this worker has Stillmap {}, but the jobs come from {}.",
                                  STILLMAP_VERSION, order.at("stillmap").dump()));
   }
   for (const char* key : {"results", "directory"}) {
@@ -27,7 +28,11 @@ Json CarryOut(const Json& order, const FlagRules& rules, const ShouldStop& shoul
   }
   std::filesystem::current_path(order.at("directory").get<std::string>());
   if (order.at("kind") == "run") return RunTrial(order, rules, should_stop);
-  Prepare(order, rules, should_stop);
+  if (order.at("kind") == "world") {
+    ExportOrderedWorld(order, should_stop);
+  } else {
+    Prepare(order, rules, should_stop);
+  }
   return Json::object();
 }
 

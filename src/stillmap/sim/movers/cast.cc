@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "stillmap/core/error.h"
 #include "stillmap/sim/assets/belongings.h"
 #include "stillmap/sim/assets/finishes.h"
@@ -10,6 +12,7 @@
 #include "stillmap/sim/assets/human.h"
 #include "stillmap/sim/assets/model_import.h"
 #include "stillmap/sim/assets/outdoor_props.h"
+#include "stillmap/sim/assets/zebra.h"
 #include "stillmap/sim/movers/wardrobe.h"
 #include "stillmap/sim/scene/animation.h"
 
@@ -41,6 +44,17 @@ Prop BuiltInThing(const GroupSpec& group, Random& random) {
   return (kind == GroupKind::kFlying ? random.Pick(kFlying) : random.Pick(kStanding))(random);
 }
 
+Model BuiltInCreature(const GroupSpec& group, Random& random, std::string& source) {
+  const std::string name = ClassOfTheLiving(group);
+  if (name == "zebra" || name == "horse") {
+    source = "the built-in " + name;
+    return MakeZebra(random, name == "zebra");
+  }
+  Model person = MakeHuman(random, !group.signals.empty());
+  if (group.kind == GroupKind::kHerd) DressForAnySeason(random, person);
+  return person;
+}
+
 int RequireClip(const Model& model, const std::string& name, const std::string& source) {
   if (const std::optional<int> clip = model.FindClip(name)) return *clip;
   std::vector<std::string_view> names;
@@ -55,7 +69,10 @@ void ChooseClips(const GroupSpec& group, const std::string& source, Random& rand
   std::vector<int> choices;
   choices.reserve(group.clips.size());
   for (const std::string& name : group.clips) choices.push_back(RequireClip(model, name, source));
-  if (group.clips.empty()) {
+  if (group.clips.empty() && group.kind == GroupKind::kHerd) {
+    choices.resize(model.clips.size());
+    std::iota(choices.begin(), choices.end(), 0);
+  } else if (group.clips.empty()) {
     for (const char* name : {"idle", "idle", "wave", "stretch"}) {
       const bool suits = group.kind == GroupKind::kPosed || name != std::string_view("stretch");
       if (const std::optional<int> clip = model.FindClip(name); clip && suits) {
@@ -102,14 +119,14 @@ void GiveLoad(Random& random, Role& role) {
 Role CastMember(const GroupSpec& group, Random random, ModelLibrary& library) {
   Role role{&group, {}, {}, Random(random.Bits())};
   Mover& mover = role.mover;
-  const bool is_alive = group.kind == GroupKind::kPosed || group.kind == GroupKind::kWalkers;
-  mover.identity = {0, is_alive ? "person" : "other", group.name};
+  const bool is_alive = IsAlive(group.kind);
+  mover.identity = {0, is_alive ? ClassOfTheLiving(group) : "other", group.name};
   std::string& source = role.source;
   if (!group.models.empty()) {
     source = random.Pick(group.models);
     mover.model = library.Load(source, group.up);
   } else if (is_alive) {
-    mover.model = std::make_shared<Model>(MakeHuman(random, !group.signals.empty()));
+    mover.model = std::make_shared<Model>(BuiltInCreature(group, random, source));
   } else {
     Prop prop = BuiltInThing(group, random);
     mover.identity.class_name = prop.class_name;
@@ -202,6 +219,12 @@ void Rehearse(const Scenario& scenario, ModelLibrary& library, std::vector<Role>
 }
 
 }  // namespace
+
+std::string ClassOfTheLiving(const GroupSpec& group) {
+  if (!group.class_name.empty()) return group.class_name;
+  if (group.kind != GroupKind::kHerd) return "person";
+  return group.models.empty() ? "zebra" : "animal";
+}
 
 ModelPointer ModelLibrary::Load(const std::string& file, UpAxis up) {
   ModelPointer& model = models_[{file, up}];

@@ -32,6 +32,9 @@ struct Role {
   std::string source = "the built-in person";  // Of its model, for errors.
 };
 
+// For walkers, the posed and herds.
+std::string ClassOfTheLiving(const GroupSpec& group);
+
 // Draws the count, and each member's model and clips. Throws InputError if a model cannot be
 // loaded, or lacks what the group needs.
 std::vector<Role> CastGroup(const GroupSpec& group, const Scenario& scenario,

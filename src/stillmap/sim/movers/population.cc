@@ -1,6 +1,7 @@
 #include "stillmap/sim/movers/population.h"
 
 #include "stillmap/sim/assets/model_import.h"
+#include "stillmap/sim/movers/herd.h"
 #include "stillmap/sim/movers/placement.h"
 #include "stillmap/sim/scenario/origin.h"
 
@@ -43,6 +44,15 @@ class Population {
     scene_.tallies.push_back(tally);
   }
 
+  // Before any other group, as its members have no placers.
+  void AddHerd(const GroupSpec& group, const Backdrop& backdrop, ModelLibrary& library) {
+    std::vector<Role> roles = CastGroup(group, venue_.experiment().scenario, library);
+    const auto requested = static_cast<int>(roles.size());
+    std::vector<Member> herd = PlaceHerd(venue_, backdrop, group, std::move(roles));
+    scene_.tallies.push_back({group.name, requested, static_cast<int>(herd.size())});
+    std::ranges::move(herd, std::back_inserter(venue_.members));
+  }
+
   // Gives each new member in turn another place, and keeps the better of the two.
   void FitCoverage(const CoverageMeter& meter, const CoverageSpec& target) {
     constexpr int kMaxRounds = 40;
@@ -60,7 +70,7 @@ class Population {
     for (std::size_t turn = 0; turn < kMaxRounds * placers_.size() && best > kGoodEnough; ++turn) {
       Placer& placer = placers_[turn % placers_.size()];
       if (placer.IsFixed()) continue;
-      Member& seat = members[stored_ + turn % placers_.size()];
+      Member& seat = members[members.size() - placers_.size() + turn % placers_.size()];
       Member old = std::exchange(seat, {{seat.movers[0]}, {}, {}, {}});
       std::optional<Member> other;
       const int attempts = placer.group().kind == GroupKind::kPosed ? kPlacingAttempts : 1;
@@ -93,7 +103,7 @@ class Population {
   Scene& scene_;
   Venue venue_;
   std::size_t stored_;
-  std::vector<Placer> placers_;  // For the members after the stored ones.
+  std::vector<Placer> placers_;  // For the last members.
 };
 
 std::vector<const GroupSpec*> NewGroups(const Experiment& experiment, bool objects) {
@@ -131,6 +141,11 @@ void AddMovers(Experiment& experiment, const VoxelGrid& grid, const Backdrop& ba
   if (groups.empty()) return;
   Population population(experiment, grid);
   for (const GroupSpec* group : groups) {
+    if (group->kind != GroupKind::kHerd) continue;
+    WithOrigin(group->origin, [&] { population.AddHerd(*group, backdrop, library); });
+  }
+  for (const GroupSpec* group : groups) {
+    if (group->kind == GroupKind::kHerd) continue;
     WithOrigin(group->origin, [&] { population.Add(*group, library); });
   }
   const Scenario& scenario = experiment.scenario;

@@ -69,6 +69,13 @@ void Venue::Claim(const std::vector<Vector3i>& volume, const Transform& pose,
   member.trace = std::move(trace);
 }
 
+bool Venue::IsInTheOpen(const Vector3f& point) const {
+  const Vector3i voxel = grid_.VoxelOf(point);
+  if (!grid_.bounds().contains(voxel))
+    return experiment_.scenario.world.kind == WorldKind::kSavanna;
+  return (grid_[voxel] & VoxelGrid::kInterior) != 0;
+}
+
 bool Venue::TryToStand(const std::vector<Vector3i>& volume, const Transform& pose,
                        Member& member) const {
   const Vector2f at = pose.translation().head<2>();

@@ -41,6 +41,8 @@ class Venue {
 
   // Whether a circle at `point` keeps clear of everyone at that tick.
   bool IsClear(const Vector2f& point, float radius, std::size_t tick) const;
+  // Not within a thing or a closed building. Only the savanna goes on beyond its limits.
+  bool IsInTheOpen(const Vector3f& point) const;
   // Tests a swept volume against the world and everyone in it, and fills in the member's claims.
   bool TryToStand(const std::vector<Vector3i>& volume, const Transform& pose, Member& member) const;
   void Claim(const std::vector<Vector3i>& volume, const Transform& pose, Member& member) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/sim/scenario/scenario.h"
+#include "stillmap/sim/scene/random.h"
 #include "stillmap/sim/scene/scene.h"
 
 // What a walker wears and signals. All throw InputError if its model, `source`, cannot.
@@ -17,5 +18,8 @@ void PlanChanges(const GroupSpec& group, std::uint64_t seed, const std::string& 
                  Mover& mover);
 
 void PlanSignals(const GroupSpec& group, const std::string& source, Mover& mover);
+
+// Pads and darkens some of a built-in person's clothes, as people wear them out of doors.
+void DressForAnySeason(Random& random, Model& person);
 
 }  // namespace stillmap::sim

@@ -54,6 +54,7 @@ class Stage {
   std::array<Vector3f, 3> CornersOf(const Hit& hit) const;
 
   const Experiment& experiment() const { return experiment_; }
+  const Backdrop& backdrop() const { return backdrop_; }
   const Part& part(std::uint32_t index) const { return parts_[index]; }
   const Lighting& lighting() const { return lighting_; }
   const std::vector<PosedMover>& movers() const { return movers_; }

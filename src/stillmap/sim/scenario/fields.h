@@ -47,6 +47,10 @@ class Fields {
   // `names` follow the order of the enumeration. True if the value changed.
   template <typename Enum>
   bool Choice(std::string_view key, Enum& value, std::initializer_list<std::string_view> names) {
+    return Choice(key, value, std::span(names));
+  }
+  template <typename Enum>
+  bool Choice(std::string_view key, Enum& value, std::span<const std::string_view> names) {
     const Enum before = value;
     value = static_cast<Enum>(ChoiceIndex(key, static_cast<int>(value), names));
     return value != before;

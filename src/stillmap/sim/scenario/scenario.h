@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 // What a user asks for. docs/scenarios.md explains each key. Values are in SI units and radians.
@@ -45,6 +46,7 @@ struct WorldSpec {
   WorldKind kind = WorldKind::kHome;
   bool clutter = true;
   bool glass_walls = false;
+  double hills = 0;  // Of the savanna.
   std::string file;
   double scale = 1;
   UpAxis up = UpAxis::kY;
@@ -62,12 +64,17 @@ enum class GroupKind : std::uint8_t {
   kBlackout,
   kPanel,
   kTraffic,
-  kItems
+  kItems,
+  kHerd
 };
 
 // Such a group is one sheet, held before the first camera.
 constexpr bool IsSheet(GroupKind kind) {
   return kind == GroupKind::kBlackout || kind == GroupKind::kPanel;
+}
+
+constexpr bool IsAlive(GroupKind kind) {
+  return kind == GroupKind::kPosed || kind == GroupKind::kWalkers || kind == GroupKind::kHerd;
 }
 
 enum class Region : std::uint8_t { kOutline, kRectangle };
@@ -86,6 +93,11 @@ struct Signal {
   HandShape hand = HandShape::kOpen;
 };
 
+// The joint of an imported model that stands for the keypoint of this name.
+struct KeypointRule : Named {
+  std::string joint;
+};
+
 // Things that are added to the world.
 struct GroupSpec : Named {
   GroupKind kind = GroupKind::kWalkers;
@@ -100,6 +112,8 @@ struct GroupSpec : Named {
 
   std::vector<std::string> clips;
   Reversal reverse = Reversal::kMean;
+  std::vector<KeypointRule> keypoints;
+  std::array<double, 2> spread{40, 120};  // The sides of a herd's ground.
 
   std::string gait = "walk";
   std::vector<std::array<double, 2>> route;  // Empty for random goals.
@@ -234,6 +248,31 @@ struct RobotSpec : Named {
   std::vector<SensorSpec> sensors;
 };
 
+enum class ViewMode : std::uint8_t { kRobot, kAimed, kFar, kClose };
+
+// Where the camera of a data set may stand.
+struct ViewSpec : Named {
+  ViewMode mode = ViewMode::kAimed;
+  double weight = 1;
+  std::array<double, 2> field{1.2217304763960306, 1.2217304763960306};  // 70 degrees across.
+  std::array<double, 2> distance{2, 10};
+  std::array<double, 2> elevation{0, 0.5};
+};
+
+struct DatasetSpec {
+  std::vector<std::string> classes{"person"};
+  std::vector<std::string> worlds;  // Kinds, which take turns. Empty for the scenario's own.
+  int images_per_world = 40;
+  double blurred = 0;
+  double crops = 0;
+  std::vector<double> hours;    // From and to, or empty for the look's.
+  std::vector<ViewSpec> views;  // Empty for the main camera's alone.
+};
+
+// By WorldKind.
+inline constexpr std::array<std::string_view, 8> kWorldKindNames = {
+    "home", "office", "hall", "street", "savanna", "house", "cafe", "file"};
+
 struct Scenario {
   static constexpr int kVersion = 1;
 
@@ -246,6 +285,7 @@ struct Scenario {
   RenderSpec render;
   TruthSpec truth;
   std::vector<RobotSpec> robots;
+  DatasetSpec dataset;
 };
 
 }  // namespace stillmap::sim

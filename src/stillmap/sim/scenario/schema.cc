@@ -6,13 +6,15 @@
 #include <numbers>
 #include <utility>
 
+#include "stillmap/sim/scenario/dataset_schema.h"
+
 namespace stillmap::sim {
 namespace {
 
 constexpr double Degrees(double value) { return value * std::numbers::pi / 180; }
 
 constexpr double kMaxSeconds = 3600;
-constexpr int kMaxGroupSize = 200;
+constexpr int kMaxGroupSize = 250;
 constexpr int kMaxMembers = 1000;
 constexpr std::size_t kMaxRobots = 16;
 constexpr Limits kCoordinate{Quantity::kLength, -1000, 1000};
@@ -32,8 +34,7 @@ void RequirePlainName(const Fields& fields, const std::string& name) {
 
 void DescribeWorld(Fields& fields, WorldSpec& world) {
   if (const std::string origin = fields.Origin("file"); !origin.empty()) world.origin = origin;
-  fields.Choice("kind", world.kind,
-                {"home", "office", "hall", "street", "savanna", "house", "cafe", "file"});
+  fields.Choice("kind", world.kind, kWorldKindNames);
   if (world.kind == WorldKind::kFile) {
     fields.Asset("file", world.file);
     fields.Require(!world.file.empty(), "file", "a world of the kind \"file\" needs this key");
@@ -46,6 +47,9 @@ void DescribeWorld(Fields& fields, WorldSpec& world) {
   } else {
     fields.Flag("clutter", world.clutter);
     fields.Flag("glass_walls", world.glass_walls);
+  }
+  if (world.kind == WorldKind::kSavanna) {
+    fields.Number("hills", world.hills, {Quantity::kLength, 0, 5});
   }
   fields.Entries("surfaces", world.surfaces, [](Fields& surface, SurfaceSpec& spec, bool) {
     surface.Asset("colour", spec.colour);
@@ -92,10 +96,19 @@ void DescribeWalking(Fields& fields, GroupSpec& group) {
   DescribeActing(fields, group);
 }
 
+void DescribeSkeleton(Fields& fields, GroupSpec& group) {
+  fields.Texts("clips", group.clips);
+  fields.Entries("keypoints", group.keypoints, [](Fields& rule, KeypointRule& entry, bool) {
+    rule.Text("joint", entry.joint);
+    rule.Require(!entry.joint.empty(), "joint", "a keypoint needs this key");
+  });
+}
+
 void DescribeGroup(Fields& fields, GroupSpec& group, bool is_new) {
   RequirePlainName(fields, group.name);
-  fields.Choice("kind", group.kind,
-                {"objects", "posed", "walkers", "flying", "blackout", "panel", "traffic", "items"});
+  fields.Choice(
+      "kind", group.kind,
+      {"objects", "posed", "walkers", "flying", "blackout", "panel", "traffic", "items", "herd"});
   if (group.kind == GroupKind::kPanel) {
     fields.Number("cover", group.cover, kShare);
     fields.Number("distance", group.distance, {Quantity::kLength, 0.05, 10});
@@ -120,7 +133,11 @@ void DescribeGroup(Fields& fields, GroupSpec& group, bool is_new) {
     fields.Interval("speed", group.speed, {Quantity::kSpeed, 0.05, 30});
     return;
   }
-  if (group.kind != GroupKind::kObjects) fields.Texts("clips", group.clips);
+  if (group.kind != GroupKind::kObjects) DescribeSkeleton(fields, group);
+  if (group.kind == GroupKind::kHerd) {
+    fields.Interval("spread", group.spread, {Quantity::kLength, 1, 300});
+    return;
+  }
   if (group.kind == GroupKind::kWalkers) {
     DescribeWalking(fields, group);
     return;
@@ -310,6 +327,7 @@ void Describe(Fields& fields, Scenario& scenario) {
                  "a scenario needs 1 to 16 robots");
   fields.Require(scenario.robots.front().drive.mode != DriveMode::kLead, "robots",
                  "the first robot cannot lead, since it is the one that is led");
+  fields.Section("dataset", [&](Fields& dataset) { DescribeDataset(dataset, scenario.dataset); });
 }
 
 }  // namespace stillmap::sim

@@ -16,7 +16,7 @@ inline constexpr auto kBuiltInClasses = std::to_array<std::string_view>({
     "potted plant", "bin",          "box",       "suitcase",   "rug",          "tv",
     "laptop",       "vase",         "sculpture", "book",       "bottle",       "cup",
     "sports ball",  "clock",        "picture",   "notice",     "tree",         "bush",
-    "rock",         "grass",        "car",       "lens cover",
+    "rock",         "grass",        "car",       "lens cover", "zebra",        "horse",
 });
 inline constexpr int kFirstCustomClass = 128;
 

@@ -16,21 +16,6 @@ Random StreamOf(const Scenario& scenario, const SensorIndex& index, std::string_
   return Random(NoiseSeedOf(scenario, index), purpose, time.count());
 }
 
-Shot MakeShot(const Experiment& experiment, const SensorIndex& index, double seconds,
-              double exposure, double readout) {
-  const double span = exposure + readout;
-  const int steps = static_cast<int>(std::ceil(span / kStepSeconds));
-  Shot shot{CalibrationOf(SpecOf(experiment.scenario, index)).camera,
-            {},
-            span > 0 ? static_cast<float>(readout / span) : 0};
-  for (int step = 0; step <= steps; ++step) {
-    const double offset = steps > 0 ? span * (static_cast<double>(step) / steps - 0.5) : 0;
-    shot.world_from_camera.push_back(
-        ToTransform(WorldFromSensor(experiment, index, seconds + offset)));
-  }
-  return shot;
-}
-
 // One for every two pixels of the blur of something that is two metres away and walks past.
 int PassesFor(const Shot& shot, double exposure) {
   constexpr float kDistance = 2;
@@ -88,13 +73,28 @@ double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time) 
   return std::clamp(drawn, 0., 1 / sensor.rate);
 }
 
+Shot ShotOf(const Experiment& experiment, const SensorIndex& index, double seconds, double exposure,
+            double readout) {
+  const double span = exposure + readout;
+  const int steps = static_cast<int>(std::ceil(span / kStepSeconds));
+  Shot shot{CalibrationOf(SpecOf(experiment.scenario, index)).camera,
+            {},
+            span > 0 ? static_cast<float>(readout / span) : 0};
+  for (int step = 0; step <= steps; ++step) {
+    const double offset = steps > 0 ? span * (static_cast<double>(step) / steps - 0.5) : 0;
+    shot.world_from_camera.push_back(
+        ToTransform(WorldFromSensor(experiment, index, seconds + offset)));
+  }
+  return shot;
+}
+
 void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Frame& images) {
   const Experiment& experiment = stage.experiment();
   const Scenario& scenario = experiment.scenario;
   const SensorSpec& sensor = SpecOf(scenario, index);
   const double seconds = ToSeconds(time);
   stage.Show(seconds, index.robot);
-  const View sharp(MakeShot(experiment, index, seconds, 0, 0));
+  const View sharp(ShotOf(experiment, index, seconds, 0, 0));
   TracePixels(stage, sharp, hits_);
   images.time = images.depth_time = time;
   images.depth.Resize(0, 0);
@@ -104,7 +104,7 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Fr
   const double exposure = sensor.camera.exposure;
   const double readout = ReadoutAt(scenario, index, time);
   const double span = exposure + readout;
-  Shot shot = MakeShot(experiment, index, seconds, exposure, readout);
+  Shot shot = ShotOf(experiment, index, seconds, exposure, readout);
   Random random = StreamOf(scenario, index, "light", time);
   if (span > 0) stage.Sweep(seconds - span / 2, seconds + span / 2);
   if (span == 0 && scenario.render.mode == RenderMode::kFast) {
@@ -124,6 +124,20 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Fr
     Develop(gain, static_cast<float>(sensor.noise), random.Bits(), images.right);
   }
   stage.EndSweep();
+}
+
+void Photographer::Capture(const Stage& stage, const Shot& shot, double exposure, float noise,
+                           std::uint64_t seed, ColourImage& image) {
+  const RenderSpec& render = stage.experiment().scenario.render;
+  const View view(shot);
+  TracePixels(stage, view, hits_);
+  if (exposure == 0 && render.mode == RenderMode::kFast) {
+    renderer_.Shade(stage, view, hits_, radiance_);
+    renderer_.SmoothEdges(stage, view, radiance_);
+  } else {
+    Expose(stage, shot, exposure, seed);
+  }
+  Develop(render.auto_exposure ? MeterGain(radiance_) : kFixedGain, noise, Mix(seed), image);
 }
 
 void Photographer::Expose(const Stage& stage, const Shot& shot, double exposure,

@@ -57,13 +57,17 @@ void AddRoadside(const Site& site, const Transform& frame, float road_length, bo
   if (site.spec.clutter) AddStreetFurniture(site, frame, road_length - 2 * kToHouses, random);
 }
 
-// Flat where robots and people go, and hilly beyond.
-float SavannaHeight(const Vector2f& at, float plain_radius, std::uint64_t seed) {
-  const float rise = SmoothStep(1.5F * plain_radius, 6 * plain_radius, at.norm());
-  return rise * (7 + 9 * Noise(at / 70, 1024, seed) + 2.5F * Noise(at / 22, 1024, seed + 1));
+constexpr float kPlainRadius = 25;
+
+// Flat where robots and people go, unless the scenario asks for hills, and hilly beyond.
+float SavannaHeight(const Vector2f& at, const WorldSpec& spec, std::uint64_t seed) {
+  const float rise = SmoothStep(1.5F * kPlainRadius, 6 * kPlainRadius, at.norm());
+  const float near = static_cast<float>(spec.hills) * SmoothStep(8, 20, at.norm());
+  return rise * (7 + 9 * Noise(at / 70, 1024, seed) + 2.5F * Noise(at / 22, 1024, seed + 1)) +
+         near * (1 + Noise(at / 18, 1024, seed + 2)) / 2;
 }
 
-Prop Terrain(float plain_radius, std::uint64_t seed, Random& random) {
+Prop Terrain(const WorldSpec& spec, std::uint64_t seed, Random& random) {
   constexpr std::uint32_t kCells = 120;
   constexpr float kCellSize = 5;
   Prop terrain("ground");
@@ -73,7 +77,7 @@ Prop Terrain(float plain_radius, std::uint64_t seed, Random& random) {
   for (std::uint32_t y = 0; y <= kCells; ++y) {
     for (std::uint32_t x = 0; x <= kCells; ++x) {
       const Vector2f at = kCellSize * Vector2f(x - kCells / 2.F, y - kCells / 2.F);
-      mesh.positions.push_back(AtHeight(at, SavannaHeight(at, plain_radius, seed)));
+      mesh.positions.push_back(AtHeight(at, SavannaHeight(at, spec, seed)));
       mesh.uvs.push_back(at);
       const std::uint32_t here = y * (kCells + 1) + x;
       if (x == 0 || y == 0) continue;
@@ -116,7 +120,6 @@ void BuildStreet(const Site& site) {
 }
 
 void BuildSavanna(const Site& site) {
-  constexpr float kPlainRadius = 25;
   constexpr float kClearingRadius = 3;
   Random random(site.seed, "savanna");
   World& world = site.scene.world;
@@ -125,14 +128,14 @@ void BuildSavanna(const Site& site) {
                   Vector3f(kPlainRadius, kPlainRadius, 20)};
   world.free_point = {0, 0, 1.2F};
   const std::uint64_t seed = random.Bits();
-  site.Add(Terrain(kPlainRadius, seed, random));
+  site.Add(Terrain(site.spec, seed, random));
 
   const auto scatter = [&](Prop (*make)(Random&), int count, float radius) {
     for (int i = 0; i < count; ++i) {
       const float distance = kClearingRadius + radius * std::sqrt(random.Unit());
       const Vector2f at = distance * Heading(random.Angle());
       const Transform pose =
-          Placed(AtHeight(at, SavannaHeight(at, kPlainRadius, seed)), random.Angle());
+          Placed(AtHeight(at, SavannaHeight(at, site.spec, seed)), random.Angle());
       site.Add(make(random), pose);
     }
   };

@@ -1,0 +1,195 @@
+"""Trains on simulated images, scores on simulated and real ones, and rewrites the docs' tables.
+
+It needs the extra `train`. Data sets and trainings that are in FOLDER are kept, or resumed.
+"""
+
+import argparse
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from doc_tables import table
+from measures import Summary, stillmap
+from regenerate import rewrite
+
+PEOPLE_IMAGES, HERD_IMAGES, TEST_IMAGES = 3200, 480, 300
+TEST_SEED = 101
+# Of the photographs with people, in the order of their names. The rest are for testing.
+FEW_REAL = 20
+CROPS, FEW_CROPS = 100_000, 20_000
+PERSON, ZEBRA = "0", "22"
+PETS_SIZE = {"width": 768, "height": 576}
+LARGEST_HERD = 250
+
+
+@dataclass
+class Workshop:
+    folder: Path
+    threads: list[str]
+
+    def dataset(self, preset: str, images: int, seed: int = 1) -> Path:
+        output = self.folder / f"{preset}_{seed}"
+        if not (output / "contact_sheet.jpg").exists():
+            stillmap("sim", "dataset", preset, "-o", output, f"--images={images}", f"--seed={seed}")
+        return output
+
+    def train(self, name: str, task: str, crops: int, *words: str | Path) -> tuple[Path, str]:
+        """Also gives the recipe's size and time."""
+        run = stillmap(
+            "train", task, *words, "-o", self.folder / name, f"--crops={crops}", *self.threads
+        )
+        images = " + ".join(map(str, run["images"]))
+        return self.folder / name / "model.onnx", f"{images}; {crops}; {run['seconds'] / 60:.0f}"
+
+    def score(
+        self, truth: Path, model: Path, *flags: str | Path, images: Path | None = None
+    ) -> Summary:
+        output = self.folder / "found" / f"{model.parent.name}_{truth.stem}"
+        if not (output / "results.json").exists():
+            stillmap(
+                "detect", images or truth, "--model", model, *flags, "-o", output, *self.threads
+            )
+        most = [f"--max-detections={LARGEST_HERD}"] if truth.name.startswith("herd") else []
+        return stillmap("eval", truth, output / "results.json", *most)
+
+    def subset(self, name: str, labels: list[Path]) -> Path:
+        """Of a YOLO data set, by links."""
+        for path in labels:
+            for original in (path, path.parents[1] / "images" / f"{path.stem}.jpg"):
+                link = self.folder / name / original.parent.name / original.name
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.unlink(missing_ok=True)
+                link.symlink_to(original.resolve())
+        return self.folder / name
+
+
+def showing(coco: Path, number: str) -> list[Path]:
+    labels = sorted(coco.glob("labels/*.txt"))
+    return [
+        one
+        for one in labels
+        if number in (line.split()[0] for line in one.read_text().splitlines())
+    ]
+
+
+def pets_as_coco(pets: Path, path: Path) -> Path:
+    rows = np.loadtxt(pets / "gt.txt", delimiter=",")
+    size = list(PETS_SIZE.values())
+    labels = []
+    for frame, _, *box in rows[:, :6].tolist():
+        corners = (np.cumsum(np.reshape(box, (2, 2)), 0) - 1).clip(0, size)
+        bbox = [*corners[0], *(corners[1] - corners[0])]
+        labels.append({"image_id": int(frame), "category_id": 1, "bbox": bbox})
+    images = [{"id": frame + 1, **PETS_SIZE} for frame in range(int(rows[:, 0].max()))]
+    categories = [{"id": 1, "name": "person"}]
+    path.write_text(json.dumps({"images": images, "annotations": labels, "categories": categories}))
+    return path
+
+
+def cell(score: Summary, name: str, outline: str = "boxes") -> str:
+    own = score[outline] and score[outline]["classes"][name]
+    return f"{own['ap50']:.3f} ({own['ap']:.3f})" if own else ""
+
+
+def people(shop: Workshop, coco: Path, pets: Path, crowd: Path) -> dict[str, str]:
+    simulated = shop.dataset("people", PEOPLE_IMAGES)
+    photos = showing(coco, PERSON)
+    few, unseen = shop.subset("few", photos[:FEW_REAL]), shop.subset("unseen", photos[FEW_REAL:])
+    models = {"Simulated": shop.train("person", "segmenter", CROPS, simulated)}
+    models["Real"] = shop.train("real", "segmenter", FEW_CROPS, few, "--classes=person")
+    tuning: list[str | Path] = [simulated, few, "--shares=3,1", "--from", shop.folder / "person"]
+    models["Simulated, then both"] = shop.train("both", "segmenter", FEW_CROPS, *tuning)
+    truth = pets_as_coco(pets, shop.folder / "pets.json")
+    rows = []
+    for name, (model, recipe) in models.items():
+        on_coco = shop.score(unseen, model)
+        scores = [shop.score(truth, model, images=pets / "video.mp4"), on_coco]
+        rows.append(
+            [
+                name,
+                recipe,
+                *(cell(one, "person") for one in scores),
+                cell(on_coco, "person", "masks"),
+            ]
+        )
+    own = shop.score(simulated, models["Simulated"][0])
+    return {
+        "training-people-real": table(
+            ["Trained on", "Images; crops; minutes", "PETS", "COCO", "COCO, masks"], rows
+        ),
+        "training-people-simulated": table(
+            ["Boxes", "Masks"], [[cell(own, "person"), cell(own, "person", "masks")]]
+        ),
+        "training-crowd": effect_on(crowd, shop.folder / "crowd", models["Simulated"][0]),
+    }
+
+
+def effect_on(crowd: Path, output: Path, model: Path) -> str:
+    rows = []
+    for motion in ("off", "weighted", "mask"):
+        cells = []
+        for flags in ([], ["--segmenter", str(model)]):
+            if motion == ("off" if flags else "mask"):
+                cells.append("")
+                continue
+            stillmap("run", crowd, "-o", output, f"--motion={motion}", *flags)
+            score = stillmap("eval", crowd / "groundtruth.txt", output / "trajectory.txt")
+            cells.append(f"{score['ate_rmse']:.4f}, {score['tracking_rate']:.3f}")
+        rows.append([f"`{motion}`", *cells])
+    return table(["`--motion`", "ATE and tracking rate: no network", "With ours"], rows)
+
+
+def without_crops(herd: Path) -> Path:
+    coco = json.loads((herd / "annotations/train.json").read_text())
+    coco["images"] = [image for image in coco["images"] if not image["is_crop"]]
+    kept = {image["id"] for image in coco["images"]}
+    coco["annotations"] = [label for label in coco["annotations"] if label["image_id"] in kept]
+    path = herd / "annotations/whole_frames.json"
+    path.write_text(json.dumps(coco))
+    return path
+
+
+def zebras(shop: Workshop, coco: Path) -> dict[str, str]:
+    herd, unseen = shop.dataset("herd", HERD_IMAGES), shop.dataset("herd", TEST_IMAGES, TEST_SEED)
+    photos = shop.subset("photos", showing(coco, ZEBRA))
+    pose, pose_recipe = shop.train("pose", "pose", CROPS, herd)
+    detectors = {
+        "With crop-and-scale": shop.train("zebra", "detector", CROPS, herd),
+        "Without": shop.train("zebra_whole", "detector", CROPS, without_crops(herd)),
+    }
+    simulated, real = [], []
+    for name, (model, recipe) in detectors.items():
+        score, on_photos = shop.score(unseen, model, "--pose", pose), shop.score(photos, model)
+        pck = [f"{score['keypoints'][key]:.3f}" for key in ("pck05", "pck10", "pck10_on_found")]
+        simulated.append([name, recipe, cell(score, "zebra"), pose_recipe, *pck])
+        real.append([name, cell(on_photos, "zebra")])
+    columns = ["Detector", "Images; crops; minutes", "AP50 (AP)", "The same of the pose network"]
+    return {
+        "training-zebras-simulated": table(
+            [*columns, "PCK@0.05", "PCK@0.1", "Of found boxes alone"], simulated
+        ),
+        "training-zebras-real": table(["Detector", "AP50 (AP)"], real),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("subject", choices=["people", "zebras"])
+    parser.add_argument("--coco", type=Path, required=True, help="with YOLO's images/ and labels/")
+    parser.add_argument("--pets", type=Path, help="a folder with video.mp4 and gt.txt")
+    parser.add_argument("--crowd", type=Path, help="rgbd_bonn_crowd")
+    parser.add_argument("--threads", type=int, default=1, help="for each training. Default: 1")
+    options = parser.parse_args()
+    shop = Workshop(options.folder, [f"--threads={options.threads}"])
+    if options.subject == "zebras":
+        rewrite(zebras(shop, options.coco))
+    elif options.pets and options.crowd:
+        rewrite(people(shop, options.coco, options.pets, options.crowd))
+    else:
+        parser.error("people needs --pets and --crowd")
+
+
+if __name__ == "__main__":
+    main()

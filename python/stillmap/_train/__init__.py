@@ -1,0 +1,1 @@
+"""`stillmap train`. Only `command` and `data` may be imported without PyTorch."""

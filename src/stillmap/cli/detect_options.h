@@ -1,0 +1,10 @@
+#pragma once
+
+#include "stillmap/cli/detect_command.h"
+#include "stillmap/cli/options.h"
+
+namespace stillmap {
+
+CLI::App* AddDetect(CLI::App& app, DetectArguments& arguments);
+
+}  // namespace stillmap

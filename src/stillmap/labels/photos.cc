@@ -1,0 +1,57 @@
+#include "stillmap/labels/photos.h"
+
+#include <charconv>
+#include <set>
+
+#include "stillmap/io/file.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/io/image_file.h"
+
+namespace stillmap::labels {
+
+LabelSet PhotosOf(std::span<const std::filesystem::path> files_of_one_folder) {
+  constexpr std::size_t kMaxDigits = 15;
+  LabelSet set;
+  std::set<std::int64_t> numbers;
+  for (const std::filesystem::path& path : files_of_one_folder) {
+    set.images = path.parent_path();
+    Photo& photo = set.photos.emplace_back(Photo{0, path.filename()});
+    const std::string name = path.stem();
+    const char* const end = name.data() + name.size();
+    if (name.size() <= kMaxDigits && std::from_chars(name.data(), end, photo.id).ptr == end)
+      numbers.insert(photo.id);
+  }
+  for (int i = 0; i < std::ssize(set.photos) && numbers.size() < set.photos.size(); ++i)
+    set.photos[i].id = i + 1;
+  return set;
+}
+
+LabelSet PhotosIn(const std::filesystem::path& folder) {
+  LabelSet set = PhotosOf(ImagesIn(folder));
+  if (set.photos.empty()) throw InputError(folder.string() + " holds no PNG or JPEG file.");
+  return set;
+}
+
+ColourImage ReadPhoto(const std::filesystem::path& path) {
+  std::string bytes;
+  ReadFile(path, kMaxImageFileBytes, bytes);
+  ColourImage image;
+  constexpr int kBitsBeyondEight = 8;
+  NamingFaults([&] { return path.string(); },
+               [&] { return DecodeColour(bytes, kBitsBeyondEight, image); });
+  return image;
+}
+
+std::optional<Eigen::Array2i> SizeOfImage(const std::filesystem::path& path, Faults& faults) {
+  try {
+    const ColourImage image = ReadPhoto(path);
+    return Eigen::Array2i(image.width(), image.height());
+  } catch (const InputError& error) {
+    std::string_view cause = error.what();
+    if (cause.starts_with(path.string() + ' ')) cause.remove_prefix(path.string().size() + 1);
+    faults.Add(path.string(), cause);
+    return std::nullopt;
+  }
+}
+
+}  // namespace stillmap::labels

@@ -1,0 +1,108 @@
+#include "stillmap/nn/tiling.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace stillmap {
+namespace {
+
+// Less is fitted whole.
+constexpr float kLeastRatioToTile = 1.5F;
+constexpr float kTileOverlapShare = 0.3F;
+constexpr float kSeamPixels = 2;
+
+ColourImage Halved(const ColourImage& image) {
+  ColourImage half((image.width() + 1) / 2, (image.height() + 1) / 2);
+  for (int y = 0; y < half.height(); ++y) {
+    const Rgb* const upper = image.row(2 * y);
+    const Rgb* const lower = image.row(std::min(2 * y + 1, image.height() - 1));
+    for (int x = 0; x < half.width(); ++x) {
+      const int left = 2 * x;
+      const int right = std::min(left + 1, image.width() - 1);
+      for (int c = 0; c < 3; ++c) {
+        half(x, y)[c] = static_cast<std::uint8_t>(
+            (upper[left][c] + upper[right][c] + lower[left][c] + lower[right][c] + 2) / 4);
+      }
+    }
+  }
+  return half;
+}
+
+std::vector<int> TileStarts(int length, int tile) {
+  const auto steps =
+      static_cast<int>(std::ceil((length - tile) / ((1 - kTileOverlapShare) * tile)));
+  std::vector<int> starts = {0};
+  for (int step = 1; step <= steps; ++step) starts.push_back((length - tile) * step / steps);
+  return starts;
+}
+
+// From a tile of a shrunken image into the whole one.
+Detection Placed(Detection found, const Eigen::Array2i& corner, int scale,
+                 const ColourImage& whole) {
+  const Eigen::AlignedBox2f image(Eigen::Vector2f::Zero(),
+                                  Eigen::Vector2f(whole.width(), whole.height()));
+  found.box.translate(corner.cast<float>().matrix());
+  found.box = image.intersection({scale * found.box.min(), scale * found.box.max()});
+  found.corner = scale * (found.corner.array() + corner);
+  const GreyImage small =
+      std::exchange(found.mask, {scale * found.mask.width(), scale * found.mask.height()});
+  for (int y = 0; y < found.mask.height(); ++y) {
+    for (int x = 0; x < found.mask.width(); ++x) found.mask(x, y) = small(x / scale, y / scale);
+  }
+  return found;
+}
+
+// Without what a seam cuts.
+Detections FoundInTile(Segmenter& segmenter, const ColourImage& level, const Eigen::Array2i& corner,
+                       const Eigen::Array2i& size) {
+  ColourImage tile(size.x(), size.y());
+  for (int y = 0; y < size.y(); ++y)
+    std::copy_n(&level(corner.x(), corner.y() + y), size.x(), tile.row(y));
+  const Eigen::Array2i room = Eigen::Array2i(level.width(), level.height()) - corner - size;
+  Detections found = segmenter.Segment(tile);
+  std::erase_if(found, [&](const Detection& one) {
+    return (corner > 0 && one.box.min().array() < kSeamPixels).any() ||
+           (room > 0 && one.box.max().array() > size.cast<float>() - kSeamPixels).any();
+  });
+  return found;
+}
+
+Detections WithoutRepeats(Detections all) {
+  constexpr float kMaxOverlap = 0.5F;
+  std::ranges::stable_sort(all, std::greater(), &Detection::score);
+  Detections kept;
+  for (Detection& one : all) {
+    const auto repeats = [&](const Detection& other) {
+      const Eigen::AlignedBox2f common = one.box.intersection(other.box);
+      return one.class_id == other.class_id && !common.isEmpty() &&
+             common.volume() >
+                 kMaxOverlap * (one.box.volume() + other.box.volume() - common.volume());
+    };
+    if (std::ranges::none_of(kept, repeats)) kept.push_back(std::move(one));
+  }
+  return kept;
+}
+
+}  // namespace
+
+Detections SegmentInTiles(Segmenter& segmenter, const Eigen::Array2i& tile_size,
+                          const ColourImage& image) {
+  Detections all;
+  ColourImage level = image;
+  for (int scale = 1;; scale *= 2, level = Halved(level)) {
+    const Eigen::Array2i size(level.width(), level.height());
+    const bool fits = (size.cast<float>() <= kLeastRatioToTile * tile_size.cast<float>()).all();
+    if (fits && scale == 1) return segmenter.Segment(image);
+    const Eigen::Array2i tile = fits ? size : Eigen::Array2i(size.min(tile_size));
+    for (const int top : TileStarts(size.y(), tile.y())) {
+      for (const int left : TileStarts(size.x(), tile.x())) {
+        for (Detection& one : FoundInTile(segmenter, level, {left, top}, tile)) {
+          all.push_back(Placed(std::move(one), {left, top}, scale, image));
+        }
+      }
+    }
+    if (fits) return WithoutRepeats(std::move(all));
+  }
+}
+
+}  // namespace stillmap

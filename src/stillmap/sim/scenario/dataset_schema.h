@@ -1,0 +1,9 @@
+#pragma once
+
+#include "stillmap/sim/scenario/fields.h"
+
+namespace stillmap::sim {
+
+void DescribeDataset(Fields& fields, DatasetSpec& dataset);
+
+}  // namespace stillmap::sim

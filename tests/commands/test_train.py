@@ -1,0 +1,82 @@
+"""`stillmap train`. Training itself is tried only where PyTorch is installed."""
+
+import importlib.util
+import shutil
+import sys
+
+import pytest
+from dataset_helpers import read_json, write_json
+from helpers import ROOT, refusal, stillmap_json
+
+from stillmap._train.data import Subject, keypoints_of
+
+needs_torch = pytest.mark.skipif(not importlib.util.find_spec("torch"), reason="no PyTorch")
+
+
+@pytest.fixture(autouse=True)
+def our_python(monkeypatch):
+    monkeypatch.setenv("STILLMAP_PYTHON", sys.executable)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "build/python"))
+
+
+@pytest.fixture
+def copy(herd, tmp_path):
+    return shutil.copytree(herd, tmp_path / "copy")
+
+
+def test_lists_the_faults_of_a_coco_set_by_file_before_it_starts(copy, out):
+    coco = read_json(copy / "annotations/train.json")
+    coco["annotations"][0]["bbox"][0] = 400
+    coco["annotations"][1]["category_id"] = 9
+    write_json(copy / "annotations/train.json", coco)
+    (copy / "images/train/0000002.jpg").unlink()
+    (copy / "images/train/0000005.jpg").write_text("not an image")
+    lines = refusal("train", "detector", copy, "-o", out).splitlines()
+    assert "4 faults" in lines[0]
+    assert "train.json, annotations[0]: its bbox reaches beyond train/0000001.jpg" in lines[1]
+    assert "annotations[1]: no category has the id 9" in lines[2]
+    assert "0000002.jpg: does not exist" in lines[3]
+    assert "0000005.jpg: cannot be decoded" in lines[4]
+    assert not out.exists()
+
+
+def test_lists_the_faults_of_a_yolo_set_by_file_and_line(copy, out):
+    boxes = copy / "yolo/boxes"
+    (boxes / "labels/train/0000001.txt").write_text(
+        "0 0.5 0.5 0.1 0.1\n0 1.5 0.5 0.1 0.1\n3 0 0 1 1\n"
+    )
+    (boxes / "images/train/0000002.jpg").unlink()
+    message = refusal("train", "detector", boxes, "-o", out)
+    assert "0000001.txt, line 2: 1.5 is not from 0 to 1" in message
+    assert "0000001.txt, line 3: the class 3 is not one of 0 to 0" in message
+    assert "0000002.txt: its image is missing" in message
+
+
+def test_says_what_the_data_lacks(herd, out):
+    assert "has no masks" in refusal("train", "segmenter", herd / "yolo/boxes", "-o", out)
+    assert "no keypoints for zebra" in refusal("train", "pose", herd / "yolo/masks", "-o", out)
+    assert "It has: zebra" in refusal("train", "detector", herd, "--classes", "cat", "-o", out)
+
+
+def test_takes_real_animals_keypoints_into_ours_by_name():
+    subject = Subject(["zebra"], ["nose", "left_back_hoof", "skull", "right_back_hoof"], [])
+    points = keypoints_of({"keypoints": [1, 2, 2, 3, 4, 1]}, ["left_back_paw", "nose"], subject)
+    assert points.tolist() == [[3, 4, 1], [1, 2, 2], [0, 0, 0], [0, 0, 0]]
+    assert subject.mirrored() == [0, 3, 2, 1]
+
+
+@needs_torch
+def test_what_it_trains_is_found_again_by_the_program(herd, tmp_path, out):
+    images = herd / "annotations/train.json"
+    stillmap_json(
+        "train", "segmenter", herd, herd / "yolo/boxes", "-o", tmp_path / "a", "--crops", 2400
+    )
+    stillmap_json("train", "pose", herd, "-o", tmp_path / "b", "--crops", 4000)
+    models = ["--model", tmp_path / "a/model.onnx", "--pose", tmp_path / "b/model.onnx"]
+    stillmap_json("detect", images, *models, "-o", out)
+    score = stillmap_json("eval", images, out / "results.json")
+    assert min(score["boxes"]["ap50"], score["masks"]["ap50"]) > 0.3
+    assert score["keypoints"]["pck10_on_found"] > 0.5
+    tuning = ["train", "detector", herd, "-o", tmp_path / "c", "--from", tmp_path / "a"]
+    stillmap_json(*tuning, "--crops", 16)
+    assert "already holds something else" in refusal(*tuning, "--crops", 32)
