@@ -21,5 +21,15 @@ TEST(Spotter, MakesOneSightingOfTwoBoxesRoundOneBodyButNotOfSomeoneBehind) {
   EXPECT_EQ(spotter.Describe(frame, {box(260, 380), box(360, 380)}, &rig).size(), 2);
 }
 
+TEST(Spotter, GivesSomeoneFarNoPlaceFromTheDepthOfWhatIsInFront) {
+  const Rig rig{Camera({500, 500, 320, 240}, 640, 480), 1000};
+  Frame frame{.colour = {640, 480}, .depth = {640, 480, 2000}};
+  Spotter spotter(std::make_shared<stillmap::test::ScriptedSegmenter>(), "", nullptr);
+  const Detections far = {{.box = {Eigen::Vector2f(300, 200), Eigen::Vector2f(340, 310)}}};
+  EXPECT_FALSE(spotter.Describe(frame, far, &rig)[0].place);
+  frame.depth.Fill(8000);
+  EXPECT_TRUE(spotter.Describe(frame, far, &rig)[0].place);
+}
+
 }  // namespace
 }  // namespace stillmap::people::test

@@ -21,6 +21,13 @@ bool AreOnePerson(const Sighting& a, const Sighting& b) {
          AreaOf(a.box.intersection(b.box)) >= kLeastShare * std::min(AreaOf(a.box), AreaOf(b.box));
 }
 
+// The depth in the box of someone far may be that of an arm in front, which would make them tiny.
+bool IsOfSomethingNearer(const Sighting& one, const Camera& camera) {
+  constexpr double kLeastHeightMetres = 0.6;
+  return one.place && one.box.sizes().y() < camera.height() / 2.F &&
+         one.box.sizes().y() * one.place->z() < kLeastHeightMetres * camera.intrinsics().fy;
+}
+
 }  // namespace
 
 Spotter::Spotter(std::shared_ptr<Segmenter> segmenter, const std::string& source,
@@ -55,6 +62,7 @@ Sightings Spotter::Describe(const Frame& frame, const Detections& people, const 
     }
     if (rig != nullptr && !frame.depth.empty()) {
       sighting.place = PlaceOf(person, people, frame.depth, *rig);
+      if (IsOfSomethingNearer(sighting, rig->camera)) sighting.place.reset();
     }
     const auto is_the_same = [&](const Sighting& surer) { return AreOnePerson(surer, sighting); };
     if (std::ranges::any_of(sightings, is_the_same)) continue;
