@@ -129,6 +129,7 @@ def test_resumes_to_the_same_bytes_and_keeps_out_of_other_folders(herd, tmp_path
 )
 def test_says_what_is_wrong_with_a_scenario(old, new, message, out):
     assert message in refusal(*dataset_words(out, SMALL_HERD.replace(old, new), 1))
+    assert not list(out.glob("*"))
 
 
 def test_drops_frames_whose_lens_is_covered(out):

@@ -5,6 +5,7 @@
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/interruption.h"
 #include "stillmap/cli/score_output.h"
+#include "stillmap/core/error.h"
 #include "stillmap/dataset/assembly.h"
 #include "stillmap/labels/coco_writer.h"
 #include "stillmap/labels/label_files.h"
@@ -13,6 +14,20 @@
 #include "stillmap/suite/dataset_jobs.h"
 
 namespace stillmap {
+namespace {
+
+bool Render(const dataset::Plan& plan, const DatasetArguments& arguments) try {
+  CatchInterruptions();
+  Progress progress(plan.images);
+  suite::Crew crew(arguments.scheduler, sim::AffordableThreads(plan.scenario, arguments.threads));
+  return ExportWorlds(plan, crew, WasInterrupted, [&](std::size_t done) { progress.Show(done); });
+} catch (const InputError&) {
+  // So that a mended scenario can have the folder.
+  if (!exists(plan.folder / "images")) remove(plan.folder / "scenario.yaml");
+  throw;
+}
+
+}  // namespace
 
 bool MakeDataset(const DatasetArguments& arguments) {
   using std::filesystem::path;
@@ -22,14 +37,9 @@ bool MakeDataset(const DatasetArguments& arguments) {
                      arguments.output, assets};
   plan.scenario.seed = arguments.seed.value_or(plan.scenario.seed);
   Claim(plan);
-  CatchInterruptions();
-  {
-    Progress progress(plan.images);
-    suite::Crew crew(arguments.scheduler, sim::AffordableThreads(plan.scenario, arguments.threads));
-    if (!ExportWorlds(plan, crew, WasInterrupted, [&](std::size_t done) { progress.Show(done); })) {
-      Announce("Interrupted. The same command resumes where this one stopped.");
-      return false;
-    }
+  if (!Render(plan, arguments)) {
+    Announce("Interrupted. The same command resumes where this one stopped.");
+    return false;
   }
   Json json;
   std::string text;
