@@ -37,14 +37,16 @@ TEST(Tiling, FindsThingsOfEverySizeOnceAndWholeWhereverTheSeamsFall) {
                                                    {207, {256 + shift, 64, 160}}};
     ColourImage image(500, 300);
     for (const auto& [level, square] : squares) {
-      for (int y = 0; y < square[2]; ++y)
+      for (int y = 0; y < square[2]; ++y) {
         std::fill_n(&image(square[0], square[1] + y), square[2],
                     Rgb{static_cast<std::uint8_t>(level)});
+      }
     }
     LevelFinder finder;
     std::vector<float> sides;
-    for (const Detection& one : SegmentInTiles(finder, {64, 64}, image))
+    for (const Detection& one : SegmentInTiles(finder, {64, 64}, image)) {
       sides.push_back(one.box.sizes().minCoeff());
+    }
     EXPECT_THAT(sides, testing::UnorderedElementsAre(16, 48, 160)) << shift;
   }
 }

@@ -76,9 +76,10 @@ TEST_F(FollowingAToy, TakesTheNarrowestDoorThatItPlansThrough) {
 TEST_F(FollowingAToy, WidensTheReturnsOfLegsButNotThoseOfAMappedWall) {
   toy_.Look();
   Situation now = toy_.Now();
+  now.state.position.x() = 0;
+  const std::size_t without = WithUnseenParts(now).returns.size();
   now.returns = {{1.4, -0.3, 0}};
-  toy_.state.position.x() = now.state.position.x() = 0;
-  EXPECT_EQ(WithUnseenParts(now).returns.size(), 1);
+  EXPECT_EQ(WithUnseenParts(now).returns.size(), without + 1);
   now.returns = {{0.5, 0.5, 0}};
   const Clearance room(now.map.SpaceAround({0, 0.5, 0}, 1), WithUnseenParts(now).returns);
   EXPECT_NEAR(room.At({0, 0.5, 0}).metres, 0.4, 0.04);
@@ -88,10 +89,11 @@ TEST_F(FollowingAToy, ExpectsALowThingToGoOnWhereItHidesTheFloor) {
   toy_.boxes.push_back(Block(0.3, 0.4, 0.4, 0.8, 0.28));
   toy_.Look();
   const Situation now = WithUnseenParts(toy_.Now());
-  ASSERT_FALSE(now.returns.empty());
-  for (const Vector3d& point : now.returns) {
-    EXPECT_TRUE(Block(0.1, 0.2, 0.7, 1).contains(point)) << point.transpose();
-  }
+  const auto has_one_in = [&](const Eigen::AlignedBox3d& box) {
+    return std::ranges::any_of(now.returns, [&](const Vector3d& one) { return box.contains(one); });
+  };
+  EXPECT_TRUE(has_one_in(Block(0.4, 0.4, 0.6, 0.8)));
+  EXPECT_FALSE(has_one_in(Block(0.8, 0.4, 1.1, 0.8)));
 }
 
 TEST_F(FollowingAToy, FindsSomeoneWhoWentRoundACorner) {

@@ -65,11 +65,13 @@ class Finder {
       labels::Label& label = found.emplace_back(labels::Label{
           photo, category->id, one.box.min().cast<double>(), one.box.sizes().cast<double>()});
       label.score = one.score;
-      if (!one.mask.empty())
+      if (!one.mask.empty()) {
         label.mask = labels::RunsOf({one.corner, one.mask}, image.width(), image.height());
+      }
       if (!pose_ || category->keypoints.empty()) continue;
-      for (const Eigen::Vector3f& point : pose_->Estimate(image, one.box))
+      for (const Eigen::Vector3f& point : pose_->Estimate(image, one.box)) {
         label.keypoints.push_back({point.head<2>().cast<double>(), point.z()});
+      }
     }
     return found;
   }
@@ -124,8 +126,9 @@ bool Detect(const DetectArguments& arguments) {
     Announce("Interrupted. No results were written.");
     return false;
   }
-  for (std::vector<labels::Label>& own : found)
+  for (std::vector<labels::Label>& own : found) {
     std::ranges::move(own, std::back_inserter(results.labels));
+  }
   WriteFileAtomically(folder / "results.json", FormatCocoResults(results));
   const auto sure = std::ranges::count_if(
       results.labels, [](const labels::Label& label) { return label.score >= kLeastScoreShown; });

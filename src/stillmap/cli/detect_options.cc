@@ -21,8 +21,9 @@ CLI::App* AddDetect(CLI::App& app, DetectArguments& arguments) {
       ->type_name("DIR");
   const auto score = [](const std::string& text) {
     double value = 0;
-    if (!CLI::detail::lexical_cast(text, value) || !(value >= 0.001 && value <= 1))
+    if (!CLI::detail::lexical_cast(text, value) || !(value >= 0.001 && value <= 1)) {
       throw InputError("expected 0.001 to 1.");
+    }
     return value;
   };
   AddParsed(detect, "--min-score", arguments.min_score, score,

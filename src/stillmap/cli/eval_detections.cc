@@ -47,8 +47,9 @@ Json PckOf(const labels::LabelSet& set, std::span<const labels::Label> results, 
   labels::KeypointScore score;
   for (const labels::Category& category : set.categories) {
     for (const labels::Contest& contest :
-         ContestsOf(set, results, category.id, labels::Outline::kBox, max_results))
+         ContestsOf(set, results, category.id, labels::Outline::kBox, max_results)) {
       score.Add(contest);
+    }
   }
   if (score.labelled == 0) return {};
   const auto share = [](double count, int of) { return of > 0 ? Json(count / of) : Json(); };
@@ -67,8 +68,9 @@ std::string Cell(const Json& figure) {
 void PrintScores(const Json& scores) {
   const auto print_row = [](const std::string& name, const Json& row) {
     fmt::print("{:<16}", name);
-    for (const char* key : {"ap", "ap50", "ap75", "ap_small", "ap_medium", "ap_large", "recall"})
+    for (const char* key : {"ap", "ap50", "ap75", "ap_small", "ap_medium", "ap_large", "recall"}) {
       fmt::print("{:>8}", Cell(row[key]));
+    }
     fmt::print("\n");
   };
   fmt::print("Images          {}, with {} labels and {} results\n", scores["images"].dump(),
@@ -78,8 +80,9 @@ void PrintScores(const Json& scores) {
     if (scores[key].is_null()) continue;
     print_row(title, scores[key]);
     if (scores[key]["classes"].size() < 2) continue;
-    for (const auto& [name, row] : scores[key]["classes"].items())
+    for (const auto& [name, row] : scores[key]["classes"].items()) {
       print_row("  " + Printable(name, 13), row);
+    }
   }
   if (const Json& pck = scores["keypoints"]; !pck.is_null()) {
     fmt::print("PCK             {} at 0.05 and {} at 0.1, of all {} keypoints\n",
@@ -97,8 +100,9 @@ void EvalDetections(const EvalArguments& arguments) {
   labels::Faults faults;
   const std::vector<labels::Label> results = ReadCocoResults(arguments.estimate, set, faults);
   faults.Raise();
-  if (set.labels.empty())
+  if (set.labels.empty()) {
     throw InputError(arguments.reference + " has no labels to score against.");
+  }
   const auto has_mask = [](const labels::Label& label) { return label.mask.has_value(); };
   const auto has_keypoints = [](const labels::Label& label) { return !label.keypoints.empty(); };
   const int most = arguments.max_detections;

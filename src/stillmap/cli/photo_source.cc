@@ -20,8 +20,9 @@ PhotoSource::PhotoSource(const std::filesystem::path& input) {
     set_ = labels::PhotosOf({&input, 1});
   } else {
     const std::int64_t frames = std::ssize(ReadVideoTimes(input));
-    for (std::int64_t frame = 1; frame <= frames; ++frame)
+    for (std::int64_t frame = 1; frame <= frames; ++frame) {
       set_.photos.push_back({frame, fmt::format("{:06}.jpg", frame)});
+    }
     video_.emplace(input);
   }
 }

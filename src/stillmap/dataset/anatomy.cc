@@ -13,8 +13,9 @@ namespace {
 
 void AddPairs(std::initializer_list<std::string_view> parts, labels::Category& category) {
   for (const std::string_view part : parts) {
-    for (const char* side : {"left", "right"})
+    for (const char* side : {"left", "right"}) {
       category.keypoints.push_back(fmt::format("{}_{}", side, part));
+    }
   }
 }
 
@@ -27,8 +28,9 @@ void AddLimbs(std::initializer_list<std::string> chain, labels::Category& catego
           std::ranges::find(category.keypoints, name.starts_with('_') ? side + name : name);
       const auto index = static_cast<int>(found - category.keypoints.begin());
       const std::array limb = {std::exchange(last, index).value_or(index), index};
-      if (limb[0] != limb[1] && std::ranges::count(category.limbs, limb) == 0)
+      if (limb[0] != limb[1] && std::ranges::count(category.limbs, limb) == 0) {
         category.limbs.push_back(limb);
+      }
     }
   }
 }
@@ -60,28 +62,28 @@ void AddAnimalKeypoints(labels::Category& category) {
 
 // By its own name, or by what Mixamo calls it.
 std::optional<int> JointNamed(const std::string& keypoint, const sim::Model& model) {
-  static const std::map<std::string, std::string> kMixamo = {
+  static const std::map<std::string, std::string> mixamo = {
       {"shoulder", "arm"}, {"elbow", "forearm"}, {"wrist", "hand"},
       {"hip", "upleg"},    {"knee", "leg"},      {"ankle", "foot"}};
   const std::size_t gap = keypoint.find('_');
-  const auto part = kMixamo.find(keypoint.substr(gap + 1));
+  const auto part = mixamo.find(keypoint.substr(gap + 1));
   const std::string other =
-      part == kMixamo.end() ? keypoint : keypoint.substr(0, gap) + part->second;
+      part == mixamo.end() ? keypoint : keypoint.substr(0, gap) + part->second;
   return model.FindJoint(std::array<std::string_view, 2>{keypoint, other});
 }
 
 // The built-in person has no joints in its face.
 std::optional<Landmark> OnBuiltInFace(const std::string& keypoint, const sim::Model& model) {
   constexpr float kNeckToHeadMetres = 0.08F;
-  static const std::map<std::string, Eigen::Vector3f> kFromHead = {
+  static const std::map<std::string, Eigen::Vector3f> from_head = {
       {"nose", {0.112F, 0, 0.045F}},
       {"left_eye", {0.093F, 0.031F, 0.073F}},
       {"right_eye", {0.093F, -0.031F, 0.073F}},
       {"left_ear", {0.005F, 0.08F, 0.055F}},
       {"right_ear", {0.005F, -0.08F, 0.055F}}};
-  const auto offset = kFromHead.find(keypoint);
+  const auto offset = from_head.find(keypoint);
   const std::optional<int> head = JointNamed("head", model);
-  if (offset == kFromHead.end() || !head) return std::nullopt;
+  if (offset == from_head.end() || !head) return std::nullopt;
   return Landmark{*head,
                   model.joints[*head].rest.position.z() / kNeckToHeadMetres * offset->second};
 }
@@ -89,8 +91,9 @@ std::optional<Landmark> OnBuiltInFace(const std::string& keypoint, const sim::Mo
 float DepthUnderSkin(const std::string& keypoint) {
   if (keypoint == "body_middle" || keypoint == "neck_start") return 0.75F;
   if (Contains(keypoint, "thigh") || Contains(keypoint, "hip") || Contains(keypoint, "neck") ||
-      keypoint.starts_with("back"))
+      keypoint.starts_with("back")) {
     return 0.25F;
+  }
   return Contains(keypoint, "eye") || Contains(keypoint, "ear") ? 0.05F : 0.12F;
 }
 
@@ -113,8 +116,9 @@ std::vector<labels::Category> CategoriesOf(const sim::Scenario& scenario) {
       return sim::IsAlive(group.kind) && sim::ClassOfTheLiving(group) == name;
     };
     labels::Category category{std::ssize(categories) + 1, name};
-    if (std::ranges::any_of(scenario.groups, lives_in))
+    if (std::ranges::any_of(scenario.groups, lives_in)) {
       (name == "person" ? AddHumanKeypoints : AddAnimalKeypoints)(category);
+    }
     categories.push_back(std::move(category));
   }
   return categories;

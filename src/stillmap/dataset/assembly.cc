@@ -34,12 +34,14 @@ std::vector<SplitSummary> Assemble(const Plan& plan) {
     WriteFileAtomically(
         plan.folder / "annotations" / (split.name + ".json"),
         FormatCoco(set, fmt::format("Simulated by Stillmap, with seed {}", plan.scenario.seed)));
-    if (split.name == "train")
+    if (split.name == "train") {
       WriteFileAtomically(plan.folder / "contact_sheet.jpg",
                           EncodeJpeg(ContactSheetOf(set), kSheetQuality));
+    }
   }
-  for (const auto& [task, folder] : YoloTasksOf(plan))
+  for (const auto& [task, folder] : YoloTasksOf(plan)) {
     WriteFileAtomically(folder / "data.yaml", FormatYoloDescription(task, categories));
+  }
   return summaries;
 }
 

@@ -26,8 +26,9 @@ Eigen::AlignedBox2f Around(const Eigen::AlignedBox2f& box, const Eigen::Array2i&
 }
 
 void Paste(const ColourImage& tile, int left, int top, ColourImage& sheet) {
-  for (int y = 0; y < tile.height(); ++y)
+  for (int y = 0; y < tile.height(); ++y) {
     std::copy_n(tile.row(y), tile.width(), &sheet(left, top + y));
+  }
 }
 
 }  // namespace

@@ -13,8 +13,9 @@ std::vector<Eigen::AlignedBox2i> ExtentsOf(const Example& example) {
   std::vector<Eigen::AlignedBox2i> extents(example.things.size());
   for (int y = 0; y < example.owners.height(); ++y) {
     for (int x = 0; x < example.owners.width(); ++x) {
-      if (const int owner = example.owners(x, y); owner > 0)
+      if (const int owner = example.owners(x, y); owner > 0) {
         extents[owner - 1].extend(Eigen::Vector2i(x, y));
+      }
     }
   }
   return extents;
@@ -88,8 +89,9 @@ std::optional<Example> Enlarged(const Example& example, sim::Random& random) {
     }
   }
   for (Example::Thing& thing : crop.things) {
-    for (labels::Keypoint& point : thing.keypoints)
+    for (labels::Keypoint& point : thing.keypoints) {
       point.place = (point.place - corner.cast<double>().matrix()) / share;
+    }
   }
   return crop;
 }

@@ -27,8 +27,9 @@ std::filesystem::path Plan::RecordOf(int world) const {
 }
 
 void Claim(const Plan& plan) {
-  if (!sim::MainCamera(plan.scenario))
+  if (!sim::MainCamera(plan.scenario)) {
     throw InputError("the scenario has no camera, which gives the images their size.");
+  }
   sim::ClaimFolder(plan.folder, "scenario.yaml",
                    fmt::format("{}# For a data set of {} images.\n", FormatScenario(plan.scenario),
                                plan.images));

@@ -59,8 +59,9 @@ std::optional<Example> Shoot::Try(const sim::ViewSpec& view, sim::Random& random
   const double seconds = ShowAnyInstant(random);
   const std::vector<Eigen::Vector3f> middles = Middles();
   std::optional<Take> take;
-  for (int stance = 0; stance < kStances && !take; ++stance)
+  for (int stance = 0; stance < kStances && !take; ++stance) {
     take = DrawTake(stage_, seconds, view, middles, random);
+  }
   if (!take || (!SeesASubject(*take) && !random.Chance(kShareOfEmptyKept))) return std::nullopt;
 
   if (take->span > 0) stage_.Sweep(seconds - take->span / 2, seconds + take->span / 2);
@@ -72,8 +73,9 @@ std::optional<Example> Shoot::Try(const sim::ViewSpec& view, sim::Random& random
                         random.Bits(), example.image);
   if (IsOccluded(example.image, photographer_.hits())) return std::nullopt;
   example.owners = OwnersIn(*take);
-  for (std::size_t i = 0; i < subjects_.size(); ++i)
+  for (std::size_t i = 0; i < subjects_.size(); ++i) {
     example.things.push_back({subjects_[i].category, KeypointsOf(i, *take)});
+  }
   return example;
 }
 

@@ -58,8 +58,9 @@ std::optional<Stance> AimedStance(const sim::Stage& stage, const sim::ViewSpec& 
   const float elevation = Within(view.elevation, random);
   const Vector3f way =
       sim::AtHeight(std::cos(elevation) * sim::Heading(random.Angle()), std::sin(elevation));
-  if (stage.backdrop().Trace({subject, way, distance}, sim::Panes::kPassThrough).IsValid())
+  if (stage.backdrop().Trace({subject, way, distance}, sim::Panes::kPassThrough).IsValid()) {
     return std::nullopt;
+  }
   Stance stance = Facing(subject + distance * way, subject);
   stance.yaw += random.Signed(0.4F * field.x());
   stance.pitch += random.Signed(0.3F * field.y());

@@ -71,8 +71,9 @@ std::vector<std::pair<labels::YoloTask, fs::path>> YoloTasksOf(const Plan& plan)
   const fs::path yolo = plan.folder / "yolo";
   std::vector<std::pair<labels::YoloTask, fs::path>> tasks = {
       {labels::YoloTask::kBoxes, yolo / "boxes"}, {labels::YoloTask::kMasks, yolo / "masks"}};
-  if (!CategoriesOf(plan.scenario).front().keypoints.empty())
+  if (!CategoriesOf(plan.scenario).front().keypoints.empty()) {
     tasks.emplace_back(labels::YoloTask::kKeypoints, yolo / "keypoints");
+  }
   return tasks;
 }
 

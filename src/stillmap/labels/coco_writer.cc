@@ -57,8 +57,9 @@ std::string FormatCoco(const LabelSet& set, const std::string& description) {
                    {"file_name", photo.file},
                    {"width", photo.width},
                    {"height", photo.height}};
-    if (!photo.view.empty())
+    if (!photo.view.empty()) {
       entry.update({{"world", photo.world}, {"view", photo.view}, {"is_crop", photo.is_crop}});
+    }
     return entry;
   };
   const auto of_label = [&](const Label& label) {

@@ -60,8 +60,9 @@ std::vector<int> Match(const Contest& contest, double least_overlap,
       best = merit;
       matches[result] = truth;
     }
-    if (matches[result] >= 0)
+    if (matches[result] >= 0) {
       is_taken[matches[result]] = !contest.truths[matches[result]]->is_crowd;
+    }
   }
   return matches;
 }

@@ -18,11 +18,13 @@ LabelSet PhotosOf(std::span<const std::filesystem::path> files_of_one_folder) {
     Photo& photo = set.photos.emplace_back(Photo{0, path.filename()});
     const std::string name = path.stem();
     const char* const end = name.data() + name.size();
-    if (name.size() <= kMaxDigits && std::from_chars(name.data(), end, photo.id).ptr == end)
+    if (name.size() <= kMaxDigits && std::from_chars(name.data(), end, photo.id).ptr == end) {
       numbers.insert(photo.id);
+    }
   }
-  for (int i = 0; i < std::ssize(set.photos) && numbers.size() < set.photos.size(); ++i)
+  for (int i = 0; i < std::ssize(set.photos) && numbers.size() < set.photos.size(); ++i) {
     set.photos[i].id = i + 1;
+  }
   return set;
 }
 

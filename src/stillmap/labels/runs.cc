@@ -51,6 +51,7 @@ void AddCrossings(Eigen::Array2i from, Eigen::Array2i to, const Eigen::Array2i& 
   Eigen::Array2i last = from;
   for (int step = 0; step <= steps && steps > 0; ++step) {
     Eigen::Array2i next = from + step;
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): COCO rounds so, also below zero.
     next[1 - major] = static_cast<int>(from[1 - major] + slope * step + 0.5);
     const Eigen::Array2i low = last.min(next);
     const bool passes = step > 0 && last.x() != next.x() && low.x() % kSubpixels == kSubpixels / 2;
@@ -97,8 +98,9 @@ Patch PatchOf(const Runs& runs) {
   const std::vector<Stretch> stretches = StretchesOf(runs);
   const auto for_each_pixel = [&](const auto& visit) {
     for (const auto& [begin, end] : stretches) {
-      for (std::uint32_t i = begin; i < end; ++i)
+      for (std::uint32_t i = begin; i < end; ++i) {
         visit(Eigen::Vector2i(i / runs.height, i % runs.height));
+      }
     }
   };
   Eigen::AlignedBox2i box;

@@ -59,11 +59,13 @@ Dialect DialectOf(const fs::path& folder) {
   for (const std::string& name : names) {
     const std::int64_t number = std::ssize(dialect.categories);
     Category& category = dialect.categories.emplace_back(Category{number + 1, name});
-    if (point_names)
+    if (point_names) {
       category.keypoints = point_names->Texts(std::to_string(number)).value_or(category.keypoints);
+    }
     category.keypoints.resize(std::min(category.keypoints.size(), dialect.keypoints));
-    while (category.keypoints.size() < dialect.keypoints)
+    while (category.keypoints.size() < dialect.keypoints) {
       category.keypoints.push_back(std::to_string(category.keypoints.size()));
+    }
   }
   return dialect;
 }
@@ -93,8 +95,9 @@ Label LabelOfLine(std::span<const double> numbers, const Dialect& dialect, const
   const Eigen::Array2d size(photo.width, photo.height);
   const auto pair = [&](std::size_t i) -> Eigen::Array2d {
     for (const double share : numbers.subspan(i, 2)) {
-      if (share < -kSlack || share > 1 + kSlack)
+      if (share < -kSlack || share > 1 + kSlack) {
         throw InputError(fmt::format("{} is not from 0 to 1", share));
+      }
     }
     return Eigen::Array2d(numbers[i], numbers[i + 1]).max(0) * size;
   };
@@ -109,8 +112,9 @@ Label LabelOfLine(std::span<const double> numbers, const Dialect& dialect, const
     }
   } else if (dialect.keypoints == 0 && numbers.size() >= 7 && numbers.size() % 2 == 1) {
     Polygon polygon;
-    for (std::size_t i = 1; i < numbers.size(); i += 2)
+    for (std::size_t i = 1; i < numbers.size(); i += 2) {
       box.extend(polygon.emplace_back(pair(i).min(size)));
+    }
     label.mask = RunsOf({&polygon, 1}, photo.width, photo.height);
   } else {
     throw InputError(fmt::format(

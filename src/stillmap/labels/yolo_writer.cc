@@ -36,14 +36,16 @@ std::string FormatYoloLabels(YoloTask task, std::span<const Category> categories
 
 std::string FormatYoloDescription(YoloTask task, std::span<const Category> categories) {
   std::string text = "train: images/train\nval: images/val\nnames:\n";
-  for (const Category& category : categories)
+  for (const Category& category : categories) {
     text += fmt::format("  {}: {}\n", category.id - 1, YamlString(category.name));
+  }
   if (task != YoloTask::kKeypoints) return text;
   const Category& first = categories.front();
   text += fmt::format("kpt_shape: [{}, 3]\nflip_idx: [{}]\nkpt_names:\n", first.keypoints.size(),
                       fmt::join(MirroredKeypoints(first), ", "));
-  for (const Category& category : categories)
+  for (const Category& category : categories) {
     text += fmt::format("  {}: [{}]\n", category.id - 1, fmt::join(first.keypoints, ", "));
+  }
   return text;
 }
 

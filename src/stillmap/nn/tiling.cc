@@ -56,8 +56,9 @@ Detection Placed(Detection found, const Eigen::Array2i& corner, int scale,
 Detections FoundInTile(Segmenter& segmenter, const ColourImage& level, const Eigen::Array2i& corner,
                        const Eigen::Array2i& size) {
   ColourImage tile(size.x(), size.y());
-  for (int y = 0; y < size.y(); ++y)
+  for (int y = 0; y < size.y(); ++y) {
     std::copy_n(&level(corner.x(), corner.y() + y), size.x(), tile.row(y));
+  }
   const Eigen::Array2i room = Eigen::Array2i(level.width(), level.height()) - corner - size;
   Detections found = segmenter.Segment(tile);
   std::erase_if(found, [&](const Detection& one) {

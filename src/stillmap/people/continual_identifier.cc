@@ -92,8 +92,9 @@ double ContinualIdentifier::EvidenceOf(const Sighting& sighting) const {
 void ContinualIdentifier::Learn(Time time, std::span<const Track> tracks, const Track& own) {
   if (!own.now) return;
   const bool is_sure = !model_ || suspects_.ChanceOf(own) > kChanceToLearn;
-  if (!is_sure || own.id != target() || (model_ && time - last_seen_ > kMaxBlink))
+  if (!is_sure || own.id != target() || (model_ && time - last_seen_ > kMaxBlink)) {
     doubted_at_ = time;
+  }
   last_seen_ = time;
   has_trained_early_ = false;
   const bool is_on_probation = doubted_at_ && time - *doubted_at_ < kProbation &&

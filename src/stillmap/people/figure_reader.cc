@@ -52,8 +52,9 @@ std::vector<BodyPoint> BodyPointsOf(const Box& box, const Eigen::Vector3f& middl
       if (!point) continue;
       const Eigen::Vector3f own = point->cast<float>();
       const float aside = (own - middle).cross(floor.up).norm();
-      if (aside < kStrideReachMetres)
+      if (aside < kStrideReachMetres) {
         points.push_back({{x, y}, own.z(), floor.HeightOf(own), aside});
+      }
     }
   }
   return points;

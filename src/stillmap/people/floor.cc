@@ -31,7 +31,7 @@ std::optional<Ground> Floor::Update(const DepthImage& depth, const Viewpoint& vi
   };
   std::optional<Ground> ground;
   if (in_map_) {
-    const Ground known = in_map_->In(viewpoint.map_from_camera.Inverse());
+    Ground known = in_map_->In(viewpoint.map_from_camera.Inverse());
     ground = find(known);
     if (!ground || ground->origin_height < known.origin_height - kMaxRiseMetres) return known;
   }

@@ -33,8 +33,9 @@ bool ExportWorlds(const dataset::Plan& plan, Crew& crew, const ShouldStop& shoul
     }
     const std::optional<Crew::Answer> answer = given > 0 ? crew.Listen() : std::nullopt;
     if (!answer || should_stop()) continue;
-    if (answer->content.contains("error"))
+    if (answer->content.contains("error")) {
       throw InputError(answer->content["error"].get<std::string>());
+    }
     --given;
     report(done += images_of(static_cast<int>(answer->id)));
   }

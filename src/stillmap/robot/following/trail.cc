@@ -78,7 +78,7 @@ Route Trail::RouteTowards(const Situation& now, const Body& body, const Vector3d
   const Route begun({now.state.position, bound_for});
   const double room = body.radius + kLeastRoomMetres;
   std::vector<Vector3d> obstacles = now.returns;
-  const Route direct = RouteAmong(space, obstacles, begun, goal, room);
+  Route direct = RouteAmong(space, obstacles, begun, goal, room);
   AddBystanders(now, goal, obstacles);
   if (obstacles.size() == now.returns.size()) return direct;
   const Route round = RouteAmong(space, obstacles, begun, goal, room);

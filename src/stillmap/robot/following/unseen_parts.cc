@@ -31,8 +31,9 @@ void AddLowBacks(Situation& now) {
   plane.min().z() = plane.max().z() = kLowestLayer;
   OddsField low(voxels.lattice.Over(plane));
   ForEachCell(plane, [&](const Vector3i& voxel) {
-    if (!IsObstacle(voxels.At(voxel + kLayersToScanner * Vector3i::UnitZ())))
+    if (!IsObstacle(voxels.At(voxel + kLayersToScanner * Vector3i::UnitZ()))) {
       low[voxel] = voxels.At(voxel);
+    }
   });
   const Clearance from_low(low, {});
   ForEachCell(plane, [&](const Vector3i& voxel) {

@@ -65,8 +65,9 @@ class Pasture {
       feet[i] = *foot;
     }
     const std::optional<Vector3f> middle = GroundAt(at);
-    if (!middle || !venue_.IsInTheOpen(*middle + reach.max().z() / 2 * Vector3f::UnitZ()))
+    if (!middle || !venue_.IsInTheOpen(*middle + reach.max().z() / 2 * Vector3f::UnitZ())) {
       return false;
+    }
     // People stand upright on a slope.
     const Vector3f up = mover.identity.class_name == "person"
                             ? Vector3f::UnitZ()

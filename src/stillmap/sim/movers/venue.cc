@@ -71,8 +71,9 @@ void Venue::Claim(const std::vector<Vector3i>& volume, const Transform& pose,
 
 bool Venue::IsInTheOpen(const Vector3f& point) const {
   const Vector3i voxel = grid_.VoxelOf(point);
-  if (!grid_.bounds().contains(voxel))
+  if (!grid_.bounds().contains(voxel)) {
     return experiment_.scenario.world.kind == WorldKind::kSavanna;
+  }
   return (grid_[voxel] & VoxelGrid::kInterior) != 0;
 }
 
