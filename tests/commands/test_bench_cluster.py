@@ -129,6 +129,7 @@ def test_no_dask_and_no_scheduler_are_named(recording, tmp_path, out, monkeypatc
         assert "no Dask scheduler answers" in refusal("bench", suite, *flags)
 
 
-def test_a_data_set_from_the_cluster_is_the_local_one(cluster, herd, tmp_path):
+def test_a_data_set_from_the_cluster_is_the_local_one(cluster, herd, tmp_path, monkeypatch):
+    monkeypatch.setenv("STILLMAP_PYTHON", sys.executable)
     make_dataset(tmp_path / "herd", SMALL_HERD, 10, "--scheduler", cluster[0])
     assert digests(tmp_path / "herd") == digests(herd)
