@@ -25,7 +25,7 @@ from scipy.ndimage import distance_transform_edt
 from scipy.spatial.transform import Rotation
 
 # The defaults were tuned on seeds below these.
-SEEDS, FETCH_SEEDS = range(131, 141), range(111, 121)
+SEEDS, FETCH_SEEDS = range(141, 151), range(111, 121)
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"

@@ -16,6 +16,8 @@ struct Board {
   Rgb hair = kFair;
   Rgb top = kRed;
   int person = 0;
+  // By which a parcel of 1.1 to 1.35 m stands out. The board is then placed at that.
+  double parcel = 0;
 };
 
 // A camera 1.2 m above the floor, which looks down by 0.15 rad.
@@ -29,7 +31,8 @@ class Boards : public testing::Test {
     for (const Board& board : boards) {
       Sighting& one = sightings.emplace_back(cast_.At(0, board.person, board.top[0]));
       one.box.setEmpty();
-      one.place = map_from_camera_.Inverse() * Eigen::Vector3d(kAhead + 0.1, board.aside, 1.1);
+      one.place = map_from_camera_.Inverse() *
+                  Eigen::Vector3d(kAhead - board.parcel + 0.1, board.aside, 1.1);
     }
     for (int pixel = 0; pixel < frame_.depth.size(); ++pixel) {
       Paint({pixel % 160, pixel / 160}, boards, hidden_below, sightings);
@@ -50,7 +53,8 @@ class Boards : public testing::Test {
           point.z() < hidden_below) {
         continue;
       }
-      depth = kAhead / ray.x();
+      const bool is_parcel = point.z() > 1.1 && point.z() < 1.35;
+      depth = (kAhead - (is_parcel ? board.parcel : 0)) / ray.x();
       colour = point.z() > 0.5 * board.stature ? board.top : kBlue;
       if (point.z() > 0.85 * board.stature) colour = board.hair;
       sightings[i].box.extend(at.cast<float>()).extend(at.cast<float>() + Eigen::Vector2f::Ones());
@@ -76,6 +80,13 @@ TEST_F(Boards, GiveTheirStatureAboveAFloorThatIsFoundInDepth) {
   ASSERT_EQ(watcher_.tracks().size(), 2);
   EXPECT_NEAR(watcher_.tracks()[0].stature.value_or(0), 1.62, 0.025);
   EXPECT_NEAR(watcher_.tracks()[1].stature.value_or(0), 1.85, 0.025);
+}
+
+TEST_F(Boards, AreNotMeasuredToTheTopOfAParcelThatTheyHoldOut) {
+  Show({{.stature = 1.85, .parcel = 0.5}});
+  EXPECT_EQ(watcher_.tracks()[0].stature, std::nullopt);
+  Show({{.stature = 1.85}});
+  EXPECT_NEAR(watcher_.tracks()[0].stature.value_or(0), 1.85, 0.025);
 }
 
 TEST_F(Boards, KeepABoxDownToTheFloorWhileTheirLegsAreHidden) {

@@ -65,6 +65,8 @@ std::optional<float> StatureOf(std::span<const BodyPoint> points, const Box& box
                                const DepthImage& depth, const Rig& rig) {
   constexpr float kHeadWidthMetres = 0.09F;
   constexpr float kBehindMetres = 0.2F;
+  constexpr float kHeadMetres = 0.2F;
+  constexpr float kArmMetres = 0.8F;
   const float metres_per_sample = step * points.front().depth / rig.camera.intrinsics().fx;
   // The first row that is wider than a raised hand.
   std::vector<const BodyPoint*> row;
@@ -82,7 +84,10 @@ std::optional<float> StatureOf(std::span<const BodyPoint> points, const Box& box
       crown.pixel - Eigen::Vector2i(0, std::ceil(0.06F * step / metres_per_sample));
   if (above.y() < 0 || crown.pixel.y() > box.center().y()) return std::nullopt;
   const std::optional<Eigen::Vector3d> beyond = PointAt(above.cast<float>(), depth, rig);
-  if (beyond && beyond->z() < crown.depth + kBehindMetres) return std::nullopt;
+  // Well under the box's top, this may be a parcel that is held out, with the chest behind it.
+  const bool is_low = (crown.pixel.y() - box.min().y()) * metres_per_sample > kHeadMetres * step;
+  const float free_from = crown.depth + (is_low ? kArmMetres : kBehindMetres);
+  if (beyond && beyond->z() < free_from) return std::nullopt;
   return crown.height + 0.015F;
 }
 
