@@ -30,25 +30,38 @@ class LevelFinder final : public Segmenter {
   std::vector<std::string> names_{"thing"};
 };
 
+void PaintSquare(const Eigen::Array3i& square, int level, ColourImage& image) {
+  for (int y = 0; y < square[2]; ++y) {
+    std::fill_n(&image(square[0], square[1] + y), square[2], Rgb{static_cast<std::uint8_t>(level)});
+  }
+}
+
+std::vector<float> SidesFoundIn(const ColourImage& image) {
+  LevelFinder finder;
+  std::vector<float> sides;
+  for (const Detection& one : SegmentInTiles(finder, {64, 64}, image)) {
+    sides.push_back(one.box.sizes().minCoeff());
+  }
+  return sides;
+}
+
 TEST(Tiling, FindsThingsOfEverySizeOnceAndWholeWhereverTheSeamsFall) {
   for (int shift = 0; shift < 64; shift += 8) {
     const std::map<int, Eigen::Array3i> squares = {{101, {40 + shift, 48, 16}},
                                                    {153, {128 + shift, 16 + shift, 48}},
                                                    {207, {256 + shift, 64, 160}}};
     ColourImage image(500, 300);
-    for (const auto& [level, square] : squares) {
-      for (int y = 0; y < square[2]; ++y) {
-        std::fill_n(&image(square[0], square[1] + y), square[2],
-                    Rgb{static_cast<std::uint8_t>(level)});
-      }
-    }
-    LevelFinder finder;
-    std::vector<float> sides;
-    for (const Detection& one : SegmentInTiles(finder, {64, 64}, image)) {
-      sides.push_back(one.box.sizes().minCoeff());
-    }
-    EXPECT_THAT(sides, testing::UnorderedElementsAre(16, 48, 160)) << shift;
+    for (const auto& [level, square] : squares) PaintSquare(square, level, image);
+    EXPECT_THAT(SidesFoundIn(image), testing::UnorderedElementsAre(16, 48, 160)) << shift;
   }
+}
+
+TEST(Tiling, DropsALargePartOfWhatItsTileDidNotShowWholeButNotASmallThingInFront) {
+  ColourImage image(500, 300);
+  PaintSquare({64, 64, 136}, 207, image);
+  PaintSquare({72, 72, 28}, 153, image);
+  PaintSquare({160, 160, 16}, 101, image);
+  EXPECT_THAT(SidesFoundIn(image), testing::UnorderedElementsAre(16, 136));
 }
 
 }  // namespace

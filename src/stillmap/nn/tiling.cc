@@ -8,8 +8,25 @@ namespace {
 
 // Less is fitted whole.
 constexpr float kLeastRatioToTile = 1.5F;
+// Shares of a tile's side.
 constexpr float kTileOverlapShare = 0.3F;
-constexpr float kSeamPixels = 2;
+constexpr float kSeamShare = 0.025F;
+// What is smaller was whole in some tile of the level before, which saw it more sharply.
+constexpr float kLeastCoarseShare = kTileOverlapShare / 2 - kSeamShare;
+
+// In the whole image's pixels.
+struct Find {
+  Detection detection;
+  Eigen::AlignedBox2f tile;
+  int scale = 1;
+};
+
+float LengthOf(const Detection& one) { return one.box.sizes().maxCoeff(); }
+
+float CommonAreaOf(const Detection& a, const Detection& b) {
+  const Eigen::AlignedBox2f common = a.box.intersection(b.box);
+  return common.isEmpty() ? 0 : common.volume();
+}
 
 ColourImage Halved(const ColourImage& image) {
   ColourImage half((image.width() + 1) / 2, (image.height() + 1) / 2);
@@ -60,12 +77,35 @@ Detections FoundInTile(Segmenter& segmenter, const ColourImage& level, const Eig
     std::copy_n(&level(corner.x(), corner.y() + y), size.x(), tile.row(y));
   }
   const Eigen::Array2i room = Eigen::Array2i(level.width(), level.height()) - corner - size;
+  const Eigen::Array2f seam = kSeamShare * size.cast<float>();
   Detections found = segmenter.Segment(tile);
   std::erase_if(found, [&](const Detection& one) {
-    return (corner > 0 && one.box.min().array() < kSeamPixels).any() ||
-           (room > 0 && one.box.max().array() > size.cast<float>() - kSeamPixels).any();
+    return (corner > 0 && one.box.min().array() < seam).any() ||
+           (room > 0 && one.box.max().array() > size.cast<float>() - seam).any();
   });
   return found;
+}
+
+// A tile that shows only the head of something large takes that for a thing of its own.
+bool IsPartOf(const Find& part, const Find& whole) {
+  constexpr float kLeastScoreRatio = 0.7F;
+  constexpr float kLeastLengthRatio = 0.2F;
+  constexpr float kLeastShareInside = 0.7F;
+  const Detection& small = part.detection;
+  const Detection& large = whole.detection;
+  return whole.scale > part.scale && small.class_id == large.class_id &&
+         large.score > kLeastScoreRatio * small.score && !part.tile.contains(large.box) &&
+         LengthOf(small) > kLeastLengthRatio * LengthOf(large) &&
+         CommonAreaOf(small, large) > kLeastShareInside * small.box.volume();
+}
+
+Detections WithoutParts(const std::vector<Find>& finds) {
+  Detections kept;
+  for (const Find& one : finds) {
+    const auto holds = [&](const Find& other) { return IsPartOf(one, other); };
+    if (std::ranges::none_of(finds, holds)) kept.push_back(one.detection);
+  }
+  return kept;
 }
 
 Detections WithoutRepeats(Detections all) {
@@ -74,10 +114,9 @@ Detections WithoutRepeats(Detections all) {
   Detections kept;
   for (Detection& one : all) {
     const auto repeats = [&](const Detection& other) {
-      const Eigen::AlignedBox2f common = one.box.intersection(other.box);
-      return one.class_id == other.class_id && !common.isEmpty() &&
-             common.volume() >
-                 kMaxOverlap * (one.box.volume() + other.box.volume() - common.volume());
+      const float common = CommonAreaOf(one, other);
+      return one.class_id == other.class_id &&
+             common > kMaxOverlap * (one.box.volume() + other.box.volume() - common);
     };
     if (std::ranges::none_of(kept, repeats)) kept.push_back(std::move(one));
   }
@@ -88,7 +127,7 @@ Detections WithoutRepeats(Detections all) {
 
 Detections SegmentInTiles(Segmenter& segmenter, const Eigen::Array2i& tile_size,
                           const ColourImage& image) {
-  Detections all;
+  std::vector<Find> finds;
   ColourImage level = image;
   for (int scale = 1;; scale *= 2, level = Halved(level)) {
     const Eigen::Array2i size(level.width(), level.height());
@@ -97,12 +136,16 @@ Detections SegmentInTiles(Segmenter& segmenter, const Eigen::Array2i& tile_size,
     const Eigen::Array2i tile = fits ? size : Eigen::Array2i(size.min(tile_size));
     for (const int top : TileStarts(size.y(), tile.y())) {
       for (const int left : TileStarts(size.x(), tile.x())) {
-        for (Detection& one : FoundInTile(segmenter, level, {left, top}, tile)) {
-          all.push_back(Placed(std::move(one), {left, top}, scale, image));
+        const Eigen::Array2i corner(left, top);
+        const Eigen::AlignedBox2f seen((scale * corner).cast<float>().matrix(),
+                                       (scale * (corner + tile)).cast<float>().matrix());
+        for (Detection& one : FoundInTile(segmenter, level, corner, tile)) {
+          if (scale > 1 && LengthOf(one) < kLeastCoarseShare * tile_size.minCoeff()) continue;
+          finds.push_back({Placed(std::move(one), corner, scale, image), seen, scale});
         }
       }
     }
-    if (fits) return WithoutRepeats(std::move(all));
+    if (fits) return WithoutRepeats(WithoutParts(finds));
   }
 }
 
