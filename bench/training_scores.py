@@ -13,7 +13,7 @@ from doc_tables import table
 from measures import Summary, stillmap
 from regenerate import rewrite
 
-PEOPLE_IMAGES, HERD_IMAGES, TEST_IMAGES = 3200, 480, 300
+PEOPLE_IMAGES, HERD_IMAGES, TEST_IMAGES = 3200, 960, 300
 TEST_SEED = 101
 # Of the photographs with people, in the order of their names. The rest are for testing.
 FEW_REAL = 20
@@ -40,7 +40,10 @@ class Workshop:
             "train", task, *words, "-o", self.folder / name, f"--crops={crops}", *self.threads
         )
         images = " + ".join(map(str, run["images"]))
-        return self.folder / name / "model.onnx", f"{images}; {crops}; {run['seconds'] / 60:.0f}"
+        return (
+            self.folder / name / "model.onnx",
+            f"{images}; {crops}; {run['cpu_seconds'] / 60:.0f}",
+        )
 
     def score(
         self, truth: Path, model: Path, *flags: str | Path, images: Path | None = None
@@ -116,7 +119,7 @@ def people(shop: Workshop, coco: Path, pets: Path, crowd: Path) -> dict[str, str
     own = shop.score(simulated, models["Simulated"][0])
     return {
         "training-people-real": table(
-            ["Trained on", "Images; crops; minutes", "PETS", "COCO", "COCO, masks"], rows
+            ["Trained on", "Images; crops; CPU minutes", "PETS", "COCO", "COCO, masks"], rows
         ),
         "training-people-simulated": table(
             ["Boxes", "Masks"], [[cell(own, "person"), cell(own, "person", "masks")]]
@@ -164,7 +167,12 @@ def zebras(shop: Workshop, coco: Path) -> dict[str, str]:
         pck = [f"{score['keypoints'][key]:.3f}" for key in ("pck05", "pck10", "pck10_on_found")]
         simulated.append([name, recipe, cell(score, "zebra"), pose_recipe, *pck])
         real.append([name, cell(on_photos, "zebra")])
-    columns = ["Detector", "Images; crops; minutes", "AP50 (AP)", "The same of the pose network"]
+    columns = [
+        "Detector",
+        "Images; crops; CPU minutes",
+        "AP50 (AP)",
+        "The same of the pose network",
+    ]
     return {
         "training-zebras-simulated": table(
             [*columns, "PCK@0.05", "PCK@0.1", "Of found boxes alone"], simulated

@@ -16,6 +16,7 @@ from stillmap._train.files import read_tensors, replacing
 FILTER_RATE, OTHER_RATE = 0.02, 0.003
 WARM_UP_STEPS = 50
 SAVE_SECONDS = 30
+CLOCKS = {"seconds": time.monotonic, "cpu_seconds": time.process_time}
 
 
 @dataclass
@@ -49,15 +50,15 @@ def optimisers_of(network: nn.Module) -> list[torch.optim.Optimizer]:
     ]
 
 
-def fit(network: nn.Module, batches: Batches, pace: float, threads: int, checkpoint: Path) -> float:
-    """`pace` scales the learning rates. Gives the seconds taken, with those before a resumption."""
+def fit(
+    network: nn.Module, batches: Batches, pace: float, threads: int, checkpoint: Path
+) -> dict[str, float]:
+    """`pace` scales the learning rates. Gives the times taken, with those before a resumption."""
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     network.to(device, memory_format=torch.channels_last).train()
     optimisers = optimisers_of(network)
     parts = [network, *optimisers]
-    stored: dict[str, Any] = (
-        read_tensors(checkpoint) if checkpoint.exists() else {"step": 0, "seconds": 0.0}
-    )
+    stored: dict[str, Any] = read_tensors(checkpoint) if checkpoint.exists() else {"step": 0}
     for part, state in zip(parts, stored.get("states", []), strict=False):
         part.load_state_dict(state)
     steps = range(stored["step"], batches.steps)
@@ -66,7 +67,8 @@ def fit(network: nn.Module, batches: Batches, pace: float, threads: int, checkpo
         batches, batch_size=None, sampler=steps, num_workers=workers
     )
     uses_halves = has_fast_halves(device)
-    began: float = time.monotonic() - stored["seconds"]
+    began = {name: clock() - stored.get(name, 0.0) for name, clock in CLOCKS.items()}
+    times = {name: stored.get(name, 0.0) for name in CLOCKS}
     saved, losses = time.monotonic(), []
     for step, (images, truth) in zip(steps, loader, strict=True):
         share = pace * min((step + 1) / WARM_UP_STEPS, 1, 1.3 * (1 - step / batches.steps))
@@ -80,10 +82,11 @@ def fit(network: nn.Module, batches: Batches, pace: float, threads: int, checkpo
             optimiser.step()
         if time.monotonic() - saved > SAVE_SECONDS or step + 1 == batches.steps:
             saved = time.monotonic()
+            times = {name: clock() - began[name] for name, clock in CLOCKS.items()}
             with replacing(checkpoint) as partial:
                 states = [part.state_dict() for part in parts]
-                torch.save({"step": step + 1, "seconds": saved - began, "states": states}, partial)
-            left = (saved - began) * (batches.steps / (step + 1) - 1) / 60
+                torch.save({"step": step + 1, **times, "states": states}, partial)
+            left = times["seconds"] * (batches.steps / (step + 1) - 1) / 60
             print(
                 f"Step {step + 1} of {batches.steps}: loss {np.mean(losses):.3f}, "
                 f"{left:.0f} min left",
@@ -91,4 +94,4 @@ def fit(network: nn.Module, batches: Batches, pace: float, threads: int, checkpo
             )
             losses.clear()
     network.cpu().eval()
-    return time.monotonic() - began
+    return times

@@ -47,10 +47,10 @@ def train(options: Namespace, subject: Subject, sets: list[list[Photo]]) -> dict
     if options.start:
         files.load_weights(network, description, options.start / "weights.pt")
     pace = FINE_TUNING_PACE if options.start else 1
-    seconds = fit(network, batches, pace, options.threads, options.output / "checkpoint.pt")
+    times = fit(network, batches, pace, options.threads, options.output / "checkpoint.pt")
     files.write_weights(network, description, options.output / "weights.pt")
     files.write_onnx(network, size, metadata, options.output / "model.onnx")
-    return {"parameters": sum(one.numel() for one in network.parameters()), "seconds": seconds}
+    return {"parameters": sum(one.numel() for one in network.parameters()), **times}
 
 
 def pose_metadata(subject: Subject) -> dict[str, str]:
