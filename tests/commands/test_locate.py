@@ -160,6 +160,12 @@ def test_a_graph_of_format_1_still_answers(walk, out):
     assert places_in(out)[:3] == numbers(3)
 
 
+def test_weights_of_format_1_still_answer(walk, graph, out):
+    weights = ROOT / "tests/data/locate_weights_1/weights.json"
+    stillmap("locate", "query", graph, walk, "-o", out, "--method", "grnn", "--weights", weights)
+    assert places_in(out)[:3] == numbers(3)
+
+
 def test_wrong_files_and_flags_are_refused(walk, graph, tmp_path, out):
     (tmp_path / "notes").write_text("mine")
     assert "is not a graph" in refusal("locate", "build", walk, "-o", tmp_path / "notes")

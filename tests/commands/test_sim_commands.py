@@ -268,8 +268,9 @@ def test_run_can_do_without_a_foreign_calibration_file(recording, tmp_path):
     assert stillmap_json(*command, "--depth-scale", 5000)["tracked"] > 0
 
 
-def test_an_experiment_of_format_1_opens(tmp_path):
-    replay(ROOT / "tests/data/experiment_1", tmp_path / "out")
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_experiment_of_each_format_opens(tmp_path, version):
+    replay(ROOT / f"tests/data/experiment_{version}", tmp_path / "out")
     check_figure(tmp_path / "out", "Lean")
 
 

@@ -1,5 +1,6 @@
 """`stillmap train`. Training itself is tried only where PyTorch is installed."""
 
+import hashlib
 import importlib.util
 import shutil
 import sys
@@ -80,3 +81,14 @@ def test_what_it_trains_is_found_again_by_the_program(herd, tmp_path, out):
     tuning = ["train", "detector", herd, "-o", tmp_path / "c", "--from", tmp_path / "a"]
     stillmap_json(*tuning, "--crops", 16)
     assert "already holds something else" in refusal(*tuning, "--crops", 32)
+
+
+@needs_torch
+def test_weights_of_format_1_still_fit_the_networks():
+    """A stored file would have megabytes, so its names and shapes stand in for it."""
+    from stillmap._train.detector import Detector
+    from stillmap._train.pose import PoseNetwork
+
+    networks = Detector(1, True), Detector(1, False), PoseNetwork(27)
+    shapes = [(name, *one.shape) for own in networks for name, one in own.state_dict().items()]
+    assert hashlib.sha256(repr(shapes).encode()).hexdigest()[:16] == "327f46fc05fdfeb2"
