@@ -102,6 +102,19 @@ def test_keypoints_stay_on_a_person_under_a_rolling_shutter(tmp_path):
     assert (flags[:, 5:] == 2).sum() > 0.9 * (flags[:, 5:] > 0).sum() > 30
 
 
+def test_an_imported_animal_has_the_keypoints_whose_joints_are_named(shared_data, tmp_path):
+    joints = "{left_front_hoof: {joint: FrontFoot.L}, skull: {joint: Head}}"
+    keys = f"scale: 0.22, class: zebra, models: [Zebra.gltf], clips: [Idle], keypoints: {joints}"
+    assets = "--assets", shared_data.parent / "assets/animals"
+    make_dataset(tmp_path / "set", SMALL_HERD.replace("scale: 1", keys), 3, *assets)
+    points = np.array([label["keypoints"] for _, label, _ in labels_of(tmp_path / "set")])
+    points = points.reshape(-1, 27, 3)
+    assert np.flatnonzero(points[..., 2].any(0)).tolist() == [0, 23]
+    hoofs, skulls = points[points[:, [0, 23], 2].all(1)][:, [0, 23]].swapaxes(0, 1)
+    assert (skulls[:, 2] == 2).mean() > 0.7
+    assert (hoofs[:, 1] > skulls[:, 1]).all()
+
+
 def test_resumes_to_the_same_bytes_and_keeps_out_of_other_folders(herd, tmp_path):
     again = tmp_path / "herd"
     shutil.copytree(herd, again)
@@ -122,7 +135,7 @@ def test_resumes_to_the_same_bytes_and_keeps_out_of_other_folders(herd, tmp_path
         (
             "scale: 1}",
             "keypoints: {nose: {joint: snout}}}",
-            'no joint "snout". It has: body_middle',
+            'out.yaml: the model has no joint "snout". It has: body_middle',
         ),
         ("scale: 1}", "keypoints: {horn: {joint: skull}}}", 'no keypoint "horn"'),
     ],

@@ -16,15 +16,21 @@
 namespace stillmap {
 namespace {
 
+// Jobs read the folder's copy of the scenario, whose lines are not the user's.
+std::string NamingTheOriginal(const std::string& message, const std::string& scenario) {
+  const std::size_t rest = message.find(": ", message.find("/scenario.yaml, line "));
+  return rest == std::string::npos ? message : scenario + message.substr(rest);
+}
+
 bool Render(const dataset::Plan& plan, const DatasetArguments& arguments) try {
   CatchInterruptions();
   Progress progress(plan.images);
   suite::Crew crew(arguments.scheduler, sim::AffordableThreads(plan.scenario, arguments.threads));
   return ExportWorlds(plan, crew, WasInterrupted, [&](std::size_t done) { progress.Show(done); });
-} catch (const InputError&) {
+} catch (const InputError& error) {
   // So that a mended scenario can have the folder.
   if (!exists(plan.folder / "images")) remove(plan.folder / "scenario.yaml");
-  throw;
+  throw InputError(NamingTheOriginal(error.what(), arguments.scenario));
 }
 
 }  // namespace
