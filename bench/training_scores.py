@@ -18,6 +18,7 @@ TEST_SEED = 101
 # Of the photographs with people, in the order of their names. The rest are for testing.
 FEW_REAL = 20
 CROPS, FEW_CROPS = 100_000, 20_000
+ZEBRA_CROPS, SHORT_CROPS = 150_000, 32_000
 PERSON, ZEBRA = "0", "22"
 PETS_SIZE = {"width": 768, "height": 576}
 LARGEST_HERD = 250
@@ -158,8 +159,11 @@ def zebras(shop: Workshop, coco: Path) -> dict[str, str]:
     photos = shop.subset("photos", showing(coco, ZEBRA))
     pose, pose_recipe = shop.train("pose", "pose", CROPS, herd)
     detectors = {
-        "With crop-and-scale": shop.train("zebra", "detector", CROPS, herd),
-        "Without": shop.train("zebra_whole", "detector", CROPS, without_crops(herd)),
+        "The default": shop.train("zebra", "detector", ZEBRA_CROPS, herd),
+        "Shorter": shop.train("zebra_short", "detector", SHORT_CROPS, herd),
+        "The same without crop-and-scale": shop.train(
+            "zebra_whole", "detector", SHORT_CROPS, without_crops(herd)
+        ),
     }
     simulated, real = [], []
     for name, (model, recipe) in detectors.items():
