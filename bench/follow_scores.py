@@ -25,7 +25,7 @@ from scipy.ndimage import distance_transform_edt
 from scipy.spatial.transform import Rotation
 
 # The defaults were tuned on seeds below these.
-SEEDS, FETCH_SEEDS = range(141, 151), range(111, 121)
+SEEDS, ROUTE_SEEDS, FETCH_SEEDS = range(141, 151), range(151, 161), range(111, 121)
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"
@@ -253,12 +253,12 @@ def routes(folder: Path, models: Path) -> str:
     runs = run_all(
         folder,
         "guide",
-        SEEDS,
+        ROUTE_SEEDS,
         lambda seed: ["follow", "guide", "--target", guide_pixel(folder, seed), *networks],
     )
     cells = {
-        "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(SEEDS)}",
-        "Not found at the start": str(len(SEEDS) - len(runs)),
+        "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(ROUTE_SEEDS)}",
+        "Not found at the start": str(len(ROUTE_SEEDS) - len(runs)),
         "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
         "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
         "Over 1 s on another": count(runs, lambda run: run["longest_wrong_seconds"] > 1.05),

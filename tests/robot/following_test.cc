@@ -1,5 +1,6 @@
 #include "robot/fixtures.h"
 #include "stillmap/robot/following/follower.h"
+#include "stillmap/robot/following/target_placer.h"
 #include "stillmap/robot/following/unseen_parts.h"
 
 namespace stillmap::robot::test {
@@ -114,6 +115,47 @@ TEST_F(FollowingAToy, GivesUpAfterOneTurnWhereItLastSawThem) {
   EXPECT_EQ(follower_.mode(), Mode::kSteady);
   EXPECT_LT(Gap(), 0.6);
   EXPECT_NEAR(std::abs(toy_.state.yaw), kFullTurn, 0.7);
+}
+
+// Someone of 1.9 m before a level camera, which is 1.1 m up.
+class PlacingTheTarget : public testing::Test {
+ protected:
+  static people::Track SeenAt(double range, double hidden_below = 0) {
+    const double top = 180 - 350 * 0.8 / range;
+    const double height = 350 * (1.9 - hidden_below) / range;
+    return {.centre = SteadyFilter<2>::At({240, top + height / 2}, 1, 1),
+            .size = {20, height},
+            .now = people::Sighting()};
+  }
+
+  void Measure(float stature) {
+    people::Track track = SeenAt(3);
+    track.now.emplace().figure.stature = stature;
+    RangeOf(track);
+  }
+
+  double RangeOf(const people::Track& track) {
+    const Pose map_from_camera{UprightFromOptical(), {0, 0, 1.1}};
+    const Camera camera({350, 350, 240, 180}, 480, 360);
+    return placer_.Update(track, camera, map_from_camera).value_or(Mover()).position.x();
+  }
+
+  TargetPlacer placer_;
+};
+
+TEST_F(PlacingTheTarget, BeyondDepthTakesTheStatureThatEarlierTracksMostlyHad) {
+  for (const float stature : {1.9F, 1.9F, 1.9F, 1.6F, 1.5F}) Measure(stature);
+  EXPECT_NEAR(RangeOf(SeenAt(9)), 9, 0.01);
+  EXPECT_NEAR(RangeOf(SeenAt(9, 0.8)), 9, 0.01);
+}
+
+TEST_F(PlacingTheTarget, KeepsAnOldPlaceOnlyIfTheirSizeAgrees) {
+  Measure(1.9F);
+  people::Track track = SeenAt(7);
+  track.place = SteadyFilter<3>::At({6.2, 0, 1}, 1, 1);
+  EXPECT_NEAR(RangeOf(track), 6.2, 0.01);
+  track.place = SteadyFilter<3>::At({3, 0, 1}, 1, 1);
+  EXPECT_NEAR(RangeOf(track), 7, 0.01);
 }
 
 }  // namespace

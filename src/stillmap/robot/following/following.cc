@@ -22,20 +22,6 @@ void AddWalkers(std::span<const people::Track> tracks, std::vector<Mover>& mover
   }
 }
 
-// By its height in the image. Hidden legs make that too small, but do not move the crown.
-Vector3d PlaceBeyondDepth(const people::Track& track, const Camera& camera,
-                          const Pose& map_from_camera) {
-  constexpr float kUsualStature = 1.7F;
-  constexpr double kLeastRiseMetres = 0.3;
-  const double stature = track.stature.value_or(kUsualStature);
-  double depth = stature * camera.intrinsics().fy / track.size.y();
-  const Vector2d crown(track.centre.position.x(), track.box().min().y());
-  const double slope = (map_from_camera.rotation * camera.RayOf(crown).homogeneous()).z();
-  const double rise = stature - map_from_camera.translation.z();
-  if (rise > kLeastRiseMetres && slope > 0) depth = std::min(depth, rise / slope);
-  return map_from_camera * Vector3d(depth * camera.RayOf(track.centre.position).homogeneous());
-}
-
 }  // namespace
 
 Following::Following(const Description& robot, people::Spotter spotter,
@@ -73,8 +59,10 @@ void Following::Step(Robot& robot) {
     const Pose map_from_camera = perception_.MapFromCamera(latest->time);
     glance_ =
         watcher_.Update(*latest, std::move(sightings), {{&description_.rig, map_from_camera}});
-    lead_ = {TargetIn(map_from_camera), glance_.target != nullptr && glance_.target->now,
-             glance_.command};
+    const people::Track* const target = glance_.target;
+    lead_ = {target != nullptr ? placer_.Update(*target, description_.rig.camera, map_from_camera)
+                               : std::nullopt,
+             target != nullptr && target->now, glance_.command};
     AddWalkers(watcher_.tracks(), now.movers);
     frame_ = std::move(*latest);
   }
@@ -86,22 +74,6 @@ void Following::Step(Robot& robot) {
 SlamResult Following::Finish(Robot& robot) {
   robot.Command({});
   return perception_.Finish();
-}
-
-std::optional<Mover> Following::TargetIn(const Pose& map_from_camera) const {
-  if (glance_.target == nullptr) return std::nullopt;
-  const people::Track& track = *glance_.target;
-  Mover mover{.has_moved = true};
-  if (track.place) {
-    mover.position = track.place->position;
-    mover.velocity = track.place->velocity;
-  } else if (track.now) {
-    mover.position = PlaceBeyondDepth(track, description_.rig.camera, map_from_camera);
-  } else {
-    return std::nullopt;
-  }
-  mover.position.z() = mover.velocity.z() = 0;
-  return mover;
 }
 
 }  // namespace stillmap::robot

@@ -3,6 +3,7 @@
 #include "stillmap/people/spotter.h"
 #include "stillmap/people/watcher.h"
 #include "stillmap/robot/following/follower.h"
+#include "stillmap/robot/following/target_placer.h"
 #include "stillmap/robot/sensing/perception.h"
 
 namespace stillmap::robot {
@@ -32,11 +33,10 @@ class Following {
   const State& state() const { return state_; }
 
  private:
-  std::optional<Mover> TargetIn(const Pose& map_from_camera) const;
-
   Description description_;
   people::Spotter spotter_;
   people::Watcher watcher_;
+  TargetPlacer placer_;
   Perception perception_;
   Follower follower_;
 
