@@ -7,7 +7,7 @@
 namespace stillmap::labels::test {
 namespace {
 
-// Finds each level of grey, if its box has a side of 8 to 60 pixels.
+// Finds each level of grey, if its box has a side of 8 to 60 pixels. It enlarges a half tile.
 class LevelFinder final : public Segmenter {
  public:
   const std::vector<std::string>& class_names() const override { return names_; }
@@ -21,7 +21,8 @@ class LevelFinder final : public Segmenter {
         if (image[i][0] == level) one.box.extend(at).extend(at + Eigen::Vector2f::Ones());
       }
       const float side = one.box.isEmpty() ? 0 : one.box.sizes().maxCoeff();
-      if (side >= 8 && side <= 60) found.push_back(one);
+      const float zoom = image.width() == 32 ? 2 : 1;
+      if (zoom * side >= 8 && zoom * side <= 60) found.push_back(one);
     }
     return found;
   }
@@ -54,6 +55,14 @@ TEST(Tiling, FindsThingsOfEverySizeOnceAndWholeWhereverTheSeamsFall) {
     for (const auto& [level, square] : squares) PaintSquare(square, level, image);
     EXPECT_THAT(SidesFoundIn(image), testing::UnorderedElementsAre(16, 48, 160)) << shift;
   }
+}
+
+TEST(Tiling, LooksCloserRoundATinyThingAndNowhereElse) {
+  ColourImage image(500, 300);
+  PaintSquare({48, 48, 8}, 101, image);
+  PaintSquare({58, 50, 5}, 153, image);
+  PaintSquare({400, 200, 6}, 207, image);
+  EXPECT_THAT(SidesFoundIn(image), testing::UnorderedElementsAre(8, 5));
 }
 
 TEST(Tiling, DropsALargePartOfWhatItsTileDidNotShowWholeButNotASmallThingInFront) {

@@ -1,6 +1,7 @@
 #include "stillmap/nn/tiling.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 namespace stillmap {
@@ -18,7 +19,6 @@ constexpr float kLeastCoarseShare = kTileOverlapShare / 2 - kSeamShare;
 struct Find {
   Detection detection;
   Eigen::AlignedBox2f tile;
-  int scale = 1;
 };
 
 float LengthOf(const Detection& one) { return one.box.sizes().maxCoeff(); }
@@ -51,6 +51,18 @@ std::vector<int> TileStarts(int length, int tile) {
   std::vector<int> starts = {0};
   for (int step = 1; step <= steps; ++step) starts.push_back((length - tile) * step / steps);
   return starts;
+}
+
+// In pixels of the level.
+std::vector<Eigen::AlignedBox2i> TilesOf(const ColourImage& level, const Eigen::Array2i& most) {
+  const Eigen::Vector2i size = most.min(Eigen::Array2i(level.width(), level.height()));
+  std::vector<Eigen::AlignedBox2i> tiles;
+  for (const int top : TileStarts(level.height(), size.y())) {
+    for (const int left : TileStarts(level.width(), size.x())) {
+      tiles.emplace_back(Eigen::Vector2i(left, top), Eigen::Vector2i(left, top) + size);
+    }
+  }
+  return tiles;
 }
 
 // From a tile of a shrunken image into the whole one.
@@ -93,7 +105,7 @@ bool IsPartOf(const Find& part, const Find& whole) {
   constexpr float kLeastShareInside = 0.7F;
   const Detection& small = part.detection;
   const Detection& large = whole.detection;
-  return whole.scale > part.scale && small.class_id == large.class_id &&
+  return whole.tile.volume() > part.tile.volume() && small.class_id == large.class_id &&
          large.score > kLeastScoreRatio * small.score && !part.tile.contains(large.box) &&
          LengthOf(small) > kLeastLengthRatio * LengthOf(large) &&
          CommonAreaOf(small, large) > kLeastShareInside * small.box.volume();
@@ -123,30 +135,48 @@ Detections WithoutRepeats(Detections all) {
   return kept;
 }
 
+// The network enlarges a smaller tile, and so tells tiny things apart and from stones.
+bool DeservesCloserLook(const Eigen::AlignedBox2i& tile, std::span<const Find> finds) {
+  constexpr float kLeastScore = 0.3F;
+  constexpr float kTinyPixels = 32;
+  return std::ranges::any_of(finds, [&](const Find& find) {
+    const Detection& one = find.detection;
+    return one.score >= kLeastScore && LengthOf(one) < kTinyPixels &&
+           tile.cast<float>().contains(one.box);
+  });
+}
+
 }  // namespace
 
 Detections SegmentInTiles(Segmenter& segmenter, const Eigen::Array2i& tile_size,
                           const ColourImage& image) {
+  const auto fits = [&](const ColourImage& level) {
+    return (Eigen::Array2f(level.width(), level.height()) <=
+            kLeastRatioToTile * tile_size.cast<float>())
+        .all();
+  };
+  if (fits(image)) return segmenter.Segment(image);
+
   std::vector<Find> finds;
-  ColourImage level = image;
-  for (int scale = 1;; scale *= 2, level = Halved(level)) {
-    const Eigen::Array2i size(level.width(), level.height());
-    const bool fits = (size.cast<float>() <= kLeastRatioToTile * tile_size.cast<float>()).all();
-    if (fits && scale == 1) return segmenter.Segment(image);
-    const Eigen::Array2i tile = fits ? size : Eigen::Array2i(size.min(tile_size));
-    for (const int top : TileStarts(size.y(), tile.y())) {
-      for (const int left : TileStarts(size.x(), tile.x())) {
-        const Eigen::Array2i corner(left, top);
-        const Eigen::AlignedBox2f seen((scale * corner).cast<float>().matrix(),
-                                       (scale * (corner + tile)).cast<float>().matrix());
-        for (Detection& one : FoundInTile(segmenter, level, corner, tile)) {
-          if (scale > 1 && LengthOf(one) < kLeastCoarseShare * tile_size.minCoeff()) continue;
-          finds.push_back({Placed(std::move(one), corner, scale, image), seen, scale});
-        }
-      }
+  const auto search = [&](const ColourImage& level, int scale, const Eigen::AlignedBox2i& tile) {
+    const Eigen::AlignedBox2i seen(scale * tile.min(), scale * tile.max());
+    for (Detection& one : FoundInTile(segmenter, level, tile.min(), tile.sizes())) {
+      if (scale > 1 && LengthOf(one) < kLeastCoarseShare * tile_size.minCoeff()) continue;
+      finds.push_back({Placed(std::move(one), tile.min(), scale, image), seen.cast<float>()});
     }
-    if (fits) return WithoutRepeats(WithoutParts(finds));
+  };
+  for (const Eigen::AlignedBox2i& tile : TilesOf(image, tile_size)) search(image, 1, tile);
+  const std::size_t at_first_look = finds.size();
+  for (const Eigen::AlignedBox2i& tile : TilesOf(image, tile_size / 2)) {
+    if (DeservesCloserLook(tile, std::span(finds).first(at_first_look))) search(image, 1, tile);
   }
+  int scale = 2;
+  ColourImage level = Halved(image);
+  for (; !fits(level); scale *= 2, level = Halved(level)) {
+    for (const Eigen::AlignedBox2i& tile : TilesOf(level, tile_size)) search(level, scale, tile);
+  }
+  search(level, scale, {Eigen::Vector2i::Zero(), Eigen::Vector2i(level.width(), level.height())});
+  return WithoutRepeats(WithoutParts(finds));
 }
 
 }  // namespace stillmap
