@@ -165,23 +165,25 @@ def zebras(shop: Workshop, coco: Path) -> dict[str, str]:
             "zebra_whole", "detector", SHORT_CROPS, without_crops(herd)
         ),
     }
-    simulated, real = [], []
-    for name, (model, recipe) in detectors.items():
-        score, on_photos = shop.score(unseen, model, "--pose", pose), shop.score(photos, model)
-        pck = [f"{score['keypoints'][key]:.3f}" for key in ("pck05", "pck10", "pck10_on_found")]
-        simulated.append([name, recipe, cell(score, "zebra"), pose_recipe, *pck])
-        real.append([name, cell(on_photos, "zebra")])
-    columns = [
-        "Detector",
-        "Images; crops; CPU minutes",
-        "AP50 (AP)",
-        "The same of the pose network",
+    model, recipe = detectors["The default"]
+    score = shop.score(unseen, model, "--pose", pose)
+    simulated = {
+        "Detector: images; crops; CPU minutes": recipe,
+        "AP50 (AP)": cell(score, "zebra"),
+        "Pose network, likewise": pose_recipe,
+        "PCK@0.05": f"{score['keypoints']['pck05']:.3f}",
+        "PCK@0.1": f"{score['keypoints']['pck10']:.3f}",
+        "Of found boxes alone": f"{score['keypoints']['pck10_on_found']:.3f}",
+    }
+    real = [
+        [name, recipe, cell(shop.score(photos, model), "zebra")]
+        for name, (model, recipe) in detectors.items()
     ]
     return {
-        "training-zebras-simulated": table(
-            [*columns, "PCK@0.05", "PCK@0.1", "Of found boxes alone"], simulated
+        "training-zebras-simulated": table(list(simulated), [list(simulated.values())]),
+        "training-zebras-real": table(
+            ["Detector", "Images; crops; CPU minutes", "AP50 (AP)"], real
         ),
-        "training-zebras-real": table(["Detector", "AP50 (AP)"], real),
     }
 
 

@@ -9,7 +9,7 @@ struct DetectArguments {
   std::string model;
   std::string pose;
   std::string output = "detections";
-  double min_score = 0.05;
+  double min_score = 0.1;
   int threads = 1;
   bool json = false;
 };

@@ -27,7 +27,7 @@ CLI::App* AddDetect(CLI::App& app, DetectArguments& arguments) {
     return value;
   };
   AddParsed(detect, "--min-score", arguments.min_score, score,
-            "Weaker results are left out. Default: 0.05")
+            "Weaker results are left out. Default: 0.1")
       ->type_name("SCORE");
   AddCommonOptions(detect, arguments.threads, arguments.json);
   detect.footer("Example:\n  stillmap detect people_set --model yolox_nano.onnx -o found");
