@@ -54,7 +54,7 @@ class Workshop:
             stillmap(
                 "detect", images or truth, "--model", model, *flags, "-o", output, *self.threads
             )
-        most = [f"--max-detections={LARGEST_HERD}"] if truth.name.startswith("herd") else []
+        most = [f"--max-detections={LARGEST_HERD}"] if "--pose" in flags else []
         return stillmap("eval", truth, output / "results.json", *most)
 
     def subset(self, name: str, labels: list[Path]) -> Path:
@@ -166,7 +166,8 @@ def zebras(shop: Workshop, coco: Path) -> dict[str, str]:
         ),
     }
     model, recipe = detectors["The default"]
-    score = shop.score(unseen, model, "--pose", pose)
+    # No network has seen this seed, so its larger split serves.
+    score = shop.score(unseen / "annotations/train.json", model, "--pose", pose)
     simulated = {
         "Detector: images; crops; CPU minutes": recipe,
         "AP50 (AP)": cell(score, "zebra"),
