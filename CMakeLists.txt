@@ -34,7 +34,7 @@ if(STILLMAP_DEVELOP AND DEFINED ENV{CI})
   set(STILLMAP_WERROR ON CACHE BOOL "Take warnings for errors" FORCE)
 endif()
 if(STILLMAP_WERROR)
-  add_compile_options(-Werror)
+  list(PREPEND CMAKE_CXX_COMPILER_LAUNCHER ${PROJECT_SOURCE_DIR}/scripts/refuse-warnings)
 endif()
 
 # pip installs nothing of the system's, and CMake would name only the first that is missing.

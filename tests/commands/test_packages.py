@@ -82,8 +82,8 @@ def test_pip_installs_it_from_a_git_repository(recording, tmp_path):
     tools = tmp_path / "venv/bin"
     # As in our own build, so that ccache has all but the bindings.
     cache = (BUILD / "CMakeCache.txt").read_text()
-    same = re.findall(r"^(CMAKE_CXX_COMPILER|STILLMAP_WERROR):\w+=(.*)", cache, re.MULTILINE)
-    settings = ["build-dir=build", *(f"cmake.define.{key}={value}" for key, value in same)]
+    compiler = re.search(r"^CMAKE_CXX_COMPILER:\w+=(.*)", cache, re.MULTILINE)[1]
+    settings = ["build-dir=build", f"cmake.define.CMAKE_CXX_COMPILER={compiler}"]
     options = [f"--config-settings={setting}" for setting in settings]
     run(tools / "pip", "install", *options, f"git+{source.as_uri()}", cwd=tmp_path)
     shutil.rmtree(source)
