@@ -85,6 +85,17 @@ struct Toy {
     state = kept;
   }
   Situation Now() const { return {map, time, state}; }
+  std::vector<Vector3d> Scan() const {
+    const Vector3d origin = state.position + 0.25 * Vector3d::UnitZ();
+    std::vector<Vector3d> returns;
+    for (int beam = 0; beam < 360; ++beam) {
+      const Vector3d ray(std::cos(beam * kFullTurn / 360), std::sin(beam * kFullTurn / 360), 0);
+      if (const double range = Trace(boxes, origin, ray); range < 12) {
+        returns.emplace_back(origin + range * ray);
+      }
+    }
+    return returns;
+  }
 
   double GapTo(const Boxes& solids, Vector3d point) const {
     if (!robot.body.Flies()) point.z() = 0.4;

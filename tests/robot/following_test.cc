@@ -24,6 +24,7 @@ class FollowingAToy : public testing::Test {
                            std::abs(TurnBetween(toy_.state.Heading(), BearingOf(sight))) < 0.6;
       Situation now = toy_.Now();
       now.silent_sensor = silent;
+      if (scans_) now.returns = toy_.Scan();
       toy_.Drive(follower_.Step(now, {is_seen ? std::optional(target_) : std::nullopt, is_seen,
                                       std::exchange(command, {})}));
       nearest_ = std::min(nearest_, Gap());
@@ -35,6 +36,7 @@ class FollowingAToy : public testing::Test {
   Follower follower_{toy_.robot, true};
   Mover target_{{1, 0.6, 0}};
   bool is_gone_ = false;
+  bool scans_ = false;
   double nearest_ = INFINITY;
 };
 
@@ -75,21 +77,73 @@ TEST_F(FollowingAToy, TakesTheNarrowestDoorThatItPlansThrough) {
 }
 
 TEST_F(FollowingAToy, WidensTheReturnsOfLegsButNotThoseOfAMappedWall) {
-  toy_.Look();
+  for (int i = 0; i < 2; ++i) toy_.Look();
   Situation now = toy_.Now();
   now.state.position.x() = 0;
-  const std::size_t without = WithUnseenParts(now).returns.size();
-  now.returns = {{1.4, -0.3, 0}};
-  EXPECT_EQ(WithUnseenParts(now).returns.size(), without + 1);
-  now.returns = {{0.5, 0.5, 0}};
-  const Clearance room(now.map.SpaceAround({0, 0.5, 0}, 1), WithUnseenParts(now).returns);
-  EXPECT_NEAR(room.At({0, 0.5, 0}).metres, 0.4, 0.04);
+  const auto room_at = [&](const Vector3d& place) {
+    const Situation whole = WithUnseenParts(now, toy_.robot.body);
+    return Clearance(now.map.SpaceAround(place, 1), whole.returns).At(place).metres;
+  };
+  const double before_wall = room_at({1, -0.1, 0});
+  now.returns = {{1.5, -0.1, 0}};
+  EXPECT_NEAR(room_at({1, -0.1, 0}), before_wall, 0.01);
+  now.returns = {{0.7, 0.5, 0}};
+  EXPECT_NEAR(room_at({0.2, 0.5, 0}), 0.4, 0.04);
+}
+
+TEST_F(FollowingAToy, ExpectsAFootOnlyWhereItHasNotSeenTheFloor) {
+  toy_.boxes.push_back(Block(0.4, 0, 0.6, 0.2));
+  const auto room = [&] {
+    Situation now = toy_.Now();
+    now.returns = toy_.Scan();
+    const Vector3d place(-0.1, 0.1, 0);
+    const Situation whole = WithUnseenParts(now, toy_.robot.body);
+    return Clearance(now.map.SpaceAround(place, 1), whole.returns).At(place).metres;
+  };
+  EXPECT_NEAR(room(), 0.28, 0.05);
+  for (int i = 0; i < 2; ++i) toy_.Look();
+  EXPECT_NEAR(room(), 0.5, 0.05);
+}
+
+TEST_F(FollowingAToy, ExpectedFeetLeaveEachGapOpenThatItFitsThrough) {
+  const double inflation = InflationOf(toy_.robot.body);
+  for (int spare = 1; spare < 14; ++spare) {
+    const double half = inflation + 0.025 * spare;
+    toy_.boxes = {Block(0, -2, 0.3, 0.6 - half), Block(0, 0.6 + half, 0.3, 3)};
+    Situation now = toy_.Now();
+    now.returns = toy_.Scan();
+    // The posts are mapped, so they have no shoulders, but the floor between them is not.
+    toy_.robot.camera.carrier_from_sensor = Pose{UprightFromOptical(), {0, 0, 0.95}};
+    toy_.map = VoxelMap(toy_.robot.body);
+    toy_.Look();
+    const OddsField open(Plane(50), kMiss);
+    const Clearance clearance(open, WithUnseenParts(now, toy_.robot.body).returns);
+    const RouteSearch search(open, clearance, toy_.state.position, inflation - 0.03);
+    const Route route = search.RouteTo({1, 0.6, 0}).value_or(Route({Vector3d::Zero()}));
+    EXPECT_NEAR(route.length(), 2, 0.1) << half;
+    EXPECT_LT(clearance.At({0, 0.6, 0}).metres, std::max(half - 0.15, inflation + 0.1)) << half;
+  }
+}
+
+TEST_F(FollowingAToy, GoesRoundAColumnWithoutGrazingTheFootThatItNeverSaw) {
+  scans_ = true;
+  toy_.robot.camera.carrier_from_sensor = Pose{UprightFromOptical(), {0, 0, 0.95}};
+  toy_.boxes = {Block(-0.45, -0.15, -0.15, 0.15), Block(-0.65, -0.35, 0.05, 0.35, 0.15),
+                Block(-9, -9, 9, 9, 0, -0.2), Block(2.5, -9, 2.6, 9), Block(-9, -3.6, 9, -3.5)};
+  Run(0.5, {1, 0.6, 0}, Gesture::kFollow);
+  double least = INFINITY;
+  for (int step = 0; step < 100; ++step) {
+    Run(0.1, {1, -2.5, 0});
+    least = std::min(least, toy_.boxes[1].exteriorDistance(toy_.state.position));
+  }
+  EXPECT_LT(Gap(), 1.7);
+  EXPECT_GT(least, toy_.robot.body.radius + 0.02);
 }
 
 TEST_F(FollowingAToy, ExpectsALowThingToGoOnWhereItHidesTheFloor) {
   toy_.boxes.push_back(Block(0.3, 0.4, 0.4, 0.8, 0.28));
   toy_.Look();
-  const Situation now = WithUnseenParts(toy_.Now());
+  const Situation now = WithUnseenParts(toy_.Now(), toy_.robot.body);
   const auto has_one_in = [&](const Eigen::AlignedBox3d& box) {
     return std::ranges::any_of(now.returns, [&](const Vector3d& one) { return box.contains(one); });
   };

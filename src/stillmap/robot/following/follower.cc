@@ -39,7 +39,7 @@ Follower::Follower(const Description& robot, bool starts_waiting)
 
 Rates Follower::Step(const Situation& sensed, const Lead& lead) {
   if (mode_ == Mode::kFailed) return Rates::Zero();
-  const Situation now = WithUnseenParts(sensed);
+  const Situation now = WithUnseenParts(sensed, robot_.body);
   Note(now, lead);
   if (const Mode next = NextMode(now, lead); next != std::exchange(mode_, next)) {
     planned_at_.reset();
