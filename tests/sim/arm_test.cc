@@ -1,5 +1,6 @@
 #include "sim/fixtures.h"
 #include "stillmap/sim/assets/belongings.h"
+#include "stillmap/sim/robots/dynamics.h"
 #include "stillmap/sim/robots/kinematic_arm.h"
 
 namespace stillmap::sim::test {
@@ -16,6 +17,13 @@ TEST(ArmLinkage, JoinsItsLinksEndToEnd) {
     EXPECT_LT((ToTransform(links[0]) * bone - links[1].position).norm(), 1e-4);
     EXPECT_LT((ToTransform(links[1]) * bone - links[2].position).norm(), 1e-3);
     EXPECT_LT(((links[3].position + links[4].position) / 2 - place.cast<float>()).norm(), 1e-5);
+  }
+}
+
+// Or its elbow would be inside a counter that the robot stands at.
+TEST(ArmLinkage, RestsWithinTheRobotsOutline) {
+  for (const MotionKey& link : LinkPoses({SimulatedArm().rest}, 0)) {
+    EXPECT_LT(link.position.head<2>().norm(), ShapeOf(RobotKind::kOmni)[0].radius);
   }
 }
 
@@ -69,6 +77,7 @@ TEST_F(ArmAtATable, LiftsWhatIsBetweenItsFingersAndLetsItFall) {
 }
 
 TEST_F(ArmAtATable, StopsAtTheTableClosesOnNothingAndKnocksOverWhatItMisses) {
+  Go({0.3, 0, 0.55}, true);
   Go({0.6, 0, 0.55}, true);
   EXPECT_LT(arm_.state().place.x(), 0.41);
   EXPECT_FALSE(arm_.state().is_moving);

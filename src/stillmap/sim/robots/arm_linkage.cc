@@ -14,8 +14,9 @@ constexpr float kFingerThickness = 0.008F;
 }  // namespace
 
 const ArmDescription& SimulatedArm() {
+  // It rests level with the shoulder. Any lower, and the elbow would jut out of the robot.
   static const ArmDescription arm{
-      {0, 0, 0.75}, {0.17, 0, 0.55}, 2 * kLinkLength, kHandLength, 0.14};
+      {0, 0, 0.75}, {0.17, 0, 0.75}, 2 * kLinkLength, kHandLength, 0.14};
   return arm;
 }
 
