@@ -103,5 +103,89 @@ TEST(Fetcher, TriesThreeTimesAndThenAbortsWithItsArmFolded) {
   EXPECT_THAT(FetchWithToy(1, 0.5), FieldsAre(Status::kFailure, 1, HasSubstr("0.50 m wide"), _));
 }
 
+TEST(MayBeMapped, IsTrueOfAClassOfObjectsWithOrWithoutANumber) {
+  const std::vector<ClassUse> classes = {{"person", true}, {"wine glass", false, true}};
+  for (const char* name : {"Wine Glass", "wine_glass", "wine_glass_12"}) {
+    EXPECT_TRUE(MayBeMapped(name, classes)) << name;
+  }
+  for (const char* name : {"person", "piano", "wine", "wine_glass2", "12", ""}) {
+    EXPECT_FALSE(MayBeMapped(name, classes)) << name;
+  }
+}
+
+// It sees from 1.1 m, and makes out a cup from 1.6 m. There is a table in each room.
+class SearchingAToy : public testing::Test {
+ protected:
+  SearchingAToy() {
+    toy_.robot.camera.carrier_from_sensor.translation.z() = 1.1;
+    toy_.boxes.insert(toy_.boxes.end(), tables_.begin(), tables_.end());
+    for (const double x : {0.0, 1.0, 2.5, 3.5}) toy_.LookRoundFrom({x, 0.6, 0});
+    robot_ = toy_.robot;
+    robot_.rig.camera = Camera({300, 300, 209.5, 179.5}, 420, 360);
+  }
+
+  // By table, how often its middle was near and ahead.
+  std::array<int, 2> Search(Searcher& searcher) {
+    std::array<int, 2> looks{};
+    for (int step = 0; step < 900 && !searcher.IsOver(); ++step) {
+      toy_.Drive(searcher.Step(toy_.Now()));
+      if (step % 3 != 0) continue;
+      searcher.NoteLook(toy_.state);
+      for (int i = 0; i < 2; ++i) {
+        const Vector3d way = tables_[i].center() - toy_.state.position;
+        const bool is_ahead = std::abs(TurnBetween(toy_.state.yaw, BearingOf(way))) < 0.6;
+        looks[i] += way.head<2>().norm() < 1.6 && is_ahead ? 1 : 0;
+      }
+    }
+    return looks;
+  }
+
+  Boxes tables_ = {Block(3.7, -1.5, 4.5, -0.7, 0.7), Block(-1.5, -1.5, -0.9, -0.8, 0.5)};
+  Toy toy_{ToyRobot()};
+  Description robot_ = toy_.robot;
+};
+
+TEST_F(SearchingAToy, TakesTablesForTopsAndNotWalls) {
+  const std::vector<Vector3d> tops = Tops(robot_).In(toy_.map.voxels());
+  std::size_t on_tables = 0;
+  for (const Eigen::AlignedBox3d& table : tables_) {
+    const auto count = std::ranges::count_if(tops, [&](const Vector3d& top) {
+      return table.exteriorDistance(top) < 0.15 && top.z() > table.max().z() - 0.1;
+    });
+    EXPECT_GE(count, 2);
+    on_tables += count;
+  }
+  EXPECT_GT(on_tables, 0.8 * tops.size());
+}
+
+TEST_F(SearchingAToy, LooksAtEachTableFromNearAndThenEnds) {
+  Searcher searcher(robot_);
+  EXPECT_THAT(Search(searcher), testing::Each(testing::Ge(6)));
+  EXPECT_TRUE(searcher.IsOver());
+  EXPECT_EQ(searcher.fault(), "");
+  EXPECT_GT(toy_.least_gap, 0.03);
+}
+
+TEST_F(SearchingAToy, LeavesOutWhatItSawWellBefore) {
+  Searcher searcher(robot_);
+  for (int i = 0; i < 72; ++i) {
+    for (const double x : {2.4, 3.3, 4.0}) {
+      for (const double y : {-0.3, 0.5}) searcher.NoteLook({{x, y, 0}, i * kFullTurn / 72});
+    }
+  }
+  EXPECT_THAT(Search(searcher), testing::ElementsAre(0, testing::Ge(6)));
+}
+
+TEST_F(SearchingAToy, FailsAfterAMinuteOfSilence) {
+  Searcher searcher(robot_);
+  for (int step = 0; step < 610; ++step) {
+    Situation now = toy_.Now();
+    now.silent_sensor = "camera";
+    toy_.Drive(searcher.Step(now));
+  }
+  EXPECT_EQ(searcher.fault(), "camera was silent for a minute.");
+  EXPECT_EQ(toy_.state.position.norm(), 0);
+}
+
 }  // namespace
 }  // namespace stillmap::robot::test

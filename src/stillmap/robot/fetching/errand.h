@@ -3,6 +3,7 @@
 #include "stillmap/core/robot.h"
 #include "stillmap/robot/exploring/explorer.h"
 #include "stillmap/robot/fetching/fetcher.h"
+#include "stillmap/robot/fetching/searcher.h"
 #include "stillmap/robot/sensing/perception.h"
 
 namespace stillmap::robot {
@@ -18,8 +19,11 @@ struct ErrandOptions {
 // and an underscore is a space.
 std::vector<ListedObject> ObjectsNamed(std::string_view name, std::vector<ListedObject> objects);
 
-// The closed loop of fetching. The robot explores and maps the objects, and then brings one to
-// where it started.
+// Whether an object of one of these classes could get that name.
+bool MayBeMapped(std::string_view name, std::span<const ClassUse> classes);
+
+// The closed loop of fetching. The robot explores and maps the objects, searches if the one that is
+// wanted is not among them, and then brings it to where it started.
 class Errand {
  public:
   enum class Outcome : std::uint8_t { kRunning, kDelivered, kAborted, kUnknownName };
@@ -40,10 +44,10 @@ class Errand {
 
   Outcome outcome() const;
   // Why it has aborted.
-  const std::string& fault() const { return fetcher_ ? fetcher_->fault() : explorer_.fault(); }
+  const std::string& fault() const;
   const Description& description() const { return description_; }
   const Perception& perception() const { return perception_; }
-  // As they were when the exploration ended.
+  // As they were when it stopped looking for one.
   const std::vector<ListedObject>& objects() const { return objects_; }
   // Null until then.
   const Fetcher* fetcher() const { return fetcher_.get(); }
@@ -54,12 +58,17 @@ class Errand {
  private:
   std::vector<Grasp> GraspsIn(const Frame& frame) const;
   Rates Act(const Situation& now, const Frame* frame);
+  void Choose(const Situation& now);
+  std::string_view Action() const;
 
   Description description_;
   Arm& arm_;
   ErrandOptions options_;
   Perception perception_;
   Explorer explorer_;
+  Searcher searcher_;
+  int search_steps_ = 0;
+  bool has_given_up_ = false;
   std::vector<ListedObject> objects_;
   std::unique_ptr<Fetcher> fetcher_;
   std::vector<Event> events_;

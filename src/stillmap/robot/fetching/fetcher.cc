@@ -12,7 +12,6 @@ constexpr int kAttempts = 3;
 constexpr double kMaxDriveSeconds = 180;
 // People may stand in the way for so long.
 constexpr double kPatienceSeconds = 10;
-constexpr double kFacingRadians = 0.1;
 // From where the map has it.
 constexpr double kSameThingMetres = 0.3;
 constexpr Time kMaxUnsighted = std::chrono::seconds(3);
@@ -120,20 +119,9 @@ Status Fetcher::Bring(double seconds) {
 }
 
 Status Fetcher::Drive(const Vector3d& look_at, double short_of) {
-  constexpr double kTurnToGoalMetres = 0.8;
-  const State& state = now_->state;
-  const double stop_at = std::max(driver_.route().length() - short_of, 0.0);
-  const double left = stop_at - driver_.progress();
-  const double to_goal = BearingOf(look_at - state.position);
-  const double bearing = left < kTurnToGoalMetres
-                             ? to_goal
-                             : driver_.route().CourseAt(driver_.progress()).value_or(to_goal);
-  const double heading = bearing - FieldOfView(robot_).bearing;
-  if (left < Driver::kArrivalMetres &&
-      std::abs(TurnBetween(state.Heading(), heading)) < kFacingRadians) {
-    return Status::kSuccess;
-  }
-  command_ = driver_.Step(*now_, stop_at, heading);
+  const std::optional<Rates> command = DriveToFace(*now_, robot_, look_at, short_of, driver_);
+  if (!command) return Status::kSuccess;
+  command_ = *command;
   needs_route_ = driver_.is_blocked() && now_->time - planned_at_ > std::chrono::seconds(1);
   return Status::kRunning;
 }

@@ -72,11 +72,15 @@ void RouteSearch::Search(int first) {
   }
 }
 
+bool RouteSearch::Reaches(const Vector3d& point) const {
+  const Vector3i cell = space_.lattice.CellOf(point);
+  return space_.lattice.Contains(cell) && Reaches(space_.lattice.IndexOf(cell));
+}
+
 std::optional<Route> RouteSearch::RouteTo(const Vector3d& goal) const {
+  if (!Reaches(goal)) return std::nullopt;
   const Lattice& lattice = space_.lattice;
-  const Vector3i last = lattice.CellOf(goal);
-  if (!lattice.Contains(last) || !Reaches(lattice.IndexOf(last))) return std::nullopt;
-  std::vector<int> cells = {lattice.IndexOf(last)};
+  std::vector<int> cells = {lattice.IndexOf(lattice.CellOf(goal))};
   while (parents_[cells.back()] != cells.back()) cells.push_back(parents_[cells.back()]);
   std::ranges::reverse(cells);
 

@@ -19,6 +19,7 @@ class RouteSearch {
 
   // Whether the robot fits into the cell, and can get there.
   bool Reaches(int index) const { return parents_[index] >= 0 && clearance_[index] >= inflation_; }
+  bool Reaches(const Vector3d& point) const;
   // Nothing if it does not reach the goal.
   std::optional<Route> RouteTo(const Vector3d& goal) const;
   // Of the places that it reaches, if any.
