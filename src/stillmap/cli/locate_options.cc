@@ -71,7 +71,7 @@ void AddLocateQuery(CLI::App& locate, LocateArguments& arguments) {
   // For `locate train` alone, so it is not in the help.
   query.add_flag("--evidence", arguments.writes_evidence)->group("");
   AddImageFlags(query, arguments, "1");
-  query.footer("Example:\n  stillmap locate query house.graph tour -o places --duration 10");
+  query.footer("Example:\n  stillmap locate query house.graph tour -o places");
 }
 
 }  // namespace
