@@ -25,7 +25,7 @@ from scipy.ndimage import distance_transform_edt
 from scipy.spatial.transform import Rotation
 
 # The defaults were tuned on seeds below these.
-SEEDS, ROUTE_SEEDS, FETCH_SEEDS = range(141, 151), range(151, 161), range(111, 121)
+SEEDS, ROBOT_SEEDS = range(141, 151), range(161, 171)
 KINDS = ("none", "calibrated", "adaptive", "continual")
 YOLOX, YOLO11, OSNET = "yolox_nano.onnx", "yolo11n-seg.onnx", "osnet_x0_25_msmt17.onnx"
 PALMS, HANDS = "palm_detection_lite.onnx", "hand_landmark_lite.onnx"
@@ -253,12 +253,12 @@ def routes(folder: Path, models: Path) -> str:
     runs = run_all(
         folder,
         "guide",
-        ROUTE_SEEDS,
+        ROBOT_SEEDS,
         lambda seed: ["follow", "guide", "--target", guide_pixel(folder, seed), *networks],
     )
     cells = {
-        "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(ROUTE_SEEDS)}",
-        "Not found at the start": str(len(ROUTE_SEEDS) - len(runs)),
+        "Kept up": f"{sum(run['kept_up'] for run in runs)} of {len(ROBOT_SEEDS)}",
+        "Not found at the start": str(len(ROBOT_SEEDS) - len(runs)),
         "Driven, m": f"{mean(run['distance'] for run in runs):.0f}",
         "Median gap, m": f"{mean(run['distance_to_target']['median'] for run in runs):.1f}",
         "Over 1 s on another": count(runs, lambda run: run["longest_wrong_seconds"] > 1.05),
@@ -272,8 +272,8 @@ def routes(folder: Path, models: Path) -> str:
 def fetching(folder: Path) -> str:
     rows = []
     for name, words, seeds in (
-        ("bottle", [], FETCH_SEEDS),
-        ("gone", ["--take-away"], FETCH_SEEDS[:3]),
+        ("bottle", [], ROBOT_SEEDS),
+        ("gone", ["--take-away"], ROBOT_SEEDS[:3]),
     ):
         runs = run_all(folder, name, seeds, lambda _: ["fetch", "bottle", *words])  # noqa: B023
         rows.append(

@@ -50,12 +50,11 @@ def obj_box(name, low, high):
     ]
 
 
-@pytest.fixture
-def room(tmp_path):
+def write_room(tmp_path, scenario, table):
     boxes = [
         ("floor", (-2, -1.5, -0.1), (2, 1.5, 0)),
         ("ceiling", (-2, -1.5, 2.5), (2, 1.5, 2.6)),
-        ("table", (1.2, -0.6, 0), (1.8, 0.6, 0.7)),
+        ("table", *table),
         *((f"wall_x{x}", (x - 0.05, -1.5, 0), (x + 0.05, 1.5, 2.5)) for x in (-2, 2)),
         *((f"wall_y{y}", (-2, y - 0.05, 0), (2, y + 0.05, 2.5)) for y in (-1.5, 1.5)),
     ]
@@ -64,8 +63,13 @@ def room(tmp_path):
     )
     blobs = np.random.default_rng(1).integers(40, 256, (32, 32, 3), np.uint8)
     Image.fromarray(blobs).resize((256, 256), Image.Resampling.NEAREST).save(tmp_path / "blobs.png")
-    (tmp_path / "room.yaml").write_text(ROOM)
+    (tmp_path / "room.yaml").write_text(scenario)
     return "--scenario", tmp_path / "room.yaml"
+
+
+@pytest.fixture
+def room(tmp_path):
+    return write_room(tmp_path, ROOM, ((1.2, -0.6, 0), (1.8, 0.6, 0.7)))
 
 
 def test_it_brings_a_bottle_and_a_replay_shows_it_go(room, out, tmp_path):
@@ -100,6 +104,24 @@ def test_it_brings_a_bottle_and_a_replay_shows_it_go(room, out, tmp_path):
     np.testing.assert_allclose(last, [-1, 0, 0], atol=0.3)
 
 
+def test_it_searches_for_a_cup_that_was_too_far_to_make_out(out, tmp_path):
+    # From wall to wall, so that no hidden floor draws the robot near.
+    table = (1.4, -1.5, 0), (2, 1.5, 0.7)
+    scenario = ROOM.replace("cups: off", "bottles: off").replace("[-1, 0, 0]", "[-1.5, 0.8, 0]")
+    room = write_room(tmp_path, scenario, table)
+    summary = stillmap_json("fetch", "cup", "-o", out, *room)
+    assert [one["action"] for one in summary["actions"][:3]] == [
+        "explore",
+        "search_for_object",
+        "navigate_to_object",
+    ]
+    assert (summary["outcome"], summary["delivered"], summary["collisions"]) == (
+        "delivered",
+        "cup",
+        0,
+    )
+
+
 def test_it_aborts_when_the_object_has_gone(room, out):
     result = stillmap("fetch", "bottle_1", "-o", out, *room, "--take-away", "--json", status=1)
     assert "error: aborted: bottle_1 is not where it was mapped." in result.stderr
@@ -112,6 +134,8 @@ def test_an_unknown_name_lists_what_is_there(room, out):
     error = stillmap("fetch", "piano", "-o", out, *room, status=2).stderr.splitlines()[-1]
     assert 'no object is named "piano"' in error
     assert "bottle_1" in error
+    actions = json.loads((out / "summary.json").read_text())["actions"]
+    assert [one["action"] for one in actions] == ["explore"]
 
 
 def test_the_robot_needs_an_arm(out):

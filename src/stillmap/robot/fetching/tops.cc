@@ -6,11 +6,18 @@ namespace stillmap::robot {
 namespace {
 
 constexpr double kCupMetres = 0.08;
-constexpr double kPixelsToDetect = 15;
 constexpr double kLowestTopMetres = 0.3;
 constexpr int kCellsAlongPiece = 6;
 // Fewer are a chair's back, or noise.
 constexpr std::size_t kMinCellsOfPiece = 9;
+
+double RangeOf(const Camera& camera) {
+  constexpr double kPixelsToDetect = 15;
+  // Networks and the object map both reduce a large image.
+  constexpr double kShareOfWidth = 1.0 / 36;
+  const double pixels = std::max(kPixelsToDetect, kShareOfWidth * camera.width());
+  return std::min(kCupMetres * camera.intrinsics().fx / pixels, kSightMetres);
+}
 
 // The upper face of the highest obstacle over a cell, unless that goes on above the map.
 std::optional<Vector3d> SummitOver(Vector3i voxel, const OddsField& voxels) {
@@ -26,10 +33,7 @@ std::optional<Vector3d> SummitOver(Vector3i voxel, const OddsField& voxels) {
 
 }  // namespace
 
-Tops::Tops(const Description& robot)
-    : view_(robot),
-      range_(std::min(kCupMetres * robot.rig.camera.intrinsics().fx / kPixelsToDetect,
-                      kSightMetres)) {}
+Tops::Tops(const Description& robot) : view_(robot), range_(RangeOf(robot.rig.camera)) {}
 
 std::vector<Vector3d> Tops::In(const OddsField& voxels) const {
   Eigen::AlignedBox3i plane = voxels.lattice.Bounds();
