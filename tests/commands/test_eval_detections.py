@@ -99,7 +99,7 @@ def test_takes_yolo_labels_and_results_by_the_names_of_their_classes(tmp_path):
         {
             "image_id": 34,
             "category_id": 1,
-            "category": "zebra",
+            "category": "Zebra",
             "bbox": [80, 30, 40, 40],
             "score": 1,
         }
@@ -109,6 +109,9 @@ def test_takes_yolo_labels_and_results_by_the_names_of_their_classes(tmp_path):
         "person": 0,
         "zebra": 1,
     }
+    found.append(found[0] | {"category": "okapi"})
+    result = stillmap("eval", tmp_path / "set", write_json(tmp_path / "found.json", found))
+    assert "lacks them: okapi." in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from dataset_helpers import read_json, write_json
 from helpers import ROOT, refusal, stillmap_json
 
-from stillmap._train.data import Subject, keypoints_of
+from stillmap._train.data import Subject, keypoints_of, photos_of
 
 needs_torch = pytest.mark.skipif(not importlib.util.find_spec("torch"), reason="no PyTorch")
 
@@ -57,6 +57,19 @@ def test_says_what_the_data_lacks(herd, out):
     assert "has no masks" in refusal("train", "segmenter", herd / "yolo/boxes", "-o", out)
     assert "no keypoints for zebra" in refusal("train", "pose", herd / "yolo/masks", "-o", out)
     assert "It has: zebra" in refusal("train", "detector", herd, "--classes", "cat", "-o", out)
+
+
+def test_takes_another_sets_classes_whatever_their_case():
+    names = ["Potted_Plant", "car", "person"]
+    coco = {
+        "categories": [{"id": i, "name": name, "keypoints": []} for i, name in enumerate(names)],
+        "images": [{"id": 1, "file_name": "1.jpg", "width": 9, "height": 9}],
+        "annotations": [
+            {"image_id": 1, "category_id": i, "bbox": [1, 1, 2, 2], "iscrowd": 0} for i in range(3)
+        ],
+    }
+    (photo,) = photos_of(coco, Subject(["person", "potted plant"], [], []))
+    assert photo.classes.tolist() == [1, 0]
 
 
 def test_takes_real_animals_keypoints_into_ours_by_name():

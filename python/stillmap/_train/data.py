@@ -95,9 +95,14 @@ def keypoints_of(label: dict[str, Any], names: list[str], subject: Subject) -> F
     return points
 
 
+def plain(name: str) -> str:
+    return name.lower().replace("_", " ")
+
+
 def photos_of(coco: dict[str, Any], subject: Subject) -> list[Photo]:
     """Classes and keypoints are matched by name, and others are left out."""
-    categories = {one["id"]: one for one in coco["categories"] if one["name"] in subject.classes}
+    numbers = {plain(name): number for number, name in enumerate(subject.classes)}
+    categories = {one["id"]: one for one in coco["categories"] if plain(one["name"]) in numbers}
     by_image = defaultdict(list)
     for label in coco["annotations"]:
         if label["category_id"] in categories and min(label["bbox"][2:]) > 0:
@@ -110,9 +115,7 @@ def photos_of(coco: dict[str, Any], subject: Subject) -> list[Photo]:
         own = by_image[image["id"]]
         boxes = np.array([label["bbox"] for label, _ in own], np.float32).reshape(-1, 4)
         boxes[:, 2:] += boxes[:, :2]
-        classes = [
-            -1 if one["iscrowd"] else subject.classes.index(kind["name"]) for one, kind in own
-        ]
+        classes = [-1 if one["iscrowd"] else numbers[plain(kind["name"])] for one, kind in own]
         points = [keypoints_of(label, kind["keypoints"], subject) for label, kind in own]
         photos.append(
             Photo(

@@ -1,9 +1,10 @@
 #include "stillmap/cli/eval_detections.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
+#include "stillmap/cli/console.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
@@ -98,10 +99,16 @@ void EvalDetections(const EvalArguments& arguments) {
   const labels::LabelSet set =
       labels::ReadLabelSet(arguments.reference, "val", labels::ImageUse::kNone);
   labels::Faults faults;
-  const std::vector<labels::Label> results = ReadCocoResults(arguments.estimate, set, faults);
+  const auto [results, strange] = ReadCocoResults(arguments.estimate, set, faults);
   faults.Raise();
   if (set.labels.empty()) {
     throw InputError(arguments.reference + " has no labels to score against.");
+  }
+  if (!strange.empty()) {
+    constexpr std::size_t kMaxListBytes = 200;
+    Warn(fmt::format("these classes of the results are not scored, since {} lacks them: {}.",
+                     arguments.reference,
+                     Printable(fmt::to_string(fmt::join(strange, ", ")), kMaxListBytes)));
   }
   const auto has_mask = [](const labels::Label& label) { return label.mask.has_value(); };
   const auto has_keypoints = [](const labels::Label& label) { return !label.keypoints.empty(); };

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "stillmap/core/class_uses.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/image_file.h"
@@ -231,6 +232,14 @@ const Photo& PhotoNamedIn(const json& entry, const Photos& photos) {
   return *photo->second;
 }
 
+std::vector<Category>::const_iterator FindByName(const std::vector<Category>& categories,
+                                                 const std::string& name) {
+  const auto exact = std::ranges::find(categories, name, &Category::name);
+  if (exact != categories.end()) return exact;
+  return std::ranges::find_if(categories,
+                              [&](const Category& one) { return IsSameName(one.name, name); });
+}
+
 }  // namespace
 
 LabelSet ReadCoco(const std::filesystem::path& path, Faults& faults) {
@@ -270,26 +279,31 @@ LabelSet ReadCoco(const std::filesystem::path& path, Faults& faults) {
   return set;
 }
 
-std::vector<Label> ReadCocoResults(const std::filesystem::path& path, const LabelSet& set,
-                                   Faults& faults) {
+CocoResults ReadCocoResults(const std::filesystem::path& path, const LabelSet& set,
+                            Faults& faults) {
   const json file = ReadJson(path);
   if (!file.is_array()) {
     throw InputError(fmt::format("{} is no list of COCO results, such as `stillmap detect` writes.",
                                  path.string()));
   }
   const Photos photos = PhotosById(set);
-  std::vector<Label> results;
+  CocoResults results;
   ForEachEntry(file, path.string(), faults, [&](const json& entry) {
     const Photo& photo = PhotoNamedIn(entry, photos);
+    const bool is_named = entry.contains("category");
+    const std::string name = is_named ? entry["category"].get<std::string>()
+                                      : std::to_string(WholeNumber(entry, "category_id"));
     const auto category =
-        entry.contains("category")
-            ? std::ranges::find(set.categories, entry["category"].get<std::string>(),
-                                &Category::name)
+        is_named
+            ? FindByName(set.categories, name)
             : std::ranges::find(set.categories, WholeNumber(entry, "category_id"), &Category::id);
-    if (category == set.categories.end()) return;
+    if (category == set.categories.end()) {
+      results.strange_categories.insert(name);
+      return;
+    }
     Label result = LabelOf(entry, photo, *category);
     result.score = Field(entry, "score");
-    results.push_back(std::move(result));
+    results.labels.push_back(std::move(result));
   });
   return results;
 }

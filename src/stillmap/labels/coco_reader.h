@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "stillmap/labels/faults.h"
 #include "stillmap/labels/label_set.h"
 
@@ -10,8 +12,14 @@ namespace stillmap::labels {
 
 // It does not look for the images.
 LabelSet ReadCoco(const std::filesystem::path& path, Faults& faults);
-// A result that names its category is matched by that name, and dropped if the set has none such.
-std::vector<Label> ReadCocoResults(const std::filesystem::path& path, const LabelSet& set,
-                                   Faults& faults);
+
+struct CocoResults {
+  std::vector<Label> labels;
+  // The names or ids of the categories that the set lacks. Their results are left out.
+  std::set<std::string> strange_categories;
+};
+
+// A result that names its category is matched by that name, in which case does not count.
+CocoResults ReadCocoResults(const std::filesystem::path& path, const LabelSet& set, Faults& faults);
 
 }  // namespace stillmap::labels
