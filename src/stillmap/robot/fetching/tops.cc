@@ -41,8 +41,9 @@ std::vector<Vector3d> Tops::In(const OddsField& voxels) const {
   std::map<std::pair<int, int>, std::vector<Vector3d>> pieces;
   ForEachCell(plane, [&](const Vector3i& cell) {
     const std::optional<Vector3d> summit = SummitOver(cell, voxels);
-    if (!summit || summit->z() < kLowestTopMetres || summit->z() > view_.height - kCupMetres)
+    if (!summit || summit->z() < kLowestTopMetres || summit->z() > view_.height - kCupMetres) {
       return;
+    }
     const Vector3i piece = (cell - plane.min()) / kCellsAlongPiece;
     pieces[{piece.x(), piece.y()}].push_back(*summit);
   });
