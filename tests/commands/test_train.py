@@ -9,7 +9,7 @@ import pytest
 from dataset_helpers import read_json, write_json
 from helpers import ROOT, refusal, stillmap_json
 
-from stillmap._train.data import Subject, keypoints_of, photos_of
+from stillmap._train.data import Subject, keypoints_of, photos_of, subject_of
 
 needs_torch = pytest.mark.skipif(not importlib.util.find_spec("torch"), reason="no PyTorch")
 
@@ -70,6 +70,20 @@ def test_takes_another_sets_classes_whatever_their_case():
     }
     (photo,) = photos_of(coco, Subject(["person", "potted plant"], [], []))
     assert photo.classes.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("asked", "classes"), [(None, ["person", "car"]), (["CAR", "car", "Person"], ["car", "person"])]
+)
+def test_learns_one_class_for_all_spellings_of_a_name(asked, classes):
+    coco = {
+        "categories": [
+            {"id": i, "name": name, "keypoints": [], "skeleton": []}
+            for i, name in enumerate(["Person", "car", "person"])
+        ],
+        "annotations": [{"category_id": i} for i in range(3)],
+    }
+    assert subject_of(coco, asked).classes == classes
 
 
 def test_takes_real_animals_keypoints_into_ours_by_name():

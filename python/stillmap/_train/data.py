@@ -68,22 +68,27 @@ def read_coco(path: Path, split: str) -> dict[str, Any]:
     return coco
 
 
+def plain(name: str) -> str:
+    """Classes' names that agree in this form are the same, as they are to the program."""
+    return name.lower().replace("_", " ")
+
+
 def subject_of(coco: dict[str, Any], classes: list[str] | None) -> Subject:
     """Without a choice of classes, it is all that have a label."""
     used = {label["category_id"] for label in coco["annotations"]}
-    labelled = {one["name"]: one for one in coco["categories"] if one["id"] in used}
+    labelled = {plain(one["name"]): one for one in coco["categories"] if one["id"] in used}
     if not labelled:
         raise InputError(f"{coco['info']['description']} has no labels to train on.")
     for name in classes or []:
-        if name not in labelled:
+        if plain(name) not in labelled:
             raise InputError(
                 f"{coco['info']['description']} has no label of the class {name!r}. "
-                f"It has: {', '.join(labelled)}."
+                f"It has: {', '.join(one['name'] for one in labelled.values())}."
             )
-    classes = classes or list(labelled)
-    first = labelled[classes[0]]
+    chosen = [labelled[name] for name in dict.fromkeys(map(plain, classes or labelled))]
+    first = chosen[0]
     limbs = [[end - 1 for end in limb] for limb in first["skeleton"]]
-    return Subject(classes, first["keypoints"], limbs)
+    return Subject([one["name"] for one in chosen], first["keypoints"], limbs)
 
 
 def keypoints_of(label: dict[str, Any], names: list[str], subject: Subject) -> Floats:
@@ -93,10 +98,6 @@ def keypoints_of(label: dict[str, Any], names: list[str], subject: Subject) -> F
         if ours in subject.keypoints:
             points[subject.keypoints.index(ours)] = point
     return points
-
-
-def plain(name: str) -> str:
-    return name.lower().replace("_", " ")
 
 
 def photos_of(coco: dict[str, Any], subject: Subject) -> list[Photo]:
