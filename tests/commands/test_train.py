@@ -111,6 +111,27 @@ def test_what_it_trains_is_found_again_by_the_program(herd, tmp_path, out):
 
 
 @needs_torch
+def test_muon_takes_the_same_step_without_products_of_16_bits():
+    import torch
+
+    from stillmap._train.halves import WideProducts
+
+    def step():
+        weights = torch.zeros(16, 48, requires_grad=True)
+        weights.grad = torch.randn(16, 48, generator=torch.Generator().manual_seed(1))
+        with torch.profiler.profile(record_shapes=True) as profile:
+            torch.optim.Muon([weights], 1).step()
+        products = [one for one in profile.events() if one.name in ("aten::mm", "aten::addmm")]
+        return weights.detach(), {one.input_dtypes[0] for one in products}
+
+    expected, _ = step()
+    with WideProducts():
+        taken, kinds = step()
+    assert kinds == {"float"}
+    assert (taken - expected).norm() < 0.03 * expected.norm()
+
+
+@needs_torch
 def test_weights_of_format_1_still_fit_the_networks():
     """A stored file would have megabytes, so its names and shapes stand in for it."""
     from stillmap._train.detector import Detector

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import torch
 from torch import Tensor, nn
 
 from stillmap._train.files import read_tensors, replacing
+from stillmap._train.halves import WideProducts, has_fast_halves
 
 FILTER_RATE, OTHER_RATE = 0.02, 0.003
 WARM_UP_STEPS = 50
@@ -32,13 +34,6 @@ class Batches:
 
     def __getitem__(self, step: int) -> tuple[Tensor, Any]:
         return self.make(step, np.random.default_rng([self.seed, step]))
-
-
-def has_fast_halves(device: torch.device) -> bool:
-    if device.type == "cuda":
-        return bool(torch.cuda.is_bf16_supported())
-    processor = Path("/proc/cpuinfo")
-    return processor.exists() and "avx512_bf16" in processor.read_text()
 
 
 def optimisers_of(network: nn.Module) -> list[torch.optim.Optimizer]:
@@ -79,7 +74,8 @@ def fit(
         losses.append(loss.item())
         for optimiser, rate in zip(optimisers, (FILTER_RATE, OTHER_RATE), strict=True):
             optimiser.param_groups[0]["lr"] = share * rate
-            optimiser.step()
+            with nullcontext() if uses_halves else WideProducts():
+                optimiser.step()
         if time.monotonic() - saved > SAVE_SECONDS or step + 1 == batches.steps:
             saved = time.monotonic()
             times = {name: clock() - began[name] for name, clock in CLOCKS.items()}
