@@ -196,20 +196,25 @@ def gestures(folder: Path, models: Path) -> str:
     )
 
 
-def speed(folder: Path, models: Path) -> str:
-    recording = folder / "throng"
-    render("guide", SEEDS[0], THRONG, recording, labels=True)
+def speed_in(folder: Path, models: Path, seed: int) -> dict[str, str]:
+    recording = folder / f"throng_{seed}"
+    render("guide", seed, THRONG, recording, labels=True)
     before = yardstick(recording)
     run = stillmap("follow", recording, "-o", folder / "speed", *network_flags(models))
     unit = (before + yardstick(recording)) / 2
     seconds = run["perception_cpu_seconds"] / run["frames"]
-    cells = {
+    return {
         "People in view": f"{sum(map(len, people_of(recording)[1].values())) / run['frames']:.1f}",
         "Trainings": str(run["trainings"]),
         "CPU time a frame, in yardsticks": f"{seconds / unit:.1f}",
         "The yardstick, ms": f"{1000 * unit:.1f}",
     }
-    return table(list(cells), [list(cells.values())])
+
+
+def speed(folder: Path, models: Path) -> str:
+    """Several scenes, since not each sets off a training."""
+    runs = [speed_in(folder, models, seed) for seed in SEEDS[:3]]
+    return table(list(runs[0]), [list(run.values()) for run in runs])
 
 
 def guide_pixel(folder: Path, seed: int) -> str:
