@@ -90,6 +90,9 @@ FILES = {
     ),
     "comma.yaml": (b", a: 1", "out of place"),
     "values.yaml": (b"a:\n" + b"- 1\n" * 10**6, "limit of 300000 values"),
+    "keys.yaml": (b"a: 1\n" * 800_000, "limit of 300000 values"),
+    "list.yaml": (b"[" + b"1," * 2 * 10**6, "limit of 300000 values"),
+    "braces.yaml": (b"{" * 4 * 10**6, "nesting is too deep"),
     "line.txt": (b"1 " * 10**6, "longer than the limit"),
 }
 

@@ -1,8 +1,6 @@
 #include "stillmap/io/yaml_file.h"
 
 #include <fmt/format.h>
-#include <yaml-cpp/depthguard.h>
-#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
@@ -17,6 +15,7 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
+#include "stillmap/io/yaml_limits.h"
 
 namespace stillmap {
 
@@ -39,77 +38,24 @@ struct YamlSection::Content {
 
 namespace {
 
-[[noreturn]] void FailAt(const std::string& source, int line, std::string_view cause) {
-  throw InputError(fmt::format("{}, line {}: {}.", source, line, cause));
-}
-
 // An empty value counts as an empty mapping.
 YamlSection MakeSection(const YAML::Node& node, const std::string& source, int line) {
   if (!node.IsMap() && !node.IsNull()) {
-    FailAt(source, line, "expected lines of \"key: value\" here");
+    FailAtLine(source, line, "expected lines of \"key: value\" here");
   }
   auto content = std::make_shared<YamlSection::Content>(source, line);
   std::set<std::string> seen;
   for (const auto& pair : node) {
     const int key_line = pair.first.Mark().line + 1;
-    if (!pair.first.IsScalar()) FailAt(source, key_line, "a key must be a plain word");
+    if (!pair.first.IsScalar()) FailAtLine(source, key_line, "a key must be a plain word");
     const std::string& key = pair.first.Scalar();
     if (!seen.insert(key).second) {
-      FailAt(source, key_line, fmt::format("\"{}\" is given twice", Printable(key)));
+      FailAtLine(source, key_line, fmt::format("\"{}\" is given twice", Printable(key)));
     }
     content->entries.push_back({key, key_line, pair.second});
   }
   return YamlSection(std::move(content));
 }
-
-// Goes through the text before a tree is built from it. yaml-cpp needs some hundred bytes for each
-// value, and makes empty documents without end of a comma that stands outside any list.
-class YamlCensus : public YAML::EventHandler {
- public:
-  explicit YamlCensus(const std::string& source) : source_(source) {}
-
-  void Take(const std::string& text) {
-    std::istringstream stream(text);
-    YAML::Parser parser(stream);
-    while (parser.HandleNextDocument(*this)) {
-    }
-  }
-
- private:
-  static constexpr int kMaxValues = 300'000;
-
-  void OnDocumentStart(const YAML::Mark& mark) override {
-    if (std::exchange(document_start_, mark.pos) != mark.pos) return;
-    FailAt(source_, mark.line + 1, "this is not valid YAML: a character is out of place");
-  }
-  void OnDocumentEnd() override {}
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t) override { Count(mark); }
-  void OnAlias(const YAML::Mark& mark, YAML::anchor_t) override { Count(mark); }
-  void OnScalar(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
-                const std::string&) override {
-    Count(mark);
-  }
-  void OnSequenceStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
-                       YAML::EmitterStyle::value) override {
-    Count(mark);
-  }
-  void OnSequenceEnd() override {}
-  void OnMapStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
-                  YAML::EmitterStyle::value) override {
-    Count(mark);
-  }
-  void OnMapEnd() override {}
-
-  void Count(const YAML::Mark& mark) {
-    if (++values_ <= kMaxValues) return;
-    FailAt(source_, mark.line + 1,
-           fmt::format("the file has more than the limit of {} values", kMaxValues));
-  }
-
-  const std::string& source_;
-  int document_start_ = -1;
-  int values_ = 0;
-};
 
 // OpenCV begins its files with a line that is not YAML, and needs no blank after a key's colon.
 std::string YamlOfOpenCv(const std::string& text) {
@@ -260,20 +206,18 @@ void YamlSection::Fail(std::string_view key, std::string_view cause) const {
 YamlSection ParseYaml(const std::string& text, const std::string& source) {
   std::vector<YAML::Node> documents;
   try {
-    YamlCensus(source).Take(text);
+    CheckYamlLimits(text, source);
     documents = YAML::LoadAll(text);
-  } catch (const YAML::DeepRecursion& error) {
-    FailAt(source, error.mark.line + 1, "the nesting is too deep");
   } catch (const YAML::Exception& error) {
-    FailAt(source, error.mark.line + 1,
-           fmt::format(
-               "this is not valid YAML: {}{}", Printable(error.msg, 100),
-               text.find("\n\t") == std::string::npos ? "" : ". Indent with blanks, not tabs"));
+    FailAtLine(source, error.mark.line + 1,
+               fmt::format(
+                   "this is not valid YAML: {}{}", Printable(error.msg, 100),
+                   text.find("\n\t") == std::string::npos ? "" : ". Indent with blanks, not tabs"));
   }
   std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
   if (documents.empty()) throw InputError(fmt::format("{} is empty.", source));
   if (documents.size() > 1) {
-    FailAt(source, documents[1].Mark().line + 1, "a second document begins; only one is read");
+    FailAtLine(source, documents[1].Mark().line + 1, "a second document begins; only one is read");
   }
   return MakeSection(documents[0], source, documents[0].Mark().line + 1);
 }
