@@ -131,7 +131,7 @@ Explorer::Tally ExploreToy(Toy& toy, const Method& method) {
   return explorer.tally();
 }
 
-class EveryGroundPlatform : public testing::TestWithParam<std::pair<const char*, const char*>> {};
+class EveryGroundPlatform : public testing::TestWithParam<std::pair<std::string, std::string>> {};
 
 INSTANTIATE_TEST_SUITE_P(, EveryGroundPlatform,
                          testing::Values(std::pair("omni", "inter_0"), std::pair("hh", "ol_0"),
