@@ -4,6 +4,7 @@ import argparse
 import importlib
 import json
 import os
+import queue
 import signal
 import sys
 import threading
@@ -86,11 +87,25 @@ def spin(
         executor.spin_once(timeout_sec=POLL_SECONDS)
 
 
+def stop_on_signals() -> threading.Event:
+    # A handler must not set the event: the thread that it interrupts may hold the event's lock.
+    # SimpleQueue.put is safe there.
+    signals: queue.SimpleQueue[int] = queue.SimpleQueue()
+    stop = threading.Event()
+
+    def relay() -> None:
+        signals.get()
+        stop.set()
+
+    threading.Thread(target=relay, daemon=True).start()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.put(received))
+    return stop
+
+
 def run_node(name: str, work: Callable[[Any, threading.Event], Summary], as_json: bool) -> NoReturn:
     """`work` gets the node, and an event that Ctrl-C and SIGTERM set."""
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
+    stop = stop_on_signals()
     use_our_profile()
     try:
         rclpy = require("rclpy")
