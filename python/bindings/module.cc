@@ -1,6 +1,8 @@
 #include "module.h"
 
 #include "stillmap/core/error.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/set_aside.h"
 
 namespace stillmap::python {
 namespace {
@@ -26,6 +28,11 @@ NB_MODULE(_native, module) {
   module.attr("InputError") = nb::handle(input_error);
   nb::register_exception_translator(RaiseInPython, input_error);
   module.attr("__version__") = STILLMAP_VERSION;
+  module.def("prepare_output_file", &stillmap::PrepareOutputFile);
+  module.def("write_keeping_earlier",
+             [](const std::filesystem::path& path, const std::string& text) {
+               return TextOf(stillmap::WriteKeepingEarlier(path, text));
+             });
   BindSlam(module);
   BindRecordings(module);
   BindEvaluation(module);

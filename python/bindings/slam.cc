@@ -97,10 +97,10 @@ void BindSlam(nb::module_& module) {
   nb::class_<SessionSettings>(module, "Settings")
       .def(nb::init<std::filesystem::path, std::vector<double>, std::optional<double>, bool,
                     std::filesystem::path, bool, std::filesystem::path, std::filesystem::path,
-                    std::optional<std::vector<std::string>>, int>(),
+                    std::optional<std::vector<std::string>>, int, std::optional<int>>(),
            nb::arg("calib"), nb::arg("intrinsics"), nb::arg("depth_scale").none(), nb::arg("imu"),
            nb::arg("map"), nb::arg("localize_only"), nb::arg("autosave"), nb::arg("segmenter"),
-           nb::arg("dynamic_classes").none(), nb::arg("threads"));
+           nb::arg("dynamic_classes").none(), nb::arg("threads"), nb::arg("map_id").none());
   nb::class_<KnownSensors>(module, "Calibration", "Of a recording or of a simulated sensor.")
       .def_prop_ro("has_imu", [](const KnownSensors& known) {
         return known.lidar.lidar_from_imu || (known.camera && known.camera->rig.imu);
@@ -128,7 +128,7 @@ void BindSlam(nb::module_& module) {
       .def("map_points", &MapPoints)
       .def("save_map",
            [](SharedSession& self, const std::filesystem::path& path) {
-             WithoutGil([&] { SnapshotOf(self).Save(path); });
+             return WithoutGil([&] { return SnapshotOf(self).Save(path); });
            })
       .def("finish", &Finish)
       .def("reset", [](SharedSession& self) { UseSession(self, std::mem_fn(&Session::Reset)); })

@@ -26,10 +26,13 @@ def make_settings(
     segmenter: PathLike | None = None,
     dynamic_classes: Sequence[str] | None = None,
     threads: int = 0,
+    map_id: int | None = None,
 ) -> _native.Settings:
     if isinstance(dynamic_classes, str):
         raise TypeError("dynamic_classes must be a list of names, not str.")
     _checks.within("threads", threads, 0, 1024)
+    if map_id is not None:
+        _checks.within("map_id", map_id, 0, 1_000_000)
     return _native.Settings(
         path_of("calib", calib),
         []
@@ -43,4 +46,5 @@ def make_settings(
         path_of("segmenter", segmenter),
         None if dynamic_classes is None else list(dynamic_classes),
         threads,
+        map_id,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, overload
 
 import numpy as np
@@ -65,6 +66,7 @@ class Slam:
         segmenter: PathLike | None = None,
         dynamic_classes: Sequence[str] | None = None,
         threads: int = 0,
+        map_id: int | None = None,
     ) -> None:
         known, file = (calib, None) if isinstance(calib, _native.Calibration) else (None, calib)
         if imu is None:
@@ -80,6 +82,7 @@ class Slam:
             segmenter,
             dynamic_classes,
             threads,
+            map_id,
         )
         self._session = _native.Session(settings, known)
 
@@ -120,9 +123,16 @@ class Slam:
         """The still points of the map that the sensor is in, Nx3."""
         return self._session.map_points()
 
-    def save_map(self, path: PathLike) -> None:
-        """Replaces the file atomically. Other threads can go on tracking meanwhile."""
-        self._session.save_map(path_of("path", path))
+    def save_map(self, path: PathLike) -> Path:
+        """Replaces the file atomically. Other threads can go on tracking meanwhile.
+
+        A file that this object has neither read nor written is set aside. The one that it has read
+        is replaced only once the visit has joined that map; else the map is saved beside it.
+        Returns the file that was written.
+        """
+        written = self._session.save_map(path_of("path", path))
+        _checks.warn(self._session.take_warnings())
+        return written
 
     def finish(self) -> Result:
         """Adjusts the map a last time. Frames that follow must find their place in it anew."""

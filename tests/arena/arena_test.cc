@@ -76,8 +76,7 @@ TEST(MapJudge, CountsTheFloorThatTheBodyCanSweep) {
   // Each wall takes up to a voxel and a half.
   EXPECT_NEAR(judge.ReachableArea(), 5.85 * 5.85, 0.5);
 
-  robot::OddsField plan({Eigen::Array3d::Constant(0.05), {-100, -100, 0}, {100, 200, 1}},
-                        robot::kMiss);
+  robot::OddsField plan({Eigen::Array3d::Constant(0.05), {-100, -100, 0}, {100, 200, 1}}, kMiss);
   EXPECT_NEAR(judge.CoverageOf(plan), 4.0 / 6, 0.01);
   const logbook::MapScore of_nothing = judge.Score(robot::VoxelMap({}), experiment);
   EXPECT_DOUBLE_EQ(of_nothing.BalancedAccuracy(), 1.0 / 3);

@@ -51,14 +51,15 @@ def play_back_and_forth(folder, frames, rate=25):
         (folder / f"{kind}.txt").write_text("".join(rows))
 
 
-def write_wall_recording(folder):
+def write_wall_recording(folder, frames=WALL_FRAMES):
     """A camera that slides to the right along a patterned wall, in the TUM layout."""
-    blobs = np.random.default_rng(1).integers(0, 256, (40, 60, 3), np.uint8)
-    wall = Image.fromarray(blobs).resize((360, 240), Image.Resampling.BICUBIC)
+    width = 336 + 2 * frames
+    blobs = np.random.default_rng(1).integers(0, 256, (40, width // 6, 3), np.uint8)
+    wall = Image.fromarray(blobs).resize((width, 240), Image.Resampling.BICUBIC)
     lists = {"rgb": [], "depth": [], "groundtruth": []}
     (folder / "rgb").mkdir(parents=True)
     (folder / "depth").mkdir()
-    for i in range(WALL_FRAMES):
+    for i in range(frames):
         time = 100 + i / 25
         wall.crop((2 * i, 0, 2 * i + 320, 240)).save(folder / f"rgb/{i}.png")
         Image.fromarray(np.full((240, 320), 7500, np.uint16)).save(folder / f"depth/{i}.png")

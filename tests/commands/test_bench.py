@@ -295,6 +295,8 @@ def test_only_what_changed_is_run_again(recording, tmp_path, out):
     assert jobs_run(methods) == ["recordings", "b", "slow"]
     (out / "runs/a/wall/c/1/result.json").write_text('{"version": 1, "finger')
     assert jobs_run(methods) == ["a"]
+    kept = out.glob("runs/*/wall/c/earlier/*/output/map.stillmap")
+    assert [path.relative_to(out).parts[1] for path in kept] == ["b"]
 
 
 def test_a_recording_that_cannot_be_made_stops_only_its_runs(recording, tmp_path, out):

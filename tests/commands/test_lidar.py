@@ -83,11 +83,12 @@ def test_people_are_marked_and_stay_out_of_the_map(hall):
     assert marked[~moves].mean() < 0.01
 
 
-def test_the_filter_removes_ghosts_and_spares_the_floor(hall, out):
-    lidar, naive, _ = hall
-    ghosts, floor, _ = filter_shares(lidar, naive)
+def test_the_filter_removes_ghosts_and_spares_all_else(hall, out):
+    lidar, by_default, _ = hall
+    ghosts, floor, rest = filter_shares(lidar, by_default)
     assert ghosts >= 0.9
-    assert floor >= 0.95
+    assert floor >= 0.995
+    assert rest >= 0.95
     run(lidar, out, "--stride", 3, "--save-motion", "--intensity-filter", "plain")
     assert filter_shares(lidar, out, 3)[1] < 0.8
 
@@ -186,7 +187,7 @@ def test_scans_without_times_or_intensity_run_and_say_so(short, out, tmp_path):
     assert summary["tracked"] == SHORT_SCANS
     warnings = " ".join(summary["warnings"])
     assert "deskewing is off" in warnings
-    assert "intensity filter is off" in warnings
+    assert "reflections are not filtered" in warnings
 
 
 def test_bad_scans_and_points_are_skipped_and_counted(short, out, tmp_path):
@@ -227,6 +228,7 @@ def test_kitti_odometry_without_images_is_scored_through_its_calibration(short, 
     [
         ("--without", "deskew,adaptation,submap-to-submaps,weak-directions,loops"),
         ("--without", "scan-to-submaps,submap-descriptor,ellipsoid,verification"),
+        ("--intensity-filter", "naive"),
         ("--intensity-filter", "normal", "--descriptor", "gaussian-huber"),
         ("--motion", "off"),
     ],

@@ -1,10 +1,8 @@
 """Saving, extending and localising in map.stillmap."""
 
-import contextlib
 import random
 import resource
 import shutil
-import sqlite3
 import subprocess
 import time
 
@@ -20,8 +18,9 @@ from helpers import (
     refusal,
     stillmap,
     stillmap_json,
+    write_wall_recording,
 )
-from PIL import Image, ImageOps
+from stored_helpers import CAMERA_MAP, copy_elsewhere, execute
 
 
 def run(recording, out, *flags):
@@ -32,16 +31,6 @@ def run(recording, out, *flags):
 def saved(recording, tmp_path):
     run(recording, tmp_path / "first")
     return tmp_path / "first" / "map.stillmap"
-
-
-def execute(path, sql):
-    with contextlib.closing(sqlite3.connect(path)) as database, database:
-        return database.execute(sql).fetchall()
-
-
-def mirror_images(recording):
-    for path in (recording / "rgb").iterdir():
-        ImageOps.mirror(Image.open(path)).save(path)
 
 
 def test_info_agrees_with_sqlite(saved):
@@ -82,22 +71,43 @@ def test_a_map_of_format_4_opens_with_its_rational_lens():
     assert info["intrinsics"][4:] == [0.1, 0.02, 0, 0, 0.003, 0.11, 0.021, 0.004]
 
 
+def test_a_camera_map_of_format_5_opens_whole_and_is_extended(out, tmp_path):
+    stored = shutil.copy(CAMERA_MAP / "map.stillmap", tmp_path)
+    info = stillmap_json("info", stored)
+    assert (info["format_version"], info["keyframes"], info["landmarks"]) == (5, 4, 140)
+    objects = {entry["name"]: entry for entry in stillmap_json("objects", stored)["objects"]}
+    assert len(objects) == 7
+    assert objects["Ünal's"]["class"] == "counter"
+    assert objects["Ünal's"]["position"] == pytest.approx([3.965, 1.144, 0.482], abs=0.001)
+
+    stillmap("sim", "run", CAMERA_MAP / "scenario.yaml", "-o", tmp_path / "office")
+    flags = ("-o", out, "--map", stored)
+    stillmap("run", tmp_path / "office", *flags, "--localize-only")
+    last = np.loadtxt(out / "trajectory.txt")[-1, :4]
+    assert last == pytest.approx([1.9, 0.885, -0.181, 0.010], abs=0.03)
+    assert stillmap_json("run", tmp_path / "office", *flags)["map_extended"]
+    for table, count in (("links", 3), ("inertial_states", 4), ("inertial_spans", 3), ("imu", 1)):
+        assert execute(stored, f"SELECT count(*) FROM {table}")[0][0] >= count, table
+    assert ("Ünal's",) in execute(stored, "SELECT name FROM objects")
+
+
 def test_localising_elsewhere_fails_and_says_so(recording, saved, out):
-    mirror_images(recording)
     flags = (*WALL_INTRINSICS, "--map", saved, "--localize-only")
-    result = stillmap("run", recording, "-o", out, *flags, status=1)
+    result = stillmap("run", copy_elsewhere(recording), "-o", out, *flags, status=1)
     assert "no frame was recognised" in result.stderr
 
 
 @pytest.mark.parametrize("in_place", [False, True])
-def test_extending_adds_to_the_file_and_keeps_what_it_had(recording, saved, out, in_place):
+def test_extending_adds_to_the_file_and_keeps_what_it_had(tmp_path, out, in_place):
+    recording = write_wall_recording(tmp_path / "long", 60)
+    saved = tmp_path / "first/map.stillmap"
+    run(recording, saved.parent, "--frames", ":1")
     out = saved.parent if in_place else out
-    before = stillmap_json("info", saved)
-    mirror_images(recording)
-    run(recording, out, "--map", saved)
+    before = execute(saved, "SELECT grey FROM images")
+    assert run(recording, out, "--map", saved, "--frames", "1:")["map_extended"]
     after = stillmap_json("info", saved)
-    assert (after["maps"], after["visits"]) == (2, 2)
-    assert after["each_map"][0] == pytest.approx(before["each_map"][0])
+    assert (after["maps"], after["visits"]) == (1, 2)
+    assert set(execute(saved, "SELECT grey FROM images")) > set(before)
     assert saved.read_bytes() == (out / "map.stillmap").read_bytes()
 
 

@@ -76,6 +76,18 @@ D_01: 0.1 0 0 0 0
 R_01: 1 0 0 0 1 0 0 0 1
 T_01: -1 0 0)";
 
+TEST(CalibrationFile, ReadsABaseAndRefusesAnImpossibleRadius) {
+  const std::string text =
+      "version: 2\nsize: [640, 480]\nintrinsics: [500, 501, 320, 240]\n"
+      "base:\n  camera_from_base: [0, 0.6, -0.2, 0.5, -0.5, 0.5, 0.5]\n  radius: ";
+  const Base base = ParseCalibration(text + "0.25").rig.base.value_or(Base());
+  EXPECT_EQ(base.radius_metres, 0.25);
+  EXPECT_TRUE(
+      (base.sensor_from_base * Eigen::Vector3d(1.2, 0, 0.6)).isApprox(Eigen::Vector3d::UnitZ()));
+  EXPECT_THAT([&] { ParseCalibration(text + "-1"); }, RefusesWith("radius"));
+  EXPECT_FALSE(ParseCalibration(kOwnFile).rig.base);
+}
+
 TEST(CalibrationFile, ReadsOneCameraFromEveryFormatWithWholeNumbers) {
   for (const std::string& text :
        {kOwnFile, kOrbSlam3File, kEurocFile, kRosFile, kRosPrintout + kRosPrintout, kRosIniFile,

@@ -57,7 +57,8 @@ TEST(System, GivesUpAMapThatWasBuiltOnAMover) {
   scene.boxes.push_back(panel);
 
   const Outcome outcome = RunOn(scene, 120);
-  EXPECT_EQ(outcome.result.maps, 2);
+  EXPECT_EQ(outcome.result.frames.front().state, TrackingState::kLost);
+  EXPECT_EQ(outcome.result.maps, 1);
   EXPECT_GT(outcome.tracked_share, 0.6);
   EXPECT_LT(outcome.error_metres, 0.02);
 }

@@ -10,6 +10,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from stillmap import _native
+
 PROGRAM = os.environ.get("STILLMAP_PROGRAM", "stillmap")
 MAX_DIFFERENCE = 1e-4
 WORLDS_FOR_EACH_HELD_OUT = 5
@@ -67,6 +69,8 @@ def train(options: argparse.Namespace) -> dict[str, float]:
     # Only here, so that --help needs no PyTorch.
     from stillmap._locate import fitting, network
 
+    weights = options.output / "weights.json"
+    _native.prepare_output_file(str(weights))
     cases = [(one, seed) for seed in range(1, options.worlds + 1) for one in options.scenarios]
     with ThreadPoolExecutor(options.threads) as pool:
         paths = list(pool.map(lambda case: evidence_of(options, case[0], case[1], None), cases))
@@ -78,9 +82,8 @@ def train(options: argparse.Namespace) -> dict[str, float]:
         name: fitting.fit(name == "grnn", taught, held_out, options.steps)
         for name in ("goln", "grnn")
     }
-    weights, partial = options.output / "weights.json", options.output / "weights.json.partial"
-    partial.write_text(fitting.text_of(networks))
-    partial.replace(weights)
+    if set_aside := _native.write_keeping_earlier(str(weights), fitting.text_of(networks)):
+        print(f"note: {set_aside}", file=sys.stderr)
 
     check = network.read_world(evidence_of(options, *cases[-1], weights))
     differences = [one.on_whole_run(check) - check.answers[name] for name, one in networks.items()]
@@ -105,6 +108,9 @@ def main() -> int:
     except subprocess.CalledProcessError as error:
         print(error.stderr, end="", file=sys.stderr)
         return error.returncode
+    except _native.InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         print("Interrupted. The same command resumes.", file=sys.stderr)
         return 1

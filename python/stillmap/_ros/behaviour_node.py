@@ -159,6 +159,8 @@ def drive(
     summary = BehaviourNode(behaviour, node, stop, flags).run()
     if warning := summary.pop("warning", ""):
         print(f"warning: {warning}", file=sys.stderr)
+    if note := summary.pop("note"):
+        print(f"note: {note}", file=sys.stderr)
     if summary["fault"]:
         raise RuntimeError(f"the robot stopped: {summary['fault']}")
     print(f"Results in {flags.output}.", file=sys.stderr)

@@ -66,6 +66,7 @@ PARAMETERS = [
     Parameter("depth_scale", number, 0.0, "Units in a metre. Default: millimetres for 16 bits"),
     Parameter("map", text, "", "A saved map to start from. The file is only read"),
     Parameter("localize_only", switch, False, "Track in that map without changing it"),
+    Parameter("map_id", integer, -1, "Which of its maps to localise in. Default: the largest"),
     Parameter("autosave", text, "", "A map file that is kept up to date"),
     Parameter("save_path", text, "map.stillmap", "Where ~/save_map writes. It can be changed"),
     Parameter("segmenter", text, "", "A YOLO network as an ONNX file, to find people"),

@@ -52,6 +52,7 @@ def make_core(values: argparse.Namespace, topics: dict[Role, str]) -> _native.Sl
         values.segmenter,
         values.dynamic_classes or None,
         values.threads,
+        None if values.map_id < 0 else values.map_id,
     )
     return _native.SlamNode(settings, topics, *frames, values.publish_tf, values.queue_size)
 
@@ -132,8 +133,7 @@ class SlamNode:
 
     def _save(self) -> str:
         path = Path(str(self._node.get_parameter("save_path").value)).absolute()
-        self._core.save_map(str(path))
-        return f"Saved {path}."
+        return f"Saved {self._core.save_map(str(path))}."
 
     def _reset(self) -> str:
         self._core.reset()

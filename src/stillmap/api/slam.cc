@@ -49,7 +49,7 @@ class Slam::Inside {
       : session_(SessionSettings{settings.calib, settings.intrinsics, settings.depth_scale,
                                  settings.imu, settings.map, settings.localize_only,
                                  settings.autosave, settings.segmenter, settings.dynamic_classes,
-                                 settings.threads}),
+                                 settings.threads, settings.map_id}),
         warn_(settings.warn) {}
 
   // Warns once the lock is gone, so that the user's function may call back.
@@ -132,7 +132,11 @@ std::vector<Eigen::Vector3f> Slam::MapPoints() const {
   return positions;
 }
 
-void Slam::SaveMap(const std::filesystem::path& path) const { inside_->TakeSnapshot().Save(path); }
+std::filesystem::path Slam::SaveMap(const std::filesystem::path& path) const {
+  std::filesystem::path written = inside_->TakeSnapshot().Save(path);
+  inside_->Use([](Session& /*for_its_warnings*/) {});
+  return written;
+}
 
 std::map<Time, Isometry> Slam::Finish() {
   std::map<Time, Isometry> poses;

@@ -39,7 +39,8 @@ struct Settings {
   // A saved map to start from. The file is only read.
   std::filesystem::path map{};
   bool localize_only = false;
-  // A map file that is brought up to date every few seconds, and by Finish.
+  // A map file that is brought up to date every few seconds, and by Finish, as if by SaveMap.
+  // No other program can write it until then.
   std::filesystem::path autosave{};
 
   std::filesystem::path segmenter{};
@@ -49,6 +50,9 @@ struct Settings {
   int threads = 0;
   // Called from within the call that found something amiss. By default it prints to std::cerr.
   std::function<void(const std::string&)> warn{};
+
+  // Where the file holds separate maps, the one to localise in. By default the largest.
+  std::optional<int> map_id{};
 };
 
 // Pixels that are read during the call, and not kept.
@@ -115,8 +119,10 @@ class __attribute__((visibility("default"))) Slam {
 
   // The still points of the map that the sensor is in.
   std::vector<Eigen::Vector3f> MapPoints() const;
-  // Replaces the file atomically. Other threads can go on tracking meanwhile.
-  void SaveMap(const std::filesystem::path& path) const;
+  // Replaces the file atomically. Other threads can go on tracking meanwhile. A file that this
+  // object has neither read nor written is set aside. The one that it has read is replaced only
+  // once the visit has joined that map; else the map is saved beside it. Returns the file written.
+  std::filesystem::path SaveMap(const std::filesystem::path& path) const;
 
   // Adjusts the map a last time, and returns world_from_sensor for the tracked frames of the
   // largest map. Frames that follow must find their place in the map anew.

@@ -21,7 +21,7 @@ OddsField TruePlan(const sim::VoxelGrid& grid, float bottom, float top) {
   robot::ForEachCell(plane, [&](const Vector3i& cell) {
     const std::uint8_t flags = grid.FlagsBetween(cell.head<2>(), bottom, top);
     if (flags != 0) {
-      plan[cell] = (flags & sim::VoxelGrid::kOccupied) != 0 ? robot::kHit : robot::kMiss;
+      plan[cell] = (flags & sim::VoxelGrid::kOccupied) != 0 ? kHit : kMiss;
     }
   });
   return plan;
@@ -95,7 +95,7 @@ MapScore MapJudge::Score(const robot::VoxelMap& map, const sim::Experiment& expe
   MapScore score;
   robot::ForEachCell(truth_.lattice.Bounds(), [&](const Vector3i& cell) {
     const Occupancy truth = robot::OccupancyOf(truth_.At(cell));
-    const robot::Odds odds = plan.AtPoint(map_from_world_ * truth_.lattice.CentreOf(cell));
+    const Odds odds = plan.AtPoint(map_from_world_ * truth_.lattice.CentreOf(cell));
     ++counts[static_cast<int>(truth)];
     score.recalls[static_cast<int>(truth)] += robot::OccupancyOf(odds) == truth ? 1 : 0;
   });
@@ -114,7 +114,7 @@ void MapJudge::CountStrays(const OddsField& plan, const sim::Experiment& experim
   robot::Field<std::uint8_t> is_on_mover(plan.lattice);
   robot::ForEachCell(plan.lattice.Bounds(), [&](const Vector3i& cell) {
     const Vector3d point = world_from_map * plan.lattice.CentreOf(cell);
-    if (!robot::IsObstacle(plan.At(cell)) || from_truth.At(point).metres <= kStrayMetres ||
+    if (!IsObstacle(plan.At(cell)) || from_truth.At(point).metres <= kStrayMetres ||
         !truth_.lattice.Contains(truth_.lattice.CellOf(point))) {
       return;
     }

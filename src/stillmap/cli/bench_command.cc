@@ -39,7 +39,7 @@ bool Bench(const BenchArguments& arguments) {
   const suite::FlagRules rules = RulesOfRun();
   const suite::Suite suite = suite::ReadSuite(arguments.suite, arguments.only, rules);
   const std::vector<suite::Job> jobs = PlanJobs(suite, arguments.output, arguments.threads, rules);
-  const suite::Descriptor lock = suite::ClaimResults(arguments.output);
+  const FileDescriptor lock = suite::ClaimResults(arguments.output);
   for (const std::string& warning : suite.warnings) Warn(warning);
   std::vector<suite::Outcome> outcomes = StoredOutcomes(jobs);
   auto settled = std::ranges::count_if(outcomes, &suite::Outcome::IsSettled);
@@ -51,6 +51,9 @@ bool Bench(const BenchArguments& arguments) {
     CarryOutJobs(jobs, crew, outcomes, WasInterrupted, [&](std::size_t id) {
       Announce(fmt::format("[{}/{}] {}: {}", ++settled, jobs.size(), jobs[id].title,
                            DigestOf(outcomes[id])));
+      if (const suite::Json& result = outcomes[id].result; result.contains("set_aside")) {
+        Note(fmt::format("its earlier results are kept in {}.", result.value("set_aside", "")));
+      }
     });
   }
   const suite::Printouts printouts = WriteOutputs(arguments.output, suite, jobs, outcomes);

@@ -21,6 +21,10 @@ const char* EraseBar() { return OnTerminal() ? "\r\x1B[K" : ""; }
 
 void Announce(std::string_view text) { fmt::print(stderr, "{}{}\n", EraseBar(), text); }
 
+void Note(std::string_view text) {
+  if (!text.empty()) fmt::print(stderr, "{}note: {}\n", EraseBar(), text);
+}
+
 void Warn(std::string_view text) { fmt::print(stderr, "{}warning: {}\n", EraseBar(), text); }
 
 Progress::Progress(std::size_t total) : total_(total) {}

@@ -8,6 +8,7 @@
 namespace stillmap {
 
 void Announce(std::string_view text);
+void Note(std::string_view text);  // Nothing if it is empty.
 void Warn(std::string_view text);
 
 // A bar on a terminal, and a line every few seconds elsewhere.

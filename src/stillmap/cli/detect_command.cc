@@ -12,6 +12,7 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/jpeg_writer.h"
+#include "stillmap/io/result_folder.h"
 #include "stillmap/labels/coco_writer.h"
 #include "stillmap/labels/overlay.h"
 #include "stillmap/nn/pose_estimator.h"
@@ -98,12 +99,15 @@ bool Detect(const DetectArguments& arguments) {
   labels::LabelSet results = source.set();
   results.categories = Finder(arguments, source.set().categories).categories();
   const std::filesystem::path folder = arguments.output;
-  PrepareOutputFolder(folder / "overlays");
-  if (!results.images.empty() && equivalent(results.images, folder / "overlays")) {
+  std::error_code missing;
+  if (equivalent(results.images, folder / "overlays", missing)) {
     throw InputError(
         fmt::format("the overlays would replace the images in {}. Choose another --output.",
                     results.images.string()));
   }
+  ResultFolder output(folder, {"overlays", "results.json"}, {}, Note);
+  const std::filesystem::path draft = output.draft();
+  PrepareOutputFolder(draft / "overlays");
   std::vector<std::vector<labels::Label>> found(results.photos.size());
   CatchInterruptions();
   Progress progress(found.size());
@@ -118,18 +122,20 @@ bool Detect(const DetectArguments& arguments) {
       const std::size_t index = source.Next(image);
       const std::int64_t id = results.photos[index].id;
       found[index] = finder->Find(image, id);
-      WriteOverlay(folder / "overlays" / fmt::format("{:07}.jpg", id), image, results.categories,
+      WriteOverlay(draft / "overlays" / fmt::format("{:07}.jpg", id), image, results.categories,
                    found[index]);
     };
   });
   if (!is_complete) {
+    remove_all(draft / "overlays");
     Announce("Interrupted. No results were written.");
     return false;
   }
   for (std::vector<labels::Label>& own : found) {
     std::ranges::move(own, std::back_inserter(results.labels));
   }
-  WriteFileAtomically(folder / "results.json", FormatCocoResults(results));
+  WriteFileAtomically(draft / "results.json", FormatCocoResults(results));
+  output.Finish(true);
   const auto sure = std::ranges::count_if(
       results.labels, [](const labels::Label& label) { return label.score >= kLeastScoreShown; });
   if (arguments.json) {

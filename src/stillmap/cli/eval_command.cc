@@ -12,6 +12,7 @@
 #include "stillmap/io/bag/bag_trajectory.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
+#include "stillmap/io/set_aside.h"
 
 namespace stillmap {
 namespace {
@@ -63,7 +64,7 @@ void WriteEvalReport(const EvalArguments& arguments, const Trajectory& estimate,
   report.estimate = &shown;
   if (score.tracking_rate_from_frames) report.frames = frames;
   const std::filesystem::path path = PrepareReportPath(arguments.report);
-  WriteReport(path, report);
+  Note(WriteKeepingEarlier(path, FormatReport(report)));
   Announce(fmt::format("Report in       {}", path.string()));
 }
 

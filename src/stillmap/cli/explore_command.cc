@@ -18,7 +18,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-arena::Expedition RunExpedition(const ExploreArguments& arguments) {
+arena::Expedition RunExpedition(const ExploreArguments& arguments,
+                                std::optional<ResultFolder>& results) {
   auto [scenario, assets] = Stage(arguments.scenario, arguments.staging, arguments.output);
   if (arguments.people) {
     sim::ApplyScenarioText(
@@ -37,7 +38,7 @@ arena::Expedition RunExpedition(const ExploreArguments& arguments) {
   return arena::Explore(std::move(scenario), assets, options, [&](const robot::Exploration& first) {
     if (!progress) {
       // Until now the scenario could be refused, and nothing would be lost by stopping at once.
-      PrepareOutputFolder(arguments.output);
+      results.emplace(arguments.output, logbook::MappingFileNames(true), FileNames(), Note);
       CatchInterruptions();
       progress.emplace(0);
     }
@@ -67,10 +68,13 @@ void PrintExploration(const std::string& robot, const Json& summary) {
 }  // namespace
 
 bool Explore(const ExploreArguments& arguments) {
-  const arena::Expedition expedition = RunExpedition(arguments);
+  std::optional<ResultFolder> results;
+  const arena::Expedition expedition = RunExpedition(arguments, results);
+  if (!results)
+    throw InputError("the scenario ends before the robot's first step. See --duration.");
   const sim::Experiment& experiment = expedition.experiment;
   WarnOfMissing(experiment.scene);
-  const fs::path folder = arguments.output;
+  const fs::path folder = results->draft();
   WriteFileAtomically(folder / sim::kExperimentFile, sim::EncodeExperiment(experiment));
 
   std::vector<logbook::ExplorationLog> logs;
@@ -94,7 +98,10 @@ bool Explore(const ExploreArguments& arguments) {
   }
   WriteExploration(folder, logs.front(), first);
 
-  bool succeeded = !WasInterrupted();
+  const bool succeeded = !WasInterrupted() && std::ranges::all_of(logs, [](const auto& log) {
+    return log.exploration.explorer().fault().empty();
+  });
+  const fs::path report = results->Finish(succeeded) / kReportFileName;
   if (arguments.json) fmt::print("{}", FormatJson(first));
   for (std::size_t i = 0; i < logs.size(); ++i) {
     const std::string& robot = expedition.robots[i].robot;
@@ -104,10 +111,9 @@ bool Explore(const ExploreArguments& arguments) {
     }
     if (const std::string& fault = logs[i].exploration.explorer().fault(); !fault.empty()) {
       Announce(fmt::format("error: {} stopped: {}", robot, fault));
-      succeeded = false;
     }
   }
-  if (!arguments.json) fmt::print("Report          {}\n", (folder / kReportFileName).string());
+  if (!arguments.json) fmt::print("Report          {}\n", report.string());
   if (WasInterrupted()) Announce("Interrupted; the results so far were written.");
   return succeeded;
 }

@@ -15,7 +15,8 @@ namespace {
 
 using Outcome = robot::Errand::Outcome;
 
-arena::Delivery RunDelivery(const FetchArguments& arguments, const Staged& staged) {
+arena::Delivery RunDelivery(const FetchArguments& arguments, const Staged& staged,
+                            std::optional<ResultFolder>& results) {
   arena::DeliveryOptions options{.name = arguments.name,
                                  .takes_it_away = arguments.takes_it_away,
                                  .use_thread = arguments.threads > 1};
@@ -27,7 +28,7 @@ arena::Delivery RunDelivery(const FetchArguments& arguments, const Staged& stage
   std::optional<Progress> progress;
   return arena::Deliver(staged.scenario, staged.assets, options, [&](const robot::Errand& errand) {
     if (!progress) {
-      PrepareOutputFolder(arguments.output);
+      results.emplace(arguments.output, logbook::MappingFileNames(true), FileNames(), Note);
       CatchInterruptions();
       if (arguments.segmenter.empty()) {
         Announce("Without --segmenter, the robot is given the true masks.");
@@ -86,15 +87,19 @@ Json SummaryOf(const FetchArguments& arguments, const arena::Delivery& delivery)
 }  // namespace
 
 bool Fetch(const FetchArguments& arguments) {
-  const arena::Delivery delivery =
-      RunDelivery(arguments, Stage(arguments.scenario, arguments.staging, arguments.output));
+  std::optional<ResultFolder> results;
+  const arena::Delivery delivery = RunDelivery(
+      arguments, Stage(arguments.scenario, arguments.staging, arguments.output), results);
+  if (!results)
+    throw InputError("the scenario ends before the robot's first step. See --duration.");
   const robot::Errand& errand = *delivery.errand;
-  const std::filesystem::path folder = arguments.output;
+  const std::filesystem::path folder = results->draft();
   WriteStaged(folder, delivery.experiment, delivery.slam, delivery.track);
   logbook::WriteMaps(folder, errand.description(), errand.perception());
-  WriteObjectsYaml(folder / "objects.yaml", errand.objects());
+  WriteFileAtomically(folder / "objects.yaml", FormatObjects(errand.objects()));
   const Json summary = SummaryOf(arguments, delivery);
   logbook::WriteSummary(folder, summary);
+  results->Finish(errand.outcome() == Outcome::kDelivered);
   if (errand.outcome() == Outcome::kUnknownName) RefuseName(arguments.name, errand.objects());
 
   if (arguments.json) {

@@ -22,7 +22,8 @@ constexpr Names kAlignmentNames = {"se3", "sim3", "none"};
 constexpr auto kStepNames = std::to_array<std::string_view>(
     {"deskew", "adaptation", "scan-to-scan", "scan-to-submaps", "submap-to-submaps",
      "weak-directions", "loops", "submap-descriptor", "ellipsoid", "verification"});
-constexpr std::array<std::string_view, 4> kFilterNames = {"naive", "normal", "plain", "off"};
+constexpr std::array<std::string_view, 5> kFilterNames = {"geometric", "naive", "normal", "plain",
+                                                          "off"};
 constexpr Names kDescriptorNames = {"scan-context", "gaussian-height", "gaussian-huber"};
 
 template <typename Number>

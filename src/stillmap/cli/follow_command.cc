@@ -25,8 +25,9 @@ Json ConfigurationOf(const FollowArguments& arguments) {
 }
 
 void ConcludeFollowing(const FollowArguments& arguments, const Json& summary,
-                       logbook::FollowingLog& log) {
+                       logbook::FollowingLog& log, ResultFolder& folder, bool has_succeeded) {
   if (const std::string fault = log.Write(summary); !fault.empty()) Warn(fault);
+  const std::filesystem::path results = folder.Finish(has_succeeded);
   if (WasInterrupted()) Announce("Interrupted; the results so far were written.");
   if (arguments.json) return fmt::print("{}", FormatJson(summary));
   fmt::print("Target          in {} of {} frames; known again {} times\n", log.frames_with_target(),
@@ -35,8 +36,7 @@ void ConcludeFollowing(const FollowArguments& arguments, const Json& summary,
     fmt::print("Gesture         {}, in frame {}\n", command.at("command").get<std::string>(),
                command.at("frame").get<int>());
   }
-  fmt::print("Track           {}\n",
-             (std::filesystem::path(arguments.output) / "track.txt").string());
+  fmt::print("Track           {}\n", (results / "track.txt").string());
 }
 
 }  // namespace stillmap

@@ -32,6 +32,6 @@ people::WatchOptions WatchOptionsOf(const FollowArguments& arguments);
 logbook::Json ConfigurationOf(const FollowArguments& arguments);
 // Writes the files, and prints the summary or its first lines.
 void ConcludeFollowing(const FollowArguments& arguments, const logbook::Json& summary,
-                       logbook::FollowingLog& log);
+                       logbook::FollowingLog& log, ResultFolder& folder, bool has_succeeded);
 
 }  // namespace stillmap

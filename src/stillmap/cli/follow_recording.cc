@@ -70,7 +70,8 @@ bool FollowInRecording(const FollowArguments& arguments) {
   for (const std::string& warning : recording.warnings) Warn(warning);
   const bool has_lens = !recording.calibration_source.empty();
   RecordingWatch watch(arguments, recording.rig, has_lens);
-  logbook::FollowingLog log(arguments.output, RateOf(recording.frames));
+  ResultFolder folder(arguments.output, logbook::FollowingLog::Files(), MapFileNames(), Note);
+  logbook::FollowingLog log(folder.draft(), RateOf(recording.frames));
   FrameStream stream(recording, arguments.threads > 1 ? 1 : 0);
   CatchInterruptions();
 
@@ -99,7 +100,7 @@ bool FollowInRecording(const FollowArguments& arguments) {
                     log.SummaryOf(watch.watcher(), outcome,
                                   {{"perception_cpu_seconds", cpu_seconds},
                                    {"configuration", ConfigurationOf(arguments)}}),
-                    log);
+                    log, folder, !WasInterrupted());
   return !WasInterrupted();
 }
 

@@ -7,6 +7,7 @@
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/trajectory_file.h"
+#include "stillmap/logbook/exploration_log.h"
 
 namespace stillmap {
 namespace {
@@ -30,7 +31,10 @@ Json ScoresOf(const arena::Pursuit& pursuit) {
 
 bool FollowInScenario(const FollowArguments& arguments) {
   const Staged staged = Stage(arguments.input, arguments.staging, arguments.output);
-  logbook::FollowingLog log(arguments.output, 1 / ToSeconds(robot::kControlPeriod));
+  ResultFolder folder(arguments.output,
+                      logbook::BehaviourFileNames(logbook::FollowingLog::Files(), true),
+                      MapFileNames(), Note);
+  logbook::FollowingLog log(folder.draft(), 1 / ToSeconds(robot::kControlPeriod));
   std::optional<Progress> progress;
   const auto make = [&](const robot::Description& robot) {
     return std::make_unique<robot::Following>(
@@ -51,7 +55,9 @@ bool FollowInScenario(const FollowArguments& arguments) {
   progress.reset();
 
   const robot::Following& following = *pursuit.following;
-  WriteStaged(arguments.output, pursuit.experiment, pursuit.slam, pursuit.track);
+  const std::string& fault = following.follower().fault();
+  const bool has_succeeded = fault.empty() && !WasInterrupted();
+  WriteStaged(folder.draft(), pursuit.experiment, pursuit.slam, pursuit.track);
   Json first = logbook::OutcomeOf(following, WasInterrupted());
   first.update(ScoresOf(pursuit));
   Json configuration = ConfigurationOf(arguments);
@@ -61,7 +67,7 @@ bool FollowInScenario(const FollowArguments& arguments) {
                     log.SummaryOf(following.watcher(), first,
                                   {{"perception_cpu_seconds", pursuit.cpu_seconds},
                                    {"configuration", configuration}}),
-                    log);
+                    log, folder, has_succeeded);
   const arena::PursuitScore& score = pursuit.score;
   if (!arguments.json) {
     fmt::print("Robot           {}, after {:.1f} m in {:.0f} s; on the wrong person for {:.1f} s\n",
@@ -69,9 +75,8 @@ bool FollowInScenario(const FollowArguments& arguments) {
                following.seconds(), score.wrong_seconds);
     PrintCollisions(score.conduct);
   }
-  const std::string& fault = following.follower().fault();
   if (!fault.empty()) Announce("error: the robot stopped: " + fault);
-  return fault.empty() && !WasInterrupted();
+  return has_succeeded;
 }
 
 }  // namespace stillmap

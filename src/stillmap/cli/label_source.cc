@@ -50,7 +50,7 @@ void CheckRanging(const RunArguments& arguments, const Rig& rig) {
         "--object-ranging asks for the LiDAR, but the calibration of {} names none that has scans.",
         arguments.input));
   }
-  const bool tracks_lidar = arguments.sensor.sensors && arguments.sensor.sensors->lidar;
+  const bool tracks_lidar = arguments.sensor.wish == SensorWish::kLidar;
   if (rig.kind() == CameraKind::kMono && !(has_lidar && (rig.imu || tracks_lidar))) {
     throw InputError(
         "--objects needs distances: depth, stereo, or a LiDAR with an IMU or with --sensors lidar. "

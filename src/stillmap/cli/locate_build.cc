@@ -8,6 +8,7 @@
 #include "stillmap/cli/locate_command.h"
 #include "stillmap/cli/run_steps.h"
 #include "stillmap/cli/score_output.h"
+#include "stillmap/io/set_aside.h"
 #include "stillmap/locate/graph/graph_builder.h"
 #include "stillmap/locate/graph/graph_file.h"
 #include "stillmap/locate/graph/image_sequence.h"
@@ -81,7 +82,7 @@ void LocateBuild(const LocateArguments& arguments) {
   const locate::Graph graph = arguments.is_scenario        ? GraphOfScenario(arguments)
                               : IsMapFile(arguments.input) ? GraphOfMap(arguments)
                                                            : GraphOfImages(arguments);
-  WriteFileAtomically(output, EncodeGraph(graph));
+  Note(WriteKeepingEarlier(output, EncodeGraph(graph)));
   PrintGraph(output, graph, arguments.json);
 }
 

@@ -39,7 +39,10 @@ class Enquiry {
     locator_ = std::make_unique<locate::Locator>(graph_, options_);
     log_ = std::make_unique<logbook::LocatingLog>(graph_, queries);
     if (arguments_.writes_evidence) evidence_.emplace(graph_, options_.weights);
-    PrepareOutputFolder(arguments_.output);
+    folder_ = std::make_unique<ResultFolder>(
+        arguments_.output,
+        FileNames{"places.csv", "evidence.json", kReportFileName, kSummaryFileName}, MapFileNames(),
+        Note);
     CatchInterruptions();
   }
 
@@ -72,10 +75,12 @@ class Enquiry {
                          {"segmenter", path(arguments_.segmenter)},
                          {"weights", path(arguments_.weights)},
                          {"true_masks", has_true_masks}}}});
-    if (evidence_) evidence_->Write(arguments_.output);
-    log_->Write(arguments_.output, arguments_.input, summary);
+    if (evidence_) evidence_->Write(folder_->draft());
+    log_->Write(folder_->draft(), arguments_.input, summary);
     return summary;
   }
+
+  std::filesystem::path Publish() { return folder_->Finish(!WasInterrupted()); }
 
  private:
   const LocateArguments& arguments_;
@@ -86,6 +91,7 @@ class Enquiry {
   std::unique_ptr<locate::Locator> locator_;
   std::unique_ptr<logbook::LocatingLog> log_;
   std::optional<logbook::EvidenceLog> evidence_;
+  std::unique_ptr<ResultFolder> folder_;
   double cpu_seconds_ = 0;
 };
 
@@ -149,8 +155,9 @@ bool LocateQuery(const LocateArguments& arguments) {
   Enquiry enquiry(arguments);
   const Json summary =
       arguments.is_scenario ? QueryScenario(arguments, enquiry) : QueryImages(arguments, enquiry);
+  const std::filesystem::path results = enquiry.Publish();
   if (arguments.json) fmt::print("{}", FormatJson(summary));
-  if (!arguments.json) PrintAnswers(summary, arguments.output);
+  if (!arguments.json) PrintAnswers(summary, results);
   if (WasInterrupted()) Announce("Interrupted; the results so far were written.");
   return !WasInterrupted();
 }

@@ -1,14 +1,15 @@
 #include "stillmap/cli/objects_command.h"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <nlohmann/json.hpp>
 
+#include "stillmap/cli/console.h"
 #include "stillmap/cli/score_output.h"
 #include "stillmap/core/detection.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/file.h"
+#include "stillmap/io/set_aside.h"
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "stillmap/map/object_tables.h"
@@ -41,9 +42,6 @@ void CheckEdits(const ObjectsArguments& arguments, std::span<const ListedObject>
     }
     names.push_back(new_name);
   }
-  if (access(arguments.map.c_str(), W_OK) != 0) {
-    throw InputError(fmt::format("{} is read-only. Edit a copy of it.", arguments.map));
-  }
 }
 
 void CheckOutput(const ObjectsArguments& arguments) {
@@ -53,7 +51,7 @@ void CheckOutput(const ObjectsArguments& arguments) {
     throw InputError(fmt::format("-o {} is {}. Name a file such as objects.yaml.", arguments.output,
                                  fs::is_directory(path) ? "a folder" : "the map itself"));
   }
-  PrepareOutputFolder(path.parent_path());
+  PrepareOutputFile(path);
 }
 
 Json ObjectsAsJson(std::span<const ListedObject> objects) {
@@ -98,8 +96,10 @@ void PrintObjects(std::span<const ListedObject> objects) {
 }  // namespace
 
 void Objects(const ObjectsArguments& arguments) {
-  std::vector<ListedObject> objects = ListObjects(ReadMap(arguments.map).map);
   const bool has_edits = !arguments.deleted.empty() || !arguments.renamed.empty();
+  std::optional<FileLock> lock;
+  if (has_edits && fs::is_regular_file(arguments.map)) lock.emplace(arguments.map);
+  std::vector<ListedObject> objects = ListObjects(ReadMap(arguments.map).map);
   if (has_edits) CheckEdits(arguments, objects);
   if (!arguments.output.empty()) CheckOutput(arguments);
   if (has_edits) {
@@ -109,7 +109,8 @@ void Objects(const ObjectsArguments& arguments) {
     });
     objects = ListObjects(ReadMap(arguments.map).map);
   }
-  if (!arguments.output.empty()) WriteObjectsYaml(arguments.output, objects);
+  if (!arguments.output.empty())
+    Note(WriteKeepingEarlier(arguments.output, FormatObjects(objects)));
   if (arguments.json) {
     fmt::print("{}", FormatJson(ObjectsAsJson(objects)));
   } else {

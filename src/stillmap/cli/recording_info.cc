@@ -9,6 +9,7 @@
 #include "stillmap/cli/info_command.h"
 #include "stillmap/cli/recording_output.h"
 #include "stillmap/io/recording/inventory.h"
+#include "stillmap/io/recording/sensor_choice.h"
 
 namespace stillmap {
 namespace {
@@ -45,7 +46,7 @@ void ExamineLidar(const LidarRecording& recording, RecordingFacts& facts, Warnin
                {"topics", TopicsAsJson(recording.topics)}};
   facts.run.update(RigAsJson(recording.rig));
   facts.run_text =
-      fmt::format("{}: {} scans\n{}\n", SensorsOf(recording.rig), scans, SetupAsText(recording));
+      fmt::format("{}: {} scans\n{}", SensorsOf(recording.rig), scans, SetupAsText(recording));
   warnings.insert(warnings.end(), recording.warnings.begin(), recording.warnings.end());
 }
 
@@ -54,11 +55,18 @@ RecordingFacts Examine(const InfoArguments& arguments, const Layout& layout) {
   Warnings all = layout.warnings;
   facts.streams = ListStreams(layout, all);
   try {
-    if (TracksLidar(layout, arguments.sensor)) {
-      ExamineLidar(OpenLidarRecording(arguments.input, layout, arguments.sensor), facts, all);
+    std::vector<std::string> unused;
+    if (layout.tracks_lidar) {
+      const LidarRecording lidar = OpenLidarRecording(arguments.input, layout, arguments.sensor);
+      ExamineLidar(lidar, facts, all);
+      unused = UnusedSensors(layout, arguments.sensor, nullptr, &lidar);
     } else {
-      ExamineCameras(OpenRecording(arguments.input, layout, arguments.sensor), facts, all);
+      const Recording cameras = OpenRecording(arguments.input, layout, arguments.sensor);
+      ExamineCameras(cameras, facts, all);
+      unused = UnusedSensors(layout, arguments.sensor, &cameras, nullptr);
     }
+    facts.run["unused_sensors"] = unused;
+    facts.run_text += UnusedAsText(unused);
   } catch (const InputError& error) {
     facts.refusal = error.what();
   }

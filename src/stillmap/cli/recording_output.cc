@@ -83,7 +83,12 @@ std::string SetupAsText(const LidarRecording& recording) {
     text += fmt::format("Odometry        {} poses\n", recording.odometry.size());
   }
   return text +
-         fmt::format("LiDAR           up to {} points a scan", recording.scans.traits.points);
+         fmt::format("LiDAR           up to {} points a scan\n", recording.scans.traits.points);
+}
+
+std::string UnusedAsText(std::span<const std::string> sensors) {
+  if (sensors.empty()) return {};
+  return fmt::format("Not used        {}. See --sensors\n", fmt::join(sensors, ", "));
 }
 
 Json PoseAsJson(const Pose& pose) {
@@ -102,7 +107,8 @@ Json RigAsJson(const Rig& rig) {
   Json json = {{"camera", CameraAsJson(rig.camera)},
                {"right", nullptr},
                {"imu", nullptr},
-               {"lidar", nullptr}};
+               {"lidar", nullptr},
+               {"base", nullptr}};
   if (rig.right) {
     json["right"] = CameraAsJson(rig.right->camera);
     json["right"]["right_from_left"] = PoseAsJson(rig.right->right_from_left);
@@ -112,6 +118,10 @@ Json RigAsJson(const Rig& rig) {
   }
   if (rig.camera_from_lidar) {
     json["lidar"] = {{"camera_from_lidar", PoseAsJson(*rig.camera_from_lidar)}};
+  }
+  if (rig.base) {
+    json["base"] = {{"camera_from_base", PoseAsJson(rig.base->sensor_from_base)},
+                    {"radius", rig.base->radius_metres}};
   }
   return json;
 }

@@ -15,6 +15,9 @@ std::string SetupAsText(const Recording& recording);
 std::string SetupAsText(const LidarRecording& recording);
 
 // x, y, z, qx, qy, qz, qw, as in a trajectory.
+// A line, or nothing if there are none.
+std::string UnusedAsText(std::span<const std::string> sensors);
+
 Json PoseAsJson(const Pose& pose);
 Json CameraAsJson(const Camera& camera);
 // Null for each sensor that it lacks.

@@ -15,6 +15,7 @@
 #include "stillmap/io/file.h"
 #include "stillmap/io/png_writer.h"
 #include "stillmap/io/recording/scan_stream.h"
+#include "stillmap/io/recording/sensor_choice.h"
 
 namespace stillmap {
 namespace {
@@ -34,15 +35,16 @@ void SelectFrames(const RunArguments& arguments, std::vector<FrameSources>& fram
 }
 
 void Describe(const RunArguments& arguments, const Recording& recording, const LabelSource& labels,
-              std::size_t frame_count) {
+              const RunSetup& run) {
   constexpr std::array kKinds = {"RGB-D", "stereo", "monocular"};
   const Rig& rig = recording.rig;
   const std::string counts =
-      IsLive(arguments) ? "" : fmt::format("{} of {} ", recording.frames.size(), frame_count);
+      IsLive(arguments) ? ""
+                        : fmt::format("{} of {} ", recording.frames.size(), run.all_times.size());
   Announce(fmt::format("Recording       {} ({}): {}{} frames, {}x{}", arguments.input,
                        recording.layout, counts, kKinds[static_cast<int>(rig.kind())],
                        rig.camera.width(), rig.camera.height()));
-  const std::string setup = SetupAsText(recording);
+  const std::string setup = SetupAsText(recording) + UnusedAsText(run.unused_sensors);
   Announce(setup.substr(0, setup.size() - 1));
   if (!labels.classes.empty()) {
     const std::vector<std::string> dynamic = NamesOf(labels.classes, &ClassUse::is_dynamic);
@@ -71,9 +73,9 @@ struct ThreadPlan {
 // Keeps pictures of frames for the report, and for --save-motion.
 class MotionPictures {
  public:
-  MotionPictures(const RunArguments& arguments, std::size_t frame_count)
-      : folder_(arguments.save_motion ? fs::path(arguments.output) / "motion" : ""),
-        frame_count_(frame_count) {
+  // Nothing is written if `folder` is empty.
+  MotionPictures(fs::path folder, std::size_t frame_count)
+      : folder_(std::move(folder)), frame_count_(frame_count) {
     if (!folder_.empty()) PrepareOutputFolder(folder_);
   }
 
@@ -120,9 +122,9 @@ void GiveScan(ScanStream& scans, Time time, System& system, RunOutcome& outcome)
 }
 
 void TrackFrames(const RunArguments& arguments, const Recording& recording, FrameFeed& feed,
-                 System& system, MapKeeper& keeper, RunOutcome& outcome) {
+                 System& system, RunKeeper& keeper, RunOutcome& outcome) {
   const std::size_t count = feed.count();
-  MotionPictures pictures(arguments, count);
+  MotionPictures pictures(arguments.save_motion ? keeper.draft() / "motion" : "", count);
   ScanStream scans(recording.scans);
   Progress progress(count);
 
@@ -152,6 +154,7 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording, Fram
       skip(feed.NameOfLast() + " is black.");
     }
     if (fault.empty()) pictures.Take(system, frame, done, is_tracked, outcome.snapshots);
+    WarnOfNews(system.warnings(), outcome);
     if (!keeper.Update(system.map(), frame.time)) return;
     outcome.pace.EndFrame();
   }
@@ -162,7 +165,10 @@ void TrackFrames(const RunArguments& arguments, const Recording& recording, Fram
 void FuseScene(const RunArguments& arguments, const Rig& rig, const Map& map, RunOutcome& outcome) {
   if (!arguments.dense || !outcome.slam.largest_island) return;
   const double start = ProcessCpuSeconds();
-  outcome.dense = BuildDenseMap(map, *outcome.slam.largest_island, GridOf(rig), arguments.threads);
+  SceneClues clues = SceneCluesOf(rig.base, outcome.slam);
+  clues.has_depth_camera = rig.kind() == CameraKind::kRgbd;
+  outcome.dense =
+      BuildDenseMap(map, *outcome.slam.largest_island, GridOf(rig), arguments.threads, clues);
   outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
 }
 
@@ -180,14 +186,13 @@ bool RunOnFeed(const RunArguments& arguments, const Layout& layout, LiveFeed* li
   }
   const LabelSource labels = OpenLabelSource(arguments, recording);
   const ThreadPlan threads(arguments);
+  StartingMap start = LoadMap(arguments, camera, recording.warnings);
   System system(recording.rig,
                 {arguments.motion, threads.for_background, arguments.localise_only, labels.classes,
                  labels.segmenter, threads.for_network, arguments.ranging},
-                LoadMap(arguments, camera));
-  PrepareOutputFolder(arguments.output);
+                std::move(start.map));
   CatchInterruptions();
-  MapKeeper keeper(arguments, camera, system.map(), threads.for_background);
-  Describe(arguments, recording, labels, all_times.size());
+  RunKeeper keeper(arguments, camera, system.map(), start.stamp, threads.for_background);
   RunSetup setup{SensorsOf(recording.rig),
                  recording.topics,
                  recording.warnings,
@@ -196,7 +201,9 @@ bool RunOnFeed(const RunArguments& arguments, const Layout& layout, LiveFeed* li
                  recording.frames.size(),
                  recording.rig.imu.has_value(),
                  false,
-                 &recording};
+                 &recording,
+                 UnusedSensors(layout, overrides, &recording, nullptr)};
+  Describe(arguments, recording, labels, setup);
 
   RunOutcome outcome;
   outcome.classes = labels.classes;
@@ -213,10 +220,10 @@ bool RunOnFeed(const RunArguments& arguments, const Layout& layout, LiveFeed* li
     setup.all_times.resize(outcome.slam.frames.size());
     std::ranges::transform(outcome.slam.frames, setup.all_times.begin(), &FrameStatus::time);
   }
-  WritePaths(arguments, setup, outcome.slam);
-  keeper.Finish(system.map(), outcome);
+  WritePaths(arguments, setup, keeper, outcome);
+  keeper.SaveMap(system.map(), outcome);
   FuseScene(arguments, recording.rig, system.map(), outcome);
-  return ConcludeRun(arguments, setup, system.map(), outcome);
+  return ConcludeRun(arguments, setup, system.map(), keeper, outcome);
 }
 
 }  // namespace

@@ -24,6 +24,7 @@ struct RunArguments {
   Ranging ranging = Ranging::kFused;
   std::string map;
   bool localise_only = false;
+  std::optional<int> map_id;
   bool live = false;
   bool dense = false;
   bool mcap = false;
@@ -32,7 +33,11 @@ struct RunArguments {
   bool json = false;
 };
 
-// False if the run was interrupted or tracked nothing. Its results are written even then.
-bool Run(const RunArguments& arguments);
+// Which kind of sensor the flags other than --sensors call for.
+SensorWish WishOf(const RunArguments& arguments);
+
+// False if the run was interrupted, tracked next to nothing, or could not extend its map. Its
+// results are written even then.
+bool Run(RunArguments arguments);
 
 }  // namespace stillmap

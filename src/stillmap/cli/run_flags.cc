@@ -89,6 +89,7 @@ RunArguments ParseRunFlags(const RunFlags& flags) {
     if (!word.empty()) words.push_back(word);
   }
   ParseWords(app, std::move(words));
+  arguments.sensor.wish = WishOf(arguments);
   return arguments;
 }
 

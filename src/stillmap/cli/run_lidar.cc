@@ -12,6 +12,7 @@
 #include "stillmap/io/ply_file.h"
 #include "stillmap/io/recording/frame_loader.h"
 #include "stillmap/io/recording/scan_queue.h"
+#include "stillmap/io/recording/sensor_choice.h"
 #include "stillmap/lidar/system.h"
 #include "stillmap/slam/object_survey.h"
 
@@ -96,8 +97,8 @@ void SurveyObjects(const RunArguments& arguments, const ObjectCamera& camera, Ma
 }
 
 // Keeps pictures of scans for the report, and their points for --save-motion.
-void ShowScan(const RunArguments& arguments, const lidar::System& system, const LoadedScan& loaded,
-              bool is_shown, RunOutcome& outcome) {
+void ShowScan(const RunArguments& arguments, const fs::path& folder, const lidar::System& system,
+              const LoadedScan& loaded, bool is_shown, RunOutcome& outcome) {
   constexpr std::array kColours = {Rgb{200, 200, 200}, Rgb{255, 0, 110}, Rgb{255, 200, 0},
                                    Rgb{70, 70, 70}};
   if (!is_shown && !arguments.save_motion) return;
@@ -110,12 +111,12 @@ void ShowScan(const RunArguments& arguments, const lidar::System& system, const 
   }
   if (is_shown) outcome.snapshots.push_back(TakeSnapshot(loaded.stamp, cloud.vertices));
   if (arguments.save_motion) {
-    WritePly(fs::path(arguments.output) / "motion" / (FormatTime(loaded.stamp) + ".ply"), cloud);
+    WritePly(folder / "motion" / (FormatTime(loaded.stamp) + ".ply"), cloud);
   }
 }
 
 void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
-                lidar::System& system, MapKeeper& keeper, RunOutcome& outcome) {
+                lidar::System& system, RunKeeper& keeper, RunOutcome& outcome) {
   const std::size_t count = recording.scans.list.times.size();
   ScanQueue queue(recording.scans, arguments.threads > 1);
   Progress progress(count);
@@ -147,7 +148,9 @@ void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
       system.Skip(loaded.stamp);
     }
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
-    if (loaded.fault.empty()) ShowScan(arguments, system, loaded, IsShown(done, count), outcome);
+    if (loaded.fault.empty())
+      ShowScan(arguments, keeper.draft(), system, loaded, IsShown(done, count), outcome);
+    WarnOfNews(system.warnings(), outcome);
     if (!keeper.Update(system.map(), loaded.stamp)) return;
     outcome.pace.EndFrame();
   }
@@ -187,26 +190,30 @@ bool RunLidar(const RunArguments& arguments, const Layout& layout) {
   options.finds_movers = arguments.motion != MotionMode::kOff;
   options.localise_only = arguments.localise_only;
   options.threads = arguments.threads;
-  lidar::System system(recording.rig, options, LoadMap(arguments, std::nullopt));
-  PrepareOutputFolder(fs::path(arguments.output) / (arguments.save_motion ? "motion" : ""));
+  StartingMap start = LoadMap(arguments, std::nullopt, setup.warnings);
+  lidar::System system(recording.rig, options, std::move(start.map));
   CatchInterruptions();
-  MapKeeper keeper(arguments, std::nullopt, system.map(), arguments.threads > 1);
+  RunKeeper keeper(arguments, std::nullopt, system.map(), start.stamp, arguments.threads > 1);
+  if (arguments.save_motion) PrepareOutputFolder(keeper.draft() / "motion");
+  setup.unused_sensors = UnusedSensors(layout, arguments.sensor, setup.cameras, &recording);
+  const std::string sensors = SetupAsText(recording) + UnusedAsText(setup.unused_sensors);
   Announce(fmt::format("Recording       {} ({}): {} of {} scans\n{}", arguments.input,
                        recording.layout, setup.chosen_frames, setup.all_times.size(),
-                       SetupAsText(recording)));
+                       sensors.substr(0, sensors.size() - 1)));
   for (const std::string& warning : setup.warnings) Warn(warning);
 
   TrackScans(arguments, recording, system, keeper, outcome);
   outcome.slam = system.Finish();
-  WritePaths(arguments, setup, outcome.slam);
+  WritePaths(arguments, setup, keeper, outcome);
   Map map = system.map();
   if (camera) SurveyObjects(arguments, *camera, map, outcome);
-  keeper.Finish(map, outcome);
+  keeper.SaveMap(map, outcome);
   if (arguments.dense && outcome.slam.largest_island) {
     const ScopedCpuTimer timer(outcome.dense_cpu_seconds);
-    outcome.dense = DenseMapOfSubmaps(map, *outcome.slam.largest_island, outcome.slam.points);
+    outcome.dense = DenseMapOfSubmaps(map, *outcome.slam.largest_island, outcome.slam.points,
+                                      SceneCluesOf(recording.rig.base, outcome.slam));
   }
-  return ConcludeRun(arguments, setup, map, outcome);
+  return ConcludeRun(arguments, setup, map, keeper, outcome);
 }
 
 }  // namespace stillmap

@@ -30,9 +30,9 @@ void AddLabelOptions(CLI::App& run, RunArguments& arguments) {
 void AddLidarOptions(CLI::App& run, lidar::Options& options) {
   constexpr const char* kGroup = "For a LiDAR";
   AddParsed(run, "--intensity-filter", options.filter, ParseIntensityFilter,
-            "Drops weak returns, such as reflections in glass, but for those at the ground's "
-            "height (the default), on level surfaces, or none")
-      ->type_name("naive|normal|plain|off")
+            "Drops the weak returns that geometry shows to be reflections (the default), or all "
+            "weak ones but those at the ground's height, on level surfaces, or none")
+      ->type_name("geometric|naive|normal|plain|off")
       ->group(kGroup);
   AddParsed(run, "--descriptor", options.descriptor, ParseDescriptor,
             "By which places are recognised. Default: scan-context")
@@ -77,6 +77,10 @@ CLI::App* AddRun(CLI::App& app, RunArguments& arguments) {
   run.add_flag("--localize-only", arguments.localise_only,
                "Track in the saved map without changing it")
       ->needs("--map");
+  run.add_option("--map-id", arguments.map_id,
+                 "Where the file holds separate maps, the one to localise in. Default: the largest")
+      ->needs("--localize-only")
+      ->type_name("N");
   run.add_flag("--live", arguments.live,
                "Play a video at its own pace as if it were a camera, which may drop frames");
   run.add_flag("--dense", arguments.dense,

@@ -8,8 +8,8 @@
 #include "stillmap/cli/label_source.h"
 #include "stillmap/cli/recording_output.h"
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/io/file.h"
 #include "stillmap/io/ply_file.h"
+#include "stillmap/io/set_aside.h"
 
 namespace stillmap {
 namespace {
@@ -62,6 +62,7 @@ Json Configuration(const RunArguments& arguments, const RunSetup& setup,
       {"object_ranging", NameOf(arguments.ranging)},
       {"map", arguments.map.empty() ? Json() : Json(arguments.map)},
       {"localize_only", arguments.localise_only},
+      {"map_id", arguments.map_id ? Json(*arguments.map_id) : Json()},
       {"live", IsLive(arguments)},
       {"dense", arguments.dense},
       {"mcap", arguments.mcap},
@@ -111,10 +112,15 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
           {"merges", slam.Count(Closure::Kind::kMerge)},
           {"relocalisations", slam.Count(Closure::Kind::kRelocalisation)},
           {"maps", slam.maps},
+          {"map_id", slam.largest_island ? Json(*slam.largest_island) : Json()},
+          {"stored_maps", outcome.stored_maps},
+          {"map_extended", outcome.extends_map},
           {"objects", outcome.objects.size()},
           {"metric", slam.is_metric},
           {"imu_used", slam.used_imu},
+          {"unused_sensors", setup.unused_sensors},
           {"warnings", warnings},
+          {"failure", outcome.failure.empty() ? Json() : Json(outcome.failure)},
           {"interrupted", outcome.interrupted},
           {"shutter_readout_seconds", slam.readout_seconds},
           {"cpu_seconds", ProcessCpuSeconds()},
@@ -130,7 +136,10 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
           {"configuration", Configuration(arguments, setup, outcome.classes)}};
 }
 
-void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
+}  // namespace
+
+void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome,
+                 const std::filesystem::path& results) {
   const SlamResult& slam = outcome.slam;
   const double milliseconds = 1000 / std::max(static_cast<double>(slam.frames.size()), 1.0);
   fmt::print("Tracked         {} of {} frames, {} skipped\n", slam.trajectory.poses.size(),
@@ -143,6 +152,15 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
   }
   fmt::print("Map             {} keyframes, {} points{}\n", slam.keyframes, slam.points.size(),
              slam.maps > 1 ? fmt::format(" (the largest of {} maps)", slam.maps) : "");
+  if (slam.maps > 1) {
+    fmt::print("In pieces       {} more frames were tracked in maps that did not join this one\n",
+               std::ranges::count(slam.frames, TrackingState::kTracked, &FrameStatus::state) -
+                   std::ssize(slam.trajectory.poses));
+  }
+  if (!arguments.map.empty() && !arguments.localise_only) {
+    fmt::print("Saved map       {} {}\n", arguments.map,
+               outcome.extends_map ? "was extended" : "was left as it was");
+  }
   if (!slam.is_metric) fmt::print("Scale           unknown: a single camera measures no lengths\n");
   if (!slam.closures.empty()) {
     fmt::print("Recognised      {} loops, {} merges, {} relocalisations\n",
@@ -160,11 +178,9 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome) {
   fmt::print("CPU per frame   {:.1f} ms, and {:.1f} ms to decode\n",
              (ProcessCpuSeconds() - outcome.decode_cpu_seconds) * milliseconds,
              outcome.decode_cpu_seconds * milliseconds);
-  fmt::print("Results in      {}; open {} there\n", arguments.output, kReportFileName);
+  fmt::print("Results in      {}; open {} there\n", results.string(), kReportFileName);
   if (outcome.score) fmt::print("\n{}", ScoreAsText(*outcome.score, AlignmentFor(slam)));
 }
-
-}  // namespace
 
 std::vector<std::pair<std::string, double>> RunOutcome::StageSeconds() const {
   std::vector<std::pair<std::string, double>> stages;
@@ -196,14 +212,19 @@ void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome) 
   WriteOccupancyGrid(folder / "map.yaml", outcome.dense->occupancy.Flatten());
 }
 
-void Summarise(const RunArguments& arguments, const RunSetup& setup, const RunOutcome& outcome) {
-  const std::string summary = FormatJson(Summary(arguments, setup, outcome));
-  WriteFileAtomically(std::filesystem::path(arguments.output) / "summary.json", summary);
-  if (arguments.json) {
-    fmt::print("{}", summary);
-  } else {
-    PrintDigest(arguments, outcome);
-  }
+std::string FormatSummary(const RunArguments& arguments, const RunSetup& setup,
+                          const RunOutcome& outcome) {
+  return FormatJson(Summary(arguments, setup, outcome));
+}
+
+std::string RecipeOf(const RunArguments& arguments, const RunSetup& setup,
+                     const RunOutcome& outcome) {
+  if (IsLive(arguments)) return {};
+  Json recipe = Configuration(arguments, setup, outcome.classes);
+  for (const char* key : {"map", "threads"}) recipe.erase(key);
+  recipe["input"] = StampOf(arguments.input);
+  for (const Time time : setup.all_times) recipe["times"].push_back(time.count());
+  return fmt::format("{:016x}", std::hash<std::string>()(FormatJson(recipe)));
 }
 
 }  // namespace stillmap

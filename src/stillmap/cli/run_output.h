@@ -22,6 +22,7 @@ struct RunSetup {
   bool has_imu = false;
   bool tracks_lidar = false;
   const Recording* cameras = nullptr;  // A LiDAR's run has them only for objects.
+  std::vector<std::string> unused_sensors{};
 };
 
 struct RunOutcome {
@@ -41,7 +42,12 @@ struct RunOutcome {
   std::optional<DenseMap> dense;
   std::vector<ListedObject> objects;
   std::optional<Score> score;
+  std::size_t warnings_printed = 0;
+  int stored_maps = 0;       // Also those of earlier visits.
+  bool extends_map = false;  // The saved map is to be replaced.
+  std::string failure;
 
+  bool HasSucceeded() const { return !interrupted && failure.empty(); }
   std::vector<std::pair<std::string, double>> StageSeconds() const;
 };
 
@@ -53,7 +59,14 @@ std::string NameOf(Closure::Kind kind);
 // map.ply, and the occupancy maps if there is a dense map.
 void WriteScene(const std::filesystem::path& folder, const RunOutcome& outcome);
 
-// Writes summary.json, and prints it or a few lines from it.
-void Summarise(const RunArguments& arguments, const RunSetup& setup, const RunOutcome& outcome);
+// summary.json, and a few lines from it.
+std::string FormatSummary(const RunArguments& arguments, const RunSetup& setup,
+                          const RunOutcome& outcome);
+void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome,
+                 const std::filesystem::path& results);
+
+// The same for runs on the same recording with the same flags, whichever map they start from.
+std::string RecipeOf(const RunArguments& arguments, const RunSetup& setup,
+                     const RunOutcome& outcome);
 
 }  // namespace stillmap

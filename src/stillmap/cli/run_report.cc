@@ -6,8 +6,8 @@
 
 namespace stillmap {
 
-void WriteRunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
-                    const RunOutcome& outcome) {
+std::string RunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
+                      const RunOutcome& outcome) {
   const SlamResult& slam = outcome.slam;
   Report report;
   report.title = arguments.input;
@@ -19,6 +19,7 @@ void WriteRunReport(const RunArguments& arguments, const RunSetup& setup, const 
   if (outcome.interrupted) {
     report.warnings.emplace_back("The run stopped before the recording's end.");
   }
+  if (!outcome.failure.empty()) report.warnings.push_back("The run failed: " + outcome.failure);
   report.warnings.insert(report.warnings.end(), slam.warnings.begin(), slam.warnings.end());
   if (!slam.is_metric) {
     report.warnings.emplace_back(
@@ -61,7 +62,7 @@ void WriteRunReport(const RunArguments& arguments, const RunSetup& setup, const 
   report.frame_cpu_seconds = outcome.frame_cpu_seconds;
   report.stage_cpu_seconds = outcome.StageSeconds();
   report.stage_cpu_seconds.emplace_back("decoding", outcome.decode_cpu_seconds);
-  WriteReport(std::filesystem::path(arguments.output) / kReportFileName, report);
+  return FormatReport(report);
 }
 
 }  // namespace stillmap

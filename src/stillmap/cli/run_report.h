@@ -4,7 +4,7 @@
 
 namespace stillmap {
 
-void WriteRunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
-                    const RunOutcome& outcome);
+std::string RunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
+                      const RunOutcome& outcome);
 
 }  // namespace stillmap

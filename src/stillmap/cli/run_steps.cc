@@ -1,15 +1,15 @@
 #include "stillmap/cli/run_steps.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include "stillmap/cli/console.h"
 #include "stillmap/cli/run_bag.h"
 #include "stillmap/cli/run_report.h"
 #include "stillmap/core/error.h"
+#include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
 #include "stillmap/io/trajectory_file.h"
-#include "stillmap/map/map_reader.h"
+#include "stillmap/map/run_log.h"
 
 namespace stillmap {
 namespace {
@@ -20,7 +20,7 @@ constexpr int kMaxNamedFaults = 10;
 
 // A faulty reference must not cost the user a finished run.
 std::optional<Score> TryToScore(const RunSetup& setup, const SlamResult& result) {
-  if (!setup.read_reference || result.trajectory.poses.empty()) return std::nullopt;
+  if (!setup.read_reference) return std::nullopt;
   try {
     const Reference reference = setup.read_reference();
     const ScoreOptions options{.alignment = AlignmentFor(result),
@@ -35,14 +35,74 @@ std::optional<Score> TryToScore(const RunSetup& setup, const SlamResult& result)
   }
 }
 
-std::string WhyNothingWasTracked(const RunArguments& arguments, const RunSetup& setup) {
+// A long run may lie in many pieces, each of which is of use.
+bool HasTrackedNextToNothing(const SlamResult& slam) {
+  constexpr std::size_t kFewFrames = 10;
+  constexpr std::size_t kManyFrames = 100;
+  const std::size_t tracked = slam.trajectory.poses.size();
+  const std::size_t frames = slam.frames.size();
+  return tracked == 0 || (tracked < kFewFrames && 2 * tracked < frames) ||
+         (tracked < kManyFrames && 10 * tracked < frames);
+}
+
+std::string WhyLittleWasTracked(const RunArguments& arguments, const RunSetup& setup,
+                                const SlamResult& slam) {
+  if (!slam.trajectory.poses.empty()) {
+    return fmt::format("only {} of the {} frames were tracked in one map.",
+                       slam.trajectory.poses.size(), slam.frames.size());
+  }
   if (arguments.localise_only) return fmt::format("no frame was recognised in {}.", arguments.map);
+  if (!slam.live_trajectory.poses.empty()) {
+    return fmt::format(
+        "no frame could be tracked: no map that was begun lasted for {} frames. The frames may lie "
+        "too far apart, or the calibration may be wrong.",
+        kMinFramesToKeep);
+  }
   if (setup.tracks_lidar) return "no scan could be tracked: none shows enough surfaces.";
   if (setup.cameras->rig.kind() == CameraKind::kMono) {
     return "no parallax, so no map was begun. A single camera must move, and not only turn, in "
            "view of some texture.";
   }
   return "no frame could be tracked: none has enough texture with valid depth.";
+}
+
+void JudgeRun(const RunArguments& arguments, const RunSetup& setup, const RunKeeper& keeper,
+              RunOutcome& outcome) {
+  SlamResult& slam = outcome.slam;
+  const std::string objection = keeper.Objection(slam);
+  if (HasTrackedNextToNothing(slam)) {
+    outcome.failure = WhyLittleWasTracked(arguments, setup, slam);
+  } else if (!objection.empty()) {
+    outcome.failure = objection + '.';
+  }
+  if (arguments.map.empty()) return;
+  if (arguments.localise_only) {
+    if (!slam.mismatch.empty()) slam.warnings.push_back(slam.mismatch + '.');
+  } else if (outcome.failure.empty()) {
+    outcome.extends_map = true;
+  } else {
+    slam.warnings.push_back(
+        fmt::format("{} is left as it was, since {}", arguments.map, outcome.failure));
+  }
+}
+
+void QualifyExports(const RunSetup& setup, const Map& map, RunOutcome& outcome) {
+  SlamResult& slam = outcome.slam;
+  outcome.stored_maps = static_cast<int>(map.Islands().size());
+  if (slam.largest_island && outcome.stored_maps > 1) {
+    slam.warnings.push_back(fmt::format(
+        "{} map {} alone. The other {} of the {} keyframes share no coordinates with it, and are "
+        "left out.",
+        outcome.dense ? "map.ply, map.bt and map.yaml show" : "map.ply shows", *slam.largest_island,
+        std::ssize(map.keyframes()) - slam.keyframes, map.keyframes().size()));
+  }
+  if (outcome.dense && !outcome.dense->floor.was_seen) {
+    slam.warnings.push_back(fmt::format(
+        "no floor was seen, so map.yaml has no free cells. It and map.bt may be tilted, and start "
+        "at the {}. A sensor that is not upright needs an IMU, or the robot's base in TF or in "
+        "the calibration.",
+        setup.tracks_lidar ? "LiDAR's height" : "lowest surface"));
+  }
 }
 
 }  // namespace
@@ -59,18 +119,6 @@ std::vector<std::size_t> ChosenFrames(const FrameRange& frames, std::size_t stri
   return chosen;
 }
 
-Map LoadMap(const RunArguments& arguments, const std::optional<Camera>& camera) {
-  if (arguments.map.empty()) return {};
-  StoredMap stored = ReadMap(arguments.map);
-  RequireSameSensor(arguments.map, stored.camera, camera);
-  if (arguments.localise_only) RequireKeyframes(arguments.map, stored.map);
-  if (!arguments.localise_only && access(arguments.map.c_str(), W_OK) != 0) {
-    throw InputError(fmt::format("{} is read-only. Extend a copy of it, or pass --localize-only.",
-                                 arguments.map));
-  }
-  return std::move(stored.map);
-}
-
 void NoteSkipped(const std::string& what, const std::string& cause, int& count) {
   if (++count <= kMaxNamedFaults) Warn(fmt::format("skipped a {}: {}", what, cause));
 }
@@ -81,32 +129,15 @@ void WarnOfMoreSkipped(const std::string& what, int count) {
   }
 }
 
-MapKeeper::MapKeeper(const RunArguments& arguments, const std::optional<Camera>& camera,
-                     const Map& map, bool use_thread)
-    : arguments_(arguments), path_(fs::path(arguments.output) / kMapFileName) {
-  if (!arguments.localise_only) checkpointer_.emplace(path_, camera, map, use_thread);
+void WarnOfNews(std::span<const std::string> warnings, RunOutcome& outcome) {
+  while (outcome.warnings_printed < warnings.size()) Warn(warnings[outcome.warnings_printed++]);
 }
 
-bool MapKeeper::Update(const Map& map, Time time) {
-  try {
-    if (checkpointer_) checkpointer_->Update(map, time);
-  } catch (const std::runtime_error&) {
-    failure_ = std::current_exception();
-  }
-  return !failure_;
-}
-
-void MapKeeper::Finish(const Map& map, RunOutcome& outcome) {
-  if (failure_) std::rethrow_exception(failure_);
-  if (!checkpointer_) return;
-  checkpointer_->Finish(map);
-  if (!arguments_.map.empty() && !map.keyframes().empty()) ReplaceMapFile(path_, arguments_.map);
-  outcome.saving_cpu_seconds = checkpointer_->cpu_seconds();
-}
-
-void WritePaths(const RunArguments& arguments, const RunSetup& setup, const SlamResult& result) {
-  for (const std::string& warning : result.warnings) Warn(warning);
-  const fs::path folder = arguments.output;
+void WritePaths(const RunArguments& arguments, const RunSetup& setup, const RunKeeper& keeper,
+                RunOutcome& outcome) {
+  const SlamResult& result = outcome.slam;
+  WarnOfNews(result.warnings, outcome);
+  const fs::path& folder = keeper.draft();
   WriteTumTrajectory(folder / "trajectory.txt", result.trajectory);
   WriteTumTrajectory(folder / "trajectory_live.txt", result.live_trajectory);
   WriteFramesFile(folder / kFramesFileName, result.frames);
@@ -115,32 +146,47 @@ void WritePaths(const RunArguments& arguments, const RunSetup& setup, const Slam
   }
 }
 
-bool ConcludeRun(const RunArguments& arguments, const RunSetup& setup, const Map& map,
-                 RunOutcome& outcome) {
-  const fs::path folder = arguments.output;
-  if (outcome.dense && !outcome.dense->floor.was_seen) {
-    Warn(
-        fmt::format("no floor was seen, so map.bt and map.yaml may be tilted, and start at the {}.",
-                    setup.tracks_lidar ? "LiDAR's height" : "lowest surface"));
+SceneClues SceneCluesOf(const std::optional<Base>& base, const SlamResult& slam) {
+  SceneClues clues{.up = slam.up};
+  if (!base || !slam.is_metric) return clues;
+  const Pose sensor_from_base = slam.camera_from_sensor.Inverse() * base->sensor_from_base;
+  clues.base_radius_metres = base->radius_metres;
+  for (const StampedPose& pose : slam.trajectory.poses) {
+    clues.world_from_base.push_back(pose.world_from_sensor * sensor_from_base);
   }
-  outcome.objects = ListObjects(map);
-  if (arguments.objects || !outcome.objects.empty()) {
-    WriteObjectsYaml(folder / "objects.yaml", outcome.objects);
-  }
-  WriteScene(folder, outcome);
-  if (arguments.mcap) WriteRunBag(folder / "run.mcap", setup, outcome);
-  outcome.score = TryToScore(setup, outcome.slam);
-  WriteRunReport(arguments, setup, map, outcome);
-  Summarise(arguments, setup, outcome);
+  return clues;
+}
 
-  const bool tracked_nothing = outcome.slam.trajectory.poses.empty();
+bool ConcludeRun(const RunArguments& arguments, const RunSetup& setup, const Map& map,
+                 RunKeeper& keeper, RunOutcome& outcome) {
+  JudgeRun(arguments, setup, keeper, outcome);
+  QualifyExports(setup, map, outcome);
+  WarnOfNews(outcome.slam.warnings, outcome);
+  const fs::path folder = keeper.draft();
+  outcome.objects = ListObjects(map);
+  if ((arguments.objects || !outcome.objects.empty()) && !keeper.AlreadyHas("objects.yaml")) {
+    WriteFileAtomically(folder / "objects.yaml", FormatObjects(outcome.objects));
+  }
+  if (outcome.dense || !keeper.AlreadyHas("map.ply")) WriteScene(folder, outcome);
+  if (arguments.mcap) WriteRunBag(folder / "run.mcap", setup, outcome);
+  if (!HasTrackedNextToNothing(outcome.slam)) outcome.score = TryToScore(setup, outcome.slam);
+  WriteFileAtomically(folder / kReportFileName, RunReport(arguments, setup, map, outcome));
+  const std::string summary = FormatSummary(arguments, setup, outcome);
+  WriteFileAtomically(folder / kSummaryFileName, summary);
+
+  const fs::path results = keeper.Publish(RecipeOf(arguments, setup, outcome), outcome);
+  if (arguments.json) {
+    fmt::print("{}", summary);
+  } else {
+    PrintDigest(arguments, outcome, results);
+  }
   if (outcome.interrupted) {
     Announce(fmt::format("Interrupted after {} of {} frames; the results so far were written.",
                          outcome.slam.frames.size(), setup.chosen_frames));
-  } else if (tracked_nothing) {
-    Announce("error: " + WhyNothingWasTracked(arguments, setup));
+  } else if (!outcome.failure.empty()) {
+    Announce("error: " + outcome.failure);
   }
-  return !outcome.interrupted && !tracked_nothing;
+  return outcome.HasSucceeded();
 }
 
 }  // namespace stillmap

@@ -27,7 +27,6 @@ Staged Stage(const std::string& scenario, const StagingFlags& flags,
 void WriteStaged(const std::filesystem::path& output, const sim::Experiment& experiment,
                  const SlamResult& slam, const logbook::TrackScore& track) {
   WarnOfMissing(experiment.scene);
-  PrepareOutputFolder(output);
   WriteFileAtomically(output / sim::kExperimentFile, sim::EncodeExperiment(experiment));
   logbook::WriteTrack(output, slam, &track);
 }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "stillmap/core/base.h"
 #include "stillmap/core/camera.h"
 #include "stillmap/core/pose.h"
 
@@ -36,6 +37,7 @@ struct Rig {
   std::optional<RightCamera> right{};
   std::optional<Imu> imu{};
   std::optional<Pose> camera_from_lidar{};
+  std::optional<Base> base{};
 
   CameraKind kind() const {
     if (depth_units_per_metre > 0) return CameraKind::kRgbd;

@@ -23,6 +23,19 @@ using File = std::unique_ptr<std::FILE, FileCloser>;
 
 std::string LastError() { return std::generic_category().message(errno); }
 
+fs::path PartialFileFor(const fs::path& path) {
+  return path.parent_path() / fmt::format(".{}.{}.partial", path.filename().string(), getpid());
+}
+
+bool IsProtected(const fs::path& path) {
+  constexpr fs::perms kWriting =
+      fs::perms::owner_write | fs::perms::group_write | fs::perms::others_write;
+  std::error_code missing;
+  const fs::file_status status = fs::status(path, missing);
+  return fs::exists(status) &&
+         ((status.permissions() & kWriting) == fs::perms::none || access(path.c_str(), W_OK) != 0);
+}
+
 }  // namespace
 
 void ReadFile(const fs::path& path, std::size_t max_bytes, std::string& content) {
@@ -59,11 +72,9 @@ std::string StartOfFile(const fs::path& path, std::size_t count) {
   return start;
 }
 
-AtomicFile::AtomicFile(fs::path path)
-    : path_(std::move(path)),
-      partial_(path_.parent_path() /
-               fmt::format(".{}.{}.partial", path_.filename().string(), getpid())),
-      file_(std::fopen(partial_.c_str(), "wb")) {
+AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)), partial_(PartialFileFor(path_)) {
+  RequireWritable(path_);
+  file_ = std::fopen(partial_.c_str(), "wb");
   Check(file_ != nullptr);
 }
 
@@ -74,6 +85,11 @@ AtomicFile::~AtomicFile() {
 
 void AtomicFile::Write(std::string_view bytes) {
   Check(bytes.empty() || std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
+}
+
+const fs::path& AtomicFile::Flush() {
+  Check(std::fflush(file_) == 0);
+  return partial_;
 }
 
 void AtomicFile::Commit() {
@@ -93,6 +109,23 @@ void WriteFileAtomically(const fs::path& path, std::string_view content) {
   file.Commit();
 }
 
+void LinkOrCopy(const fs::path& from, const fs::path& to) {
+  if (fs::exists(to)) return;
+  std::error_code no_links;
+  fs::create_hard_link(from, to, no_links);
+  if (!no_links) return;
+  fs::copy_file(from, PartialFileFor(to), fs::copy_options::overwrite_existing);
+  fs::rename(PartialFileFor(to), to);
+}
+
+fs::path ResolvedPath(const fs::path& path) { return fs::weakly_canonical(fs::absolute(path)); }
+
+void RequireWritable(const fs::path& path) {
+  if (!IsProtected(path)) return;
+  throw InputError(
+      fmt::format("{} is read-only. Choose another place, or make it writable.", path.string()));
+}
+
 void PrepareOutputFolder(const fs::path& path) {
   std::error_code error;
   fs::create_directories(path, error);
@@ -100,6 +133,7 @@ void PrepareOutputFolder(const fs::path& path) {
     throw InputError(fmt::format("{} cannot be used as an output folder: {}.", path.string(),
                                  error ? error.message() : LastError()));
   }
+  RequireWritable(path);
 }
 
 void PrepareOutputFile(const std::filesystem::path& path) {
@@ -107,6 +141,7 @@ void PrepareOutputFile(const std::filesystem::path& path) {
     throw InputError(fmt::format("\"{}\" must name a file, and not a folder.", path.string()));
   }
   PrepareOutputFolder(absolute(path).parent_path());
+  RequireWritable(path);
 }
 
 }  // namespace stillmap

@@ -29,7 +29,7 @@ class GroundTest {
   bool Spares(std::size_t index) const {
     if (filter_ == IntensityFilter::kPlain) return false;
     if (IsLow(index) && Brightness(index) < min_brightness_) return false;
-    return filter_ == IntensityFilter::kNaive ? IsLow(index) : IsLevel(index);
+    return filter_ == IntensityFilter::kNormal ? IsLevel(index) : IsLow(index);
   }
 
  private:
@@ -66,13 +66,19 @@ class GroundTest {
 
 }  // namespace
 
-void MarkReflections(const PlacedScan& scan, IntensityFilter filter,
+void MarkReflections(const PlacedScan& scan, IntensityFilter filter, std::span<const Pane> panes,
                      std::span<PointClass> classes) {
-  if (filter == IntensityFilter::kOff) return;
+  const bool needs_glass = filter == IntensityFilter::kGeometric;
+  if (filter == IntensityFilter::kOff || (needs_glass && panes.empty())) return;
+  const Eigen::Vector3f sensor = scan.path.Middle().translation.cast<float>();
   const std::vector<float>& intensities = scan.thin.intensities;
   const GroundTest ground(scan, filter);
   for (std::size_t i = 0; i < intensities.size(); ++i) {
-    if (intensities[i] < scan.thin.weak_intensity && !ground.Spares(i)) {
+    const auto hides = [&](const Pane& pane) {
+      return pane.Separates(sensor, scan.points[i], scan.thin.voxel_metres);
+    };
+    if (intensities[i] < scan.thin.weak_intensity &&
+        (!needs_glass || std::ranges::any_of(panes, hides)) && !ground.Spares(i)) {
       classes[i] = PointClass::kReflection;
     }
   }

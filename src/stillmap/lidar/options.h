@@ -21,10 +21,11 @@ enum class Step : std::uint8_t {
 
 // Which of the weak returns are spared.
 enum class IntensityFilter : std::uint8_t {
-  kNaive,   // Those at the ground's height.
-  kNormal,  // Those on level surfaces.
-  kPlain,   // None.
-  kOff,     // All.
+  kGeometric,  // All but those that lie behind glass.
+  kNaive,      // Those at the ground's height.
+  kNormal,     // Those on level surfaces.
+  kPlain,      // None.
+  kOff,        // All.
 };
 
 // What a bin of the place descriptor holds.
@@ -32,7 +33,7 @@ enum class Descriptor : std::uint8_t { kScanContext, kGaussianHeight, kGaussianH
 
 struct Options {
   std::set<Step> without{};
-  IntensityFilter filter = IntensityFilter::kNaive;
+  IntensityFilter filter = IntensityFilter::kGeometric;
   Descriptor descriptor = Descriptor::kScanContext;
   bool finds_movers = true;
   // The submaps that are given hold still, and only poses in their coordinates are given out.

@@ -87,6 +87,7 @@ void PlaceRecogniser::FillTarget(const Query& query, KeyframeId centre) {
   target_.Reset(std::max(query.submap.voxel_metres, middle.submap->voxel_metres));
   for (KeyframeId id = std::max(centre - kSubmapsToEachSide, 0);
        id <= std::min(centre + kSubmapsToEachSide, query.keyframe - 1); ++id) {
+    if (!map_.keyframes().contains(id)) continue;
     const Keyframe& other = map_.keyframe(id);
     if (other.island != middle.island || other.visit != middle.visit) continue;
     target_.Add(

@@ -11,8 +11,10 @@
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/still_cloud.h"
 #include "stillmap/lidar/submap_graph.h"
+#include "stillmap/map/freeze_watch.h"
 #include "stillmap/map/pose_covariance.h"
 #include "stillmap/map/run_log.h"
+#include "stillmap/map/saved_map.h"
 #include "stillmap/optim/ground_finder.h"
 
 namespace stillmap::lidar {
@@ -61,23 +63,26 @@ class System::Pipeline {
   const std::vector<std::string>& warnings() const { return result_.warnings; }
 
   FrameResult Process(const LidarScan& scan, Time stamp) {
+    const Time before = last_stamp_;
     CheckStamp(stamp);
     thin_.owners.assign(scan.points.size(), -1);
     if (scan.points.size() < kMinScanPoints) return Log({{stamp}});
-    if (track_ && stamp - track_->last_match > kMaxGap) EndTrack();
+    if (track_ && stamp - track_->last_match > kMaxGap) {
+      log_.NoteTrouble(fmt::format("no scan came for {:.3g} s", ToSeconds(stamp - before)));
+      EndTrack();
+    }
     Thin(scan, stamp);
-    if (thin_.probes.size() < kMinScanPoints / 2) return Coast();
-    if (!track_) return BeginTrack(scan);
-    if (track_->first) PlaceFirstScanAgain(scan);
-
-    TrackedScan tracked = Match();
-    if (!IsCredible(scan, tracked)) return Coast();
-    PlacedScan placed = Classify(tracked.estimate);
-    MatchStillPoints(tracked, placed);
-    const TiedPose pose{stamp, mapper_.anchor(), tracked.estimate.PoseAt(stamp)};
-    Insert(scan, tracked, std::move(placed));
-    SeekKnownPlace();
-    return Give(StatusOf(tracked), pose);
+    if (IsFrozen(scan, before)) {
+      FrameResult stale = Coast(FreezeWatch::kCause);
+      stale.is_stale = true;
+      return Log(stale);
+    }
+    const FrameResult result = TrackAndMap(scan);
+    if (const auto repeats = freeze_watch_.Review(result, map_)) {
+      const int count = log_.Retract(*repeats);
+      if (track_ && count < track_->scans) track_->scans -= count;
+    }
+    return result;
   }
 
   void Skip(Time stamp) {
@@ -103,6 +108,7 @@ class System::Pipeline {
     log_.Finish(map_, rig_.LidarFromSensor(), result_);
     if (result_.largest_island) result_.points = MergeSubmaps(map_, *result_.largest_island);
     result_.used_imu = !felt_up_.empty() && model_.imu_fault().empty();
+    if (result_.used_imu) result_.up = FeltUpIn(result_.largest_island.value_or(-1));
     if (weak_scans_ > 0) {
       result_.warnings.push_back(fmt::format(
           "{} scans left a direction open, as a bare corridor does. Along it, {}", weak_scans_,
@@ -119,12 +125,43 @@ class System::Pipeline {
     // It is kept until the second scan shows how the sensor moved while it was taken.
     std::optional<LidarScan> first{};
     Ground ground{};
+    Panes panes{};
     Submap first_of_submap{};  // Only without submap descriptors.
+    int scans = 1;
     bool seeks_place = false;
     int searches = 0;
     Time next_search{};
     bool is_in_saved_map = false;
   };
+
+  FrameResult TrackAndMap(const LidarScan& scan) {
+    if (thin_.probes.size() < kMinScanPoints / 2)
+      return Log(Coast("the scan shows too few surfaces"));
+    if (!track_) return BeginTrack(scan);
+    if (track_->first) PlaceFirstScanAgain(scan);
+
+    TrackedScan tracked = Match();
+    if (!IsCredible(scan, tracked)) return Log(Coast("the scan does not fit the map"));
+    PlacedScan placed = Classify(scan, tracked.estimate);
+    MatchStillPoints(tracked, placed);
+    const TiedPose pose{thin_.stamp, mapper_.anchor(), tracked.estimate.PoseAt(thin_.stamp)};
+    Insert(scan, tracked, std::move(placed));
+    ++track_->scans;
+    SeekKnownPlace();
+    return Log(ResultOf(StatusOf(tracked), pose));
+  }
+
+  bool IsFrozen(const LidarScan& scan, Time before) {
+    const auto velocity = [&]() -> std::optional<Vector6d> {
+      const Course course =
+          model_.Predict(tracker_.belief().kinematics, std::array{before, thin_.stamp});
+      if (!track_ || !(course.is_felt || course.has_odometry)) return std::nullopt;
+      return course.poses.back().ToStep() / ToSeconds(thin_.stamp - before);
+    };
+    const auto range = [](const LidarPoint& point) { return point.position.squaredNorm(); };
+    return freeze_watch_.IsFrozen(samples_.SameShare(std::span(scan.points), range), velocity,
+                                  map_);
+  }
 
   void CheckStamp(Time stamp) {
     if (stamp <= last_stamp_) {
@@ -155,10 +192,16 @@ class System::Pipeline {
     mapper_.Begin(thin_.stamp, thin_.voxel_metres, world_from_lidar);
     track_ = std::make_unique<Track>(Track{thin_.stamp, scan});
     track_->seeks_place = closer_.HasOtherIsland(mapper_.anchor());
-    AddToSubmap(scan, tracked, Classify(tracked.estimate), {});
+    AddToSubmap(scan, tracked, Classify(scan, tracked.estimate), {});
     // A sweep is skewed for as long as the speed is not known.
     if (thin_.duration == 0) SeekKnownPlace();
-    return Give(StatusOf(tracked), {thin_.stamp, mapper_.anchor(), {}});
+    const FrameResult result = ResultOf(StatusOf(tracked), {thin_.stamp, mapper_.anchor(), {}});
+    return log_.HasGivenPose() && IsAlone() ? log_.AddFirstOfMap(result) : Log(result);
+  }
+
+  // Whether the open submap is all that its island has.
+  bool IsAlone() const {
+    return map_.KeyframesOf(map_.keyframe(mapper_.anchor()).island).size() == 1;
   }
 
   void PlaceFirstScanAgain(const LidarScan& second_scan) {
@@ -171,13 +214,20 @@ class System::Pipeline {
     }();
     mapper_.Empty();
     track_->ground = {};
-    AddToSubmap(first_scan, tracked, Classify(tracked.estimate), {});
+    track_->panes = {};
+    AddToSubmap(first_scan, tracked, Classify(first_scan, tracked.estimate), {});
     Thin(second_scan, second.stamp);
   }
 
   void EndTrack() {
+    if (!track_) return;
+    const KeyframeId last = mapper_.anchor();
+    const bool came_to_nothing = IsAlone() && !log_.IsWorthKeeping(track_->scans);
     mapper_.End();
     track_.reset();
+    if (!came_to_nothing) return;
+    map_.RemoveIsland(map_.keyframe(last).island);
+    felt_up_.erase(last);
   }
 
   TrackedScan Match() {
@@ -193,7 +243,7 @@ class System::Pipeline {
     return !mapper_.Contradicts(path.Place(thin_.points, thin_.seconds), RangesOf(scan, path));
   }
 
-  PlacedScan Classify(const SweepEstimate& estimate) {
+  PlacedScan Classify(const LidarScan& scan, const SweepEstimate& estimate) {
     const ScopedCpuTimer timer(result_.times[Stage::kMotion]);
     PlacedScan placed{thin_, thinner_.surfels(), estimate.Path(), {}, {}};
     placed.points = placed.path.Place(thin_.points, thin_.seconds);
@@ -209,9 +259,19 @@ class System::Pipeline {
     }
     placed.ground = ground = found.value_or(ground);
     classes_.assign(placed.points.size(), PointClass::kStill);
-    MarkReflections(placed, options_.filter, classes_);
+    SeekGlass(scan, placed);
+    MarkReflections(placed, options_.filter, track_->panes.all(), classes_);
     mapper_.MarkMovers(placed.points, classes_);
     return placed;
+  }
+
+  void SeekGlass(const LidarScan& scan, const PlacedScan& placed) {
+    if (options_.filter != IntensityFilter::kGeometric || !track_->panes.IsDue(thin_.stamp)) return;
+    RangeImage ranges;
+    track_->panes.Update(placed, [&]() -> const RangeImage& {
+      if (ranges.centimetres.empty()) ranges = RangesOf(scan, placed.path);
+      return ranges;
+    });
   }
 
   void MatchStillPoints(TrackedScan& tracked, PlacedScan& placed) {
@@ -243,6 +303,7 @@ class System::Pipeline {
     }();
     if (track_->is_in_saved_map) map_.FixKeyframe(last);
     track_->seeks_place = false;
+    track_->panes.Move(new_from_old);
     AddToSubmap(scan, tracked, std::move(placed), new_from_old);
     const std::shared_ptr<const Submap> closed = map_.keyframe(last).submap;
     const bool is_recognised =
@@ -313,14 +374,16 @@ class System::Pipeline {
     mapper_.MatchWith(std::move(saved));
   }
 
-  FrameResult Coast() {
-    if (!track_) return Log({{thin_.stamp}});
+  FrameResult Coast(std::string_view cause) {
+    log_.NoteTrouble(cause);
+    if (!track_) return {{thin_.stamp}};
     const Pose pose = tracker_.Coast(thin_).PoseAt(thin_.stamp);
     if (thin_.stamp - track_->last_match > kMaxCoastingTime || !pose.translation.allFinite()) {
       EndTrack();
-      return Log({{thin_.stamp}});
+      return {{thin_.stamp}};
     }
-    return Give({thin_.stamp, TrackingState::kPredicted}, {thin_.stamp, mapper_.anchor(), pose});
+    return ResultOf({thin_.stamp, TrackingState::kPredicted},
+                    {thin_.stamp, mapper_.anchor(), pose});
   }
 
   FrameStatus StatusOf(const TrackedScan& tracked) {
@@ -335,16 +398,14 @@ class System::Pipeline {
             tracked.fit.inliers, moving / static_cast<double>(classes_.size())};
   }
 
-  FrameResult Give(FrameStatus status, const TiedPose& pose) {
+  FrameResult ResultOf(FrameStatus status, const TiedPose& pose) const {
     const Keyframe& anchor = map_.keyframe(mapper_.anchor());
     status.map_id = anchor.island;
-    if (options_.localise_only && status.map_id >= saved_islands_) {
-      return Log({{status.time}});
-    }
+    if (options_.localise_only && status.map_id >= saved_islands_) return {{status.time}};
     const Pose mount = rig_.LidarFromSensor();
     const Pose world_from_sensor = pose.WorldFromCamera(map_) * mount;
-    return Log({status, world_from_sensor, anchor.time == status.time,
-                CovarianceInWorld(tracker_.pose_covariance(), mount, world_from_sensor), pose});
+    return {status, world_from_sensor, anchor.time == status.time,
+            CovarianceInWorld(tracker_.pose_covariance(), mount, world_from_sensor), pose};
   }
 
   FrameResult Log(const FrameResult& result) {
@@ -352,16 +413,20 @@ class System::Pipeline {
     return result;
   }
 
+  std::optional<Eigen::Vector3d> FeltUpIn(IslandId island) const {
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    for (const auto& [id, up] : felt_up_) {
+      if (map_.keyframe(id).island == island) sum += map_.PoseOf(id).rotation.transpose() * up;
+    }
+    return sum.isZero() ? std::nullopt : std::optional<Eigen::Vector3d>(sum.normalized());
+  }
+
   // The first scan's gravity had the sensor's acceleration in it. Saved maps keep their axes.
   void StandUpright() {
-    std::map<IslandId, Eigen::Vector3d> sums;
-    for (const auto& [id, up] : felt_up_) {
-      sums.try_emplace(map_.keyframe(id).island, Eigen::Vector3d::Zero()).first->second +=
-          map_.PoseOf(id).rotation.transpose() * up;
-    }
-    for (const auto& [island, up] : sums) {
-      if (island < saved_islands_ || !model_.imu_fault().empty()) continue;
-      map_.MoveIsland(island, {{RotationBetween(Eigen::Vector3d::UnitZ(), up.normalized())}});
+    for (const IslandId island : map_.Islands()) {
+      const std::optional<Eigen::Vector3d> up = FeltUpIn(island);
+      if (!up || island < saved_islands_ || !model_.imu_fault().empty()) continue;
+      map_.MoveIsland(island, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
     }
   }
 
@@ -369,9 +434,11 @@ class System::Pipeline {
   Options options_;
   Map map_;
   KeyframeId saved_keyframes_ = map_.keyframe_id_bound();
-  IslandId saved_islands_ = map_.keyframes().empty() ? 0 : std::ranges::max(map_.Islands()) + 1;
+  IslandId saved_islands_ = IslandBoundOf(map_);
   SlamResult result_;
-  RunLog log_;
+  RunLog log_{result_.warnings};
+  StreamSamples samples_;
+  FreezeWatch freeze_watch_;
   MotionModel model_{rig_};
   Thinner thinner_;
   ScanTracker tracker_{options_, model_};

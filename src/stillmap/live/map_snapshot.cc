@@ -4,16 +4,15 @@
 #include "stillmap/depth/depth_source.h"
 #include "stillmap/io/file.h"
 #include "stillmap/lidar/still_cloud.h"
-#include "stillmap/map/map_writer.h"
 #include "stillmap/slam/landmark_cloud.h"
 
 namespace stillmap {
 
-void MapSnapshot::Save(const std::filesystem::path& path) const {
-  if (!may_be_saved) throw InputError("localize_only changes no map, so there is none to save.");
+std::filesystem::path MapSnapshot::Save(const std::filesystem::path& path) const {
+  if (!files) throw InputError("localize_only changes no map, so there is none to save.");
   if (!island) throw InputError("nothing has been mapped yet, so there is no map to save.");
   PrepareOutputFile(path);
-  MapWriter(path, rig ? std::optional(rig->camera) : std::nullopt).Write(map);
+  return files->Save(path, rig ? std::optional(rig->camera) : std::nullopt, map, objection);
 }
 
 std::vector<ColouredPoint> MapSnapshot::Points() const {
@@ -21,16 +20,11 @@ std::vector<ColouredPoint> MapSnapshot::Points() const {
   return rig ? PointsOf(map, *island) : lidar::MergeSubmaps(map, *island);
 }
 
-std::optional<DenseMap> MapSnapshot::Fuse(const Pose& frame_from_world) const {
+std::optional<DenseMap> MapSnapshot::Fuse(SceneClues clues) const {
   if (!island || (rig && rig->kind() == CameraKind::kMono)) return std::nullopt;
-  if (!rig) return DenseMapOfSubmaps(map, *island, Points(), frame_from_world);
-  return BuildDenseMap(map, *island, GridOf(*rig), 1, frame_from_world);
-}
-
-std::optional<IslandId> LargestIslandOf(const Map& map) {
-  const std::vector<IslandId> islands = map.Islands();
-  if (islands.empty()) return std::nullopt;
-  return std::ranges::max(islands, {}, [&](IslandId id) { return map.KeyframesOf(id).size(); });
+  if (!rig) return DenseMapOfSubmaps(map, *island, Points(), clues);
+  clues.has_depth_camera = rig->kind() == CameraKind::kRgbd;
+  return BuildDenseMap(map, *island, GridOf(*rig), 1, clues);
 }
 
 }  // namespace stillmap

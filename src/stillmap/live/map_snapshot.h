@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "stillmap/core/rig.h"
+#include "stillmap/live/map_files.h"
 #include "stillmap/scene/dense_map.h"
 
 namespace stillmap {
@@ -11,19 +12,18 @@ namespace stillmap {
 // A session's map at one instant, for any thread to work on.
 struct MapSnapshot {
   Map map;
-  std::optional<Rig> rig;          // A LiDAR has none.
-  std::optional<IslandId> island;  // That of the last pose, or else the largest.
-  bool may_be_saved = true;
+  std::optional<Rig> rig;           // A LiDAR has none.
+  std::optional<IslandId> island;   // That of the last pose, or else the largest.
+  std::shared_ptr<MapFiles> files;  // Null if the session only localises.
+  std::string objection;            // To replacing the saved map that the session began with.
 
-  // Throws InputError if there is nothing to save.
-  void Save(const std::filesystem::path& path) const;
+  // Returns the file that was written. Throws InputError if there is nothing to save, or if the
+  // file is write-protected or another writer's.
+  std::filesystem::path Save(const std::filesystem::path& path) const;
 
   std::vector<ColouredPoint> Points() const;
   // Nothing for a single camera, or without an island.
-  std::optional<DenseMap> Fuse(const Pose& frame_from_world) const;
+  std::optional<DenseMap> Fuse(SceneClues clues) const;
 };
-
-// By its keyframes. The earlier wins a tie.
-std::optional<IslandId> LargestIslandOf(const Map& map);
 
 }  // namespace stillmap

@@ -13,6 +13,7 @@ constexpr std::size_t kMaxUntakenWarnings = 100;
 // So that the difference of any two fits.
 constexpr Time kMaxTime = std::chrono::seconds(4'600'000'000);
 constexpr double kMaxMagnitude = 1e6;
+constexpr int kFramesToJoin = 5;
 
 template <typename Sample>
 void Keep(const Sample& sample, std::deque<Sample>& samples) {
@@ -20,10 +21,12 @@ void Keep(const Sample& sample, std::deque<Sample>& samples) {
   samples.push_back(sample);
 }
 
-StoredMap GivenMapOf(const SessionSettings& settings) {
+StoredMap GivenMapOf(const SessionSettings& settings, Warnings& warnings) {
   if (settings.map.empty()) return {};
   StoredMap stored = ReadMap(settings.map);
-  if (settings.localise_only) RequireKeyframes(settings.map, stored.map);
+  if (!settings.localise_only) return stored;
+  std::string left_out = ChooseIslandToLocaliseIn(settings.map, settings.map_id, stored.map);
+  if (!left_out.empty()) warnings.push_back(std::move(left_out));
   return stored;
 }
 
@@ -32,7 +35,8 @@ StoredMap GivenMapOf(const SessionSettings& settings) {
 Session::Session(SessionSettings settings, KnownSensors known)
     : settings_(Checked(std::move(settings))),
       known_(std::move(known)),
-      given_(GivenMapOf(settings_)),
+      files_(std::make_shared<MapFiles>(settings_.map, settings_.autosave)),
+      given_(GivenMapOf(settings_, warnings_)),
       resting_map_(given_.map) {}
 
 Time Session::imu_time_offset() const {
@@ -138,8 +142,10 @@ void Session::SetUpLidar(const LidarScan& first) {
 
 void Session::OpenMap(const std::optional<Camera>& camera) {
   if (!settings_.map.empty()) RequireSameSensor(settings_.map, given_.camera, camera);
-  if (settings_.autosave.empty()) return;
-  checkpointer_.emplace(settings_.autosave, camera, resting_map_, settings_.threads > 1);
+  // A file that is there stays until there is something to put in its place.
+  if (!settings_.autosave.empty() && !exists(settings_.autosave)) {
+    files_->Save(settings_.autosave, camera, resting_map_, {});
+  }
 }
 
 void Session::Advance(Time time, std::optional<Time> Track::* last, std::string_view what) {
@@ -171,8 +177,11 @@ FrameResult Session::Conclude(const FrameResult& result,
                               std::span<const std::string> all_warnings) {
   track_.result = result;
   if (result.world_from_sensor) track_.last_keyframe = result.tie.keyframe;
+  if (IsInSavedMap(result.status, given_islands_)) {
+    frames_in_given_map_ = std::min(frames_in_given_map_ + 1, kFramesToJoin);
+  }
   PassOn(all_warnings);
-  Autosave([&](Checkpointer& file) { file.Update(map(), result.status.time); });
+  Autosave([&](const auto& save) { checkpointer_.Update(map(), result.status.time, save); });
   return result;
 }
 
@@ -184,10 +193,32 @@ void Session::Warn(std::string text) {
   if (warnings_.size() < kMaxUntakenWarnings) warnings_.push_back(std::move(text));
 }
 
+Warnings Session::TakeWarnings() {
+  for (std::string& warning : files_->TakeWarnings()) Warn(std::move(warning));
+  return std::exchange(warnings_, {});
+}
+
+std::optional<Camera> Session::camera() const {
+  return intake_ ? std::optional(intake_->rig().camera) : given_.camera;
+}
+
+// The first few frames in the saved map have not yet shown whether the scales agree.
+std::string Session::Objection() const {
+  if (given_islands_ == 0) return {};
+  const bool has_joined = frames_in_given_map_ >= kFramesToJoin;
+  return ObjectionToExtending(
+      has_joined, mismatch_.empty() && track_.cameras ? track_.cameras->Mismatch() : mismatch_);
+}
+
 // A full disk must not cost a robot its pose.
-void Session::Autosave(const std::function<void(Checkpointer&)>& save) {
+void Session::Autosave(const std::function<void(const Checkpointer::Save&)>& use) {
+  if (settings_.autosave.empty()) return;
   try {
-    if (checkpointer_) save(*checkpointer_);
+    use([files = files_, path = settings_.autosave, camera = camera(),
+         objection = Objection()](const Map& map) {
+      files->Hold();
+      files->Save(path, camera, map, objection);
+    });
   } catch (const std::runtime_error& error) {
     Warn(error.what());
   }
@@ -226,7 +257,7 @@ const Map& Session::map() const {
 
 MapSnapshot Session::TakeSnapshot() const {
   MapSnapshot snapshot{track_.lidar ? track_.lidar->MapSoFar() : map(), std::nullopt, std::nullopt,
-                       !settings_.localise_only};
+                       settings_.localise_only ? nullptr : files_, Objection()};
   if (given_.camera) snapshot.rig = Rig{*given_.camera};
   if (intake_) snapshot.rig = intake_->rig();
   const KeyframeId id = track_.last_keyframe < 0 ? -1 : map().HeirOf(track_.last_keyframe);
@@ -240,8 +271,12 @@ SlamResult Session::Finish() {
     result = track_.cameras ? track_.cameras->Finish() : track_.lidar->Finish();
     PassOn(result.warnings);
     if (!settings_.localise_only) resting_map_ = map();
-    Autosave([&](Checkpointer& file) { file.Finish(map()); });
+    if (frames_in_given_map_ > 0) frames_in_given_map_ = kFramesToJoin;
+    if (mismatch_.empty()) mismatch_ = result.mismatch;
+    if (const std::string objection = Objection(); !objection.empty()) Warn(objection + '.');
+    Autosave([&](const auto& save) { checkpointer_.Finish(map(), save); });
   }
+  files_->Release();
   track_ = {};
   ++visit_;
   return result;
@@ -250,8 +285,10 @@ SlamResult Session::Finish() {
 void Session::Reset() {
   track_ = {};
   resting_map_ = given_.map;
-  Autosave([&](Checkpointer& file) { file.Finish({}); });
-  checkpointer_.reset();
+  Autosave([&](const auto& save) { checkpointer_.Finish({}, save); });
+  files_->Disown();
+  frames_in_given_map_ = 0;
+  mismatch_.clear();
   intake_.reset();
   lidar_calibration_.reset();
   ++visit_;

@@ -10,6 +10,7 @@
 #include "stillmap/live/scan_intake.h"
 #include "stillmap/map/checkpointer.h"
 #include "stillmap/map/map_reader.h"
+#include "stillmap/map/saved_map.h"
 #include "stillmap/slam/system.h"
 
 namespace stillmap {
@@ -51,7 +52,12 @@ class Session {
   // It changes with each of those two.
   int visit() const { return visit_; }
 
-  Warnings TakeWarnings() { return std::exchange(warnings_, {}); }
+  // Whether poses with this id are in the coordinates of the saved map, or there is none.
+  bool IsInGivenMap(IslandId island) const {
+    return given_islands_ == 0 || island < given_islands_;
+  }
+
+  Warnings TakeWarnings();
 
  private:
   // What lasts only while time runs on.
@@ -79,19 +85,25 @@ class Session {
   FrameResult Conclude(const FrameResult& result, std::span<const std::string> all_warnings);
   void PassOn(std::span<const std::string> all_warnings);
   void Warn(std::string text);
-  void Autosave(const std::function<void(Checkpointer&)>& save);
+  std::optional<Camera> camera() const;
+  std::string Objection() const;
+  void Autosave(const std::function<void(const Checkpointer::Save&)>& use);
 
   SessionSettings settings_;
   KnownSensors known_;
+  Warnings warnings_;
+  std::shared_ptr<MapFiles> files_;
   StoredMap given_;
-  Map resting_map_;  // Between visits.
+  IslandId given_islands_ = IslandBoundOf(given_.map);
+  int frames_in_given_map_ = 0;
+  std::string mismatch_;  // Of a visit that has ended.
+  Map resting_map_;       // Between visits.
   std::unique_ptr<ImageIntake> intake_;
   SlamOptions camera_options_;
   std::optional<LidarCalibration> lidar_calibration_;
-  std::optional<Checkpointer> checkpointer_;
+  Checkpointer checkpointer_{settings_.threads > 1};
   Track track_;
   int visit_ = 0;
-  Warnings warnings_;
 };
 
 }  // namespace stillmap

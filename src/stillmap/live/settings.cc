@@ -37,6 +37,7 @@ SessionSettings Checked(SessionSettings settings) {
   if (settings.localise_only && settings.map.empty()) {
     throw InputError("localize_only needs a map.");
   }
+  if (settings.map_id && !settings.localise_only) throw InputError("map_id needs localize_only.");
   if (settings.localise_only && !settings.autosave.empty()) {
     throw InputError("localize_only changes no map, so autosave has nothing to save.");
   }

@@ -22,7 +22,8 @@ struct SessionSettings {
   std::filesystem::path autosave{};
   std::filesystem::path segmenter{};
   std::optional<std::vector<std::string>> dynamic_classes{};
-  int threads = 0;  // 0 for all cores.
+  int threads = 0;              // 0 for all cores.
+  std::optional<int> map_id{};  // Of the file's maps, the one to localise in.
 };
 
 // What the giver of the frames knows of its sensors. A calibration file goes before it.

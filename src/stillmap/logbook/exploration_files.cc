@@ -37,6 +37,18 @@ void WriteVoxels(const std::filesystem::path& path, const robot::OddsField& voxe
 
 }  // namespace
 
+FileNames BehaviourFileNames(FileNames own, bool simulated) {
+  own.insert({"trajectory.txt", "trajectory_live.txt", "frames.csv", kSummaryFileName});
+  if (simulated) own.insert({"groundtruth.txt", "experiment.stillsim", "robots"});
+  return own;
+}
+
+FileNames MappingFileNames(bool simulated) {
+  FileNames names = MapFileNames();
+  names.insert({"progress.csv", kReportFileName});
+  return BehaviourFileNames(std::move(names), simulated);
+}
+
 void WriteTrack(const std::filesystem::path& folder, const SlamResult& slam,
                 const TrackScore* track) {
   WriteTumTrajectory(folder / "trajectory.txt", slam.trajectory);

@@ -24,6 +24,11 @@ Json SummaryOf(const ExplorationLog& log, const Json& configuration);
 void WriteExploration(const std::filesystem::path& folder, const ExplorationLog& log,
                       const Json& summary);
 
+// Those that a behaviour writes besides `own`. One that is `simulated` has its truth too.
+FileNames BehaviourFileNames(FileNames own, bool simulated);
+// Those of exploring and fetching.
+FileNames MappingFileNames(bool simulated);
+
 // Parts of those, which the other behaviours have too.
 Json DrivingScoresOf(const Conduct& conduct, const TrackScore& track);
 void WriteTrack(const std::filesystem::path& folder, const SlamResult& slam,

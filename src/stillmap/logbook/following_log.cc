@@ -53,7 +53,7 @@ void FollowingLog::Add(const robot::Following& following) {
 
 void FollowingLog::AddRow(std::size_t number, const Frame& frame, const people::Glance& glance,
                           const std::string& of_robot) {
-  if (frames_++ == 0) PrepareOutputFolder(folder_);
+  ++frames_;
   std::string id;
   std::string place;
   if (glance.box && glance.target != nullptr) {
@@ -118,7 +118,6 @@ Json FollowingLog::SummaryOf(const people::Watcher& watcher, const Json& first,
 }
 
 std::string FollowingLog::Write(const Json& summary) {
-  PrepareOutputFolder(folder_);
   WriteFileAtomically(folder_ / "track.txt", track_);
   WriteFileAtomically(folder_ / "target.csv", table_);
   try {
@@ -126,8 +125,7 @@ std::string FollowingLog::Write(const Json& summary) {
   } catch (const std::runtime_error& error) {
     video_fault_ = error.what();
   }
-  // An older run's would be taken for this one's.
-  if (!video_ || !video_fault_.empty()) std::filesystem::remove(folder_ / kVideoFile);
+  video_.reset();
   WriteSummary(folder_, summary);
   return video_fault_;
 }

@@ -9,9 +9,14 @@ namespace stillmap::logbook {
 // What following leaves in its folder: track.txt, target.csv, annotated.mp4 and summary.json.
 class FollowingLog {
  public:
+  static FileNames Files() {
+    return {"track.txt", "target.csv", "annotated.mp4", kSummaryFileName};
+  }
+
+  // The folder must exist.
   FollowingLog(std::filesystem::path folder, double frames_per_second);
 
-  // `number` counts from 1. The first frame prepares the folder.
+  // `number` counts from 1.
   void Add(std::size_t number, const Frame& frame, const people::Watcher& watcher,
            const people::Glance& glance);
   // The last step's frame, if it had one.

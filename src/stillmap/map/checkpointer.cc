@@ -11,13 +11,7 @@ constexpr Time kIntervalPerKeyframe = std::chrono::milliseconds(100);
 
 }  // namespace
 
-Checkpointer::Checkpointer(const std::filesystem::path& path, const std::optional<Camera>& camera,
-                           const Map& map, bool use_thread)
-    : writer_(path, camera), use_thread_(use_thread) {
-  if (!std::filesystem::exists(path)) Save(map);
-}
-
-void Checkpointer::Update(const Map& map, Time time) {
+void Checkpointer::Update(const Map& map, Time time, const Save& save) {
   const bool is_due = !map.keyframes().empty() && (!due_ || time >= *due_);
   if (pending_.valid() && (is_due || pending_.wait_for(Time{}) == std::future_status::ready)) {
     pending_.get();
@@ -26,24 +20,24 @@ void Checkpointer::Update(const Map& map, Time time) {
   due_ = time + std::max(kMinCheckpointInterval,
                          static_cast<int>(map.keyframes().size()) * kIntervalPerKeyframe);
   if (use_thread_) {
-    pending_ = std::async(std::launch::async, [this, copy = map]() mutable {
+    pending_ = std::async(std::launch::async, [this, save, copy = map]() mutable {
       const Map taken = std::move(copy);
-      Save(taken);
+      SaveTimed(taken, save);
     });
   } else {
-    Save(map);
+    SaveTimed(map, save);
   }
 }
 
-void Checkpointer::Finish(const Map& map) {
+void Checkpointer::Finish(const Map& map, const Save& save) {
   due_.reset();
   if (pending_.valid()) pending_.get();
-  if (!map.keyframes().empty()) Save(map);
+  if (!map.keyframes().empty()) SaveTimed(map, save);
 }
 
-void Checkpointer::Save(const Map& map) {
+void Checkpointer::SaveTimed(const Map& map, const Save& save) {
   const ScopedCpuTimer timer(cpu_seconds_);
-  writer_.Write(map);
+  save(map);
 }
 
 }  // namespace stillmap

@@ -1,31 +1,31 @@
 #pragma once
 
+#include <functional>
 #include <future>
 #include <optional>
 
-#include "stillmap/map/map_writer.h"
+#include "stillmap/map/map.h"
 
 namespace stillmap {
 
-// Saves a map now and then during a run, so that a crash loses only the last seconds.
+// Has a map saved now and then during a run, so that a crash loses only the last seconds.
 class Checkpointer {
  public:
-  // Where there is no file yet, `map` is saved at once. Any other stays until there is something
-  // to put in its place.
-  Checkpointer(const std::filesystem::path& path, const std::optional<Camera>& camera,
-               const Map& map, bool use_thread);
+  using Save = std::function<void(const Map&)>;
 
-  // Call after each frame. Throws if an earlier save has failed.
-  void Update(const Map& map, Time time);
+  explicit Checkpointer(bool use_thread) : use_thread_(use_thread) {}
+
+  // Call after each frame. `save` may be called later, on another thread. Throws if an earlier save
+  // has failed.
+  void Update(const Map& map, Time time, const Save& save);
   // Saves at once, unless the map is empty. Updates that follow may be on another clock.
-  void Finish(const Map& map);
+  void Finish(const Map& map, const Save& save);
 
   double cpu_seconds() const { return cpu_seconds_; }
 
  private:
-  void Save(const Map& map);
+  void SaveTimed(const Map& map, const Save& save);
 
-  MapWriter writer_;
   bool use_thread_;
   std::optional<Time> due_;
   double cpu_seconds_ = 0;

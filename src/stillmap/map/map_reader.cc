@@ -288,6 +288,13 @@ StoredMap ReadMap(const fs::path& path) {
   }
 }
 
+std::optional<bool> IsMapOfCamera(const fs::path& path) try {
+  CheckHeader(path);
+  return Database(path, Database::Access::kRead).Prepare("SELECT 1 FROM camera").NextRow();
+} catch (const std::runtime_error&) {
+  return std::nullopt;
+}
+
 void RequireKeyframes(const fs::path& path, const Map& map) {
   if (!map.keyframes().empty()) return;
   throw InputError(fmt::format("{} is empty, so there is nothing to localise in.", path.string()));

@@ -16,6 +16,9 @@ struct StoredMap {
 // Never changes the file. Throws InputError if it is foreign, newer, cut short or damaged.
 StoredMap ReadMap(const std::filesystem::path& path);
 
+// Without reading the rest. Nothing if that cannot be told.
+std::optional<bool> IsMapOfCamera(const std::filesystem::path& path);
+
 // Throws InputError if there is nothing to localise in.
 void RequireKeyframes(const std::filesystem::path& path, const Map& map);
 

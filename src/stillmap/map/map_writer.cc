@@ -1,15 +1,14 @@
 #include "stillmap/map/map_writer.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <bit>
 #include <span>
 
 #include "stillmap/io/database.h"
+#include "stillmap/io/file.h"
 #include "stillmap/io/png_writer.h"
+#include "stillmap/io/set_aside.h"
 #include "stillmap/map/map_columns.h"
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
@@ -22,39 +21,23 @@ namespace fs = std::filesystem;
 
 static_assert(std::endian::native == std::endian::little);
 
-// Holds a folder against other runs that save a map there. They can then all use one name for
-// their drafts, so that those of killed runs do not pile up.
-class FolderLock {
- public:
-  explicit FolderLock(const fs::path& folder) : file_(open(folder.c_str(), O_RDONLY)) {
-    flock(file_, LOCK_EX);
-  }
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock() {
-    fsync(file_);
-    close(file_);
-  }
-
- private:
-  int file_;
-};
-
+// Writers hold a FileLock, so all use one name for their drafts, and those of killed runs do not
+// pile up.
 template <typename Fill>
 void ReplaceThroughDraft(const fs::path& path, const Fill& fill) {
-  const fs::path target = fs::weakly_canonical(fs::absolute(path));
+  const fs::path target = ResolvedPath(path);
   const fs::path draft =
       target.parent_path() / fmt::format(".{}.partial", target.filename().string());
-  const FolderLock lock(target.parent_path());
+  RequireWritable(path);
   std::string cause;
   try {
     fs::remove(draft);
     fill(draft);
-    const int file = open(draft.c_str(), O_RDONLY);
-    const int status = fsync(file) == 0 ? 0 : errno;
-    close(file);
-    if (status != 0) throw std::system_error(status, std::generic_category());
+    if (fsync(OpenDescriptor(draft, O_RDONLY).get()) != 0) {
+      throw std::system_error(errno, std::generic_category());
+    }
     fs::rename(draft, target);
+    fsync(OpenDescriptor(target.parent_path(), O_RDONLY).get());
     return;
   } catch (const std::system_error& error) {
     cause = error.code().message();
@@ -170,21 +153,31 @@ void WriteInertia(const Map& map, Database& database) {
 
 }  // namespace
 
-MapWriter::MapWriter(fs::path path, const std::optional<Camera>& camera) : path_(std::move(path)) {
+MapWriter::MapWriter(fs::path path, const std::optional<Camera>& camera, std::string source_stamp)
+    : path_(std::move(path)), source_stamp_(std::move(source_stamp)) {
   if (camera) grid_.emplace(*camera);
 }
 
-void MapWriter::Write(const Map& map) {
+std::string MapWriter::Write(const Map& map) {
   if (map.keyframes().size() > kMaxMapKeyframes) {
     throw std::runtime_error(fmt::format(
         "{} cannot be written: the map is beyond the limit of 50,000 keyframes.", path_.string()));
   }
+  std::string message;
   ReplaceThroughDraft(path_, [&](const fs::path& draft) {
     WriteDraft(draft, map);
-    saved_at_ = fs::last_write_time(draft);
+    if (!HoldsLastSave() && StampOf(path_) != source_stamp_) {
+      message = SetAside(fs::is_symlink(path_) ? ResolvedPath(path_) : path_, draft);
+    }
   });
+  saved_stamp_ = StampOf(path_);
   saved_images_.clear();
   for (const auto& [id, keyframe] : map.keyframes()) saved_images_[id] = ContentOf(keyframe);
+  return message;
+}
+
+bool MapWriter::HoldsLastSave() const {
+  return !saved_stamp_.empty() && saved_stamp_ == StampOf(path_);
 }
 
 void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database& database) const {
@@ -206,8 +199,7 @@ void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database&
 }
 
 void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
-  std::error_code missing;
-  const bool builds_on_last = saved_at_ == fs::last_write_time(path_, missing);
+  const bool builds_on_last = HoldsLastSave();
   if (builds_on_last) fs::copy_file(path_, draft);
   Database database(draft, Database::Access::kDraft);
   if (builds_on_last) {
@@ -240,7 +232,6 @@ void EditMapFile(const fs::path& path, const std::function<void(Database&)>& edi
 }
 
 void ReplaceMapFile(const fs::path& from, const fs::path& to) {
-  if (fs::equivalent(from, to)) return;
   ReplaceThroughDraft(to, [&](const fs::path& draft) {
     fs::copy_file(from, draft);
     fs::permissions(draft, fs::status(to).permissions());

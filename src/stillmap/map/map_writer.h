@@ -4,22 +4,26 @@
 #include <functional>
 
 #include "stillmap/io/database.h"
+#include "stillmap/io/result_folder.h"
 #include "stillmap/map/map.h"
 #include "stillmap/vision/grid.h"
 
 namespace stillmap {
 
-inline constexpr const char* kMapFileName = "map.stillmap";
+// Whoever calls these must hold the FileLock of the file that is written.
 
 // Saves one map again and again as it grows. Each save is made beside the file and then takes its
 // place, so the file is whole at every instant, and needs no journal next to it.
 class MapWriter {
  public:
-  // A LiDAR's map has no camera.
-  MapWriter(std::filesystem::path path, const std::optional<Camera>& camera);
+  // A LiDAR's map has no camera. `source_stamp` is that of the file which the map was read from.
+  MapWriter(std::filesystem::path path, const std::optional<Camera>& camera,
+            std::string source_stamp = {});
 
-  // On failure the file stays as it was.
-  void Write(const Map& map);
+  // A file that is neither that source nor the last save is set aside, and the message that says
+  // where is returned. On failure the file stays as it was.
+  std::string Write(const Map& map);
+  bool HoldsLastSave() const;
 
  private:
   using SavedImages = std::map<KeyframeId, std::weak_ptr<const void>>;  // Or submaps.
@@ -29,9 +33,9 @@ class MapWriter {
 
   std::filesystem::path path_;
   std::optional<Grid> grid_;
-  // The file is our own last save, whose images need not be encoded again.
-  std::optional<std::filesystem::file_time_type> saved_at_;
-  SavedImages saved_images_;
+  std::string source_stamp_;
+  std::string saved_stamp_;
+  SavedImages saved_images_;  // While the file is that save, these need not be encoded again.
 };
 
 // Lets `edit` work on a copy of the file, which then takes its place.

@@ -21,7 +21,8 @@ struct FrameResult {
   // Of the position, and of a turn about the world's axes. It is against the map nearby, and so
   // leaves out that map's drift.
   Matrix6d covariance = Matrix6d::Zero();
-  TiedPose tie{};  // The camera's pose, to be asked for again when the map has changed.
+  TiedPose tie{};         // The camera's pose, to be asked for again when the map has changed.
+  bool is_stale = false;  // It repeats an earlier frame, and so shows nothing from this pose.
 };
 
 // A place was recognised, and the map took it in.
@@ -52,6 +53,8 @@ struct SlamResult {
   int frames_labelled = 0;  // Those that were segmented, or brought detections.
   double readout_seconds = 0;
   bool used_imu = false;
+  std::optional<Eigen::Vector3d> up;  // In the largest island, if a LiDAR's IMU has felt gravity.
+  std::string mismatch;  // How the sensors disagree with those of the saved map, if they do.
   std::vector<std::string> warnings;
   StageTimes times;
 

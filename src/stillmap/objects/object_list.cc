@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "stillmap/io/file.h"
 #include "stillmap/io/yaml_file.h"
 #include "stillmap/objects/object_shape.h"
 
@@ -26,7 +25,7 @@ std::vector<ListedObject> ListObjects(const Map& map) {
   return listed;
 }
 
-void WriteObjectsYaml(const std::filesystem::path& path, std::span<const ListedObject> objects) {
+std::string FormatObjects(std::span<const ListedObject> objects) {
   std::string text = fmt::format("version: 1\nobjects:{}\n", objects.empty() ? " []" : "");
   for (const ListedObject& object : objects) {
     text += fmt::format(
@@ -36,7 +35,7 @@ void WriteObjectsYaml(const std::filesystem::path& path, std::span<const ListedO
         fmt::join(object.position, ", "), object.radius, fmt::join(object.viewpoint, ", "),
         object.sightings);
   }
-  WriteFileAtomically(path, text);
+  return text;
 }
 
 }  // namespace stillmap

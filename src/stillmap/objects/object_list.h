@@ -22,6 +22,7 @@ struct ListedObject {
 // The stable ones, by class and then by name, with chair_2 before chair_10.
 std::vector<ListedObject> ListObjects(const Map& map);
 
-void WriteObjectsYaml(const std::filesystem::path& path, std::span<const ListedObject> objects);
+// As objects.yaml.
+std::string FormatObjects(std::span<const ListedObject> objects);
 
 }  // namespace stillmap

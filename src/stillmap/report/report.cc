@@ -2,7 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "stillmap/io/file.h"
 #include "stillmap/report/page.h"
 
 namespace stillmap {
@@ -168,11 +167,10 @@ class PageData {
 
 }  // namespace
 
-void WriteReport(const std::filesystem::path& path, const Report& report) {
+std::string FormatReport(const Report& report) {
   const std::string data =
       PageData(report).Make().dump(-1, ' ', false, Json::error_handler_t::replace);
-  WriteFileAtomically(
-      path, AssemblePage("run_page", {"elements", "data", "plots", "orbit", "sections"}, data));
+  return AssemblePage("run_page", {"elements", "data", "plots", "orbit", "sections"}, data);
 }
 
 }  // namespace stillmap

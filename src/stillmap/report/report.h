@@ -71,6 +71,6 @@ struct Report {
 };
 
 // One file that needs no network.
-void WriteReport(const std::filesystem::path& path, const Report& report);
+std::string FormatReport(const Report& report);
 
 }  // namespace stillmap

@@ -15,10 +15,13 @@ RobotSettings WithCheckedSession(RobotSettings settings) {
 }  // namespace
 
 BehaviourNode::BehaviourNode(RobotSettings settings, std::string_view activity,
-                             const std::filesystem::path& folder)
-    : settings_(WithCheckedSession(std::move(settings))), activity_(activity), robot_(settings_) {
-  PrepareOutputFolder(folder);
-}
+                             const std::filesystem::path& folder, const FileNames& names,
+                             FileNames kept)
+    : settings_(WithCheckedSession(std::move(settings))),
+      activity_(activity),
+      robot_(settings_),
+      folder_(folder, names, std::move(kept),
+              [this](const std::string& note) { folder_note_ = note; }) {}
 
 std::vector<Publication> BehaviourNode::Step() {
   if (has_begun_) {
@@ -43,8 +46,11 @@ std::string BehaviourNode::Finish(bool was_interrupted) {
   if (!has_begun_) {
     throw InputError(fmt::format("{} never began. It waited for {}.", activity_, lack()));
   }
-  return Conclude(robot_, was_interrupted, settings_.node.session.threads)
-      .dump(-1, ' ', false, logbook::Json::error_handler_t::replace);
+  logbook::Json summary = Conclude(robot_, was_interrupted, settings_.node.session.threads);
+  // Ctrl-C is how a real robot's run usually ends.
+  folder_.Finish(summary.at("fault").is_null());
+  summary["note"] = folder_note_;
+  return summary.dump(-1, ' ', false, logbook::Json::error_handler_t::replace);
 }
 
 void BehaviourNode::Publish(const Progress& progress) {

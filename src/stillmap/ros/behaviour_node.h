@@ -38,7 +38,9 @@ class BehaviourNode {
 
   // `activity` is for errors. Throws InputError.
   BehaviourNode(RobotSettings settings, std::string_view activity,
-                const std::filesystem::path& folder);
+                const std::filesystem::path& folder, const FileNames& names, FileNames kept);
+
+  const std::filesystem::path& draft() const { return folder_.draft(); }
 
   virtual void Begin(const robot::Description& description, int threads) = 0;
   virtual Progress Act(LiveRobot& robot) = 0;
@@ -52,6 +54,8 @@ class BehaviourNode {
   RobotSettings settings_;
   std::string_view activity_;
   LiveRobot robot_;
+  std::string folder_note_;
+  ResultFolder folder_;
   bool has_begun_ = false;
   bool is_over_ = false;
   double seconds_ = 0;

@@ -1,7 +1,5 @@
 #include "stillmap/ros/explore_node.h"
 
-#include "stillmap/logbook/exploration_log.h"
-
 namespace stillmap::ros {
 
 void ExploreNode::Begin(const robot::Description& description, int threads) {
@@ -20,7 +18,7 @@ logbook::Json ExploreNode::Conclude(LiveRobot& robot, bool was_interrupted, int 
   const SlamResult slam = exploration_->Finish(robot);
   const logbook::ExplorationLog log{"Exploration", *exploration_, slam, nullptr, was_interrupted};
   logbook::Json summary = SummaryOf(log, {{"threads", threads}});
-  WriteExploration(folder_, log, summary);
+  WriteExploration(draft(), log, summary);
   return summary;
 }
 

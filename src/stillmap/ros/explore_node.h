@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stillmap/logbook/exploration_log.h"
 #include "stillmap/robot/exploring/exploration.h"
 #include "stillmap/ros/behaviour_node.h"
 
@@ -10,9 +11,9 @@ class ExploreNode final : public BehaviourNode {
  public:
   ExploreNode(RobotSettings settings, const robot::Method& method,
               const std::filesystem::path& folder)
-      : BehaviourNode(std::move(settings), "exploration", folder),
-        method_(method),
-        folder_(folder) {}
+      : BehaviourNode(std::move(settings), "exploration", folder, logbook::MappingFileNames(false),
+                      {}),
+        method_(method) {}
 
  private:
   void Begin(const robot::Description& description, int threads) override;
@@ -20,7 +21,6 @@ class ExploreNode final : public BehaviourNode {
   logbook::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) override;
 
   robot::Method method_;
-  std::filesystem::path folder_;
   std::unique_ptr<robot::Exploration> exploration_;
 };
 

@@ -6,11 +6,12 @@ namespace stillmap::ros {
 
 FollowNode::FollowNode(RobotSettings settings, const people::Models& models,
                        people::WatchOptions options, const std::filesystem::path& folder)
-    : BehaviourNode(std::move(settings), "following", folder),
+    : BehaviourNode(std::move(settings), "following", folder,
+                    logbook::BehaviourFileNames(logbook::FollowingLog::Files(), false),
+                    MapFileNames()),
       spotter_(LoadSpotter(models, 640, 480)),
       options_(std::move(options)),
-      folder_(folder),
-      log_(folder, 1 / ToSeconds(robot::kControlPeriod)) {
+      log_(draft(), 1 / ToSeconds(robot::kControlPeriod)) {
   options_.gestures = LoadGestureReader(models);
 }
 
@@ -35,7 +36,7 @@ BehaviourNode::Progress FollowNode::Act(LiveRobot& robot) {
 }
 
 logbook::Json FollowNode::Conclude(LiveRobot& robot, bool was_interrupted, int threads) {
-  logbook::WriteTrack(folder_, following_->Finish(robot), nullptr);
+  logbook::WriteTrack(draft(), following_->Finish(robot), nullptr);
   logbook::Json summary =
       log_.SummaryOf(following_->watcher(), logbook::OutcomeOf(*following_, was_interrupted),
                      {{"configuration", {{"threads", threads}}}});

@@ -19,7 +19,6 @@ class FollowNode final : public BehaviourNode {
 
   people::Spotter spotter_;
   people::WatchOptions options_;
-  std::filesystem::path folder_;
   logbook::FollowingLog log_;
   std::unique_ptr<robot::Following> following_;
 };

@@ -14,7 +14,7 @@ std::string BaseAmong(const std::vector<std::string>& ancestry) {
   std::string base = ancestry.front();
   for (const std::string& frame : ancestry) {
     if (frame.ends_with("_link")) base = frame;
-    if (HasLastLevel(frame, "base_link")) break;
+    if (IsBaseFrame(frame)) break;
   }
   return base;
 }

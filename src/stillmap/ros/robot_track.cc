@@ -1,7 +1,7 @@
 #include "stillmap/ros/robot_track.h"
 
-#include "stillmap/live/map_snapshot.h"
 #include "stillmap/map/run_log.h"
+#include "stillmap/map/saved_map.h"
 
 namespace stillmap::ros {
 namespace {

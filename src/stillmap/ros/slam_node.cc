@@ -64,6 +64,8 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
     last_path_.reset();
   }
 
+  // `map` is the saved map's frame, in which a visit has no pose until it has joined that map.
+  if (!session_.IsInGivenMap(result.status.map_id)) result = {{result.status.time}};
   std::vector<Publication> out;
   if (result.world_from_sensor) PublishPose(result, frame.lead->frame, out);
   if (std::exchange(state_, result.status.state) != result.status.state) {
@@ -199,16 +201,31 @@ void SlamNode::PublishExtras(const MessageHeader& header, const Wanted& wanted,
       {"path", PathMessage({header.stamp, settings_.frames.map}, track_.Path(session_.map()))});
 }
 
+SceneClues SlamNode::CluesIn(const Pose& map_from_world) const {
+  SceneClues clues{.frame_from_world = map_from_world};
+  if (settings_.Uses(Role::kLidar) && settings_.Uses(Role::kImu)) {
+    clues.up = Eigen::Vector3d::UnitZ();
+  }
+  // Any other base is only the sensor's own mount, which someone may hold in a hand.
+  if (settings_.frames.base.empty() && !IsBaseFrame(base_)) return clues;
+  clues.base_radius_metres = Base::kLeastRadiusMetres;
+  for (const StampedPose& pose : track_.Path(session_.map()).poses) {
+    clues.world_from_base.push_back(map_from_world.Inverse() * pose.world_from_sensor);
+  }
+  return clues;
+}
+
 std::vector<Publication> SlamNode::MapMessages() {
   std::unique_lock lock(mutex_);
   const std::optional<Time> time = std::exchange(unmapped_, std::nullopt);
   const std::optional<Pose> map_from_world = track_.MapFromWorld(session_.map());
   if (!time || !map_from_world) return {};
   const MapSnapshot snapshot = session_.TakeSnapshot();
+  SceneClues clues = CluesIn(*map_from_world);
   lock.unlock();
 
   const MessageHeader header{*time, settings_.frames.map};
-  std::optional<DenseMap> dense = snapshot.Fuse(*map_from_world);
+  std::optional<DenseMap> dense = snapshot.Fuse(std::move(clues));
   std::vector<ColouredPoint> points =
       dense ? std::move(dense->scene.mesh.vertices) : snapshot.Points();
   for (ColouredPoint& point : points) {
@@ -222,11 +239,14 @@ std::vector<Publication> SlamNode::MapMessages() {
   return out;
 }
 
-void SlamNode::SaveMap(const std::filesystem::path& path) {
+std::filesystem::path SlamNode::SaveMap(const std::filesystem::path& path) {
   std::unique_lock lock(mutex_);
   const MapSnapshot snapshot = session_.TakeSnapshot();
   lock.unlock();
-  snapshot.Save(path);
+  std::filesystem::path written = snapshot.Save(path);
+  const std::scoped_lock news_lock(news_mutex_);
+  std::ranges::move(snapshot.files->TakeWarnings(), std::back_inserter(warnings_));
+  return written;
 }
 
 void SlamNode::Reset() {

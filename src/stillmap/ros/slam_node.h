@@ -37,7 +37,8 @@ class SlamNode {
   // but lets tracking go on.
   std::vector<Publication> MapMessages();
 
-  void SaveMap(const std::filesystem::path& path);
+  // Returns the file that was written.
+  std::filesystem::path SaveMap(const std::filesystem::path& path);
   void Reset();
   void Finish();
 
@@ -55,6 +56,7 @@ class SlamNode {
   void PublishExtras(const MessageHeader& header, const Wanted& wanted,
                      std::vector<Publication>& out);
   RobotTrack::Mounting MountingOf(const Pose& frame_from_base, bool is_own_frame) const;
+  SceneClues CluesIn(const Pose& map_from_world) const;
   void WarnOnce(bool& has_warned, std::string text);
 
   const NodeSettings settings_;

@@ -1,30 +1,56 @@
 #include "stillmap/scene/dense_map.h"
 
 #include "stillmap/scene/ghosts.h"
+#include "stillmap/scene/scan_occupancy.h"
 #include "stillmap/scene/submap_occupancy.h"
 
 namespace stillmap {
+namespace {
 
-DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads,
-                       const std::optional<Pose>& frame_from_world) {
-  SceneMesh scene = ExtractMesh(Fuse(ScansOf(map, island, grid), threads));
-  Floor floor = FindFloor(scene, map, island);
-  if (frame_from_world) floor = floor.AlignedWith(*frame_from_world);
-  RemoveGhosts(floor, scene);
-  OccupancyMap occupancy(ScansOf(map, island, grid, floor.floor_from_world), scene.mesh,
-                         floor.floor_from_world, threads);
+Floor Aligned(const Floor& floor, const SceneClues& clues) {
+  return clues.frame_from_world ? floor.AlignedWith(*clues.frame_from_world) : floor;
+}
+
+DenseMap Assemble(SceneMesh scene, const Floor& floor, OccupancyMap occupancy,
+                  const SceneClues& clues) {
+  std::vector<Eigen::Vector3f> path;
+  path.reserve(clues.world_from_base.size());
+  for (const Pose& pose : clues.world_from_base) {
+    path.emplace_back((floor.floor_from_world * pose.translation).cast<float>());
+  }
+  if (floor.was_seen) {
+    occupancy.AddFootprints(path, static_cast<float>(clues.base_radius_metres));
+  } else {
+    occupancy.DoubtFloor();
+  }
   return {std::move(scene), floor, std::move(occupancy)};
 }
 
+}  // namespace
+
+DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads,
+                       const SceneClues& clues) {
+  SceneMesh scene = ExtractMesh(Fuse(ScansOf(map, island, grid), threads));
+  const Floor floor = Aligned(FindFloor(scene, map, island, clues), clues);
+  FusedPoints fused{{}, RemoveGhosts(floor, scene)};
+  for (const ColouredPoint& vertex : scene.mesh.vertices) {
+    fused.still.emplace_back(
+        (floor.floor_from_world * vertex.position.cast<double>()).cast<float>());
+  }
+  OccupancyMap occupancy = OccupancyOfScans(ScansOf(map, island, grid, floor.floor_from_world),
+                                            fused, clues.has_depth_camera, threads);
+  return Assemble(std::move(scene), floor, std::move(occupancy), clues);
+}
+
 DenseMap DenseMapOfSubmaps(const Map& map, IslandId island, std::vector<ColouredPoint> points,
-                           const std::optional<Pose>& frame_from_world) {
-  Floor floor = FloorOfSubmaps(map, island);
-  if (frame_from_world) floor = floor.AlignedWith(*frame_from_world);
-  OccupancyMap occupancy = OccupancyOfSubmaps(map, island, floor.floor_from_world);
+                           const SceneClues& clues) {
+  const SubmapGrounds grounds = FindGrounds(map, island, clues);
+  const Floor floor = Aligned(FloorOfSubmaps(map, grounds), clues);
+  OccupancyMap occupancy = OccupancyOfSubmaps(map, grounds, floor.floor_from_world);
   SceneMesh scene;
   scene.mesh.vertices = std::move(points);
   scene.spacing_metres = occupancy.voxel_metres();
-  return {std::move(scene), floor, std::move(occupancy)};
+  return Assemble(std::move(scene), floor, std::move(occupancy), clues);
 }
 
 }  // namespace stillmap

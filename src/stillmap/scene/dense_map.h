@@ -12,13 +12,12 @@ struct DenseMap {
 };
 
 // Fuses an island's keyframes at the poses that they have now, so it holds every loop's correction.
-// The result does not depend on the number of threads. The floor's frame is aligned with
-// `frame_from_world`, if that is given.
+// The result does not depend on the number of threads.
 DenseMap BuildDenseMap(const Map& map, IslandId island, const Grid& grid, int threads,
-                       const std::optional<Pose>& frame_from_world = {});
+                       const SceneClues& clues = {});
 
 // Of a LiDAR's island, whose scene is its still `points` with no triangles.
 DenseMap DenseMapOfSubmaps(const Map& map, IslandId island, std::vector<ColouredPoint> points,
-                           const std::optional<Pose>& frame_from_world = {});
+                           const SceneClues& clues = {});
 
 }  // namespace stillmap

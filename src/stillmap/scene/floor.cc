@@ -2,6 +2,9 @@
 
 #include <Eigen/LU>
 #include <map>
+#include "stillmap/core/base.h"
+#include "stillmap/optim/ground_finder.h"
+#include "stillmap/scene/floor_evidence.h"
 
 namespace stillmap {
 namespace {
@@ -13,6 +16,13 @@ constexpr float kLayerMetres = 0.06F;
 constexpr float kMinFloorSquareMetres = 0.4F;
 // Of the largest level surface, which may be a table.
 constexpr float kMinFloorShare = 0.15F;
+// A table has legs, and other things, below it.
+constexpr float kBelowFloorMetres = 0.25F;
+constexpr double kMaxShareBelowFloor = 0.1;
+// A LiDAR finds ground that slopes by up to about this much.
+constexpr float kMinGroundCosine = 0.8F;
+// Over a longer way, the ground is no one plane.
+constexpr std::size_t kSubmapsAsEvidence = 5;
 
 Pose LevelFrame(const Eigen::Vector3d& up, const Pose& world_from_first, double floor_height) {
   Eigen::Vector3d left = up.cross(world_from_first.rotation.col(2));
@@ -84,6 +94,69 @@ Eigen::Vector3d FitSlope(const SceneMesh& scene, const Pose& floor_from_world, d
   return moments.inverse() * products;
 }
 
+// Where the top of the robot points, if the sensor is on one.
+std::optional<Eigen::Vector3d> UpOfBase(const SceneClues& clues) {
+  if (clues.world_from_base.empty()) return std::nullopt;
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  for (const Pose& pose : clues.world_from_base) sum += pose.rotation.col(2);
+  return sum.normalized();
+}
+
+// Whether the plane, which is in the world's frame, is the one that the robot began on.
+bool CarriesBase(const Ground& plane, const SceneClues& clues) {
+  return !clues.world_from_base.empty() &&
+         std::abs(plane.HeightOf(clues.world_from_base.front().translation.cast<float>())) <
+             Base::kMaxHeightMetres;
+}
+
+std::vector<Eigen::Vector3f> ViewpointsOf(const Map& map, std::span<const KeyframeId> keyframes) {
+  std::vector<Eigen::Vector3f> places(keyframes.size());
+  std::ranges::transform(keyframes, places.begin(), [&](KeyframeId id) -> Eigen::Vector3f {
+    return map.PoseOf(id).Inverse().translation.cast<float>();
+  });
+  return places;
+}
+
+bool IsFloorOfMesh(const Ground& plane, const SceneMesh& scene, const Map& map, IslandId island,
+                   const SceneClues& clues) {
+  if (CarriesBase(plane, clues)) return true;
+  std::vector<Eigen::Vector3f> points(scene.mesh.vertices.size());
+  std::ranges::transform(scene.mesh.vertices, points.begin(), &ColouredPoint::position);
+  const auto is_below = [&](const auto& point) {
+    return plane.HeightOf(point) < -kBelowFloorMetres;
+  };
+  if (std::ranges::count_if(points, is_below) > kMaxShareBelowFloor * points.size()) return false;
+  const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
+  if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) {
+    return -gravity.normalized().cast<float>().dot(plane.up) > kLevelCosine;
+  }
+  return HasNoBetterFloor(plane, points, ViewpointsOf(map, keyframes), 1.5F * scene.spacing_metres);
+}
+
+bool IsFloorOfSubmaps(const Map& map, const SubmapGrounds& grounds, const SceneClues& clues) {
+  auto entry = std::ranges::find_if(grounds, [](const auto& one) { return one.second.was_seen; });
+  if (entry == grounds.end()) return false;
+  const Ground plane = entry->second.In(map.PoseOf(entry->first).Inverse());
+  if (clues.up || CarriesBase(plane, clues)) return true;
+  const float voxel = map.keyframe(entry->first).submap->voxel_metres;
+  std::vector<KeyframeId> keyframes;
+  std::vector<Eigen::Vector3f> points;
+  for (; entry != grounds.end() && keyframes.size() < kSubmapsAsEvidence; ++entry) {
+    keyframes.push_back(entry->first);
+    const Pose world_from_submap = map.PoseOf(entry->first).Inverse();
+    for (const Eigen::Vector3f& point : map.keyframe(entry->first).submap->StillPositions()) {
+      points.emplace_back((world_from_submap * point.cast<double>()).cast<float>());
+    }
+  }
+  return HasNoBetterFloor(plane, points, ViewpointsOf(map, keyframes), voxel / 3);
+}
+
+SubmapGrounds StoredGrounds(const Map& map, IslandId island) {
+  SubmapGrounds grounds;
+  for (const KeyframeId id : map.KeyframesOf(island)) grounds[id] = map.keyframe(id).submap->ground;
+  return grounds;
+}
+
 }  // namespace
 
 Floor Floor::AlignedWith(const Pose& frame_from_world) const {
@@ -94,41 +167,60 @@ Floor Floor::AlignedWith(const Pose& frame_from_world) const {
   return {floor_from_aligned.Inverse() * floor_from_world, was_seen};
 }
 
-Floor FloorOfSubmaps(const Map& map, IslandId island) {
-  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
-  const auto seen = std::ranges::find_if(
-      ids, [&](KeyframeId id) { return map.keyframe(id).submap->ground.was_seen; });
-  const KeyframeId witness = seen == ids.end() ? ids.front() : *seen;
-  const Pose first_from_world = map.PoseOf(ids.front());
-  const Ground ground =
-      map.keyframe(witness).submap->ground.In(first_from_world * map.PoseOf(witness).Inverse());
+SubmapGrounds FindGrounds(const Map& map, IslandId island, const SceneClues& clues) {
+  SubmapGrounds grounds = StoredGrounds(map, island);
+  // Without an IMU, the tracker has taken the LiDAR to be upright.
+  if (const std::optional<Eigen::Vector3d> up = clues.up ? clues.up : UpOfBase(clues)) {
+    for (auto& [id, ground] : grounds) {
+      const Ground level{(map.PoseOf(id).rotation * *up).cast<float>()};
+      if (ground.up.dot(level.up) > kMinGroundCosine) continue;
+      const Submap& submap = *map.keyframe(id).submap;
+      ground =
+          FindGround(submap.StillPositions(), Eigen::Vector3f::Zero(), level, submap.voxel_metres)
+              .value_or(level);
+    }
+  }
+  if (!IsFloorOfSubmaps(map, grounds, clues)) {
+    for (auto& [id, ground] : grounds) ground = {ground.up};
+  }
+  return grounds;
+}
+
+Floor FloorOfSubmaps(const Map& map, const SubmapGrounds& grounds) {
+  auto witness = std::ranges::find_if(grounds, [](const auto& one) { return one.second.was_seen; });
+  if (witness == grounds.end()) witness = grounds.begin();
+  const Pose first_from_world = map.PoseOf(grounds.begin()->first);
+  const Ground ground = witness->second.In(first_from_world * map.PoseOf(witness->first).Inverse());
   return {ground.LevelFromOwn() * first_from_world, ground.was_seen};
 }
 
 Pose LevelFromWorld(const Map& map, IslandId island) {
   const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
   if (keyframes.empty()) return LevelFrame({0, -1, 0}, {}, 0);
-  if (map.keyframe(keyframes[0]).submap) return FloorOfSubmaps(map, island).floor_from_world;
+  if (map.keyframe(keyframes[0]).submap)
+    return FloorOfSubmaps(map, StoredGrounds(map, island)).floor_from_world;
   Eigen::Vector3d up(0, -1e-6, 0);
   for (const KeyframeId id : keyframes) up -= map.PoseOf(id).rotation.row(1);
   if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) up = -gravity;
   return LevelFrame(up.normalized(), map.PoseOf(keyframes.front()).Inverse(), 0);
 }
 
-Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island) {
-  const Pose rough = LevelFromWorld(map, island);
+Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island, const SceneClues& clues) {
+  const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
+  const Pose first = map.PoseOf(keyframes.front()).Inverse();
+  Pose rough = LevelFromWorld(map, island);
+  if (const auto up = UpOfBase(clues); up && GravityOf(map, keyframes).isZero()) {
+    rough = LevelFrame(*up, first, 0);
+  }
   if (scene.normals.empty()) return {rough};
-  const Pose first = map.PoseOf(map.KeyframesOf(island).front()).Inverse();
   const Eigen::Vector3f roughly_up = rough.rotation.row(2).cast<float>();
+  const auto height_of = [&](const ColouredPoint& point) { return point.position.dot(roughly_up); };
+  const float lowest = height_of(*std::ranges::min_element(scene.mesh.vertices, {}, height_of));
+  Floor unseen{LevelFrame(rough.rotation.row(2), first, lowest)};
+
   const Eigen::Vector3d up = FindLevelAxis(scene.normals, roughly_up).cast<double>().normalized();
   const std::optional<float> height = FindFloorHeight(scene, LevelFrame(up, first, 0));
-  if (!height) {
-    const auto height_of = [&](const ColouredPoint& point) {
-      return point.position.dot(roughly_up);
-    };
-    const float lowest = height_of(*std::ranges::min_element(scene.mesh.vertices, {}, height_of));
-    return {LevelFrame(rough.rotation.row(2), first, lowest)};
-  }
+  if (!height) return unseen;
   Pose pose = LevelFrame(up, first, *height);
   for (const double reach : {0.12, 0.08, 0.04}) {
     const Eigen::Vector3d slope = FitSlope(scene, pose, reach);
@@ -136,6 +228,7 @@ Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island) {
         pose.rotation.transpose() * Eigen::Vector3d(-slope.x(), -slope.y(), 1).normalized();
     pose = LevelFrame(normal, first, normal.dot(pose.Inverse() * Eigen::Vector3d(0, 0, slope.z())));
   }
+  if (!IsFloorOfMesh(Ground().In(pose.Inverse()), scene, map, island, clues)) return unseen;
   return {pose, true};
 }
 

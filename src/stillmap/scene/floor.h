@@ -2,6 +2,7 @@
 
 #include "stillmap/map/map.h"
 #include "stillmap/scene/meshing.h"
+#include "stillmap/scene/scene_clues.h"
 
 namespace stillmap {
 
@@ -16,11 +17,16 @@ struct Floor {
   Floor AlignedWith(const Pose& frame_from_world) const;
 };
 
-// The floor is the lowest large surface that faces roughly the way that is up for the cameras.
-Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island);
+// The floor is the lowest large surface that faces roughly up: by gravity, by the robot's base, or
+// else for the cameras. It counts as seen only if those, or the scene itself, bear it out.
+Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island, const SceneClues& clues);
 
-// Of a LiDAR's island: the first ground that it saw.
-Floor FloorOfSubmaps(const Map& map, IslandId island);
+// The ground of each submap of a LiDAR's island, in that one's frame. None counts as seen unless
+// gravity, the robot's base or the scene bear it out.
+using SubmapGrounds = std::map<KeyframeId, Ground>;
+SubmapGrounds FindGrounds(const Map& map, IslandId island, const SceneClues& clues);
+// The first that was seen.
+Floor FloorOfSubmaps(const Map& map, const SubmapGrounds& grounds);
 
 // Against gravity if an IMU felt it, and else where the tops of the images point. It needs no mesh.
 // A LiDAR's is its floor.

@@ -42,7 +42,7 @@ void NameSurfaceBlocks(const Scan& scan, SurfaceVolume& volume) {
 }
 
 // The plane that touches the surface in a pixel: its product with any of its points is 1.
-Eigen::Vector3f PlaneAt(const Scan& scan, const Scan::Sight& sight) {
+Eigen::Vector3f PlaneAt(const Scan& scan, const Scan::Spot& sight) {
   const Relief& relief = scan.relief();
   const int cell = sight.y * relief.width() + sight.x;
   const float inverse_depth = 1 / relief[cell].Depth();
@@ -78,7 +78,7 @@ struct Testimony {
   int seen_through = 0;
 
   void Hear(const Scan& scan, const Eigen::Vector3f& point, float band) {
-    const std::optional<Scan::Sight> sight = scan.Look(point);
+    const std::optional<Scan::Spot> sight = scan.Look(point);
     if (!sight) return;
     const ReliefPixel& pixel = scan.relief()(sight->x, sight->y);
     const float depth = sight->point.z();

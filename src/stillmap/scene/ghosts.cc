@@ -108,7 +108,7 @@ void IncludeFeet(const SceneMesh& scene, const std::vector<float>& heights,
 
 }  // namespace
 
-void RemoveGhosts(const Floor& floor, SceneMesh& scene) {
+std::vector<Eigen::Vector3f> RemoveGhosts(const Floor& floor, SceneMesh& scene) {
   const int count = static_cast<int>(scene.voxels.size());
   std::vector<float> heights(count);
   const auto place_of = [&](int vertex) -> Eigen::Vector3f {
@@ -131,15 +131,20 @@ void RemoveGhosts(const Floor& floor, SceneMesh& scene) {
     pieces[connections.RootOf(i)].Add(scene.voxels[i], place_of(i));
   }
   const float usual_wobble = whole.MedianWobble();
+  std::vector<Eigen::Vector3f> movers;
   for (auto& [root, piece] : pieces) {
     const float area = piece.places.size() * scene.spacing_metres * scene.spacing_metres;
     piece.is_ghost =
         area < kMaxCrumbSquareMetres || (area < kMaxGhostSquareMetres && piece.Moves(usual_wobble));
+    if (piece.is_ghost && area >= kMaxCrumbSquareMetres) {
+      movers.insert(movers.end(), piece.places.begin(), piece.places.end());
+    }
   }
   std::vector<bool> is_ghost(count);
   for (int i = 0; i < count; ++i) is_ghost[i] = pieces.at(connections.RootOf(i)).is_ghost;
   IncludeFeet(scene, heights, is_ghost);
   scene.Remove(is_ghost);
+  return movers;
 }
 
 }  // namespace stillmap

@@ -8,9 +8,13 @@ Scan::Scan(const Grid& grid, const Keyframe& keyframe, const Pose& frame_from_wo
       shot_{keyframe.shot.camera_from_world * frame_from_world.Inverse(), keyframe.shot.sweep},
       world_from_camera_(shot_.camera_from_world.Inverse()),
       relief_(WithHindsight(grid, keyframe.images->relief, keyframe.background)),
+      millimetres_(relief_.width(), relief_.height()),
       nearest_(relief_.width(), relief_.height()),
+      small_camera_(grid_.camera().intrinsics().Scaled(1 / LevelScale(grid_.level())),
+                    relief_.width(), relief_.height()),
       half_view_(0, 0) {
   for (int cell = 0; cell < relief_.size(); ++cell) {
+    millimetres_[cell] = relief_[cell].millimetres;
     nearest_[cell] =
         std::lrint(1000 * NearestAround(relief_, cell % relief_.width(), cell / relief_.width()));
     farthest_ = std::clamp(relief_[cell].Depth(), farthest_, kMaxRangeMetres);
@@ -29,23 +33,37 @@ bool Scan::MayShow(const Eigen::Vector3f& centre, float radius) const {
          (point.head<2>().array().abs() - half_view_ * point.z() < radius * (1 + half_view_)).all();
 }
 
-std::optional<Scan::Sight> Scan::Look(const Eigen::Vector3f& point_in_world) const {
+std::optional<Eigen::Vector3d> Scan::InCamera(const Eigen::Vector3f& point_in_world) const {
   const Camera& camera = grid_.camera();
-  Eigen::Vector3d point = shot_.camera_from_world * point_in_world.cast<double>();
+  const Eigen::Vector3d point = shot_.camera_from_world * point_in_world.cast<double>();
   if (point.z() < kMinDepthMetres || point.z() > kMaxRangeMetres) return std::nullopt;
   // The row need not be exact, so the lens's distortion is left out of it.
   const double row = camera.intrinsics().fy * point.y() / point.z() + camera.intrinsics().cy;
-  point = shot_.AtRow(point, camera.RowPhase({0, row}));
-  const std::optional<Eigen::Vector2d> pixel = camera.Project(point);
+  return shot_.AtRow(point, camera.RowPhase({0, row}));
+}
+
+Sight Scan::LookAtVoxel(const Eigen::Vector3f& centre, float side, float range_metres) const {
+  const std::optional<Eigen::Vector3d> point = InCamera(centre);
+  if (!point) return Sight::kOutOfView;
+  const Sight sight =
+      stillmap::LookAtVoxel(small_camera_, millimetres_, *point, Eigen::Array3d::Constant(side));
+  return sight == Sight::kNothing && point->z() > range_metres ? Sight::kOutOfView : sight;
+}
+
+std::optional<Scan::Spot> Scan::Look(const Eigen::Vector3f& point_in_world) const {
+  const Camera& camera = grid_.camera();
+  const std::optional<Eigen::Vector3d> point = InCamera(point_in_world);
+  if (!point) return std::nullopt;
+  const std::optional<Eigen::Vector2d> pixel = camera.Project(*point);
   if (!pixel || !camera.Contains(*pixel)) return std::nullopt;
   const Eigen::Array2i whole = (pixel->array() + 0.5).cast<int>();
   const int x = whole.x() >> grid_.level();
   const int y = whole.y() >> grid_.level();
   if (x < 1 || y < 1 || x + 1 >= grid_.width() || y + 1 >= grid_.height()) return std::nullopt;
-  return Sight{point.cast<float>(), x, y};
+  return Spot{point->cast<float>(), x, y};
 }
 
-bool Scan::IsSmoothAt(const Sight& sight) const {
+bool Scan::IsSmoothAt(const Spot& sight) const {
   const int own = relief_(sight.x, sight.y).millimetres;
   for (const auto& [dx, dy] : {std::pair(1, 0), std::pair(0, 1)}) {
     const int bend = relief_(sight.x - dx, sight.y - dy).millimetres +

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "stillmap/map/map.h"
+#include "stillmap/vision/occupancy_odds.h"
 
 namespace stillmap {
 
@@ -14,7 +15,7 @@ class Scan {
   static constexpr float kMaxRangeMetres = 6;
 
   // A point of the world as the scan saw it.
-  struct Sight {
+  struct Spot {
     Eigen::Vector3f point;  // In the camera's frame, when its row was taken.
     int x;                  // The pixel of the relief.
     int y;
@@ -25,26 +26,34 @@ class Scan {
 
   const Grid& grid() const { return grid_; }  // The relief's.
   const Relief& relief() const { return relief_; }
+  float farthest() const { return farthest_; }
   int visit() const { return visit_; }
   Eigen::Vector3f origin() const { return world_from_camera_.translation.cast<float>(); }
 
   Eigen::Vector3f PointOf(int cell, float depth) const;
   bool MayShow(const Eigen::Vector3f& centre, float radius) const;
-  std::optional<Sight> Look(const Eigen::Vector3f& point_in_world) const;
+  std::optional<Spot> Look(const Eigen::Vector3f& point_in_world) const;
   // The pixel and its neighbours all lie further than the point by `margin`.
-  bool SeesPast(const Sight& sight, float margin) const {
+  bool SeesPast(const Spot& sight, float margin) const {
     return 0.001F * nearest_(sight.x, sight.y) > sight.point.z() + margin;
   }
   // No outline is near.
-  bool IsSmoothAt(const Sight& sight) const;
+  bool IsSmoothAt(const Spot& sight) const;
+  // No return there counts only within `range_metres`. Beyond that it is out of view.
+  Sight LookAtVoxel(const Eigen::Vector3f& centre, float side, float range_metres) const;
 
  private:
+  // When its row was taken. Nothing if it is out of range.
+  std::optional<Eigen::Vector3d> InCamera(const Eigen::Vector3f& point_in_world) const;
+
   const Grid& grid_;
   int visit_;
   Shot shot_;
   Pose world_from_camera_;
   Relief relief_;
-  DepthImage nearest_;  // In millimetres.
+  DepthImage millimetres_;
+  DepthImage nearest_;   // Among each pixel and its neighbours.
+  Camera small_camera_;  // Whose pixels those are.
   float farthest_ = 0;
   Eigen::Array2f half_view_;  // The largest ray, across and down.
 };

@@ -39,8 +39,7 @@ class SubmapOccupancy {
       if (point.norm() > kOccupiedReachVoxels * submap.voxel_metres) continue;
       const Eigen::Vector3i voxel =
           voxels_.VoxelAt((floor_from_submap * point.cast<double>()).cast<float>());
-      Claim(BlockOf(voxel), submap, floor_from_submap)[voxels_.OffsetOf(voxel)] =
-          Occupancy::kOccupied;
+      Claim(BlockOf(voxel), submap, floor_from_submap)[voxels_.OffsetOf(voxel)] = Space::kOccupied;
     }
   }
 
@@ -48,8 +47,8 @@ class SubmapOccupancy {
 
  private:
   // Roads rise and fall, so each block takes the ground of the nearest submap that reaches it.
-  Blocks<Occupancy>::Block& Claim(const Eigen::Vector3i& place, const Submap& submap,
-                                  const Pose& floor_from_submap) {
+  Blocks<Space>::Block& Claim(const Eigen::Vector3i& place, const Submap& submap,
+                              const Pose& floor_from_submap) {
     voxels_.Name(place);
     voxels_.Allocate();
     grounds_.resize(voxels_.size());
@@ -72,13 +71,15 @@ class SubmapOccupancy {
     }
     submap.ranges.Judge(centres, submap_from_floor, voxels_.voxel_metres() / 2, verdicts_);
     if (std::ranges::count(verdicts_, Verdict::kSeenThrough) == 0) return;
-    Blocks<Occupancy>::Block& block = Claim(place, submap, submap_from_floor.Inverse());
+    Blocks<Space>::Block& block = Claim(place, submap, submap_from_floor.Inverse());
     for (int i = 0; i < kBlockVoxels; ++i) {
-      if (verdicts_[i] == Verdict::kSeenThrough) block[i] = std::max(block[i], Occupancy::kFree);
+      if (verdicts_[i] == Verdict::kSeenThrough && block[i] != Space::kOccupied) {
+        block[i] = Space::kSeenEmpty;
+      }
     }
   }
 
-  Blocks<Occupancy> voxels_;
+  Blocks<Space> voxels_;
   std::vector<Ground> grounds_;
   std::vector<float> distances_;
   std::vector<Verdict> verdicts_;
@@ -86,11 +87,11 @@ class SubmapOccupancy {
 
 }  // namespace
 
-OccupancyMap OccupancyOfSubmaps(const Map& map, IslandId island, const Pose& floor_from_world) {
-  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
+OccupancyMap OccupancyOfSubmaps(const Map& map, const SubmapGrounds& grounds,
+                                const Pose& floor_from_world) {
   std::vector<float> spacings;
   float extent = 0;
-  for (const KeyframeId id : ids) {
+  for (const auto& [id, ground] : grounds) {
     const float voxel = map.keyframe(id).submap->voxel_metres;
     const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
     spacings.push_back(voxel / 2);
@@ -99,10 +100,12 @@ OccupancyMap OccupancyOfSubmaps(const Map& map, IslandId island, const Pose& flo
                              2 * kOccupiedReachVoxels * voxel);
   }
   SubmapOccupancy occupancy(OccupancyMap::VoxelFor(extent, 0.75F * Median(std::move(spacings))));
-  for (const KeyframeId id : ids) {
+  for (const auto& [id, ground] : grounds) {
+    Submap submap = *map.keyframe(id).submap;
+    submap.ground = ground;
     const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
-    occupancy.AddFreeSpace(*map.keyframe(id).submap, floor_from_submap);
-    occupancy.AddPoints(*map.keyframe(id).submap, floor_from_submap);
+    occupancy.AddFreeSpace(submap, floor_from_submap);
+    occupancy.AddPoints(submap, floor_from_submap);
   }
   return occupancy.Finish();
 }

@@ -25,6 +25,26 @@ void Navigator::Add(const ImuSample& sample) {
   if (stream_) stream_->Add(sample);
 }
 
+void Navigator::Add(const OdometryStep& step) {
+  odometry_.Add(step);
+  last_odometry_step_ = step.camera_from_last;
+}
+
+std::optional<Vector6d> Navigator::VelocityBetween(Time last, Time next) const {
+  // More than a gyroscope's bias, which is not known until the filter has started.
+  constexpr double kClearTurnRate = 0.2;
+  const double seconds = ToSeconds(next - last);
+  if (last_odometry_step_) return last_odometry_step_->ToStep() / seconds;
+  if (!stream_ || !fault().empty() || !stream_->Covers(last, next)) return std::nullopt;
+  Vector6d velocity = Vector6d::Zero();
+  velocity.tail<3>() = (stream_->SummedTurn(next) - stream_->SummedTurn(last)) / seconds;
+  if (!filter_) return velocity.norm() > kClearTurnRate ? std::optional(velocity) : std::nullopt;
+  const Preintegration felt = stream_->Integrate(last, next, filter_->state().bias);
+  velocity << filter_->state().velocity + seconds * filter_->state().gravity + felt.velocity,
+      TurnOf(felt.rotation) / seconds;
+  return velocity;
+}
+
 void Navigator::Follow(const Correction& correction) {
   odometry_.Follow(correction);
   if (filter_) filter_->Move(correction.OfCamera(filter_->CameraFromWorld()), correction.scale);

@@ -20,7 +20,10 @@ class Navigator {
   explicit Navigator(const std::optional<Imu>& imu);
 
   void Add(const ImuSample& sample);
-  void Add(const OdometryStep& step) { odometry_.Add(step); }
+  void Add(const OdometryStep& step);
+
+  // The step per second from the last frame to the next, if these sensors alone can tell it.
+  std::optional<Vector6d> VelocityBetween(Time last, Time next) const;
 
   // For the tracker, in this order. Predict carries the filter on to `time`; its information is
   // zero while there is no filter.
@@ -62,6 +65,7 @@ class Navigator {
   ImuAudit audit_;
   std::optional<InertialFilter> filter_;
   OdometryFilter odometry_;
+  std::optional<Pose> last_odometry_step_;
   Time filter_time_{};
   bool has_started_ = false;
   KeyframeId first_own_keyframe_ = -1;

@@ -11,18 +11,19 @@
 #include "stillmap/slam/capture_watch.h"
 #include "stillmap/slam/keyframe_culling.h"
 #include "stillmap/slam/landmark_cloud.h"
+#include "stillmap/slam/loss_cause.h"
 #include "stillmap/slam/mapper.h"
 #include "stillmap/slam/plausibility.h"
 #include "stillmap/slam/restart_timer.h"
+#include "stillmap/slam/scale_check.h"
+#include "stillmap/slam/stale_images.h"
 #include "stillmap/slam/tracker.h"
 
 namespace stillmap {
 namespace {
 
 constexpr Time kMaxPrediction = std::chrono::milliseconds(500);
-// An island with fewer frames than this is not worth keeping.
-constexpr int kMinFramesToKeep = 5;
-// One with more has proved that it is not a mover.
+// An island with more frames has proved that it is not a mover.
 constexpr int kMaxFramesToGiveUp = 300;
 
 }  // namespace
@@ -48,18 +49,24 @@ class System::Pipeline {
   void AddScan(LidarScan scan) { labeller_.AddScan(std::move(scan)); }
 
   FrameResult Process(const Frame& frame) {
+    const Time before = last_time_;
     CheckFrame(frame);
+    if (const std::string_view stale = FindStaleImages(frame, before); !stale.empty()) {
+      return Coast(frame.time, stale);
+    }
     if (const std::optional<KeyframeId> adjusted = optimiser_.Collect(frame.time)) Cull(*adjusted);
     depth_->SetWarp(map_.depth_warp());
     CollectLabels(frame);
     const std::optional<TrackedFrame> tracked = tracker_.Track(frame, map_);
     const FrameResult result = tracked ? MapFrom(frame, *tracked) : Recover(frame);
     labeller_.Submit(frame);
+    ReviewRest(result);
     return result;
   }
 
-  FrameResult ReportUntracked(Time time, const std::optional<Pose>& predicted) {
-    FrameResult result;
+  FrameResult ReportUntracked(Time time, const std::optional<Pose>& predicted,
+                              bool is_stale = false) {
+    FrameResult result{.is_stale = is_stale};
     result.status = {time, TrackingState::kLost, last_ ? map_.Locate(last_->keyframe).island : 0};
     if (predicted && last_) {
       result.status.state = TrackingState::kPredicted;
@@ -89,13 +96,20 @@ class System::Pipeline {
   const Map& map() const { return map_; }
   const std::vector<std::string>& warnings() const { return result_.warnings; }
 
+  std::string Mismatch() const {
+    if (!has_replaced_imu_mount_ || navigator_.fault().empty()) return scale_check_.Mismatch();
+    return "the IMU's mount differs from that in the saved map, and has proved wrong";
+  }
+
   SlamResult Finish() {
     labeller_.FinishMasks();
+    if (!log_.IsWorthKeeping(young_frames_)) GiveUpYoungIsland();
     optimiser_.Finish();
     labeller_.FinishObjects();
     result_.frames_labelled = labeller_.frames_labelled();
     log_.Finish(map_, rig_.CameraFromSensor(), result_);
     if (result_.largest_island) result_.points = PointsOf(map_, *result_.largest_island);
+    result_.mismatch = Mismatch();
     result_.readout_seconds = map_.readout().seconds;
     result_.used_imu = navigator_.has_started() && navigator_.fault().empty();
     if (rig_.imu && !navigator_.has_started() && navigator_.fault().empty() &&
@@ -127,6 +141,32 @@ class System::Pipeline {
     last_time_ = frame.time;
   }
 
+  std::string_view FindStaleImages(const Frame& frame, Time before) {
+    const ScopedCpuTimer timer(result_.times[Stage::kImages]);
+    const std::pair span(before, frame.time);
+    const auto velocity = [this, &span] {
+      return navigator_.VelocityBetween(span.first, span.second);
+    };
+    return stale_images_.Check(frame, velocity, map_, last_,
+                               tracker_.HasTrack() ? &tracker_.view() : nullptr);
+  }
+
+  void ReviewRest(const FrameResult& result) {
+    const auto repeats = stale_images_.watch().Review(result, map_);
+    if (!repeats) return;
+    const int count = log_.Retract(*repeats);
+    if (young_frames_ < kNotYoung && count < young_frames_) young_frames_ -= count;
+  }
+
+  // For a frame that says nothing of the pose.
+  FrameResult Coast(Time time, std::string_view cause) {
+    log_.NoteTrouble(cause);
+    const bool has_pose = last_ && tracker_.HasTrack() &&
+                          (tracker_.Coast(time, map_) || time - last_->time <= kMaxPrediction);
+    return ReportUntracked(
+        time, has_pose ? std::optional(tracker_.prediction().Inverse()) : std::nullopt, true);
+  }
+
   void CollectLabels(const Frame& frame) {
     labeller_.Collect(frame);
     for (const KeyframeId id : labeller_.TakeChangedKeyframes()) {
@@ -142,6 +182,7 @@ class System::Pipeline {
 
   FrameResult MapFrom(const Frame& frame, const TrackedFrame& tracked) {
     if (capture_watch_.IsCaptured(tracked)) return BreakOff(frame.time);
+    if (tracked.is_measured) scale_check_.Add(map_, tracked);
     const std::optional<KeyframeId> keyframe = mapper_.Update(frame, tracked);
     const FrameResult result = Report(tracked, keyframe);
     if (keyframe) SeekLoop(tracked, *keyframe);
@@ -167,7 +208,15 @@ class System::Pipeline {
     }
     if (!grid_.noise().IsMeasured()) optimiser_.WatchScale(pose.time);
     tracker_.FollowMap(map_);
+    const bool had_inertia = HasSavedInertia();
     navigator_.Start(map_, pose, start->state);
+    has_replaced_imu_mount_ |= had_inertia && !HasSavedInertia();
+  }
+
+  bool HasSavedInertia() const {
+    return std::ranges::any_of(map_.keyframes(), [&](const auto& entry) {
+      return entry.first < first_new_keyframe_ && entry.second.inertia;
+    });
   }
 
   // The track did not lead into this frame. Recognise it, or go by the IMU, or wait, or begin anew.
@@ -185,6 +234,7 @@ class System::Pipeline {
       tracked.inliers = static_cast<int>(found->landmarks.size());
       return Report(tracked, std::nullopt);
     }
+    if (last_) log_.NoteTrouble(CauseOfLoss(grid_, view, frame.time - last_->time));
     if (const std::optional<TrackedFrame> carried = tracker_.Carry(map_)) {
       return MapFrom(frame, *carried);
     }
@@ -222,11 +272,13 @@ class System::Pipeline {
     if (!keyframe) return ReportUntracked(frame.time, std::nullopt);
     if (last_) plausibility_.OnIslandBegun(*last_, {frame.time, *keyframe, {}});
     young_frames_ = 0;
-    return Report(first, keyframe);
+    return log_.HasGivenPose() ? log_.AddFirstOfMap(Describe(first, keyframe))
+                               : Report(first, keyframe);
   }
 
   // The track has been following a mover.
   FrameResult BreakOff(Time time) {
+    log_.NoteTrouble("the track was following something that moves");
     if (young_frames_ <= kMaxFramesToGiveUp) GiveUpYoungIsland();
     tracker_.Stop();
     return ReportUntracked(time, std::nullopt);
@@ -266,6 +318,12 @@ class System::Pipeline {
   }
 
   FrameResult Report(const TrackedFrame& frame, std::optional<KeyframeId> new_keyframe) {
+    FrameResult result = Describe(frame, new_keyframe);
+    log_.Add(result, result.tie);
+    return result;
+  }
+
+  FrameResult Describe(const TrackedFrame& frame, std::optional<KeyframeId> new_keyframe) {
     if (new_keyframe) {
       tracker_.SetReference(map_, *new_keyframe);
       navigator_.OnKeyframe(map_, *new_keyframe, frame.is_measured);
@@ -284,7 +342,6 @@ class System::Pipeline {
         .is_keyframe = new_keyframe.has_value(),
         .tie = *last_};
     Place(world_from_camera, frame.pose_information, result);
-    log_.Add(result, *last_);
     return result;
   }
 
@@ -314,11 +371,14 @@ class System::Pipeline {
   Plausibility plausibility_;
   CaptureWatch capture_watch_{grid_};
   RestartTimer restart_timer_;
-  RunLog log_;
+  StaleImages stale_images_{grid_, rig_.kind()};
+  ScaleCheck scale_check_{grid_, first_new_keyframe_};
+  RunLog log_{result_.warnings};
 
   Time last_time_ = Time::min();
   std::optional<TiedPose> last_;  // The last frame that the track ran through.
   Pose mount_;                    // Of the sensor whose poses are given out, as of that frame.
+  bool has_replaced_imu_mount_ = false;
   int young_frames_ = kNotYoung;  // The age of an island that has been begun and not yet merged.
 };
 
@@ -346,6 +406,8 @@ void System::RenderMasks(GreyImage& image) const { pipeline_->RenderMasks(image)
 const Map& System::map() const { return pipeline_->map(); }
 
 const std::vector<std::string>& System::warnings() const { return pipeline_->warnings(); }
+
+std::string System::Mismatch() const { return pipeline_->Mismatch(); }
 
 SlamResult System::Finish() { return pipeline_->Finish(); }
 

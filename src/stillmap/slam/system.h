@@ -41,6 +41,7 @@ class System {
   const Map& map() const;
   // Those of the result, so far.
   const std::vector<std::string>& warnings() const;
+  std::string Mismatch() const;
 
   // Ends the run. Call it once.
   SlamResult Finish();

@@ -45,12 +45,6 @@ Matrix6d InformationFor(double sigma_metres, double sigma_radians) {
   return sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
 }
 
-long ContrastOf(const GreyImage& image) {
-  long sum = 0;
-  for (int i = 1; i < image.size(); ++i) sum += std::abs(image[i] - image[i - 1]);
-  return sum;
-}
-
 bool IsCertain(const Matrix6d& information, double share = 1) {
   const Matrix6d least =
       InformationFor(share * kMaxMeasuredSigmaMetres, share * kMaxMeasuredSigmaRadians);
@@ -94,11 +88,21 @@ std::optional<TrackedFrame> Tracker::Track(const Frame& frame, Map& map) {
   }
   labeller_.MarkView(frame, history_.current().view);
   if (reference_ < 0) return std::nullopt;
-  FollowMap(map);
-  inertial_ = navigator_.Predict(frame.time, locator_.nearby().depth());
-  prediction_ = navigator_.CanCarry() ? inertial_.camera_from_world : history_.Predict();
+  Predict(map);
   const std::optional<Fix> located = Locate(map);
   return located ? Conclude(*located, map) : std::nullopt;
+}
+
+void Tracker::Predict(const Map& map) {
+  FollowMap(map);
+  inertial_ = navigator_.Predict(history_.current().view.time, locator_.nearby().depth());
+  prediction_ = navigator_.CanCarry() ? inertial_.camera_from_world : history_.Predict();
+}
+
+bool Tracker::Coast(Time time, const Map& map) {
+  history_.current().view.time = time;
+  Predict(map);
+  return navigator_.CanCarry() && time - last_measured_ <= kMaxCarriedTime;
 }
 
 // The few matches that agree with the IMU may do so by chance.

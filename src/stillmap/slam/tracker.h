@@ -27,6 +27,9 @@ class Tracker {
   std::optional<TrackedFrame> Track(const Frame& frame, Map& map);
   // Lets the IMU alone take the track through a frame that Track refused, if it can.
   std::optional<TrackedFrame> Carry(Map& map);
+  // Makes the prediction for a frame that cannot be used. Returns whether the IMU or odometry
+  // carries it. There must be a track.
+  bool Coast(Time time, const Map& map);
 
   // The frame last given to Track, as a camera at rest would have seen it.
   const View& ViewAtRest();
@@ -51,6 +54,7 @@ class Tracker {
 
  private:
   void HangOn(const Map& map, KeyframeId id);
+  void Predict(const Map& map);
   std::optional<Fix> Locate(const Map& map);
   std::optional<TrackedFrame> Conclude(const Fix& located, Map& map);
   TrackedFrame BeginTrack(const Pose& camera_from_world);

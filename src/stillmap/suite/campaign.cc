@@ -11,7 +11,7 @@
 
 namespace stillmap::suite {
 
-Descriptor ClaimResults(const std::filesystem::path& folder) {
+FileDescriptor ClaimResults(const std::filesystem::path& folder) {
   const std::filesystem::path mark = folder / ".stillmap-bench";
   if (!exists(mark)) {
     std::vector<std::string_view> ours = {"runs", "recordings"};
@@ -23,7 +23,7 @@ Descriptor ClaimResults(const std::filesystem::path& folder) {
     }
   }
   PrepareOutputFolder(folder);
-  Descriptor lock = OpenDescriptor(mark, O_RDWR | O_CREAT);
+  FileDescriptor lock = OpenDescriptor(mark, O_RDWR | O_CREAT);
   if (lock.TryToLock()) return lock;
   throw InputError(fmt::format("another suite is running in {}.", folder.string()));
 }

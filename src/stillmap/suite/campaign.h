@@ -8,7 +8,7 @@ namespace stillmap::suite {
 
 // Marks a folder as a suite's, and keeps other suites out while the descriptor is open. Throws
 // InputError if the folder has something of another's that would be replaced.
-Descriptor ClaimResults(const std::filesystem::path& folder);
+FileDescriptor ClaimResults(const std::filesystem::path& folder);
 
 // What became of a job. Both are empty while it is not done.
 struct Outcome {

@@ -38,8 +38,8 @@ void Crew::Hire(std::vector<std::string> command, std::size_t id) {
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw std::system_error(errno, std::generic_category(), "no job can be started");
   }
-  Descriptor ours(ends[0]);
-  const Descriptor theirs(ends[1]);
+  FileDescriptor ours(ends[0]);
+  const FileDescriptor theirs(ends[1]);
   hands_.push_back({StartProgram(std::move(command), {theirs.get(), theirs.get()}, SIGTERM),
                     std::move(ours), id});
 }
@@ -67,7 +67,7 @@ bool Crew::Exchange(Hand& hand) {
 }
 
 int Crew::Dismiss(Hand& hand) {
-  hand.socket = Descriptor(-1);
+  hand.socket = FileDescriptor(-1);
   int status = 0;
   waitpid(hand.process, &status, 0);
   return WIFEXITED(status) ? WEXITSTATUS(status) : -1;

@@ -4,7 +4,7 @@
 #include <list>
 #include <optional>
 
-#include "stillmap/suite/descriptor.h"
+#include "stillmap/io/file_descriptor.h"
 #include "stillmap/suite/job.h"
 
 namespace stillmap::suite {
@@ -33,7 +33,7 @@ class Crew {
   // A process whose standard input and output are one socket.
   struct Hand {
     pid_t process;
-    Descriptor socket;
+    FileDescriptor socket;
     std::size_t id;
     std::string unsent{};
     std::string heard{};

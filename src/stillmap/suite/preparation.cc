@@ -4,8 +4,8 @@
 #include <thread>
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/file_descriptor.h"
 #include "stillmap/io/recording/reduced_copy.h"
-#include "stillmap/suite/descriptor.h"
 #include "stillmap/suite/records.h"
 
 namespace stillmap::suite {
@@ -43,7 +43,7 @@ void Prepare(const Json& order, const FlagRules& rules, const ShouldStop& should
   const std::string folder = order.at("folder");
   PrepareOutputFile(RecordPathOf(order));
   // The job of a worker that was lost may take a moment to notice.
-  const Descriptor lock = OpenDescriptor(folder + "=lock", O_RDWR | O_CREAT);
+  const FileDescriptor lock = OpenDescriptor(folder + "=lock", O_RDWR | O_CREAT);
   while (!lock.TryToLock()) {
     if (should_stop()) throw Stopped();
     std::this_thread::sleep_for(std::chrono::milliseconds(100));

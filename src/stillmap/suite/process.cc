@@ -16,7 +16,7 @@
 #include <thread>
 
 #include "stillmap/core/text.h"
-#include "stillmap/suite/descriptor.h"
+#include "stillmap/io/file_descriptor.h"
 
 namespace stillmap::suite {
 namespace {
@@ -58,8 +58,8 @@ pid_t StartProgram(std::vector<std::string> words, const Streams& streams, int o
 
 Ending Supervise(const std::vector<std::string>& words, const std::filesystem::path& log,
                  double timeout_seconds, const ShouldStop& should_stop) {
-  const Descriptor nothing = OpenDescriptor("/dev/null", O_RDONLY);
-  const Descriptor output = OpenDescriptor(log, O_WRONLY | O_CREAT | O_TRUNC);
+  const FileDescriptor nothing = OpenDescriptor("/dev/null", O_RDONLY);
+  const FileDescriptor output = OpenDescriptor(log, O_WRONLY | O_CREAT | O_TRUNC);
   const Clock::time_point start = Clock::now();
   const auto elapsed = [&] { return std::chrono::duration<double>(Clock::now() - start).count(); };
   const pid_t id = StartProgram(words, {nothing.get(), output.get(), output.get()}, SIGKILL);

@@ -27,7 +27,7 @@ struct Truth {
 
 std::function<Reference()> OpenFrames(const fs::path& path, const Layout& layout,
                                       const SensorOverrides& overrides, Truth& truth) {
-  if (TracksLidar(layout, overrides)) {
+  if (layout.tracks_lidar) {
     const LidarRecording recording = OpenLidarRecording(path, layout, overrides);
     truth.camera_from_sensor = recording.rig.lidar_from_imu.value_or(Pose());
     truth.frame_times = recording.scans.list.times;

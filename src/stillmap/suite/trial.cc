@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/set_aside.h"
 #include "stillmap/suite/preparation.h"
 #include "stillmap/suite/records.h"
 #include "stillmap/suite/scoring.h"
@@ -91,6 +92,14 @@ void AddOwnAccount(Json summary, Json& result) {
   }
 }
 
+// Another build, or other flags, cannot make the earlier run's track or map again.
+bool IsRemade(const fs::path& earlier, const fs::path& attempt) {
+  return std::ranges::all_of(
+      std::array{"output/trajectory.txt", "output/map.stillmap"}, [&](const char* name) {
+        return !fs::exists(earlier / name) || HaveSameBytes(earlier / name, attempt / name);
+      });
+}
+
 }  // namespace
 
 Json RunTrial(const Json& order, const FlagRules& rules, const ShouldStop& should_stop) {
@@ -122,6 +131,11 @@ Json RunTrial(const Json& order, const FlagRules& rules, const ShouldStop& shoul
   }
   AddOwnAccount(summary, result);
   WriteFileAtomically(attempt / RecordPathOf(order).filename(), FormatRecord(order, result));
+  if (!IsRemade(folder, attempt)) {
+    const fs::path kept = MakeNumberedFolder(folder.parent_path() / kEarlierFolder);
+    fs::rename(folder, kept);
+    result["set_aside"] = kept.string();
+  }
   fs::remove_all(folder);
   fs::rename(attempt, folder);
   return result;

@@ -112,4 +112,10 @@ Eigen::Vector2d SlopeAt(const Grid& grid, const Image<Surface>& surfaces,
   FindDepthExtremes(surfaces);
 }
 
+long ContrastOf(const GreyImage& image) {
+  long sum = 0;
+  for (int i = 1; i < image.size(); ++i) sum += std::abs(image[i] - image[i - 1]);
+  return sum;
+}
+
 }  // namespace stillmap

@@ -18,6 +18,9 @@ struct Surface {
   Rgb colour{};
 };
 
+// The sum of the steps between neighbouring pixels.
+long ContrastOf(const GreyImage& image);
+
 // What is kept of a frame for comparing it with others.
 struct View {
   Time time{};

@@ -94,7 +94,7 @@ Time BagContents::AddMessage(Topic& topic, const StampedPlace& message, const Me
     return stamp;
   }
   if (topic.kind == kImu) {
-    topic.samples.push_back(reader.TakeImu(stamp));
+    topic.samples.push_back(reader.TakeImu(stamp, &topic.has_gyroscope));
   } else if (IsPose(topic.kind)) {
     if (topic.kind == kChildPose) topic.child_frame = PrintableName(reader.TakeFrame());
     const std::optional<Pose> pose = reader.TakePose();

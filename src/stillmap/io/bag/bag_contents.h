@@ -35,6 +35,7 @@ struct Topic {
   // In the order of the files. Images and scans are large, and stay there.
   std::vector<StampedPlace> places{};
   std::vector<ImuSample> samples{};
+  bool has_gyroscope = false;  // Its samples do not mark their rates of turn as absent.
   std::vector<StampedPose> poses{};
 
   const std::string& name() const { return channel.topic; }

@@ -150,21 +150,22 @@ CameraInfo MessageReader::TakeCameraInfo() {
   return info;
 }
 
-ImuSample MessageReader::TakeImu(Time stamp) {
+ImuSample MessageReader::TakeImu(Time stamp, bool* has_gyroscope) {
   constexpr double kMaxReading = 1e6;
   const auto skip = [&](int count) {
     for (int i = 0; i < count; ++i) cursor_.Take<double>();
   };
   // A covariance that begins with -1 means that there is no such reading.
-  const auto take_reading = [&]() -> Eigen::Vector3d {
+  const auto take_reading = [&](bool* is_given) -> Eigen::Vector3d {
     const Eigen::Vector3d reading = TakeVector();
     const bool is_absent = cursor_.Take<double>() == -1;
     skip(8);
+    if (is_given != nullptr) *is_given = !is_absent;
     if (!is_absent && !(reading.norm() <= kMaxReading)) throw FormatError("a reading is absurd");
     return is_absent ? Eigen::Vector3d::Zero() : reading;
   };
   skip(4 + 9);  // The orientation
-  return {stamp, take_reading(), take_reading()};
+  return {stamp, take_reading(has_gyroscope), take_reading(nullptr)};
 }
 
 Cloud MessageReader::TakeScan(MessageKind kind) {

@@ -72,7 +72,7 @@ class MessageReader {
   RawImage TakeImage();
   CompressedImage TakeCompressedImage();
   CameraInfo TakeCameraInfo();
-  ImuSample TakeImu(Time stamp);
+  ImuSample TakeImu(Time stamp, bool* has_gyroscope = nullptr);
   Cloud TakeScan(MessageKind kind);
 
  private:

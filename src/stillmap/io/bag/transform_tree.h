@@ -10,6 +10,11 @@
 
 namespace stillmap {
 
+// As REP 105 names it. Robots that share a tree put their names in front.
+inline bool IsBaseFrame(std::string_view frame) {
+  return frame == "base_link" || frame.ends_with("/base_link");
+}
+
 // TF frames, each of which hangs on one parent.
 class TransformTree {
  public:

@@ -29,6 +29,7 @@ LidarCalibration ReadLidarCalibration(const std::filesystem::path& path) {
   }
   if (std::optional<YamlSection> odometry = file.Section("odometry")) {
     calibration.rig.lidar_from_body = ReadMount(*odometry, "lidar_from_body");
+    calibration.rig.base = {calibration.rig.lidar_from_body.value_or(Pose())};
     odometry->RefuseUnknownKeys();
   }
   file.RefuseUnknownKeys();
@@ -37,7 +38,7 @@ LidarCalibration ReadLidarCalibration(const std::filesystem::path& path) {
 
 void WriteLidarCalibration(const std::filesystem::path& path, const LidarCalibration& calibration) {
   const LidarRig& rig = calibration.rig;
-  std::string text = fmt::format("version: {}\n", kCalibrationVersion);
+  std::string text = "version: 1\n";
   if (rig.lidar_from_imu) {
     text += FormatImu(calibration.imu_file, "lidar_from_imu", *rig.lidar_from_imu, rig.imu_noise);
   }
@@ -52,6 +53,10 @@ LidarCalibration LidarPartOf(const Calibration& calibration) {
   LidarCalibration part{{}, calibration.imu_file, calibration.imu_time_offset};
   if (rig.imu && rig.camera_from_lidar) {
     part.rig = {rig.camera_from_lidar->Inverse() * rig.imu->camera_from_imu, rig.imu->noise};
+  }
+  if (rig.base && rig.camera_from_lidar) {
+    part.rig.base = {rig.camera_from_lidar->Inverse() * rig.base->sensor_from_base,
+                     rig.base->radius_metres};
   }
   return part;
 }

@@ -9,7 +9,8 @@
 // What a camera's calibration.yaml and a LiDAR's have in common.
 namespace stillmap {
 
-inline constexpr int kCalibrationVersion = 1;
+// Version 2 adds the base. Files without one are written as version 1.
+inline constexpr int kCalibrationVersion = 2;
 
 Pose ReadMount(YamlSection& section, std::string_view key);
 std::string FormatMount(const Pose& pose);

@@ -33,6 +33,17 @@ std::string FormatCamera(const Camera& camera, std::string_view indent) {
       is_fisheye ? "k1, k2, k3, k4" : "k1, k2, p1, p2, k3");
 }
 
+Base ReadBase(YamlSection& section) {
+  constexpr double kMaxRadiusMetres = 5;
+  Base base{ReadMount(section, "camera_from_base"),
+            section.NumberOr("radius", Base::kLeastRadiusMetres)};
+  if (!(base.radius_metres > 0 && base.radius_metres <= kMaxRadiusMetres)) {
+    section.Fail("radius", "expected metres, above 0 and up to 5");
+  }
+  section.RefuseUnknownKeys();
+  return base;
+}
+
 }  // namespace
 
 Calibration ReadOwnCalibration(YamlSection& file) {
@@ -65,14 +76,15 @@ Calibration ReadOwnCalibration(YamlSection& file) {
     rig.camera_from_lidar = ReadMount(*lidar, "camera_from_lidar");
     lidar->RefuseUnknownKeys();
   }
+  if (std::optional<YamlSection> base = file.Section("base")) rig.base = ReadBase(*base);
   file.RefuseUnknownKeys();
   return calibration;
 }
 
 void WriteCalibration(const std::filesystem::path& path, const Calibration& calibration) {
   const Rig& rig = calibration.rig;
-  std::string text =
-      fmt::format("version: {}\n{}", kCalibrationVersion, FormatCamera(rig.camera, ""));
+  std::string text = fmt::format("version: {}\n{}", rig.base ? kCalibrationVersion : 1,
+                                 FormatCamera(rig.camera, ""));
   if (rig.depth_units_per_metre > 0) {
     text += fmt::format("depth_scale: {}  # Units per metre\n", rig.depth_units_per_metre);
   }
@@ -91,6 +103,10 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
     text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",
                         QuoteForYaml(calibration.lidar_folder.string()),
                         FormatMount(*rig.camera_from_lidar));
+  }
+  if (rig.base) {
+    text += fmt::format("base:\n  camera_from_base: {}\n  radius: {:g}\n",
+                        FormatMount(rig.base->sensor_from_base), rig.base->radius_metres);
   }
   WriteFileAtomically(path, text);
 }

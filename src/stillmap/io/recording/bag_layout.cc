@@ -9,6 +9,7 @@
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/bag_rig.h"
 #include "stillmap/io/recording/layout.h"
+#include "stillmap/io/recording/sensor_choice.h"
 
 namespace stillmap {
 namespace {
@@ -95,10 +96,18 @@ const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std
       bag->Find([](const Topic& topic) { return topic.kind == MessageKind::kImu; });
   const bool has_stated =
       std::ranges::any_of(all, [&](const Topic* topic) { return topic->IsNamed(stated); });
-  const TopicList whole =
+  TopicList whole =
       !given.empty() || has_stated
           ? TopicList{TopicNamed(*bag, all, given.empty() ? stated : given, "--imu-topic")}
           : those_with(true, true);
+  const TopicList turns = those_with(true, false);
+  const TopicList forces = those_with(false, true);
+  // A gyroscope without noise reads zero all along a straight drive.
+  if (whole.empty() && turns.empty()) {
+    std::ranges::copy_if(forces, std::back_inserter(whole), [](const Topic* topic) {
+      return topic->has_gyroscope && !Contains(Lowered(topic->name()), "accel");
+    });
+  }
   if (!whole.empty()) {
     layout.topics.imu = whole[0]->name();
     layout.imu = [bag, whole](Warnings& warnings) {
@@ -108,8 +117,6 @@ const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std
     return whole[0];
   }
   // A RealSense's driver publishes the two halves apart, unless it is told to unite them.
-  const TopicList turns = those_with(true, false);
-  const TopicList forces = those_with(false, true);
   if (turns.size() == 1 && forces.size() == 1) {
     layout.topics.imu = fmt::format("{} with {}", turns[0]->name(), forces[0]->name());
     layout.imu = [bag, turns, forces](Warnings& warnings) {
@@ -181,6 +188,7 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
 void AddLidarMounts(const BagRig& rig, const Topic& lidar, const Topic* imu,
                     const std::string& odometry, Layout& layout) {
   layout.lidar_reference = ReaderOfTruth(rig, *layout.bag, lidar);
+  layout.lidar_base = rig.FindBase();
   if (imu != nullptr) layout.lidar_from_imu = rig.CameraFrom(*imu, imu->frame);
   if (odometry.empty() || std::filesystem::is_regular_file(odometry)) return;
   layout.odometry = [=, bag = layout.bag](std::optional<Pose> mount, Warnings& warnings) {
@@ -229,15 +237,17 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   const Topic* const lidar = AddScanTopics(rig, overrides.topics.lidar, layout);
   const bool has_images =
       !bag->Find([](const Topic& topic) { return IsImage(topic.kind); }).empty();
-  const bool tracks_lidar =
-      lidar != nullptr && (overrides.sensors ? overrides.sensors->lidar
-                                             : !has_images && overrides.topics.image.empty());
+  if (lidar != nullptr && !has_images && overrides.topics.image.empty() &&
+      (!overrides.sensors || overrides.sensors->lidar)) {
+    layout.refusal.clear();
+  }
+  if (cameras.image != nullptr) AddCameraTopics(rig, cameras, layout);
+  layout.tracks_lidar = ShouldTrackLidar(layout, overrides);
+  const bool tracks_lidar = lidar != nullptr && layout.tracks_lidar;
   const BagRig tracked = tracks_lidar ? BagRig(bag, {lidar}) : rig;
   const Topic* const imu = AddImuTopics(tracked, overrides.topics.imu, stated.imu, layout);
   if (tracks_lidar) AddLidarMounts(tracked, *lidar, imu, overrides.odometry, layout);
-  if (tracks_lidar && !has_images) layout.refusal.clear();
   if (cameras.image == nullptr) return layout;
-  AddCameraTopics(rig, cameras, layout);
   layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {
     if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);
     if (kind == CameraKind::kRgbd) rig.AddDepthCamera(calibration, warnings);
@@ -246,6 +256,7 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
         calibration.rig.imu = {*mount};
       }
     }
+    if (!calibration.rig.base) calibration.rig.base = rig.FindBase();
     if (lidar != nullptr && !calibration.rig.camera_from_lidar) {
       calibration.rig.camera_from_lidar = rig.CameraFrom(*lidar, lidar->frame);
     }

@@ -17,6 +17,15 @@ std::optional<Pose> BagRig::CameraFrom(const Topic& other, const std::string& fr
   return Anchored().CameraFrom(sensor);
 }
 
+std::optional<Base> BagRig::FindBase() const {
+  if (cameras_.image == nullptr) return std::nullopt;
+  for (const std::string& frame : bag_->transforms().Ancestry(cameras_.image->frame)) {
+    if (!IsBaseFrame(frame)) continue;
+    if (const std::optional<Pose> mount = Anchored().CameraFrom({frame})) return Base{*mount};
+  }
+  return std::nullopt;
+}
+
 std::vector<const Topic*> BagRig::Mounted(std::vector<const Topic*> topics) const {
   const auto is_loose = [&](const Topic* topic) { return !CameraFrom(*topic, topic->frame); };
   if (!std::ranges::all_of(topics, is_loose)) std::erase_if(topics, is_loose);

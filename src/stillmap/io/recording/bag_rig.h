@@ -16,6 +16,9 @@ class BagRig {
   // Nothing unless TF fixes that topic's `frame` to the camera.
   std::optional<Pose> CameraFrom(const Topic& other, const std::string& frame) const;
 
+  // Nothing unless TF fixes the camera to a base_link.
+  std::optional<Base> FindBase() const;
+
   // Of several, only those can be meant whose mounts are known, and first the camera's own.
   std::vector<const Topic*> Mounted(std::vector<const Topic*> topics) const;
 

@@ -7,6 +7,7 @@
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/recording/known_cameras.h"
+#include "stillmap/io/recording/sensor_choice.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/io/video_file.h"
 
@@ -66,6 +67,7 @@ Layout FindLayout(const fs::path& path, const SensorOverrides& overrides) {
     throw InputError(fmt::format("--associations goes with a folder of images, which {} is not.",
                                  path.string()));
   }
+  if (!layout.bag) layout.tracks_lidar = ShouldTrackLidar(layout, overrides);
   return layout;
 }
 

@@ -65,7 +65,9 @@ struct Layout {
   std::optional<Pose> lidar_from_imu{};
   // The topic that --odometry names, with `lidar_from_body` if that is known and else TF's.
   std::function<Reference(const std::optional<Pose>& lidar_from_body, Warnings&)> odometry{};
-  std::string refusal{};  // Why no camera could be chosen.
+  std::optional<Base> lidar_base{};
+  bool tracks_lidar = false;  // In place of the cameras.
+  std::string refusal{};      // Why no camera could be chosen.
   Warnings warnings{};
 };
 

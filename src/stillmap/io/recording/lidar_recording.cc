@@ -81,11 +81,6 @@ void AddOdometry(const Layout& layout, const std::string& source, LidarRecording
 
 }  // namespace
 
-bool TracksLidar(const Layout& layout, const SensorOverrides& overrides) {
-  if (overrides.sensors) return overrides.sensors->lidar;
-  return layout.scans && !layout.colour && layout.refusal.empty();
-}
-
 LidarRecording OpenLidarRecording(const fs::path& path, const Layout& layout,
                                   const SensorOverrides& overrides) {
   LidarRecording recording{.layout = layout.name, .warnings = layout.warnings};
@@ -118,13 +113,14 @@ LidarRecording OpenLidarRecording(const fs::path& path, const Layout& layout,
   }
   if (recording.scans.traits.intensity_range == 0) {
     recording.warnings.emplace_back(
-        "the points have no intensity, so the intensity filter is off.");
+        "the points have no intensity, so reflections are not filtered.");
   }
   recording.topics.lidar = layout.topics.lidar;
 
   const LidarCalibration& stated = setup.calibration;
   recording.rig = stated.rig;
   if (!stated.rig.lidar_from_imu) recording.rig.lidar_from_imu = layout.lidar_from_imu;
+  if (!stated.rig.base) recording.rig.base = layout.lidar_base;
   recording.imu = ChooseImu(path, layout, overrides,
                             {recording.rig.lidar_from_imu.has_value(), stated.imu_file,
                              stated.imu_time_offset, list.times.front(), list.times.back()},

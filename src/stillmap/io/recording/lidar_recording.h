@@ -18,9 +18,6 @@ struct LidarRecording {
   Warnings warnings{};
 };
 
-// If the user says so, or the recording has scans and no images.
-bool TracksLidar(const Layout& layout, const SensorOverrides& overrides);
-
 // Throws InputError.
 LidarRecording OpenLidarRecording(const std::filesystem::path& path, const Layout& layout,
                                   const SensorOverrides& overrides);

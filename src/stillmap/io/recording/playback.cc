@@ -6,7 +6,7 @@ namespace stillmap {
 
 AnyRecording::AnyRecording(const std::filesystem::path& path, const SensorOverrides& overrides) {
   const Layout layout = FindLayout(path, overrides);
-  if (TracksLidar(layout, overrides)) {
+  if (layout.tracks_lidar) {
     lidar = std::make_shared<LidarRecording>(OpenLidarRecording(path, layout, overrides));
     return;
   }

@@ -134,6 +134,7 @@ FittedCameras FitCameras(const fs::path& path, const Layout& layout,
 
   FittedCameras fitted{{{camera}}, stated};
   Recording& recording = fitted.recording;
+  recording.rig.base = stated.rig.base;
   recording.layout = layout.name;
   if (found) recording.calibration_source = layout.calibration_source;
   recording.topics.image = layout.topics.image;

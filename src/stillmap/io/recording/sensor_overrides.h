@@ -13,9 +13,12 @@ struct SensorChoice {
   bool lidar = false;  // It is tracked in place of the cameras.
 };
 
+// Which kind of sensor other choices, such as a saved map, call for.
+enum class SensorWish : std::uint8_t { kBest, kCamera, kLidar };
+
 // What the user knows better than the recording does.
 struct SensorOverrides {
-  std::optional<SensorChoice> sensors{};  // By default, the best cameras and any IMU.
+  std::optional<SensorChoice> sensors{};  // By default, the best, and any IMU.
   std::filesystem::path calibration{};
   std::optional<Intrinsics> intrinsics{};
   std::optional<double> depth_units_per_metre{};
@@ -27,6 +30,7 @@ struct SensorOverrides {
   // Where there is no calibration. The recording then names no source of it.
   bool guesses_lens = false;
   std::string odometry{};  // A file, or a bag's topic.
+  SensorWish wish = SensorWish::kBest;
 };
 
 }  // namespace stillmap

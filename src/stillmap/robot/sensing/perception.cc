@@ -96,7 +96,8 @@ void Perception::TakeFrame(const Frame& frame, std::span<const Vector3d> people)
   const bool is_tracked = result.status.state == TrackingState::kTracked;
   has_pose_ = result.world_from_sensor.has_value();
   if (is_tracked) last_tracked_ = result.tie;
-  if (!has_pose_ || (last_glimpse_ && frame.time - *last_glimpse_ < kGlimpseInterval)) return;
+  if (!has_pose_ || result.is_stale) return;
+  if (last_glimpse_ && frame.time - *last_glimpse_ < kGlimpseInterval) return;
   last_glimpse_ = frame.time;
 
   GreyImage motion;

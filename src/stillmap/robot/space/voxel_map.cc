@@ -15,36 +15,10 @@ constexpr double kGrowthMetres = 3;
 // With arms, stride and load.
 constexpr double kMoverReachMetres = 0.6;
 
-enum class Sight : std::uint8_t { kOutOfView, kHidden, kNothing, kSeenPast };
-
-// All of the voxel's outline counts, or a ray beneath a table's top would wear that away.
 Sight LookAt(const Glimpser& glimpser, const Glimpse& glimpse, const Vector3d& centre,
              const Eigen::Array3d& sides) {
-  constexpr double kNearestMetres = 0.15;
-  constexpr double kWidestSpan = 8;
-  const Camera& camera = glimpser.camera();
-  if (centre.z() < kNearestMetres || centre.z() > kSightMetres) return Sight::kOutOfView;
-  const std::optional<Vector2d> pixel = camera.Project(centre);
-  if (!pixel || !camera.Contains(*pixel)) return Sight::kOutOfView;
-  const Eigen::Array2d span =
-      (Eigen::Array2d(sides.x() * camera.intrinsics().fx, sides.z() * camera.intrinsics().fy) /
-       (2 * centre.z()))
-          .min(kWidestSpan);
-  const Eigen::Array2i low = (pixel->array() + 0.5 - span).max(0).cast<int>();
-  const Eigen::Array2i high = (pixel->array() + 0.5 + span)
-                                  .cast<int>()
-                                  .min(Eigen::Array2i(camera.width() - 1, camera.height() - 1));
-  const auto beyond = static_cast<int>(1000 * (centre.z() + sides.x()));
-  bool has_return = false;
-  for (int y = low.y(); y <= high.y(); ++y) {
-    for (int x = low.x(); x <= high.x(); ++x) {
-      const int millimetres = glimpse.millimetres(x, y);
-      if (millimetres == 0) continue;
-      if (millimetres < beyond) return Sight::kHidden;
-      has_return = true;
-    }
-  }
-  return has_return ? Sight::kSeenPast : Sight::kNothing;
+  if (centre.z() > kSightMetres) return Sight::kOutOfView;
+  return LookAtVoxel(glimpser.camera(), glimpse.millimetres, centre, sides);
 }
 
 // Of the columns that a camera can see.
@@ -168,9 +142,8 @@ void VoxelMap::FreeFootprint(const Vector3d& base) {
 void VoxelMap::Update(const Vector3i& voxel, Odds change) {
   Odds& odds = voxels_[voxel];
   if (odds == 0) known_.extend(voxel);
-  const int sum = std::clamp<int>(odds + change, kFreest, kFirmest);
-  odds = static_cast<Odds>(sum == 0 ? 1 : sum);
-  if (sum <= 3 * kMiss) was_free_[voxel] = 1;
+  odds = Updated(odds, change);
+  if (odds <= 3 * kMiss) was_free_[voxel] = 1;
 }
 
 void VoxelMap::Forget(const Vector3d& centre, double radius) {

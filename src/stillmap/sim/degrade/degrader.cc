@@ -33,17 +33,6 @@ std::string FormatDegradation(const Degradation& d, std::uint64_t source) {
       d.drop, d.retrace);
 }
 
-void LinkOrCopy(const fs::path& from, const fs::path& to) {
-  constexpr std::size_t kMaxBytes = std::size_t{4} << 30;
-  if (fs::exists(to)) return;
-  std::error_code error;
-  fs::create_hard_link(from, to, error);
-  if (!error) return;
-  std::string bytes;
-  ReadFile(from, kMaxBytes, bytes);
-  WriteFileAtomically(to, bytes);
-}
-
 struct Plan {
   fs::path source;
   fs::path target;

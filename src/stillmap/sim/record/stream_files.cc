@@ -10,6 +10,7 @@
 #include "stillmap/io/recording/source_list.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/sim/record/layout.h"
+#include "stillmap/sim/robots/dynamics.h"
 #include "stillmap/sim/sensors/camera.h"
 #include "stillmap/sim/sensors/motion_sensors.h"
 
@@ -95,6 +96,11 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   if (const auto lidar = FirstFixedTo(scenario, index, SensorKind::kLidar3d)) {
     rig.camera_from_lidar = camera_from(*lidar);
     calibration.lidar_folder = way_to(*lidar);
+  }
+  const RobotKind kind = scenario.robots[index.robot].kind;
+  if (!Flies(kind)) {
+    // A head pans about the base's own axis, so the circle under it is the same at any pan.
+    rig.base = {WorldFromSensor(Joints::Zero(), camera).Inverse(), ShapeOf(kind).front().radius};
   }
   return calibration;
 }

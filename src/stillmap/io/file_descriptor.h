@@ -9,18 +9,18 @@
 #include <system_error>
 #include <utility>
 
-namespace stillmap::suite {
+namespace stillmap {
 
 // Owns a file descriptor.
-class Descriptor {
+class FileDescriptor {
  public:
-  explicit Descriptor(int number) : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  Descriptor& operator=(Descriptor&& other) noexcept {
+  explicit FileDescriptor(int number) : number_(number) {}
+  FileDescriptor(FileDescriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  FileDescriptor& operator=(FileDescriptor&& other) noexcept {
     std::swap(number_, other.number_);
     return *this;
   }
-  ~Descriptor() {
+  ~FileDescriptor() {
     if (number_ >= 0) close(number_);
   }
 
@@ -32,10 +32,10 @@ class Descriptor {
   int number_;
 };
 
-inline Descriptor OpenDescriptor(const std::filesystem::path& path, int flags) {
+inline FileDescriptor OpenDescriptor(const std::filesystem::path& path, int flags) {
   const int number = open(path.c_str(), flags | O_CLOEXEC, 0666);
   if (number < 0) throw std::system_error(errno, std::generic_category(), path.string());
-  return Descriptor(number);
+  return FileDescriptor(number);
 }
 
-}  // namespace stillmap::suite
+}  // namespace stillmap
