@@ -11,7 +11,7 @@ override PREFIX := $(value PREFIX)
 export INPUT OUTPUT PREFIX
 
 .PHONY: build demo run library install deb wheel
-.PHONY: configure develop test lint format sanitize sanitize-threads fuzz bench clean
+.PHONY: configure develop test test-all lint format sanitize sanitize-threads fuzz bench clean
 
 build:
 	@scripts/install-packages build
@@ -54,6 +54,9 @@ test: develop $(ROS)/installed
 	ctest --preset develop --parallel $$(nproc)
 	scripts/on-loopback $(ROS)/bin/python -m pytest tests/nodes
 	$(VENV)/bin/pytest --numprocesses $$(nproc) --dist loadfile
+
+test-all: test
+	$(VENV)/bin/pytest --numprocesses $$(nproc) tests/long
 
 lint: configure
 	@scripts/install-packages lint

@@ -148,7 +148,7 @@ class Scores:
         print_head("Scene", "Filter", "Ghosts removed", "Floor kept", "All else kept")
         for name in ("hall-glass", "hall-office", "hall-glass-64"):
             lidar = self.scene(name)
-            for kind in ("naive", "normal", "plain"):
+            for kind in ("geometric", "naive", "normal", "plain"):
                 self.run(
                     lidar, *ALONE, "--stride", "3", "--save-motion", "--intensity-filter", kind
                 )
