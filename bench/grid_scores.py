@@ -79,7 +79,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(201, 211))
     options = parser.parse_args()
-    print("| Height, m | Depth | Furniture free at worst, m² | Floor free, m² | Tracked |")
+    print("| Camera's height, m | Depth | Furniture free at worst, m² | Floor free, m² | Tracked |")
     print("|---|---|---|---|---|")
     for height, is_noisy in itertools.product(HEIGHTS, (False, True)):
         runs = [score(make_ward(options.folder, one, height, is_noisy)) for one in options.seeds]

@@ -151,10 +151,10 @@ def test_an_unknown_model_is_refused_by_name_unless_a_flag_replaces_it(tmp_path,
     )
 
 
-def add_imus(bag, *topics, turn=(0, 0.1, 0)):
+def add_imus(bag, *topics, turn=(0, 0.1, 0), noise=0.0):
     for topic in topics:
         for i in range(-2, 3):
-            bag.imu(topic, SECOND + i * 5_000_000, turn, [0, 0, 9.8])
+            bag.imu(topic, SECOND + i * 5_000_000, turn, np.add([0, 0, 9.8], noise * i))
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def add_imus(bag, *topics, turn=(0, 0.1, 0)):
         (lambda bag: add_imus(bag, "/imu"), "mono", "TF do not say how the IMU is mounted"),
         (
             lambda bag: (
-                add_imus(bag, "/imu", turn=[0, 0, 0]),
+                add_imus(bag, "/imu", turn=[0, 0, 0], noise=0.01),
                 bag.transform(0, "c", "imu", STILL),
             ),
             "mono",

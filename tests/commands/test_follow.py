@@ -85,7 +85,8 @@ def test_the_video_has_each_frame_with_the_target_in_green(recording, detector, 
 @pytest.mark.parametrize("script", [None, "#!/bin/sh\necho 'No space left' >&2; exit 1"])
 def test_the_track_is_written_though_ffmpeg_is_missing_or_fails(recording, detector, out, script):
     out.mkdir()
-    (out / "annotated.mp4").write_text("an older run's")
+    for name in ("annotated.mp4", "summary.json"):
+        (out / name).write_text("an older run's")
     if script:
         (out.parent / "ffmpeg").write_text(script)
         (out.parent / "ffmpeg").chmod(0o755)
@@ -97,7 +98,8 @@ def test_the_track_is_written_though_ffmpeg_is_missing_or_fails(recording, detec
     )
     assert result.returncode == 0
     assert ("No space left" if script else "needs FFmpeg") in result.stderr
-    assert sorted(path.name for path in out.iterdir()) == [
+    assert (out / "earlier/1/annotated.mp4").read_text() == "an older run's"
+    assert sorted(path.name for path in out.glob("[!.]*.*")) == [
         "summary.json",
         "target.csv",
         "track.txt",

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from helpers import WALL_INTRINSICS, stillmap_json
 from PIL import Image
-from sim_helpers import SMALL_CROWD, files_of, pose_of, write_scenario
+from sim_helpers import SMALL_CROWD, files_of, pose_of, simulate, write_scenario
 from tiny_models import outputs_for, write_model
 
 import stillmap
@@ -32,6 +32,10 @@ def wall(recording):
 
 @pytest.mark.parametrize("sensors", ["rgbd", "rgbd,imu", "stereo,imu", "mono", "lidar,imu"])
 def test_it_gives_the_same_bytes_and_score_as_the_command(crowd, tmp_path, sensors):
+    if sensors == "mono":
+        # One camera needs most of a second to start.
+        crowd = tmp_path / "longer"
+        simulate(crowd, SMALL_CROWD, "--duration", 2)
     summary = stillmap_json("run", crowd, "-o", tmp_path / "a", "--sensors", sensors)
     recording = stillmap.Recording(crowd, sensors=sensors)
     slam = stillmap.Slam(recording.calibration, autosave=tmp_path / "b/map.stillmap")

@@ -65,7 +65,7 @@ def test_a_run_without_truth_or_without_a_track_has_a_page(visit, recording, out
     for path in (recording / "rgb").iterdir():
         Image.new("RGB", (320, 240)).save(path)
     stillmap("run", recording, "-o", out, *WALL_INTRINSICS, "--dense", status=1)
-    assert sections(visit(out / "report.html")) == ["timeline", "motion", "timings"]
+    assert sections(visit(out / "unfinished/1/report.html")) == ["timeline", "motion", "timings"]
 
 
 def test_eval_plots_the_aligned_estimate_over_the_reference(visit, tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import signal
 import time
 
 import pytest
-from helpers import WALL_INTRINSICS, refusal, stillmap, stillmap_json, write_wall_masks
+from helpers import ROOT, WALL_INTRINSICS, refusal, stillmap, stillmap_json, write_wall_masks
 from stored_helpers import (
     copy_blank,
     copy_elsewhere,
@@ -190,15 +190,16 @@ def test_other_commands_set_aside_the_file_that_they_replace(recording, home, tm
         "score.html": ("eval", recording / "groundtruth.txt", home / "trajectory.txt", "--report"),
         "home.graph": ("locate", "build", recording, *WALL_INTRINSICS, "-o"),
     }
+    mine = next((ROOT / "tests/data/graph_1").glob("*.graph")).read_bytes()
     for name, command in commands.items():
         path = tmp_path / f"for_{name}" / name
         path.parent.mkdir()
-        path.write_text("mine")
+        path.write_bytes(mine)
         assert "earlier/1" in stillmap(*command, path).stderr
         stillmap(*command, path)
-        assert [one.read_text() for one in path.parent.glob("earlier/*/*")] == ["mine"]
+        assert [one.read_bytes() for one in path.parent.glob("earlier/*/*")] == [mine]
         path.chmod(0o444)
-        assert "is read-only" in refusal(*command, path)
+        assert "is read-only" in stillmap(*command, path, status=2).stderr
 
 
 def track(recording, **options):

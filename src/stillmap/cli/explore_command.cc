@@ -70,8 +70,9 @@ void PrintExploration(const std::string& robot, const Json& summary) {
 bool Explore(const ExploreArguments& arguments) {
   std::optional<ResultFolder> results;
   const arena::Expedition expedition = RunExpedition(arguments, results);
-  if (!results)
+  if (!results) {
     throw InputError("the scenario ends before the robot's first step. See --duration.");
+  }
   const sim::Experiment& experiment = expedition.experiment;
   WarnOfMissing(experiment.scene);
   const fs::path folder = results->draft();

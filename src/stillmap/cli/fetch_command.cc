@@ -90,8 +90,9 @@ bool Fetch(const FetchArguments& arguments) {
   std::optional<ResultFolder> results;
   const arena::Delivery delivery = RunDelivery(
       arguments, Stage(arguments.scenario, arguments.staging, arguments.output), results);
-  if (!results)
+  if (!results) {
     throw InputError("the scenario ends before the robot's first step. See --duration.");
+  }
   const robot::Errand& errand = *delivery.errand;
   const std::filesystem::path folder = results->draft();
   WriteStaged(folder, delivery.experiment, delivery.slam, delivery.track);

@@ -109,8 +109,9 @@ void Objects(const ObjectsArguments& arguments) {
     });
     objects = ListObjects(ReadMap(arguments.map).map);
   }
-  if (!arguments.output.empty())
+  if (!arguments.output.empty()) {
     Note(WriteKeepingEarlier(arguments.output, FormatObjects(objects)));
+  }
   if (arguments.json) {
     fmt::print("{}", FormatJson(ObjectsAsJson(objects)));
   } else {

@@ -148,8 +148,9 @@ void TrackScans(const RunArguments& arguments, const LidarRecording& recording,
       system.Skip(loaded.stamp);
     }
     outcome.frame_cpu_seconds.push_back(static_cast<float>(ThreadCpuSeconds() - start));
-    if (loaded.fault.empty())
+    if (loaded.fault.empty()) {
       ShowScan(arguments, keeper.draft(), system, loaded, IsShown(done, count), outcome);
+    }
     WarnOfNews(system.warnings(), outcome);
     if (!keeper.Update(system.map(), loaded.stamp)) return;
     outcome.pace.EndFrame();

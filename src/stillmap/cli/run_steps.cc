@@ -54,8 +54,8 @@ std::string WhyLittleWasTracked(const RunArguments& arguments, const RunSetup& s
   if (arguments.localise_only) return fmt::format("no frame was recognised in {}.", arguments.map);
   if (!slam.live_trajectory.poses.empty()) {
     return fmt::format(
-        "no frame could be tracked: no map that was begun lasted for {} frames. The frames may lie "
-        "too far apart, or the calibration may be wrong.",
+        "no frame could be tracked: no map that was begun lasted for {} frames. The frames may be "
+        "too few or too far apart, or the calibration may be wrong.",
         kMinFramesToKeep);
   }
   if (setup.tracks_lidar) return "no scan could be tracked: none shows enough surfaces.";

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include "stillmap/lidar/scene_scale.h"
+#include "stillmap/lidar/thin_tops.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -22,6 +23,22 @@ std::vector<Eigen::Vector3f> PositionsOf(const Submap& submap) {
   std::ranges::transform(submap.points, positions.begin(),
                          [&](const SubmapPoint& point) { return submap.PositionOf(point); });
   return positions;
+}
+
+std::vector<SubmapPoint> PointsOf(const Centroids<std::uint32_t>& centroids, float voxel_metres,
+                                  std::int8_t credit) {
+  const float steps_per_metre = Submap::kStepsPerVoxel / voxel_metres;
+  std::vector<SubmapPoint> points;
+  points.reserve(centroids.sums().size());
+  for (const auto& sum : centroids.sums()) {
+    const Eigen::Array3i steps = VoxelOf((steps_per_metre * sum.Mean()).array() + 0.5F);
+    if (steps.abs().maxCoeff() > INT16_MAX) continue;
+    const Eigen::Array<std::int16_t, 3, 1> place = steps.cast<std::int16_t>();
+    points.push_back({{place.x(), place.y(), place.z()},
+                      static_cast<std::uint8_t>(sum.intensity / sum.count),
+                      credit});
+  }
+  return points;
 }
 
 }  // namespace
@@ -48,6 +65,7 @@ void LocalMapper::Open(Time time, float voxel_metres, IslandId island,
       {.island = island, .visit = visit_, .time = time, .shot = {world_from_lidar.Inverse()}});
   open_.submap = {voxel_metres};
   centroids_.Clear();
+  seen_through_.Clear();
   covariance_sum_.setZero();
   scans_ = 0;
 }
@@ -62,6 +80,7 @@ void LocalMapper::Begin(Time time, float voxel_metres, const Pose& world_from_li
 
 void LocalMapper::Empty() {
   centroids_.Clear();
+  seen_through_.Clear();
   covariance_sum_.setZero();
   scans_ = 0;
   witnesses_.Clear();
@@ -70,15 +89,7 @@ void LocalMapper::Empty() {
 
 Submap LocalMapper::Snapshot() const {
   Submap submap = open_.submap;
-  const float steps_per_metre = Submap::kStepsPerVoxel / submap.voxel_metres;
-  submap.points.reserve(centroids_.sums().size());
-  for (const auto& sum : centroids_.sums()) {
-    const Eigen::Array3i steps = VoxelOf((steps_per_metre * sum.Mean()).array() + 0.5F);
-    if (steps.abs().maxCoeff() > INT16_MAX) continue;
-    const Eigen::Array<std::int16_t, 3, 1> place = steps.cast<std::int16_t>();
-    submap.points.push_back(
-        {{place.x(), place.y(), place.z()}, static_cast<std::uint8_t>(sum.intensity / sum.count)});
-  }
+  submap.points = PointsOf(centroids_, submap.voxel_metres, 0);
   return submap;
 }
 
@@ -104,6 +115,7 @@ LocalMapper::Recent LocalMapper::JudgeOpen() const {
   Recent judged{open_.keyframe, open_.track_from_submap, Snapshot()};
   judged.positions = PositionsOf(judged.submap);
   if (!options_.finds_movers) return judged;
+  judged.seen_through = PointsOf(seen_through_, voxel_metres(), -1);
   for (const Witness& witness : witnesses_.all()) {
     Vote(witness.ranges, judged.track_from_submap, judged.positions, judged.submap);
   }
@@ -120,10 +132,13 @@ void LocalMapper::Close() {
 }
 
 void LocalMapper::Retire(Recent& recent) {
-  std::erase_if(recent.submap.points, [&](const SubmapPoint& point) {
-    return !point.IsStill() || options_.localise_only;
-  });
-  if (options_.localise_only) recent.submap.ranges = {};
+  if (options_.localise_only) {
+    recent.submap.points.clear();
+    recent.submap.ranges = {};
+  } else {
+    std::ranges::copy(recent.seen_through, std::back_inserter(recent.submap.points));
+    DropMovers(recent.submap);
+  }
   recent.submap.points.shrink_to_fit();
   map_.SetSubmap(recent.keyframe, std::move(recent.submap));
 }
@@ -220,6 +235,10 @@ void LocalMapper::Add(const StillPoints& scan) {
     const bool is_near = in_voxels.squaredNorm() < kFineRangeVoxels * kFineRangeVoxels;
     centroids_.Add(KeyOf(VoxelOf((is_near ? 2.F : 1.F) * in_voxels), is_near ? 1U : 0U),
                    scan.points[i], scan.intensities[i]);
+  }
+  for (const Eigen::Vector3f& point : scan.seen_through) {
+    if (point.norm() * per_metre > kFineRangeVoxels) continue;
+    seen_through_.Add(KeyOf(VoxelOf(2 * per_metre * point), 1U), point, 0);
   }
   open_.submap.ground = scan.ground;
   covariance_sum_ += InverseOf(LinkInformationOf(scan.information, voxel_metres()));

@@ -14,7 +14,8 @@ struct StillPoints {
   std::vector<Eigen::Vector3f> points;
   std::vector<float> intensities;
   Ground ground;
-  Matrix6d information = Matrix6d::Zero();  // Of the scan's pose.
+  Matrix6d information = Matrix6d::Zero();      // Of the scan's pose.
+  std::vector<Eigen::Vector3f> seen_through{};  // The others.
 };
 
 // Gathers scans into submaps, and keeps the last few as the target that scans are matched with.
@@ -62,6 +63,7 @@ class LocalMapper {
     Pose track_from_submap{};
     Submap submap{};
     std::vector<Eigen::Vector3f> positions{};
+    std::vector<SubmapPoint> seen_through{};  // Those that never entered it.
   };
 
   void Open(Time time, float voxel_metres, IslandId island, const Pose& world_from_lidar);
@@ -79,6 +81,7 @@ class LocalMapper {
   Gicp gicp_;
   Recent open_;
   Centroids<std::uint32_t> centroids_;
+  Centroids<std::uint32_t> seen_through_;
   std::optional<std::size_t> link_to_open_;
   Matrix6d covariance_sum_ = Matrix6d::Zero();
   int scans_ = 0;

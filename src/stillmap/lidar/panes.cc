@@ -64,14 +64,16 @@ std::vector<Eigen::Vector3f> WallNormalsOf(const PlacedScan& scan) {
   const Eigen::Vector3f x = up.unitOrthogonal();
   const Eigen::Vector3f y = up.cross(x);
   std::vector<Eigen::Matrix3f> turns(scan.path.slices());
-  for (int i = 0; i < std::ssize(turns); ++i)
+  for (int i = 0; i < std::ssize(turns); ++i) {
     turns[i] = scan.path.MiddleOf(i).rotation.cast<float>();
+  }
   constexpr float kPi = std::numbers::pi_v<float>;
   std::array<std::vector<float>, kHeadingBins> bins;
   for (const Probe& probe : scan.thin.probes) {
     const Eigen::Vector3f normal = turns[scan.path.SliceAt(probe.seconds)] * probe.shape.axis;
-    if (probe.shape.kind != Shape::Kind::kPlane || std::abs(normal.dot(up)) > kMaxWallCosine)
+    if (probe.shape.kind != Shape::Kind::kPlane || std::abs(normal.dot(up)) > kMaxWallCosine) {
       continue;
+    }
     const float heading = std::fmod(std::atan2(normal.dot(y), normal.dot(x)) + kPi, kPi);
     bins[static_cast<int>(heading / kPi * kHeadingBins) % kHeadingBins].push_back(heading);
   }

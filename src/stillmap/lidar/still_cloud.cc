@@ -5,6 +5,7 @@
 #include "stillmap/lidar/local_mapper.h"
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/submap_graph.h"
+#include "stillmap/lidar/thin_tops.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -61,16 +62,14 @@ void CrossCheckPasses(Map& map) {
                   0.8 * spacing);
     if (others.empty()) continue;
     Submap submap = *keyframe.submap;
-    const auto drop_movers = [&] {
-      std::erase_if(submap.points, [](const SubmapPoint& point) { return !point.IsStill(); });
-    };
-    drop_movers();
+    // Votes go to the first points.
+    std::ranges::stable_partition(submap.points, &SubmapPoint::IsStill);
     const std::vector<Eigen::Vector3f> positions = submap.StillPositions();
     for (const KeyframeId other : others) {
       Vote(map.keyframe(other).submap->ranges, map.PoseOf(other) * map.PoseOf(id).Inverse(),
            positions, submap);
     }
-    drop_movers();
+    DropMovers(submap);
     map.SetSubmap(id, std::move(submap));
   }
 }

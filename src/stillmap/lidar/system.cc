@@ -135,8 +135,9 @@ class System::Pipeline {
   };
 
   FrameResult TrackAndMap(const LidarScan& scan) {
-    if (thin_.probes.size() < kMinScanPoints / 2)
+    if (thin_.probes.size() < kMinScanPoints / 2) {
       return Log(Coast("the scan shows too few surfaces"));
+    }
     if (!track_) return BeginTrack(scan);
     if (track_->first) PlaceFirstScanAgain(scan);
 
@@ -327,12 +328,14 @@ class System::Pipeline {
     StillPoints still{{}, {}, track_->ground, turn * tracked.fit.information * turn.transpose()};
     std::size_t count = 0;
     for (std::size_t i = 0; i < classes_.size(); ++i) {
+      if (classes_[i] == PointClass::kMoving) still.seen_through.push_back(placed.points[i]);
       if (classes_[i] != PointClass::kStill) continue;
       placed.points[count++] = placed.points[i];
       still.intensities.push_back(thin_.intensities[i]);
     }
     placed.points.resize(count);
     still.points = Moved(placed.points, new_from_old);
+    still.seen_through = Moved(still.seen_through, new_from_old);
     mapper_.Add(still);
     const bool had_imu = model_.imu_fault().empty();
     tracker_.Accept(tracked, std::move(still.points), new_from_old);

@@ -8,6 +8,9 @@
 namespace stillmap {
 
 struct SubmapPoint {
+  // The credit of a point that was seen through, but may lie on something thin that stays.
+  static constexpr std::int8_t kOnThinTop = INT8_MIN;
+
   std::array<std::int16_t, 3> steps{};
   std::uint8_t intensity = 0;
   // It rises when another scan finds the point, and falls when one sees through it.

@@ -197,8 +197,9 @@ Floor FloorOfSubmaps(const Map& map, const SubmapGrounds& grounds) {
 Pose LevelFromWorld(const Map& map, IslandId island) {
   const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
   if (keyframes.empty()) return LevelFrame({0, -1, 0}, {}, 0);
-  if (map.keyframe(keyframes[0]).submap)
+  if (map.keyframe(keyframes[0]).submap) {
     return FloorOfSubmaps(map, StoredGrounds(map, island)).floor_from_world;
+  }
   Eigen::Vector3d up(0, -1e-6, 0);
   for (const KeyframeId id : keyframes) up -= map.PoseOf(id).rotation.row(1);
   if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) up = -gravity;

@@ -41,8 +41,9 @@ struct Column {
 
 bool IsFree(const Image<Column>& columns, int x, int y, int proof_layers) {
   const Column& column = columns(x, y);
-  if (column.clear_layers < proof_layers || !column.is_seen_empty || column.is_suspect)
+  if (column.clear_layers < proof_layers || !column.is_seen_empty || column.is_suspect) {
     return false;
+  }
   if (!column.is_cleared) return true;
   // The thin parts of a thing, such as a plant's leaves, are missed more often than they are seen.
   for (int v = std::max(y - 1, 0); v <= std::min(y + 1, columns.height() - 1); ++v) {

@@ -48,8 +48,9 @@ class ScanOccupancy {
       return [&](std::size_t index) { JudgeBlock(static_cast<int>(index)); };
     });
     for (const Eigen::Vector3f& point : fused.on_ghosts) DoubtAround(voxels_.VoxelAt(point));
-    for (const Eigen::Vector3f& point : fused.still)
+    for (const Eigen::Vector3f& point : fused.still) {
       *Find(voxels_.VoxelAt(point)) = Space::kOccupied;
+    }
     std::vector<Ground> grounds(voxels_.size());
     return {std::move(voxels_), std::move(grounds)};
   }
@@ -84,8 +85,9 @@ class ScanOccupancy {
     const Relief& relief = scans_[scan].relief();
     for (int cell = 0; cell < relief.size(); ++cell) {
       const float depth = relief[cell].Depth();
-      if (depth == 0 || relief[cell].motion > kMaxMotionOfHit || depth > Scan::kMaxRangeMetres)
+      if (depth == 0 || relief[cell].motion > kMaxMotionOfHit || depth > Scan::kMaxRangeMetres) {
         continue;
+      }
       const Eigen::Vector3i voxel = voxels_.VoxelAt(scans_[scan].PointOf(cell, depth));
       voxels_.Name(BlockOf(voxel));
       hits_.resize(voxels_.size());
@@ -93,6 +95,12 @@ class ScanOccupancy {
       if (own.empty() || own.back().scan != scan) own.push_back({scan, {}});
       own.back().voxels.set(Blocks<Space>::OffsetOf(voxel));
     }
+  }
+
+  static Space SpaceOf(Odds odds, bool was_hit) {
+    if (odds < 0) return was_hit ? Space::kCleared : Space::kSeenEmpty;
+    // A scan or two may have caught someone who passed by.
+    return odds > 2 * kHit ? Space::kOccupied : Space::kSuspect;
   }
 
   void JudgeBlock(int index) {
@@ -120,9 +128,7 @@ class ScanOccupancy {
       }
     }
     for (int i = 0; i < kBlockVoxels; ++i) {
-      if (odds[i] < 0) block[i] = was_hit[i] ? Space::kCleared : Space::kSeenEmpty;
-      // A scan or two may have caught someone who passed by.
-      if (odds[i] > 0) block[i] = odds[i] > 2 * kHit ? Space::kOccupied : Space::kSuspect;
+      if (odds[i] != 0) block[i] = SpaceOf(odds[i], was_hit[i]);
     }
   }
 

@@ -9,6 +9,9 @@ namespace {
 constexpr float kOccupiedReachVoxels = 96;
 constexpr float kFreeReachVoxels = 64;
 constexpr float kFreeAboveSensorVoxels = 8;
+constexpr float kOnGroundMetres = 0.05F;
+// Lower than a seat.
+constexpr float kClearOverGroundMetres = 0.35F;
 
 class SubmapOccupancy {
  public:
@@ -35,15 +38,31 @@ class SubmapOccupancy {
   }
 
   void AddPoints(const Submap& submap, const Pose& floor_from_submap) {
-    for (const Eigen::Vector3f& point : submap.StillPositions()) {
+    for (const SubmapPoint& stored : submap.points) {
+      const Eigen::Vector3f point = submap.PositionOf(stored);
       if (point.norm() > kOccupiedReachVoxels * submap.voxel_metres) continue;
-      const Eigen::Vector3i voxel =
-          voxels_.VoxelAt((floor_from_submap * point.cast<double>()).cast<float>());
+      const Eigen::Vector3f place = (floor_from_submap * point.cast<double>()).cast<float>();
+      if (stored.credit == SubmapPoint::kOnThinTop) tops_.emplace_back(place, submap.voxel_metres);
+      if (!stored.IsStill()) continue;
+      const Eigen::Vector3i voxel = voxels_.VoxelAt(place);
       Claim(BlockOf(voxel), submap, floor_from_submap)[voxels_.OffsetOf(voxel)] = Space::kOccupied;
+      if (submap.ground.was_seen && std::abs(submap.ground.HeightOf(point)) < kOnGroundMetres) {
+        AddSpaceOverGround(place, submap, floor_from_submap);
+      }
     }
   }
 
-  OccupancyMap Finish() { return {std::move(voxels_), std::move(grounds_)}; }
+  OccupancyMap Finish() {
+    for (const auto& [place, width] : tops_) {
+      ForEachOver(place, width, 0, [&](const auto& voxel) {
+        const int index = voxels_.IndexOf(BlockOf(voxel));
+        if (index < 0) return;
+        Space& space = voxels_.block(index)[voxels_.OffsetOf(voxel)];
+        if (space != Space::kOccupied) space = Space::kSuspect;
+      });
+    }
+    return {std::move(voxels_), std::move(grounds_)};
+  }
 
  private:
   // Roads rise and fall, so each block takes the ground of the nearest submap that reaches it.
@@ -63,6 +82,28 @@ class SubmapOccupancy {
     return voxels_.block(index);
   }
 
+  // A submap keeps the ranges of one scan, which is blind to low things nearby. Its other scans
+  // would have hit one that stood where they found the ground.
+  void AddSpaceOverGround(const Eigen::Vector3f& place, const Submap& submap,
+                          const Pose& floor_from_submap) {
+    ForEachOver(place, submap.voxel_metres, kClearOverGroundMetres, [&](const auto& voxel) {
+      Space& space = Claim(BlockOf(voxel), submap, floor_from_submap)[voxels_.OffsetOf(voxel)];
+      if (space == Space::kUnknown) space = Space::kNoReturn;
+    });
+  }
+
+  template <typename Visit>
+  void ForEachOver(const Eigen::Vector3f& place, float width, float height, const Visit& visit) {
+    const Eigen::Vector3i low = voxels_.VoxelAt(place - Eigen::Vector3f(width, width, 0) / 2);
+    const Eigen::Vector3i high =
+        voxels_.VoxelAt(place + Eigen::Vector3f(width / 2, width / 2, height));
+    for (int z = low.z(); z <= high.z(); ++z) {
+      for (int y = low.y(); y <= high.y(); ++y) {
+        for (int x = low.x(); x <= high.x(); ++x) visit(Eigen::Vector3i(x, y, z));
+      }
+    }
+  }
+
   void AddFreeBlock(const Eigen::Vector3i& place, const Submap& submap,
                     const Pose& submap_from_floor) {
     std::array<Eigen::Vector3f, kBlockVoxels> centres;
@@ -80,6 +121,7 @@ class SubmapOccupancy {
   }
 
   Blocks<Space> voxels_;
+  std::vector<std::pair<Eigen::Vector3f, float>> tops_;  // Points, and their widths.
   std::vector<Ground> grounds_;
   std::vector<float> distances_;
   std::vector<Verdict> verdicts_;

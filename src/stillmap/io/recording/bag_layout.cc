@@ -28,6 +28,13 @@ bool Measures(const Topic& imu, Eigen::Vector3d ImuSample::* reading) {
                              [&](const ImuSample& sample) { return !(sample.*reading).isZero(0); });
 }
 
+// A real accelerometer's noise leaves no axis constant.
+bool IsWithoutNoise(const Topic& imu) {
+  Eigen::AlignedBox3d forces;
+  for (const ImuSample& sample : imu.samples) forces.extend(sample.specific_force);
+  return forces.sizes().minCoeff() < 1e-6;
+}
+
 // One IMU may be published under several names.
 TopicList WithoutCopies(const TopicList& imus) {
   const auto is_same = [](const ImuSample& a, const ImuSample& b) {
@@ -105,7 +112,8 @@ const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std
   // A gyroscope without noise reads zero all along a straight drive.
   if (whole.empty() && turns.empty()) {
     std::ranges::copy_if(forces, std::back_inserter(whole), [](const Topic* topic) {
-      return topic->has_gyroscope && !Contains(Lowered(topic->name()), "accel");
+      return topic->has_gyroscope && IsWithoutNoise(*topic) &&
+             !Contains(Lowered(topic->name()), "accel");
     });
   }
   if (!whole.empty()) {
@@ -184,6 +192,16 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
   layout.reference = ReaderOfTruth(rig, *bag, image);
 }
 
+void AddMissingMounts(const BagRig& stated, const Topic* imu, const Topic* lidar, Rig& rig) {
+  if (imu != nullptr && !rig.imu) {
+    if (const std::optional<Pose> mount = stated.CameraFrom(*imu, imu->frame)) rig.imu = {*mount};
+  }
+  if (!rig.base) rig.base = stated.FindBase();
+  if (lidar != nullptr && !rig.camera_from_lidar) {
+    rig.camera_from_lidar = stated.CameraFrom(*lidar, lidar->frame);
+  }
+}
+
 // `rig` has the LiDAR in the camera's place.
 void AddLidarMounts(const BagRig& rig, const Topic& lidar, const Topic* imu,
                     const std::string& odometry, Layout& layout) {
@@ -251,15 +269,7 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {
     if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);
     if (kind == CameraKind::kRgbd) rig.AddDepthCamera(calibration, warnings);
-    if (imu != nullptr && !calibration.rig.imu) {
-      if (const std::optional<Pose> mount = rig.CameraFrom(*imu, imu->frame)) {
-        calibration.rig.imu = {*mount};
-      }
-    }
-    if (!calibration.rig.base) calibration.rig.base = rig.FindBase();
-    if (lidar != nullptr && !calibration.rig.camera_from_lidar) {
-      calibration.rig.camera_from_lidar = rig.CameraFrom(*lidar, lidar->frame);
-    }
+    AddMissingMounts(rig, imu, lidar, calibration.rig);
   };
   return layout;
 }
