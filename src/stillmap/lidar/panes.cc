@@ -27,7 +27,7 @@ constexpr double kMinMirroredShare = 0.2;
 constexpr int kMinFrameColumns = 3;
 // Between searches. It grows while there is no glass.
 constexpr Time kShortestInterval = std::chrono::milliseconds(250);
-constexpr Time kLongestInterval = std::chrono::seconds(1);
+constexpr Time kLongestInterval = std::chrono::seconds(2);
 // The track drifts, and doors are opened.
 constexpr Time kMaxPaneAge = std::chrono::seconds(30);
 constexpr Time kMaxProofAge = std::chrono::seconds(60);
@@ -224,14 +224,14 @@ class MirrorSearch {
 
   bool IsGlass(const Stretch& stretch, const Proof& proof) const {
     if (!LooksLikeGlassFromAbove(stretch, proof)) return false;
-    const auto count = [&](float shift, Verdict verdict) {
-      return static_cast<int>(std::ranges::count(JudgeImages(stretch, shift), verdict));
+    const auto found_with = [&](float shift) {
+      return std::ranges::count(JudgeImages(stretch, shift), Verdict::kThere);
     };
-    const int found = count(0, Verdict::kThere);
+    const std::vector<Verdict> verdicts = JudgeImages(stretch, 0);
+    const auto found = std::ranges::count(verdicts, Verdict::kThere);
     return found >= proof.images_found &&
-           count(0, Verdict::kSeenThrough) <= proof.conflict_ratio * found &&
-           found >= proof.peak_ratio *
-                        std::max(count(voxel_, Verdict::kThere), count(-voxel_, Verdict::kThere));
+           std::ranges::count(verdicts, Verdict::kSeenThrough) <= proof.conflict_ratio * found &&
+           found >= proof.peak_ratio * std::max(found_with(voxel_), found_with(-voxel_));
   }
 
   bool LooksLikeGlassFromAbove(const Stretch& stretch, const Proof& proof) const {
@@ -302,7 +302,7 @@ void Panes::Update(const PlacedScan& scan, const Ranges& ranges) {
       Add(pane, scan.thin.voxel_metres);
     }
   }
-  interval_ = std::clamp(IsAmongGlass(now) ? Time() : interval_ * 5 / 4, kShortestInterval,
+  interval_ = std::clamp(IsAmongGlass(now) ? Time() : interval_ * 3 / 2, kShortestInterval,
                          kLongestInterval);
   next_search_ = now + interval_;
 }
