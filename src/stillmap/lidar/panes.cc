@@ -17,8 +17,10 @@ constexpr int kHeadingBins = 60;
 constexpr int kMaxHeadings = 4;
 constexpr int kMinWallProbes = 20;
 constexpr int kPlanesOfHeading = 6;
+constexpr int kPlanesOfHeadingAmongGlass = 12;
 // A wall that runs towards a plane is its own mirror image too, and has columns at every depth.
-constexpr std::size_t kMaxColumnsInLine = 40;
+// Either limit hides some panes, so searches take turns.
+constexpr std::array<std::size_t, 2> kMaxColumnsInLine = {40, 80};
 constexpr float kMinBrightnessRatio = 4;
 constexpr float kMinDepthBehindVoxels = 2;
 // Along a pane, between the beams that show it, and beyond the last of them.
@@ -29,7 +31,7 @@ constexpr int kMinFrameColumns = 3;
 constexpr Time kShortestInterval = std::chrono::milliseconds(250);
 constexpr Time kLongestInterval = std::chrono::seconds(2);
 // The track drifts, and doors are opened.
-constexpr Time kMaxPaneAge = std::chrono::seconds(30);
+constexpr Time kMaxPaneAge = std::chrono::seconds(60);
 constexpr Time kMaxProofAge = std::chrono::seconds(60);
 constexpr std::size_t kMaxPanes = 64;
 
@@ -43,7 +45,7 @@ struct Proof {
 };
 constexpr Proof kStrictProof{8, 3, 15, 2, 0.2};
 // Among other glass, a glimpse through a door will do.
-constexpr Proof kLenientProof{4, 0, 5, 1, 0.25};
+constexpr Proof kLenientProof{3, 0, 3, 1, 0.5};
 
 // A scan's points in one voxel of a view from above, in axes of a wall about the sensor.
 struct Column {
@@ -102,6 +104,7 @@ class MirrorSearch {
                bool is_among_glass)
       : ranges_(ranges),
         least_(is_among_glass ? kLenientProof : kStrictProof),
+        max_planes_(is_among_glass ? kPlanesOfHeadingAmongGlass : kPlanesOfHeading),
         voxel_(scan.thin.voxel_metres),
         sensor_(scan.path.Middle().translation.cast<float>()),
         normal_(normal),
@@ -109,12 +112,12 @@ class MirrorSearch {
     GatherColumns(scan);
   }
 
-  std::vector<Pane> Find() const {
-    std::vector<MirrorVote> votes = Vote();
+  std::vector<Pane> Find(std::size_t max_columns_in_line) const {
+    std::vector<MirrorVote> votes = Vote(max_columns_in_line);
     std::ranges::sort(votes, {},
                       [](const MirrorVote& vote) { return std::pair(vote.depth, vote.weak); });
     std::vector<Pane> panes;
-    for (int attempt = 0; attempt < kPlanesOfHeading; ++attempt) {
+    for (int attempt = 0; attempt < max_planes_; ++attempt) {
       const std::span<const MirrorVote> peak = DensestOf(votes);
       if (std::ssize(peak) < least_.columns) break;
       const float depth = peak[peak.size() / 2].depth;
@@ -167,12 +170,12 @@ class MirrorSearch {
             std::ranges::upper_bound(bright_, high, {}, &Column::along)};
   }
 
-  std::vector<MirrorVote> Vote() const {
+  std::vector<MirrorVote> Vote(std::size_t max_columns_in_line) const {
     std::vector<MirrorVote> votes;
     for (int i = 0; i < std::ssize(weak_); ++i) {
       const Column& weak = weak_[i];
       const std::span<const Column> line = BrightBetween(weak.along - voxel_, weak.along + voxel_);
-      if (line.size() > kMaxColumnsInLine) continue;
+      if (line.size() > max_columns_in_line) continue;
       for (const Column& bright : line) {
         const float depth = (weak.depth + bright.depth) / 2;
         if (bright.intensity > kMinBrightnessRatio * weak.intensity && IsBehind(weak, depth)) {
@@ -267,6 +270,7 @@ class MirrorSearch {
 
   const Panes::Ranges& ranges_;
   Proof least_;
+  int max_planes_;
   float voxel_;
   Eigen::Vector3f sensor_;
   Eigen::Vector3f normal_;
@@ -295,8 +299,9 @@ bool Panes::IsAmongGlass(Time time) const {
 void Panes::Update(const PlacedScan& scan, const Ranges& ranges) {
   const Time now = scan.thin.stamp;
   std::erase_if(panes_, [&](const Pane& pane) { return now - pane.last_seen > kMaxPaneAge; });
+  const std::size_t max_columns = kMaxColumnsInLine[searches_++ % kMaxColumnsInLine.size()];
   for (const Eigen::Vector3f& normal : WallNormalsOf(scan)) {
-    for (Pane pane : MirrorSearch(scan, ranges, normal, IsAmongGlass(now)).Find()) {
+    for (Pane pane : MirrorSearch(scan, ranges, normal, IsAmongGlass(now)).Find(max_columns)) {
       if (pane.is_proven) last_proof_ = now;
       pane.last_seen = now;
       Add(pane, scan.thin.voxel_metres);

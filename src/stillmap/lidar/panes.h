@@ -37,6 +37,7 @@ class Panes {
   void Add(Pane pane, float voxel_metres);
 
   std::vector<Pane> panes_;
+  std::size_t searches_ = 0;
   Time interval_{};
   Time next_search_ = Time::min();
   std::optional<Time> last_proof_;
