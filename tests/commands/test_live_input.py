@@ -72,7 +72,7 @@ def test_ctrl_c_is_the_ordinary_end(video, out, tmp_path):
     subprocess.run(["ffmpeg", "-v", "error", *loop], check=True)
     command = [PROGRAM, "run", looped, "-o", out, *lens, "--live", "--json", "--save-motion"]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, process_group=0)
-    while process.poll() is None and not any(out.glob("unfinished/1/motion/*.png")):
+    while process.poll() is None and len(list(out.glob("unfinished/1/motion/*.png"))) < 15:
         time.sleep(0.05)
     os.killpg(process.pid, signal.SIGINT)
     summary = json.loads(process.communicate(timeout=60)[0])
