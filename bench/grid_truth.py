@@ -40,14 +40,14 @@ class Grid:
 
 
 def grid_from_true_world(recording: Path, output: Path) -> Array:
-    """The rigid motion in the plane that best lays the camera's true path on the estimated one."""
+    """The rigid motion in the plane that best lays the sensor's true path on the estimated one."""
     summary = json.loads((output / "summary.json").read_text())
     estimate = np.loadtxt(output / "trajectory.txt")
     poses = matrices(np.array([summary["dense"]["floor_from_world"]])) @ matrices(estimate[:, 1:])
     if summary["imu_used"]:
         mount = yaml.safe_load((recording / "calibration.yaml").read_text())["imu"]
         poses = poses @ np.linalg.inv(matrices(np.array([mount["camera_from_imu"]])))
-    truth = np.loadtxt(recording / "groundtruth.txt")
+    truth = np.loadtxt(Path(summary["configuration"]["input"]) / "groundtruth.txt")
     nearest = np.rint(np.interp(estimate[:, 0], truth[:, 0], np.arange(len(truth)))).astype(int)
     # A point ahead of each camera fixes the heading of a short path.
     marks = np.array([[0, 0, 0, 1], [0, 0, 2, 1]]).T

@@ -48,6 +48,12 @@ class Blocks {
     if (indices_.try_emplace(KeyOf(place), size()).second) places_.push_back(place);
   }
   void Allocate() { blocks_.resize(places_.size()); }
+  // Makes the voxel's block, if there is none.
+  Voxel& Add(const Eigen::Vector3i& voxel) {
+    Name(BlockOf(voxel));
+    Allocate();
+    return blocks_[IndexOf(BlockOf(voxel))][OffsetOf(voxel)];
+  }
 
   // -1 if there is no such block.
   int IndexOf(const Eigen::Vector3i& place) const {

@@ -1,6 +1,7 @@
 #include "stillmap/scene/submap_occupancy.h"
 
 #include "stillmap/core/quantile.h"
+#include "stillmap/scene/unseen_tops.h"
 
 namespace stillmap {
 namespace {
@@ -52,7 +53,8 @@ class SubmapOccupancy {
     }
   }
 
-  OccupancyMap Finish() {
+  OccupancyMap Finish(std::span<const PlacedRanges> scans) {
+    DoubtUnseenTops(scans, grounds_, voxels_);
     for (const auto& [place, width] : tops_) {
       ForEachOver(place, width, 0, [&](const auto& voxel) {
         const int index = voxels_.IndexOf(BlockOf(voxel));
@@ -142,14 +144,17 @@ OccupancyMap OccupancyOfSubmaps(const Map& map, const SubmapGrounds& grounds,
                              2 * kOccupiedReachVoxels * voxel);
   }
   SubmapOccupancy occupancy(OccupancyMap::VoxelFor(extent, 0.75F * Median(std::move(spacings))));
+  std::vector<PlacedRanges> scans;
   for (const auto& [id, ground] : grounds) {
     Submap submap = *map.keyframe(id).submap;
     submap.ground = ground;
     const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
     occupancy.AddFreeSpace(submap, floor_from_submap);
     occupancy.AddPoints(submap, floor_from_submap);
+    scans.push_back({&map.keyframe(id).submap->ranges, floor_from_submap,
+                     2 * kFreeReachVoxels * submap.voxel_metres});
   }
-  return occupancy.Finish();
+  return occupancy.Finish(scans);
 }
 
 }  // namespace stillmap
