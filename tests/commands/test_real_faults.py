@@ -91,3 +91,13 @@ def test_the_default_filter_tracks_no_worse_than_none(real_recording, tmp_path, 
     assert ours["tracked"] >= off["tracked"]
     if off["score"]:
         assert ours["score"]["ate_rmse"] <= off["score"]["ate_rmse"]
+
+
+def test_a_sensors_own_drift_is_no_other_scale(real_recording, tmp_path):
+    """Depths in this recording grow by 3% during its first seconds."""
+    crowd = real_recording("rgbd_bonn_crowd")
+    stillmap("run", crowd, "-o", tmp_path / "home", "--frames", "0:100")
+    visit = "run", crowd, "-o", tmp_path / "out", "--map", tmp_path / "home/map.stillmap"
+    flags = "--frames", "100:160"
+    assert "scale" in stillmap(*visit, *flags, "--depth-scale", 4800, status=1).stderr
+    assert stillmap_json(*visit, *flags)["map_extended"]

@@ -11,7 +11,7 @@ constexpr std::size_t kMinPoints = 12;
 // Of the depths around a landmark. At an outline there is no telling which surface it lies on.
 constexpr float kMaxDepthSpreadShare = 0.4F;
 constexpr float kMaxDepthNoiseShare = 0.015F;
-// Real visits with the same sensor differ by up to about 1%.
+// On top of the sensor's own error in each visit, which grows with range and drifts as it warms up.
 constexpr double kMaxScaleError = 0.02;
 
 Eigen::Vector3d PointAt(const Shot& shot, Observation seen, float depth) {
@@ -26,6 +26,7 @@ Eigen::Vector3d PointAt(const Shot& shot, Observation seen, float depth) {
 void ScaleCheck::Add(const Map& map, const TrackedFrame& frame) {
   if (first_new_ == 0 || !grid_.noise().IsMeasured()) return;
   points_.clear();
+  double depth_sum = 0;
   for (const Match& match : frame.matches.found) {
     const Sighting& anchor = map.landmark(match.landmark).sightings.front();
     const Keyframe& keyframe = map.keyframe(anchor.keyframe);
@@ -37,6 +38,7 @@ void ScaleCheck::Add(const Map& map, const TrackedFrame& frame) {
         std::max(now.depth, then.depth) * grid_.noise().per_metre > kMaxDepthNoiseShare) {
       continue;
     }
+    depth_sum += now.depth;
     points_.emplace_back(PointAt(frame.shot, match.observation, now.depth),
                          PointAt(keyframe.shot, anchor.observation, then.depth));
   }
@@ -50,7 +52,8 @@ void ScaleCheck::Add(const Map& map, const TrackedFrame& frame) {
   if (ratios_.empty()) return;
   const double error = Median(ratios_) - 1;
   ++frames_;
-  if (std::abs(error) <= kMaxScaleError) return;
+  const double sensor_error = 2 * grid_.noise().per_metre * depth_sum / points_.size();
+  if (std::abs(error) <= kMaxScaleError + sensor_error) return;
   Errors& errors = error > 0 ? longer_ : shorter_;
   errors = {errors.frames + 1, errors.sum + std::abs(error)};
 }
