@@ -4,6 +4,7 @@ OUTPUT ?= out
 PREFIX ?= /usr/local
 VENV := build/venv
 ROS := build/ros
+TORCH := build/torch
 # Paths reach the shell through the environment, so that no character in them is special.
 override INPUT := $(value INPUT)
 override OUTPUT := $(value OUTPUT)
@@ -11,7 +12,9 @@ override PREFIX := $(value PREFIX)
 export INPUT OUTPUT PREFIX
 
 .PHONY: build demo run library install deb wheel
-.PHONY: configure develop test test-all lint format sanitize sanitize-threads fuzz bench clean
+.PHONY: configure develop test test-units test-nodes test-commands
+.PHONY: test-all test-long test-training compile-alone sanitize
+.PHONY: lint format sanitize-threads fuzz bench clean
 
 build:
 	@scripts/install-packages build
@@ -49,14 +52,33 @@ configure: $(VENV)/installed
 develop: configure
 	@cmake --build --preset develop
 
+# The phases run side by side. The nodes keep to real time, so the others give way to them.
 test: develop $(ROS)/installed
 	@scripts/install-packages browser ros
-	ctest --preset develop --parallel $$(nproc)
+	@$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync test-commands test-nodes test-units
+
+test-units:
+	nice -n 19 ctest --preset develop --parallel $$(nproc)
+
+test-nodes:
 	scripts/on-loopback $(ROS)/bin/python -m pytest tests/nodes
-	$(VENV)/bin/pytest --numprocesses $$(nproc) --dist loadfile
+
+test-commands:
+	nice $(VENV)/bin/pytest --numprocesses $$(nproc) --dist loadfile
 
 test-all: test
-	$(VENV)/bin/pytest --numprocesses $$(nproc) tests/long
+	@$(MAKE) --no-print-directory --keep-going test-long test-training compile-alone sanitize
+
+test-long: develop $(ROS)/installed
+	scripts/on-loopback $(ROS)/bin/python -m pytest -m long tests/nodes
+	$(VENV)/bin/pytest -m long --numprocesses $$(nproc) --dist loadfile
+
+test-training: develop $(TORCH)/installed
+	$(TORCH)/bin/pytest -m torch
+
+compile-alone: configure
+	@scripts/install-packages sanitize
+	$(VENV)/bin/python scripts/check_sources.py alone build
 
 lint: configure
 	@scripts/install-packages lint
@@ -64,7 +86,7 @@ lint: configure
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
-	nice $(VENV)/bin/python scripts/tidy.py build
+	nice $(VENV)/bin/python scripts/check_sources.py tidy build
 
 format: $(VENV)/installed
 	@scripts/install-packages lint
@@ -100,6 +122,12 @@ $(VENV)/installed: requirements-dev.txt
 	@scripts/install-packages python
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+# Apart from the tools, since it takes 6 GB and the commands are also tested without it.
+$(TORCH)/installed: requirements-dev.txt requirements-training.txt
+	python3 -m venv $(TORCH)
+	$(TORCH)/bin/pip install --quiet --disable-pip-version-check $(addprefix -r ,$^)
 	@touch $@
 
 $(ROS)/installed: requirements-ros.txt scripts/install-test-ros

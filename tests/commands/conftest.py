@@ -1,5 +1,6 @@
 """Fixtures for tests that use the program as its users do."""
 
+import fcntl
 import os
 import shutil
 import subprocess
@@ -39,20 +40,29 @@ def recording(tmp_path):
     return write_wall_recording(tmp_path / "wall")
 
 
+def made_once(tmp_path_factory, name, make):
+    """A folder that all of pytest's workers share."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / name
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not folder.exists():
+            make(folder)
+    return folder
+
+
 @pytest.fixture(scope="session")
 def crowd(tmp_path_factory):
     """A short simulated recording with every kind of truth. Tests must not change it."""
-    folder = tmp_path_factory.mktemp("sim") / "crowd"
-    simulate(folder, SMALL_CROWD, "--threads", 2)
-    return folder
+    return made_once(
+        tmp_path_factory, "crowd", lambda folder: simulate(folder, SMALL_CROWD, "--threads", 2)
+    )
 
 
 @pytest.fixture(scope="session")
 def herd(tmp_path_factory):
     """A small data set. Tests must not change it."""
-    folder = tmp_path_factory.mktemp("sets") / "herd"
-    make_dataset(folder)
-    return folder
+    return made_once(tmp_path_factory, "herd", make_dataset)
 
 
 @pytest.fixture(scope="module")

@@ -154,6 +154,7 @@ def test_costs_are_the_methods_own_with_its_children(recording, tmp_path):
     assert idle["tracking_cpu_ms"] is None
 
 
+@pytest.mark.long
 def test_conditions_give_what_the_simulators_commands_do(tmp_path):
     conditions = {
         "clean": {"seeds": [5, 6]},

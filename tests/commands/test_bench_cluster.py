@@ -50,6 +50,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.long
 def test_two_workers_give_the_local_results_also_when_one_is_killed(cluster, recording, tmp_path):
     address, _, workers = cluster
     mark = tmp_path / "mark"
@@ -129,6 +130,7 @@ def test_no_dask_and_no_scheduler_are_named(recording, tmp_path, out, monkeypatc
         assert "no Dask scheduler answers" in refusal("bench", suite, *flags)
 
 
+@pytest.mark.long
 def test_a_data_set_from_the_cluster_is_the_local_one(cluster, herd, tmp_path, monkeypatch):
     monkeypatch.setenv("STILLMAP_PYTHON", sys.executable)
     make_dataset(tmp_path / "herd", SMALL_HERD, 10, "--scheduler", cluster[0])

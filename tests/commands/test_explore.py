@@ -57,6 +57,7 @@ def explored(tmp_path_factory):
     return folder / "out", summary
 
 
+@pytest.mark.long
 def test_it_maps_a_home_among_people_and_stops_by_itself(explored):
     out, summary = explored
     assert summary == json.loads((out / "summary.json").read_text())
@@ -70,6 +71,7 @@ def test_it_maps_a_home_among_people_and_stops_by_itself(explored):
     assert stillmap_json("info", out / "map.stillmap")["kind"] == "map"
 
 
+@pytest.mark.long
 def test_the_summary_agrees_with_the_files(explored):
     out, summary = explored
     score = stillmap_json("eval", out / "groundtruth.txt", out / "trajectory.txt")
@@ -92,6 +94,7 @@ def test_the_summary_agrees_with_the_files(explored):
     assert np.all(on_the_way == 254)
 
 
+@pytest.mark.long
 def test_a_replay_records_the_way_that_it_drove(explored, tmp_path):
     out, _ = explored
     changes = scenario_file(
@@ -104,6 +107,7 @@ def test_a_replay_records_the_way_that_it_drove(explored, tmp_path):
     assert "holds a recording" in refusal("explore", "house", "-o", tmp_path / "again")
 
 
+@pytest.mark.long
 def test_the_report_shows_the_map_the_headings_and_both_curves(explored, visit):
     out, summary = explored
     page = visit(out / "report.html")
@@ -143,6 +147,7 @@ def test_a_covered_lens_stops_the_robot_until_it_sees_again(tmp_path, out):
     assert not np.any(grid_of(out)[1] == 0)
 
 
+@pytest.mark.long
 def test_two_drones_explore_one_world_beside_a_robot_that_does_not(tmp_path, out):
     robots = (
         DRONE.replace("NAME", "first") + DRONE.replace("NAME", "second") + "  rover: {kind: omni}"
@@ -158,6 +163,7 @@ def test_two_drones_explore_one_world_beside_a_robot_that_does_not(tmp_path, out
         assert (folder / "map.bt").read_bytes().startswith(b"# Octomap OcTree")
 
 
+@pytest.mark.long
 def test_an_interruption_leaves_the_results_so_far(out):
     with subprocess.Popen(
         [PROGRAM, "explore", "house", "-o", out], stderr=subprocess.PIPE, text=True

@@ -104,6 +104,7 @@ def test_it_brings_a_bottle_and_a_replay_shows_it_go(room, out, tmp_path):
     np.testing.assert_allclose(last, [-1, 0, 0], atol=0.3)
 
 
+@pytest.mark.long
 def test_it_searches_for_a_cup_that_was_too_far_to_make_out(out, tmp_path):
     # From wall to wall, so that no hidden floor draws the robot near.
     table = (1.4, -1.5, 0), (2, 1.5, 0.7)
@@ -122,6 +123,7 @@ def test_it_searches_for_a_cup_that_was_too_far_to_make_out(out, tmp_path):
     )
 
 
+@pytest.mark.long
 def test_it_aborts_when_the_object_has_gone(room, out):
     result = stillmap("fetch", "bottle_1", "-o", out, *room, "--take-away", "--json", status=1)
     assert "error: aborted: bottle_1 is not where it was mapped." in result.stderr

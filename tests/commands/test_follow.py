@@ -168,6 +168,7 @@ def test_it_holds_a_real_walker_through_crossings_at_any_number_of_threads(
         assert (people[shares.argmax(), 1], shares.max() > 0) == (11, True), frame
 
 
+@pytest.mark.long
 def test_a_simulated_robot_waits_follows_and_waits_as_the_hand_says(models, tmp_path, out):
     (tmp_path / "signals.yaml").write_text(SIGNALS)
     summary = stillmap_json("follow", tmp_path / "signals.yaml", "-o", out, *flags_for(models, 4))

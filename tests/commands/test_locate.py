@@ -1,7 +1,6 @@
 """`stillmap locate`: from folders, videos, maps and scenarios, with its faults and its page."""
 
 import csv
-import importlib.util
 import json
 import shutil
 import sys
@@ -236,16 +235,17 @@ def test_the_networks_follow_their_equations(tour, name):
         np.testing.assert_allclose(frame[name], odds / odds.sum(), atol=1e-4)
 
 
+@pytest.mark.parametrize("has_torch", [False, pytest.param(True, marks=pytest.mark.torch)])
 def test_training_gives_weights_that_run_as_in_pytorch_or_says_what_it_needs(
-    tour, out, monkeypatch
+    tour, out, monkeypatch, has_torch
 ):
     monkeypatch.setenv("PYTHONPATH", str(ROOT / "build/python"))
     monkeypatch.setenv("STILLMAP_PYTHON", sys.executable)
     train = "locate", "train", tour / "tour.yaml", "-o", out, "--worlds", 2, "--steps", 30
-    if importlib.util.find_spec("torch") is None:
-        assert "needs PyTorch" in refusal(*train)
-    else:
+    if has_torch:
         assert stillmap_json(*train)["difference_from_pytorch"] < 1e-4
+    else:
+        assert "needs PyTorch" in refusal(*train)
 
 
 def test_the_page_shows_each_query_beside_its_match(visit, walk, tmp_path, graph, out):

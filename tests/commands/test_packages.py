@@ -69,6 +69,7 @@ def test_a_cmake_project_finds_it_and_tracks(prefix, crowd, tmp_path):
     assert "calibration.yaml" in run(tmp_path / "track", "none", cwd=tmp_path, status=1)
 
 
+@pytest.mark.long
 def test_pip_installs_it_from_a_git_repository(recording, tmp_path):
     source = tmp_path / "source"
     for name in run("git", "ls-files", "-coz", "--exclude-standard", cwd=ROOT).split("\0"):

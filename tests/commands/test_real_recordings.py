@@ -1,7 +1,6 @@
 """Holds the accuracy on real recordings, with the default settings."""
 
 import functools
-import itertools
 
 import numpy as np
 import pytest
@@ -21,40 +20,42 @@ DRIVE = "kitti_0005_lidar"
 @pytest.fixture(scope="module")
 def run(real_recording, tmp_path_factory):
     @functools.cache
-    def run_once(name, *flags):
+    def run_once(name, *flags, threads=2):
         out = tmp_path_factory.mktemp("out")
-        return stillmap_json("run", real_recording(name), "-o", out, *flags), out
+        command = "run", real_recording(name), "-o", out, "--threads", threads
+        return stillmap_json(*command, *flags), out
 
     return run_once
 
 
+# The bounds lie about 15% above what is measured, which other processors' rounding stays within.
 @pytest.mark.parametrize(
-    ("name", "flags", "max_ate", "min_rate"),
+    ("name", "flags", "max_ate", "min_rate", "max_megabytes"),
     [
-        (CROWD, (), 0.019, 0.99),
-        (CROWD, ("--frames", "300:"), 0.025, 0.99),
-        (CROWD, ("--frames", "620:"), 0.025, 0.99),
-        (CROWD, ("--stride", "3"), 0.025, 0.99),
-        (CROWD, ("--stride", "3", "--motion", "threshold"), 0.025, 0.99),
-        (OFFICE, (), 0.021, 0.99),
-        (ROAD, (), 0.039, 0.99),
-        (HALL, (), 0.0045, 0.99),
-        (HALL, ("--sensors", "stereo"), 0.0045, 0.99),
-        (FLIGHT, ("--sensors", "mono"), 0.042, 0.9),
-        (FLIGHT, (), 0.10, 0.9),
-        (DRIVE, (), 0.857, 1),
+        (CROWD, (), 0.0091, 0.995, 75),
+        (CROWD, ("--frames", "300:"), 0.0079, 0.995, 75),
+        (CROWD, ("--frames", "620:"), 0.0083, 0.99, 75),
+        (CROWD, ("--stride", "3"), 0.0084, 0.99, 75),
+        (CROWD, ("--stride", "3", "--motion", "threshold"), 0.0085, 0.99, 75),
+        (OFFICE, (), 0.007, 0.995, 100),
+        (ROAD, (), 0.031, 1, 100),
+        (HALL, (), 0.0045, 1, 110),
+        (HALL, ("--sensors", "stereo"), 0.0045, 1, 110),
+        (FLIGHT, ("--sensors", "mono"), 0.04, 0.95, 120),
+        (FLIGHT, (), 0.094, 0.95, 120),
+        (DRIVE, (), 0.81, 1, 90),
     ],
 )
-def test_accuracy_and_memory(run, name, flags, max_ate, min_rate):
+def test_accuracy_and_memory(run, name, flags, max_ate, min_rate, max_megabytes):
     summary, _ = run(name, *flags)
     assert summary["score"]["ate_rmse"] <= max_ate
     assert summary["score"]["tracking_rate"] >= min_rate
-    assert summary["peak_memory_mb"] <= 200
+    assert summary["peak_memory_mb"] <= max_megabytes
 
 
 def test_the_lidar_is_as_steady_as_its_peer_from_scan_to_scan(run):
     summary, _ = run(DRIVE)
-    assert summary["score"]["rpe_trans_rmse"] <= 0.0405
+    assert summary["score"]["rpe_trans_rmse"] <= 0.036
 
 
 def test_the_imu_gives_a_single_camera_its_scale(run, real_recording):
@@ -68,7 +69,7 @@ def test_live_accuracy_in_the_crowd(run, real_recording):
     _, out = run(CROWD)
     truth = real_recording(CROWD) / "groundtruth.txt"
     score = stillmap_json("eval", truth, out / "trajectory_live.txt")
-    assert score["ate_rmse"] <= 0.021
+    assert score["ate_rmse"] <= 0.0105
     assert score["tracking_rate"] >= 0.99
 
 
@@ -91,11 +92,11 @@ def test_motion_handling_costs_little_where_nothing_moves(run):
 
 @pytest.mark.parametrize(
     ("name", "threads"),
-    [*itertools.product([CROWD, OFFICE], "124"), *itertools.product([ROAD, HALL, FLIGHT], "4")],
+    [(CROWD, 1), (OFFICE, 4), (ROAD, 1), (HALL, 4), (FLIGHT, 1), (DRIVE, 1)],
 )
 def test_results_are_the_same_bytes(run, name, threads):
     _, first = run(name)
-    _, again = run(name, "--threads", threads)
+    _, again = run(name, threads=threads)
     for file in ("trajectory.txt", "trajectory_live.txt", "frames.csv", "map.ply", "map.stillmap"):
         assert (first / file).read_bytes() == (again / file).read_bytes()
 
@@ -136,7 +137,7 @@ def test_tracking_resumes_after_two_black_seconds(real_recording, tmp_path, star
     assert "tracked" not in states[103:157]
     assert "tracked" in states[157:165]
     assert summary["maps"] == 1
-    assert summary["score"]["ate_rmse"] < 0.02
+    assert summary["score"]["ate_rmse"] < 0.011
 
 
 def test_the_dense_crowd_has_nothing_where_the_empty_room_was_free(run, real_recording):
@@ -156,7 +157,7 @@ def test_the_dense_crowd_has_nothing_where_the_empty_room_was_free(run, real_rec
 def test_a_network_in_the_crowd_finds_each_office_chair_once(run, shared_data):
     model = shared_data.parent / "models/yolo11n-seg.onnx"
     summary, out = run(CROWD, "--segmenter", model, "--objects")
-    assert summary["score"]["ate_rmse"] <= 0.018
+    assert summary["score"]["ate_rmse"] <= 0.0088
     assert summary["score"]["tracking_rate"] >= 0.99
     assert summary["labelled"] < summary["frames"] / 8
     objects = stillmap_json("objects", out / "map.stillmap")["objects"]

@@ -49,6 +49,7 @@ robots: {drone: {sensors: {camera: {size: [64, 48], exposure: 20 ms, readout: 10
     assert digests(tmp_path / "on1") == digests(tmp_path / "on3")
 
 
+@pytest.mark.long
 def test_replay_through_the_controller_meets_the_repetition_table(tmp_path):
     first = tmp_path / "first"
     simulate(first, "base: f\nrobots: {drone: {sensors: {camera: {rate: 1, size: [96, 72]}}}}")
@@ -193,6 +194,7 @@ def test_degrading_can_be_only_a_range_limit_and_lost_messages(crowd, tmp_path):
     assert (image(tmp_path / "cut", "depth", 0) == np.where(clean > 12500, 0, clean)).all()
 
 
+@pytest.mark.long
 def test_the_warp_agrees_with_tracing_where_nothing_moves(crowd, tmp_path):
     flags = ("--exposure", 0.05, "--readout", 0.03, "--readout-spread", 0)
     stillmap("sim", "degrade", crowd, "-o", tmp_path / "warped", *flags)
@@ -297,6 +299,7 @@ def test_a_fault_is_named_by_its_line_before_anything_is_written(tmp_path, old, 
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("example", sorted(path.name for path in ROOT.glob("examples/*.yaml")))
 def test_the_examples_run(example, tmp_path):
     summary = stillmap_json(

@@ -206,6 +206,7 @@ PUBLISHED = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("preset", PUBLISHED)
 def test_presets_have_the_published_speeds_and_coverage(preset, tmp_path):
     out = tmp_path / preset

@@ -1,7 +1,6 @@
-"""`stillmap train`. Training itself is tried only where PyTorch is installed."""
+"""`stillmap train`."""
 
 import hashlib
-import importlib.util
 import shutil
 import sys
 
@@ -11,7 +10,6 @@ from helpers import ROOT, refusal, stillmap_json
 
 from stillmap._train.data import Subject, keypoints_of, photos_of, subject_of
 
-needs_torch = pytest.mark.skipif(not importlib.util.find_spec("torch"), reason="no PyTorch")
 
 
 @pytest.fixture(autouse=True)
@@ -93,7 +91,7 @@ def test_takes_real_animals_keypoints_into_ours_by_name():
     assert subject.mirrored() == [0, 3, 2, 1]
 
 
-@needs_torch
+@pytest.mark.torch
 def test_what_it_trains_is_found_again_by_the_program(herd, tmp_path, out):
     images = herd / "annotations/train.json"
     stillmap_json(
@@ -110,7 +108,7 @@ def test_what_it_trains_is_found_again_by_the_program(herd, tmp_path, out):
     assert "already holds something else" in refusal(*tuning, "--crops", 32)
 
 
-@needs_torch
+@pytest.mark.torch
 def test_muon_takes_the_same_step_without_products_of_16_bits():
     import torch
 
@@ -131,7 +129,7 @@ def test_muon_takes_the_same_step_without_products_of_16_bits():
     assert (taken - expected).norm() < 0.03 * expected.norm()
 
 
-@needs_torch
+@pytest.mark.torch
 def test_weights_of_format_1_still_fit_the_networks():
     """A stored file would have megabytes, so its names and shapes stand in for it."""
     from stillmap._train.detector import Detector

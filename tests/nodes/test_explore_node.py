@@ -39,6 +39,7 @@ def simulator(start, tmp_path):
     return start("sim", "ros", "home.yaml")
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("simulator")
 def test_it_drives_a_robot_whose_camera_pans_and_places_it_in_its_map(start, client, tmp_path):
     truth = client.listen("/robot/ground_truth", PoseStamped)

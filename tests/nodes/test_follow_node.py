@@ -29,6 +29,7 @@ ROBOT = (
 )
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not MODELS.is_dir(), reason="skipped: no shared data")
 def test_a_differential_robot_follows_and_is_stopped_at_the_end(start, client, tmp_path):
     (tmp_path / "hall.yaml").write_text(HALL)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 
 #include "support/felt_motion.h"
 
@@ -73,13 +74,30 @@ Rgb Shade(const Scene& scene, const Hit& hit, double sensor_noise) {
   return colour;
 }
 
+// Undistorting takes longer than casting, so each camera's rays are kept.
+const Image<Eigen::Vector2d>& RaysOf(const Camera& camera) {
+  thread_local std::map<std::vector<double>, Image<Eigen::Vector2d>> known;
+  const Eigen::Vector2d size(camera.width(), camera.height());
+  std::vector<double> key = {size.x(), size.y()};
+  for (const double share : {0.0, 0.3, 0.9}) {
+    for (const double value : camera.RayOf(share * size)) key.push_back(value);
+  }
+  const auto [entry, is_new] =
+      known.try_emplace(key, camera.width(), camera.height(), Eigen::Vector2d::Zero());
+  for (int i = 0; is_new && i < entry->second.size(); ++i) {
+    entry->second[i] = camera.RayOf(Eigen::Vector2d(i % camera.width(), i / camera.width()));
+  }
+  return entry->second;
+}
+
 ColourImage RenderRight(const Scene& scene, const RightCamera& right, double seconds) {
   const Instant instant(scene, seconds, right.right_from_left.Inverse());
   ColourImage image(right.camera.width(), right.camera.height());
   const std::int64_t noise_seed = FromSeconds(seconds).count() % 1'000'003 + 2;
+  const Image<Eigen::Vector2d>& rays = RaysOf(right.camera);
   for (int y = 0; y < image.height(); ++y) {
     for (int x = 0; x < image.width(); ++x) {
-      image(x, y) = Shade(scene, instant.Cast(right.camera.RayOf(Eigen::Vector2d(x, y))),
+      image(x, y) = Shade(scene, instant.Cast(rays(x, y)),
                           Hash(x, y, noise_seed));
     }
   }
@@ -149,13 +167,14 @@ Frame Render(const Scene& scene, double seconds, GreyImage* moving) {
               {camera.width(), camera.height()}};
   if (moving != nullptr) moving->Resize(camera.width(), camera.height());
   const std::int64_t noise_seed = frame.time.count() % 1'000'003;
+  const Image<Eigen::Vector2d>& rays = RaysOf(camera);
   for (int y = 0; y < camera.height(); ++y) {
     const double row_seconds =
         seconds + scene.readout_seconds * ((y + 0.5) / camera.height() - 0.5);
     const Instant colour_instant(scene, row_seconds);
     const Instant depth_instant(scene, row_seconds + scene.depth_delay_seconds);
     for (int x = 0; x < camera.width(); ++x) {
-      const Eigen::Vector2d ray = camera.RayOf(Eigen::Vector2d(x, y));
+      const Eigen::Vector2d& ray = rays(x, y);
       const Hit hit = colour_instant.Cast(ray);
       const double depth =
           scene.depth_delay_seconds == 0 ? hit.depth : depth_instant.Cast(ray).depth;
@@ -172,10 +191,11 @@ Frame Render(const Scene& scene, double seconds, GreyImage* moving) {
 GreyImage RenderBoxIndices(const Scene& scene, double seconds) {
   const Camera& camera = scene.sensor.camera;
   const Instant instant(scene, seconds);
+  const Image<Eigen::Vector2d>& rays = RaysOf(camera);
   GreyImage boxes(camera.width(), camera.height());
   for (int y = 0; y < camera.height(); ++y) {
     for (int x = 0; x < camera.width(); ++x) {
-      boxes(x, y) = instant.Cast(camera.RayOf(Eigen::Vector2d(x, y))).box;
+      boxes(x, y) = instant.Cast(rays(x, y)).box;
     }
   }
   return boxes;

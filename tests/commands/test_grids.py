@@ -7,6 +7,7 @@ from lidar_scenes import make_scene
 from measures import stillmap
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("height", HEIGHTS)
 def test_furniture_is_not_free_and_the_floor_is(tmp_path, height):
     for is_noisy in (False, True):
@@ -15,6 +16,7 @@ def test_furniture_is_not_free_and_the_floor_is(tmp_path, height):
         assert result.free_floor > 30
 
 
+@pytest.mark.long
 def test_a_bench_that_no_ring_of_the_lidar_hits_is_not_free(tmp_path):
     lidar = make_scene(tmp_path, "hall-glass", 1, duration=15)
     output = tmp_path / "out"
