@@ -2,7 +2,7 @@ find_package(benchmark REQUIRED)
 find_package(OpenCV REQUIRED COMPONENTS core features2d imgproc)
 
 add_executable(pipeline_bench pipeline_bench.cc)
-target_link_libraries(pipeline_bench PRIVATE stillmap_cli opencv_core
+target_link_libraries(pipeline_bench PRIVATE stillmap_app opencv_core
                       opencv_features2d opencv_imgproc)
 
 add_executable(parts_bench parts_bench.cc)

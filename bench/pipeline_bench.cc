@@ -12,13 +12,15 @@
 #include <string_view>
 #include <vector>
 
-#include "stillmap/cli/flag_values.h"
+#include "stillmap/app/setting_text.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/recording/frame_loader.h"
 #include "stillmap/io/recording/image_sample.h"
+#include "stillmap/io/recording/playback.h"
 #include "stillmap/nn/yolo_segmenter.h"
-#include "stillmap/slam/system.h"
+#include "stillmap/slam/session.h"
+#include "stillmap/visual/camera_frontend.h"
 
 namespace stillmap {
 namespace {
@@ -38,7 +40,8 @@ double TimeYardstick(ColourImage& colour) {
 
 void PrintYardstick(const char* folder) {
   constexpr std::size_t kFrames = 150;
-  const Recording recording = OpenRecording(folder, {.sensors = SensorChoice{CameraKind::kMono}});
+  const Recording recording =
+      OpenCameraRecording(folder, {.sensors = SensorChoice{CameraKind::kMono}});
   FrameLoader loader(recording);
   Frame frame;
   std::vector<double> seconds;
@@ -50,7 +53,7 @@ void PrintYardstick(const char* folder) {
 }
 
 // With people as the dynamic class, and all others as objects.
-void AddSegmenter(const char* model, const Camera& camera, SlamOptions& options) {
+void AddSegmenter(const char* model, const Camera& camera, CameraOptions& options) {
   options.segmenter = std::make_shared<YoloSegmenter>(model, camera.width(), camera.height());
   for (const std::string& name : options.segmenter->class_names()) {
     options.classes.push_back({name, name == "person", name != "person"});
@@ -58,34 +61,26 @@ void AddSegmenter(const char* model, const Camera& camera, SlamOptions& options)
 }
 
 void Benchmark(const char* folder, const SensorOverrides& overrides, const char* model) {
-  const Recording recording = OpenRecording(folder, overrides);
-  SlamOptions options{.use_thread = false, .segmenter_has_thread = false};
+  const Recording recording = OpenCameraRecording(folder, overrides);
+  CameraOptions options{.segmenter_has_thread = false};
   double loading = -ProcessCpuSeconds();
-  if (model != nullptr) AddSegmenter(model, recording.rig.camera, options);
+  if (model != nullptr) AddSegmenter(model, recording.rig.main_camera().camera, options);
   loading += ProcessCpuSeconds();
-  System system(recording.rig, options);
-  FrameLoader loader(recording);
-  std::size_t samples_given = 0;
-  Frame frame;
-  double decoding = 0;
+  Session session({.use_thread = false});
+  session.SetSensors(recording.rig, {CameraFrontendWith(options)});
+  Playback playback(recording, 0);
   std::vector<double> yardsticks;
   std::vector<double> frame_seconds;
-  for (const FrameSources& files : recording.frames) {
-    {
-      const ScopedCpuTimer timer(decoding);
-      loader.Load(files, frame);
-    }
+  while (Message* const message = playback.Next()) {
     // The clock of the process, in case the network's runtime has threads of its own.
     const double start = ProcessCpuSeconds();
-    for (const ImuSample& sample : SamplesUpTo(recording.imu, frame.time, samples_given)) {
-      system.AddImu(sample);
-    }
-    system.Process(frame);
+    if (!session.Add(*message)) continue;
     frame_seconds.push_back(ProcessCpuSeconds() - start);
-    yardsticks.push_back(TimeYardstick(frame.colour));
+    yardsticks.push_back(TimeYardstick(std::get<Frame>(message->content).colour));
   }
+  const double decoding = playback.decode_cpu_seconds();
   const double before_finish = ProcessCpuSeconds();
-  const SlamResult result = system.Finish();
+  const SlamResult result = session.Finish();
   const double total = std::accumulate(frame_seconds.begin(), frame_seconds.end(),
                                        ProcessCpuSeconds() - before_finish);
 

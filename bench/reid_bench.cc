@@ -37,16 +37,16 @@ std::vector<Trial> TrialsOf(std::span<char*> targets) {
 }
 
 void PrintTracks(const char* input, const Models& models, std::vector<Trial> trials) {
-  const Recording recording = OpenRecording(input, {.guesses_lens = true});
-  const Rig& rig = recording.rig;
-  Spotter spotter = LoadSpotter(models, rig.camera.width(), rig.camera.height());
+  const Recording recording = OpenCameraRecording(input, {.guesses_lens = true});
+  const CameraUnit& unit = recording.rig.main_camera();
+  Spotter spotter = LoadSpotter(models, unit.camera.width(), unit.camera.height());
   std::optional<Viewpoint> viewpoint;
-  if (rig.kind() == CameraKind::kRgbd) viewpoint = {&rig, {}};
+  if (unit.kind() == CameraKind::kRgbd) viewpoint = {&unit, {}};
   FrameLoader loader(recording);
   Frame frame;
   for (int number = 0; number < std::ssize(recording.frames); ++number) {
     loader.Load(recording.frames[number], frame);
-    const Sightings sightings = spotter.Describe(frame, spotter.Detect(frame.colour), &rig);
+    const Sightings sightings = spotter.Describe(frame, spotter.Detect(frame.colour), &unit);
     for (auto& [target, first, end, watcher] : trials) {
       if (number < first || number >= end) continue;
       try {

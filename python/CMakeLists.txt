@@ -11,7 +11,7 @@ file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
 nanobind_add_module(stillmap_python NB_SUPPRESS_WARNINGS NOMINSIZE PROTECT_STACK ${sources})
 stillmap_compile_by_folder(stillmap_python bindings)
 target_compile_options(stillmap_python PRIVATE ${options})
-target_link_libraries(stillmap_python PRIVATE stillmap_cli stillmap_ros)
+target_link_libraries(stillmap_python PRIVATE stillmap_app stillmap_ros)
 target_compile_definitions(stillmap_python PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 set(package ${PROJECT_BINARY_DIR}/python/stillmap)
 set_target_properties(stillmap_python PROPERTIES OUTPUT_NAME _native INSTALL_RPATH

@@ -12,11 +12,11 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(test_support STATIC ${support_sources})
 stillmap_compile_by_folder(test_support support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC stillmap_slam PRIVATE Ceres::ceres)
+target_link_libraries(test_support PUBLIC stillmap_lidar stillmap_visual PRIVATE Ceres::ceres)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(unit_tests ${test_sources})
-target_link_libraries(unit_tests PRIVATE test_support stillmap_api stillmap_cli stillmap_ros GTest::gmock GTest::gtest_main
+target_link_libraries(unit_tests PRIVATE test_support stillmap_api stillmap_app stillmap_ros GTest::gmock GTest::gtest_main
                       PkgConfig::highway PkgConfig::octomap PkgConfig::spng ZLIB::ZLIB opencv_core opencv_calib3d opencv_imgproc)
 stillmap_compile_by_folder(unit_tests ${CMAKE_CURRENT_SOURCE_DIR})
 # Optimising the tests themselves would take longer than running them.

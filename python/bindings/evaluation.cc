@@ -1,5 +1,5 @@
 #include "module.h"
-#include "stillmap/cli/flag_values.h"
+#include "stillmap/app/setting_text.h"
 #include "stillmap/eval/score.h"
 #include "stillmap/io/bag/bag_trajectory.h"
 #include "stillmap/io/calibration/calibration_fields.h"

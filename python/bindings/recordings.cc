@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "module.h"
-#include "stillmap/cli/flag_values.h"
+#include "stillmap/app/setting_text.h"
 #include "stillmap/core/guarded.h"
 #include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/live_camera.h"
@@ -26,18 +26,47 @@ SensorOverrides OverridesFrom(const SessionSettings& settings, const std::string
   return overrides;
 }
 
-KnownSensors SensorsIn(const AnyRecording& recording) {
-  if (recording.cameras) return {.camera = Calibration{recording.cameras->rig}};
-  return {.lidar = recording.lidar->rig};
+using SharedRecording = std::shared_ptr<const Recording>;
+
+struct OpenedRecording {
+  SharedRecording recording;
+};
+
+// It keeps its recording alive.
+struct RecordingPlayback {
+  RecordingPlayback(const OpenedRecording& opened, bool use_thread)
+      : recording(opened.recording), playback(*recording, use_thread ? 1 : 0) {}
+
+  SharedRecording recording;
+  Guarded<Playback> playback;
+};
+
+SharedRecording OpenForPython(const std::filesystem::path& path, const SensorOverrides& overrides) {
+  const Layout layout = FindLayout(path, overrides);
+  if (!layout.tracks_lidar && !overrides.odometry.empty()) {
+    throw InputError("odometry is for a LiDAR, not for a camera.");
+  }
+  return std::make_shared<const Recording>(OpenRecording(path, layout, overrides));
 }
 
-nb::object NextMessages(Guarded<Playback>& playback) {
-  std::optional<Playback::Batch> batch =
-      WithoutGil([&] { return playback.With(std::mem_fn(&Playback::Next)); });
-  if (!batch) return nb::none();
-  nb::list messages;
-  for (Message& message : batch->messages) messages.append(TupleOf(std::move(message)));
-  return nb::make_tuple(messages, TextOf(batch->fault));
+KnownSensors SensorsIn(const OpenedRecording& opened) {
+  const Rig& rig = opened.recording->rig;
+  if (rig.has_camera()) return {.camera = Calibration{rig}};
+  return {.lidar = rig};
+}
+
+// The message or None, and its fault.
+nb::object NextMessage(RecordingPlayback& self) {
+  std::optional<Message> message = WithoutGil([&] {
+    return self.playback.With([](Playback& playback) -> std::optional<Message> {
+      Message* const next = playback.Next();
+      if (next == nullptr) return std::nullopt;
+      return std::exchange(*next, {});
+    });
+  });
+  if (!message) return nb::none();
+  if (!message->fault.empty()) return nb::make_tuple(nb::none(), TextOf(message->fault));
+  return nb::make_tuple(TupleOf(std::move(*message)), "");
 }
 
 nb::object NextLiveFrame(LiveCamera& camera) {
@@ -57,33 +86,33 @@ nb::object NextLiveFrame(LiveCamera& camera) {
 }  // namespace
 
 void BindRecordings(nb::module_& module) {
-  nb::class_<AnyRecording>(module, "Recording")
+  nb::class_<OpenedRecording>(module, "Recording")
       .def(
           "__init__",
-          [](AnyRecording* self, const std::filesystem::path& path, const SessionSettings& settings,
-             const std::string& sensors, std::optional<double> fps,
+          [](OpenedRecording* self, const std::filesystem::path& path,
+             const SessionSettings& settings, const std::string& sensors, std::optional<double> fps,
              const std::map<std::string, std::string>& names) {
             WithoutGil([&] {
-              new (self) AnyRecording(path, OverridesFrom(settings, sensors, fps, names));
+              new (self) OpenedRecording{
+                  OpenForPython(path, OverridesFrom(settings, sensors, fps, names))};
             });
           },
           nb::arg("path"), nb::arg("settings"), nb::arg("sensors"), nb::arg("fps").none(),
           nb::arg("names"))
       .def("calibration", &SensorsIn)
-      .def("sensors",
-           [](const AnyRecording& self) {
-             return self.cameras ? SensorsOf(self.cameras->rig) : SensorsOf(self.lidar->rig);
-           })
-      .def("frame_count", &AnyRecording::frame_count)
-      .def("warnings", [](const AnyRecording& self) { return ListOf(self.warnings()); })
-      .def("ground_truth", [](const AnyRecording& self) -> nb::object {
-        const std::optional<Trajectory> truth = WithoutGil([&] { return self.ReadTruth(); });
+      .def("sensors", [](const OpenedRecording& self) { return SensorsOf(self.recording->rig); })
+      .def("frame_count",
+           [](const OpenedRecording& self) { return self.recording->Times().size(); })
+      .def("warnings", [](const OpenedRecording& self) { return ListOf(self.recording->warnings); })
+      .def("ground_truth", [](const OpenedRecording& self) -> nb::object {
+        const std::optional<Trajectory> truth =
+            WithoutGil([&] { return self.recording->ReadTruth(); });
         if (!truth) return nb::none();
         return TupleOf(*truth);
       });
-  nb::class_<Guarded<Playback>>(module, "Playback")
-      .def(nb::init<const AnyRecording&, bool>())
-      .def("next", &NextMessages);
+  nb::class_<RecordingPlayback>(module, "Playback")
+      .def(nb::init<const OpenedRecording&, bool>())
+      .def("next", &NextMessage);
 
   nb::class_<LiveCamera>(module, "Camera")
       .def("__init__",

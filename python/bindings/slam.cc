@@ -1,17 +1,17 @@
 #include "module.h"
 #include "stillmap/core/guarded.h"
-#include "stillmap/live/session.h"
+#include "stillmap/live/live_session.h"
 
 namespace stillmap::python {
 namespace {
 
-using SharedSession = Guarded<Session>;
+using SharedSession = Guarded<LiveSession>;
 // Pixels whose rows may have padding, and their encoding.
 using Pixels = std::pair<nb::ndarray<nb::ro, nb::device::cpu>, std::string>;
 
 template <typename Use>
-auto UseSession(SharedSession& session, const Use& use) {
-  return WithoutGil([&] { return session.With(use); });
+auto UseSession(SharedSession& live, const Use& use) {
+  return WithoutGil([&] { return live.With(use); });
 }
 
 GivenImage GivenPixels(std::string_view name, const Pixels& pixels) {
@@ -25,9 +25,9 @@ GivenImage GivenPixels(std::string_view name, const Pixels& pixels) {
 
 template <typename Add>
 nb::tuple Track(SharedSession& shared, const Add& add) {
-  const auto [result, is_metric] = UseSession(shared, [&](Session& session) {
-    const FrameResult added = add(session);
-    return std::pair(added, session.IsMetric());
+  const auto [result, is_metric] = UseSession(shared, [&](LiveSession& live) {
+    const FrameResult added = add(live);
+    return std::pair(added, live.session().IsMetric());
   });
   const std::optional<Pose>& pose = result.world_from_sensor;
   return nb::make_tuple(
@@ -44,37 +44,37 @@ nb::tuple AddFrame(SharedSession& shared, std::int64_t time, std::int64_t depth_
   FrameSources sources{Time(time), Time(depth_time), &given[0]};
   if (depth) sources.depth = &given[1];
   if (right) sources.right = &given[2];
-  return Track(shared, [&](Session& session) { return session.AddFrame(sources); });
+  return Track(shared, [&](LiveSession& live) { return live.AddFrame(sources); });
 }
 
 nb::tuple AddScan(SharedSession& shared, std::int64_t time, std::int64_t start,
                   const Input<float, -1, 3>& points, const Input<float, -1>& intensities,
                   const Input<float, -1>& seconds) {
   const std::size_t count = std::min({points.shape(0), intensities.shape(0), seconds.shape(0)});
-  return Track(shared, [&](Session& session) {
+  return Track(shared, [&](LiveSession& live) {
     LidarScan scan{Time(start), {}};
     scan.points.reserve(count);
     for (std::size_t i = 0; i < count; ++i) {
       scan.points.push_back(
           {{points(i, 0), points(i, 1), points(i, 2)}, intensities(i), seconds(i)});
     }
-    return session.AddScan(std::move(scan), Time(time));
+    return live.AddScan(std::move(scan), Time(time));
   });
 }
 
 void AddImu(SharedSession& shared, std::int64_t time, const Input<double, 3>& turn,
             const Input<double, 3>& force) {
   const ImuSample sample{Time(time), {turn(0), turn(1), turn(2)}, {force(0), force(1), force(2)}};
-  UseSession(shared, [&](Session& session) { session.AddImu(sample); });
+  UseSession(shared, [&](LiveSession& live) { live.AddImu(sample); });
 }
 
 void AddOdometry(SharedSession& shared, std::int64_t time, const Input<double, 4, 4>& matrix) {
   const StampedPose pose{Time(time), PoseOf(matrix)};
-  UseSession(shared, [&](Session& session) { session.AddOdometry(pose); });
+  UseSession(shared, [&](LiveSession& live) { live.AddOdometry(pose); });
 }
 
 MapSnapshot SnapshotOf(SharedSession& shared) {
-  return shared.With(std::mem_fn(&Session::TakeSnapshot));
+  return shared.With(std::mem_fn(&LiveSession::TakeSnapshot));
 }
 
 nb::object MapPoints(SharedSession& shared) {
@@ -86,7 +86,7 @@ nb::object MapPoints(SharedSession& shared) {
 }
 
 nb::tuple Finish(SharedSession& shared) {
-  SlamResult result = UseSession(shared, std::mem_fn(&Session::Finish));
+  SlamResult result = UseSession(shared, std::mem_fn(&LiveSession::Finish));
   return nb::make_tuple(TupleOf(result.trajectory), TupleOf(result.live_trajectory),
                         nb::cast(FrameLog{std::move(result.frames)}));
 }
@@ -103,7 +103,7 @@ void BindSlam(nb::module_& module) {
            nb::arg("dynamic_classes").none(), nb::arg("threads"), nb::arg("map_id").none());
   nb::class_<KnownSensors>(module, "Calibration", "Of a recording or of a simulated sensor.")
       .def_prop_ro("has_imu", [](const KnownSensors& known) {
-        return known.lidar.lidar_from_imu || (known.camera && known.camera->rig.imu);
+        return known.lidar.imu || (known.camera && known.camera->rig.imu);
       });
   const nb::class_<FrameLog> log(module, "FrameLog");
 
@@ -123,7 +123,7 @@ void BindSlam(nb::module_& module) {
       .def("add_odometry", &AddOdometry)
       .def("motion",
            [](SharedSession& self) {
-             return ArrayOf(UseSession(self, std::mem_fn(&Session::RenderMotion)));
+             return ArrayOf(UseSession(self, std::mem_fn(&LiveSession::RenderMotion)));
            })
       .def("map_points", &MapPoints)
       .def("save_map",
@@ -131,9 +131,9 @@ void BindSlam(nb::module_& module) {
              return WithoutGil([&] { return SnapshotOf(self).Save(path); });
            })
       .def("finish", &Finish)
-      .def("reset", [](SharedSession& self) { UseSession(self, std::mem_fn(&Session::Reset)); })
+      .def("reset", [](SharedSession& self) { UseSession(self, std::mem_fn(&LiveSession::Reset)); })
       .def("take_warnings", [](SharedSession& self) {
-        return ListOf(UseSession(self, std::mem_fn(&Session::TakeWarnings)));
+        return ListOf(UseSession(self, std::mem_fn(&LiveSession::TakeWarnings)));
       });
 }
 

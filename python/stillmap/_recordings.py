@@ -65,10 +65,12 @@ class Recording:
     def __iter__(self) -> Iterator[Message]:
         """In the order that `Slam.add` wants. A damaged frame is passed over, with a warning."""
         playback = _native.Playback(self._recording, (os.cpu_count() or 1) > 1)
-        while batch := playback.next():
-            messages, fault = batch
-            _checks.warn([f"skipped a frame: {fault}"] if fault else [])
-            yield from map(message_of, messages)
+        while step := playback.next():
+            message, fault = step
+            if message is None:
+                _checks.warn([f"skipped a frame: {fault}"])
+            else:
+                yield message_of(message)
 
 
 class Camera:

@@ -26,6 +26,7 @@ target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
 stillmap_module(dataset USES labels sim)
+stillmap_module(backend USES map PRIVATE Threads::Threads)
 stillmap_module(depth USES map PRIVATE PkgConfig::highway)
 # Else GCC keeps branches around floats, and then does not vectorise their loops.
 target_compile_options(stillmap_depth PRIVATE -fno-trapping-math)
@@ -34,13 +35,15 @@ stillmap_embed(stillmap_locate weights locate/ranking/*.json)
 stillmap_module(objects USES map)
 stillmap_module(scene USES map PRIVATE Threads::Threads)
 
-stillmap_module(lidar USES inertial map PRIVATE PkgConfig::highway Threads::Threads PUBLIC tsl::robin_map)
-stillmap_module(slam USES depth inertial motion objects place PRIVATE Threads::Threads)
+stillmap_module(slam USES backend PRIVATE Threads::Threads)
 
-stillmap_module(live USES lidar nn scene slam)
+stillmap_module(lidar USES inertial slam PRIVATE PkgConfig::highway Threads::Threads PUBLIC tsl::robin_map)
+stillmap_module(visual USES depth inertial motion objects place slam PRIVATE Threads::Threads)
+
+stillmap_module(live USES lidar nn scene visual)
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
 stillmap_embed(stillmap_report page report/page/*)
-stillmap_module(robot USES people slam)
+stillmap_module(robot USES people visual)
 
 stillmap_module(logbook USES labels locate report robot PUBLIC nlohmann_json::nlohmann_json)
 target_compile_definitions(stillmap_logbook PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
@@ -52,7 +55,10 @@ stillmap_module(suite USES dataset report sim PUBLIC nlohmann_json::nlohmann_jso
 target_compile_definitions(stillmap_suite PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 stillmap_embed(stillmap_suite cluster ${PROJECT_SOURCE_DIR}/python/stillmap/_cluster.py)
 
-stillmap_module(cli USES arena lidar nn report scene sim slam suite PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+stillmap_module(app USES arena live report suite)
+target_compile_definitions(stillmap_app PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
+
+stillmap_module(cli USES app PRIVATE CLI11::CLI11)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 add_executable(stillmap main.cc)

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <cstddef>
 
-#include "stillmap/slam/system.h"
+#include "stillmap/visual/camera_frontend.h"
 #include "support/runs.h"
 
 namespace {
@@ -34,15 +34,15 @@ TEST_P(Allocation, OnlyKeyframesAllocate) {
   constexpr int kKeyframeWorkFrames = 4;
   Scene scene = WithRig(MakeRoom(), GetParam(), has_imu);
   scene.boxes.push_back(Walker({0, 0.3, 1.6}, 1, 0.7));
-  System system(scene.sensor, {.use_thread = false});
+  TestSession session(scene.rig(), CameraFrontendWith({}), {.use_thread = false});
   int since_keyframe = 0;
   int ordinary_frames = 0;
   std::vector<int> allocating;
   for (int i = 0; i < 120; ++i) {
-    const Frame frame = Render(scene, i / 30.0);
+    Frame frame = Render(scene, i / 30.0);
     const long before = allocations;
-    FeedImu(scene, i, system);
-    const FrameResult result = system.Process(frame);
+    FeedImu(scene, i, session);
+    const FrameResult result = session.Track(std::move(frame));
     const long count = allocations - before;
     since_keyframe = result.is_keyframe ? 0 : since_keyframe + 1;
     if (result.is_keyframe) {

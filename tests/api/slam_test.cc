@@ -29,9 +29,9 @@ Pose PoseOfIsometry(const Isometry& isometry) {
 class Api : public testing::Test {
  protected:
   Settings SettingsFor(const test::Scene& scene) {
-    WriteCalibration(folder_.path() / "rig.yaml", {scene.sensor});
+    WriteCalibration(folder_.path() / "rig.yaml", {scene.rig()});
     return {.calib = folder_.path() / "rig.yaml",
-            .imu = scene.sensor.imu.has_value(),
+            .imu = scene.imu.has_value(),
             .warn = [this](const std::string& text) { warnings_.push_back(text); }};
   }
 
@@ -91,7 +91,7 @@ TEST_F(Api, CovarianceCoversTheErrorAndGrowsUntilThePoseIsLost) {
 TEST_F(Api, StereoWithAnImuHasZUp) {
   const test::Scene scene = WithRig(room_, CameraKind::kStereo, true);
   const test::Path path = [&](double t) {
-    return scene.world_from_camera(t) * scene.sensor.CameraFromSensor();
+    return scene.world_from_camera(t) * scene.rig().RigFromSensor();
   };
   Slam slam(SettingsFor(scene));
   Estimate estimate;

@@ -77,11 +77,11 @@ json DescribeBag(const char* path) {
 }
 
 void PrintFrame(const char* path, std::size_t index) {
-  const Recording recording = OpenRecording(path, {});
+  const Recording recording = OpenCameraRecording(path, {});
   Frame frame;
   FrameLoader(recording).Load(recording.frames.at(index), frame);
   std::cout << json{{"shape", {frame.colour.height(), frame.colour.width()}},
-                    {"units", recording.rig.depth_units_per_metre}}
+                    {"units", recording.rig.main_camera().depth_units_per_metre}}
             << '\n';
   for (const auto bytes :
        {std::as_bytes(frame.colour.pixels()), std::as_bytes(frame.depth.pixels())}) {

@@ -11,7 +11,6 @@ from helpers import ROOT, refusal, stillmap_json
 from stillmap._train.data import Subject, keypoints_of, photos_of, subject_of
 
 
-
 @pytest.fixture(autouse=True)
 def our_python(monkeypatch):
     monkeypatch.setenv("STILLMAP_PYTHON", sys.executable)

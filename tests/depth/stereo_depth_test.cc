@@ -42,7 +42,7 @@ TEST(DisparityMatcher, SaysNothingOfABlankImage) {
 
 struct StereoCase {
   const char* name;
-  Rig rig;
+  CameraUnit camera_unit;
 };
 
 std::vector<StereoCase> StereoCases() {
@@ -61,13 +61,13 @@ std::vector<StereoCase> StereoCases() {
 }
 
 TEST(StereoDepth, MatchesTrueDepthForAnyPair) {
-  for (const auto& [name, rig] : StereoCases()) {
+  for (const auto& [name, camera_unit] : StereoCases()) {
     SCOPED_TRACE(name);
     Scene scene = MakeRoom(3);
-    scene.sensor = rig;
+    scene.sensor = camera_unit;
     const Frame frame = Render(scene, 0);
-    const Grid grid = GridOf(rig);
-    StereoDepth depth(rig.right.value(), grid);
+    const Grid grid = GridOf(camera_unit);
+    StereoDepth depth(camera_unit.right.value(), grid);
     View view;
     BeginView(grid, frame, view);
     depth.Begin(frame, view.pyramid);
@@ -92,13 +92,13 @@ TEST(StereoDepth, MatchesTrueDepthForAnyPair) {
 }
 
 TEST(StereoDepth, NamesSwappedImages) {
-  for (const auto& [name, rig] : StereoCases()) {
+  for (const auto& [name, camera_unit] : StereoCases()) {
     Scene scene = MakeRoom(3);
-    scene.sensor = rig;
+    scene.sensor = camera_unit;
     Frame frame = Render(scene, 0);
     std::swap(frame.colour, frame.right);
-    const Grid grid = GridOf(rig);
-    StereoDepth depth(rig.right.value(), grid);
+    const Grid grid = GridOf(camera_unit);
+    StereoDepth depth(camera_unit.right.value(), grid);
     View view;
     BeginView(grid, frame, view);
     EXPECT_THAT([&] { depth.Begin(frame, view.pyramid); }, RefusesWith("swapped")) << name;

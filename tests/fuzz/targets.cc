@@ -61,7 +61,7 @@ void ReadAsBag(std::string_view bytes) {
     const SensorOverrides overrides{.wants_lidar = true};
     const Layout layout = BagLayout(path, overrides);
     ListStreams(layout, warnings);
-    CheckFrames(OpenRecording(path, layout, overrides), warnings);
+    CheckFrames(OpenCameraRecording(path, layout, overrides), warnings);
   };
   TryEach(inspect, [&] {
     ReadBagTrajectory(path, bytes.size() % 2 == 0 ? "" : "/tf:world.camera", "", warnings);

@@ -37,13 +37,13 @@ std::filesystem::path WriteSmallBag(const ScratchFolder& folder) {
 
 TEST(Bag, GivesBackWhatWasWrittenOnAnyNumberOfThreads) {
   const ScratchFolder folder;
-  const Recording recording = OpenRecording(WriteSmallBag(folder), {.wants_lidar = true});
+  const Recording recording = OpenCameraRecording(WriteSmallBag(folder), {.wants_lidar = true});
   EXPECT_THAT(recording.warnings, testing::IsEmpty());
-  EXPECT_EQ(recording.rig.CameraFromSensor().translation, Eigen::Vector3d(1, 2, 3));
+  EXPECT_EQ(recording.rig.RigFromSensor().translation, Eigen::Vector3d(1, 2, 3));
   for (const int workers : {0, 4}) {
     FrameStream stream(recording, workers);
     for (int i = 0; i < kBagFrames; ++i) {
-      const Frame& frame = stream.Next()->frame;
+      const Frame& frame = std::get<Frame>(stream.Next()->content);
       ASSERT_TRUE(frame.colour == NumberedColour(i) && frame.depth == DepthImage(128, 96, 9000 + i))
           << i;
     }
@@ -66,13 +66,12 @@ TEST(Bag, WhatSurvivesACutOrDamageIsRight) {
     bytes[place] = static_cast<char>(~bytes[place]);
     if (trial % 2 == 0) bytes.resize(place);
     try {
-      const Recording recording = OpenRecording(folder.Write("b.mcap", bytes), {});
+      const Recording recording = OpenCameraRecording(folder.Write("b.mcap", bytes), {});
       EXPECT_TRUE(trial % 2 == 1 || !recording.warnings.empty());
       FrameStream stream(recording, 0);
-      for (const LoadedFrame* loaded = nullptr; (loaded = stream.Next()) != nullptr;
-           ++frames_read) {
-        ASSERT_TRUE(loaded->frame.colour ==
-                    NumberedColour(loaded->frame.time / std::chrono::milliseconds(10)));
+      for (const Message* loaded = nullptr; (loaded = stream.Next()) != nullptr; ++frames_read) {
+        ASSERT_TRUE(std::get<Frame>(loaded->content).colour ==
+                    NumberedColour(loaded->time / std::chrono::milliseconds(10)));
       }
     } catch (const InputError&) {
       continue;

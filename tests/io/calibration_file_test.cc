@@ -83,7 +83,7 @@ TEST(CalibrationFile, ReadsABaseAndRefusesAnImpossibleRadius) {
   const Base base = ParseCalibration(text + "0.25").rig.base.value_or(Base());
   EXPECT_EQ(base.radius_metres, 0.25);
   EXPECT_TRUE(
-      (base.sensor_from_base * Eigen::Vector3d(1.2, 0, 0.6)).isApprox(Eigen::Vector3d::UnitZ()));
+      (base.rig_from_base * Eigen::Vector3d(1.2, 0, 0.6)).isApprox(Eigen::Vector3d::UnitZ()));
   EXPECT_THAT([&] { ParseCalibration(text + "-1"); }, RefusesWith("radius"));
   EXPECT_FALSE(ParseCalibration(kOwnFile).rig.base);
 }
@@ -93,7 +93,7 @@ TEST(CalibrationFile, ReadsOneCameraFromEveryFormatWithWholeNumbers) {
        {kOwnFile, kOrbSlam3File, kEurocFile, kRosFile, kRosPrintout + kRosPrintout, kRosIniFile,
         kKittiRawText, kOrbCamera + "Camera.k1: 0.1\nCamera.k2: 0\nCamera.p1: 0\nCamera.p2: 0\n",
         kKalibrCamera + "  distortion_model: radtan\n  distortion_coeffs: [0.1, 0, 0, 0]"}) {
-    const Camera camera = ParseCalibration(text, {640, 480}).rig.camera;
+    const Camera camera = ParseCalibration(text, {640, 480}).rig.main_camera().camera;
     EXPECT_EQ(camera.intrinsics(), (Intrinsics{500, 501, 320, 240, 0.1})) << text;
     EXPECT_EQ(camera.height(), 480) << text;
   }
@@ -102,7 +102,7 @@ TEST(CalibrationFile, ReadsOneCameraFromEveryFormatWithWholeNumbers) {
 TEST(CalibrationFile, TellsTheWayOfAMountByItsKey) {
   const std::string matrix = ": [[0, -1, 0, 1], [1, 0, 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]]";
   const auto imu_in_camera = [](const std::string& text) -> Eigen::Vector3d {
-    return ParseCalibration(text).rig.imu.value_or(Imu()).camera_from_imu.translation;
+    return ParseCalibration(text).rig.imu.value_or(Imu()).rig_from_imu.translation;
   };
   EXPECT_EQ(imu_in_camera(kKalibrCamera + "  T_cam_imu" + matrix), Eigen::Vector3d(1, 2, 3));
   EXPECT_EQ(imu_in_camera(kKalibrCamera + "  T_imu_cam" + matrix), Eigen::Vector3d(-2, 1, -3));
@@ -114,7 +114,8 @@ TEST(CalibrationFile, KeepsEachKindOfDistortion) {
   const auto lens = [](const std::string& model, const std::string& list) {
     return ParseCalibration(kKalibrCamera + "  distortion_model: " + model +
                             "\n  distortion_coeffs: " + list)
-        .rig.camera.intrinsics();
+        .rig.main_camera()
+        .camera.intrinsics();
   };
   EXPECT_THAT(lens("radtan", "[.1, .02, .003, .004, .05, .06, .007, .008]").Coefficients(),
               testing::ElementsAre(.1, .02, .003, .004, .05, .06, .007, .008));
@@ -132,9 +133,9 @@ TEST(CalibrationFile, TakesKittisGreyOrColourPairAsTheImagesAre) {
       row(0, 0) + row(1, -250) + row(2, 50) + row(3, -250) + "Tr: 0 0 0 0 0 0 0 0 0 0 0 0";
   for (const auto& [is_colour, baseline] : {std::pair(false, 0.5), {true, 0.6}}) {
     const Rig rig = ParseCalibration(text, {700, 500, is_colour}).rig;
-    EXPECT_DOUBLE_EQ(rig.right.value().right_from_left.translation.x(), -baseline);
-    EXPECT_EQ(rig.camera.width(), 700);
-    EXPECT_FALSE(rig.camera_from_lidar);
+    EXPECT_DOUBLE_EQ(rig.main_camera().right.value().right_from_left.translation.x(), -baseline);
+    EXPECT_EQ(rig.main_camera().camera.width(), 700);
+    EXPECT_FALSE(rig.rig_from_lidar);
   }
 }
 
@@ -144,8 +145,16 @@ TEST(CalibrationFile, JoinsRossLeftAndRightFiles) {
                             "\nprojection_matrix: [400, 0, 320, ";
   folder.Write("left.yaml", start + "0, 0, 400, 240, 0, 0, 0, 1, 0]");
   folder.Write("right.yaml", start + "-40, 0, 400, 240, 0, 0, 0, 1, 0]");
-  EXPECT_EQ(ReadCalibration(folder.path()).rig.right.value().right_from_left.translation.x(), -0.1);
-  EXPECT_EQ(ReadCalibration(folder.path(), {.is_rectified = true}).rig.camera.intrinsics().fx, 400);
+  EXPECT_EQ(ReadCalibration(folder.path())
+                .rig.main_camera()
+                .right.value()
+                .right_from_left.translation.x(),
+            -0.1);
+  EXPECT_EQ(ReadCalibration(folder.path(), {.is_rectified = true})
+                .rig.main_camera()
+                .camera.intrinsics()
+                .fx,
+            400);
 }
 
 TEST(CalibrationFile, NamesWhatItCannotUse) {

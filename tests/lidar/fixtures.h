@@ -1,8 +1,9 @@
 #pragma once
 
-#include "stillmap/lidar/system.h"
+#include "stillmap/lidar/lidar_frontend.h"
 #include "support/box_world.h"
 #include "support/checks.h"
+#include "support/test_session.h"
 
 namespace stillmap::lidar::test {
 
@@ -41,11 +42,10 @@ inline ImuSample FeltAt(const Path& path, const Pose& lidar_from_imu, double sec
           now.rotation.transpose() * (acceleration + Eigen::Vector3d(0, 0, kGravity))};
 }
 
-inline void Feed(System& system, const BoxWorld& world, const Path& path, double begin, double end,
-                 double period = 0.1, const Scanner& scanner = {}) {
+inline void Feed(TestSession& session, const BoxWorld& world, const Path& path, double begin,
+                 double end, double period = 0.1, const Scanner& scanner = {}) {
   for (int i = 0; begin + i * period < end - 1e-9; ++i) {
-    const LidarScan scan = world.Scan(path, begin + i * period, scanner);
-    system.Process(scan, scan.start);
+    session.Track(world.Scan(path, begin + i * period, scanner));
   }
 }
 

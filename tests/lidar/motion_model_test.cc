@@ -23,7 +23,7 @@ TEST(MotionModel, SteadyMotionFollowsAnArc) {
 
 TEST(MotionModel, AnImuPredictsSwingsThroughItsMount) {
   const Pose mount{RotationOf({0.3, -1, 2}), {0.2, -0.1, -0.3}};
-  MotionModel model({.lidar_from_imu = mount});
+  MotionModel model({.imu = Imu{mount}});
   for (int i = 0; i < 800; ++i) model.AddImu(FeltAt(Swinging, mount, i / 400.));
   const Eigen::Matrix3d own_from_world = Swinging(1).rotation.transpose();
   const Eigen::Vector3d velocity =
@@ -38,7 +38,7 @@ TEST(MotionModel, AnImuPredictsSwingsThroughItsMount) {
 TEST(MotionModel, OdometryCountsThroughItsMountButNotAcrossAGap) {
   const Pose mount{RotationOf({0, 0.2, 1}), {-0.3, 0, -1}};
   const Pose elsewhere = At(100, 50, 2);
-  MotionModel model({.lidar_from_body = mount});
+  MotionModel model({.rig_from_body = mount});
   for (int i = 0; i < 200; ++i) {
     model.AddOdometry({FromSeconds(i / 100.), elsewhere * Swinging(i / 100.) * mount});
   }

@@ -1,4 +1,4 @@
-#include "stillmap/map/pose_covariance.h"
+#include "stillmap/slam/pose_covariance.h"
 
 #include "support/checks.h"
 

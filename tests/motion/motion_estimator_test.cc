@@ -27,12 +27,14 @@ class Watch {
       ++frame_count_;
       Look();
       std::vector<LayerPose> layers;
-      layers.reserve(layers_.size());
+      std::vector<StillLayer*> learners;
       for (auto& [time, layer] : layers_) {
         layers.push_back({&layer, scene_.CameraFromCamera(seconds(), time)});
+        learners.push_back(&layer);
       }
       const PastView past{previous, scene_.CameraFromCamera(seconds(), before)};
       estimator_.Update(view_, past, past, layers);
+      estimator_.Teach(view_, learners);
       if (frame_count_ % 15 == 0) AddLayer();
     }
   }

@@ -38,7 +38,8 @@ class ObjectMap : public testing::Test {
                                            .images = images,
                                            .background = {grid.width(), grid.height()}});
     const Detections detections = TrueDetections(scene, seconds, detected);
-    mapper.Update({frame.time, id, drift * pose, relief, detections,
+    mapper.Update(map,
+                  {frame.time, id, drift * pose, relief, detections,
                    FindObjectSightings(detections, classes, relief, {grid.finer(), depths, {}})});
   }
 
@@ -59,13 +60,13 @@ class ObjectMap : public testing::Test {
   const Grid grid{scene.sensor.camera};
   const std::vector<ClassUse> classes = {{"chair", false, true}, {"potted plant", false, true}};
   Map map;
-  ObjectMapper mapper{grid.finer(), classes, map};
+  ObjectMapper mapper{grid.finer(), classes};
   double seconds = 0;
 };
 
 TEST_F(ObjectMap, HoldsTwoNeighboursOnceEachAfterAWalkRoundThem) {
   for (int step = 0; step < 21; ++step) Look(0.3 * step);
-  mapper.Finish();
+  mapper.Finish(map);
   ASSERT_THAT(Names(), ElementsAre("chair_1", "chair_2"));
   const std::vector<ListedObject> objects = ListObjects(map);
   EXPECT_LT((objects[0].position - first_chair).norm(), 0.08);
@@ -76,7 +77,7 @@ TEST_F(ObjectMap, HoldsTwoNeighboursOnceEachAfterAWalkRoundThem) {
 TEST_F(ObjectMap, DoesNotBelieveAGlimpse) {
   Look(0);
   Look(0.02);
-  mapper.Finish();
+  mapper.Finish(map);
   EXPECT_THAT(map.objects(), IsEmpty());
 }
 
@@ -116,7 +117,7 @@ TEST_F(ObjectMap, ALoopMovesAnObjectOntoItsDuplicate) {
   ASSERT_THAT(Names(), ElementsAre("chair_1", "chair_2"));
   map.Deform({{3, {drift}}, {4, {drift}}, {5, {drift}}});
   EXPECT_LT((ListObjects(map)[1].position - first_chair).norm(), 0.25);
-  mapper.Finish();
+  mapper.Finish(map);
   ASSERT_THAT(Names(), ElementsAre("chair_1"));
   EXPECT_EQ(ListObjects(map)[0].sightings, 6);
 }

@@ -37,13 +37,13 @@ class Boards : public testing::Test {
     for (int pixel = 0; pixel < frame_.depth.size(); ++pixel) {
       Paint({pixel % 160, pixel / 160}, boards, hidden_below, sightings);
     }
-    return watcher_.Update(frame_, sightings, Viewpoint{&rig_, map_from_camera_});
+    return watcher_.Update(frame_, sightings, Viewpoint{&camera_unit_, map_from_camera_});
   }
 
   void Paint(const Eigen::Vector2i& at, const std::vector<Board>& boards, double hidden_below,
              Sightings& sightings) {
     const Eigen::Vector3d ray =
-        map_from_camera_.rotation * rig_.camera.RayOf(at.cast<double>()).homogeneous();
+        map_from_camera_.rotation * camera_unit_.camera.RayOf(at.cast<double>()).homogeneous();
     double depth = ray.z() < -0.2 ? -1.2 / ray.z() : 6 / ray.x();
     Rgb colour = {128, 128, 128};
     const Eigen::Vector3d point = map_from_camera_.translation + kAhead / ray.x() * ray;
@@ -67,7 +67,7 @@ class Boards : public testing::Test {
     for (int i = 0; i < 30; ++i) Show({});
   }
 
-  const Rig rig_{Camera({130, 130, 80, 70}, 160, 140), 1000};
+  const CameraUnit camera_unit_{Camera({130, 130, 80, 70}, 160, 140), 1000};
   const Pose map_from_camera_ =
       Pose{RotationOf({0, 0.15, 0}), {0, 0, 1.2}} * Pose{UprightFromOptical()};
   Cast cast_;

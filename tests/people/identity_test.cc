@@ -176,13 +176,13 @@ class WatcherWithDepth : public testing::Test {
     Sightings sightings;
     for (const auto& [column, depth] : columns_and_depths) {
       sightings.emplace_back(cast_.At(column, 0)).place =
-          depth * rig_.camera.RayOf({column, 160}).homogeneous();
+          depth * camera_unit_.camera.RayOf({column, 160}).homogeneous();
     }
     frame_.time += TimeOf(1);
-    return watcher_.Update(frame_, sightings, Viewpoint{&rig_, {}});
+    return watcher_.Update(frame_, sightings, Viewpoint{&camera_unit_, {}});
   }
 
-  const Rig rig_{Camera({500, 500, 320, 240}, 640, 480), 1000};
+  const CameraUnit camera_unit_{Camera({500, 500, 320, 240}, 640, 480), 1000};
   Cast cast_;
   Frame frame_{.colour = {640, 480}, .depth = {640, 480, 5000}};
   Watcher watcher_{{Eigen::Vector2f(100, 150)}};

@@ -85,7 +85,7 @@ TEST(ColourLook, ChangesWithTheClothesAndTheirOrderMoreThanWithLightOrBackground
 }
 
 TEST(PlaceOf, IsTheBodysMiddleWhateverLiesBehindOrBeforeItsBox) {
-  const Rig rig{Camera({100, 100, 79.5, 59.5}, 160, 120), 1000};
+  const CameraUnit camera_unit{Camera({100, 100, 79.5, 59.5}, 160, 120), 1000};
   DepthImage depth(160, 120, 6000);
   for (int y = 0; y < 120; ++y) {
     if (y >= 30 && y < 90) std::fill_n(&depth(92, y), 16, 3000);
@@ -93,11 +93,11 @@ TEST(PlaceOf, IsTheBodysMiddleWhateverLiesBehindOrBeforeItsBox) {
   }
   const Detections people = {{.box = {Eigen::Vector2f(88, 30), Eigen::Vector2f(112, 90)}},
                              {.box = {Eigen::Vector2f(62, 0), Eigen::Vector2f(102, 120)}}};
-  EXPECT_NEAR(PlaceOf(people[0], people, depth, rig).value_or(Eigen::Vector3d::Zero()).z(), 3.1,
-              0.01);
-  EXPECT_NEAR(PlaceOf(people[1], people, depth, rig).value_or(Eigen::Vector3d::Zero()).z(), 1.6,
-              0.01);
-  EXPECT_FALSE(PlaceOf(people[1], people, {160, 120}, rig));
+  EXPECT_NEAR(PlaceOf(people[0], people, depth, camera_unit).value_or(Eigen::Vector3d::Zero()).z(),
+              3.1, 0.01);
+  EXPECT_NEAR(PlaceOf(people[1], people, depth, camera_unit).value_or(Eigen::Vector3d::Zero()).z(),
+              1.6, 0.01);
+  EXPECT_FALSE(PlaceOf(people[1], people, {160, 120}, camera_unit));
 }
 
 }  // namespace

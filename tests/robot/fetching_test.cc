@@ -27,7 +27,7 @@ TEST(BehaviourTree, RunsChildrenInTurnAndRetriesFromTheStart) {
 
 TEST(GraspOf, IsOnTheAxisOfWhatStandsOnATableByItsMaskOrItsBox) {
   Description robot = ToyRobot();
-  robot.rig.camera = Camera({350, 350, 159.5, 119.5}, 320, 240);
+  robot.camera_unit.camera = Camera({350, 350, 159.5, 119.5}, 320, 240);
   const Pose pose = CameraAt(robot, {});
   const Boxes thing = {Block(0.66, 0.02, 0.74, 0.1, 0.7, 0.5)};
   const Boxes all = {thing[0], Block(0.5, -1, 1.5, 1, 0.5, 0.45), Block(3, -9, 4, 9)};
@@ -35,14 +35,15 @@ TEST(GraspOf, IsOnTheAxisOfWhatStandsOnATableByItsMaskOrItsBox) {
   Detection found{.mask = {320, 240}};
   for (int y = 0; y < 240; ++y) {
     for (int x = 0; x < 320; ++x) {
-      const Vector3d ray = pose.rotation * robot.rig.camera.RayOf({x, y}).homogeneous();
+      const Vector3d ray = pose.rotation * robot.camera_unit.camera.RayOf({x, y}).homogeneous();
       depth(x, y) = std::lround(1000 * std::min(Trace(all, pose.translation, ray), 9.0));
       found.mask(x, y) = std::isfinite(Trace(thing, pose.translation, ray)) ? 1 : 0;
       if (found.mask(x, y) != 0) found.box.extend(Eigen::Vector2f(x, y));
     }
   }
   for (int round = 0; round < 2; ++round, found.mask = {}) {
-    const Grasp grasp = GraspOf(found, depth, robot.rig, pose).value_or(Grasp{Vector3d::Zero()});
+    const Grasp grasp =
+        GraspOf(found, depth, robot.camera_unit, pose).value_or(Grasp{Vector3d::Zero()});
     EXPECT_LT((grasp.place - Vector3d(0.7, 0.06, 0.58)).norm(), 0.015) << grasp.place;
     EXPECT_NEAR(grasp.width, 0.08, 0.012);
   }
@@ -121,7 +122,7 @@ class SearchingAToy : public testing::Test {
     toy_.boxes.insert(toy_.boxes.end(), tables_.begin(), tables_.end());
     for (const double x : {0.0, 1.0, 2.5, 3.5}) toy_.LookRoundFrom({x, 0.6, 0});
     robot_ = toy_.robot;
-    robot_.rig.camera = Camera({300, 300, 209.5, 179.5}, 420, 360);
+    robot_.camera_unit.camera = Camera({300, 300, 209.5, 179.5}, 420, 360);
   }
 
   // By table, how often its middle was near and ahead.

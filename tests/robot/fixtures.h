@@ -24,7 +24,7 @@ inline Boxes TwoRooms() {
 inline Description ToyRobot(Platform platform = Platform::kOmni) {
   const Pose pitch{RotationOf({0, 0.2, 0}), {0, 0, platform == Platform::kDrone ? 0 : 0.75}};
   return {.body = {platform},
-          .rig = {Camera({40, 40, 27.5, 17.5}, 56, 36), 1000},
+          .camera_unit = {Camera({40, 40, 27.5, 17.5}, 56, 36), 1000},
           .camera = {"camera", pitch * Pose{UprightFromOptical()}},
           .odometry = "wheels",
           .scanner = Mount{"scanner", {}}};
@@ -48,7 +48,7 @@ inline Pose CameraAt(const Description& robot, const State& state) {
 }
 
 inline Glimpse GlimpseOf(const Boxes& boxes, const Description& robot, const State& state) {
-  const Camera& camera = robot.rig.camera;
+  const Camera& camera = robot.camera_unit.camera;
   const Pose pose = CameraAt(robot, state);
   DepthImage depth(camera.width(), camera.height());
   for (int y = 0; y < depth.height(); ++y) {
@@ -58,7 +58,7 @@ inline Glimpse GlimpseOf(const Boxes& boxes, const Description& robot, const Sta
       depth(x, y) = metres <= 4 ? std::lround(1000 * metres) : 0;
     }
   }
-  Glimpse glimpse = Glimpser(robot.rig).Take(depth, {});
+  Glimpse glimpse = Glimpser(robot.camera_unit).Take(depth, {});
   glimpse.base = pose.Inverse() * state.position;
   return glimpse;
 }
@@ -74,7 +74,7 @@ struct Toy {
   double least_gap = INFINITY;
 
   void Look() {
-    map.Add(Glimpser(robot.rig), GlimpseOf(boxes, robot, state), CameraAt(robot, state));
+    map.Add(Glimpser(robot.camera_unit), GlimpseOf(boxes, robot, state), CameraAt(robot, state));
   }
   void LookRoundFrom(const Vector3d& place) {
     const State kept = state;

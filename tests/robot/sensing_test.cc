@@ -181,7 +181,7 @@ class WallRobot final : public Robot {
  public:
   static Description Described() {
     return {.body = {},
-            .rig = {Camera({120, 120, 79.5, 59.5}, 160, 120), 1000},
+            .camera_unit = {Camera({120, 120, 79.5, 59.5}, 160, 120), 1000},
             .camera = {"camera", {UprightFromOptical(), {0, 0, 0.7}}},
             .odometry = "wheels"};
   }

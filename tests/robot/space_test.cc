@@ -40,10 +40,10 @@ TEST(Odds, HaveOctoMapsProbabilitiesAndShannonsEntropy) {
 }
 
 TEST(Glimpser, KeepsALegThatIsThinnerThanItsSquares) {
-  const Rig rig{Camera({320, 320, 159.5, 119.5}, 320, 240), 1000};
+  const CameraUnit camera_unit{Camera({320, 320, 159.5, 119.5}, 320, 240), 1000};
   DepthImage depth(320, 240, 3000);
   for (int y = 0; y < 240; ++y) depth(101, y) = 1500;
-  const Glimpser glimpser(rig);
+  const Glimpser glimpser(camera_unit);
   ASSERT_EQ(glimpser.step(), 4);
   const Glimpse glimpse = glimpser.Take(depth, {});
   EXPECT_EQ(glimpse.millimetres(25, 10), 1500);
@@ -83,7 +83,7 @@ TEST(VoxelMap, LeavesTheInsideOfAWallUnknownDespiteNoise) {
     for (std::uint16_t& millimetres : glimpse.millimetres.pixels()) {
       if (millimetres > 0) millimetres += std::lround(random.Normal(15));
     }
-    map.Add(Glimpser(robot.rig), glimpse, CameraAt(robot, {}));
+    map.Add(Glimpser(robot.camera_unit), glimpse, CameraAt(robot, {}));
   }
   const OddsField plan = map.Plan();
   EXPECT_LT(Clearance(plan).At({3.47, 0, 0}).metres, 0.06);

@@ -57,7 +57,7 @@ TEST(ImuNoise, GradesBiasIsNeverNegative) {
 }
 
 TEST(DepthNoise, HasTheStatedDeviationAtEachRange) {
-  const Rig sensor{Camera({325.9103, 399.3103, 320, 240}, 640, 480), 5000};
+  const CameraUnit sensor{Camera({325.9103, 399.3103, 320, 240}, 640, 480), 5000};
   Degradation degradation;
   const auto degraded = [&](double metres) -> Eigen::ArrayXd {
     DepthImage depth(640, 480, static_cast<std::uint16_t>(5000 * metres));

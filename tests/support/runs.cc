@@ -29,14 +29,14 @@ void Score(const Scene& scene, Outcome& outcome) {
   outcome.metres_per_unit = similarity.linear().col(0).norm();
 }
 
-Outcome Play(System& system, const Scene& scene, int frames, const Alteration& alter) {
+Outcome Play(TestSession& session, const Scene& scene, int frames, const Alteration& alter) {
   for (int i = 0; i < frames; ++i) {
     Frame frame = Render(scene, i * kInterval);
     if (alter) alter(i, frame);
-    FeedImu(scene, i, system);
-    system.Process(frame);
+    FeedImu(scene, i, session);
+    session.Track(std::move(frame));
   }
-  Outcome outcome{system.Finish(), system.map()};
+  Outcome outcome{session.Finish(), session.map()};
   outcome.tracked_share = static_cast<double>(outcome.result.trajectory.poses.size()) / frames;
   Score(scene, outcome);
   return outcome;
@@ -44,28 +44,34 @@ Outcome Play(System& system, const Scene& scene, int frames, const Alteration& a
 
 }  // namespace
 
-Outcome RunOn(const Scene& scene, int frames, const SlamOptions& options, const Alteration& alter,
+Outcome RunOn(const Scene& scene, int frames, const CameraOptions& options, const Alteration& alter,
               Map map) {
-  System system(scene.sensor, options, std::move(map));
-  return Play(system, scene, frames, alter);
+  TestSession session(scene.rig(), CameraFrontendWith(options), {}, std::move(map));
+  return Play(session, scene, frames, alter);
+}
+
+Outcome RunIn(const SessionOptions& options, const Scene& scene, int frames,
+              const Alteration& alter, Map map) {
+  TestSession session(scene.rig(), CameraFrontendWith({}), options, std::move(map));
+  return Play(session, scene, frames, alter);
 }
 
 Outcome RunWith(const Rig& rig, const Scene& scene, int frames) {
-  System system(rig, {});
-  return Play(system, scene, frames, {});
+  TestSession session(rig, CameraFrontendWith({}));
+  return Play(session, scene, frames, {});
 }
 
-void FeedImu(const Scene& scene, int frame, System& system) {
+void FeedImu(const Scene& scene, int frame, TestSession& session) {
   constexpr int kSamplesPerFrame = 7;
-  if (!scene.sensor.imu) return;
+  if (!scene.imu) return;
   const Path path = [&](double t) {
-    return scene.world_from_camera(t) * scene.sensor.CameraFromSensor();
+    return scene.world_from_camera(t) * scene.imu.value_or(Imu()).rig_from_imu;
   };
   for (int i = 1; i <= kSamplesPerFrame; ++i) {
     const double stamp = (frame - 1 + (i + 0.5) / kSamplesPerFrame) * kInterval;
     ImuSample sample = Feel(path, stamp - scene.imu_clock_offset_seconds, TypicalBias());
     sample.time = FromSeconds(stamp);
-    system.AddImu(sample);
+    session.Feed(sample);
   }
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "stillmap/slam/system.h"
+#include "stillmap/visual/camera_frontend.h"
 #include "support/synthetic_scene.h"
+#include "support/test_session.h"
 
 namespace stillmap::test {
 
@@ -21,14 +22,16 @@ struct Outcome {
 // It may damage a frame, given its number.
 using Alteration = std::function<void(int, Frame&)>;
 
-Outcome RunOn(const Scene& scene, int frames, const SlamOptions& options = {},
+Outcome RunOn(const Scene& scene, int frames, const CameraOptions& options = {},
               const Alteration& alter = {}, Map map = {});
-
-// The same, where the system is told of another rig than the scene's.
+// The same, in a session with these options.
+Outcome RunIn(const SessionOptions& options, const Scene& scene, int frames,
+              const Alteration& alter = {}, Map map = {});
+// The same, where the session is told of another rig than the scene's.
 Outcome RunWith(const Rig& rig, const Scene& scene, int frames);
 
 // Gives the IMU's samples that come before a frame, with a bias.
-void FeedImu(const Scene& scene, int frame, System& system);
+void FeedImu(const Scene& scene, int frame, TestSession& session);
 
 Alteration Blackout(int begin, int end);
 

@@ -97,8 +97,7 @@ ColourImage RenderRight(const Scene& scene, const RightCamera& right, double sec
   const Image<Eigen::Vector2d>& rays = RaysOf(right.camera);
   for (int y = 0; y < image.height(); ++y) {
     for (int x = 0; x < image.width(); ++x) {
-      image(x, y) = Shade(scene, instant.Cast(rays(x, y)),
-                          Hash(x, y, noise_seed));
+      image(x, y) = Shade(scene, instant.Cast(rays(x, y)), Hash(x, y, noise_seed));
     }
   }
   return image;
@@ -107,10 +106,10 @@ ColourImage RenderRight(const Scene& scene, const RightCamera& right, double sec
 }  // namespace
 
 Scene WithRig(Scene scene, CameraKind cameras, bool imu) {
-  Rig& rig = scene.sensor;
-  if (cameras != CameraKind::kRgbd) rig.depth_units_per_metre = 0;
-  if (cameras == CameraKind::kStereo) rig.right = {rig.camera, {.translation = {-0.15, 0, 0}}};
-  if (imu) rig.imu = {TypicalImuMount()};
+  CameraUnit& unit = scene.sensor;
+  if (cameras != CameraKind::kRgbd) unit.depth_units_per_metre = 0;
+  if (cameras == CameraKind::kStereo) unit.right = {unit.camera, {.translation = {-0.15, 0, 0}}};
+  if (imu) scene.imu = {TypicalImuMount()};
   return scene;
 }
 

@@ -26,14 +26,16 @@ Box StillBox(const Eigen::Vector3d& size, const Eigen::Vector3d& centre);
 Box Walker(const Eigen::Vector3d& start, double leave_seconds, double metres_per_second);
 
 struct Scene {
-  Rig sensor;
+  CameraUnit sensor;
   std::vector<Box> boxes;
   std::function<Pose(double seconds)> world_from_camera;
   double readout_seconds = 0;
   double depth_delay_seconds = 0;
   int seed = 1;
   double imu_clock_offset_seconds = 0;
+  std::optional<Imu> imu{};
 
+  Rig rig() const { return {.cameras = {sensor}, .imu = imu}; }
   Pose CameraFromCamera(double to_seconds, double from_seconds) const {
     return world_from_camera(to_seconds).Inverse() * world_from_camera(from_seconds);
   }

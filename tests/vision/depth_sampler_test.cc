@@ -6,8 +6,8 @@
 namespace stillmap::test {
 namespace {
 
-const Rig& Sensor() {
-  static const Rig sensor{Camera({100, 100, 50, 50}, 100, 100), 1000};
+const CameraUnit& Sensor() {
+  static const CameraUnit sensor{Camera({100, 100, 50, 50}, 100, 100), 1000};
   return sensor;
 }
 

@@ -17,7 +17,7 @@ TEST(Grid, HasAboutTheSameCellsAtAnyResolution) {
 }
 
 TEST(View, DepthExtremesMatchThePlainSearch) {
-  const Rig sensor{Camera({260, 260, 160, 120}, 323, 241), 1000};
+  const CameraUnit sensor{Camera({260, 260, 160, 120}, 323, 241), 1000};
   const Grid grid(sensor.camera);
   Frame frame{{}, {}, {323, 241, {10, 20, 30}}, {323, 241}};
   Random random;

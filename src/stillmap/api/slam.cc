@@ -4,7 +4,7 @@
 
 #include "stillmap/api/stillmap.h"
 #include "stillmap/core/guarded.h"
-#include "stillmap/live/session.h"
+#include "stillmap/live/live_session.h"
 
 namespace stillmap {
 namespace {
@@ -16,13 +16,13 @@ Isometry IsometryOf(const Pose& pose) {
   return isometry;
 }
 
-Estimate EstimateOf(const FrameResult& result, const Session& session) {
+Estimate EstimateOf(const FrameResult& result, const LiveSession& live) {
   Estimate estimate{result.status.time,
                     static_cast<State>(result.status.state),
                     IsometryOf(result.world_from_sensor.value_or(Pose())),
                     result.covariance,
                     result.status.map_id,
-                    session.IsMetric()};
+                    live.session().IsMetric()};
   if (!result.world_from_sensor) {
     estimate.world_from_sensor.matrix().setConstant(NAN);
     estimate.covariance.setConstant(NAN);
@@ -53,10 +53,10 @@ class Slam::Inside {
         warn_(settings.warn) {}
 
   // Warns once the lock is gone, so that the user's function may call back.
-  void Use(const std::function<void(Session&)>& use) {
-    const Warnings warnings = session_.With([&](Session& session) {
-      use(session);
-      return session.TakeWarnings();
+  void Use(const std::function<void(LiveSession&)>& use) {
+    const Warnings warnings = session_.With([&](LiveSession& live) {
+      use(live);
+      return live.TakeWarnings();
     });
     for (const std::string& warning : warnings) {
       if (warn_) {
@@ -69,14 +69,14 @@ class Slam::Inside {
 
   Estimate AddFrame(const FrameSources& images) {
     Estimate estimate;
-    Use([&](Session& session) { estimate = EstimateOf(session.AddFrame(images), session); });
+    Use([&](LiveSession& live) { estimate = EstimateOf(live.AddFrame(images), live); });
     return estimate;
   }
 
-  MapSnapshot TakeSnapshot() { return session_.With(std::mem_fn(&Session::TakeSnapshot)); }
+  MapSnapshot TakeSnapshot() { return session_.With(std::mem_fn(&LiveSession::TakeSnapshot)); }
 
  private:
-  Guarded<Session> session_;
+  Guarded<LiveSession> session_;
   std::function<void(const std::string&)> warn_;
 };
 
@@ -108,20 +108,19 @@ Estimate Slam::AddScan(Time time, const std::vector<ScanPoint>& points) {
     scan.points.push_back({{x, y, z}, intensity, seconds});
   }
   Estimate estimate;
-  inside_->Use([&](Session& session) {
-    estimate = EstimateOf(session.AddScan(std::move(scan), time), session);
-  });
+  inside_->Use(
+      [&](LiveSession& live) { estimate = EstimateOf(live.AddScan(std::move(scan), time), live); });
   return estimate;
 }
 
 void Slam::AddImu(Time time, const Eigen::Vector3d& angular_velocity,
                   const Eigen::Vector3d& specific_force) {
-  inside_->Use([&](Session& session) { session.AddImu({time, angular_velocity, specific_force}); });
+  inside_->Use([&](LiveSession& live) { live.AddImu({time, angular_velocity, specific_force}); });
 }
 
 void Slam::AddOdometry(Time time, const Isometry& start_from_body) {
-  inside_->Use([&](Session& session) {
-    session.AddOdometry({time, {start_from_body.linear(), start_from_body.translation()}});
+  inside_->Use([&](LiveSession& live) {
+    live.AddOdometry({time, {start_from_body.linear(), start_from_body.translation()}});
   });
 }
 
@@ -134,20 +133,20 @@ std::vector<Eigen::Vector3f> Slam::MapPoints() const {
 
 std::filesystem::path Slam::SaveMap(const std::filesystem::path& path) const {
   std::filesystem::path written = inside_->TakeSnapshot().Save(path);
-  inside_->Use([](Session& /*for_its_warnings*/) {});
+  inside_->Use([](LiveSession& /*for_its_warnings*/) {});
   return written;
 }
 
 std::map<Time, Isometry> Slam::Finish() {
   std::map<Time, Isometry> poses;
-  inside_->Use([&](Session& session) {
-    for (const auto& [time, pose] : session.Finish().trajectory.poses) {
+  inside_->Use([&](LiveSession& live) {
+    for (const auto& [time, pose] : live.Finish().trajectory.poses) {
       poses.emplace_hint(poses.end(), time, IsometryOf(pose));
     }
   });
   return poses;
 }
 
-void Slam::Reset() { inside_->Use(&Session::Reset); }
+void Slam::Reset() { inside_->Use(&LiveSession::Reset); }
 
 }  // namespace stillmap

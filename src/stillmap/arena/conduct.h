@@ -1,9 +1,9 @@
 #pragma once
 
 #include "stillmap/logbook/exploration_score.h"
-#include "stillmap/map/slam_result.h"
 #include "stillmap/robot/description.h"
 #include "stillmap/sim/experiment.h"
+#include "stillmap/slam/slam_result.h"
 
 namespace stillmap::arena {
 

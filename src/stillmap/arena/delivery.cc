@@ -56,7 +56,8 @@ Delivery Deliver(sim::Scenario scenario, const std::filesystem::path& assets,
     if (!spec.has_arm) throw InputError(spec.name + " has no arm. Give it `arm: on`.");
   });
   robot::ErrandOptions settings{.name = options.name, .use_thread = options.use_thread};
-  if (options.make_segmenter) settings.segmenter = options.make_segmenter(description.rig.camera);
+  if (options.make_segmenter)
+    settings.segmenter = options.make_segmenter(description.camera_unit.camera);
   Delivery delivery{std::make_unique<sim::Simulation>(scenario, assets)};
   sim::Simulation& simulation = *delivery.simulation;
   std::vector<std::string> warnings;

@@ -81,7 +81,7 @@ robot::Description DescriptionOf(const sim::RobotSpec& spec, std::optional<Platf
     }
   }
   return {.body = body,
-          .rig = sim::CalibrationOf(*camera),
+          .camera_unit = sim::CalibrationOf(*camera),
           .camera = {camera->name, sim::WorldFromSensor(Joints::Zero(), *camera)},
           .odometry = odometry->name,
           .base_imu = MountOf(FirstSensor(spec, SensorKind::kImu, is_on(false))),

@@ -15,7 +15,7 @@ sim::SensorIndex RequireCamera(const sim::Scenario& scenario) {
 Studio::Studio(sim::Experiment experiment)
     : experiment_(std::move(experiment)),
       index_(RequireCamera(experiment_.scenario)),
-      rig_(sim::CalibrationOf(SpecOf(experiment_.scenario, index_))),
+      camera_unit_(sim::CalibrationOf(SpecOf(experiment_.scenario, index_))),
       backdrop_(experiment_.scene.world),
       stage_(experiment_, backdrop_),
       classes_(experiment_.scene) {}
@@ -46,7 +46,8 @@ locate::Snapshot Studio::SnapshotAt(Time time) {
     metres[i] = std::isfinite(hits[i].distance) ? hits[i].distance : 0;
   }
   return {std::move(frame.colour),
-          {{rig_.camera, WorldFromSensor(experiment_, index_, ToSeconds(time)), std::move(metres)}},
+          {{camera_unit_.camera, WorldFromSensor(experiment_, index_, ToSeconds(time)),
+            std::move(metres)}},
           {TrueDetections(stage_, hits, classes_), classes_.names()}};
 }
 

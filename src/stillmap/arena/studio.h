@@ -14,7 +14,7 @@ class Studio {
  public:
   explicit Studio(sim::Experiment experiment);
 
-  const Camera& camera() const { return rig_.camera; }
+  const Camera& camera() const { return camera_unit_.camera; }
   std::size_t frames() const;
   // The same for the same world, whatever moves in it and however it is lit. Never 0.
   std::uint64_t WorldDigest() const;
@@ -28,7 +28,7 @@ class Studio {
  private:
   sim::Experiment experiment_;
   sim::SensorIndex index_;
-  Rig rig_;
+  CameraUnit camera_unit_;
   sim::Backdrop backdrop_;
   sim::Stage stage_;
   sim::ClassTable classes_;

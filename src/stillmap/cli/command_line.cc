@@ -5,16 +5,16 @@
 #include <csignal>
 #include <cstdio>
 
-#include "stillmap/cli/bench_command.h"
+#include "stillmap/app/bench_command.h"
+#include "stillmap/app/eval_detections.h"
+#include "stillmap/app/info/info_command.h"
+#include "stillmap/app/objects_command.h"
+#include "stillmap/app/setting_text.h"
 #include "stillmap/cli/detect_options.h"
-#include "stillmap/cli/eval_detections.h"
 #include "stillmap/cli/explore_options.h"
 #include "stillmap/cli/fetch_options.h"
-#include "stillmap/cli/flag_values.h"
 #include "stillmap/cli/follow_options.h"
-#include "stillmap/cli/info_command.h"
 #include "stillmap/cli/locate_options.h"
-#include "stillmap/cli/objects_command.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/python_command.h"
 #include "stillmap/cli/run_flags.h"
@@ -30,6 +30,11 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
+
+suite::FlagRules RulesOfRun() {
+  return {ReadRunFlags, [](const RunFlags& flags) { return ParseRunFlags(flags).sensor; },
+          SensorFlagNames()};
+}
 
 CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
   CLI::App& eval =
@@ -164,7 +169,7 @@ int Dispatch(int argc, char** argv) {
   DispatchToPython({argv, argv + argc});
   std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
   if (words == std::vector<std::string>{suite::kJobCommand}) {
-    BenchJob();
+    BenchJob(RulesOfRun());
     return 0;
   }
   if (words.size() == 3 && words[0] == kCheckedLabelsCommand) {
@@ -214,7 +219,7 @@ int Dispatch(int argc, char** argv) {
   if (sim->got_subcommand("dataset")) return status(MakeDataset(sim_arguments.dataset));
   if (detect->parsed()) return status(Detect(detect_arguments));
   if (sim->parsed() && !sim->get_subcommands().empty()) return status(Simulate(sim_arguments));
-  if (bench->parsed()) return status(Bench(bench_arguments));
+  if (bench->parsed()) return status(Bench(bench_arguments, RulesOfRun()));
   if (explore->parsed()) return status(Explore(explore_arguments));
   if (follow->parsed()) return status(Follow(*follow, follow_arguments));
   if (fetch->parsed()) return status(Fetch(fetch_arguments));

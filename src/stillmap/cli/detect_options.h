@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/cli/detect_command.h"
+#include "stillmap/app/detect_command.h"
 #include "stillmap/cli/options.h"
 
 namespace stillmap {

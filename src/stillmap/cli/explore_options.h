@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/cli/explore_command.h"
+#include "stillmap/app/behaviours/explore_command.h"
 #include "stillmap/cli/options.h"
 
 namespace stillmap {

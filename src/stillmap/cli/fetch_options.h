@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/cli/fetch_command.h"
+#include "stillmap/app/behaviours/fetch_command.h"
 #include "stillmap/cli/options.h"
 
 namespace stillmap {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/cli/follow_command.h"
+#include "stillmap/app/behaviours/follow_command.h"
 #include "stillmap/cli/options.h"
 
 namespace stillmap {

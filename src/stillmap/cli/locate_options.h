@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/cli/locate_command.h"
+#include "stillmap/app/locate/locate_command.h"
 #include "stillmap/cli/options.h"
 
 namespace stillmap {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "stillmap/cli/run_command.h"
+#include "stillmap/app/run/run_command.h"
 #include "stillmap/io/yaml_file.h"
 
 // The flags of `stillmap run` as keys in YAML, for --config and for suites. All throw InputError.

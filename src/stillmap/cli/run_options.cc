@@ -1,6 +1,6 @@
 #include "stillmap/cli/run_options.h"
 
-#include "stillmap/cli/flag_values.h"
+#include "stillmap/app/setting_text.h"
 #include "stillmap/cli/sensor_options.h"
 
 namespace stillmap {

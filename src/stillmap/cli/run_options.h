@@ -1,7 +1,7 @@
 #pragma once
 
+#include "stillmap/app/run/run_command.h"
 #include "stillmap/cli/options.h"
-#include "stillmap/cli/run_command.h"
 
 namespace stillmap {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/cli/flag_values.h"
+#include "stillmap/app/setting_text.h"
 #include "stillmap/cli/options.h"
 
 namespace stillmap {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "stillmap/app/behaviours/staging_flags.h"
+#include "stillmap/app/sim_command.h"
 #include "stillmap/cli/options.h"
-#include "stillmap/cli/sim_command.h"
-#include "stillmap/cli/staging_flags.h"
 #include "stillmap/robot/choices.h"
 
 namespace stillmap {

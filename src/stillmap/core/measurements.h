@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "stillmap/core/pose.h"
@@ -23,6 +24,8 @@ struct Odometry {
   Eigen::Vector3d angular_velocity = Eigen::Vector3d::Zero();
   Eigen::Vector3d wheel_angles = Eigen::Vector3d::Zero();  // 0 for a wheel that the robot lacks.
   double pan = 0;                                          // By the encoder of the head's joint.
+  // Of the step since the last, in the body's axes, if its source knows it.
+  std::optional<Matrix6d> step_covariance{};
 };
 
 struct LidarPoint {
@@ -33,6 +36,9 @@ struct LidarPoint {
 };
 
 struct LidarScan {
+  // With fewer points it cannot be tracked.
+  static constexpr std::size_t kMinPoints = 100;
+
   Time start{};
   std::vector<LidarPoint> points;
 };

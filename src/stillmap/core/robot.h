@@ -3,12 +3,9 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <optional>
-#include <string>
-#include <variant>
 #include <vector>
 
-#include "stillmap/core/frame.h"
-#include "stillmap/core/measurements.h"
+#include "stillmap/core/message.h"
 
 namespace stillmap {
 
@@ -22,12 +19,6 @@ struct Setpoint {
   // With a position: how fast that position moves. Without: the speed to keep, where x is forward
   // and y to the left.
   Joints velocity = Joints::Zero();
-};
-
-struct Message {
-  std::string sensor;
-  Time time{};
-  std::variant<Frame, ImuSample, Odometry, LidarScan> content;
 };
 
 // All that a behaviour knows of the robot that it drives.

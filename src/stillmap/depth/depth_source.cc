@@ -6,15 +6,17 @@
 
 namespace stillmap {
 
-Grid GridOf(const Rig& rig) {
-  if (rig.kind() == CameraKind::kRgbd) return Grid(rig.camera);
-  if (rig.right) return Grid(rig.camera, StereoDepth::NoiseOf(rig.camera, *rig.right));
-  return Grid(rig.camera, InferredDepth::kNoise);
+Grid GridOf(const CameraUnit& camera_unit) {
+  if (camera_unit.kind() == CameraKind::kRgbd) return Grid(camera_unit.camera);
+  if (camera_unit.right)
+    return Grid(camera_unit.camera, StereoDepth::NoiseOf(camera_unit.camera, *camera_unit.right));
+  return Grid(camera_unit.camera, InferredDepth::kNoise);
 }
 
-std::unique_ptr<DepthSource> MakeDepthSource(const Rig& rig, const Grid& grid) {
-  if (rig.kind() == CameraKind::kRgbd) return std::make_unique<SensedDepth>(rig, grid);
-  if (rig.right) return std::make_unique<StereoDepth>(*rig.right, grid);
+std::unique_ptr<DepthSource> MakeDepthSource(const CameraUnit& camera_unit, const Grid& grid) {
+  if (camera_unit.kind() == CameraKind::kRgbd)
+    return std::make_unique<SensedDepth>(camera_unit, grid);
+  if (camera_unit.right) return std::make_unique<StereoDepth>(*camera_unit.right, grid);
   return std::make_unique<InferredDepth>(grid);
 }
 

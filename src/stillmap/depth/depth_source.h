@@ -68,9 +68,9 @@ class DepthSource {
 };
 
 // The grid for a rig's camera, with the noise of its depth.
-Grid GridOf(const Rig& rig);
+Grid GridOf(const CameraUnit& camera_unit);
 
 // Holds references to its arguments.
-std::unique_ptr<DepthSource> MakeDepthSource(const Rig& rig, const Grid& grid);
+std::unique_ptr<DepthSource> MakeDepthSource(const CameraUnit& camera_unit, const Grid& grid);
 
 }  // namespace stillmap

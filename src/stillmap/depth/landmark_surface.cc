@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "stillmap/depth/guessed_landmarks.h"
+#include "stillmap/map/guessed_landmarks.h"
 
 namespace stillmap {
 namespace {

@@ -22,11 +22,11 @@ const DepthSampler& SensedDepth::sampler() const {
 }
 
 void SensedDepth::Assume(const Viewpoint& viewpoint) {
-  sampler_.emplace(rig_, *frame_, viewpoint.velocity);
+  sampler_.emplace(camera_unit_, *frame_, viewpoint.velocity);
 }
 
 Image<float> SensedDepth::RoughDepths() const {
-  const DepthSampler at_rest(rig_, *frame_, Vector6d::Zero());
+  const DepthSampler at_rest(camera_unit_, *frame_, Vector6d::Zero());
   Image<float> depths(grid().width(), grid().height());
   at_rest.ReadCells(grid(), [&](int cell, float metres) { depths[cell] = metres; });
   return depths;

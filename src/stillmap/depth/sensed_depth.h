@@ -7,7 +7,8 @@ namespace stillmap {
 // From a depth image.
 class SensedDepth : public DepthSource {
  public:
-  SensedDepth(const Rig& rig, const Grid& grid) : DepthSource(grid), rig_(rig) {}
+  SensedDepth(const CameraUnit& camera_unit, const Grid& grid)
+      : DepthSource(grid), camera_unit_(camera_unit) {}
 
   void Begin(const Frame& frame, const Pyramid& /*pyramid*/) override { frame_ = &frame; }
   void Assume(const Viewpoint& viewpoint) override;
@@ -22,7 +23,7 @@ class SensedDepth : public DepthSource {
  private:
   const DepthSampler& sampler() const;
 
-  const Rig& rig_;
+  const CameraUnit& camera_unit_;
   const Frame* frame_ = nullptr;
   std::optional<DepthSampler> sampler_;
   double blank_share_ = 0;

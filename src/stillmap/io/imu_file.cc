@@ -13,7 +13,6 @@
 namespace stillmap {
 namespace {
 
-constexpr double kStandardGravity = 9.80665;
 // 2000 degrees a second, where common gyroscopes saturate.
 constexpr double kMaxTurnRate = 35;
 // Sustained, no camera sees anything beyond this.
@@ -63,8 +62,8 @@ void CheckImuUnits(std::span<ImuSample> samples, std::vector<std::string>& warni
     rates.push_back(sample.angular_velocity.norm());
   }
   const double force = Quantile(forces, 0.5);
-  if (std::abs(force - 1) < 0.25) {
-    warnings.emplace_back("the IMU's accelerations are in g, so they were converted to m/s^2.");
+  if (IsInG(force)) {
+    warnings.emplace_back(kForcesWereInG);
     for (ImuSample& sample : samples) sample.specific_force *= kStandardGravity;
   } else if (std::abs(force / kStandardGravity - 1) > 0.4) {
     throw InputError(fmt::format(

@@ -27,6 +27,13 @@ Time UsualPeriodOf(std::span<const ImuSample> samples);
 // Throws InputError if that takes a stamp beyond those that can be read.
 void ShiftImu(std::span<ImuSample> samples, Time offset);
 
+inline constexpr double kStandardGravity = 9.80665;
+inline constexpr const char* kForcesWereInG =
+    "the IMU's accelerations are in g, so they were converted to m/s^2.";
+
+// By the usual length of its specific forces.
+inline bool IsInG(double force) { return std::abs(force - 1) < 0.25; }
+
 // Finds what the samples alone show to be wrong, for images from `begin` to `end`. It converts
 // forces that are in g, and warns of gaps. Other units or another clock throw InputError.
 void CheckImu(std::span<ImuSample> samples, Time begin, Time end,

@@ -53,15 +53,15 @@ Matrix6d LinkInformationOf(const Matrix6d& information, float voxel_metres) {
   return information + Matrix6d(sigmas.cwiseAbs2().cwiseInverse().asDiagonal());
 }
 
-LocalMapper::LocalMapper(const Options& options, Map& map)
+LocalMapper::LocalMapper(const Options& options, bool localise_only, const Map& map)
     : options_(options),
-      map_(map),
+      localise_only_(localise_only),
       visit_(map.keyframes().empty() ? 0 : map.keyframe(map.newest_keyframe()).visit + 1),
       gicp_(options) {}
 
-void LocalMapper::Open(Time time, float voxel_metres, IslandId island,
+void LocalMapper::Open(Map& map, Time time, float voxel_metres, IslandId island,
                        const Pose& world_from_lidar) {
-  open_.keyframe = map_.AddKeyframe(
+  open_.keyframe = map.AddKeyframe(
       {.island = island, .visit = visit_, .time = time, .shot = {world_from_lidar.Inverse()}});
   open_.submap = {voxel_metres};
   centroids_.Clear();
@@ -70,21 +70,21 @@ void LocalMapper::Open(Time time, float voxel_metres, IslandId island,
   scans_ = 0;
 }
 
-void LocalMapper::Begin(Time time, float voxel_metres, const Pose& world_from_lidar) {
-  Open(time, voxel_metres, map_.AddIsland(), world_from_lidar);
+void LocalMapper::Begin(Map& map, Time time, float voxel_metres, const Pose& world_from_lidar) {
+  Open(map, time, voxel_metres, map.AddIsland(), world_from_lidar);
   open_.track_from_submap = {};
   link_to_open_.reset();
   borrowed_.clear();
-  Empty();
+  Empty(map);
 }
 
-void LocalMapper::Empty() {
+void LocalMapper::Empty(const Map& map) {
   centroids_.Clear();
   seen_through_.Clear();
   covariance_sum_.setZero();
   scans_ = 0;
   witnesses_.Clear();
-  FillTarget(0);
+  FillTarget(map, 0);
 }
 
 Submap LocalMapper::Snapshot() const {
@@ -93,12 +93,10 @@ Submap LocalMapper::Snapshot() const {
   return submap;
 }
 
-Map LocalMapper::MapSoFar() const {
-  Map map = map_;
-  if (open_.keyframe < 0 || options_.localise_only) return map;
-  for (const Recent& recent : window_) map.SetSubmap(recent.keyframe, recent.submap);
-  map.SetSubmap(open_.keyframe, JudgeOpen().submap);
-  return map;
+void LocalMapper::AddPending(Map& copy) const {
+  if (open_.keyframe < 0 || localise_only_) return;
+  for (const Recent& recent : window_) copy.SetSubmap(recent.keyframe, recent.submap);
+  copy.SetSubmap(open_.keyframe, JudgeOpen().submap);
 }
 
 bool LocalMapper::Contradicts(std::span<const Eigen::Vector3f> points,
@@ -122,17 +120,17 @@ LocalMapper::Recent LocalMapper::JudgeOpen() const {
   return judged;
 }
 
-void LocalMapper::Close() {
+void LocalMapper::Close(Map& map) {
   const Recent& closed = window_.emplace_back(JudgeOpen());
-  map_.SetSubmap(closed.keyframe, closed.submap);
+  map.SetSubmap(closed.keyframe, closed.submap);
   if (window_.size() > kWindowSubmaps) {
-    Retire(window_.front());
+    Retire(map, window_.front());
     window_.pop_front();
   }
 }
 
-void LocalMapper::Retire(Recent& recent) {
-  if (options_.localise_only) {
+void LocalMapper::Retire(Map& map, Recent& recent) {
+  if (localise_only_) {
     recent.submap.points.clear();
     recent.submap.ranges = {};
   } else {
@@ -140,13 +138,13 @@ void LocalMapper::Retire(Recent& recent) {
     DropMovers(recent.submap);
   }
   recent.submap.points.shrink_to_fit();
-  map_.SetSubmap(recent.keyframe, std::move(recent.submap));
+  map.SetSubmap(recent.keyframe, std::move(recent.submap));
 }
 
-void LocalMapper::End() {
+void LocalMapper::End(Map& map) {
   if (open_.keyframe < 0) return;
-  Close();
-  for (Recent& recent : window_) Retire(recent);
+  Close(map);
+  for (Recent& recent : window_) Retire(map, recent);
   window_.clear();
   open_.keyframe = -1;
 }
@@ -155,11 +153,11 @@ void LocalMapper::AddToTarget(const Submap& submap, const Pose& target_from_subm
   target_.Add(Moved(submap.StillPositions(), target_from_submap), kSubmapPointWeight);
 }
 
-void LocalMapper::FillTarget(std::size_t left_out) {
+void LocalMapper::FillTarget(const Map& map, std::size_t left_out) {
   target_.Reset(voxel_metres());
   if (!options_.Has(Step::kScanToSubmaps)) return;
   for (const KeyframeId id : borrowed_) {
-    AddToTarget(*map_.keyframe(id).submap, map_.PoseOf(anchor()) * map_.PoseOf(id).Inverse());
+    AddToTarget(*map.keyframe(id).submap, map.PoseOf(anchor()) * map.PoseOf(id).Inverse());
   }
   for (std::size_t i = 0; i + left_out < window_.size() && borrowed_.empty(); ++i) {
     AddToTarget(window_[i].submap,
@@ -168,7 +166,7 @@ void LocalMapper::FillTarget(std::size_t left_out) {
 }
 
 // The target must hold the submaps before it, in the frame of the open one.
-void LocalMapper::AlignNewest(std::optional<std::size_t> link) {
+void LocalMapper::AlignNewest(Map& map, std::optional<std::size_t> link) {
   if (!link || window_.size() < 2 || !borrowed_.empty()) return;
   Recent& newest = window_.back();
   const Pose guess = open_.track_from_submap.Inverse() * newest.track_from_submap;
@@ -179,32 +177,32 @@ void LocalMapper::AlignNewest(std::optional<std::size_t> link) {
   if (ShiftInVoxels(StepBetween(guess, pose), voxel_metres()) > kMaxSubmapShiftVoxels) return;
   newest.track_from_submap = open_.track_from_submap * pose;
   const Recent& before = window_[window_.size() - 2];
-  map_.SetLinkMotion(*link, before.track_from_submap.Inverse() * newest.track_from_submap);
-  map_.SetShot(newest.keyframe, {pose.Inverse() * guess * map_.PoseOf(newest.keyframe)});
+  map.SetLinkMotion(*link, before.track_from_submap.Inverse() * newest.track_from_submap);
+  map.SetShot(newest.keyframe, {pose.Inverse() * guess * map.PoseOf(newest.keyframe)});
 }
 
-Pose LocalMapper::MoveOn(Time time, float voxel_metres, const Pose& anchor_from_lidar) {
+Pose LocalMapper::MoveOn(Map& map, Time time, float voxel_metres, const Pose& anchor_from_lidar) {
   const KeyframeId last = anchor();
   const Matrix6d information = InverseOf(covariance_sum_ / scans_);
-  Close();
-  Open(time, voxel_metres, map_.keyframe(last).island,
-       (map_.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
+  Close(map);
+  Open(map, time, voxel_metres, map.keyframe(last).island,
+       (map.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
   open_.track_from_submap = (open_.track_from_submap * anchor_from_lidar).Stepped(Vector6d::Zero());
-  FillTarget(1);
-  if (options_.Has(Step::kSubmapToSubmaps)) AlignNewest(link_to_open_);
+  FillTarget(map, 1);
+  if (options_.Has(Step::kSubmapToSubmaps)) AlignNewest(map, link_to_open_);
 
   const Recent& closed = window_.back();
   const Pose new_from_old = open_.track_from_submap.Inverse() * closed.track_from_submap;
   if (borrowed_.empty()) AddToTarget(closed.submap, new_from_old);
-  link_to_open_ = map_.links().size();
-  map_.AddLink({anchor(), last, new_from_old.Inverse(), information});
+  link_to_open_ = map.links().size();
+  map.AddLink({anchor(), last, new_from_old.Inverse(), information});
   return new_from_old;
 }
 
-void LocalMapper::MatchWith(std::vector<KeyframeId> keyframes) {
+void LocalMapper::MatchWith(const Map& map, std::vector<KeyframeId> keyframes) {
   if (keyframes.empty() && borrowed_.empty()) return;
   borrowed_ = std::move(keyframes);
-  FillTarget(0);
+  FillTarget(map, 0);
 }
 
 void LocalMapper::MarkMovers(std::span<const Eigen::Vector3f> points,
@@ -226,7 +224,7 @@ void LocalMapper::AddWitness(Witness witness) {
   witnesses_.Add(std::move(witness));
 }
 
-void LocalMapper::Add(const StillPoints& scan) {
+void LocalMapper::Add(Map& map, const StillPoints& scan) {
   if (!options_.Has(Step::kScanToSubmaps)) target_.Reset(voxel_metres());
   target_.Add(scan.points);
   const float per_metre = 1 / voxel_metres();
@@ -242,7 +240,7 @@ void LocalMapper::Add(const StillPoints& scan) {
   }
   open_.submap.ground = scan.ground;
   covariance_sum_ += InverseOf(LinkInformationOf(scan.information, voxel_metres()));
-  if (++scans_ == 1) map_.SetSubmap(anchor(), Snapshot());
+  if (++scans_ == 1) map.SetSubmap(anchor(), Snapshot());
 }
 
 }  // namespace stillmap::lidar

@@ -24,8 +24,8 @@ class LocalMapper {
  public:
   static constexpr int kWindowSubmaps = 8;
 
-  // Holds references to its arguments.
-  LocalMapper(const Options& options, Map& map);
+  // Holds a reference to the options. `map` is that of earlier visits.
+  LocalMapper(const Options& options, bool localise_only, const Map& map);
 
   // The keyframe of the open submap, whose frame the target has.
   KeyframeId anchor() const { return open_.keyframe; }
@@ -34,28 +34,28 @@ class LocalMapper {
   SurfelMap& target() { return target_; }
 
   // Opens the first submap of a new island.
-  void Begin(Time time, float voxel_metres, const Pose& world_from_lidar);
+  void Begin(Map& map, Time time, float voxel_metres, const Pose& world_from_lidar);
   // Forgets the scans since Begin.
-  void Empty();
+  void Empty(const Map& map);
   // Closes the open submap, and opens one at this pose in it. Returns new_from_old.
-  Pose MoveOn(Time time, float voxel_metres, const Pose& anchor_from_lidar);
+  Pose MoveOn(Map& map, Time time, float voxel_metres, const Pose& anchor_from_lidar);
   // Hands all submaps over to the map.
-  void End();
+  void End(Map& map);
 
   void MarkMovers(std::span<const Eigen::Vector3f> points, std::span<PointClass> classes) const;
   bool NeedsWitness(Time time) const;
   // A submap's first scan must be one, and come before its points.
   void AddWitness(Witness witness);
-  void Add(const StillPoints& scan);
+  void Add(Map& map, const StillPoints& scan);
 
   // The open submap as it is so far.
   Submap Snapshot() const;
-  // A copy of the map, with that and with the votes on the last few.
-  Map MapSoFar() const;
+  // Gives a copy of the map that, and the votes on the last few.
+  void AddPending(Map& copy) const;
   // Whether it and a scan see through much of each other. Any two rooms share a floor and a corner.
   bool Contradicts(std::span<const Eigen::Vector3f> points, const RangeImage& ranges) const;
   // Makes the target of these keyframes' submaps, in place of its own last ones, or undoes that.
-  void MatchWith(std::vector<KeyframeId> keyframes);
+  void MatchWith(const Map& map, std::vector<KeyframeId> keyframes);
 
  private:
   struct Recent {
@@ -66,17 +66,17 @@ class LocalMapper {
     std::vector<SubmapPoint> seen_through{};  // Those that never entered it.
   };
 
-  void Open(Time time, float voxel_metres, IslandId island, const Pose& world_from_lidar);
+  void Open(Map& map, Time time, float voxel_metres, IslandId island, const Pose& world_from_lidar);
   // The open submap, once the witnesses have voted on it.
   Recent JudgeOpen() const;
-  void Close();
-  void Retire(Recent& recent);
+  void Close(Map& map);
+  void Retire(Map& map, Recent& recent);
   void AddToTarget(const Submap& submap, const Pose& target_from_submap);
-  void FillTarget(std::size_t left_out);
-  void AlignNewest(std::optional<std::size_t> link);
+  void FillTarget(const Map& map, std::size_t left_out);
+  void AlignNewest(Map& map, std::optional<std::size_t> link);
 
   const Options& options_;
-  Map& map_;
+  bool localise_only_;
   int visit_;
   Gicp gicp_;
   Recent open_;

@@ -48,11 +48,11 @@ void MotionModel::AddOdometry(const StampedPose& start_from_body) {
                                  FormatTime(time), FormatTime(odometry_.back().time)));
   }
   if (odometry_.size() == kKeptOdometry) odometry_.pop_front();
-  odometry_.push_back({time, pose * rig_.lidar_from_body.value_or(Pose()).Inverse()});
+  odometry_.push_back({time, pose * rig_.rig_from_body.value_or(Pose()).Inverse()});
 }
 
 bool MotionModel::Feels(Time begin, Time end) const {
-  return rig_.lidar_from_imu && imu_fault().empty() && imu_.Covers(begin, end);
+  return rig_.imu && imu_fault().empty() && imu_.Covers(begin, end);
 }
 
 bool MotionModel::HasOdometry(Time begin, Time end) const {
@@ -80,7 +80,7 @@ Pose MotionModel::Advance(Time begin, Time end, Course& course) const {
   Pose step{RotationOf(steady_turn), LeftJacobian(steady_turn) * state.velocity * seconds};
   const Eigen::Matrix3d offset_turn = RotationOf(seconds * state.turn_rate_offset);
   if (course.is_felt) {
-    const auto& [axes, lever] = rig_.LidarFromSensor();
+    const auto& [axes, lever] = rig_.RigFromSensor();
     const Preintegration felt = imu_.Integrate(begin, end, Vector6d::Zero());
     step.rotation = axes * felt.rotation * axes.transpose() * offset_turn;
     // The velocity is the IMU's here.
@@ -115,7 +115,7 @@ Course MotionModel::Predict(const Kinematics& start, std::span<const Time> times
     constexpr Time kMinFeltTime = std::chrono::milliseconds(50);
     const Preintegration felt = imu_.Integrate(
         times.front(), std::max(times.back(), times.front() + kMinFeltTime), Vector6d::Zero());
-    course.end.gravity = -kGravity * rig_.LidarFromSensor().rotation * felt.velocity.normalized();
+    course.end.gravity = -kGravity * rig_.RigFromSensor().rotation * felt.velocity.normalized();
   }
   for (std::size_t i = 1; i < times.size(); ++i) {
     const Pose step = times[i] > times[i - 1] ? Advance(times[i - 1], times[i], course) : Pose();
@@ -128,8 +128,8 @@ Course MotionModel::Predict(const Kinematics& start, std::span<const Time> times
 }
 
 void MotionModel::Check(Time begin, Time end, const Eigen::Vector3d& turn) {
-  if (!rig_.lidar_from_imu) return;
-  audit_.Add(begin, end, rig_.lidar_from_imu->rotation.transpose() * turn, imu_);
+  if (!rig_.imu) return;
+  audit_.Add(begin, end, rig_.imu->rig_from_imu.rotation.transpose() * turn, imu_);
 }
 
 }  // namespace stillmap::lidar

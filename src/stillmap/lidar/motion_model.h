@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "stillmap/core/lidar_rig.h"
+#include "stillmap/core/rig.h"
 #include "stillmap/core/trajectory.h"
 #include "stillmap/inertial/imu_audit.h"
 
@@ -41,7 +41,7 @@ struct Course {
 // Predicts by the IMU and the odometry wherever they have samples, and else by steady motion.
 class MotionModel {
  public:
-  explicit MotionModel(const LidarRig& rig) : rig_(rig), imu_(rig.imu_noise) {}
+  explicit MotionModel(const Rig& rig) : rig_(rig), imu_(rig.imu.value_or(Imu()).noise) {}
 
   // Both throw InputError unless the time rises.
   void AddImu(const ImuSample& sample) { imu_.Add(sample); }
@@ -60,7 +60,7 @@ class MotionModel {
   Pose OdometryAt(Time time) const;
   Pose Advance(Time begin, Time end, Course& course) const;
 
-  LidarRig rig_;
+  Rig rig_;
   ImuStream imu_;
   ImuAudit audit_{"LiDAR"};
   std::deque<StampedPose> odometry_;  // Of the LiDAR.

@@ -36,8 +36,6 @@ struct Options {
   IntensityFilter filter = IntensityFilter::kGeometric;
   Descriptor descriptor = Descriptor::kScanContext;
   bool finds_movers = true;
-  // The submaps that are given hold still, and only poses in their coordinates are given out.
-  bool localise_only = false;
   int threads = 1;  // The results do not depend on it.
 
   bool operator==(const Options&) const = default;

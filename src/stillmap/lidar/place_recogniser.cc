@@ -1,8 +1,9 @@
 #include "stillmap/lidar/place_recogniser.h"
 
+#include "stillmap/backend/path_lengths.h"
 #include "stillmap/lidar/local_mapper.h"
+#include "stillmap/lidar/nearest_keyframes.h"
 #include "stillmap/lidar/scene_scale.h"
-#include "stillmap/lidar/submap_graph.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -22,20 +23,22 @@ constexpr double kMaxSeenThroughShare = 0.08;
 // Of the best place's score. A second place that fits as well leaves both in doubt.
 constexpr double kRivalShare = 0.85;
 
-// Where a place may lie, after drifting over a way of so many metres.
-bool IsInEllipsoid(const Eigen::Vector3d& level_offset, double way, double voxel_metres) {
-  const Eigen::Array3d axes =
-      kSubmapSpacingVoxels * voxel_metres * Eigen::Array3d(1.25, 1.25, 0.5) +
-      way * Eigen::Array3d(0.03, 0.03, 0.02);
-  return (level_offset.array() / axes).square().sum() <= 1;
-}
+// A smaller error may wait for the end of the visit.
+constexpr double kUrgentErrorVoxels = 0.5;
 
-bool IsPlausibleTurn(double radians, double way) { return radians < 0.15 + 5e-4 * way; }
+DriftModel DriftOf(const Submap& query) {
+  return {
+      .metres = kSubmapSpacingVoxels * double{query.voxel_metres} * Eigen::Array3d(1.25, 1.25, 0.5),
+      .metres_per_metre = {0.03, 0.03, 0.02},
+      .radians = 0.15,
+      .radians_per_metre = 5e-4,
+      .level_from_query = query.ground.LevelFromOwn().rotation};
+}
 
 }  // namespace
 
 PlaceRecogniser::PlaceRecogniser(const Options& options, const Map& map)
-    : options_(options), map_(map), gicp_(options) {
+    : options_(options), gicp_(options) {
   for (const auto& [id, keyframe] : map.keyframes()) Index(id, *keyframe.submap);
 }
 
@@ -82,24 +85,26 @@ std::vector<Probe> PlaceRecogniser::ProbesOf(const Query& query) {
 }
 
 // Only a track's own neighbours are sure to be where the map has them.
-void PlaceRecogniser::FillTarget(const Query& query, KeyframeId centre) {
-  const Keyframe& middle = map_.keyframe(centre);
+void PlaceRecogniser::FillTarget(const Map& map, const Query& query, KeyframeId centre) {
+  const Keyframe& middle = map.keyframe(centre);
   target_.Reset(std::max(query.submap.voxel_metres, middle.submap->voxel_metres));
   for (KeyframeId id = std::max(centre - kSubmapsToEachSide, 0);
        id <= std::min(centre + kSubmapsToEachSide, query.keyframe - 1); ++id) {
-    if (!map_.keyframes().contains(id)) continue;
-    const Keyframe& other = map_.keyframe(id);
+    if (!map.keyframes().contains(id)) continue;
+    const Keyframe& other = map.keyframe(id);
     if (other.island != middle.island || other.visit != middle.visit) continue;
     target_.Add(
-        Moved(other.submap->StillPositions(), map_.PoseOf(centre) * map_.PoseOf(id).Inverse()));
+        Moved(other.submap->StillPositions(), map.PoseOf(centre) * map.PoseOf(id).Inverse()));
   }
 }
 
-std::optional<Recognition> PlaceRecogniser::Verify(const Query& query,
-                                                   std::span<const Probe> probes,
-                                                   KeyframeId keyframe, const Pose& guess) {
+std::optional<PlaceRecogniser::Recognition> PlaceRecogniser::Verify(const Map& map,
+                                                                    const Query& query,
+                                                                    std::span<const Probe> probes,
+                                                                    KeyframeId keyframe,
+                                                                    const Pose& guess) {
   const auto [pose, fit] = AlignRigidly(gicp_, probes, target_, guess, Reach::kBlocks);
-  const Submap& stored = *map_.keyframe(keyframe).submap;
+  const Submap& stored = *map.keyframe(keyframe).submap;
   // Submaps that meet the same things at other times disagree one way only.
   const double conflict = std::min(
       SeenThroughShare(query.submap.StillPositions(), query.submap, stored.ranges, pose),
@@ -112,24 +117,29 @@ std::optional<Recognition> PlaceRecogniser::Verify(const Query& query,
   // A link turns about the keyframe, and the fit about the query.
   const Matrix6d pivot = Adjoint({.translation = -pose.translation});
   const Matrix6d information = LinkInformationOf(fit.information, target_.voxel_metres());
-  return Recognition{keyframe, pose, pivot.transpose() * information * pivot, fit.Score()};
+  Recognition found;
+  found.loop.query = query.keyframe;
+  found.loop.link = {query.keyframe, keyframe, pose, pivot.transpose() * information * pivot};
+  found.loop.information_without_landmarks = found.loop.link.information;
+  found.score = fit.Score();
+  return found;
 }
 
-std::optional<Recognition> PlaceRecogniser::FindLoop(const Query& query) {
-  const Keyframe& own = map_.keyframe(query.keyframe);
+std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Query& query) {
+  const Keyframe& own = map.keyframe(query.keyframe);
   const double voxel = query.submap.voxel_metres;
-  std::map<KeyframeId, double> ways = Ways(map_).From(query.keyframe);
-  const Pose level_from_world =
-      Pose{query.submap.ground.LevelFromOwn().rotation} * map_.PoseOf(query.keyframe);
+  std::map<KeyframeId, double> ways = PathLengths(map).From(query.keyframe);
+  const DriftModel drift = DriftOf(query.submap);
+  const Pose query_from_world = map.PoseOf(query.keyframe);
   bool is_linked = false;
-  std::vector<bool> may_be(map_.keyframe_id_bound());
+  std::vector<bool> may_be(map.keyframe_id_bound());
   for (const Entry& entry : entries_) {
     const KeyframeId id = entry.keyframe;
     const bool is_recent =
-        id >= query.keyframe - LocalMapper::kWindowSubmaps && map_.keyframe(id).visit == own.visit;
+        id >= query.keyframe - LocalMapper::kWindowSubmaps && map.keyframe(id).visit == own.visit;
     if (is_recent || !ways.contains(id)) continue;
     const bool is_near =
-        IsInEllipsoid(level_from_world * map_.PoseOf(id).Inverse().translation, ways[id], voxel);
+        drift.Reaches(query_from_world * map.PoseOf(id).Inverse().translation, ways[id]);
     is_linked |= is_near && ways[id] < kLinkedSubmaps * kSubmapSpacingVoxels * voxel;
     may_be[id] = is_near || !options_.Has(Step::kEllipsoid);
   }
@@ -141,34 +151,34 @@ std::optional<Recognition> PlaceRecogniser::FindLoop(const Query& query) {
 
   const std::vector<Probe> probes = ProbesOf(query);
   for (const auto& [id, similarity, described] : candidates) {
-    FillTarget(query, id);
-    const Pose believed = map_.PoseOf(id) * map_.PoseOf(query.keyframe).Inverse();
+    FillTarget(map, query, id);
+    const Pose believed = map.PoseOf(id) * map.PoseOf(query.keyframe).Inverse();
     for (const Pose& guess : {described, believed}) {
-      const std::optional<Recognition> found = Verify(query, probes, id, guess);
+      std::optional<Recognition> found = Verify(map, query, probes, id, guess);
       if (!found) continue;
-      const Pose error = believed.Inverse() * found->keyframe_from_query;
-      const bool is_plausible =
-          IsInEllipsoid(query.submap.ground.LevelFromOwn().rotation * error.translation, ways[id],
-                        voxel) &&
-          IsPlausibleTurn(error.AngleRadians(), ways[id]);
-      if (is_plausible || !options_.Has(Step::kEllipsoid)) return found;
+      LoopConstraint& loop = found->loop;
+      if (options_.Has(Step::kEllipsoid)) loop.drift = drift;
+      if (loop.drift && !drift.Allows(loop.ErrorIn(map), ways[id])) continue;
+      loop.is_urgent = ShiftInVoxels(loop.link.Residual(query_from_world, map.PoseOf(id)),
+                                     query.submap.voxel_metres) > kUrgentErrorVoxels;
+      return loop;
     }
   }
   return std::nullopt;
 }
 
-std::optional<Recognition> PlaceRecogniser::FindElsewhere(const Query& query) {
-  const IslandId own = map_.keyframe(query.keyframe).island;
+std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, const Query& query) {
+  const IslandId own = map.keyframe(query.keyframe).island;
   const std::vector<Candidate> candidates =
-      FindCandidates(query, [&](KeyframeId id) { return map_.keyframe(id).island != own; });
+      FindCandidates(query, [&](KeyframeId id) { return map.keyframe(id).island != own; });
   if (candidates.empty()) return std::nullopt;
   const std::vector<Probe> probes = ProbesOf(query);
   const auto are_alike = [&](const Recognition& known, KeyframeId id, const Pose& pose,
                              double voxels) {
     const Pose difference =
-        (map_.PoseOf(known.keyframe).Inverse() * known.keyframe_from_query).Inverse() *
-        map_.PoseOf(id).Inverse() * pose;
-    return map_.keyframe(id).island == map_.keyframe(known.keyframe).island &&
+        (map.PoseOf(known.loop.match()).Inverse() * known.loop.MatchFromQuery()).Inverse() *
+        map.PoseOf(id).Inverse() * pose;
+    return map.keyframe(id).island == map.keyframe(known.loop.match()).island &&
            ShiftInVoxels(difference.ToStep(), query.submap.voxel_metres) < voxels;
   };
   std::vector<Recognition> places;
@@ -181,18 +191,19 @@ std::optional<Recognition> PlaceRecogniser::FindElsewhere(const Query& query) {
     };
     if (is_known(candidate.keyframe_from_query, 2 * kSubmapSpacingVoxels)) continue;
     if (++tried > kVerifiedPlaces) break;
-    FillTarget(query, candidate.keyframe);
-    const auto found = Verify(query, probes, candidate.keyframe, candidate.keyframe_from_query);
-    if (found && !is_known(found->keyframe_from_query, 2)) places.push_back(*found);
+    FillTarget(map, query, candidate.keyframe);
+    const auto found =
+        Verify(map, query, probes, candidate.keyframe, candidate.keyframe_from_query);
+    if (found && !is_known(found->loop.MatchFromQuery(), 2)) places.push_back(*found);
   }
   std::ranges::stable_sort(places, std::greater(), &Recognition::score);
   // Separate islands may well hold the same place.
   const bool has_rival = std::ranges::any_of(places, [&](const Recognition& other) {
     return &other != places.data() && other.score > kRivalShare * places[0].score &&
-           map_.keyframe(other.keyframe).island == map_.keyframe(places[0].keyframe).island;
+           map.keyframe(other.loop.match()).island == map.keyframe(places[0].loop.match()).island;
   });
   if (places.empty() || has_rival) return std::nullopt;
-  return places[0];
+  return places[0].loop;
 }
 
 }  // namespace stillmap::lidar

@@ -2,23 +2,17 @@
 
 #include <deque>
 
+#include "stillmap/backend/loop_constraint.h"
 #include "stillmap/lidar/gicp.h"
 #include "stillmap/lidar/scan_context.h"
 #include "stillmap/map/map.h"
 
 namespace stillmap::lidar {
 
-struct Recognition {
-  KeyframeId keyframe = 0;
-  Pose keyframe_from_query;
-  Matrix6d information;  // Of a step of that pose, as a Link has it.
-  double score = 0;
-};
-
 // Finds the place of a submap among those of a map: by descriptors, and then by geometry.
 class PlaceRecogniser {
  public:
-  // Holds references to its arguments.
+  // Holds a reference to the options. The keyframes of `map` can be found at once.
   PlaceRecogniser(const Options& options, const Map& map);
 
   // From now on, the keyframe can be found. The place is described by `looks`.
@@ -31,11 +25,16 @@ class PlaceRecogniser {
   };
 
   // In its own island, where it may have drifted to. Nothing if that place is linked already.
-  std::optional<Recognition> FindLoop(const Query& query);
+  std::optional<LoopConstraint> FindLoop(const Map& map, const Query& query);
   // In any other island. Nothing unless one place alone fits.
-  std::optional<Recognition> FindElsewhere(const Query& query);
+  std::optional<LoopConstraint> FindElsewhere(const Map& map, const Query& query);
 
  private:
+  struct Recognition {
+    LoopConstraint loop;
+    double score = 0;
+  };
+
   struct Entry {
     KeyframeId keyframe;
     std::array<float, 2> ranges;
@@ -51,13 +50,13 @@ class PlaceRecogniser {
   // The best first.
   template <typename Test>
   std::vector<Candidate> FindCandidates(const Query& query, const Test& may_be) const;
-  void FillTarget(const Query& query, KeyframeId centre);
-  std::optional<Recognition> Verify(const Query& query, std::span<const Probe> probes,
-                                    KeyframeId keyframe, const Pose& guess);
+  void FillTarget(const Map& map, const Query& query, KeyframeId centre);
+  std::optional<Recognition> Verify(const Map& map, const Query& query,
+                                    std::span<const Probe> probes, KeyframeId keyframe,
+                                    const Pose& guess);
   std::vector<Probe> ProbesOf(const Query& query);
 
   const Options& options_;
-  const Map& map_;
   Gicp gicp_;
   std::deque<Entry> entries_;
   SurfelMap target_;

@@ -1,10 +1,11 @@
 #include "stillmap/lidar/still_cloud.h"
 
+#include "stillmap/backend/path_lengths.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/lidar/centroids.h"
 #include "stillmap/lidar/local_mapper.h"
+#include "stillmap/lidar/nearest_keyframes.h"
 #include "stillmap/lidar/scene_scale.h"
-#include "stillmap/lidar/submap_graph.h"
 #include "stillmap/lidar/thin_tops.h"
 
 namespace stillmap::lidar {
@@ -48,7 +49,7 @@ Rgb ColourOf(float brightness, float height) {
 void CrossCheckPasses(Map& map) {
   if (map.keyframes().empty()) return;
   const int visit = map.keyframe(map.newest_keyframe()).visit;
-  const Ways ways(map);
+  const PathLengths ways(map);
   for (const auto& [id, keyframe] : map.keyframes()) {
     const double spacing = kSubmapSpacingVoxels * keyframe.submap->voxel_metres;
     std::vector<KeyframeId> others;

@@ -38,21 +38,22 @@ ImageIntake::ImageIntake(const SessionSettings& settings, const KnownSensors& kn
                          const FrameSources& first)
     : fitted_(FitToFirst(settings, known, first)) {}
 
-const Frame& ImageIntake::Load(const FrameSources& images) {
+const Message& ImageIntake::Load(const FrameSources& images) {
   constexpr std::array kKinds = {"has depth", "has a right image", "is a single image"};
   constexpr double kMaxDepthGapSeconds = 0.1;
-  if (const CameraKind kind = KindOf(images); kind != rig().kind()) {
+  if (const CameraKind kind = KindOf(images); kind != rig().main_camera().kind()) {
     throw InputError(fmt::format("the frame at {} s {}, but the first one {}.",
                                  FormatTime(images.time), kKinds[static_cast<int>(kind)],
-                                 kKinds[static_cast<int>(rig().kind())]));
+                                 kKinds[static_cast<int>(rig().main_camera().kind())]));
   }
   if (std::abs(ToSeconds(images.depth_time) - ToSeconds(images.time)) > kMaxDepthGapSeconds) {
     throw InputError(fmt::format("the image at {} s has depth of {} s, more than {} s apart.",
                                  FormatTime(images.time), FormatTime(images.depth_time),
                                  kMaxDepthGapSeconds));
   }
-  loader_.Load(images, frame_);
-  return frame_;
+  message_.time = images.time;
+  loader_.Load(images, std::get<Frame>(message_.content));
+  return message_;
 }
 
 }  // namespace stillmap

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stillmap/core/message.h"
 #include "stillmap/io/recording/frame_loader.h"
 #include "stillmap/live/settings.h"
 
@@ -15,17 +16,16 @@ class ImageIntake {
   ImageIntake& operator=(const ImageIntake&) = delete;
 
   const Rig& rig() const { return fitted_.recording.rig; }
-  Time imu_time_offset() const { return fitted_.stated.imu_time_offset; }
   const Warnings& warnings() const { return fitted_.recording.warnings; }
 
   // It holds until the next call.
-  const Frame& Load(const FrameSources& images);
-  const Frame& frame() const { return frame_; }
+  const Message& Load(const FrameSources& images);
+  const Frame& frame() const { return std::get<Frame>(message_.content); }
 
  private:
   FittedCameras fitted_;
   FrameLoader loader_{fitted_.recording};
-  Frame frame_;
+  Message message_;
 };
 
 }  // namespace stillmap

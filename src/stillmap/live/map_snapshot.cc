@@ -4,7 +4,7 @@
 #include "stillmap/depth/depth_source.h"
 #include "stillmap/io/file.h"
 #include "stillmap/lidar/still_cloud.h"
-#include "stillmap/slam/landmark_cloud.h"
+#include "stillmap/visual/landmark_cloud.h"
 
 namespace stillmap {
 
@@ -12,19 +12,26 @@ std::filesystem::path MapSnapshot::Save(const std::filesystem::path& path) const
   if (!files) throw InputError("localize_only changes no map, so there is none to save.");
   if (!island) throw InputError("nothing has been mapped yet, so there is no map to save.");
   PrepareOutputFile(path);
-  return files->Save(path, rig ? std::optional(rig->camera) : std::nullopt, map, objection);
+  return files->Save(path, rig.MainLens(), map, objection);
 }
 
 std::vector<ColouredPoint> MapSnapshot::Points() const {
   if (!island) return {};
-  return rig ? PointsOf(map, *island) : lidar::MergeSubmaps(map, *island);
+  return rig.has_camera() ? PointsOf(map, *island) : lidar::MergeSubmaps(map, *island);
 }
 
 std::optional<DenseMap> MapSnapshot::Fuse(SceneClues clues) const {
-  if (!island || (rig && rig->kind() == CameraKind::kMono)) return std::nullopt;
-  if (!rig) return DenseMapOfSubmaps(map, *island, Points(), clues);
-  clues.has_depth_camera = rig->kind() == CameraKind::kRgbd;
-  return BuildDenseMap(map, *island, GridOf(*rig), 1, clues);
+  if (!island || !rig.MeasuresLengths()) return std::nullopt;
+  return FuseScene(map, *island, rig, rig.has_camera() ? std::vector<ColouredPoint>() : Points(), 1,
+                   std::move(clues));
+}
+
+DenseMap FuseScene(const Map& map, IslandId island, const Rig& rig,
+                   std::span<const ColouredPoint> points, int threads, SceneClues clues) {
+  if (!rig.has_camera())
+    return DenseMapOfSubmaps(map, island, {points.begin(), points.end()}, clues);
+  clues.has_depth_camera = rig.main_camera().kind() == CameraKind::kRgbd;
+  return BuildDenseMap(map, island, GridOf(rig.main_camera()), threads, clues);
 }
 
 }  // namespace stillmap

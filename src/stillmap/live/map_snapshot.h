@@ -12,7 +12,7 @@ namespace stillmap {
 // A session's map at one instant, for any thread to work on.
 struct MapSnapshot {
   Map map;
-  std::optional<Rig> rig;           // A LiDAR has none.
+  Rig rig;
   std::optional<IslandId> island;   // That of the last pose, or else the largest.
   std::shared_ptr<MapFiles> files;  // Null if the session only localises.
   std::string objection;            // To replacing the saved map that the session began with.
@@ -25,5 +25,9 @@ struct MapSnapshot {
   // Nothing for a single camera, or without an island.
   std::optional<DenseMap> Fuse(SceneClues clues) const;
 };
+
+// Of an island that this rig has mapped. `points` is its cloud. The rig must measure lengths.
+DenseMap FuseScene(const Map& map, IslandId island, const Rig& rig,
+                   std::span<const ColouredPoint> points, int threads, SceneClues clues);
 
 }  // namespace stillmap

@@ -8,24 +8,20 @@
 
 namespace stillmap {
 
-LidarCalibration LidarCalibrationFor(const SessionSettings& settings, const KnownSensors& known) {
+Rig LidarRigFor(const SessionSettings& settings, const KnownSensors& known) {
   if (!settings.segmenter.empty() || !settings.intrinsics.empty() || settings.depth_scale) {
     throw InputError("segmenter, intrinsics and depth_scale are for a camera, not for a LiDAR.");
   }
-  LidarCalibration calibration{known.lidar};
-  if (IsLidarCalibration(settings.calibration)) {
-    calibration = ReadLidarCalibration(settings.calibration);
-  } else if (!settings.calibration.empty()) {
-    calibration = LidarPartOf(ReadCalibration(settings.calibration));
-  }
-  LidarRig& rig = calibration.rig;
-  if (!rig.lidar_from_body) rig.lidar_from_body = known.lidar.lidar_from_body;
-  if (!rig.lidar_from_imu) rig.lidar_from_imu = known.lidar.lidar_from_imu;
-  if (!settings.uses_imu) rig.lidar_from_imu.reset();
-  if (settings.uses_imu && !rig.lidar_from_imu) {
+  Rig rig = settings.calibration.empty()
+                ? known.lidar
+                : ReadAnyCalibration(settings.calibration).rig.WithoutCameras();
+  if (!rig.rig_from_body) rig.rig_from_body = known.lidar.rig_from_body;
+  if (!rig.imu) rig.imu = known.lidar.imu;
+  if (!settings.uses_imu) rig.imu.reset();
+  if (settings.uses_imu && !rig.imu) {
     throw InputError("imu is set, but no calibration says how the IMU is mounted.");
   }
-  return calibration;
+  return rig;
 }
 
 void CleanScan(LidarScan& scan) {

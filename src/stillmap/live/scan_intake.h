@@ -8,7 +8,7 @@
 namespace stillmap {
 
 // With only the sensors that are used.
-LidarCalibration LidarCalibrationFor(const SessionSettings& settings, const KnownSensors& known);
+Rig LidarRigFor(const SessionSettings& settings, const KnownSensors& known);
 
 // Drops points that are zero or not finite, and moves the start to the earliest point if that came
 // before it.

@@ -47,11 +47,7 @@ SessionSettings Checked(SessionSettings settings) {
   if (!settings.segmenter.empty() && !exists(settings.segmenter)) {
     throw InputError(settings.segmenter.string() + " does not exist.");
   }
-  if (IsLidarCalibration(settings.calibration)) {
-    ReadLidarCalibration(settings.calibration);
-  } else if (!settings.calibration.empty()) {
-    ReadCalibration(settings.calibration);
-  }
+  if (!settings.calibration.empty()) ReadAnyCalibration(settings.calibration);
   if (!settings.autosave.empty()) PrepareOutputFile(settings.autosave);
   return settings;
 }

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "stillmap/core/lidar_rig.h"
+#include "stillmap/core/rig.h"
 #include "stillmap/io/recording/layout.h"
 
 namespace stillmap {
@@ -32,7 +32,7 @@ struct KnownSensors {
   bool is_rectified = false;
   UsualDepthScale depth_scale{1000, "as usual", true};
   std::function<void(CameraKind, Calibration&, Warnings&)> complete_calibration{};
-  LidarRig lidar{};
+  Rig lidar = Rig::OfLidar();
 };
 
 // With the number of threads settled. Throws InputError for whatever can be refused before the

@@ -60,15 +60,16 @@ Background::Background(const Grid& grid)
     const View& view, std::span<const LayerPose> layers) {
   splatter_.Clear();
   drawn_.clear();
-  for (const LayerPose& layer : layers.first(std::min<int>(layers.size(), kMaxDrawnLayers))) {
-    StillLayer& cells = *layer.layer;
+  for (int index = 0; index < std::min<int>(layers.size(), kMaxDrawnLayers); ++index) {
+    const LayerPose& layer = layers[index];
+    const StillLayer& cells = *layer.layer;
     const auto depth_of = [&](int i) { return cells[i].IsKnown() ? cells[i].depth : 0; };
     ProjectCells(grid_, layer.camera_from_layer, depth_of,
                  [&](int i, const Eigen::Vector2d& pixel, float depth) {
                    const Eigen::Array3f colour = ToArray(cells[i].colour);
                    const int target = splatter_.Add(
                        pixel, depth, {colour[0], colour[1], colour[2], cells[i].confidence});
-                   if (target >= 0) drawn_.emplace_back(&cells[i], target, depth);
+                   if (target >= 0) drawn_.emplace_back(index, i, target, depth);
                  });
   }
   rendering_ = &splatter_.Render();
@@ -110,15 +111,17 @@ Eigen::Array3f Background::FitExposure(const View& view) const {
   return seen / expected;
 }
 
-void Background::Learn(const View& view, const Image<float>& moving, float elapsed_seconds) {
+void Background::Learn(const View& view, const Image<float>& moving, float elapsed_seconds,
+                       std::span<StillLayer* const> layers) const {
   const float confirmation = std::min(elapsed_seconds / kConfirmingSeconds, 0.5F);
   const float erasure = std::min(elapsed_seconds / kErasingSeconds, 0.5F);
-  for (const auto& [cell, target, depth] : drawn_) {
+  for (const auto& [layer, cell, target, depth] : drawn_) {
     const Surface& surface = view.surfaces[target];
+    float& confidence = (*layers[layer])[cell].confidence;
     if (SeesThrough(surface, depth, noise_)) {
-      cell->confidence -= erasure;
+      confidence -= erasure;
     } else if (SameSurface(surface.depth, depth)) {
-      cell->confidence = std::min(cell->confidence + confirmation * (1 - 2 * moving[target]), 1.0F);
+      confidence = std::min(confidence + confirmation * (1 - 2 * moving[target]), 1.0F);
     }
   }
 }

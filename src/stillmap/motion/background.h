@@ -12,7 +12,7 @@ namespace stillmap {
 
 // A layer of the background, and where it lies for the current camera.
 struct LayerPose {
-  StillLayer* layer = nullptr;
+  const StillLayer* layer = nullptr;
   Pose camera_from_layer;
 };
 
@@ -35,8 +35,9 @@ class Background {
   // Draws the first kMaxDrawnLayers layers into the view, and compares.
   const Image<Verdict>& Compare(const View& view, std::span<const LayerPose> layers);
 
-  // These are for the view last compared, whose layers must still exist.
-  void Learn(const View& view, const Image<float>& moving, float elapsed_seconds);
+  // These are for the view last compared. `layers` are those that it was compared with, in order.
+  void Learn(const View& view, const Image<float>& moving, float elapsed_seconds,
+             std::span<StillLayer* const> layers) const;
   // Cells that may be in motion, or are masked, are filled from the other layers.
   StillLayer MakeLayer(const View& view, const Image<float>& motion_probability) const;
   // The share of the view's middle that is still, and that the layers lack.
@@ -46,7 +47,8 @@ class Background {
 
  private:
   struct DrawnCell {
-    StillCell* cell;
+    int layer;
+    int cell;
     int target;
     float depth;
   };

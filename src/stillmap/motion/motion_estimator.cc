@@ -53,7 +53,7 @@ void MotionEstimator::Update(const View& view, const PastView& previous, const P
   SpreadMoving(view, CarryForward(previous));
   Combine(view, elapsed_seconds);
   FillCellsWithoutDepth(view, verdicts);
-  background_.Learn(view, moving_now_, elapsed_seconds);
+  elapsed_seconds_ = elapsed_seconds;
 }
 
 void MotionEstimator::TakeMasksForMotion(const View& view) {

@@ -20,6 +20,10 @@ class MotionEstimator {
   void Update(const View& view, const PastView& previous, const PastView& earlier,
               std::span<const LayerPose> layers, std::span<const CellEvidence> from_landmarks = {});
 
+  // Lets the layers of the last update learn from its view.
+  void Teach(const View& view, std::span<StillLayer* const> layers) const {
+    background_.Learn(view, moving_now_, elapsed_seconds_, layers);
+  }
   // In place of an update: what is masked moves, and nothing else does.
   void TakeMasksForMotion(const View& view);
 
@@ -55,6 +59,7 @@ class MotionEstimator {
   Image<float> moved_lately_;
   Image<int> depth_balance_;  // For each cell, the frames with depth less those without.
   MotionMap motion_;
+  float elapsed_seconds_ = 0;  // Before the last update.
 };
 
 }  // namespace stillmap

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "stillmap/objects/identity.h"
 #include "stillmap/objects/object_names.h"
 #include "stillmap/objects/presence.h"
@@ -37,20 +38,26 @@ bool WasDetectedFrom(const Map& map, const MapObject& object, const Eigen::Vecto
 
 }  // namespace
 
-ObjectMapper::ObjectMapper(const Grid& grid, std::span<const ClassUse> classes, Map& map)
-    : grid_(grid), classes_(classes), map_(map) {
-  for (MapObject& object : map.objects()) object.record = {next_serial_++};
+ObjectMapper::ObjectMapper(const Grid& grid, std::span<const ClassUse> classes)
+    : grid_(grid), classes_(classes) {
   for (int cell = 0; cell < grid.size(); ++cell) {
     half_view_ = half_view_.max(grid.RayOf(cell).array().abs().cast<float>());
   }
 }
 
-void ObjectMapper::Update(ObjectFrame frame) {
+// The objects of earlier visits get records of this one.
+void ObjectMapper::Adopt(Map& map) {
+  if (std::exchange(has_adopted_, true)) return;
+  for (MapObject& object : map.objects()) object.record = {next_serial_++};
+}
+
+void ObjectMapper::Update(Map& map, ObjectFrame frame) {
+  Adopt(map);
   for (ObjectSighting& sighting : frame.sightings) {
     sighting.surface = sighting.surface.Moved(AffineOf(frame.world_from_camera));
   }
-  std::vector<Candidate> candidates = FindCandidates(frame);
-  const std::vector<Pairing> pairings = FindPairings(frame, candidates);
+  std::vector<Candidate> candidates = FindCandidates(map, frame);
+  const std::vector<Pairing> pairings = FindPairings(map, frame, candidates);
 
   std::vector<std::optional<std::size_t>> owners(frame.sightings.size());
   for (const auto& [sighting, index, overlap] : pairings) {
@@ -65,41 +72,42 @@ void ObjectMapper::Update(ObjectFrame frame) {
   std::vector<std::size_t> seen(owners.size());
   for (std::size_t i = 0; i < owners.size(); ++i) {
     const std::optional<std::size_t> owner = owners[i];
-    seen[i] = owner ? *owner : Open(frame.time);
-    Credit(frame, frame.sightings[i], map_.objects()[seen[i]]);
+    seen[i] = owner ? *owner : Open(map, frame.time);
+    Credit(map, frame, frame.sightings[i], map.objects()[seen[i]]);
     for (std::size_t other = 0; other < i; ++other) {
       if (frame.sightings[other].detection == frame.sightings[i].detection) continue;
-      CountApart(map_.objects()[seen[i]], map_.objects()[seen[other]], 1);
+      CountApart(map.objects()[seen[i]], map.objects()[seen[other]], 1);
     }
   }
   for (const Pairing& pairing : pairings) {
     const Candidate& candidate = candidates[pairing.candidate];
     if (candidate.index == seen[pairing.sighting]) continue;
-    Settle(frame, pairing, candidate, map_.objects()[seen[pairing.sighting]]);
+    Settle(map, frame, pairing, candidate, map.objects()[seen[pairing.sighting]]);
   }
   for (const Candidate& candidate : candidates) {
-    if (candidate.sighting < 0) Miss(frame, candidate);
+    if (candidate.sighting < 0) Miss(map, frame, candidate);
   }
-  Tidy(frame.time);
+  Tidy(map, frame.time);
 }
 
-std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const ObjectFrame& frame) const {
+std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const Map& map,
+                                                                  const ObjectFrame& frame) const {
   constexpr float kFarthestObjectMetres = 100;
-  const IslandId island = map_.Locate(frame.keyframe).island;
+  const IslandId island = map.Locate(frame.keyframe).island;
   const Eigen::Affine3f camera_from_world = AffineOf(frame.world_from_camera.Inverse());
   const auto may_show = [&](const ObjectView& view) {
-    const Eigen::AlignedBox3f bounds = PatchOf(map_, view).Bounds();
+    const Eigen::AlignedBox3f bounds = PatchOf(map, view).Bounds();
     const Eigen::Vector3f centre = camera_from_world * bounds.center();
     const float size = bounds.diagonal().norm();
     return centre.z() < kFarthestObjectMetres &&
            (centre.head<2>().array().abs() - size < half_view_ * (centre.z() + size)).all();
   };
   std::vector<Candidate> candidates;
-  for (std::size_t i = 0; i < map_.objects().size(); ++i) {
-    const MapObject& object = map_.objects()[i];
-    if (map_.Locate(object.views[0].keyframe).island == island &&
+  for (std::size_t i = 0; i < map.objects().size(); ++i) {
+    const MapObject& object = map.objects()[i];
+    if (map.Locate(object.views[0].keyframe).island == island &&
         std::ranges::any_of(object.views, may_show)) {
-      candidates.push_back({i, ShapeOf(map_, object)});
+      candidates.push_back({i, ShapeOf(map, object)});
     }
   }
   return candidates;
@@ -107,7 +115,7 @@ std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const ObjectFr
 
 // The best first.
 std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
-    const ObjectFrame& frame, std::span<const Candidate> candidates) const {
+    const Map& map, const ObjectFrame& frame, std::span<const Candidate> candidates) const {
   std::vector<std::pair<float, Pairing>> ranked;
   for (int i = 0; i < std::ssize(frame.sightings); ++i) {
     const ObjectSighting& sighting = frame.sightings[i];
@@ -115,7 +123,7 @@ std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
     for (int j = 0; j < std::ssize(candidates); ++j) {
       const ObjectShape& shape = candidates[j].shape;
       const bool is_same_class =
-          MayBeOfClass(ObjectOf(candidates[j]), classes_[sighting.class_id].name);
+          MayBeOfClass(map.objects()[candidates[j].index], classes_[sighting.class_id].name);
       const Overlap overlap = OverlapOf(sighting.surface, shape.surface);
       // Opposite sides of one thing have no surface in common.
       const bool is_close = overlap.Larger() > 0 || (middle - shape.centre).norm() < shape.radius;
@@ -132,26 +140,26 @@ std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
   return pairings;
 }
 
-std::size_t ObjectMapper::Open(Time time) {
-  map_.objects().emplace_back().record = {next_serial_++, true, time};
-  return map_.objects().size() - 1;
+std::size_t ObjectMapper::Open(Map& map, Time time) {
+  map.objects().emplace_back().record = {next_serial_++, true, time};
+  return map.objects().size() - 1;
 }
 
-void ObjectMapper::Credit(const ObjectFrame& frame, const ObjectSighting& sighting,
+void ObjectMapper::Credit(const Map& map, const ObjectFrame& frame, const ObjectSighting& sighting,
                           MapObject& object) {
   if (object.sightings == 0 || object.record.last_seen != frame.time) ++object.sightings;
   object.votes[classes_[sighting.class_id].name] += sighting.score;
-  object.views.push_back(TieTo(map_, frame.keyframe, sighting.surface));
-  DropRedundantViews(map_, object);
+  object.views.push_back(TieTo(map, frame.keyframe, sighting.surface));
+  DropRedundantViews(map, object);
   object.record.last_seen = frame.time;
   object.record.seen_empty = object.record.overlooked = 0;
 }
 
 // A sighting lies on another object besides its owner. If that has a sighting of its own, it may
 // have taken in views of its neighbour. If not, the two may be one.
-void ObjectMapper::Settle(const ObjectFrame& frame, const Pairing& rival,
+void ObjectMapper::Settle(Map& map, const ObjectFrame& frame, const Pairing& rival,
                           const Candidate& candidate, MapObject& owner) {
-  MapObject& other = ObjectOf(candidate);
+  MapObject& other = map.objects()[candidate.index];
   if (other.views.empty() || owner.views.empty()) return;
   const ObjectSighting& sighting = frame.sightings[rival.sighting];
   if (candidate.sighting < 0) {
@@ -163,23 +171,23 @@ void ObjectMapper::Settle(const ObjectFrame& frame, const Pairing& rival,
     // A network may take one thing for two classes in turn, but seldom for both at once.
     if (owner.class_name() != other.class_name() && CountApart(owner, other, 0) > 0) return;
     const int needed = owner.IsStable() && other.IsStable() ? 2 : 1;
-    if (CountApart(owner, other, -1) <= -needed) Merge(owner, other);
+    if (CountApart(owner, other, -1) <= -needed) Merge(map, owner, other);
     return;
   }
   const SurfacePatch& own = frame.sightings[candidate.sighting].surface;
   const auto stays = [&](const ObjectView& view) {
-    const SurfacePatch patch = PatchOf(map_, view);
+    const SurfacePatch patch = PatchOf(map, view);
     return OverlapOf(patch, sighting.surface).of_first < 2 * OverlapOf(patch, own).of_first + 0.3F;
   };
   const auto leaving = std::ranges::stable_partition(other.views, stays);
   if (leaving.size() == other.views.size()) return;
   owner.views.insert(owner.views.end(), leaving.begin(), leaving.end());
   other.views.erase(leaving.begin(), leaving.end());
-  DropRedundantViews(map_, owner);
+  DropRedundantViews(map, owner);
 }
 
-void ObjectMapper::Miss(const ObjectFrame& frame, const Candidate& candidate) {
-  MapObject& object = ObjectOf(candidate);
+void ObjectMapper::Miss(Map& map, const ObjectFrame& frame, const Candidate& candidate) {
+  MapObject& object = map.objects()[candidate.index];
   if (object.record.last_seen == frame.time) return;
   const SurfacePatch seen =
       candidate.shape.surface.Moved(AffineOf(frame.world_from_camera.Inverse()));
@@ -190,7 +198,7 @@ void ObjectMapper::Miss(const ObjectFrame& frame, const Candidate& candidate) {
   if (presence == Presence::kThere) record.seen_empty = 0;
   if ((presence != Presence::kThere || !object.IsStable()) && IsSought(object) &&
       !LiesOnItsClass(frame, object, seen) &&
-      WasDetectedFrom(map_, object, candidate.shape.centre,
+      WasDetectedFrom(map, object, candidate.shape.centre,
                       frame.world_from_camera.translation.cast<float>())) {
     ++record.overlooked;
   }
@@ -219,7 +227,7 @@ bool ObjectMapper::IsSought(const MapObject& object) const {
 }
 
 // The one with the better claim to its name stays. The other is left without views.
-void ObjectMapper::Merge(MapObject& a, MapObject& b) {
+void ObjectMapper::Merge(Map& map, MapObject& a, MapObject& b) {
   const auto claim = [](const MapObject& one) {
     return std::tuple(one.is_named_by_user, one.IsStable(), -one.record.serial);
   };
@@ -229,8 +237,8 @@ void ObjectMapper::Merge(MapObject& a, MapObject& b) {
   for (const auto& [name, weight] : gone.votes) kept.votes[name] += weight;
   kept.views.insert(kept.views.end(), gone.views.begin(), gone.views.end());
   gone.views.clear();
-  DropRedundantViews(map_, kept);
-  for (MapObject& other : map_.objects()) {
+  DropRedundantViews(map, kept);
+  for (MapObject& other : map.objects()) {
     const auto count = gone.record.apart.find(other.record.serial);
     if (count != gone.record.apart.end() && &other != &kept) CountApart(kept, other, count->second);
   }
@@ -240,26 +248,27 @@ void ObjectMapper::Merge(MapObject& a, MapObject& b) {
   record.seen_empty = record.overlooked = 0;
 }
 
-void ObjectMapper::Tidy(Time now) {
-  std::erase_if(map_.objects(), [&](const MapObject& object) {
+void ObjectMapper::Tidy(Map& map, Time now) {
+  std::erase_if(map.objects(), [&](const MapObject& object) {
     return object.views.empty() ||
            (!object.IsStable() && now - object.record.last_seen > kTentativeLifetime);
   });
-  for (MapObject& object : map_.objects()) {
+  for (MapObject& object : map.objects()) {
     const ObjectRecord& record = object.record;
     if (object.IsStable() || (object.sightings >= kSightingsToBeStable &&
                               object.votes.at(object.class_name()) >= kVotesToBeStable &&
                               record.last_seen - record.first_seen >= kTimeToBeStable)) {
-      NameByClass(object, map_.objects());
+      NameByClass(object, map.objects());
     }
   }
 }
 
-void ObjectMapper::Finish() {
-  std::vector<MapObject>& objects = map_.objects();
+void ObjectMapper::Finish(Map& map) {
+  Adopt(map);
+  std::vector<MapObject>& objects = map.objects();
   std::vector<ObjectShape> shapes;
   shapes.reserve(objects.size());
-  for (const MapObject& object : objects) shapes.push_back(ShapeOf(map_, object));
+  for (const MapObject& object : objects) shapes.push_back(ShapeOf(map, object));
   std::map<std::string, float> usual_sizes = UsualSizes(objects, shapes);
   for (std::size_t a = 0; a < objects.size(); ++a) {
     for (std::size_t b = 0; b < a && objects[a].record.is_new && !objects[a].views.empty(); ++b) {
@@ -272,11 +281,11 @@ void ObjectMapper::Finish() {
       if (ArePartsOfOne(shapes[a], shapes[b], is_same_class) ||
           (is_same_class &&
            AreEndsOfOne(shapes[a], shapes[b], usual_sizes[objects[a].class_name()]))) {
-        Merge(objects[a], objects[b]);
+        Merge(map, objects[a], objects[b]);
       }
     }
   }
-  Tidy(Time::min() / 2);
+  Tidy(map, Time::min() / 2);
   std::erase_if(objects, [](const MapObject& object) { return !object.IsStable(); });
 }
 

@@ -19,12 +19,12 @@ struct ObjectFrame {
 // and removes what has gone. It goes by place and class alone.
 class ObjectMapper {
  public:
-  // `grid` is that of the reliefs. Holds references to its arguments.
-  ObjectMapper(const Grid& grid, std::span<const ClassUse> classes, Map& map);
+  // `grid` is that of the reliefs. Holds references to both.
+  ObjectMapper(const Grid& grid, std::span<const ClassUse> classes);
 
-  void Update(ObjectFrame frame);
+  void Update(Map& map, ObjectFrame frame);
   // Joins the duplicates that loops have brought together, and drops what is still tentative.
-  void Finish();
+  void Finish(Map& map);
 
  private:
   // An object that the frame may show.
@@ -39,26 +39,26 @@ class ObjectMapper {
     Overlap overlap;
   };
 
-  std::vector<Candidate> FindCandidates(const ObjectFrame& frame) const;
-  std::vector<Pairing> FindPairings(const ObjectFrame& frame,
+  std::vector<Candidate> FindCandidates(const Map& map, const ObjectFrame& frame) const;
+  std::vector<Pairing> FindPairings(const Map& map, const ObjectFrame& frame,
                                     std::span<const Candidate> candidates) const;
-  std::size_t Open(Time time);
-  void Credit(const ObjectFrame& frame, const ObjectSighting& sighting, MapObject& object);
-  void Settle(const ObjectFrame& frame, const Pairing& rival, const Candidate& candidate,
+  void Adopt(Map& map);
+  std::size_t Open(Map& map, Time time);
+  void Credit(const Map& map, const ObjectFrame& frame, const ObjectSighting& sighting,
+              MapObject& object);
+  void Settle(Map& map, const ObjectFrame& frame, const Pairing& rival, const Candidate& candidate,
               MapObject& owner);
-  void Miss(const ObjectFrame& frame, const Candidate& candidate);
+  void Miss(Map& map, const ObjectFrame& frame, const Candidate& candidate);
   bool LiesOnItsClass(const ObjectFrame& frame, const MapObject& object,
                       const SurfacePatch& in_camera) const;
   bool IsSought(const MapObject& object) const;
-  void Merge(MapObject& a, MapObject& b);
-  void Tidy(Time now);
-
-  MapObject& ObjectOf(const Candidate& candidate) const { return map_.objects()[candidate.index]; }
+  void Merge(Map& map, MapObject& a, MapObject& b);
+  void Tidy(Map& map, Time now);
 
   const Grid& grid_;
   std::span<const ClassUse> classes_;
-  Map& map_;
   Eigen::Array2f half_view_ = Eigen::Array2f::Zero();  // The largest ray, across and down.
+  bool has_adopted_ = false;
   int next_serial_ = 0;
 };
 

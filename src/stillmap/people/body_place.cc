@@ -13,7 +13,7 @@ constexpr double kSkinToMiddleMetres = 0.1;
 
 // Of the trunk, since legs swing and are the first to be hidden.
 std::vector<Eigen::Vector3d> TrunkPoints(const Detection& person, const Detections& hiders,
-                                         const DepthImage& depth, const Rig& rig) {
+                                         const DepthImage& depth, const CameraUnit& camera_unit) {
   const float width = person.mask.empty() ? 0.5F : 1;
   std::vector<Eigen::Vector3d> points;
   for (int row = 0; row < kSamplesDown; ++row) {
@@ -24,7 +24,8 @@ std::vector<Eigen::Vector3d> TrunkPoints(const Detection& person, const Detectio
           (person.box.min().array() + share * person.box.sizes().array()).cast<int>();
       const auto covers = [&](const Detection& one) { return one.Covers(at.x(), at.y()); };
       if (!covers(person) || std::ranges::any_of(hiders, covers)) continue;
-      if (const auto point = PointAt(at.cast<float>(), depth, rig)) points.push_back(*point);
+      if (const auto point = PointAt(at.cast<float>(), depth, camera_unit))
+        points.push_back(*point);
     }
   }
   return points;
@@ -33,15 +34,15 @@ std::vector<Eigen::Vector3d> TrunkPoints(const Detection& person, const Detectio
 }  // namespace
 
 std::optional<Eigen::Vector3d> PointAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
-                                       const Rig& rig) {
+                                       const CameraUnit& camera_unit) {
   const Eigen::Vector2i at = pixel.cast<int>();
   if (!depth.Contains(at.x(), at.y()) || !IsMeasured(depth(at.x(), at.y()))) return std::nullopt;
-  return depth(at.x(), at.y()) / rig.depth_units_per_metre *
-         rig.camera.RayOf(at.cast<double>()).homogeneous();
+  return depth(at.x(), at.y()) / camera_unit.depth_units_per_metre *
+         camera_unit.camera.RayOf(at.cast<double>()).homogeneous();
 }
 
 std::optional<Eigen::Vector3d> PlaceOf(const Detection& person, const Detections& people,
-                                       const DepthImage& depth, const Rig& rig) {
+                                       const DepthImage& depth, const CameraUnit& camera_unit) {
   // Where boxes meet, the taller is taken to be the nearer.
   Detections hiders;
   for (const Detection& other : people) {
@@ -49,7 +50,7 @@ std::optional<Eigen::Vector3d> PlaceOf(const Detection& person, const Detections
       hiders.push_back(other);
     }
   }
-  std::vector<Eigen::Vector3d> points = TrunkPoints(person, hiders, depth, rig);
+  std::vector<Eigen::Vector3d> points = TrunkPoints(person, hiders, depth, camera_unit);
   if (points.size() < kMinSamples) return std::nullopt;
   std::vector<double> depths(points.size());
   std::ranges::transform(points, depths.begin(), [](const auto& point) { return point.z(); });

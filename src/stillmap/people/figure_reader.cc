@@ -38,17 +38,18 @@ constexpr std::array<Band, Figure::kParts> kBodyBands = {
 
 // From the top row down.
 std::vector<BodyPoint> BodyPointsOf(const Box& box, const Eigen::Vector3f& middle, int step,
-                                    const Ground& floor, const DepthImage& depth, const Rig& rig) {
+                                    const Ground& floor, const DepthImage& depth,
+                                    const CameraUnit& camera_unit) {
   // A box may end at a suitcase, or just under the crown.
   const Eigen::Vector3f sole = middle - floor.HeightOf(middle) * floor.up;
-  const std::optional<Eigen::Vector2d> below = rig.camera.Project(sole.cast<double>());
+  const std::optional<Eigen::Vector2d> below = camera_unit.camera.Project(sole.cast<double>());
   const float margin = 0.03F * box.sizes().y();
   const float bottom = std::max<float>(box.max().y(), below ? below->y() + margin : 0);
   std::vector<BodyPoint> points;
   for (int y = std::max<int>(box.min().y() - margin, 0);
        y < std::min<float>(bottom, depth.height()); y += step) {
     for (auto x = static_cast<int>(box.min().x()); x < box.max().x(); x += step) {
-      const std::optional<Eigen::Vector3d> point = PointAt({x, y}, depth, rig);
+      const std::optional<Eigen::Vector3d> point = PointAt({x, y}, depth, camera_unit);
       if (!point) continue;
       const Eigen::Vector3f own = point->cast<float>();
       const float aside = (own - middle).cross(floor.up).norm();
@@ -62,12 +63,12 @@ std::vector<BodyPoint> BodyPointsOf(const Box& box, const Eigen::Vector3f& middl
 
 // Nothing if the top of the head may be hidden, or beyond the image.
 std::optional<float> StatureOf(std::span<const BodyPoint> points, const Box& box, int step,
-                               const DepthImage& depth, const Rig& rig) {
+                               const DepthImage& depth, const CameraUnit& camera_unit) {
   constexpr float kHeadWidthMetres = 0.09F;
   constexpr float kBehindMetres = 0.2F;
   constexpr float kHeadMetres = 0.2F;
   constexpr float kArmMetres = 0.8F;
-  const float metres_per_sample = step * points.front().depth / rig.camera.intrinsics().fx;
+  const float metres_per_sample = step * points.front().depth / camera_unit.camera.intrinsics().fx;
   // The first row that is wider than a raised hand.
   std::vector<const BodyPoint*> row;
   for (const BodyPoint& point : points) {
@@ -83,7 +84,7 @@ std::optional<float> StatureOf(std::span<const BodyPoint> points, const Box& box
   const Eigen::Vector2i above =
       crown.pixel - Eigen::Vector2i(0, std::ceil(0.06F * step / metres_per_sample));
   if (above.y() < 0 || crown.pixel.y() > box.center().y()) return std::nullopt;
-  const std::optional<Eigen::Vector3d> beyond = PointAt(above.cast<float>(), depth, rig);
+  const std::optional<Eigen::Vector3d> beyond = PointAt(above.cast<float>(), depth, camera_unit);
   // Well under the box's top, this may be a parcel that is held out, with the chest behind it.
   const bool is_low = (crown.pixel.y() - box.min().y()) * metres_per_sample > kHeadMetres * step;
   const float free_from = crown.depth + (is_low ? kArmMetres : kBehindMetres);
@@ -94,13 +95,13 @@ std::optional<float> StatureOf(std::span<const BodyPoint> points, const Box& box
 }  // namespace
 
 Figure FigureOf(const Box& box, const Eigen::Vector3d& middle, const Ground& floor,
-                const Frame& frame, const Rig& rig) {
-  const auto pixel_metres = static_cast<float>(middle.z() / rig.camera.intrinsics().fy);
+                const Frame& frame, const CameraUnit& camera_unit) {
+  const auto pixel_metres = static_cast<float>(middle.z() / camera_unit.camera.intrinsics().fy);
   const int step = std::max(static_cast<int>(kSampleMetres / pixel_metres), 1);
   const std::vector<BodyPoint> points =
-      BodyPointsOf(box, middle.cast<float>(), step, floor, frame.depth, rig);
+      BodyPointsOf(box, middle.cast<float>(), step, floor, frame.depth, camera_unit);
   if (points.empty()) return {};
-  Figure figure{StatureOf(points, box, step, frame.depth, rig)};
+  Figure figure{StatureOf(points, box, step, frame.depth, camera_unit)};
   const float stature = figure.stature.value_or(kUsualStature);
   for (int part = figure.stature ? 0 : Figure::kChest; part < Figure::kParts; ++part) {
     const Band& band = kBodyBands[part];

@@ -9,6 +9,6 @@ namespace stillmap::people {
 
 // The body's middle and the floor are in the camera's frame.
 Figure FigureOf(const Box& box, const Eigen::Vector3d& middle, const Ground& floor,
-                const Frame& frame, const Rig& rig);
+                const Frame& frame, const CameraUnit& camera_unit);
 
 }  // namespace stillmap::people

@@ -9,12 +9,13 @@ namespace {
 constexpr int kFloorSamplesAcross = 80;
 constexpr float kFloorVoxelMetres = 0.08F;
 
-std::vector<Eigen::Vector3f> CloudOf(const DepthImage& depth, const Rig& rig) {
+std::vector<Eigen::Vector3f> CloudOf(const DepthImage& depth, const CameraUnit& camera_unit) {
   const int step = std::max(depth.width() / kFloorSamplesAcross, 1);
   std::vector<Eigen::Vector3f> points;
   for (int y = 0; y < depth.height(); y += step) {
     for (int x = 0; x < depth.width(); x += step) {
-      if (const auto point = PointAt({x, y}, depth, rig)) points.emplace_back(point->cast<float>());
+      if (const auto point = PointAt({x, y}, depth, camera_unit))
+        points.emplace_back(point->cast<float>());
     }
   }
   return points;
@@ -25,7 +26,7 @@ std::vector<Eigen::Vector3f> CloudOf(const DepthImage& depth, const Rig& rig) {
 std::optional<Ground> Floor::Update(const DepthImage& depth, const Viewpoint& viewpoint) {
   // A table or a stair that fills the view is not the floor.
   constexpr float kMaxRiseMetres = 0.12F;
-  const std::vector<Eigen::Vector3f> points = CloudOf(depth, *viewpoint.rig);
+  const std::vector<Eigen::Vector3f> points = CloudOf(depth, *viewpoint.camera_unit);
   const auto find = [&](const Ground& expected) {
     return FindGround(points, Eigen::Vector3f::Zero(), expected, kFloorVoxelMetres);
   };

@@ -23,7 +23,7 @@ bool CouldHold(const Track& person, const Eigen::Vector2f& pixel) {
 std::optional<Eigen::Vector3d> PlaceAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
                                        const std::optional<Viewpoint>& viewpoint) {
   if (!viewpoint) return std::nullopt;
-  const std::optional<Eigen::Vector3d> point = PointAt(pixel, depth, *viewpoint->rig);
+  const std::optional<Eigen::Vector3d> point = PointAt(pixel, depth, *viewpoint->camera_unit);
   return point ? std::optional(viewpoint->map_from_camera * *point) : std::nullopt;
 }
 

@@ -49,7 +49,8 @@ Detections Spotter::Detect(const ColourImage& image) {
   return people;
 }
 
-Sightings Spotter::Describe(const Frame& frame, const Detections& people, const Rig* rig) {
+Sightings Spotter::Describe(const Frame& frame, const Detections& people,
+                            const CameraUnit* camera_unit) {
   const float rim = 0.005F * frame.colour.width();
   Sightings sightings;
   for (const Detection& person : people) {
@@ -60,9 +61,9 @@ Sightings Spotter::Describe(const Frame& frame, const Detections& people, const 
       both << std::sqrt(kColourShare) * sighting.look, std::sqrt(1 - kColourShare) * embedding;
       sighting.look = std::move(both);
     }
-    if (rig != nullptr && !frame.depth.empty()) {
-      sighting.place = PlaceOf(person, people, frame.depth, *rig);
-      if (IsOfSomethingNearer(sighting, rig->camera)) sighting.place.reset();
+    if (camera_unit != nullptr && !frame.depth.empty()) {
+      sighting.place = PlaceOf(person, people, frame.depth, *camera_unit);
+      if (IsOfSomethingNearer(sighting, camera_unit->camera)) sighting.place.reset();
     }
     const auto is_the_same = [&](const Sighting& surer) { return AreOnePerson(surer, sighting); };
     if (std::ranges::any_of(sightings, is_the_same)) continue;

@@ -23,7 +23,7 @@ class Spotter {
   // The strongest first, all of class 0.
   Detections Detect(const ColourImage& image);
   // One for each. Places are in the camera's frame, and need a rig with depth.
-  Sightings Describe(const Frame& frame, const Detections& people, const Rig* rig);
+  Sightings Describe(const Frame& frame, const Detections& people, const CameraUnit* camera_unit);
 
  private:
   std::shared_ptr<Segmenter> segmenter_;

@@ -6,7 +6,7 @@ namespace stillmap::people {
 
 // A calibrated camera with depth, at one frame.
 struct Viewpoint {
-  const Rig* rig;
+  const CameraUnit* camera_unit;
   Pose map_from_camera;
 };
 

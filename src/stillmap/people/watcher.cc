@@ -30,7 +30,7 @@ Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const F
                      const std::optional<Viewpoint>& viewpoint) {
   constexpr double kReachMetres = 1;
   const std::optional<Eigen::Vector3d> shown =
-      viewpoint ? PointAt(pixel, frame.depth, *viewpoint->rig) : std::nullopt;
+      viewpoint ? PointAt(pixel, frame.depth, *viewpoint->camera_unit) : std::nullopt;
   const auto badness = [&](const Sighting& one) {
     if (one.box.exteriorDistance(pixel) > 0.1F * one.box.sizes().y()) return INFINITY;
     if (shown && one.place && one.place->z() > shown->z() + kReachMetres) return INFINITY;
@@ -69,7 +69,7 @@ std::optional<Box> WholeBodyOf(const Track& track, const Ground& floor,
            sole + *track.stature * floor.up, sole + kToesMetres * aside.cross(floor.up),
            middle + half_width * aside, middle - half_width * aside}) {
     const std::optional<Eigen::Vector2d> pixel =
-        viewpoint.rig->camera.Project(point.cast<double>());
+        viewpoint.camera_unit->camera.Project(point.cast<double>());
     if (!pixel) return std::nullopt;
     box.extend(pixel->cast<float>() + Eigen::Vector2f::Constant(0.5F));
   }
@@ -105,7 +105,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
       viewpoint ? floor_.Update(frame.depth, *viewpoint) : std::nullopt;
   for (Sighting& one : sightings) {
     if (!viewpoint || !floor || !one.place) continue;
-    one.figure = FigureOf(one.box, *one.place, *floor, frame, *viewpoint->rig);
+    one.figure = FigureOf(one.box, *one.place, *floor, frame, *viewpoint->camera_unit);
   }
   TrackAll(frame.time, std::move(sightings), viewpoint);
   for (const Track& track : tracks()) {
@@ -131,7 +131,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
 void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewpoint>& viewpoint) {
   Eigen::Matrix3d now_from_before = Eigen::Matrix3d::Identity();
   if (viewpoint && map_from_last_camera_) {
-    const Intrinsics& lens = viewpoint->rig->camera.intrinsics();
+    const Intrinsics& lens = viewpoint->camera_unit->camera.intrinsics();
     Eigen::Matrix3d projection;
     projection << lens.fx, 0, lens.cx, 0, lens.fy, lens.cy, 0, 0, 1;
     now_from_before = projection * viewpoint->map_from_camera.rotation.transpose() *
@@ -149,11 +149,12 @@ void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewp
 
 // Detectors can miss someone for seconds, such as behind a parcel.
 void Watcher::FeelFor(const Track& track, const DepthImage& depth, const Viewpoint& viewpoint) {
-  const Rig& rig = *viewpoint.rig;
-  const std::optional<Eigen::Vector3d> place = PlaceOf({.box = track.box()}, {}, depth, rig);
+  const CameraUnit& camera_unit = *viewpoint.camera_unit;
+  const std::optional<Eigen::Vector3d> place =
+      PlaceOf({.box = track.box()}, {}, depth, camera_unit);
   if (!place) return;
   // Boxes are measured along the borders of pixels.
-  const double column = rig.camera.PixelOf(place->hnormalized()).x() + 0.5;
+  const double column = camera_unit.camera.PixelOf(place->hnormalized()).x() + 0.5;
   tracker_.Sustain(track.id, viewpoint.map_from_camera * *place, column);
 }
 

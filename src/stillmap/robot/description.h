@@ -50,8 +50,8 @@ struct Mount {
 // base, moved to `pan_axis` and turned about z by the pan joint.
 struct Description {
   Body body;
-  Rig rig;       // With depth.
-  Mount camera;  // On the head.
+  CameraUnit camera_unit;  // With depth.
+  Mount camera;            // On the head.
   std::string odometry;
   Eigen::Vector3d pan_axis = Eigen::Vector3d::Zero();
   std::optional<Mount> base_imu{};

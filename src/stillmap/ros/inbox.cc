@@ -4,7 +4,7 @@
 
 #include "stillmap/core/text.h"
 #include "stillmap/io/recording/pairing.h"
-#include "stillmap/live/session.h"
+#include "stillmap/slam/session.h"
 
 namespace stillmap::ros {
 namespace {

@@ -64,7 +64,7 @@ std::optional<robot::Description> LiveRobot::Describe() {
   intake_ =
       std::make_unique<ImageIntake>(node.session, camera.known, FrameImages(frame, node).sources());
   return robot::Description{settings_.body,
-                            intake_->rig(),
+                            intake_->rig().main_camera(),
                             mount,
                             node.topics[Role::kOdometry],
                             survey_.pan_axis,
@@ -145,8 +145,9 @@ void LiveRobot::TakeMotion(Heard& heard, Time until, std::vector<Message>& messa
 }
 
 Message LiveRobot::DecodeFrame(const ReceivedFrame& frame) {
-  return {settings_.node.topics[Role::kImage], frame.lead->stamp,
-          intake_->Load(FrameImages(frame, settings_.node).sources())};
+  Message message = intake_->Load(FrameImages(frame, settings_.node).sources());
+  message.sensor = settings_.node.topics[Role::kImage];
+  return message;
 }
 
 Message LiveRobot::DecodeScan(const Received& scan) const {

@@ -1,7 +1,7 @@
 #include "stillmap/ros/robot_track.h"
 
-#include "stillmap/map/run_log.h"
-#include "stillmap/map/saved_map.h"
+#include "stillmap/slam/run_log.h"
+#include "stillmap/slam/saved_map.h"
 
 namespace stillmap::ros {
 namespace {

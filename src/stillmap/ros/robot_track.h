@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "stillmap/core/measurements.h"
-#include "stillmap/map/slam_result.h"
+#include "stillmap/slam/slam_result.h"
 
 namespace stillmap::ros {
 

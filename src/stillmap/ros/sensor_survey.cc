@@ -92,12 +92,13 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
 
   KnownSensors& known = survey.known;
   if (!has_file && settings.session.intrinsics.empty()) {
-    if (const std::optional<Camera> camera = lead.ToCamera()) known.camera = Calibration{{*camera}};
+    if (const std::optional<Camera> camera = lead.ToCamera())
+      known.camera = Calibration{Rig::Of({*camera})};
   }
   known.is_rectified = lead.is_rectified;
   known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};
-  known.lidar = {.lidar_from_imu = testimony.MountOf(Role::kImu),
-                 .lidar_from_body = testimony.MountOf(Role::kOdometry)};
+  if (const std::optional<Pose> mount = testimony.MountOf(Role::kImu)) known.lidar.imu = {*mount};
+  known.lidar.rig_from_body = testimony.MountOf(Role::kOdometry);
   known.complete_calibration = std::bind_front(&Testimony::Complete, std::move(testimony));
   return survey;
 }

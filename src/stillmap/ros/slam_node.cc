@@ -36,7 +36,7 @@ std::vector<Sample> TakeUpTo(Time time, std::deque<Sample>& samples) {
 }  // namespace
 
 SlamNode::SlamNode(NodeSettings settings)
-    : settings_(std::move(settings)), inbox_(settings_), session_(settings_.session) {}
+    : settings_(std::move(settings)), inbox_(settings_), live_(settings_.session) {}
 
 void SlamNode::Receive(Role role, const std::string& type, std::string_view bytes) {
   try {
@@ -53,19 +53,19 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
   const std::scoped_lock lock(mutex_);
   FrameResult result;
   try {
-    if (!session_.is_set_up() && !SetUp(frame)) return {};
+    if (!live_.is_set_up() && !SetUp(frame)) return {};
     result = settings_.Uses(Role::kLidar) ? TrackScan(*frame.lead) : TrackImages(frame);
   } catch (const InputError& error) {
     faults_.Note(settings_.Lead(), error.what());
     return {};
   }
-  if (std::exchange(visit_, session_.visit()) != session_.visit()) {
+  if (std::exchange(visit_, live_.visit()) != live_.visit()) {
     track_.Restart();
     last_path_.reset();
   }
 
   // `map` is the saved map's frame, in which a visit has no pose until it has joined that map.
-  if (!session_.IsInGivenMap(result.status.map_id)) result = {{result.status.time}};
+  if (!live_.session().IsInSavedMap(result.status.map_id)) result = {{result.status.time}};
   std::vector<Publication> out;
   if (result.world_from_sensor) PublishPose(result, frame.lead->frame, out);
   if (std::exchange(state_, result.status.state) != result.status.state) {
@@ -76,7 +76,7 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
   const std::scoped_lock news_lock(news_mutex_);
   ++tally_.processed;
   tally_.tracked += result.status.state == TrackingState::kTracked ? 1 : 0;
-  std::ranges::move(session_.TakeWarnings(), std::back_inserter(warnings_));
+  std::ranges::move(live_.TakeWarnings(), std::back_inserter(warnings_));
   return out;
 }
 
@@ -97,14 +97,14 @@ bool SlamNode::SetUp(const ReceivedFrame& frame) {
   if (!survey.lack.empty() && waited < kSettlingTime) return false;
   if (!survey.lack.empty()) throw InputError(fmt::format("tracking waits for {}.", survey.lack));
   camera_from_frame_ = survey.camera_from_frame;
-  session_.SetKnownSensors(std::move(survey.known));
+  live_.SetKnownSensors(std::move(survey.known));
   return true;
 }
 
 FrameResult SlamNode::TrackImages(const ReceivedFrame& frame) {
   const FrameImages images(frame, settings_);
   GiveSamples(frame.lead->stamp);
-  return session_.AddFrame(images.sources());
+  return live_.AddFrame(images.sources());
 }
 
 FrameResult SlamNode::TrackScan(const Received& message) {
@@ -114,11 +114,11 @@ FrameResult SlamNode::TrackScan(const Received& message) {
   intensity_range_ = std::max(intensity_range_, IntensityRangeOf(cloud.MaxIntensity()));
   LidarScan scan = ScanOf(std::move(cloud), message.stamp, intensity_range_);
   GiveSamples(std::max(message.stamp, scan.start + duration));
-  return session_.AddScan(std::move(scan), message.stamp);
+  return live_.AddScan(std::move(scan), message.stamp);
 }
 
 void SlamNode::GiveSamples(Time until) {
-  const Time imu_until = until - session_.imu_time_offset();
+  const Time imu_until = until - live_.imu_time_offset();
   const auto [imu, odometry] = inbox_.When(
       [&](const Heard& heard) {
         return HasCaughtUp(heard.last_stamps[Role::kImu], imu_until) &&
@@ -128,20 +128,20 @@ void SlamNode::GiveSamples(Time until) {
       [&](Heard& heard) {
         return std::pair(TakeUpTo(imu_until, heard.imu), TakeUpTo(until, heard.odometry));
       });
-  for (const ImuSample& sample : imu) session_.AddImu(sample);
-  for (const StampedPose& pose : odometry) session_.AddOdometry(pose);
+  for (const ImuSample& sample : imu) live_.AddImu(sample);
+  for (const StampedPose& pose : odometry) live_.AddOdometry(pose);
 }
 
 RobotTrack::Mounting SlamNode::MountingOf(const Pose& frame_from_base, bool is_own_frame) const {
   const bool is_lidar = settings_.Uses(Role::kLidar);
-  const Map& map = session_.map();
+  const Map& map = live_.session().map();
   // A saved map has z up only if it was made with an IMU too.
   const auto has_felt = [](const auto& entry) { return entry.second.inertia.has_value(); };
   const bool knows_up =
       settings_.Uses(Role::kImu) &&
       (is_lidar || settings_.session.map.empty() || std::ranges::any_of(map.keyframes(), has_felt));
   return {camera_from_frame_ * frame_from_base, is_own_frame && !is_lidar, knows_up,
-          session_.IsMetric()};
+          live_.session().IsMetric()};
 }
 
 void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
@@ -162,12 +162,12 @@ void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
   // The robot's own frames may be published only after its first images.
   if (std::exchange(base_, roles.base) != roles.base) track_ = {};
   const BaseState state =
-      track_.Add(result, session_.map(), MountingOf(frame_from_base, roles.base == frame));
+      track_.Add(result, live_.session().map(), MountingOf(frame_from_base, roles.base == frame));
   unmapped_ = time;
   const std::string& map = settings_.frames.map;
   out.push_back({"odometry", OdometryMessage(map, roles.base, state.in_map, state.pose_covariance,
                                              state.twist_covariance)});
-  if (!session_.IsMetric() && !settings_.Uses(Role::kImu)) {
+  if (!live_.session().IsMetric() && !settings_.Uses(Role::kImu)) {
     WarnOnce(has_warned_of_scale_, "a single camera measures no lengths, so poses have no unit.");
   }
 
@@ -190,15 +190,15 @@ void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
 void SlamNode::PublishExtras(const MessageHeader& header, const Wanted& wanted,
                              std::vector<Publication>& out) {
   if (wanted.motion && settings_.Uses(Role::kLidar)) {
-    out.push_back({"movers", PointsMessage(header, session_.MovingPoints())});
+    out.push_back({"movers", PointsMessage(header, live_.MovingPoints())});
   } else if (wanted.motion) {
-    const GreyImage motion = session_.RenderMotion();
+    const GreyImage motion = live_.RenderMotion();
     if (!motion.empty()) out.push_back({"motion", GreyMessage(header, motion)});
   }
   if (!wanted.path || (last_path_ && header.stamp - *last_path_ < kPathInterval)) return;
   last_path_ = header.stamp;
-  out.push_back(
-      {"path", PathMessage({header.stamp, settings_.frames.map}, track_.Path(session_.map()))});
+  out.push_back({"path", PathMessage({header.stamp, settings_.frames.map},
+                                     track_.Path(live_.session().map()))});
 }
 
 SceneClues SlamNode::CluesIn(const Pose& map_from_world) const {
@@ -209,7 +209,7 @@ SceneClues SlamNode::CluesIn(const Pose& map_from_world) const {
   // Any other base is only the sensor's own mount, which someone may hold in a hand.
   if (settings_.frames.base.empty() && !IsBaseFrame(base_)) return clues;
   clues.base_radius_metres = Base::kLeastRadiusMetres;
-  for (const StampedPose& pose : track_.Path(session_.map()).poses) {
+  for (const StampedPose& pose : track_.Path(live_.session().map()).poses) {
     clues.world_from_base.push_back(map_from_world.Inverse() * pose.world_from_sensor);
   }
   return clues;
@@ -218,9 +218,9 @@ SceneClues SlamNode::CluesIn(const Pose& map_from_world) const {
 std::vector<Publication> SlamNode::MapMessages() {
   std::unique_lock lock(mutex_);
   const std::optional<Time> time = std::exchange(unmapped_, std::nullopt);
-  const std::optional<Pose> map_from_world = track_.MapFromWorld(session_.map());
+  const std::optional<Pose> map_from_world = track_.MapFromWorld(live_.session().map());
   if (!time || !map_from_world) return {};
-  const MapSnapshot snapshot = session_.TakeSnapshot();
+  const MapSnapshot snapshot = live_.TakeSnapshot();
   SceneClues clues = CluesIn(*map_from_world);
   lock.unlock();
 
@@ -241,7 +241,7 @@ std::vector<Publication> SlamNode::MapMessages() {
 
 std::filesystem::path SlamNode::SaveMap(const std::filesystem::path& path) {
   std::unique_lock lock(mutex_);
-  const MapSnapshot snapshot = session_.TakeSnapshot();
+  const MapSnapshot snapshot = live_.TakeSnapshot();
   lock.unlock();
   std::filesystem::path written = snapshot.Save(path);
   const std::scoped_lock news_lock(news_mutex_);
@@ -251,14 +251,14 @@ std::filesystem::path SlamNode::SaveMap(const std::filesystem::path& path) {
 
 void SlamNode::Reset() {
   const std::scoped_lock lock(mutex_);
-  session_.Reset();
+  live_.Reset();
   track_ = {};
 }
 
 void SlamNode::Finish() {
   const std::scoped_lock lock(mutex_, news_mutex_);
-  session_.Finish();
-  std::ranges::move(session_.TakeWarnings(), std::back_inserter(warnings_));
+  live_.Finish();
+  std::ranges::move(live_.TakeWarnings(), std::back_inserter(warnings_));
 }
 
 Tally SlamNode::tally() {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/live/session.h"
+#include "stillmap/live/live_session.h"
 #include "stillmap/ros/fault_log.h"
 #include "stillmap/ros/frame_roles.h"
 #include "stillmap/ros/robot_track.h"
@@ -64,7 +64,7 @@ class SlamNode {
   FaultLog faults_;
 
   std::mutex mutex_;  // Guards this group.
-  Session session_;
+  LiveSession live_;
   RobotTrack track_;
   int visit_ = 0;
   std::string base_;

@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 #include <map>
-#include "stillmap/core/base.h"
+#include "stillmap/core/rig.h"
 #include "stillmap/optim/ground_finder.h"
 #include "stillmap/scene/floor_evidence.h"
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "stillmap/core/base.h"
+#include "stillmap/core/rig.h"
 
 namespace stillmap {
 namespace {

@@ -29,7 +29,7 @@ void Simulate(const Json& order, const ShouldStop& should_stop) {
 void Reduce(const Json& order, const FlagRules& rules, const ShouldStop& should_stop) {
   const std::string folder = order.at("folder");
   const Recording recording =
-      OpenRecording(order.at("source").get<std::string>(), rules.parse(order.at("flags")));
+      OpenCameraRecording(order.at("source").get<std::string>(), rules.parse(order.at("flags")));
   std::filesystem::remove_all(folder);
   WriteReducedCopy(recording, {order.at("resolution"), order.at("max_depth")}, folder,
                    ThreadsFor(order), [&] {

@@ -7,7 +7,6 @@
 #include "stillmap/eval/tracking_rate.h"
 #include "stillmap/io/bag/bag_trajectory.h"
 #include "stillmap/io/frames_file.h"
-#include "stillmap/io/recording/lidar_recording.h"
 #include "stillmap/io/recording/recording.h"
 
 namespace stillmap::suite {
@@ -25,21 +24,6 @@ struct Truth {
   std::vector<Time> frame_times{};
 };
 
-std::function<Reference()> OpenFrames(const fs::path& path, const Layout& layout,
-                                      const SensorOverrides& overrides, Truth& truth) {
-  if (layout.tracks_lidar) {
-    const LidarRecording recording = OpenLidarRecording(path, layout, overrides);
-    truth.camera_from_sensor = recording.rig.lidar_from_imu.value_or(Pose());
-    truth.frame_times = recording.scans.list.times;
-    return recording.read_reference;
-  }
-  const Recording recording = OpenRecording(path, layout, overrides);
-  truth.camera_from_sensor = recording.rig.CameraFromSensor();
-  truth.frame_times.resize(recording.frames.size());
-  std::ranges::transform(recording.frames, truth.frame_times.begin(), &FrameSources::time);
-  return recording.read_reference;
-}
-
 // Another program may take a recording that we can read only in part, or not at all.
 Truth FindTruth(const Json& source, const SensorOverrides& overrides) {
   const fs::path path = source.at("recording").get<std::string>();
@@ -51,7 +35,10 @@ Truth FindTruth(const Json& source, const SensorOverrides& overrides) {
     const Layout layout = FindLayout(path, overrides);
     read_reference = layout.reference;
     if (layout.colour) truth.frame_times = layout.colour(unheeded).times;
-    read_reference = OpenFrames(path, layout, overrides, truth);
+    const Recording recording = OpenRecording(path, layout, overrides);
+    truth.camera_from_sensor = recording.rig.RigFromSensor();
+    truth.frame_times = recording.Times();
+    read_reference = recording.read_reference;
   } catch (const InputError&) {
     if (given.empty() && !read_reference && truth.frame_times.empty()) throw;
   }

@@ -26,7 +26,7 @@ Eigen::Vector2i Rounded(const Eigen::Vector2d& pixel) {
 
 }  // namespace
 
-DepthSampler::DepthSampler(const Rig& sensor, const Frame& frame, const Vector6d& velocity)
+DepthSampler::DepthSampler(const CameraUnit& sensor, const Frame& frame, const Vector6d& velocity)
     : camera_(sensor.camera),
       depth_(frame.depth),
       metres_per_unit_(1 / sensor.depth_units_per_metre),

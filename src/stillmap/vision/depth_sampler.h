@@ -15,7 +15,7 @@ namespace stillmap {
 class DepthSampler {
  public:
   // `velocity` is the camera's, as for ApparentVelocity.
-  DepthSampler(const Rig& sensor, const Frame& frame, const Vector6d& velocity);
+  DepthSampler(const CameraUnit& sensor, const Frame& frame, const Vector6d& velocity);
 
   // Both call `store(cell, metres)` for the grid's cells; those without depth get 0, or no call.
   // This one gives the mean over the cell, of the surface at its middle.

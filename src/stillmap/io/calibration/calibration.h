@@ -30,7 +30,6 @@ struct Calibration {
   std::filesystem::path imu_file{};
   std::filesystem::path lidar_folder{};
   std::optional<DepthCamera> depth{};
-  Time imu_time_offset{};  // Added to the IMU's stamps.
   TopicNames topics{};
   std::string format{};
   bool states_size = true;  // If not, the cameras have the hint's size, or a guess.

@@ -73,7 +73,7 @@ std::optional<Calibration> ReadYamlCalibration(YamlSection& file, const fs::path
     const fs::path folder = fs::absolute(path).lexically_normal().parent_path();
     const bool is_of_rig = folder.filename() == "cam0" && path.filename() == "sensor.yaml";
     if (is_of_rig) return ReadEurocRig(folder.parent_path(), true, true);
-    return Calibration{.rig = {ReadEurocCamera(file)}, .format = "EuRoC"};
+    return Calibration{.rig = Rig::Of({ReadEurocCamera(file)}), .format = "EuRoC"};
   }
   if (file.Has("version") || file.Has("size") || file.Has("intrinsics")) {
     return ReadOwnCalibration(file);

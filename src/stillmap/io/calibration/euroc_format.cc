@@ -16,11 +16,12 @@ Pose ReadEurocMount(const fs::path& sensor_folder) {
 
 Calibration ReadEurocRig(const fs::path& root, bool wants_right, bool wants_imu) {
   YamlSection left = ReadYaml(root / "cam0/sensor.yaml");
-  Rig rig{ReadEurocCamera(left)};
+  Rig rig = Rig::Of({ReadEurocCamera(left)});
   const Pose body_from_camera = ReadPoseMatrix(left, "T_BS");
   if (const fs::path path = root / "cam1/sensor.yaml"; wants_right && fs::exists(path)) {
     YamlSection file = ReadYaml(path);
-    rig.right = {ReadEurocCamera(file), ReadPoseMatrix(file, "T_BS").Inverse() * body_from_camera};
+    rig.main_camera().right = {ReadEurocCamera(file),
+                               ReadPoseMatrix(file, "T_BS").Inverse() * body_from_camera};
   }
   if (const fs::path path = root / "imu0/sensor.yaml"; wants_imu && fs::exists(path)) {
     YamlSection file = ReadYaml(path);

@@ -44,14 +44,14 @@ void AddSecondKalibrCamera(YamlSection& second, Calibration& calibration) {
   const std::optional<Pose> second_from_imu = ReadCameraFromImu(second);
   const std::optional<Imu>& imu = calibration.rig.imu;
   const Pose second_from_first = second_from_imu && imu && !second.Has("T_cn_cnm1")
-                                     ? *second_from_imu * imu->camera_from_imu.Inverse()
+                                     ? *second_from_imu * imu->rig_from_imu.Inverse()
                                      : ReadPoseMatrix(second, "T_cn_cnm1");
   const std::string topic = second.Text("rostopic").value_or("");
   if (Contains(topic, "/depth/")) {
     calibration.depth = {camera, second_from_first.Inverse()};
     calibration.topics.depth = topic;
   } else {
-    calibration.rig.right = {camera, second_from_first};
+    calibration.rig.main_camera().right = {camera, second_from_first};
     calibration.topics.right = topic;
   }
 }
@@ -61,14 +61,14 @@ void AddSecondKalibrCamera(YamlSection& second, Calibration& calibration) {
 Calibration ReadKalibrChain(YamlSection& file, const std::filesystem::path& path) {
   std::optional<YamlSection> first = file.Section("cam0");
   if (!first) file.Fail("cam0", "this key is missing");
-  Calibration calibration{.rig = {ReadCamera(*first, kKalibrKeys)}, .format = "Kalibr"};
+  Calibration calibration{.rig = Rig::Of({ReadCamera(*first, kKalibrKeys)}), .format = "Kalibr"};
   calibration.topics.image = first->Text("rostopic").value_or("");
   if (const std::optional<Pose> camera_from_imu = ReadCameraFromImu(*first)) {
     calibration.rig.imu = {*camera_from_imu};
     // The IMU's clock is ahead of the camera's by this much.
     const double shift = first->NumberOr("timeshift_cam_imu", 0);
     if (std::abs(shift) > 1e9) first->Fail("timeshift_cam_imu", "expected seconds");
-    calibration.imu_time_offset = -FromSeconds(shift);
+    calibration.rig.imu->time_offset = -FromSeconds(shift);
     if (std::optional<YamlSection> imu = FindImuSection(file, path)) {
       calibration.rig.imu->noise = ReadNoiseDensities(*imu);
       calibration.topics.imu = imu->Text("rostopic").value_or("");

@@ -112,12 +112,12 @@ Calibration ReadKittiOdometry(const fs::path& file, const KittiCameras& cameras,
   const auto key = [](int index) { return fmt::format("P{}", index); };
   const int first = keys.Has(key(cameras.left)) ? cameras.left : 2 - cameras.left;
   const RightCamera left = keys.Rectified(key(first), "", hint);
-  Rig rig{left.camera};
+  Rig rig = Rig::Of({left.camera});
   if (cameras.wants_right && keys.Has(key(first + 1))) {
-    rig.right = SeenFrom(left, keys.Rectified(key(first + 1), "", hint));
+    rig.main_camera().right = SeenFrom(left, keys.Rectified(key(first + 1), "", hint));
   }
   if (const std::optional<Pose> lidar = keys.FindTransform("Tr")) {
-    rig.camera_from_lidar = left.right_from_left * *lidar;
+    rig.rig_from_lidar = left.right_from_left * *lidar;
   }
   return {.rig = rig, .format = "KITTI odometry", .states_size = false};
 }
@@ -129,11 +129,12 @@ Pose ReadKittiOdometryMount(const fs::path& file, int camera) {
 Calibration ReadKittiRaw(const fs::path& file, const KittiCameras& cameras, const ImageHint& hint) {
   const KittiKeys keys(file);
   const RightCamera left = KittiRawCamera(keys, cameras.left, hint);
-  Rig rig{left.camera};
-  if (cameras.wants_right) rig.right = SeenFrom(left, KittiRawCamera(keys, cameras.left + 1, hint));
+  Rig rig = Rig::Of({left.camera});
+  if (cameras.wants_right)
+    rig.main_camera().right = SeenFrom(left, KittiRawCamera(keys, cameras.left + 1, hint));
   if (const fs::path lidar = file.parent_path() / "calib_velo_to_cam.txt"; fs::exists(lidar)) {
     const Pose camera_from_lidar = left.right_from_left * KittiKeys(lidar).Mount("R", "T");
-    rig.camera_from_lidar = camera_from_lidar;
+    rig.rig_from_lidar = camera_from_lidar;
     if (const fs::path imu = file.parent_path() / "calib_imu_to_velo.txt"; fs::exists(imu)) {
       rig.imu = {camera_from_lidar * KittiKeys(imu).Mount("R", "T")};
     }

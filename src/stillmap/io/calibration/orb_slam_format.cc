@@ -52,13 +52,13 @@ CameraInfo ReadOrbRawCamera(YamlSection& file, const std::string& side) {
 }
 
 // With these keys ORB-SLAM rectifies the images itself, and its other keys describe the result.
-Pose UseOrbRawCameras(YamlSection& file, Rig& rig) {
+Pose UseOrbRawCameras(YamlSection& file, CameraUnit& unit) {
   const CameraInfo left = ReadOrbRawCamera(file, "LEFT");
   const CameraInfo right = ReadOrbRawCamera(file, "RIGHT");
   const std::optional<Pose> mount = RightFromLeft(left, right, false);
   if (!mount) file.Fail("RIGHT.P", "it states no baseline");
-  rig.camera = WithOrigin(file.Origin("LEFT.K"), [&] { return left.ToCamera(false); });
-  rig.right = {WithOrigin(file.Origin("RIGHT.K"), [&] { return right.ToCamera(false); }), *mount};
+  unit.camera = WithOrigin(file.Origin("LEFT.K"), [&] { return left.ToCamera(false); });
+  unit.right = {WithOrigin(file.Origin("RIGHT.K"), [&] { return right.ToCamera(false); }), *mount};
   return left.ImageFromCamera(true).Inverse();
 }
 
@@ -69,24 +69,26 @@ Calibration ReadOrbSlamSettings(YamlSection& file, const ImageHint& hint) {
   const auto key = [&](const char* old_key, const char* new_key) {
     return file.Has(new_key) ? new_key : old_key;
   };
-  Calibration calibration{.rig = {ReadOrbCamera(file, has_new_keys ? "Camera1" : "Camera", hint)},
-                          .format = "ORB-SLAM",
-                          .states_size = file.Has("Camera.width")};
+  Calibration calibration{
+      .rig = Rig::Of({ReadOrbCamera(file, has_new_keys ? "Camera1" : "Camera", hint)}),
+      .format = "ORB-SLAM",
+      .states_size = file.Has("Camera.width")};
   Rig& rig = calibration.rig;
+  CameraUnit& unit = rig.main_camera();
   Pose camera_from_stated;
   const double baseline =
-      file.NumberOr("Stereo.b", file.NumberOr("Camera.bf", 0) / rig.camera.intrinsics().fx);
+      file.NumberOr("Stereo.b", file.NumberOr("Camera.bf", 0) / unit.camera.intrinsics().fx);
   if (const char* factor = key("DepthMapFactor", "RGBD.DepthMapFactor"); file.Has(factor)) {
     // 1 goes with depth in real metres, which needs no scale. The baseline is then a fiction.
     const double units = file.NumberOr(factor, 1);
     if (units < 1 || units > 1e6) file.Fail(factor, "expected the units in a metre, such as 1000");
-    rig.depth_units_per_metre = units > 1 ? units : 0;
+    unit.depth_units_per_metre = units > 1 ? units : 0;
   } else if (file.Has("LEFT.K") && !hint.is_rectified) {
-    camera_from_stated = UseOrbRawCameras(file, rig);
+    camera_from_stated = UseOrbRawCameras(file, unit);
   } else if (const char* mount = key("Tlr", "Stereo.T_c1_c2"); file.Has(mount)) {
-    rig.right = {ReadOrbCamera(file, "Camera2", hint), ReadPoseMatrix(file, mount).Inverse()};
+    unit.right = {ReadOrbCamera(file, "Camera2", hint), ReadPoseMatrix(file, mount).Inverse()};
   } else if (baseline > 0) {
-    rig.right = {rig.camera, {.translation = {-baseline, 0, 0}}};
+    unit.right = {unit.camera, {.translation = {-baseline, 0, 0}}};
   }
   if (const char* mount = key("Tbc", "IMU.T_b_c1"); file.Has(mount)) {
     rig.imu = {

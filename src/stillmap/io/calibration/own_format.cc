@@ -48,18 +48,19 @@ Base ReadBase(YamlSection& section) {
 
 Calibration ReadOwnCalibration(YamlSection& file) {
   file.RequireVersion(kCalibrationVersion);
-  Calibration calibration{{ReadCamera(file, kOwnKeys), file.NumberOr("depth_scale", 0)}};
+  Calibration calibration{Rig::Of({ReadCamera(file, kOwnKeys), file.NumberOr("depth_scale", 0)})};
   calibration.format = "Stillmap";
   Rig& rig = calibration.rig;
-  if (file.Has("depth_scale") && rig.depth_units_per_metre < 1) {
+  CameraUnit& unit = rig.main_camera();
+  if (file.Has("depth_scale") && unit.depth_units_per_metre < 1) {
     file.Fail("depth_scale", "expected the units in a metre, such as 1000");
   }
   const double baseline = file.NumberOr("baseline", 0);
   if (baseline < 0) file.Fail("baseline", "expected the metres to the right camera");
-  if (baseline > 0) rig.right = {rig.camera, {.translation = {-baseline, 0, 0}}};
+  if (baseline > 0) unit.right = {unit.camera, {.translation = {-baseline, 0, 0}}};
   if (std::optional<YamlSection> right = file.Section("right")) {
-    if (rig.right) file.Fail("right", "give this or a baseline, not both");
-    rig.right = {ReadCamera(*right, kOwnKeys), ReadMount(*right, "right_from_left")};
+    if (unit.right) file.Fail("right", "give this or a baseline, not both");
+    unit.right = {ReadCamera(*right, kOwnKeys), ReadMount(*right, "right_from_left")};
     right->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> depth = file.Section("depth")) {
@@ -73,7 +74,7 @@ Calibration ReadOwnCalibration(YamlSection& file) {
   }
   if (std::optional<YamlSection> lidar = file.Section("lidar")) {
     calibration.lidar_folder = lidar->Text("folder").value_or("");
-    rig.camera_from_lidar = ReadMount(*lidar, "camera_from_lidar");
+    rig.rig_from_lidar = ReadMount(*lidar, "camera_from_lidar");
     lidar->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> base = file.Section("base")) rig.base = ReadBase(*base);
@@ -83,30 +84,31 @@ Calibration ReadOwnCalibration(YamlSection& file) {
 
 void WriteCalibration(const std::filesystem::path& path, const Calibration& calibration) {
   const Rig& rig = calibration.rig;
+  const CameraUnit& unit = rig.main_camera();
   std::string text = fmt::format("version: {}\n{}", rig.base ? kCalibrationVersion : 1,
-                                 FormatCamera(rig.camera, ""));
-  if (rig.depth_units_per_metre > 0) {
-    text += fmt::format("depth_scale: {}  # Units per metre\n", rig.depth_units_per_metre);
+                                 FormatCamera(unit.camera, ""));
+  if (unit.depth_units_per_metre > 0) {
+    text += fmt::format("depth_scale: {}  # Units per metre\n", unit.depth_units_per_metre);
   }
-  if (rig.right && IsRectified(rig.camera, *rig.right)) {
+  if (unit.right && IsRectified(unit.camera, *unit.right)) {
     text += fmt::format("baseline: {}  # Metres to the right camera\n",
-                        -rig.right->right_from_left.translation.x());
-  } else if (rig.right) {
-    text += fmt::format("right:\n{}  right_from_left: {}\n", FormatCamera(rig.right->camera, "  "),
-                        FormatMount(rig.right->right_from_left));
+                        -unit.right->right_from_left.translation.x());
+  } else if (unit.right) {
+    text += fmt::format("right:\n{}  right_from_left: {}\n", FormatCamera(unit.right->camera, "  "),
+                        FormatMount(unit.right->right_from_left));
   }
   if (rig.imu) {
-    text += FormatImu(calibration.imu_file, "camera_from_imu", rig.imu->camera_from_imu,
-                      rig.imu->noise);
+    text +=
+        FormatImu(calibration.imu_file, "camera_from_imu", rig.imu->rig_from_imu, rig.imu->noise);
   }
-  if (rig.camera_from_lidar) {
+  if (rig.rig_from_lidar) {
     text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",
                         QuoteForYaml(calibration.lidar_folder.string()),
-                        FormatMount(*rig.camera_from_lidar));
+                        FormatMount(*rig.rig_from_lidar));
   }
   if (rig.base) {
     text += fmt::format("base:\n  camera_from_base: {}\n  radius: {:g}\n",
-                        FormatMount(rig.base->sensor_from_base), rig.base->radius_metres);
+                        FormatMount(rig.base->rig_from_base), rig.base->radius_metres);
   }
   WriteFileAtomically(path, text);
 }

@@ -81,9 +81,9 @@ std::vector<CameraInfo> ReadIniCameras(const fs::path& path) {
 Calibration CalibrationOfInfos(std::span<const CameraInfo> infos, const std::string& origin,
                                bool is_rectified) {
   return WithOrigin(origin, [&] {
-    Calibration calibration{.rig = {infos[0].ToCamera(is_rectified)}, .format = "ROS"};
+    Calibration calibration{.rig = Rig::Of({infos[0].ToCamera(is_rectified)}), .format = "ROS"};
     if (const auto mount = RightFromLeft(infos[0], infos.back(), is_rectified)) {
-      calibration.rig.right = {infos.back().ToCamera(is_rectified), *mount};
+      calibration.rig.main_camera().right = {infos.back().ToCamera(is_rectified), *mount};
     }
     return calibration;
   });

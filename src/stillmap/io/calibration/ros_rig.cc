@@ -28,16 +28,16 @@ std::optional<Pose> RosRig::CameraFrom(const RosSensor& other) const {
 }
 
 void RosRig::AddRightCamera(const RosSensor& right, Calibration& calibration) const {
-  if (calibration.rig.right || camera_.info == right.info) return;
+  if (calibration.rig.main_camera().right || camera_.info == right.info) return;
   const std::optional<Camera> camera = right.ToCamera();
   if (!camera) return;
   // Drivers often give both images the left camera's frame, so the projections come first.
   if (const auto mount = camera_.info != nullptr
                              ? RightFromLeft(*camera_.info, *right.info, right.is_rectified)
                              : std::nullopt) {
-    calibration.rig.right = {*camera, *mount};
+    calibration.rig.main_camera().right = {*camera, *mount};
   } else if (const auto left_from_right = CameraFrom(right)) {
-    calibration.rig.right = {*camera, left_from_right->Inverse()};
+    calibration.rig.main_camera().right = {*camera, left_from_right->Inverse()};
   }
 }
 
@@ -45,7 +45,7 @@ void RosRig::AddDepthCamera(const RosSensor& depth, Calibration& calibration,
                             std::vector<std::string>& warnings) const {
   if (calibration.depth || depth.frame.empty() || camera_.frame.empty()) return;
   const CameraInfo* const info = depth.info;
-  const Camera& colour = calibration.rig.camera;
+  const Camera& colour = calibration.rig.main_camera().camera;
   const bool has_own_size = info != nullptr && info != camera_.info &&
                             (info->width != colour.width() || info->height != colour.height());
   // By ROS's convention, depth of the colour images' frame and size is registered to them.

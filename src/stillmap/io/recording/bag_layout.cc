@@ -185,8 +185,9 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
     layout.calibration_source = "the topic " + info->name();
     layout.calibration = [bag, info,
                           is_rectified = layout.is_rectified](const CalibrationRequest&) {
-      return WithOrigin(info->Origin(),
-                        [&] { return Calibration{{info->camera->ToCamera(is_rectified)}}; });
+      return WithOrigin(info->Origin(), [&] {
+        return Calibration{Rig::Of({info->camera->ToCamera(is_rectified)})};
+      });
     };
   }
   layout.reference = ReaderOfTruth(rig, *bag, image);
@@ -197,8 +198,8 @@ void AddMissingMounts(const BagRig& stated, const Topic* imu, const Topic* lidar
     if (const std::optional<Pose> mount = stated.CameraFrom(*imu, imu->frame)) rig.imu = {*mount};
   }
   if (!rig.base) rig.base = stated.FindBase();
-  if (lidar != nullptr && !rig.camera_from_lidar) {
-    rig.camera_from_lidar = stated.CameraFrom(*lidar, lidar->frame);
+  if (lidar != nullptr && !rig.rig_from_lidar) {
+    rig.rig_from_lidar = stated.CameraFrom(*lidar, lidar->frame);
   }
 }
 
@@ -223,8 +224,7 @@ void AddLidarMounts(const BagRig& rig, const Topic& lidar, const Topic* imu,
 }
 
 TopicNames TopicsStatedIn(const std::filesystem::path& calibration) {
-  if (calibration.empty() || IsLidarCalibration(calibration)) return {};
-  return ReadCalibration(calibration).topics;
+  return calibration.empty() ? TopicNames() : ReadAnyCalibration(calibration).topics;
 }
 
 SensorOverrides ForCameras(SensorOverrides overrides) {

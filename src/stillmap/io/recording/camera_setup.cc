@@ -25,7 +25,7 @@ void ChooseDepthScale(const Calibration& stated, const UsualDepthScale& usual,
     recording.decoding.depth_units_per_metre = units;
     recording.decoding.depth_scale_source = source;
   };
-  const double calibrated = stated.rig.depth_units_per_metre;
+  const double calibrated = stated.rig.main_camera().depth_units_per_metre;
   if (given) return choose(*given, "--depth-scale");
   // Settings that were made for a data set's folders are often passed with its bags.
   if (is_real) return choose(1, "depth in reals is in metres");
@@ -54,13 +54,13 @@ double UnitsForReals(std::vector<float>& depths, double stored_per_metre) {
 
 std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const ImageSample& sample,
                                           Recording& recording) {
-  const Camera& colour = recording.rig.camera;
+  const Camera& colour = recording.rig.main_camera().camera;
   std::optional<DepthCamera> depth = stated.depth;
   // A pair may have been calibrated as stereo. Only its size can show that the second gives depth.
-  if (const auto& second = stated.rig.right; !depth && second &&
-                                             sample.depth_size != SizeOf(colour) &&
-                                             sample.depth_size == SizeOf(second->camera) &&
-                                             SizeOf(second->camera) != SizeOf(stated.rig.camera)) {
+  if (const auto& second = stated.rig.main_camera().right;
+      !depth && second && sample.depth_size != SizeOf(colour) &&
+      sample.depth_size == SizeOf(second->camera) &&
+      SizeOf(second->camera) != SizeOf(stated.rig.main_camera().camera)) {
     depth = {second->camera, second->right_from_left.Inverse()};
   }
   if (!depth) return std::nullopt;
@@ -94,11 +94,11 @@ Camera FitToImages(const Camera& camera, const std::array<int, 2>& size, Warning
 }
 
 void AddRightCamera(const Calibration& stated, const ImageSample& sample, Recording& recording) {
-  if (!stated.rig.right) {
+  if (!stated.rig.main_camera().right) {
     throw InputError(
         "the calibration has no right camera. Pass --calib FILE with one, or --sensors mono.");
   }
-  RightCamera right = *stated.rig.right;
+  RightCamera right = *stated.rig.main_camera().right;
   const double baseline = right.right_from_left.translation.norm();
   if (!(baseline >= kMinBaselineMetres && baseline <= kMaxBaselineMetres)) {
     throw InputError(
@@ -106,22 +106,23 @@ void AddRightCamera(const Calibration& stated, const ImageSample& sample, Record
                     baseline, kMinBaselineMetres, kMaxBaselineMetres));
   }
   // The cameras of a rectified pair stay alike, whatever a flag made of the left one.
-  if (right.camera.intrinsics() == stated.rig.camera.intrinsics()) {
-    right.camera = recording.rig.camera;
+  if (right.camera.intrinsics() == stated.rig.main_camera().camera.intrinsics()) {
+    right.camera = recording.rig.main_camera().camera;
   }
   if (sample.right_size[0] > 0) {
     right.camera = FitToImages(right.camera, sample.right_size, recording.warnings);
   }
-  recording.rig.right = right;
+  recording.rig.main_camera().right = right;
 }
 
 void AddDepth(const Calibration& stated, const UsualDepthScale& usual,
               std::optional<double> given_scale, ImageSample sample, Recording& recording) {
   ChooseDepthScale(stated, usual, given_scale, sample.has_real_depth, recording);
   recording.decoding.has_real_depth = sample.has_real_depth;
-  Rig& rig = recording.rig;
+  CameraUnit& unit = recording.rig.main_camera();
   const double stored = recording.decoding.depth_units_per_metre;
-  rig.depth_units_per_metre = sample.has_real_depth ? UnitsForReals(sample.depths, stored) : stored;
+  unit.depth_units_per_metre =
+      sample.has_real_depth ? UnitsForReals(sample.depths, stored) : stored;
   if (sample.depths.empty()) {
     recording.warnings.emplace_back("the depth images that were sampled hold no measurement.");
   } else if (const double median = Quantile(sample.depths, 0.5) / stored;
@@ -134,14 +135,14 @@ void AddDepth(const Calibration& stated, const UsualDepthScale& usual,
 
   if (const std::optional<DepthCamera> depth = DepthCameraFor(stated, sample, recording)) {
     recording.decoding.registration =
-        std::make_shared<DepthRegistration>(*depth, rig.camera, rig.depth_units_per_metre);
+        std::make_shared<DepthRegistration>(*depth, unit.camera, unit.depth_units_per_metre);
     return;
   }
-  if (sample.depth_size == SizeOf(rig.camera)) return;
+  if (sample.depth_size == SizeOf(unit.camera)) return;
   const std::string mismatch =
       fmt::format("the depth images are {}x{} but the colour images {}x{}", sample.depth_size[0],
-                  sample.depth_size[1], rig.camera.width(), rig.camera.height());
-  if (!HaveSameProportions(sample.depth_size, SizeOf(rig.camera))) {
+                  sample.depth_size[1], unit.camera.width(), unit.camera.height());
+  if (!HaveSameProportions(sample.depth_size, SizeOf(unit.camera))) {
     throw InputError(
         mismatch + ". Depth must be registered to colour, or --calib FILE must have both cameras.");
   }

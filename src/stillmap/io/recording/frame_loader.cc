@@ -27,10 +27,10 @@ void FrameLoader::Load(const FrameSources& sources, Frame& frame) {
   frame.time = sources.time;
   frame.depth_time = sources.depth_time;
   frame.detections.reset();
-  LoadColour(sources.colour, rig_.camera, frame.colour);
-  if (rig_.right) {
+  LoadColour(sources.colour, unit_.camera, frame.colour);
+  if (unit_.right) {
     if (!Exists(sources.right)) throw InputError(NameOf(sources.colour) + " has no right image.");
-    LoadColour(sources.right, rig_.right->camera, frame.right);
+    LoadColour(sources.right, unit_.right->camera, frame.right);
   }
   if (Exists(sources.depth)) LoadDepth(sources.depth, frame.depth);
   if (!sources.mask.empty()) {
@@ -52,11 +52,11 @@ void FrameLoader::LoadDepth(const Source& source, DepthImage& image) {
   }
   if (depth_.is_real) {
     Quantise(depth_.real,
-             static_cast<float>(rig_.depth_units_per_metre / decoding_.depth_units_per_metre),
+             static_cast<float>(unit_.depth_units_per_metre / decoding_.depth_units_per_metre),
              whole);
   }
   const std::array size = {whole.width(), whole.height()};
-  const std::array wanted = {rig_.camera.width(), rig_.camera.height()};
+  const std::array wanted = {unit_.camera.width(), unit_.camera.height()};
   if (const DepthRegistration* const registration = decoding_.registration.get()) {
     if (size != std::array{registration->width(), registration->height()}) {
       RefuseSize(source, size, registration->width(), registration->height());

@@ -13,7 +13,7 @@ class FrameLoader {
  public:
   // Both must outlast the loader. `masks` is needed if frames have a mask.
   explicit FrameLoader(const Recording& recording, const MaskFolder* masks = nullptr)
-      : rig_(recording.rig), decoding_(recording.decoding), masks_(masks) {}
+      : unit_(recording.rig.main_camera()), decoding_(recording.decoding), masks_(masks) {}
 
   // Throws InputError if an image is missing, damaged or of another size.
   void Load(const FrameSources& sources, Frame& frame);
@@ -22,7 +22,7 @@ class FrameLoader {
   void LoadColour(const Source& source, const Camera& camera, ColourImage& image);
   void LoadDepth(const Source& source, DepthImage& image);
 
-  const Rig& rig_;
+  const CameraUnit& unit_;
   const Decoding& decoding_;
   const MaskFolder* masks_;
   SourceReader reader_;

@@ -19,7 +19,8 @@ int SpareSlotsFor(const Camera& camera) {
 FrameStream::FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks)
     : recording_(recording),
       masks_(masks),
-      slots_(worker_count == 0 ? 1 : worker_count + SpareSlotsFor(recording.rig.camera)) {
+      slots_(worker_count == 0 ? 1
+                               : worker_count + SpareSlotsFor(recording.rig.main_camera().camera)) {
   // A video can only be decoded in order.
   is_video_ =
       !recording.frames.empty() && std::holds_alternative<VideoFrame>(recording.frames[0].colour);
@@ -29,7 +30,7 @@ FrameStream::FrameStream(const Recording& recording, int worker_count, const Mas
   }
 }
 
-LoadedFrame* FrameStream::Next() {
+Message* FrameStream::Next() {
   std::unique_lock lock(mutex_);
   if (next_to_give_ == recording_.frames.size()) return nullptr;
   released_count_ = next_to_give_;
@@ -62,8 +63,9 @@ void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
   Slot& slot = SlotOf(index);
   const ScopedCpuTimer timer(slot.cpu_seconds);
   slot.loaded.fault.clear();
+  slot.loaded.time = recording_.frames[index].time;
   try {
-    loader.Load(recording_.frames[index], slot.loaded.frame);
+    loader.Load(recording_.frames[index], std::get<Frame>(slot.loaded.content));
   } catch (const InputError& error) {
     slot.loaded.fault = error.what();
   } catch (...) {

@@ -8,14 +8,10 @@
 #include <thread>
 #include <vector>
 
+#include "stillmap/core/message.h"
 #include "stillmap/io/recording/frame_loader.h"
 
 namespace stillmap {
-
-struct LoadedFrame {
-  Frame frame;        // Only the times hold if there is a fault.
-  std::string fault;  // Why the images could not be loaded; empty if they were.
-};
 
 // Gives out a recording's frames in order, decoding ahead into a ring of reused buffers.
 class FrameStream {
@@ -24,14 +20,14 @@ class FrameStream {
   FrameStream(const Recording& recording, int worker_count, const MaskFolder* masks = nullptr);
 
   // Null at the end. The frame is valid until the next call, unless it is moved away.
-  LoadedFrame* Next();
+  Message* Next();
 
   // Of all threads, for the frames given out so far.
   double decode_cpu_seconds() const { return decode_cpu_seconds_; }
 
  private:
   struct Slot {
-    LoadedFrame loaded;
+    Message loaded;
 
     std::exception_ptr failure;
     double cpu_seconds = 0;

@@ -7,13 +7,14 @@
 
 namespace stillmap {
 
-std::vector<ImuSample> ChooseImu(const std::filesystem::path& path, const Layout& layout,
-                                 const SensorOverrides& overrides, const StatedImu& stated,
-                                 Warnings& warnings) {
-  if (overrides.sensors && !overrides.sensors->imu) return {};
-  const std::filesystem::path file = stated.file.empty() ? "" : layout.root / stated.file;
+void AddImu(const std::filesystem::path& path, const Layout& layout, const Calibration& stated,
+            const SensorOverrides& overrides, Recording& recording) {
+  Warnings& warnings = recording.warnings;
+  const std::optional<Imu>& imu = stated.rig.imu;
+  if (overrides.sensors && !overrides.sensors->imu) return;
+  const std::filesystem::path file = stated.imu_file.empty() ? "" : layout.root / stated.imu_file;
   const bool has_samples = layout.imu || (!file.empty() && std::filesystem::exists(file));
-  if (!has_samples || !stated.is_mounted) {
+  if (!has_samples || !imu) {
     std::string lack =
         fmt::format("{} say how the IMU is mounted",
                     layout.bag ? "the calibration and TF do not" : "the calibration does not");
@@ -25,12 +26,14 @@ std::vector<ImuSample> ChooseImu(const std::filesystem::path& path, const Layout
                                    overrides.sensors ? "--sensors" : "--imu-topic", lack));
     }
     if (has_samples || !file.empty()) warnings.push_back(lack + ", so no IMU is used.");
-    return {};
+    return;
   }
-  std::vector<ImuSample> samples = layout.imu ? layout.imu(warnings) : ReadImuFile(file, warnings);
-  ShiftImu(samples, stated.time_offset + overrides.imu_time_offset);
-  CheckImu(samples, stated.begin, stated.end, warnings);
-  return samples;
+  recording.imu = layout.imu ? layout.imu(warnings) : ReadImuFile(file, warnings);
+  ShiftImu(recording.imu, imu->time_offset + overrides.imu_time_offset);
+  const std::vector<Time> times = recording.Times();
+  CheckImu(recording.imu, times.front(), times.back(), warnings);
+  recording.rig.imu = {imu->rig_from_imu, imu->noise};
+  recording.topics.imu = layout.topics.imu;
 }
 
 }  // namespace stillmap

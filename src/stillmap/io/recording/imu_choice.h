@@ -2,24 +2,15 @@
 
 #include <span>
 
-#include "stillmap/io/recording/layout.h"
+#include "stillmap/io/recording/recording.h"
 
 namespace stillmap {
 
-// What a calibration says of the IMU, and the time that the frames or scans span.
-struct StatedImu {
-  bool is_mounted = false;
-  std::filesystem::path file;  // From the recording's folder. It may be empty.
-  Time time_offset{};
-  Time begin{};
-  Time end{};
-};
-
-// Its samples, or none if it is not to be used. Throws InputError if it is faulty, or was asked for
-// and is missing.
-std::vector<ImuSample> ChooseImu(const std::filesystem::path& path, const Layout& layout,
-                                 const SensorOverrides& overrides, const StatedImu& stated,
-                                 Warnings& warnings);
+// Gives a recording that has its frames or scans the IMU that `stated` places, unless that is not
+// to be used. The samples come with the time offset added. Throws InputError if the IMU is faulty,
+// or was asked for and is missing.
+void AddImu(const std::filesystem::path& path, const Layout& layout, const Calibration& stated,
+            const SensorOverrides& overrides, Recording& recording);
 
 // The samples after the first `taken`, up to one at or after `time`. Adds them to `taken`.
 template <typename Sample>

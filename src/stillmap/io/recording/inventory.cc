@@ -112,7 +112,7 @@ void CheckFrames(const Recording& recording, Warnings& warnings) {
   };
   const auto lacks_image = [&](const FrameSources& frame) {
     return is_missing(frame.colour) || is_missing(frame.depth) || is_missing(frame.right) ||
-           (recording.rig.right && !Exists(frame.right));
+           (recording.rig.main_camera().right && !Exists(frame.right));
   };
   if (const auto first = std::ranges::find_if(frames, lacks_image); first != frames.end()) {
     warnings.push_back(fmt::format(

@@ -92,7 +92,7 @@ Pose CameraFromOxts(const fs::path& calibration, int camera, const fs::path& ima
   for (const fs::path& path : ImagesIn(images)) frames.push_back({.colour = path});
   return ReadKittiRaw(calibration, {camera, false}, SampleImages(frames).colour)
       .rig.imu.value_or(Imu())
-      .camera_from_imu;
+      .rig_from_imu;
 }
 
 }  // namespace
@@ -166,7 +166,7 @@ std::optional<Layout> FindKittiRawLayout(const fs::path& folder) {
   layout.lidar_reference = [=] {
     return Reference{
         ReadOxtsPoses(oxts),
-        LidarPartOf(ReadKittiRaw(calibration, {left, false}, {})).rig.LidarFromSensor()};
+        ReadKittiRaw(calibration, {left, false}, {}).rig.WithoutCameras().RigFromSensor()};
   };
   layout.reference = [=] {
     return Reference{ReadOxtsPoses(oxts), CameraFromOxts(calibration, left, images)};

@@ -93,7 +93,7 @@ void AddOwnFiles(Layout& layout) {
     layout.calibration_source =
         fmt::format("published for {}, recognised by the folder's name", known->name);
     layout.calibration = [camera = *known](const CalibrationRequest&) {
-      return Calibration{{Camera(camera.intrinsics, camera.width, camera.height)}};
+      return Calibration{Rig::Of({Camera(camera.intrinsics, camera.width, camera.height)})};
     };
     layout.depth_scale = {};
   }

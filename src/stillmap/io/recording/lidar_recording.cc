@@ -1,4 +1,4 @@
-#include "stillmap/io/recording/lidar_recording.h"
+#include "stillmap/io/recording/recording.h"
 
 #include <fmt/core.h>
 
@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 struct LidarSetup {
-  LidarCalibration calibration{};
+  Calibration calibration{Rig::OfLidar()};
   std::optional<Calibration> of_camera{};
 };
 
@@ -35,14 +35,15 @@ LidarSetup ReadSetup(const Layout& layout, const SensorOverrides& overrides, War
       warnings.push_back(fmt::format("the calibration is not used: {}", error.what()));
     }
   }
-  if (setup.of_camera) setup.calibration = LidarPartOf(*setup.of_camera);
+  if (setup.of_camera)
+    setup.calibration = {setup.of_camera->rig.WithoutCameras(), setup.of_camera->imu_file};
   return setup;
 }
 
 std::function<Reference()> ReferenceOfLidar(const Layout& layout, const LidarSetup& setup) {
   if (layout.lidar_reference) return layout.lidar_reference;
   const std::optional<Pose> mount =
-      setup.of_camera ? setup.of_camera->rig.camera_from_lidar : std::nullopt;
+      setup.of_camera ? setup.of_camera->rig.rig_from_lidar : std::nullopt;
   if (!layout.reference || !mount) return {};
   return [read = layout.reference, lidar_from_camera = mount->Inverse()] {
     Reference reference = read();
@@ -51,12 +52,12 @@ std::function<Reference()> ReferenceOfLidar(const Layout& layout, const LidarSet
   };
 }
 
-void AddOdometry(const Layout& layout, const std::string& source, LidarRecording& recording) {
+void AddOdometry(const Layout& layout, const std::string& source, Recording& recording) {
   Trajectory odometry;
   if (layout.odometry) {
-    Reference read = layout.odometry(recording.rig.lidar_from_body, recording.warnings);
+    Reference read = layout.odometry(recording.rig.rig_from_body, recording.warnings);
     odometry = std::move(read.trajectory);
-    recording.rig.lidar_from_body = read.camera_from_reference;
+    recording.rig.rig_from_body = read.camera_from_reference;
   } else {
     odometry = ReadTrajectory(source);
   }
@@ -71,19 +72,19 @@ void AddOdometry(const Layout& layout, const std::string& source, LidarRecording
         "the odometry spans {} to {} s, but the scans {} to {} s. They need one clock.",
         FormatTime(first), FormatTime(last), FormatTime(times.front()), FormatTime(times.back())));
   }
-  if (!recording.rig.lidar_from_body) {
+  if (!recording.rig.rig_from_body) {
     recording.warnings.emplace_back(
         "no calibration gives lidar_from_body, so the odometry is taken to be the LiDAR's own.");
-    recording.rig.lidar_from_body = Pose();
+    recording.rig.rig_from_body = Pose();
   }
   recording.odometry = std::move(odometry.poses);
 }
 
 }  // namespace
 
-LidarRecording OpenLidarRecording(const fs::path& path, const Layout& layout,
-                                  const SensorOverrides& overrides) {
-  LidarRecording recording{.layout = layout.name, .warnings = layout.warnings};
+Recording OpenLidarRecording(const fs::path& path, const Layout& layout,
+                             const SensorOverrides& overrides) {
+  Recording recording{.rig = Rig::OfLidar(), .layout = layout.name, .warnings = layout.warnings};
   LidarSetup setup = ReadSetup(layout, overrides, recording.warnings);
   recording.read_reference = ReferenceOfLidar(layout, setup);
   Layout::Reader<SourceList> read_scans = layout.scans;
@@ -94,8 +95,8 @@ LidarRecording OpenLidarRecording(const fs::path& path, const Layout& layout,
     read_scans = own->scans;
     if (own->lidar_reference) recording.read_reference = own->lidar_reference;
     if (IsLidarCalibration(folder / kCalibrationFile)) {
-      setup.calibration.rig.lidar_from_body =
-          ReadLidarCalibration(folder / kCalibrationFile).rig.lidar_from_body;
+      setup.calibration.rig.rig_from_body =
+          ReadLidarCalibration(folder / kCalibrationFile).rig.rig_from_body;
     }
   }
   if (!read_scans) {
@@ -117,22 +118,12 @@ LidarRecording OpenLidarRecording(const fs::path& path, const Layout& layout,
   }
   recording.topics.lidar = layout.topics.lidar;
 
-  const LidarCalibration& stated = setup.calibration;
-  recording.rig = stated.rig;
-  if (!stated.rig.lidar_from_imu) recording.rig.lidar_from_imu = layout.lidar_from_imu;
-  if (!stated.rig.base) recording.rig.base = layout.lidar_base;
-  recording.imu = ChooseImu(path, layout, overrides,
-                            {recording.rig.lidar_from_imu.has_value(), stated.imu_file,
-                             stated.imu_time_offset, list.times.front(), list.times.back()},
-                            recording.warnings);
-  if (recording.imu.empty()) {
-    recording.rig.lidar_from_imu.reset();
-  } else {
-    recording.topics.imu = layout.topics.imu;
-  }
-  if (overrides.odometry.empty()) {
-    recording.rig.lidar_from_body.reset();
-  } else {
+  Rig& stated = setup.calibration.rig;
+  if (!stated.imu && layout.lidar_from_imu) stated.imu = {*layout.lidar_from_imu};
+  recording.rig.base = stated.base ? stated.base : layout.lidar_base;
+  AddImu(path, layout, setup.calibration, overrides, recording);
+  if (!overrides.odometry.empty()) {
+    recording.rig.rig_from_body = stated.rig_from_body;
     AddOdometry(layout, overrides.odometry, recording);
   }
   return recording;

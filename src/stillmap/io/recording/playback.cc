@@ -1,73 +1,72 @@
 #include "stillmap/io/recording/playback.h"
 
-#include <utility>
+#include <fmt/core.h>
+
+#include "stillmap/core/cpu_time.h"
+#include "stillmap/core/error.h"
+#include "stillmap/io/recording/imu_choice.h"
 
 namespace stillmap {
 
-AnyRecording::AnyRecording(const std::filesystem::path& path, const SensorOverrides& overrides) {
-  const Layout layout = FindLayout(path, overrides);
-  if (layout.tracks_lidar) {
-    lidar = std::make_shared<LidarRecording>(OpenLidarRecording(path, layout, overrides));
-    return;
+Playback::Playback(const Recording& recording, int decoders, const MaskFolder* masks)
+    : recording_(recording), scans_(recording.scans, decoders > 0) {
+  if (recording.rig.has_camera())
+    frames_ = std::make_unique<FrameStream>(recording, decoders, masks);
+}
+
+Message* Playback::Next() {
+  if (main_ == nullptr && loaded_ < count_) {
+    queue_.clear();
+    queue_given_ = 0;
+    ++loaded_;
+    main_ = frames_ ? LoadFrame() : LoadScan();
   }
-  if (!overrides.odometry.empty()) throw InputError("odometry is for a LiDAR, not for a camera.");
-  cameras = std::make_shared<Recording>(OpenRecording(path, layout, overrides));
+  return queue_given_ < queue_.size() ? &queue_[queue_given_++] : std::exchange(main_, nullptr);
 }
 
-std::size_t AnyRecording::frame_count() const {
-  return cameras ? cameras->frames.size() : lidar->scans.list.times.size();
-}
-
-std::optional<Trajectory> AnyRecording::ReadTruth() const {
-  const auto& read = cameras ? cameras->read_reference : lidar->read_reference;
-  if (!read) return std::nullopt;
-  Reference reference = read();
-  const Pose reference_from_sensor =
-      reference.camera_from_reference.Inverse() *
-      (cameras ? cameras->rig.CameraFromSensor() : lidar->rig.LidarFromSensor());
-  for (StampedPose& pose : reference.trajectory.poses) {
-    pose.world_from_sensor = pose.world_from_sensor * reference_from_sensor;
-  }
-  return std::move(reference.trajectory);
-}
-
-Playback::Playback(AnyRecording recording, bool use_thread) : recording_(std::move(recording)) {
-  if (recording_.cameras) {
-    frames_ = std::make_unique<FrameStream>(*recording_.cameras, use_thread ? 1 : 0);
-  } else {
-    scans_ = std::make_unique<ScanQueue>(recording_.lidar->scans, use_thread);
-  }
-}
-
-std::optional<Playback::Batch> Playback::Next() {
-  if (frames_given_ == recording_.frame_count()) return std::nullopt;
-  ++frames_given_;
-  Batch batch;
-  const auto add = [&](Time time, auto content) {
-    batch.messages.push_back({"", time, std::move(content)});
-  };
-  const auto add_imu = [&](const std::vector<ImuSample>& all, Time until) {
-    for (const ImuSample& sample : SamplesUpTo(all, until, samples_given_)) {
-      add(sample.time, sample);
+Message* Playback::LoadFrame() {
+  Message* const frame = frames_->Next();
+  try {
+    const ScopedCpuTimer timer(scan_cpu_seconds_);
+    if (std::optional<LidarScan> scan = scans_beside_frames_.TakeUpTo(frame->time)) {
+      queue_.push_back({{}, frame->time, std::move(*scan)});
     }
-  };
-  if (frames_) {
-    auto& [frame, fault] = *frames_->Next();
-    const Time time = frame.time;
-    add_imu(recording_.cameras->imu, time);
-    if (fault.empty()) add(time, std::exchange(frame, {}));
-    batch.fault = fault;
-    return batch;
+  } catch (const InputError& error) {
+    queue_.push_back({{}, frame->time, LidarScan(), error.what()});
   }
-  LoadedScan loaded = scans_->Next();
-  add_imu(recording_.lidar->imu, loaded.end);
-  for (const auto& [time, pose] :
-       SamplesUpTo(recording_.lidar->odometry, loaded.end, poses_given_)) {
-    add(time, Odometry{time, pose});
+  QueueSamples(frame->time);
+  return frame;
+}
+
+Message* Playback::LoadScan() {
+  LoadedScan loaded = scans_.Next();
+  scan_cpu_seconds_ += loaded.cpu_seconds;
+  dropped_points_ += loaded.dropped_points;
+  if (const std::size_t points = loaded.scan.points.size();
+      loaded.fault.empty() && points < LidarScan::kMinPoints) {
+    loaded.fault = fmt::format("{} has only {} valid points.", NameOfLast(), points);
   }
-  if (loaded.fault.empty()) add(loaded.stamp, std::move(loaded.scan));
-  batch.fault = loaded.fault;
-  return batch;
+  QueueSamples(loaded.end);
+  scan_ = {{}, loaded.stamp, std::move(loaded.scan), std::move(loaded.fault)};
+  return &scan_;
+}
+
+void Playback::QueueSamples(Time until) {
+  for (const ImuSample& sample : SamplesUpTo(recording_.imu, until, imu_given_)) {
+    queue_.push_back({{}, sample.time, sample});
+  }
+  for (const auto& [time, pose] : SamplesUpTo(recording_.odometry, until, odometry_given_)) {
+    queue_.push_back({{}, time, Odometry{time, pose}});
+  }
+}
+
+std::string Playback::NameOfLast() const {
+  return NameOf(frames_ ? recording_.frames[loaded_ - 1].colour
+                        : recording_.scans.list.sources[loaded_ - 1]);
+}
+
+double Playback::decode_cpu_seconds() const {
+  return scan_cpu_seconds_ + (frames_ ? frames_->decode_cpu_seconds() : 0);
 }
 
 }  // namespace stillmap

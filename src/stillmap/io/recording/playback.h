@@ -1,47 +1,63 @@
 #pragma once
 
-#include "stillmap/core/robot.h"
+#include <memory>
+#include <optional>
+
+#include "stillmap/core/message.h"
 #include "stillmap/io/recording/frame_stream.h"
-#include "stillmap/io/recording/lidar_recording.h"
 #include "stillmap/io/recording/scan_queue.h"
 
 namespace stillmap {
 
-// A recording as `run` would open it. One of the two is null. Copies share it.
-struct AnyRecording {
-  // Throws InputError.
-  AnyRecording(const std::filesystem::path& path, const SensorOverrides& overrides);
+// Where a run's messages come from.
+class MessageSource {
+ public:
+  MessageSource() = default;
+  MessageSource(const MessageSource&) = delete;
+  MessageSource& operator=(const MessageSource&) = delete;
+  virtual ~MessageSource() = default;
 
-  std::size_t frame_count() const;
-  const Warnings& warnings() const { return cameras ? cameras->warnings : lidar->warnings; }
-  // Of the sensor whose poses a run gives. Nothing if there is none. Throws InputError.
-  std::optional<Trajectory> ReadTruth() const;
-
-  std::shared_ptr<const Recording> cameras;
-  std::shared_ptr<const LidarRecording> lidar;
+  // Null at the end. The message holds until the next call, unless it is moved away.
+  virtual Message* Next() = 0;
+  // Of the last frame or scan, for warnings.
+  virtual std::string NameOfLast() const = 0;
 };
 
-// Gives out a recording's measurements in the order in which a run takes them.
-class Playback {
+// Gives out a recording's messages in the order that a Session needs: each frame or scan of the
+// main sensor comes after the other sensors' samples up to its end, and one more.
+class Playback : public MessageSource {
  public:
-  // A frame or a scan, after the samples that it needs.
-  struct Batch {
-    std::vector<Message> messages;
-    std::string fault;  // Why that frame or scan is missing, if it is.
-  };
+  // The recording and the masks must outlast it. `decoders` is the number of threads that read
+  // ahead.
+  Playback(const Recording& recording, int decoders, const MaskFolder* masks = nullptr);
 
-  Playback(AnyRecording recording, bool use_thread);
+  Message* Next() override;
+  std::string NameOfLast() const override;
 
-  // Nothing at the end.
-  std::optional<Batch> Next();
+  double decode_cpu_seconds() const;
+  // Those that were zero or not finite.
+  std::size_t dropped_points() const { return dropped_points_; }
 
  private:
-  AnyRecording recording_;
+  // Each gives the main sensor's next message, and queues those that come before it.
+  Message* LoadFrame();
+  Message* LoadScan();
+  void QueueSamples(Time until);
+
+  const Recording& recording_;
+  std::size_t count_ = recording_.Times().size();
   std::unique_ptr<FrameStream> frames_;
-  std::unique_ptr<ScanQueue> scans_;
-  std::size_t frames_given_ = 0;
-  std::size_t samples_given_ = 0;
-  std::size_t poses_given_ = 0;
+  ScanQueue scans_;
+  ScanStream scans_beside_frames_{recording_.scans};
+  Message scan_;
+  Message* main_ = nullptr;  // It follows the queue.
+  std::vector<Message> queue_;
+  std::size_t queue_given_ = 0;
+  std::size_t loaded_ = 0;
+  std::size_t imu_given_ = 0;
+  std::size_t odometry_given_ = 0;
+  std::size_t dropped_points_ = 0;
+  double scan_cpu_seconds_ = 0;
 };
 
 }  // namespace stillmap

@@ -7,6 +7,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/recording/camera_setup.h"
+#include "stillmap/io/recording/imu_choice.h"
 #include "stillmap/io/recording/pairing.h"
 
 namespace stillmap {
@@ -66,7 +67,8 @@ std::optional<Calibration> FindCalibration(const Layout& layout, const SensorOve
 Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stated,
                     const SensorOverrides& overrides, const ImageHint& images, Warnings& warnings) {
   if (overrides.intrinsics) return {*overrides.intrinsics, images.width, images.height};
-  if (stated) return FitToImages(stated->rig.camera, {images.width, images.height}, warnings);
+  if (stated)
+    return FitToImages(stated->rig.main_camera().camera, {images.width, images.height}, warnings);
   if (overrides.guesses_lens) {
     const double side = std::max(images.width, images.height);
     return {{side, side, images.width / 2., images.height / 2.}, images.width, images.height};
@@ -76,19 +78,8 @@ Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stat
                   path.string()));
 }
 
-void AddImu(const fs::path& path, const Layout& layout, const Calibration& stated,
-            const SensorOverrides& overrides, Recording& recording) {
-  recording.imu = ChooseImu(path, layout, overrides,
-                            {stated.rig.imu.has_value(), stated.imu_file, stated.imu_time_offset,
-                             recording.frames.front().time, recording.frames.back().time},
-                            recording.warnings);
-  if (recording.imu.empty()) return;
-  recording.rig.imu = stated.rig.imu;
-  recording.topics.imu = layout.topics.imu;
-}
-
 void AddLidar(const Layout& layout, const Calibration& stated, Recording& recording) {
-  if (!stated.rig.camera_from_lidar) return;
+  if (!stated.rig.rig_from_lidar) return;
   Layout::Reader<SourceList> read = layout.scans;
   if (!read && !stated.lidar_folder.empty()) {
     const fs::path folder = layout.root / stated.lidar_folder;
@@ -109,7 +100,7 @@ void AddLidar(const Layout& layout, const Calibration& stated, Recording& record
         FormatTime(times.front()), FormatTime(times.back()),
         FormatTime(recording.frames.front().time), FormatTime(recording.frames.back().time)));
   }
-  recording.rig.camera_from_lidar = stated.rig.camera_from_lidar;
+  recording.rig.rig_from_lidar = stated.rig.rig_from_lidar;
   recording.topics.lidar = layout.topics.lidar;
 }
 
@@ -129,10 +120,10 @@ FittedCameras FitCameras(const fs::path& path, const Layout& layout,
   }
   const std::optional<Calibration> found = FindCalibration(layout, overrides, request);
   const Camera camera = ChooseCamera(path, found, overrides, sample.colour, warnings);
-  Calibration stated = found.value_or(Calibration{{camera}});
+  Calibration stated = found.value_or(Calibration{Rig::Of({camera})});
   if (layout.complete_calibration) layout.complete_calibration(cameras, stated, warnings);
 
-  FittedCameras fitted{{{camera}}, stated};
+  FittedCameras fitted{{Rig::Of({camera})}, stated};
   Recording& recording = fitted.recording;
   recording.rig.base = stated.rig.base;
   recording.layout = layout.name;
@@ -157,8 +148,8 @@ FittedCameras FitCameras(const fs::path& path, const Layout& layout,
   return fitted;
 }
 
-Recording OpenRecording(const fs::path& path, const Layout& layout,
-                        const SensorOverrides& overrides) {
+Recording OpenCameraRecording(const fs::path& path, const Layout& layout,
+                              const SensorOverrides& overrides) {
   const CameraKind cameras = ChooseCameras(path, layout, overrides);
   Warnings warnings = layout.warnings;
   std::vector<FrameSources> frames = PairImages(layout, cameras, warnings);
@@ -167,6 +158,40 @@ Recording OpenRecording(const fs::path& path, const Layout& layout,
   AddImu(path, layout, stated, overrides, recording);
   if (overrides.wants_lidar) AddLidar(layout, stated, recording);
   return std::move(recording);
+}
+
+Recording OpenRecording(const fs::path& path, const Layout& layout,
+                        const SensorOverrides& overrides) {
+  if (layout.tracks_lidar) return OpenLidarRecording(path, layout, overrides);
+  return OpenCameraRecording(path, layout, overrides);
+}
+
+std::vector<Time> Recording::Times() const {
+  if (!rig.has_camera()) return scans.list.times;
+  std::vector<Time> times(frames.size());
+  std::ranges::transform(frames, times.begin(), &FrameSources::time);
+  return times;
+}
+
+void Recording::Keep(std::span<const std::size_t> indices) {
+  const auto keep = [&](auto& items) {
+    for (std::size_t i = 0; i < indices.size(); ++i) std::swap(items[i], items[indices[i]]);
+    items.resize(indices.size());
+  };
+  if (rig.has_camera()) return keep(frames);
+  keep(scans.list.times);
+  keep(scans.list.sources);
+}
+
+std::optional<Trajectory> Recording::ReadTruth() const {
+  if (!read_reference) return std::nullopt;
+  Reference reference = read_reference();
+  const Pose reference_from_sensor =
+      reference.camera_from_reference.Inverse() * rig.RigFromSensor();
+  for (StampedPose& pose : reference.trajectory.poses) {
+    pose.world_from_sensor = pose.world_from_sensor * reference_from_sensor;
+  }
+  return std::move(reference.trajectory);
 }
 
 }  // namespace stillmap

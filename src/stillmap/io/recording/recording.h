@@ -6,8 +6,9 @@
 #include <vector>
 
 #include "stillmap/io/recording/depth_registration.h"
-#include "stillmap/io/recording/imu_choice.h"
+#include "stillmap/io/recording/layout.h"
 #include "stillmap/io/recording/scan_stream.h"
+#include "stillmap/io/recording/sensor_overrides.h"
 
 namespace stillmap {
 
@@ -30,8 +31,16 @@ struct Recording {
   std::vector<FrameSources> frames{};  // In order of time, as are the samples.
   std::vector<ImuSample> imu{};
   Scans scans{};
+  std::vector<StampedPose> odometry{};
   std::function<Reference()> read_reference{};  // Empty if there is none.
   Warnings warnings{};
+
+  // The times of the main sensor's frames or scans.
+  std::vector<Time> Times() const;
+  // Drops all of those but the ones with these indices, which must rise.
+  void Keep(std::span<const std::size_t> indices);
+  // Of the sensor whose poses a run gives. Nothing if there is none. Throws InputError.
+  std::optional<Trajectory> ReadTruth() const;
 };
 
 struct FittedCameras {
@@ -44,12 +53,18 @@ FittedCameras FitCameras(const std::filesystem::path& path, const Layout& layout
                          const SensorOverrides& overrides, CameraKind cameras,
                          std::vector<FrameSources> frames, Warnings warnings = {});
 
-// Chooses the sensors and their calibration. Throws InputError.
+// Each chooses the sensors and their calibration, and throws InputError. The main sensor is a
+// camera, a LiDAR, or whichever the layout says.
+Recording OpenCameraRecording(const std::filesystem::path& path, const Layout& layout,
+                              const SensorOverrides& overrides);
+Recording OpenLidarRecording(const std::filesystem::path& path, const Layout& layout,
+                             const SensorOverrides& overrides);
 Recording OpenRecording(const std::filesystem::path& path, const Layout& layout,
                         const SensorOverrides& overrides);
-inline Recording OpenRecording(const std::filesystem::path& path,
-                               const SensorOverrides& overrides) {
-  return OpenRecording(path, FindLayout(path, overrides), overrides);
+
+inline Recording OpenCameraRecording(const std::filesystem::path& path,
+                                     const SensorOverrides& overrides) {
+  return OpenCameraRecording(path, FindLayout(path, overrides), overrides);
 }
 
 }  // namespace stillmap

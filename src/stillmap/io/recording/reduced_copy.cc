@@ -88,9 +88,9 @@ std::string ReducedName(std::string_view stream, std::size_t index) {
 
 class FrameReducer {
  public:
-  FrameReducer(const Recording& recording, const Rig& rig, const Reduction& reduction,
+  FrameReducer(const Recording& recording, const CameraUnit& unit, const Reduction& reduction,
                const fs::path& folder)
-      : loader_(recording), rig_(rig), reduction_(reduction), folder_(folder) {}
+      : loader_(recording), unit_(unit), reduction_(reduction), folder_(folder) {}
 
   // False if the frame cannot be read.
   bool Write(const FrameSources& sources, std::size_t index) {
@@ -99,13 +99,13 @@ class FrameReducer {
     } catch (const InputError&) {
       return false;
     }
-    WriteColour(sources.colour, frame_.colour, rig_.camera, ReducedName("rgb", index));
-    if (rig_.right) {
-      WriteColour(sources.right, frame_.right, rig_.right->camera, ReducedName("right", index));
+    WriteColour(sources.colour, frame_.colour, unit_.camera, ReducedName("rgb", index));
+    if (unit_.right) {
+      WriteColour(sources.right, frame_.right, unit_.right->camera, ReducedName("right", index));
     }
-    if (rig_.kind() != CameraKind::kRgbd) return true;
-    DepthImage depth = Shrunk(frame_.depth, rig_.camera);
-    if (const double most = reduction_.max_depth_metres * rig_.depth_units_per_metre; most > 0) {
+    if (unit_.kind() != CameraKind::kRgbd) return true;
+    DepthImage depth = Shrunk(frame_.depth, unit_.camera);
+    if (const double most = reduction_.max_depth_metres * unit_.depth_units_per_metre; most > 0) {
       std::ranges::replace_if(depth.pixels(), [&](int units) { return units > most; }, 0);
     }
     WritePng(folder_ / ReducedName("depth", index), depth);
@@ -125,7 +125,7 @@ class FrameReducer {
   }
 
   FrameLoader loader_;
-  const Rig& rig_;
+  const CameraUnit& unit_;
   const Reduction& reduction_;
   const fs::path& folder_;
   Frame frame_;
@@ -138,11 +138,12 @@ void WriteReducedCopy(const Recording& recording, const Reduction& reduction,
                       const std::function<void()>& before_frame) {
   Calibration calibration{recording.rig};
   Rig& rig = calibration.rig;
-  rig.camera = ShrunkCamera(rig.camera, reduction.resolution);
+  CameraUnit& unit = rig.main_camera();
+  unit.camera = ShrunkCamera(unit.camera, reduction.resolution);
   std::map<std::string, Time FrameSources::*> streams = {{"rgb", &FrameSources::time}};
-  if (rig.kind() == CameraKind::kRgbd) streams["depth"] = &FrameSources::depth_time;
-  if (rig.right) {
-    rig.right->camera = ShrunkCamera(rig.right->camera, reduction.resolution);
+  if (unit.kind() == CameraKind::kRgbd) streams["depth"] = &FrameSources::depth_time;
+  if (unit.right) {
+    unit.right->camera = ShrunkCamera(unit.right->camera, reduction.resolution);
     streams["right"] = &FrameSources::time;
   }
   for (const auto& [stream, stamp] : streams) PrepareOutputFolder(folder / stream);
@@ -152,7 +153,7 @@ void WriteReducedCopy(const Recording& recording, const Reduction& reduction,
   // A video can only be decoded in order.
   const bool is_video = std::holds_alternative<VideoFrame>(frames[0].colour);
   ForEachInParallel(frames.size(), is_video ? 1 : threads, [&] {
-    return [&, reducer = FrameReducer(recording, rig, reduction, folder)](std::size_t i) mutable {
+    return [&, reducer = FrameReducer(recording, unit, reduction, folder)](std::size_t i) mutable {
       before_frame();
       is_written[i] = reducer.Write(frames[i], i) ? 1 : 0;
     };

@@ -94,26 +94,25 @@ bool ShouldTrackLidar(const Layout& layout, const SensorOverrides& overrides) {
 }
 
 std::vector<std::string> UnusedSensors(const Layout& layout, const SensorOverrides& overrides,
-                                       const Recording* cameras, const LidarRecording* lidar) {
-  if (layout.bag) {
-    const std::string used = (cameras != nullptr ? WordsOf(cameras->topics) : "") +
-                             (lidar != nullptr ? WordsOf(lidar->topics) : "");
-    return UnusedTopics(*layout.bag, used, overrides.odometry);
+                                       const std::vector<const Recording*>& readings) {
+  std::string used_topics;
+  std::optional<CameraKind> cameras;
+  bool uses_lidar = false;
+  bool uses_imu = false;
+  for (const Recording* reading : readings) {
+    used_topics += WordsOf(reading->topics);
+    if (reading->rig.has_camera()) cameras = reading->rig.main_camera().kind();
+    uses_lidar |= reading->rig.rig_from_lidar.has_value();
+    uses_imu |= reading->rig.imu.has_value();
   }
-  const auto uses = [&](CameraKind kind) {
-    return cameras != nullptr && cameras->rig.kind() == kind;
-  };
-  const bool uses_lidar =
-      lidar != nullptr || (cameras != nullptr && cameras->rig.camera_from_lidar);
-  const bool uses_imu =
-      lidar != nullptr ? !lidar->imu.empty() : cameras != nullptr && cameras->rig.imu;
+  if (layout.bag) return UnusedTopics(*layout.bag, used_topics, overrides.odometry);
   const std::optional<Calibration> stated = CalibrationIfSound(layout, overrides);
   const bool has_imu = layout.imu || (stated && !stated->imu_file.empty());
   const bool has_lidar = layout.scans || (stated && !stated->lidar_folder.empty());
   std::vector<std::string> names;
-  if (layout.colour && cameras == nullptr) names.emplace_back("the camera");
-  if (layout.depth && !uses(CameraKind::kRgbd)) names.emplace_back("the depth images");
-  if (layout.right && !uses(CameraKind::kStereo)) names.emplace_back("the right camera");
+  if (layout.colour && !cameras) names.emplace_back("the camera");
+  if (layout.depth && cameras != CameraKind::kRgbd) names.emplace_back("the depth images");
+  if (layout.right && cameras != CameraKind::kStereo) names.emplace_back("the right camera");
   if (has_lidar && !uses_lidar) names.emplace_back("the LiDAR");
   if (has_imu && !uses_imu) names.emplace_back("the IMU");
   return names;

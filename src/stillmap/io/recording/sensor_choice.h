@@ -1,6 +1,5 @@
 #pragma once
 
-#include "stillmap/io/recording/lidar_recording.h"
 #include "stillmap/io/recording/recording.h"
 
 // Which of a recording's sensors a run takes.
@@ -10,9 +9,8 @@ namespace stillmap {
 // before cameras that are too slow to track.
 bool ShouldTrackLidar(const Layout& layout, const SensorOverrides& overrides);
 
-// Those that a run with these `cameras` and this `lidar` leaves out: a bag's topics, or words such
-// as "the LiDAR". Either may be null.
+// Those that none of these readings of it takes: a bag's topics, or words such as "the LiDAR".
 std::vector<std::string> UnusedSensors(const Layout& layout, const SensorOverrides& overrides,
-                                       const Recording* cameras, const LidarRecording* lidar);
+                                       const std::vector<const Recording*>& readings);
 
 }  // namespace stillmap

@@ -41,8 +41,8 @@ ImageSequence::ImageSequence(const std::filesystem::path& path, SensorOverrides 
   if (!files_.empty() && !has_lens_flag && !layout.calibration) return;
   overrides.sensors = {CameraKind::kMono};
   overrides.guesses_lens = true;
-  Recording recording = OpenRecording(path, layout, overrides);
-  if (!recording.calibration_source.empty()) camera_ = recording.rig.camera;
+  Recording recording = OpenCameraRecording(path, layout, overrides);
+  if (!recording.calibration_source.empty()) camera_ = recording.rig.main_camera().camera;
   if (files_.empty()) recording_ = std::move(recording);
 }
 
@@ -66,8 +66,9 @@ void ImageSequence::Read(std::span<const std::size_t> indices, const Visit& visi
   for (const std::size_t index : indices) part.frames.push_back(recording_->frames[index]);
   FrameStream stream(part, use_thread_ ? 1 : 0);
   for (const std::size_t index : indices) {
-    const auto& [frame, fault] = *stream.Next();
-    if (!visit(index, fault.empty() ? frame.colour : ColourImage(), fault)) return;
+    const auto& [sensor, time, content, fault] = *stream.Next();
+    if (!visit(index, fault.empty() ? std::get<Frame>(content).colour : ColourImage(), fault))
+      return;
   }
 }
 

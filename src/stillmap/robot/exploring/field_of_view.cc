@@ -3,7 +3,7 @@
 namespace stillmap::robot {
 
 FieldOfView::FieldOfView(const Description& robot) {
-  const Camera& camera = robot.rig.camera;
+  const Camera& camera = robot.camera_unit.camera;
   const Pose& head_from_camera = robot.camera.carrier_from_sensor;
   const auto ray = [&](double across, double down) -> Vector3d {
     return camera.RayOf({across * camera.width() - 0.5, down * camera.height() - 0.5})

@@ -108,7 +108,7 @@ std::vector<Grasp> Errand::GraspsIn(const Frame& frame) const {
   for (const Detection& one : *frame.detections) {
     if (options_.classes[one.class_id].name != fetcher_->thing().class_name) continue;
     const std::optional<Grasp> grasp =
-        GraspOf(one, frame.depth, description_.rig, perception_.MapFromCamera(frame.time));
+        GraspOf(one, frame.depth, description_.camera_unit, perception_.MapFromCamera(frame.time));
     if (grasp) grasps.push_back(*grasp);
   }
   return grasps;

@@ -13,15 +13,16 @@ constexpr double kGraspHeightShare = 0.4;
 constexpr double kLeastOverFootMetres = 0.05;
 constexpr double kOutlierShare = 0.03;
 
-std::vector<Vector3d> PointsUnder(const Detection& thing, const DepthImage& depth, const Rig& rig) {
+std::vector<Vector3d> PointsUnder(const Detection& thing, const DepthImage& depth,
+                                  const CameraUnit& camera_unit) {
   const Eigen::AlignedBox2i box = thing.box.cast<int>().intersection(
       {Eigen::Vector2i(0, 0), Eigen::Vector2i(depth.width() - 1, depth.height() - 1)});
   std::vector<Vector3d> points;
   for (int y = box.min().y(); y <= box.max().y(); ++y) {
     for (int x = box.min().x(); x <= box.max().x(); ++x) {
       if (!thing.Covers(x, y) || !IsMeasured(depth(x, y))) continue;
-      points.emplace_back(depth(x, y) / rig.depth_units_per_metre *
-                          rig.camera.RayOf({x, y}).homogeneous());
+      points.emplace_back(depth(x, y) / camera_unit.depth_units_per_metre *
+                          camera_unit.camera.RayOf({x, y}).homogeneous());
     }
   }
   return points;
@@ -38,9 +39,9 @@ double QuantileAlong(const Vector3d& axis, std::span<const Vector3d> points, dou
 
 // The centroid of what is seen lies on the near skin, so the axis is taken half a width behind
 // that.
-std::optional<Grasp> GraspOf(const Detection& thing, const DepthImage& depth, const Rig& rig,
-                             const Pose& frame_from_camera) {
-  std::vector<Vector3d> points = PointsUnder(thing, depth, rig);
+std::optional<Grasp> GraspOf(const Detection& thing, const DepthImage& depth,
+                             const CameraUnit& camera_unit, const Pose& frame_from_camera) {
+  std::vector<Vector3d> points = PointsUnder(thing, depth, camera_unit);
   if (points.size() < kMinGraspPoints) return std::nullopt;
   for (Vector3d& point : points) point = frame_from_camera.rotation * point;
   const Vector3d up = Vector3d::UnitZ();

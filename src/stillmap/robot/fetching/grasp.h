@@ -16,8 +16,8 @@ struct Grasp {
 
 // From the depth under a detection, in the level frame that the camera's pose is in. Nothing if too
 // little of it is measured.
-std::optional<Grasp> GraspOf(const Detection& thing, const DepthImage& depth, const Rig& rig,
-                             const Pose& frame_from_camera);
+std::optional<Grasp> GraspOf(const Detection& thing, const DepthImage& depth,
+                             const CameraUnit& camera_unit, const Pose& frame_from_camera);
 
 // There must be one.
 Grasp MedianOf(std::span<const Grasp> grasps);

@@ -33,7 +33,7 @@ std::optional<Vector3d> SummitOver(Vector3i voxel, const OddsField& voxels) {
 
 }  // namespace
 
-Tops::Tops(const Description& robot) : view_(robot), range_(RangeOf(robot.rig.camera)) {}
+Tops::Tops(const Description& robot) : view_(robot), range_(RangeOf(robot.camera_unit.camera)) {}
 
 std::vector<Vector3d> Tops::In(const OddsField& voxels) const {
   Eigen::AlignedBox3i plane = voxels.lattice.Bounds();

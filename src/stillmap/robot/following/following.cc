@@ -45,8 +45,9 @@ void Following::Step(Robot& robot) {
   people::Sightings sightings;
   std::vector<Vector3d> places;
   if (latest != nullptr) {
-    sightings = spotter_.Describe(
-        *latest, latest->detections.emplace(spotter_.Detect(latest->colour)), &description_.rig);
+    sightings =
+        spotter_.Describe(*latest, latest->detections.emplace(spotter_.Detect(latest->colour)),
+                          &description_.camera_unit);
     for (const people::Sighting& one : sightings) {
       if (one.place && one.score >= people::kSureScore) places.push_back(*one.place);
     }
@@ -57,11 +58,12 @@ void Following::Step(Robot& robot) {
   lead_.command.reset();
   if (latest != nullptr && perception_.reckoner().has_started()) {
     const Pose map_from_camera = perception_.MapFromCamera(latest->time);
-    glance_ =
-        watcher_.Update(*latest, std::move(sightings), {{&description_.rig, map_from_camera}});
+    glance_ = watcher_.Update(*latest, std::move(sightings),
+                              {{&description_.camera_unit, map_from_camera}});
     const people::Track* const target = glance_.target;
-    lead_ = {target != nullptr ? placer_.Update(*target, description_.rig.camera, map_from_camera)
-                               : std::nullopt,
+    lead_ = {target != nullptr
+                 ? placer_.Update(*target, description_.camera_unit.camera, map_from_camera)
+                 : std::nullopt,
              target != nullptr && target->now, glance_.command};
     AddWalkers(watcher_.tracks(), now.movers);
     frame_ = std::move(*latest);

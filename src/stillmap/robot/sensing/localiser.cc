@@ -16,21 +16,24 @@ constexpr double kWheelRadiansByWay = 0.05;
 
 }  // namespace
 
-Localiser::Localiser(const Description& robot, const SlamOptions& options)
-    : robot_(robot), system_(robot.rig, options) {}
+Localiser::Localiser(const Description& robot, const CameraOptions& options, bool use_thread)
+    : robot_(robot), session_({.use_thread = use_thread}) {
+  // The head may pan, so the dead reckoning is handed over as that of the camera itself.
+  session_.SetSensors({.cameras = {robot.camera_unit}, .rig_from_body = Pose()},
+                      {CameraFrontendWith(options)});
+}
 
-FrameResult Localiser::Track(const Frame& frame, const Reckoner::Reckoning& reckoning) {
+FrameResult Localiser::Track(const Message& frame, const Reckoner::Reckoning& reckoning) {
   const Pose odom_from_camera = OdomFromCamera(reckoning.state);
-  if (last_) {
-    system_.AddOdometry({odom_from_camera.Inverse() * OdomFromCamera(last_->state),
-                         CovarianceOfStep(*last_, reckoning)});
-  }
+  Odometry odometry{frame.time, odom_from_camera};
+  if (last_) odometry.step_covariance = CovarianceOfStep(*last_, reckoning);
   last_ = reckoning;
-  const FrameResult result = system_.Process(frame);
+  session_.Add({{}, frame.time, odometry});
+  FrameResult result = session_.Add(frame).value_or(FrameResult());
   if (!result.world_from_sensor) return result;
   map_from_islands_.try_emplace(
-      system_.map().Locate(result.tie.keyframe).island,
-      map_from_odom_ * odom_from_camera * result.tie.WorldFromCamera(system_.map()).Inverse());
+      session_.map().Locate(result.tie.keyframe).island,
+      map_from_odom_ * odom_from_camera * result.tie.WorldFromCamera(session_.map()).Inverse());
   const Pose map_from_camera = Place(result.tie);
   const Pose correction = map_from_camera * odom_from_camera.Inverse();
   map_from_odom_ = LevelPose(correction.translation, YawOf(correction));
@@ -40,13 +43,14 @@ FrameResult Localiser::Track(const Frame& frame, const Reckoner::Reckoning& reck
 
 Pose Localiser::Place(const TiedPose& pose) const {
   const Pose& head_from_camera = robot_.camera.carrier_from_sensor;
-  Pose head = MapFromWorld(pose) * pose.WorldFromCamera(system_.map()) * head_from_camera.Inverse();
+  Pose head =
+      MapFromWorld(pose) * pose.WorldFromCamera(session_.map()) * head_from_camera.Inverse();
   if (!robot_.body.Flies()) head.translation.z() = robot_.pan_axis.z();
   return LevelPose(head.translation, YawOf(head)) * head_from_camera;
 }
 
 std::vector<Vector3d> Localiser::FeaturesOf(const TiedPose& pose) const {
-  const Map& map = system_.map();
+  const Map& map = session_.map();
   const KeyframeId id = map.HeirOf(pose.keyframe);
   if (id < 0) return {};
   std::vector<Vector3d> features;
@@ -57,7 +61,7 @@ std::vector<Vector3d> Localiser::FeaturesOf(const TiedPose& pose) const {
 }
 
 std::vector<ListedObject> Localiser::Objects() const {
-  std::vector<ListedObject> objects = ListObjects(system_.map());
+  std::vector<ListedObject> objects = ListObjects(session_.map());
   for (ListedObject& object : objects) {
     const Pose& map_from_world = map_from_islands_.at(object.island);
     object.position = map_from_world * object.position;
@@ -67,7 +71,7 @@ std::vector<ListedObject> Localiser::Objects() const {
 }
 
 SlamResult Localiser::Finish() {
-  SlamResult result = system_.Finish();
+  SlamResult result = session_.Finish();
   for (StampedPose& pose : result.trajectory.poses) {
     pose.world_from_sensor =
         map_from_islands_.at(result.largest_island.value_or(0)) * pose.world_from_sensor;
@@ -98,7 +102,7 @@ Matrix6d Localiser::CovarianceOfStep(const Reckoner::Reckoning& from,
 }
 
 const Pose& Localiser::MapFromWorld(const TiedPose& pose) const {
-  return map_from_islands_.at(system_.map().Locate(pose.keyframe).island);
+  return map_from_islands_.at(session_.map().Locate(pose.keyframe).island);
 }
 
 }  // namespace stillmap::robot

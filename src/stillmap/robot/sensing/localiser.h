@@ -5,7 +5,8 @@
 #include "stillmap/objects/object_list.h"
 #include "stillmap/robot/description.h"
 #include "stillmap/robot/sensing/reckoner.h"
-#include "stillmap/slam/system.h"
+#include "stillmap/slam/session.h"
+#include "stillmap/visual/camera_frontend.h"
 
 namespace stillmap::robot {
 
@@ -13,9 +14,9 @@ namespace stillmap::robot {
 // track breaks, dead reckoning places the next island in that frame.
 class Localiser {
  public:
-  Localiser(const Description& robot, const SlamOptions& options);
+  Localiser(const Description& robot, const CameraOptions& options, bool use_thread);
 
-  FrameResult Track(const Frame& frame, const Reckoner::Reckoning& reckoning);
+  FrameResult Track(const Message& frame, const Reckoner::Reckoning& reckoning);
 
   const Pose& map_from_odom() const { return map_from_odom_; }
   // map_from_camera, with the height and tilt that the camera is known to have.
@@ -26,7 +27,7 @@ class Localiser {
   Pose Place(const State& in_odom) const { return map_from_odom_ * OdomFromCamera(in_odom); }
   // In `map`.
   std::vector<ListedObject> Objects() const;
-  const System& system() const { return system_; }
+  const Session& session() const { return session_; }
 
   // Ends the run. The trajectories are in `map`.
   SlamResult Finish();
@@ -37,7 +38,7 @@ class Localiser {
   const Pose& MapFromWorld(const TiedPose& pose) const;
 
   Description robot_;
-  System system_;
+  Session session_;
   std::optional<Reckoner::Reckoning> last_;
   std::map<IslandId, Pose> map_from_islands_;
   Pose map_from_odom_;

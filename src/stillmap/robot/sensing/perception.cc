@@ -22,7 +22,7 @@ Reckoner::Joint JointOf(const Body& body, const PerceptionOptions& options) {
 Perception::Perception(const Description& robot, const PerceptionOptions& options)
     : robot_(robot),
       reckoner_(JointOf(robot.body, options)),
-      localiser_(robot, {.use_thread = options.use_thread, .classes = options.classes}),
+      localiser_(robot, {.classes = options.classes}, options.use_thread),
       chart_(robot, [this](const TiedPose& pose) { return localiser_.Place(pose); }) {}
 
 Situation Perception::Update(std::span<const Message> messages, std::span<const Vector3d> people) {
@@ -35,7 +35,7 @@ Situation Perception::Update(std::span<const Message> messages, std::span<const 
     if (robot_.scanner && message.sensor == robot_.scanner->sensor) {
       TakeScan(std::get<LidarScan>(message.content), *robot_.scanner);
     } else if (message.sensor == robot_.camera.sensor) {
-      TakeFrame(std::get<Frame>(message.content), people);
+      TakeFrame(message, people);
     }
   }
   if (!sweeps_.empty() && now_ / kControlPeriod % kStepsBetweenGhostHunts == 0) DisownGhosts();
@@ -84,7 +84,8 @@ void Perception::TakeScan(const LidarScan& scan, const Mount& scanner) {
   movers_.Update(middle, sweeps_.Intruders());
 }
 
-void Perception::TakeFrame(const Frame& frame, std::span<const Vector3d> people) {
+void Perception::TakeFrame(const Message& message, std::span<const Vector3d> people) {
+  const Frame& frame = std::get<Frame>(message.content);
   if (last_frame_ && frame.time <= *last_frame_) return;
   last_frame_ = frame.time;
   const Reckoner::Reckoning reckoning = reckoner_.At(frame.time);
@@ -92,7 +93,7 @@ void Perception::TakeFrame(const Frame& frame, std::span<const Vector3d> people)
       reckoning.state.FrameFromHead(robot_.pan_axis) * robot_.camera.carrier_from_sensor;
   people_.clear();
   for (const Vector3d& person : people) people_.emplace_back(odom_from_camera * person).z() = 0;
-  const FrameResult result = localiser_.Track(frame, reckoning);
+  const FrameResult result = localiser_.Track(message, reckoning);
   const bool is_tracked = result.status.state == TrackingState::kTracked;
   has_pose_ = result.world_from_sensor.has_value();
   if (is_tracked) last_tracked_ = result.tie;
@@ -101,7 +102,9 @@ void Perception::TakeFrame(const Frame& frame, std::span<const Vector3d> people)
   last_glimpse_ = frame.time;
 
   GreyImage motion;
-  if (is_tracked) localiser_.system().RenderMotion(frame, motion, chart_.glimpser().step());
+  if (is_tracked)
+    localiser_.session().Find<CameraFrontend>()->RenderMotion(frame, motion,
+                                                              chart_.glimpser().step());
   Glimpse glimpse = chart_.glimpser().Take(frame.depth, motion);
   glimpse.movers.assign(people.begin(), people.end());
   if (!robot_.scanner) TrackMoversIn(glimpse, frame.time, odom_from_camera);

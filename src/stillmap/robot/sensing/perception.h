@@ -41,7 +41,7 @@ class Perception {
  private:
   void Reckon(const Message& message);
   void TakeScan(const LidarScan& scan, const Mount& scanner);
-  void TakeFrame(const Frame& frame, std::span<const Vector3d> people);
+  void TakeFrame(const Message& message, std::span<const Vector3d> people);
   void TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& odom_from_camera);
   void DisownGhosts();
   std::string SilentSensor() const;

@@ -12,7 +12,7 @@ constexpr double kMaxShiftMetres = 0.08;
 }  // namespace
 
 Chart::Chart(const Description& robot, Placer place)
-    : body_(robot.body), glimpser_(robot.rig), place_(std::move(place)), map_(robot.body) {}
+    : body_(robot.body), glimpser_(robot.camera_unit), place_(std::move(place)), map_(robot.body) {}
 
 void Chart::Add(Glimpse glimpse, const TiedPose& pose) {
   const Entry& entry = entries_.emplace_back(Entry{std::move(glimpse), pose, place_(pose)});

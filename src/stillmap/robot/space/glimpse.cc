@@ -35,11 +35,11 @@ int StepFor(const Camera& camera) {
 
 }  // namespace
 
-Glimpser::Glimpser(const Rig& rig)
-    : step_(StepFor(rig.camera)),
-      camera_(rig.camera.intrinsics().Scaled(1.0 / step_), rig.camera.width() / step_,
-              rig.camera.height() / step_),
-      metres_per_unit_(1 / rig.depth_units_per_metre) {
+Glimpser::Glimpser(const CameraUnit& camera_unit)
+    : step_(StepFor(camera_unit.camera)),
+      camera_(camera_unit.camera.intrinsics().Scaled(1.0 / step_),
+              camera_unit.camera.width() / step_, camera_unit.camera.height() / step_),
+      metres_per_unit_(1 / camera_unit.depth_units_per_metre) {
   rays_.Resize(camera_.width(), camera_.height());
   for (int y = 0; y < rays_.height(); ++y) {
     for (int x = 0; x < rays_.width(); ++x) rays_(x, y) = camera_.RayOf({x, y}).homogeneous();

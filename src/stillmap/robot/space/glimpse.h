@@ -24,7 +24,7 @@ struct Glimpse {
 // The small camera that glimpses have.
 class Glimpser {
  public:
-  explicit Glimpser(const Rig& rig);
+  explicit Glimpser(const CameraUnit& camera_unit);
 
   // The pixels along a side of a square.
   int step() const { return step_; }

@@ -66,7 +66,7 @@ class FrameDegrader {
 
   void Write(const SensorIndex& index, Time time) {
     const SensorSpec& spec = SpecOf(plan_.experiment.scenario, index);
-    const Rig sensor = CalibrationOf(spec);
+    const CameraUnit sensor = CalibrationOf(spec);
     const fs::path place = PlaceOf(plan_.experiment.scenario, index);
     const auto from = [&](std::string_view stream) {
       return plan_.source / place / FrameFile(stream, time);
@@ -113,7 +113,7 @@ class FrameDegrader {
   const ColourImage& Warp(const fs::path& path, const SensorIndex& index, Time time,
                           double baseline) {
     const Experiment& experiment = plan_.experiment;
-    const Rig sensor = CalibrationOf(SpecOf(experiment.scenario, index));
+    const CameraUnit sensor = CalibrationOf(SpecOf(experiment.scenario, index));
     const auto pose_after = [&](double seconds) {
       return WorldFromSensor(experiment, index, ToSeconds(time) + seconds) *
              Pose{Eigen::Matrix3d::Identity(), {baseline, 0, 0}};

@@ -74,7 +74,7 @@ void AddImuNoise(ImuNoise kind, double rate, Random& random, std::span<ImuSample
   Disturb(kAccelerometer, kind, rate, Random(random.Bits()), samples, &ImuSample::specific_force);
 }
 
-void DegradeDepth(const Degradation& degradation, const Rig& sensor, Random& random,
+void DegradeDepth(const Degradation& degradation, const CameraUnit& sensor, Random& random,
                   DepthImage& depth) {
   constexpr double kMaxSigma = 10;
   const double scale = sensor.depth_units_per_metre;

@@ -13,7 +13,7 @@ namespace stillmap::sim {
 void AddImuNoise(ImuNoise kind, double rate, Random& random, std::span<ImuSample> samples);
 
 // Adds the noise, and then drops what is beyond the limit.
-void DegradeDepth(const Degradation& degradation, const Rig& sensor, Random& random,
+void DegradeDepth(const Degradation& degradation, const CameraUnit& sensor, Random& random,
                   DepthImage& depth);
 
 }  // namespace stillmap::sim

@@ -24,7 +24,7 @@ Eigen::Array4f Bilinear(const LinearImage& image, const Vector2f& point) {
 
 }  // namespace
 
-void WarpByShutter(const ColourImage& sharp, const DepthImage& depth, const Rig& sensor,
+void WarpByShutter(const ColourImage& sharp, const DepthImage& depth, const CameraUnit& sensor,
                    const Shutter& shutter, const std::function<Pose(double)>& sharp_from_camera,
                    ColourImage& warped) {
   LinearImage linear(sharp.width(), sharp.height(), Eigen::Array4f::Zero());

@@ -110,7 +110,7 @@ class BagSchedule {
   }
 
   void AddCamera(const SensorSpec& sensor, const fs::path& folder, const std::string& frame) {
-    const Rig rig = CalibrationOf(sensor);
+    const CameraUnit camera_unit = CalibrationOf(sensor);
     for (const ImageStream& stream : ImageStreamsOf(sensor, frame)) {
       const bool is_depth = stream.kind == "depth";
       const std::string own_frame = stream.frame;
@@ -121,9 +121,9 @@ class BagSchedule {
       for (std::size_t i = 0; i < list.times.size(); ++i) {
         const Time time = list.times[i];
         Add(time, stream.info,
-            [=] { return CameraInfoMessage({time, own_frame}, rig.camera, baseline); });
+            [=] { return CameraInfoMessage({time, own_frame}, camera_unit.camera, baseline); });
         Add(time, stream.images,
-            [=, this, source = list.sources[i], units = rig.depth_units_per_metre] {
+            [=, this, source = list.sources[i], units = camera_unit.depth_units_per_metre] {
               if (is_depth) {
                 reader_.ReadDepth(source, depth_);
                 return DepthMessage({time, own_frame}, depth_.whole, units);

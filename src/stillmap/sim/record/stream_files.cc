@@ -67,8 +67,8 @@ void WriteMaskLabels(const fs::path& path, const Scene& scene) {
 }
 
 void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const SensorIndex& index) {
-  const LidarCalibration calibration = LidarRigOf(scenario, index);
-  if (calibration.rig.lidar_from_imu || calibration.rig.lidar_from_body) {
+  const Calibration calibration = LidarRigOf(scenario, index);
+  if (calibration.rig.imu || calibration.rig.rig_from_body) {
     WriteLidarCalibration(folder / kCalibrationFile, calibration);
   }
 }
@@ -77,10 +77,11 @@ void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const Senso
 
 Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   const SensorSpec& camera = SpecOf(scenario, index);
-  Calibration calibration{CalibrationOf(camera)};
+  Calibration calibration{Rig::Of(CalibrationOf(camera))};
   Rig& rig = calibration.rig;
   if (camera.camera.baseline > 0) {
-    rig.right = {rig.camera, {.translation = {-camera.camera.baseline, 0, 0}}};
+    rig.main_camera().right = {rig.main_camera().camera,
+                               {.translation = {-camera.camera.baseline, 0, 0}}};
   }
   const auto camera_from = [&](const SensorIndex& other) {
     return WorldFromSensor(Joints::Zero(), camera).Inverse() *
@@ -94,7 +95,7 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
     calibration.imu_file = way_to(*imu);
   }
   if (const auto lidar = FirstFixedTo(scenario, index, SensorKind::kLidar3d)) {
-    rig.camera_from_lidar = camera_from(*lidar);
+    rig.rig_from_lidar = camera_from(*lidar);
     calibration.lidar_folder = way_to(*lidar);
   }
   const RobotKind kind = scenario.robots[index.robot].kind;
@@ -105,17 +106,17 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
   return calibration;
 }
 
-LidarCalibration LidarRigOf(const Scenario& scenario, const SensorIndex& index) {
+Calibration LidarRigOf(const Scenario& scenario, const SensorIndex& index) {
   const SensorSpec& lidar = SpecOf(scenario, index);
   const Pose lidar_from_body = WorldFromSensor(Joints::Zero(), lidar).Inverse();
-  LidarCalibration calibration;
+  Calibration calibration{Rig::OfLidar()};
   if (const auto imu = FirstFixedTo(scenario, index, SensorKind::kImu)) {
-    calibration.rig.lidar_from_imu =
-        lidar_from_body * WorldFromSensor(Joints::Zero(), SpecOf(scenario, *imu));
+    calibration.rig.imu = {lidar_from_body *
+                           WorldFromSensor(Joints::Zero(), SpecOf(scenario, *imu))};
     calibration.imu_file = PlaceOf(scenario, *imu).lexically_relative(PlaceOf(scenario, index));
   }
   if (!lidar.on_head || scenario.robots[index.robot].kind != RobotKind::kOmni) {
-    calibration.rig.lidar_from_body = lidar_from_body;
+    calibration.rig.rig_from_body = lidar_from_body;
   }
   return calibration;
 }

@@ -15,7 +15,7 @@ std::optional<SensorIndex> FirstFixedTo(const Scenario& scenario, const SensorIn
 
 // Of a camera and of a LiDAR, with the sensors that are fixed to it.
 Calibration RigOf(const Scenario& scenario, const SensorIndex& index);
-LidarCalibration LidarRigOf(const Scenario& scenario, const SensorIndex& index);
+Calibration LidarRigOf(const Scenario& scenario, const SensorIndex& index);
 
 std::vector<Time> SampleTimes(const Scenario& scenario, const SensorIndex& index);
 

@@ -7,14 +7,14 @@ namespace {
 
 void PublishImages(const SensorSpec& sensor, const std::string& frame, const Frame& images,
                    std::vector<Publication>& out) {
-  const Rig rig = CalibrationOf(sensor);
+  const CameraUnit camera_unit = CalibrationOf(sensor);
   for (const ImageStream& stream : ImageStreamsOf(sensor, frame)) {
     const MessageHeader header{images.time, stream.frame};
-    out.push_back({stream.info, CameraInfoMessage(header, rig.camera, stream.baseline)});
+    out.push_back({stream.info, CameraInfoMessage(header, camera_unit.camera, stream.baseline)});
     out.push_back(
         {stream.images,
          stream.kind == "depth"
-             ? DepthMessage(header, images.depth, rig.depth_units_per_metre)
+             ? DepthMessage(header, images.depth, camera_unit.depth_units_per_metre)
              : ColourMessage(header, stream.baseline > 0 ? images.right : images.colour)});
   }
 }

@@ -56,7 +56,7 @@ void MeasureDepth(const Image<Hit>& hits, const SensorSpec& sensor, DepthImage& 
 
 }  // namespace
 
-Rig CalibrationOf(const SensorSpec& sensor) {
+CameraUnit CalibrationOf(const SensorSpec& sensor) {
   const auto& [fx, fy, cx, cy] = sensor.camera.intrinsics;
   double scale = 5000;
   for (const double coarser : {1000., 200., 50.}) {

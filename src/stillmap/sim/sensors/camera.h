@@ -5,7 +5,7 @@
 namespace stillmap::sim {
 
 // Depth has TUM's 5000 units a metre if 16 bits then hold the sensor's range, and fewer if not.
-Rig CalibrationOf(const SensorSpec& sensor);
+CameraUnit CalibrationOf(const SensorSpec& sensor);
 
 // How long a frame takes from its first row to its last, which varies from frame to frame.
 double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time);

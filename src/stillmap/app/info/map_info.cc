@@ -1,0 +1,108 @@
+// `info` on a saved map.
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "stillmap/app/info/info_command.h"
+#include "stillmap/app/score_output.h"
+#include "stillmap/app/setting_text.h"
+#include "stillmap/io/bytes.h"
+#include "stillmap/io/file.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/map/map_format.h"
+#include "stillmap/map/map_reader.h"
+
+namespace stillmap {
+namespace {
+
+struct IslandFacts {
+  int keyframes = 0;
+  int landmarks = 0;
+  std::size_t points = 0;  // Of submaps, which overlap.
+  bool is_metric = true;
+  Eigen::AlignedBox3d cameras;
+};
+
+std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
+  std::map<IslandId, IslandFacts> islands;
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    ++islands[keyframe.island].keyframes;
+    if (keyframe.submap) {
+      islands[keyframe.island].points += keyframe.submap->StillPositions().size();
+    }
+    islands[keyframe.island].is_metric = keyframe.KnowsScale();
+    islands[keyframe.island].cameras.extend(map.PoseOf(id).Inverse().translation);
+  }
+  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
+    ++islands[map.keyframe(map.landmark(id).sightings.front().keyframe).island].landmarks;
+  }
+  return islands;
+}
+
+}  // namespace
+
+bool IsMapFile(const std::filesystem::path& path) {
+  constexpr std::size_t kIdOffset = 68;
+  const std::string start = StartOfFile(path, kIdOffset + 4);
+  return HasExtension(path, {".stillmap"}) ||
+         (start.size() == kIdOffset + 4 &&
+          NumberFrom<std::uint32_t>(&start[kIdOffset], true) == kMapApplicationId);
+}
+
+void MapInfo(const InfoArguments& arguments) {
+  const auto [version, camera, map] = ReadMap(arguments.input);
+  const std::map<IslandId, IslandFacts> islands = SurveyIslands(map);
+  const int visits = map.keyframes().empty() ? 0 : map.keyframe(map.newest_keyframe()).visit + 1;
+  const std::uintmax_t bytes = std::filesystem::file_size(arguments.input);
+  const Intrinsics c = camera ? camera->intrinsics() : Intrinsics();
+  if (arguments.json) {
+    Json parts = Json::array();
+    for (const auto& [id, facts] : islands) {
+      parts.push_back(
+          {{"map_id", id},
+           {"keyframes", facts.keyframes},
+           {"landmarks", facts.landmarks},
+           {"points", facts.points},
+           {"metric", facts.is_metric},
+           {"span_metres", facts.is_metric ? Json(facts.cameras.diagonal().norm()) : Json()}});
+    }
+    fmt::print("{}",
+               FormatJson({{"kind", "map"},
+                           {"format_version", version},
+                           {"bytes", bytes},
+                           {"sensor", camera ? "camera" : "lidar"},
+                           {"size", camera ? Json{camera->width(), camera->height()} : Json()},
+                           {"lens", camera ? Json(NameOf(c.lens)) : Json()},
+                           {"intrinsics", camera ? IntrinsicsAsJson(c) : Json()},
+                           {"shutter_readout_seconds", map.readout().seconds},
+                           {"visits", visits},
+                           {"keyframes", map.keyframes().size()},
+                           {"landmarks", map.landmark_id_bound()},
+                           {"objects", map.objects().size()},
+                           {"maps", islands.size()},
+                           {"each_map", parts}}));
+    return;
+  }
+  fmt::print("Map file        {}: format {}, {:.1f} MB\n", arguments.input, version, bytes / 1e6);
+  if (camera) {
+    fmt::print("Camera          {}x{}; fx {:g}, fy {:g}, cx {:g}, cy {:g}; readout {:.0f} ms\n",
+               camera->width(), camera->height(), c.fx, c.fy, c.cx, c.cy,
+               1000 * map.readout().seconds);
+  } else {
+    fmt::print("Sensor          LiDAR\n");
+  }
+  fmt::print("Visits          {}\n", visits);
+  if (!map.objects().empty()) fmt::print("Objects         {}\n", map.objects().size());
+  for (const auto& [id, facts] : islands) {
+    const std::string extent =
+        facts.is_metric ? fmt::format("that span {:.1f} m", facts.cameras.diagonal().norm())
+                        : "without a scale";
+    fmt::print("Map {:<12}{} keyframes {}, {}\n", id, facts.keyframes, extent,
+               camera ? fmt::format("{} landmarks", facts.landmarks)
+                      : fmt::format("{} points", facts.points));
+  }
+  if (islands.empty()) fmt::print("It is empty: its run had not tracked a frame.\n");
+}
+
+}  // namespace stillmap

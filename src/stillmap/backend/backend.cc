@@ -1,0 +1,207 @@
+#include "stillmap/backend/backend.h"
+
+#include "stillmap/backend/keyframe_culling.h"
+#include "stillmap/core/cpu_time.h"
+
+namespace stillmap {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr std::size_t kLocalNeighbours = 6;
+constexpr int kLocalSteps = 3;
+constexpr int kGlobalSteps = 3;
+constexpr int kFinalSteps = 10;
+
+// On the recording's clock. At 30 Hz, one frame is tracked during a local adjustment.
+constexpr Time kLocalDelay = milliseconds(50);
+constexpr Time kLoopDelayPerKeyframe = milliseconds(1);
+constexpr Time kGlobalDelayPerKeyframe = milliseconds(10);
+// By then, more keyframes see both sides of the loop.
+constexpr Time kWaitAfterLoop = milliseconds(1500);
+
+constexpr Time kFirstInterval = milliseconds(1000);
+constexpr Time kLongestInterval = milliseconds(4000);
+constexpr std::ptrdiff_t kRoutineKeyframes = 60;
+
+}  // namespace
+
+void Backend::AdjustAround(KeyframeId keyframe, Time now) {
+  std::vector<KeyframeId> window = map_.Neighbours(keyframe);
+  window.resize(std::min(window.size(), kLocalNeighbours));
+  window.push_back(keyframe);
+  // The depth warp is best found early.
+  if (warp_sigma_ > 0 && adjusted_keyframe_ < 0) {
+    routine_ = {now + kFirstInterval, 2 * kFirstInterval};
+  }
+  adjusted_keyframe_ = keyframe;
+  local_.Begin({map_, window, kLocalSteps}, now + kLocalDelay, use_thread_);
+}
+
+std::optional<Closure> Backend::Close(LoopConstraint loop, Time now) {
+  const Keyframe& query = map_.keyframe(loop.query);
+  const Keyframe& match = map_.keyframe(loop.match());
+  Closure closure{Closure::Kind::kLoop, query.time, match.time, loop.MatchFromQuery()};
+  if (query.island == match.island) {
+    if (!LoopGate::AllowsLoop(map_, loop)) return std::nullopt;
+    CloseLoop(std::move(loop), now);
+  } else {
+    if (!MayMerge(loop)) return std::nullopt;
+    closure.kind = loop.is_relocalisation ? Closure::Kind::kRelocalisation : Closure::Kind::kMerge;
+    Merge(std::move(loop));
+  }
+  return closure;
+}
+
+// Where landmarks tie the two sides, the next local adjustment takes up a small error. Elsewhere
+// that waits for the end, since the pose graph's cost grows with the map.
+void Backend::CloseLoop(LoopConstraint loop, Time now) {
+  const bool has_landmarks = !loop.landmarks.empty();
+  if (loop.is_urgent) Settle();
+  const ScopedCpuTimer timer(times_[Stage::kBundle]);
+  if (loop.is_urgent && has_landmarks) {
+    const int size = static_cast<int>(map_.keyframes().size());
+    loop_.Begin({map_, std::move(loop)}, now + size * kLoopDelayPerKeyframe, use_thread_);
+    return;
+  }
+  JoinUp(map_, loop);
+  if (loop.is_urgent) {
+    RelaxIsland(map_.keyframe(loop.query).island, map_);
+  } else if (!has_landmarks) {
+    unrelaxed_.insert(loop.query);
+  }
+}
+
+// An island that is held fixed stays apart from others.
+bool Backend::MayMerge(const LoopConstraint& loop) {
+  const KeyframeId first = map_.KeyframesOf(map_.keyframe(loop.query).island).front();
+  return !map_.keyframe(first).is_fixed && gate_.AllowsMerge(map_, loop);
+}
+
+void Backend::Merge(LoopConstraint loop) {
+  Settle();
+  const IslandId ours = map_.keyframe(loop.query).island;
+  const IslandId theirs = map_.keyframe(loop.match()).island;
+  const bool is_ours_metric = map_.keyframe(loop.query).KnowsScale();
+  const bool is_theirs_metric = map_.keyframe(loop.match()).KnowsScale();
+  if (!is_ours_metric) {
+    map_.MoveIsland(ours, {{}, loop.scale});
+  } else if (!is_theirs_metric) {
+    map_.MoveIsland(theirs, {{}, 1 / loop.scale});
+    loop.link.b_from_a.translation /= loop.scale;
+  }
+  if (is_ours_metric || is_theirs_metric) {
+    for (const IslandId island : {ours, theirs}) map_.DeclareMetric(island);
+  }
+  const Pose ours_from_theirs =
+      map_.PoseOf(loop.query).Inverse() * loop.QueryFromMatch() * map_.PoseOf(loop.match());
+  if (theirs < ours) {
+    map_.MergeIsland(ours, theirs, ours_from_theirs);
+  } else {
+    map_.MergeIsland(theirs, ours, ours_from_theirs.Inverse());
+  }
+  JoinUp(map_, loop);
+}
+
+void Backend::Rescale(KeyframeId keyframe, double metres_per_unit) {
+  Settle();
+  const IslandId island = map_.Locate(keyframe).island;
+  map_.MoveIsland(island, {{}, metres_per_unit});
+  map_.DeclareMetric(island);
+}
+
+void Backend::WatchScale(Time now) { routine_ = {now, kFirstInterval, true}; }
+
+template <typename Job>
+void Backend::Apply(const Job& job) {
+  const ScopedCpuTimer timer(times_[Stage::kBundle]);
+  job.Apply(map_);
+  times_[Stage::kBundle] += job.cpu_seconds();
+}
+
+// A local adjustment would undo part of a larger change that came while it ran, so those wait.
+void Backend::Collect(Time now) {
+  if (!local_.IsPending()) return CollectWide(now);
+  if (!local_.IsDue(now)) return;
+  Apply(local_.Take());
+  CollectWide(now);
+  const ScopedCpuTimer timer(times_[Stage::kMapping]);
+  CullRedundantKeyframe(map_, adjusted_keyframe_);
+}
+
+void Backend::CollectWide(Time now) {
+  if (loop_.IsDue(now)) {
+    const LoopCorrection correction = loop_.Take();
+    Apply(correction);
+    strained_ = {correction.keyframe(), now + kWaitAfterLoop};
+  }
+  if (global_.IsDue(now)) Apply(global_.Take());
+  if (loop_.IsPending() || global_.IsPending()) return;
+  if (strained_ && now >= strained_->second) {
+    BeginWide(map_.KeyframesOf(map_.Locate(strained_->first).island), now);
+    strained_.reset();
+  } else {
+    KeepRoutine(now);
+  }
+}
+
+void Backend::BeginWide(std::vector<KeyframeId> window, Time now) {
+  const Time due = now + std::ssize(window) * kGlobalDelayPerKeyframe;
+  if (auto adjustment = AdjustmentOf(std::move(window), kGlobalSteps)) {
+    global_.Begin(std::move(*adjustment), due, use_thread_);
+  }
+}
+
+void Backend::KeepRoutine(Time now) {
+  if (!routine_ || now < routine_->due || map_.keyframes().empty() ||
+      routine_bound_ == map_.keyframe_id_bound()) {
+    return;
+  }
+  routine_bound_ = map_.keyframe_id_bound();
+  const Routine last = *routine_;
+  routine_ = {now + std::min(last.interval, kLongestInterval),
+              std::min(2 * last.interval, 2 * kLongestInterval), last.goes_on};
+  if (last.interval > kLongestInterval && !last.goes_on) routine_.reset();
+  const std::vector<KeyframeId> all =
+      map_.KeyframesOf(map_.keyframe(map_.newest_keyframe()).island);
+  BeginWide({all.end() - std::min(std::ssize(all), kRoutineKeyframes), all.end()}, now);
+}
+
+void Backend::Settle() {
+  if (local_.IsPending()) Apply(local_.Take());
+  if (loop_.IsPending()) Apply(loop_.Take());
+  if (global_.IsPending()) Apply(global_.Take());
+}
+
+std::optional<MapAdjustment> Backend::AdjustmentOf(std::vector<KeyframeId> window,
+                                                   int max_steps) const {
+  const ScopedCpuTimer timer(times_[Stage::kBundle]);
+  std::erase_if(window, [&](KeyframeId id) { return map_.keyframe(id).is_fixed; });
+  if (window.empty()) return std::nullopt;
+  MapAdjustment adjustment(map_, window, max_steps);
+  if (warp_sigma_ > 0) adjustment.FreeDepthWarp(map_, first_new_, warp_sigma_);
+  return {std::move(adjustment)};
+}
+
+void Backend::Finish() {
+  Settle();
+  for (const IslandId island : map_.Islands()) {
+    const std::vector<KeyframeId> keyframes = map_.KeyframesOf(island);
+    if (std::ranges::any_of(keyframes, [&](KeyframeId id) { return unrelaxed_.contains(id); })) {
+      const ScopedCpuTimer timer(times_[Stage::kBundle]);
+      RelaxIsland(island, map_);
+    }
+    if (keyframes.back() < first_new_ || !map_.keyframe(keyframes.back()).images) continue;
+    if (std::optional<MapAdjustment> adjustment = AdjustmentOf(keyframes, kFinalSteps)) {
+      adjustment->Solve();
+      Apply(*adjustment);
+    }
+    // The coordinates of a map that was given must hold.
+    const Eigen::Vector3d gravity = GravityOf(map_, keyframes);
+    if (keyframes.front() >= first_new_ && gravity.norm() > 0) {
+      map_.MoveIsland(island, {{RotationBetween(-Eigen::Vector3d::UnitZ(), gravity)}});
+    }
+  }
+}
+
+}  // namespace stillmap

@@ -1,0 +1,34 @@
+#include "stillmap/backend/path_lengths.h"
+
+#include <queue>
+
+namespace stillmap {
+
+PathLengths::PathLengths(const Map& map, double link_penalty_metres)
+    : neighbours_(map.keyframe_id_bound()) {
+  for (const Link& link : map.links()) {
+    const double metres = link.b_from_a.translation.norm() + link_penalty_metres;
+    neighbours_[link.a].emplace_back(metres, link.b);
+    neighbours_[link.b].emplace_back(metres, link.a);
+  }
+  for (const auto& [id, keyframe] : map.keyframes()) {
+    const Eigen::Vector3d position = map.PoseOf(id).Inverse().translation;
+    for (const KeyframeId other : map.Neighbours(id)) {
+      neighbours_[id].emplace_back((map.PoseOf(other) * position).norm(), other);
+    }
+  }
+}
+
+std::map<KeyframeId, double> PathLengths::From(KeyframeId start, double max_metres) const {
+  std::map<KeyframeId, double> lengths;
+  std::priority_queue<Stop, std::vector<Stop>, std::greater<>> open;
+  for (open.emplace(0, start); !open.empty() && open.top().first <= max_metres;) {
+    const auto [metres, id] = open.top();
+    open.pop();
+    if (!lengths.try_emplace(id, metres).second) continue;
+    for (const auto& [length, next] : neighbours_[id]) open.emplace(metres + length, next);
+  }
+  return lengths;
+}
+
+}  // namespace stillmap

@@ -1,0 +1,527 @@
+#include "stillmap/lidar/lidar_frontend.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/cpu_time.h"
+#include "stillmap/lidar/intensity_filter.h"
+#include "stillmap/lidar/local_mapper.h"
+#include "stillmap/lidar/nearest_keyframes.h"
+#include "stillmap/lidar/place_recogniser.h"
+#include "stillmap/lidar/scan_tracker.h"
+#include "stillmap/lidar/scene_scale.h"
+#include "stillmap/lidar/still_cloud.h"
+#include "stillmap/optim/ground_finder.h"
+#include "stillmap/slam/freeze_watch.h"
+#include "stillmap/slam/pose_covariance.h"
+#include "stillmap/slam/saved_map.h"
+
+namespace stillmap::lidar {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr float kScaleGain = 0.2F;
+constexpr float kMaxScaleChange = 1.5F;
+// A sensor that turns on the spot needs new submaps too, but not at every swing.
+constexpr double kSubmapTurnRadians = 0.8;
+constexpr Time kMinTurningSubmapTime = milliseconds(2000);
+// After so long without a match, a new island is begun.
+constexpr Time kMaxCoastingTime = milliseconds(1000);
+constexpr Time kMaxGap = milliseconds(10'000);
+// Along a weak direction, a pose counts as tracked while the speed is known to so many m/s.
+constexpr double kMaxSpeedSigma = 0.15;
+constexpr int kEagerSearches = 3;
+constexpr Time kSearchInterval = milliseconds(1000);
+constexpr double kSavedReachSubmaps = 3;
+constexpr std::size_t kSavedSubmaps = 6;
+
+RangeImage RangesOf(const LidarScan& scan, const SweepPath& path) {
+  std::vector<Eigen::Vector3f> beams(scan.points.size());
+  std::ranges::transform(scan.points, beams.begin(), [&](const LidarPoint& point) {
+    return path.Place(point.position, point.seconds);
+  });
+  return RangeImage::Of(beams, path.Middle());
+}
+
+class LidarSlam final : public LidarFrontend {
+ public:
+  LidarSlam(const FrontendContext& context, Options options)
+      : rig_(context.rig),
+        options_(std::move(options)),
+        localise_only_(context.localise_only),
+        log_(context.log),
+        saved_keyframes_(context.map.keyframe_id_bound()),
+        saved_islands_(IslandBoundOf(context.map)),
+        mapper_(options_, localise_only_, context.map),
+        recogniser_(options_, context.map) {}
+
+  bool Tracks(const Message& message) const override {
+    return std::holds_alternative<LidarScan>(message.content);
+  }
+
+  void Assist(const Message& message) override {
+    if (const auto* const sample = std::get_if<ImuSample>(&message.content)) model_.AddImu(*sample);
+    if (const auto* const odometry = std::get_if<Odometry>(&message.content)) {
+      model_.AddOdometry({odometry->time, odometry->start_from_body});
+    }
+  }
+
+  FrameResult Skip(Time time, const Map& /*map*/) override {
+    last_stamp_ = time;
+    thin_.owners.clear();
+    return {{time}};
+  }
+
+  bool Preprocess(const Message& message, const Map& map) override {
+    const LidarScan& scan = std::get<LidarScan>(message.content);
+    current_ = {&scan, std::exchange(last_stamp_, message.time)};
+    classes_.clear();
+    thin_.owners.assign(scan.points.size(), -1);
+    if (scan.points.size() < LidarScan::kMinPoints) return false;
+    Thin(scan, message.time);
+    return !IsFrozen(map, scan, current_.stamp_before);
+  }
+
+  FrameResult Coast(Time time, Map& map) override {
+    if (current_.scan->points.size() < LidarScan::kMinPoints) return {{time}};
+    FrameResult stale = Predict(map, FreezeWatch::kCause);
+    stale.is_stale = true;
+    return stale;
+  }
+
+  void CatchUp(Map& map) override {
+    const Time stamp = thin_.stamp;
+    if (track_ && stamp - track_->last_match > kMaxGap) {
+      log_.NoteTrouble(
+          fmt::format("no scan came for {:.3g} s", ToSeconds(stamp - current_.stamp_before)));
+      EndTrack(map);
+      Thin(*current_.scan, stamp);
+    }
+    if (track_ && track_->first && HasSurfaces()) PlaceFirstScanAgain(map, *current_.scan);
+  }
+
+  bool Track(const Map& /*map*/) override {
+    if (!track_ || !HasSurfaces()) return false;
+    TrackedScan tracked = Match();
+    if (!IsCredible(*current_.scan, tracked)) return false;
+    PlacedScan placed = Classify(*current_.scan, tracked.estimate);
+    MatchStillPoints(tracked, placed);
+    current_.pose = {thin_.stamp, mapper_.anchor(), tracked.estimate.PoseAt(thin_.stamp)};
+    tracked_.emplace(std::move(tracked));
+    placed_.emplace(std::move(placed));
+    return true;
+  }
+
+  bool Recover(Map& map) override {
+    if (!HasSurfaces()) {
+      current_.prediction = Predict(map, "the scan shows too few surfaces");
+    } else if (track_) {
+      current_.prediction = Predict(map, "the scan does not fit the map");
+    } else {
+      BeginTrack(map, *current_.scan);
+    }
+    return false;
+  }
+
+  std::optional<KeyframeId> UpdateMap(Map& map) override {
+    if (tracked_ && placed_) Insert(map, *current_.scan, *tracked_, std::move(*placed_));
+    ++track_->scans;
+    current_.may_search = true;
+    return std::nullopt;
+  }
+
+  std::optional<LoopConstraint> RecognisePlace(const Map& map) override {
+    const ScopedCpuTimer timer(times_[Stage::kPlaces]);
+    if (current_.closed >= 0 && !track_->is_in_saved_map) return RecogniseClosedSubmap(map);
+    return current_.may_search ? SeekKnownPlace(map) : std::nullopt;
+  }
+
+  FrameResult Conclude(Map& map, const std::optional<Closure>& closure) override {
+    if (closure) track_->seeks_place = false;
+    if (closure || current_.closed >= 0) FollowSavedMap(map, closure.has_value());
+    FrameResult result = current_.prediction;
+    if (tracked_) {
+      result = ResultOf(map, StatusOf(*tracked_), current_.pose);
+      result.is_first_of_map = track_->first && log_.HasGivenPose() && IsAlone(map);
+    }
+    tracked_.reset();
+    if (const auto repeats = freeze_watch_.Review(result, map)) {
+      const int count = log_.Retract(*repeats);
+      if (track_ && count < track_->scans) track_->scans -= count;
+    }
+    return result;
+  }
+
+  void AddPending(Map& copy) const override { mapper_.AddPending(copy); }
+
+  void EndTrack(Map& map) override {
+    if (!track_) return;
+    const KeyframeId last = mapper_.anchor();
+    const bool came_to_nothing = IsAlone(map) && !log_.IsWorthKeeping(track_->scans);
+    mapper_.End(map);
+    track_.reset();
+    if (!came_to_nothing) return;
+    map.RemoveIsland(map.keyframe(last).island);
+    felt_up_.erase(last);
+  }
+
+  void FinishMap(Map& map) override {
+    const ScopedCpuTimer timer(times_[Stage::kMapping]);
+    if (options_.finds_movers && !localise_only_) CrossCheckPasses(map);
+    StandUpright(map);
+  }
+
+  void Summarise(const Map& map, SlamResult& result) const override {
+    const ScopedCpuTimer timer(result.times[Stage::kMapping]);
+    if (result.largest_island) result.points = MergeSubmaps(map, *result.largest_island);
+    result.used_imu = !felt_up_.empty() && model_.imu_fault().empty();
+    if (result.used_imu) result.up = FeltUpIn(map, result.largest_island.value_or(-1));
+    if (weak_scans_ > 0) {
+      result.warnings.push_back(fmt::format(
+          "{} scans left a direction open, as a bare corridor does. Along it, {}", weak_scans_,
+          unaided_scans_ > 0 ? "the pose was only predicted. --odometry would help."
+                             : "the IMU or the odometry carried the pose."));
+    }
+  }
+
+  std::vector<PointClass> Classes() const override {
+    std::vector<PointClass> classes(thin_.owners.size());
+    std::ranges::transform(thin_.owners, classes.begin(), [&](int owner) {
+      return owner < 0 || classes_.empty() ? PointClass::kUnused : classes_[owner];
+    });
+    return classes;
+  }
+
+ private:
+  // An unbroken run of matched scans.
+  struct TrackState {
+    Time last_match{};
+    // It is kept until the second scan shows how the sensor moved while it was taken.
+    std::optional<LidarScan> first{};
+    Ground ground{};
+    Panes panes{};
+    Submap first_of_submap{};  // Only without submap descriptors.
+    int scans = 1;
+    bool seeks_place = false;
+    int searches = 0;
+    Time next_search{};
+    bool is_in_saved_map = false;
+  };
+
+  // What the stages have found of the current scan.
+  struct CurrentScan {
+    const LidarScan* scan = nullptr;
+    Time stamp_before{};
+    TiedPose pose{};           // If it is tracked.
+    FrameResult prediction{};  // If not.
+    bool may_search = false;   // For its place in other islands.
+    KeyframeId closed = -1;    // The submap that it has closed,
+    Submap first_of_closed{};  // and that one's first scan, without submap descriptors.
+  };
+
+  bool HasSurfaces() const { return thin_.probes.size() >= LidarScan::kMinPoints / 2; }
+
+  bool IsFrozen(const Map& map, const LidarScan& scan, Time before) {
+    const auto velocity = [&]() -> std::optional<Vector6d> {
+      const Course course =
+          model_.Predict(tracker_.belief().kinematics, std::array{before, thin_.stamp});
+      if (!track_ || !(course.is_felt || course.has_odometry)) return std::nullopt;
+      return course.poses.back().ToStep() / ToSeconds(thin_.stamp - before);
+    };
+    const auto range = [](const LidarPoint& point) { return point.position.squaredNorm(); };
+    return freeze_watch_.IsFrozen(samples_.SameShare(std::span(scan.points), range), velocity, map);
+  }
+
+  void Thin(const LidarScan& scan, Time stamp) {
+    const ScopedCpuTimer timer(times_[Stage::kScans]);
+    classes_.clear();
+    const float suited = options_.Has(Step::kAdaptation) ? VoxelFor(scan) : kFixedVoxelMetres;
+    suited_voxel_ = track_ ? std::lerp(suited_voxel_, suited, kScaleGain) : suited;
+    thinner_.Thin(scan, stamp, track_ ? mapper_.voxel_metres() : suited,
+                  options_.Has(Step::kDeskew), thin_);
+  }
+
+  void BeginTrack(Map& map, const LidarScan& scan) {
+    const TrackedScan tracked = tracker_.Begin(thin_);
+    Pose world_from_lidar = rig_.RigFromSensor().Inverse();
+    if (tracked.estimate.is_felt()) {
+      world_from_lidar = Pose{RotationBetween(world_from_lidar.rotation * tracked.estimate.Up(),
+                                              Eigen::Vector3d::UnitZ())} *
+                         world_from_lidar;
+    }
+    mapper_.Begin(map, thin_.stamp, thin_.voxel_metres, world_from_lidar);
+    track_ = std::make_unique<TrackState>(TrackState{thin_.stamp, scan});
+    track_->seeks_place = map.Islands().size() > 1;
+    AddToSubmap(map, scan, tracked, Classify(scan, tracked.estimate), {});
+    current_.pose = {thin_.stamp, mapper_.anchor(), {}};
+    // A sweep is skewed for as long as the speed is not known.
+    current_.may_search = thin_.duration == 0;
+    tracked_.emplace(tracked);
+  }
+
+  // Whether the open submap is all that its island has.
+  bool IsAlone(const Map& map) const {
+    return map.KeyframesOf(map.keyframe(mapper_.anchor()).island).size() == 1;
+  }
+
+  void PlaceFirstScanAgain(Map& map, const LidarScan& second_scan) {
+    const LidarScan first_scan = std::exchange(track_->first, std::nullopt).value_or(LidarScan());
+    const ThinScan second = thin_;
+    Thin(first_scan, track_->last_match);
+    const TrackedScan tracked = [&] {
+      const ScopedCpuTimer timer(times_[Stage::kAlignment]);
+      return tracker_.BeginAgain(thin_, second);
+    }();
+    mapper_.Empty(map);
+    track_->ground = {};
+    track_->panes = {};
+    AddToSubmap(map, first_scan, tracked, Classify(first_scan, tracked.estimate), {});
+    Thin(second_scan, second.stamp);
+  }
+
+  TrackedScan Match() {
+    const ScopedCpuTimer timer(times_[Stage::kMatching]);
+    return tracker_.Track(thin_, mapper_.target());
+  }
+
+  bool IsCredible(const LidarScan& scan, const TrackedScan& tracked) {
+    if (!tracked.IsMatched()) return false;
+    if (!tracked.is_doubtful) return true;
+    const ScopedCpuTimer timer(times_[Stage::kMatching]);
+    const SweepPath path = tracked.estimate.Path();
+    return !mapper_.Contradicts(path.Place(thin_.points, thin_.seconds), RangesOf(scan, path));
+  }
+
+  PlacedScan Classify(const LidarScan& scan, const SweepEstimate& estimate) {
+    const ScopedCpuTimer timer(times_[Stage::kMotion]);
+    PlacedScan placed{thin_, thinner_.surfels(), estimate.Path(), {}, {}};
+    placed.points = placed.path.Place(thin_.points, thin_.seconds);
+    const Eigen::Vector3f sensor = placed.path.Middle().translation.cast<float>();
+    Ground& ground = track_->ground;
+    std::optional<Ground> found;
+    if (ground.was_seen) found = FindGround(placed.points, sensor, ground, thin_.voxel_metres);
+    if (!found) {
+      const Eigen::Vector3f up = estimate.Up().cast<float>();
+      const Ground level{up, -up.dot(sensor)};
+      found = FindGround(placed.points, sensor, level, thin_.voxel_metres);
+      if (!ground.was_seen) ground = level;
+    }
+    placed.ground = ground = found.value_or(ground);
+    classes_.assign(placed.points.size(), PointClass::kStill);
+    SeekGlass(scan, placed);
+    MarkReflections(placed, options_.filter, track_->panes.all(), classes_);
+    mapper_.MarkMovers(placed.points, classes_);
+    return placed;
+  }
+
+  void SeekGlass(const LidarScan& scan, const PlacedScan& placed) {
+    if (options_.filter != IntensityFilter::kGeometric || !track_->panes.IsDue(thin_.stamp)) return;
+    RangeImage ranges;
+    track_->panes.Update(placed, [&]() -> const RangeImage& {
+      if (ranges.centimetres.empty()) ranges = RangesOf(scan, placed.path);
+      return ranges;
+    });
+  }
+
+  void MatchStillPoints(TrackedScan& tracked, PlacedScan& placed) {
+    const ScopedCpuTimer timer(times_[Stage::kMatching]);
+    std::erase_if(thin_.probes,
+                  [&](const Probe& probe) { return classes_[probe.index] != PointClass::kStill; });
+    tracker_.Refine(thin_.probes, mapper_.target(), tracked);
+    placed.path = tracked.estimate.Path();
+    placed.points = placed.path.Place(thin_.points, thin_.seconds);
+  }
+
+  bool NeedsNewSubmap(const Map& map, const Pose& anchor_from_lidar) const {
+    const float voxel = mapper_.voxel_metres();
+    const bool has_lasted =
+        thin_.stamp - map.keyframe(mapper_.anchor()).time > kMinTurningSubmapTime;
+    return anchor_from_lidar.translation.norm() > kSubmapSpacingVoxels * voxel ||
+           (has_lasted && anchor_from_lidar.AngleRadians() > kSubmapTurnRadians) ||
+           std::max(suited_voxel_ / voxel, voxel / suited_voxel_) > kMaxScaleChange;
+  }
+
+  void Insert(Map& map, const LidarScan& scan, const TrackedScan& tracked, PlacedScan placed) {
+    const KeyframeId last = mapper_.anchor();
+    const Pose pose = tracked.estimate.PoseAt(thin_.stamp);
+    if (!NeedsNewSubmap(map, pose)) return AddToSubmap(map, scan, tracked, std::move(placed), {});
+    current_.first_of_closed = std::move(track_->first_of_submap);
+    const Pose new_from_old = [&] {
+      const ScopedCpuTimer timer(times_[Stage::kMapping]);
+      return mapper_.MoveOn(map, thin_.stamp, suited_voxel_, pose);
+    }();
+    if (track_->is_in_saved_map) map.FixKeyframe(last);
+    track_->seeks_place = false;
+    track_->panes.Move(new_from_old);
+    AddToSubmap(map, scan, tracked, std::move(placed), new_from_old);
+    current_.closed = last;
+  }
+
+  void AddToSubmap(Map& map, const LidarScan& scan, const TrackedScan& tracked, PlacedScan placed,
+                   const Pose& new_from_old) {
+    const ScopedCpuTimer timer(times_[Stage::kMapping]);
+    const bool is_first = mapper_.IsEmpty();
+    if (mapper_.NeedsWitness(thin_.stamp)) {
+      RangeImage ranges = RangesOf(scan, placed.path);
+      ranges.viewpoint = new_from_old * ranges.viewpoint;
+      mapper_.AddWitness({thin_.stamp, std::move(ranges)});
+    }
+    track_->ground = placed.ground.In(new_from_old);
+    const Matrix6d turn = Adjoint({new_from_old.rotation});
+    StillPoints still{{}, {}, track_->ground, turn * tracked.fit.information * turn.transpose()};
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < classes_.size(); ++i) {
+      if (classes_[i] == PointClass::kMoving) still.seen_through.push_back(placed.points[i]);
+      if (classes_[i] != PointClass::kStill) continue;
+      placed.points[count++] = placed.points[i];
+      still.intensities.push_back(thin_.intensities[i]);
+    }
+    placed.points.resize(count);
+    still.points = Moved(placed.points, new_from_old);
+    still.seen_through = Moved(still.seen_through, new_from_old);
+    mapper_.Add(map, still);
+    const bool had_imu = model_.imu_fault().empty();
+    tracker_.Accept(tracked, std::move(still.points), new_from_old);
+    if (had_imu && !model_.imu_fault().empty()) {
+      log_.Warn("the IMU was dropped: " + model_.imu_fault());
+    }
+    track_->last_match = thin_.stamp;
+    if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
+      track_->first_of_submap = mapper_.Snapshot();
+    }
+    if (tracked.estimate.is_felt()) {
+      const Belief& belief = tracker_.belief();
+      felt_up_[mapper_.anchor()] = -belief.pose.rotation * belief.kinematics.gravity;
+    }
+  }
+
+  std::optional<LoopConstraint> RecogniseClosedSubmap(const Map& map) {
+    const Submap& closed = *map.keyframe(current_.closed).submap;
+    const PlaceRecogniser::Query query{
+        current_.closed, closed,
+        options_.Has(Step::kSubmapDescriptor) ? closed : current_.first_of_closed};
+    std::optional<LoopConstraint> loop;
+    if (options_.Has(Step::kLoops)) loop = recogniser_.FindLoop(map, query);
+    if (!loop) loop = recogniser_.FindElsewhere(map, query);
+    if (!localise_only_) recogniser_.Index(query.keyframe, query.looks);
+    // The saved submaps are matched with next, and must be where the loop puts them.
+    if (loop && localise_only_) loop->is_urgent = true;
+    return loop;
+  }
+
+  // For the first submap of a track, while it is still open.
+  std::optional<LoopConstraint> SeekKnownPlace(const Map& map) {
+    TrackState& track = *track_;
+    if (!track.seeks_place) return std::nullopt;
+    if (track.searches >= kEagerSearches && thin_.stamp < track.next_search) return std::nullopt;
+    ++track.searches;
+    track.next_search = thin_.stamp + kSearchInterval;
+    const Submap submap = mapper_.Snapshot();
+    std::optional<LoopConstraint> found =
+        recogniser_.FindElsewhere(map, {mapper_.anchor(), submap, submap});
+    if (found) found->is_relocalisation = true;
+    return found;
+  }
+
+  // To localise, scans are matched with the saved submaps for as long as there are some near.
+  void FollowSavedMap(const Map& map, bool is_recognised) {
+    if (!localise_only_ || !(is_recognised || track_->is_in_saved_map)) return;
+    const ScopedCpuTimer timer(times_[Stage::kMapping]);
+    std::vector<KeyframeId> saved = map.KeyframesOf(map.keyframe(mapper_.anchor()).island);
+    std::erase_if(saved, [&](KeyframeId id) { return id >= saved_keyframes_; });
+    saved = NearestKeyframes(map, mapper_.anchor(), saved,
+                             kSavedReachSubmaps * kSubmapSpacingVoxels * mapper_.voxel_metres(),
+                             kSavedSubmaps);
+    track_->is_in_saved_map = !saved.empty();
+    mapper_.MatchWith(map, std::move(saved));
+  }
+
+  FrameResult Predict(Map& map, std::string_view cause) {
+    log_.NoteTrouble(cause);
+    if (!track_) return {{thin_.stamp}};
+    const Pose pose = tracker_.Coast(thin_).PoseAt(thin_.stamp);
+    if (thin_.stamp - track_->last_match > kMaxCoastingTime || !pose.translation.allFinite()) {
+      EndTrack(map);
+      return {{thin_.stamp}};
+    }
+    return ResultOf(map, {thin_.stamp, TrackingState::kPredicted},
+                    {thin_.stamp, mapper_.anchor(), pose});
+  }
+
+  FrameStatus StatusOf(const TrackedScan& tracked) {
+    const bool is_weak = tracked.fit.weak_directions > 0;
+    const bool is_unaided = is_weak && !tracked.estimate.has_odometry() &&
+                            tracker_.belief().covariance.diagonal().segment<3>(6).maxCoeff() >
+                                kMaxSpeedSigma * kMaxSpeedSigma;
+    weak_scans_ += is_weak ? 1 : 0;
+    unaided_scans_ += is_unaided ? 1 : 0;
+    const auto moving = static_cast<double>(std::ranges::count(classes_, PointClass::kMoving));
+    return {thin_.stamp, is_unaided ? TrackingState::kPredicted : TrackingState::kTracked, 0,
+            tracked.fit.inliers, moving / static_cast<double>(classes_.size())};
+  }
+
+  FrameResult ResultOf(const Map& map, FrameStatus status, const TiedPose& pose) const {
+    const Keyframe& anchor = map.keyframe(mapper_.anchor());
+    status.map_id = anchor.island;
+    if (localise_only_ && status.map_id >= saved_islands_) return {{status.time}};
+    const Pose mount = rig_.RigFromSensor();
+    const Pose world_from_sensor = pose.WorldFromCamera(map) * mount;
+    return {status, world_from_sensor, anchor.time == status.time,
+            CovarianceInWorld(tracker_.pose_covariance(), mount, world_from_sensor), pose};
+  }
+
+  std::optional<Eigen::Vector3d> FeltUpIn(const Map& map, IslandId island) const {
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    for (const auto& [id, up] : felt_up_) {
+      if (map.keyframe(id).island == island) sum += map.PoseOf(id).rotation.transpose() * up;
+    }
+    return sum.isZero() ? std::nullopt : std::optional<Eigen::Vector3d>(sum.normalized());
+  }
+
+  // The first scan's gravity had the sensor's acceleration in it. Saved maps keep their axes.
+  void StandUpright(Map& map) {
+    for (const IslandId island : map.Islands()) {
+      const std::optional<Eigen::Vector3d> up = FeltUpIn(map, island);
+      if (!up || island < saved_islands_ || !model_.imu_fault().empty()) continue;
+      map.MoveIsland(island, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
+    }
+  }
+
+  const Rig& rig_;
+  Options options_;
+  bool localise_only_;
+  RunLog& log_;
+  StageTimes& times_ = log_.times();
+  KeyframeId saved_keyframes_;
+  IslandId saved_islands_;
+  StreamSamples samples_;
+  FreezeWatch freeze_watch_;
+  MotionModel model_{rig_};
+  Thinner thinner_;
+  ScanTracker tracker_{options_, model_};
+  LocalMapper mapper_;
+  PlaceRecogniser recogniser_;
+
+  Time last_stamp_ = Time::min();
+  float suited_voxel_ = 0;
+  std::unique_ptr<TrackState> track_;
+  std::map<KeyframeId, Eigen::Vector3d> felt_up_;
+  int weak_scans_ = 0;
+  int unaided_scans_ = 0;
+
+  CurrentScan current_;
+  ThinScan thin_;
+  std::vector<PointClass> classes_;  // Of its points, once it is matched.
+  std::optional<TrackedScan> tracked_;
+  std::optional<PlacedScan> placed_;
+};
+
+}  // namespace
+
+FrontendFactory LidarFrontendWith(Options options) {
+  return [options = std::move(options)](const FrontendContext& context) {
+    return std::make_unique<LidarSlam>(context, options);
+  };
+}
+
+}  // namespace stillmap::lidar

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "stillmap/core/camera.h"
+#include "stillmap/map/map.h"
+
+namespace stillmap {
+
+// The map that a session starts from.
+struct SavedMap {
+  Map map{};
+  std::filesystem::path path{};    // Empty if it was not read from a file.
+  std::optional<Camera> camera{};  // A LiDAR's map has none.
+  std::string stamp{};             // Of the file, before it was read.
+};
+
+// An empty path gives an empty map. Separate maps share no coordinates, so to localise, all but one
+// are removed: `map_id`, or else the largest. A warning then says so. Throws InputError.
+SavedMap LoadSavedMap(const std::filesystem::path& path, bool localise_only,
+                      std::optional<IslandId> map_id, std::vector<std::string>& warnings);
+
+// By its keyframes. The earlier wins a tie.
+std::optional<IslandId> LargestIslandOf(const Map& map);
+
+// The islands of a map that was just read have ids below this, and keep them when others join.
+IslandId IslandBoundOf(const Map& map);
+
+}  // namespace stillmap

@@ -1,0 +1,80 @@
+#include "stillmap/visual/hindsight.h"
+
+#include <utility>
+
+namespace stillmap {
+namespace {
+
+constexpr std::size_t kMaskedNeighbours = 12;
+
+}  // namespace
+
+bool MaskKeyframe(const Grid& grid, const Marks& marks, KeyframeId id, Map& map) {
+  const Keyframe& keyframe = map.keyframe(id);
+  for (const LandmarkId seen : keyframe.landmarks) {
+    const std::vector<Sighting>& sightings = map.landmark(seen).sightings;
+    const auto own = std::ranges::find(sightings, id, &Sighting::keyframe);
+    // One that was known before is merely passed by.
+    const Mark least = own == sightings.begin() ? Mark::kBehind : Mark::kCore;
+    if (marks[grid.finer().CellOf(own->pixel)] >= least) map.record(seen).is_transient = true;
+  }
+
+  Relief relief = keyframe.images->relief;
+  StillLayer& layer = map.background(id);
+  bool has_changed = false;
+  for (int y = 0; y < relief.height(); ++y) {
+    for (int x = 0; x < relief.width(); ++x) {
+      if (marks(x, y) < Mark::kRim) continue;
+      has_changed |= std::exchange(relief(x, y).motion, UINT8_MAX) != UINT8_MAX;
+      if (!layer.Contains(x / 2, y / 2)) continue;
+      StillCell& cell = layer(x / 2, y / 2);
+      if (std::abs(cell.depth - relief(x, y).Depth()) < grid.noise().Tolerance(cell.depth)) {
+        cell.confidence = 0;
+      }
+    }
+  }
+  if (has_changed) map.SetImages(id, {keyframe.images->pyramid, std::move(relief)});
+  return has_changed;
+}
+
+void MaskNeighbours(const Grid& grid, const Marks& marks, const Relief& relief,
+                    const TiedPose& pose, Map& map) {
+  const Pose camera_from_world = pose.WorldFromCamera(map).Inverse();
+  const auto is_masked = [&](const Eigen::Vector3d& point) {
+    const std::optional<Eigen::Vector2d> pixel = grid.camera().Project(point);
+    if (!pixel || !grid.camera().Contains(*pixel)) return false;
+    const int cell = grid.finer().CellOf(*pixel);
+    if (marks[cell] == Mark::kNone) return false;
+    // A corner on an outline may fall on either side of it.
+    const auto depth = static_cast<float>(point.z());
+    for (int i = 0; i < 9; ++i) {
+      const int x = cell % marks.width() + i % 3 - 1;
+      const int y = cell / marks.width() + i / 3 - 1;
+      if (marks.Contains(x, y) && marks(x, y) == Mark::kCore && relief(x, y).millimetres > 0 &&
+          std::abs(relief(x, y).Depth() - depth) < grid.noise().Tolerance(depth)) {
+        return true;
+      }
+    }
+    return false;
+  };
+  std::vector<KeyframeId> keyframes = map.Neighbours(map.HeirOf(pose.keyframe));
+  keyframes.resize(std::min(keyframes.size(), kMaskedNeighbours));
+  keyframes.push_back(map.HeirOf(pose.keyframe));
+  for (const KeyframeId id : keyframes) {
+    for (const LandmarkId seen : map.keyframe(id).landmarks) {
+      if (is_masked(camera_from_world * map.landmark(seen).position)) {
+        map.record(seen).is_transient = true;
+      }
+    }
+    const Pose camera_from_keyframe = camera_from_world * map.PoseOf(id).Inverse();
+    StillLayer& layer = map.background(id);
+    for (int cell = 0; cell < layer.size(); ++cell) {
+      if (layer[cell].IsKnown() &&
+          is_masked(camera_from_keyframe * grid.PointOf(cell, layer[cell].depth))) {
+        layer[cell].confidence = 0;
+      }
+    }
+  }
+}
+
+}  // namespace stillmap
