@@ -42,11 +42,11 @@ std::vector<Place> ReadPlaces(const char* map_path, const char* truth_path) {
   const std::vector<Time> times = truth.Times();
   const Map map = ReadMap(map_path).map;
   std::vector<Place> places;
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    const float voxel = keyframe.submap->voxel_metres;
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
+    const float voxel = map.submaps.at(id)->voxel_metres;
     places.push_back({truth.poses[NearestTime(times, keyframe.time)].world_from_sensor,
                       kRevisitSubmaps * kSubmapSpacingVoxels * voxel, ContextRangesFor(voxel),
-                      LevelPointsOf(*keyframe.submap)});
+                      LevelPointsOf(*map.submaps.at(id))});
   }
   return places;
 }

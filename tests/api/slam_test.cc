@@ -156,7 +156,7 @@ TEST_F(Api, ASavedMapLocalisesAndIsOnlyRead) {
   for (int i = 0; i < 12; ++i) Add(mapper, i);
   mapper.SaveMap(saved);
   mapper.Finish();
-  EXPECT_FALSE(ReadMap(settings.autosave).map.keyframes().empty());
+  EXPECT_FALSE(ReadMap(settings.autosave).map.graph.keyframes().empty());
   EXPECT_THAT([&] { mapper.SaveMap(folder_.path()); }, RefusesWith("not a folder"));
 
   const auto written = std::filesystem::last_write_time(saved);
@@ -211,7 +211,7 @@ TEST_F(Api, AnotherThreadMaySaveWhileOneTracks) {
     });
     for (int i = 1; i < 8; ++i) EXPECT_LT(ErrorOf(Add(slam, i)), 0.01);
   }
-  EXPECT_FALSE(ReadMap(saved).map.keyframes().empty());
+  EXPECT_FALSE(ReadMap(saved).map.graph.keyframes().empty());
 }
 
 }  // namespace

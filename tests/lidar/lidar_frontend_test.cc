@@ -167,8 +167,8 @@ TEST(LidarSlam, LocalisesInItsMapAndInNoOtherRoom) {
   for (const auto& [time, pose] : result.live_trajectory.poses) {
     EXPECT_LT(Distance(Circling(0) * pose, reversed(ToSeconds(time))), 0.08);
   }
-  EXPECT_EQ(Distance(session.map().PoseOf(3), map.PoseOf(3)),
-            Distance(map.PoseOf(3), map.PoseOf(3)));
+  EXPECT_EQ(Distance(session.map().graph.PoseOf(3), map.graph.PoseOf(3)),
+            Distance(map.graph.PoseOf(3), map.graph.PoseOf(3)));
 
   // The same walls, with other furniture.
   TestSession stranger(Rig::OfLidar(), LidarFrontendWith({}), {.localise_only = true}, map);
@@ -224,11 +224,11 @@ TEST(LidarMapFile, HoldsItsSubmapsAndNamesWhatIsWrongWithThem) {
 
   const StoredMap stored = ReadMap(path);
   EXPECT_FALSE(stored.camera);
-  ASSERT_EQ(stored.map.keyframes().size(), session.map().keyframes().size());
-  for (const auto& [id, keyframe] : session.map().keyframes()) {
-    const Submap& written = *keyframe.submap;
-    const Submap& read = *stored.map.keyframe(id).submap;
-    EXPECT_LT(Distance(stored.map.PoseOf(id), session.map().PoseOf(id)), 1e-7);
+  ASSERT_EQ(stored.map.graph.keyframes().size(), session.map().graph.keyframes().size());
+  for (const auto& [id, keyframe] : session.map().graph.keyframes()) {
+    const Submap& written = *session.map().submaps.at(id);
+    const Submap& read = *stored.map.submaps.at(id);
+    EXPECT_LT(Distance(stored.map.graph.PoseOf(id), session.map().graph.PoseOf(id)), 1e-7);
     EXPECT_TRUE(read.StillPositions() == written.StillPositions() &&
                 read.ranges.centimetres == written.ranges.centimetres &&
                 read.ranges.first_row == written.ranges.first_row &&

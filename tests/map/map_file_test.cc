@@ -1,5 +1,6 @@
 #include "stillmap/io/database.h"
 #include "stillmap/io/file.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "support/checks.h"
@@ -20,18 +21,22 @@ class MapFile : public testing::Test {
   MapWriter writer{path, scene.sensor.camera};
 };
 
-void ExpectSameKeyframe(const Keyframe& read, const Keyframe& written) {
+void ExpectSameKeyframe(const Map& stored, KeyframeId stored_id, const Map& map, KeyframeId id) {
+  const Keyframe& read = stored.graph.keyframe(stored_id);
+  const Keyframe& written = map.graph.keyframe(id);
+  const KeyframeView& read_view = stored.views.at(stored_id);
+  const KeyframeView& view = map.views.at(id);
   EXPECT_LT(Distance(read.shot.camera_from_world, written.shot.camera_from_world), 1e-12);
   EXPECT_TRUE(read.shot.sweep == written.shot.sweep && read.velocity == written.velocity);
   EXPECT_EQ(read.time, written.time);
-  EXPECT_TRUE(read.images->pyramid == written.images->pyramid);
-  EXPECT_EQ(read.landmarks.size(), written.landmarks.size());
-  EXPECT_TRUE(std::ranges::equal(read.images->relief.pixels(), written.images->relief.pixels(),
+  EXPECT_TRUE(read_view.images->pyramid == view.images->pyramid);
+  EXPECT_EQ(stored.landmarks.SeenBy(stored_id).size(), map.landmarks.SeenBy(id).size());
+  EXPECT_TRUE(std::ranges::equal(read_view.images->relief.pixels(), view.images->relief.pixels(),
                                  [](const auto& a, const auto& b) {
                                    return a.millimetres == b.millimetres && a.colour == b.colour &&
                                           a.motion == b.motion;
                                  }));
-  EXPECT_TRUE(std::ranges::equal(read.background.pixels(), written.background.pixels(),
+  EXPECT_TRUE(std::ranges::equal(read_view.background.pixels(), view.background.pixels(),
                                  [](const auto& a, const auto& b) {
                                    return std::abs(a.depth - b.depth) < 1e-3 &&
                                           a.IsKnown() == b.IsKnown() && a.colour == b.colour;
@@ -40,42 +45,39 @@ void ExpectSameKeyframe(const Keyframe& read, const Keyframe& written) {
 
 TEST_F(MapFile, HoldsImagesThatWereReplacedButNoTransientLandmark) {
   writer.Write(map);
-  const std::size_t landmarks = ReadMap(path).map.keyframe(0).landmarks.size();
-  KeyframeImages images = *map.keyframe(0).images;
+  const std::size_t landmarks = ReadMap(path).map.landmarks.SeenBy(0).size();
+  KeyframeImages images = *map.views.at(0).images;
   images.relief[7].motion = 123;
-  map.SetImages(0, images);
-  map.record(map.keyframe(0).landmarks[0]).is_transient = true;
+  map.views.at(0).images = std::make_shared<KeyframeImages>(images);
+  map.landmarks.record(map.landmarks.SeenBy(0)[0]).is_transient = true;
   writer.Write(map);
   const Map read = ReadMap(path).map;
-  EXPECT_EQ(read.keyframe(0).images->relief[7].motion, 123);
-  EXPECT_EQ(read.keyframe(0).landmarks.size(), landmarks - 1);
+  EXPECT_EQ(read.views.at(0).images->relief[7].motion, 123);
+  EXPECT_EQ(read.landmarks.SeenBy(0).size(), landmarks - 1);
 }
 
 TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
-  ASSERT_GT(map.keyframes().size(), 2);
+  ASSERT_GT(map.graph.keyframes().size(), 2);
   writer.Write(map);
-  map.RemoveKeyframe(1, 0);
-  map.AddKeyframe({.island = 5,
-                   .visit = 2,
-                   .images = map.keyframe(2).images,
-                   .background = map.keyframe(2).background});
+  RemoveKeyframe(map, 1, 0);
+  map.views[map.graph.AddKeyframe({.island = 5, .visit = 2})] = map.views.at(2);
   writer.Write(map);
 
   const StoredMap stored = ReadMap(path);
   EXPECT_EQ(stored.camera.value().intrinsics().k2, scene.sensor.camera.intrinsics().k2);
-  ASSERT_EQ(stored.map.keyframes().size(), map.keyframes().size());
+  ASSERT_EQ(stored.map.graph.keyframes().size(), map.graph.keyframes().size());
   KeyframeId next = 0;
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    ExpectSameKeyframe(stored.map.keyframe(next++), keyframe);
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
+    ExpectSameKeyframe(stored.map, next++, map, id);
   }
-  EXPECT_THAT(stored.map.Islands(), testing::ElementsAre(0, 1));
-  EXPECT_EQ(stored.map.keyframe(next - 1).visit, 2);
-  ASSERT_EQ(stored.map.links().size(), map.links().size());
-  EXPECT_TRUE(stored.map.links()[0].information == map.links()[0].information);
-  for (LandmarkId id = 0, count = 0; id < map.landmark_id_bound(); ++id) {
-    if (!map.HasLandmark(id)) continue;
-    const Landmark& written = map.landmark(id);
-    const Landmark& read = stored.map.landmark(count++);
+  EXPECT_THAT(stored.map.graph.Islands(), testing::ElementsAre(0, 1));
+  EXPECT_EQ(stored.map.graph.keyframe(next - 1).visit, 2);
+  ASSERT_EQ(stored.map.graph.links().size(), map.graph.links().size());
+  EXPECT_TRUE(stored.map.graph.links()[0].information == map.graph.links()[0].information);
+  for (LandmarkId id = 0, count = 0; id < map.landmarks.id_bound(); ++id) {
+    if (!map.landmarks.Has(id)) continue;
+    const Landmark& written = map.landmarks[id];
+    const Landmark& read = stored.map.landmarks[count++];
     ASSERT_TRUE(read.position == written.position && read.colour == written.colour &&
                 read.record.hits == written.record.hits);
     ASSERT_TRUE(read.sightings.back().observation.ray_whitening.isApprox(
@@ -90,17 +92,17 @@ TEST_F(MapFile, HoldsTheLensTheScaleGuessesAndInertia) {
   const Preintegration felt =
       StreamOf(Tumbling, 1).Integrate(Time(), FromSeconds(0.4), TypicalBias());
   const InertialState state{{1, 2, 3}, {0, 9, 1}, TypicalBias()};
-  map.SetImuMount(TypicalImuMount());
-  map.SetInertia(1, {state, felt});
+  SetImuMount(map, TypicalImuMount());
+  map.graph.SetInertia(1, {state, felt});
   const Intrinsics lens{150, 150, 160, 120, 0.01, 0, 0, 0, 0, 0.001, 0, 0, Lens::kFisheye};
   MapWriter(path, Camera(lens, 320, 240)).Write(map);
 
   const StoredMap stored = ReadMap(path);
   EXPECT_TRUE(stored.camera.value().intrinsics() == lens);
-  EXPECT_FALSE(stored.map.keyframe(0).KnowsScale());
-  EXPECT_TRUE(stored.map.landmark(0).sightings[0].observation.depth_is_guess);
-  EXPECT_LT(Distance(stored.map.camera_from_imu(), TypicalImuMount()), 1e-12);
-  const Inertia inertia = stored.map.keyframe(1).inertia.value();
+  EXPECT_FALSE(stored.map.graph.keyframe(0).KnowsScale());
+  EXPECT_TRUE(stored.map.landmarks[0].sightings[0].observation.depth_is_guess);
+  EXPECT_LT(Distance(stored.map.camera.camera_from_imu, TypicalImuMount()), 1e-12);
+  const Inertia inertia = stored.map.graph.keyframe(1).inertia.value();
   EXPECT_TRUE(inertia.state.velocity == state.velocity && inertia.state.gravity == state.gravity &&
               inertia.state.bias == state.bias);
   const Preintegration read = inertia.felt.value();

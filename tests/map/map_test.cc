@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "stillmap/map/map_edits.h"
 #include "stillmap/map/vicinity.h"
 #include "support/checks.h"
 #include "support/felt_motion.h"
@@ -11,29 +12,29 @@ namespace stillmap::test {
 namespace {
 
 KeyframeId AddKeyframe(Map& map, const Pose& pose = {}) {
-  return map.AddKeyframe({.shot = {pose}});
+  return map.graph.AddKeyframe({.shot = {pose}});
 }
 
 Sighting From(KeyframeId keyframe) { return {keyframe, Eigen::Vector2d::Zero(), {}}; }
 
 void ExpectMutualLinks(const Map& map) {
   std::size_t links = 0;
-  for (const auto& [id, keyframe] : map.keyframes()) links += keyframe.landmarks.size();
-  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    for (const Sighting& sighting : map.landmark(id).sightings) {
-      ASSERT_EQ(std::ranges::count(map.keyframe(sighting.keyframe).landmarks, id), 1);
+  for (const auto& [id, keyframe] : map.graph.keyframes()) links += map.landmarks.SeenBy(id).size();
+  for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
+    for (const Sighting& sighting : map.landmarks[id].sightings) {
+      ASSERT_EQ(std::ranges::count(map.landmarks.SeenBy(sighting.keyframe), id), 1);
       --links;
     }
   }
   ASSERT_EQ(links, 0);
-  for (const auto& [id, keyframe] : map.keyframes()) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     std::map<KeyframeId, int> counted;
-    for (const LandmarkId seen : keyframe.landmarks) {
-      for (const Sighting& sighting : map.landmark(seen).sightings) ++counted[sighting.keyframe];
+    for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+      for (const Sighting& sighting : map.landmarks[seen].sightings) ++counted[sighting.keyframe];
     }
     counted.erase(id);
     std::map<KeyframeId, int> kept;
-    for (const auto& [other, shared] : keyframe.neighbours) kept[other] = shared;
+    for (const auto& [other, shared] : map.landmarks.covisible(id)) kept[other] = shared;
     ASSERT_EQ(kept, counted);
   }
 }
@@ -43,16 +44,17 @@ TEST(Map, KeepsLinksMutualThroughRandomEdits) {
   Map map;
   for (int round = 0; round < 60; ++round) {
     const KeyframeId newest = AddKeyframe(map);
-    for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-      if (map.HasLandmark(id) && random.Integer(0, 2) == 0) map.AddSighting(id, From(newest));
-      if (random.Integer(0, 3) == 0) map.RemoveLandmark(id);
-      if (random.Integer(0, 9) == 0) map.RemoveSighting(id, random.Integer(0, newest));
+    for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
+      if (map.landmarks.Has(id) && random.Integer(0, 2) == 0)
+        map.landmarks.AddSighting(id, From(newest));
+      if (random.Integer(0, 3) == 0) map.landmarks.Remove(id);
+      if (random.Integer(0, 9) == 0) map.landmarks.RemoveSighting(id, random.Integer(0, newest));
     }
-    for (int i = 0; i < 10; ++i) map.AddLandmark(Eigen::Vector3d::Zero(), {}, From(newest));
-    if (round % 3 == 2) map.RemoveKeyframe(newest - 1, newest);
+    for (int i = 0; i < 10; ++i) map.landmarks.Add(Eigen::Vector3d::Zero(), {}, From(newest));
+    if (round % 3 == 2) RemoveKeyframe(map, newest - 1, newest);
     ExpectMutualLinks(map);
   }
-  EXPECT_LT(map.landmark_id_bound(), 80) << "ids are not reused";
+  EXPECT_LT(map.landmarks.id_bound(), 80) << "ids are not reused";
 }
 
 TEST(Map, ARemovedKeyframeFollowsItsHeirs) {
@@ -60,11 +62,11 @@ TEST(Map, ARemovedKeyframeFollowsItsHeirs) {
   Map map;
   const std::array poses = {random.NextPose(1, 1), random.NextPose(1, 1), random.NextPose(1, 1)};
   for (const Pose& pose : poses) AddKeyframe(map, pose);
-  map.RemoveKeyframe(0, 1);
-  map.RemoveKeyframe(1, 2);
+  RemoveKeyframe(map, 0, 1);
+  RemoveKeyframe(map, 1, 2);
   const Pose shift = random.NextPose(1, 1);
-  map.SetShot(2, {poses[2] * shift});
-  EXPECT_LT(Distance(map.PoseOf(0), poses[0] * shift), 1e-12);
+  map.graph.SetShot(2, {poses[2] * shift});
+  EXPECT_LT(Distance(map.graph.PoseOf(0), poses[0] * shift), 1e-12);
 }
 
 TEST(Map, LinksOutliveAKeyframe) {
@@ -72,13 +74,13 @@ TEST(Map, LinksOutliveAKeyframe) {
   Map map;
   for (int i = 0; i < 4; ++i) AddKeyframe(map, random.NextPose(1, 1));
   for (const auto& [a, b] : {std::pair(0, 1), {1, 2}, {1, 3}, {2, 3}}) {
-    map.AddLink({a, b, map.PoseOf(b) * map.PoseOf(a).Inverse()});
+    map.graph.AddLink({a, b, map.graph.PoseOf(b) * map.graph.PoseOf(a).Inverse()});
   }
-  map.RemoveKeyframe(1, 2);
-  ASSERT_EQ(map.links().size(), 2);
-  for (const Link& link : map.links()) {
-    EXPECT_LT(link.Residual(map.keyframe(link.a).shot.camera_from_world,
-                            map.keyframe(link.b).shot.camera_from_world)
+  RemoveKeyframe(map, 1, 2);
+  ASSERT_EQ(map.graph.links().size(), 2);
+  for (const Link& link : map.graph.links()) {
+    EXPECT_LT(link.Residual(map.graph.keyframe(link.a).shot.camera_from_world,
+                            map.graph.keyframe(link.b).shot.camera_from_world)
                   .norm(),
               1e-12);
   }
@@ -88,18 +90,18 @@ TEST(Map, MergingAnIslandMovesAllThatHangsOnIt) {
   Random random;
   Map map;
   AddKeyframe(map);
-  for (int i = 0; i < 2; ++i) map.AddKeyframe({.island = 1, .shot = {random.NextPose(1, 1)}});
-  const LandmarkId id = map.AddLandmark({1, 2, 3}, {}, From(1));
-  map.RemoveKeyframe(2, 1);
-  const Eigen::Vector3d seen = map.PoseOf(2) * map.landmark(id).position;
-  const Pose before = map.PoseOf(1);
+  for (int i = 0; i < 2; ++i) map.graph.AddKeyframe({.island = 1, .shot = {random.NextPose(1, 1)}});
+  const LandmarkId id = map.landmarks.Add({1, 2, 3}, {}, From(1));
+  RemoveKeyframe(map, 2, 1);
+  const Eigen::Vector3d seen = map.graph.PoseOf(2) * map.landmarks[id].position;
+  const Pose before = map.graph.PoseOf(1);
   const Pose shift = random.NextPose(1, 1);
-  EXPECT_TRUE(map.HoldsPose(1));
-  map.MergeIsland(1, 0, shift);
-  EXPECT_LT(Distance(map.PoseOf(1), before * shift), 1e-12);
-  EXPECT_LT((map.PoseOf(2) * map.landmark(id).position - seen).norm(), 1e-12);
-  EXPECT_EQ(map.Locate(2).island, 0);
-  EXPECT_FALSE(map.HoldsPose(1));
+  EXPECT_TRUE(map.graph.HoldsPose(1));
+  MergeIsland(map, 1, 0, shift);
+  EXPECT_LT(Distance(map.graph.PoseOf(1), before * shift), 1e-12);
+  EXPECT_LT((map.graph.PoseOf(2) * map.landmarks[id].position - seen).norm(), 1e-12);
+  EXPECT_EQ(map.graph.Locate(2).island, 0);
+  EXPECT_FALSE(map.graph.HoldsPose(1));
 }
 
 TEST(Vicinity, ReachesThreeStepsAndStopsAtWhatIsBarred) {
@@ -107,7 +109,7 @@ TEST(Vicinity, ReachesThreeStepsAndStopsAtWhatIsBarred) {
   for (int i = 0; i < 10; ++i) {
     AddKeyframe(map);
     for (int k = 0; k < 20 && i > 0; ++k) {
-      map.AddSighting(map.AddLandmark({0, 0, 1}, {}, From(i - 1)), From(i));
+      map.landmarks.AddSighting(map.landmarks.Add({0, 0, 1}, {}, From(i - 1)), From(i));
     }
   }
   Vicinity first;
@@ -124,9 +126,9 @@ TEST(Map, RanksNeighboursBySharedLandmarks) {
   Map map;
   for (int i = 0; i < 4; ++i) AddKeyframe(map);
   for (const KeyframeId other : {0, 1, 1, 0, 1}) {
-    map.AddSighting(map.AddLandmark(Eigen::Vector3d::Zero(), {}, From(other)), From(3));
+    map.landmarks.AddSighting(map.landmarks.Add(Eigen::Vector3d::Zero(), {}, From(other)), From(3));
   }
-  EXPECT_THAT(map.Neighbours(3), testing::ElementsAre(1, 0));
+  EXPECT_THAT(map.landmarks.Neighbours(3), testing::ElementsAre(1, 0));
 }
 
 TEST(Map, RemovedKeyframesFollowChangesOfScale) {
@@ -136,13 +138,13 @@ TEST(Map, RemovedKeyframesFollowChangesOfScale) {
   for (Pose& pose : expected) AddKeyframe(map, pose = random.NextPose(2, 1));
   for (int id = 3; id >= 0; --id) {
     const Correction correction{random.NextPose(2, 1), random.Uniform(0.3, 3)};
-    map.MoveIsland(0, correction);
+    MoveIsland(map, 0, correction);
     for (Pose& pose : expected) pose = correction.OfCamera(pose);
-    if (id > 0) map.RemoveKeyframe(id, id - 1);
+    if (id > 0) RemoveKeyframe(map, id, id - 1);
   }
   for (int id = 0; id < 4; ++id) {
-    EXPECT_LT(Distance(map.PoseOf(id), expected[id]), 1e-9);
-    EXPECT_NEAR(map.Locate(id).growth, map.keyframe(0).growth, 1e-9);
+    EXPECT_LT(Distance(map.graph.PoseOf(id), expected[id]), 1e-9);
+    EXPECT_NEAR(map.graph.Locate(id).growth, map.graph.keyframe(0).growth, 1e-9);
   }
 }
 
@@ -153,12 +155,14 @@ TEST(Map, ARemovedKeyframeHandsItsInertiaOn) {
   };
   Map map;
   for (int id = 0; id < 3; ++id) {
-    map.SetInertia(AddKeyframe(map), {{}, id > 0 ? std::optional(span(id - 1, id)) : std::nullopt});
+    map.graph.SetInertia(AddKeyframe(map),
+                         {{}, id > 0 ? std::optional(span(id - 1, id)) : std::nullopt});
   }
-  map.RemoveKeyframe(1, 0);
-  EXPECT_TRUE(map.keyframe(2).inertia.value().felt.value().position.isApprox(span(0, 2).position));
-  map.RemoveKeyframe(0, 2);
-  EXPECT_FALSE(map.keyframe(2).inertia.value().felt);
+  RemoveKeyframe(map, 1, 0);
+  EXPECT_TRUE(
+      map.graph.keyframe(2).inertia.value().felt.value().position.isApprox(span(0, 2).position));
+  RemoveKeyframe(map, 0, 2);
+  EXPECT_FALSE(map.graph.keyframe(2).inertia.value().felt);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "stillmap/map/map_edits.h"
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "stillmap/objects/object_list.h"
@@ -34,9 +35,8 @@ class ObjectMap : public testing::Test {
     const Image<float> depths = DepthsOf(relief);
     auto images = std::make_shared<KeyframeImages>(
         KeyframeImages{ViewOf(scene, grid, frame).pyramid, relief});
-    const KeyframeId id = map.AddKeyframe({.shot = {(drift * pose).Inverse()},
-                                           .images = images,
-                                           .background = {grid.width(), grid.height()}});
+    const KeyframeId id = map.graph.AddKeyframe({.shot = {(drift * pose).Inverse()}});
+    map.views[id] = {images, {grid.width(), grid.height()}};
     const Detections detections = TrueDetections(scene, seconds, detected);
     mapper.Update(map,
                   {frame.time, id, drift * pose, relief, detections,
@@ -78,7 +78,7 @@ TEST_F(ObjectMap, DoesNotBelieveAGlimpse) {
   Look(0);
   Look(0.02);
   mapper.Finish(map);
-  EXPECT_THAT(map.objects(), IsEmpty());
+  EXPECT_THAT(map.objects, IsEmpty());
 }
 
 TEST_F(ObjectMap, TakesTheClassThatMostViewsVoteFor) {
@@ -115,7 +115,7 @@ TEST_F(ObjectMap, ALoopMovesAnObjectOntoItsDuplicate) {
   LookThrice(0, {{1, 0}});
   LookThrice(0.3, {{1, 0}}, drift);
   ASSERT_THAT(Names(), ElementsAre("chair_1", "chair_2"));
-  map.Deform({{3, {drift}}, {4, {drift}}, {5, {drift}}});
+  Deform(map, {{3, {drift}}, {4, {drift}}, {5, {drift}}});
   EXPECT_LT((ListObjects(map)[1].position - first_chair).norm(), 0.25);
   mapper.Finish(map);
   ASSERT_THAT(Names(), ElementsAre("chair_1"));
@@ -125,10 +125,10 @@ TEST_F(ObjectMap, ALoopMovesAnObjectOntoItsDuplicate) {
 TEST_F(ObjectMap, OutlastsItsKeyframesInMemoryAndInTheFile) {
   LookThrice(0);
   const std::vector<ListedObject> before = ListObjects(map);
-  map.RemoveKeyframe(1, 0);
-  map.RemoveKeyframe(2, 0);
+  RemoveKeyframe(map, 1, 0);
+  RemoveKeyframe(map, 2, 0);
   const Correction correction{Pose::FromStep(Vector6d::Constant(0.3))};
-  map.MoveIsland(0, correction);
+  MoveIsland(map, 0, correction);
   const ScratchFolder folder;
   MapWriter(folder.path() / "map", scene.sensor.camera).Write(map);
   const std::vector<ListedObject> after = ListObjects(ReadMap(folder.path() / "map").map);
@@ -138,8 +138,8 @@ TEST_F(ObjectMap, OutlastsItsKeyframesInMemoryAndInTheFile) {
     EXPECT_LT((after[i].position - correction.OfPoint(before[i].position)).norm(), 1e-3);
     EXPECT_LT((after[i].viewpoint - correction.OfPoint(before[i].viewpoint)).norm(), 0.1);
   }
-  map.RemoveIsland(0);
-  EXPECT_THAT(map.objects(), IsEmpty());
+  RemoveIsland(map, 0);
+  EXPECT_THAT(map.objects, IsEmpty());
 }
 
 }  // namespace

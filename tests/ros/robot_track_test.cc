@@ -9,9 +9,9 @@ namespace {
 class DrivingBase : public testing::Test {
  protected:
   DrivingBase() {
-    const IslandId island = map_.AddIsland();
-    map_.AddKeyframe({.island = island});
-    map_.AddKeyframe({.island = island});
+    const IslandId island = map_.graph.AddIsland();
+    map_.graph.AddKeyframe({.island = island});
+    map_.graph.AddKeyframe({.island = island});
   }
 
   BaseState AddAt(double seconds, KeyframeId keyframe) {
@@ -34,7 +34,7 @@ class DrivingBase : public testing::Test {
 TEST_F(DrivingBase, ALoopMovesTheMapPoseAndThePathButNotTheOdometry) {
   EXPECT_LT(test::Distance(AddAt(0, 0).in_map.start_from_body, {}), 1e-9);
   AddAt(1, 1);
-  map_.SetShot(1, {{.translation = {0, 0, -0.3}}});
+  map_.graph.SetShot(1, {{.translation = {0, 0, -0.3}}});
   const BaseState state = AddAt(2, 1);
   EXPECT_LT(test::Distance(state.in_map.start_from_body, {.translation = {2, 0.3, 0}}), 1e-9);
   EXPECT_LT(test::Distance(state.odom_from_base, {.translation = {2, 0, 0}}), 1e-9);

@@ -69,8 +69,9 @@ TEST(OccupancyGrid, ACameraOnItsSideFindsTheFloorByGravityAndElseClaimsNone) {
   const Map felt = RunOn(WithRig(scene, CameraKind::kRgbd, true), 60).map;
   const Floor floor = BuildDenseMap(felt, 0, grid, 1).floor;
   EXPECT_TRUE(floor.was_seen);
-  for (const KeyframeId id : felt.KeyframesOf(0)) {
-    EXPECT_NEAR((floor.floor_from_world * felt.PoseOf(id).Inverse()).translation.z(), 1.2, 0.03);
+  for (const KeyframeId id : felt.graph.KeyframesOf(0)) {
+    EXPECT_NEAR((floor.floor_from_world * felt.graph.PoseOf(id).Inverse()).translation.z(), 1.2,
+                0.03);
   }
 }
 

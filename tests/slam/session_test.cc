@@ -26,16 +26,17 @@ class DockFrontend final : public Frontend {
   }
   bool Track(const Map& /*map*/) override { return keyframe_ >= 0; }
   bool Recover(Map& map) override {
-    keyframe_ = map.AddKeyframe({.island = map.AddIsland(), .time = now_.time});
+    keyframe_ = map.graph.AddKeyframe({.island = map.graph.AddIsland(), .time = now_.time});
     start_from_keyframe_ = now_.start_from_body;
     return false;
   }
   std::optional<KeyframeId> UpdateMap(Map& map) override {
     const Pose new_from_old = now_.start_from_body.Inverse() * start_from_keyframe_;
-    const KeyframeId added = map.AddKeyframe({.island = map.keyframe(keyframe_).island,
-                                              .time = now_.time,
-                                              .shot = {new_from_old * map.PoseOf(keyframe_)}});
-    map.AddLink({keyframe_, added, new_from_old});
+    const KeyframeId added =
+        map.graph.AddKeyframe({.island = map.graph.keyframe(keyframe_).island,
+                               .time = now_.time,
+                               .shot = {new_from_old * map.graph.PoseOf(keyframe_)}});
+    map.graph.AddLink({keyframe_, added, new_from_old});
     keyframe_ = added;
     start_from_keyframe_ = now_.start_from_body;
     return std::nullopt;
@@ -45,8 +46,8 @@ class DockFrontend final : public Frontend {
     return LoopConstraint{keyframe_, {0, keyframe_, Pose(), 1e6 * Matrix6d::Identity()}};
   }
   FrameResult Conclude(Map& map, const std::optional<Closure>& /*closure*/) override {
-    return {.status = {now_.time, TrackingState::kTracked, map.keyframe(keyframe_).island},
-            .world_from_sensor = map.PoseOf(keyframe_).Inverse(),
+    return {.status = {now_.time, TrackingState::kTracked, map.graph.keyframe(keyframe_).island},
+            .world_from_sensor = map.graph.PoseOf(keyframe_).Inverse(),
             .tie = {now_.time, keyframe_, {}}};
   }
 
@@ -94,7 +95,7 @@ TEST(Session, ANewKindOfSensorHasItsMapSavedAlongTheWay) {
   TestSession session({}, MakeDockFrontend);
   std::vector<std::size_t> sizes;
   session.SaveWith([&](const Map& map, const std::string& /*objection*/) {
-    sizes.push_back(map.keyframes().size());
+    sizes.push_back(map.graph.keyframes().size());
   });
   DriveOutAndBack(session, true);
   session.FinishAndSave();
@@ -123,7 +124,7 @@ TEST(Session, RefusesTimeThatGoesBackUnlessItMayRestart) {
   DriveOutAndBack(live, false);
   DriveOutAndBack(live, false);
   EXPECT_THAT(live.TakeWarnings(), ElementsAre(HasSubstr("time went back")));
-  EXPECT_EQ(live.map().Islands().size(), 2);
+  EXPECT_EQ(live.map().graph.Islands().size(), 2);
 }
 
 }  // namespace

@@ -35,17 +35,18 @@ struct Traces {
 Traces TracesOfPerson(const Scene& scene, const Map& map) {
   const Grid grid = GridOf(scene.sensor);
   Traces traces;
-  for (const auto& [id, keyframe] : map.keyframes()) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     const GreyImage boxes = RenderBoxIndices(scene, ToSeconds(keyframe.time));
     const auto is_on_person = [&](const Eigen::Vector2d& pixel) {
       const Eigen::Vector2i whole = pixel.array().round().cast<int>();
       return boxes(whole.x(), whole.y()) == kPersonBox;
     };
-    for (const LandmarkId seen : keyframe.landmarks) {
-      const Sighting& anchor = map.landmark(seen).sightings[0];
+    for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+      const Sighting& anchor = map.landmarks[seen].sightings[0];
       if (anchor.keyframe == id && is_on_person(anchor.pixel)) ++traces.landmarks;
     }
-    const Relief relief = WithHindsight(grid, keyframe.images->relief, keyframe.background);
+    const Relief relief =
+        WithHindsight(grid, map.views.at(id).images->relief, map.views.at(id).background);
     for (int i = 0; i < relief.size(); ++i) {
       const Eigen::Vector2d pixel = grid.finer().PixelOf(i % relief.width(), i / relief.width());
       // Along an outline, stereo may give the wall's depth, which then maps the wall.

@@ -159,14 +159,15 @@ TEST(LookAlikes, RoomsThatAreTheSameInEveryPixelAreToldApartByTheWayBetween) {
 
 TEST(LookAlikes, AJumpThatNoCameraCouldMakeNeedsASecondViewToAgree) {
   Map map;
-  map.AddKeyframe({});
-  map.AddKeyframe({.shot = {LookFrom({9, 0, 0}, 0).Inverse()}});
+  map.graph.AddKeyframe({});
+  map.graph.AddKeyframe({.shot = {LookFrom({9, 0, 0}, 0).Inverse()}});
   for (const double yaw : {0.0, 0.3, 2.0}) {
-    map.AddKeyframe({.island = 1, .shot = {LookFrom({0, 0, 0}, yaw).Inverse()}});
+    map.graph.AddKeyframe({.island = 1, .shot = {LookFrom({0, 0, 0}, yaw).Inverse()}});
   }
   const TiedPose last{FromSeconds(1), 1, {}};
   const auto may_be_at = [&](KeyframeId twin, double seconds) {
-    return LoopGate::AllowsRelocalisation(map, last, FromSeconds(seconds), twin, map.PoseOf(2));
+    return LoopGate::AllowsRelocalisation(map, last, FromSeconds(seconds), twin,
+                                          map.graph.PoseOf(2));
   };
   EXPECT_TRUE(may_be_at(1, 2));
   EXPECT_FALSE(may_be_at(0, 2));
@@ -175,7 +176,7 @@ TEST(LookAlikes, AJumpThatNoCameraCouldMakeNeedsASecondViewToAgree) {
   LoopGate gate;
   gate.NoteGap(last, {FromSeconds(2), 2, {}});
   const auto may_merge = [&](KeyframeId query, KeyframeId twin) {
-    return gate.AllowsMerge(map, {query, {twin, query, map.PoseOf(query)}});
+    return gate.AllowsMerge(map, {query, {twin, query, map.graph.PoseOf(query)}});
   };
   EXPECT_TRUE(may_merge(2, 1));
   EXPECT_FALSE(may_merge(2, 0));
@@ -194,12 +195,12 @@ TEST(Revisits, LocalisingMovesNoStoredKeyframeAndBeginsNoIsland) {
   EXPECT_EQ(outcome.result.frames.front().state, TrackingState::kLost);
   EXPECT_EQ(outcome.result.frames.back().state, TrackingState::kTracked)
       << "beyond the stored view";
-  EXPECT_EQ(outcome.map.Islands().size(), 1);
+  EXPECT_EQ(outcome.map.graph.Islands().size(), 1);
   for (const auto& [time, pose] : outcome.result.live_trajectory.poses) {
     ASSERT_LT(Distance(world_from_first * pose, scene.world_from_camera(ToSeconds(time))), 0.05);
   }
-  for (const auto& [id, keyframe] : stored.keyframes()) {
-    EXPECT_LT(Distance(outcome.map.PoseOf(id), keyframe.shot.camera_from_world), 1e-12);
+  for (const auto& [id, keyframe] : stored.graph.keyframes()) {
+    EXPECT_LT(Distance(outcome.map.graph.PoseOf(id), keyframe.shot.camera_from_world), 1e-12);
   }
 }
 

@@ -153,7 +153,7 @@ TEST(Mono, MakesNoMapWithoutParallax) {
   Scene turning = RoomFor(kMono, false, 55);
   turning.world_from_camera = [](double t) { return Pose{Tumbling(t).rotation}; };
   for (const Scene& scene : {standing, turning}) {
-    EXPECT_TRUE(RunOn(scene, 45).map.keyframes().empty());
+    EXPECT_TRUE(RunOn(scene, 45).map.graph.keyframes().empty());
   }
 }
 

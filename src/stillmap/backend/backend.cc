@@ -2,6 +2,7 @@
 
 #include "stillmap/backend/keyframe_culling.h"
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/map/map_edits.h"
 
 namespace stillmap {
 namespace {
@@ -27,7 +28,7 @@ constexpr std::ptrdiff_t kRoutineKeyframes = 60;
 }  // namespace
 
 void Backend::AdjustAround(KeyframeId keyframe, Time now) {
-  std::vector<KeyframeId> window = map_.Neighbours(keyframe);
+  std::vector<KeyframeId> window = map_.landmarks.Neighbours(keyframe);
   window.resize(std::min(window.size(), kLocalNeighbours));
   window.push_back(keyframe);
   // The depth warp is best found early.
@@ -39,8 +40,8 @@ void Backend::AdjustAround(KeyframeId keyframe, Time now) {
 }
 
 std::optional<Closure> Backend::Close(LoopConstraint loop, Time now) {
-  const Keyframe& query = map_.keyframe(loop.query);
-  const Keyframe& match = map_.keyframe(loop.match());
+  const Keyframe& query = map_.graph.keyframe(loop.query);
+  const Keyframe& match = map_.graph.keyframe(loop.match());
   Closure closure{Closure::Kind::kLoop, query.time, match.time, loop.MatchFromQuery()};
   if (query.island == match.island) {
     if (!LoopGate::AllowsLoop(map_, loop)) return std::nullopt;
@@ -60,13 +61,13 @@ void Backend::CloseLoop(LoopConstraint loop, Time now) {
   if (loop.is_urgent) Settle();
   const ScopedCpuTimer timer(times_[Stage::kBundle]);
   if (loop.is_urgent && has_landmarks) {
-    const int size = static_cast<int>(map_.keyframes().size());
+    const int size = static_cast<int>(map_.graph.keyframes().size());
     loop_.Begin({map_, std::move(loop)}, now + size * kLoopDelayPerKeyframe, use_thread_);
     return;
   }
   JoinUp(map_, loop);
   if (loop.is_urgent) {
-    RelaxIsland(map_.keyframe(loop.query).island, map_);
+    RelaxIsland(map_.graph.keyframe(loop.query).island, map_);
   } else if (!has_landmarks) {
     unrelaxed_.insert(loop.query);
   }
@@ -74,40 +75,40 @@ void Backend::CloseLoop(LoopConstraint loop, Time now) {
 
 // An island that is held fixed stays apart from others.
 bool Backend::MayMerge(const LoopConstraint& loop) {
-  const KeyframeId first = map_.KeyframesOf(map_.keyframe(loop.query).island).front();
-  return !map_.keyframe(first).is_fixed && gate_.AllowsMerge(map_, loop);
+  const KeyframeId first = map_.graph.KeyframesOf(map_.graph.keyframe(loop.query).island).front();
+  return !map_.graph.keyframe(first).is_fixed && gate_.AllowsMerge(map_, loop);
 }
 
 void Backend::Merge(LoopConstraint loop) {
   Settle();
-  const IslandId ours = map_.keyframe(loop.query).island;
-  const IslandId theirs = map_.keyframe(loop.match()).island;
-  const bool is_ours_metric = map_.keyframe(loop.query).KnowsScale();
-  const bool is_theirs_metric = map_.keyframe(loop.match()).KnowsScale();
+  const IslandId ours = map_.graph.keyframe(loop.query).island;
+  const IslandId theirs = map_.graph.keyframe(loop.match()).island;
+  const bool is_ours_metric = map_.graph.keyframe(loop.query).KnowsScale();
+  const bool is_theirs_metric = map_.graph.keyframe(loop.match()).KnowsScale();
   if (!is_ours_metric) {
-    map_.MoveIsland(ours, {{}, loop.scale});
+    MoveIsland(map_, ours, {{}, loop.scale});
   } else if (!is_theirs_metric) {
-    map_.MoveIsland(theirs, {{}, 1 / loop.scale});
+    MoveIsland(map_, theirs, {{}, 1 / loop.scale});
     loop.link.b_from_a.translation /= loop.scale;
   }
   if (is_ours_metric || is_theirs_metric) {
-    for (const IslandId island : {ours, theirs}) map_.DeclareMetric(island);
+    for (const IslandId island : {ours, theirs}) map_.graph.DeclareMetric(island);
   }
-  const Pose ours_from_theirs =
-      map_.PoseOf(loop.query).Inverse() * loop.QueryFromMatch() * map_.PoseOf(loop.match());
+  const Pose ours_from_theirs = map_.graph.PoseOf(loop.query).Inverse() * loop.QueryFromMatch() *
+                                map_.graph.PoseOf(loop.match());
   if (theirs < ours) {
-    map_.MergeIsland(ours, theirs, ours_from_theirs);
+    MergeIsland(map_, ours, theirs, ours_from_theirs);
   } else {
-    map_.MergeIsland(theirs, ours, ours_from_theirs.Inverse());
+    MergeIsland(map_, theirs, ours, ours_from_theirs.Inverse());
   }
   JoinUp(map_, loop);
 }
 
 void Backend::Rescale(KeyframeId keyframe, double metres_per_unit) {
   Settle();
-  const IslandId island = map_.Locate(keyframe).island;
-  map_.MoveIsland(island, {{}, metres_per_unit});
-  map_.DeclareMetric(island);
+  const IslandId island = map_.graph.Locate(keyframe).island;
+  MoveIsland(map_, island, {{}, metres_per_unit});
+  map_.graph.DeclareMetric(island);
 }
 
 void Backend::WatchScale(Time now) { routine_ = {now, kFirstInterval, true}; }
@@ -138,7 +139,7 @@ void Backend::CollectWide(Time now) {
   if (global_.IsDue(now)) Apply(global_.Take());
   if (loop_.IsPending() || global_.IsPending()) return;
   if (strained_ && now >= strained_->second) {
-    BeginWide(map_.KeyframesOf(map_.Locate(strained_->first).island), now);
+    BeginWide(map_.graph.KeyframesOf(map_.graph.Locate(strained_->first).island), now);
     strained_.reset();
   } else {
     KeepRoutine(now);
@@ -153,17 +154,17 @@ void Backend::BeginWide(std::vector<KeyframeId> window, Time now) {
 }
 
 void Backend::KeepRoutine(Time now) {
-  if (!routine_ || now < routine_->due || map_.keyframes().empty() ||
-      routine_bound_ == map_.keyframe_id_bound()) {
+  if (!routine_ || now < routine_->due || map_.graph.keyframes().empty() ||
+      routine_bound_ == map_.graph.keyframe_id_bound()) {
     return;
   }
-  routine_bound_ = map_.keyframe_id_bound();
+  routine_bound_ = map_.graph.keyframe_id_bound();
   const Routine last = *routine_;
   routine_ = {now + std::min(last.interval, kLongestInterval),
               std::min(2 * last.interval, 2 * kLongestInterval), last.goes_on};
   if (last.interval > kLongestInterval && !last.goes_on) routine_.reset();
   const std::vector<KeyframeId> all =
-      map_.KeyframesOf(map_.keyframe(map_.newest_keyframe()).island);
+      map_.graph.KeyframesOf(map_.graph.keyframe(map_.graph.newest_keyframe()).island);
   BeginWide({all.end() - std::min(std::ssize(all), kRoutineKeyframes), all.end()}, now);
 }
 
@@ -176,7 +177,7 @@ void Backend::Settle() {
 std::optional<MapAdjustment> Backend::AdjustmentOf(std::vector<KeyframeId> window,
                                                    int max_steps) const {
   const ScopedCpuTimer timer(times_[Stage::kBundle]);
-  std::erase_if(window, [&](KeyframeId id) { return map_.keyframe(id).is_fixed; });
+  std::erase_if(window, [&](KeyframeId id) { return map_.graph.keyframe(id).is_fixed; });
   if (window.empty()) return std::nullopt;
   MapAdjustment adjustment(map_, window, max_steps);
   if (warp_sigma_ > 0) adjustment.FreeDepthWarp(map_, first_new_, warp_sigma_);
@@ -185,13 +186,13 @@ std::optional<MapAdjustment> Backend::AdjustmentOf(std::vector<KeyframeId> windo
 
 void Backend::Finish() {
   Settle();
-  for (const IslandId island : map_.Islands()) {
-    const std::vector<KeyframeId> keyframes = map_.KeyframesOf(island);
+  for (const IslandId island : map_.graph.Islands()) {
+    const std::vector<KeyframeId> keyframes = map_.graph.KeyframesOf(island);
     if (std::ranges::any_of(keyframes, [&](KeyframeId id) { return unrelaxed_.contains(id); })) {
       const ScopedCpuTimer timer(times_[Stage::kBundle]);
       RelaxIsland(island, map_);
     }
-    if (keyframes.back() < first_new_ || !map_.keyframe(keyframes.back()).images) continue;
+    if (keyframes.back() < first_new_ || !map_.views.contains(keyframes.back())) continue;
     if (std::optional<MapAdjustment> adjustment = AdjustmentOf(keyframes, kFinalSteps)) {
       adjustment->Solve();
       Apply(*adjustment);
@@ -199,7 +200,7 @@ void Backend::Finish() {
     // The coordinates of a map that was given must hold.
     const Eigen::Vector3d gravity = GravityOf(map_, keyframes);
     if (keyframes.front() >= first_new_ && gravity.norm() > 0) {
-      map_.MoveIsland(island, {{RotationBetween(-Eigen::Vector3d::UnitZ(), gravity)}});
+      MoveIsland(map_, island, {{RotationBetween(-Eigen::Vector3d::UnitZ(), gravity)}});
     }
   }
 }

@@ -17,7 +17,10 @@ class Backend {
  public:
   // Holds references to its arguments.
   Backend(Map& map, bool use_thread, StageTimes& times)
-      : map_(map), first_new_(map.keyframe_id_bound()), use_thread_(use_thread), times_(times) {}
+      : map_(map),
+        first_new_(map.graph.keyframe_id_bound()),
+        use_thread_(use_thread),
+        times_(times) {}
 
   // Lets bundle adjustment solve for the warp of this visit's depths, as DepthSource states it.
   void EstimateDepthWarp(double sigma) { warp_sigma_ = sigma; }

@@ -23,12 +23,13 @@ InertialTerms InertialTermsOf(const Map& map, std::span<const KeyframeId> window
   const std::set<KeyframeId> within(window.begin(), window.end());
   std::set<KeyframeId> ends = within;
   for (const KeyframeId id : window) {
-    if (const auto next = map.keyframes().upper_bound(id); next != map.keyframes().end()) {
+    if (const auto next = map.graph.keyframes().upper_bound(id);
+        next != map.graph.keyframes().end()) {
       ends.insert(next->first);
     }
   }
   InertialTerms terms;
-  terms.imu_from_camera = map.camera_from_imu().Inverse();
+  terms.imu_from_camera = map.camera.camera_from_imu.Inverse();
   terms.gravity = terms.expected_gravity = GravityOf(map, window);
   terms.gravity_sigma_radians = kFromWithin.gravity_radians;
   const auto add_state = [&](KeyframeId id, const InertialState& state) {
@@ -37,9 +38,9 @@ InertialTerms InertialTermsOf(const Map& map, std::span<const KeyframeId> window
   };
   KeyframeId last_end = -1;
   for (const KeyframeId id : ends) {
-    const std::optional<Inertia>& own = map.keyframe(id).inertia;
+    const std::optional<Inertia>& own = map.graph.keyframe(id).inertia;
     if (!own || !own->felt) continue;
-    const auto& [before_id, before] = *std::prev(map.keyframes().find(id));
+    const auto& [before_id, before] = *std::prev(map.graph.keyframes().find(id));
     if (!before.inertia) continue;
     if (before_id != last_end) {
       const Certainty& known = within.contains(before_id) ? kFromWithin : kFromOutside;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include "stillmap/map/map_edits.h"
 
 namespace stillmap {
 namespace {
@@ -20,8 +21,8 @@ constexpr int kMaxTwins = 10;
 double NeedFor(const Map& map, KeyframeId id) {
   int needing = 0;
   int confirmed = 0;
-  for (const LandmarkId landmark : map.keyframe(id).landmarks) {
-    const std::vector<Sighting>& sightings = map.landmark(landmark).sightings;
+  for (const LandmarkId landmark : map.landmarks.SeenBy(id)) {
+    const std::vector<Sighting>& sightings = map.landmarks[landmark].sightings;
     if (sightings.size() == 1) continue;
     ++confirmed;
     if (sightings.size() < kWellSeenSightings || sightings.front().keyframe == id) ++needing;
@@ -30,12 +31,12 @@ double NeedFor(const Map& map, KeyframeId id) {
 }
 
 bool HasManyTwins(const Map& map, KeyframeId id) {
-  const Pose world_from_keyframe = map.PoseOf(id).Inverse();
+  const Pose world_from_keyframe = map.graph.PoseOf(id).Inverse();
   const auto is_twin = [&](const Neighbour& other) {
-    const Pose offset = map.PoseOf(other.id) * world_from_keyframe;
+    const Pose offset = map.graph.PoseOf(other.id) * world_from_keyframe;
     return offset.translation.norm() < kTwinMetres && offset.rotation(2, 2) > kTwinCosine;
   };
-  return std::ranges::count_if(map.keyframe(id).neighbours, is_twin) >= kMaxTwins;
+  return std::ranges::count_if(map.landmarks.covisible(id), is_twin) >= kMaxTwins;
 }
 
 }  // namespace
@@ -43,15 +44,15 @@ bool HasManyTwins(const Map& map, KeyframeId id) {
 void CullRedundantKeyframe(Map& map, KeyframeId newest) {
   std::optional<KeyframeId> redundant;
   double least_need = 1;
-  for (const KeyframeId id : map.Neighbours(newest)) {
-    if (id > newest - kSparedNewest || map.HoldsPose(id)) continue;
+  for (const KeyframeId id : map.landmarks.Neighbours(newest)) {
+    if (id > newest - kSparedNewest || map.graph.HoldsPose(id)) continue;
     const double need = NeedFor(map, id);
     if (need < least_need && (need < kMaxNeedToCull || HasManyTwins(map, id))) {
       least_need = need;
       redundant = id;
     }
   }
-  if (redundant) map.RemoveKeyframe(*redundant, map.Neighbours(*redundant).front());
+  if (redundant) RemoveKeyframe(map, *redundant, map.landmarks.Neighbours(*redundant).front());
 }
 
 }  // namespace stillmap

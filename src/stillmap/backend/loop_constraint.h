@@ -47,7 +47,7 @@ struct LoopConstraint {
   Pose MatchFromQuery() const { return link.a == query ? link.b_from_a : link.b_from_a.Inverse(); }
   // Where it puts the query, seen from where the map has that.
   Pose ErrorIn(const Map& map) const {
-    return map.PoseOf(query) * map.PoseOf(match()).Inverse() * MatchFromQuery();
+    return map.graph.PoseOf(query) * map.graph.PoseOf(match()).Inverse() * MatchFromQuery();
   }
 };
 

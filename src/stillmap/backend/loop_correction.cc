@@ -2,6 +2,7 @@
 
 #include "stillmap/backend/map_adjustment.h"
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/optim/pose_solver.h"
 
 namespace stillmap {
@@ -17,54 +18,58 @@ constexpr double kLoopGrowthSigma = 0.02;
 }  // namespace
 
 void JoinUp(Map& map, const LoopConstraint& loop) {
-  if (!map.keyframes().contains(loop.query)) return;
-  if (map.keyframes().contains(loop.match())) {
-    map.AddLink({loop.link.a, loop.link.b, loop.link.b_from_a, loop.information_without_landmarks});
+  if (!map.graph.keyframes().contains(loop.query)) return;
+  if (map.graph.keyframes().contains(loop.match())) {
+    map.graph.AddLink(
+        {loop.link.a, loop.link.b, loop.link.b_from_a, loop.information_without_landmarks});
   }
   for (auto [id, serial, sighting] : loop.landmarks) {
     sighting.keyframe = loop.query;
-    if (map.HasLandmark(id, serial)) map.AddSighting(id, sighting);
+    if (map.landmarks.Has(id, serial)) map.landmarks.AddSighting(id, sighting);
   }
 }
 
 void RelaxIsland(IslandId island, Map& map) {
   constexpr int kMaxSteps = 10;
-  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
-  std::vector<int> index_of(map.keyframe_id_bound(), -1);
+  const std::vector<KeyframeId> ids = map.graph.KeyframesOf(island);
+  std::vector<int> index_of(map.graph.keyframe_id_bound(), -1);
   PoseGraph graph;
   for (const KeyframeId id : ids) {
     index_of[id] = static_cast<int>(graph.nodes.size());
-    graph.nodes.push_back({map.PoseOf(id), id != ids.front() && !map.keyframe(id).is_fixed});
+    graph.nodes.push_back(
+        {map.graph.PoseOf(id), id != ids.front() && !map.graph.keyframe(id).is_fixed});
   }
-  for (Link link : map.links()) {
+  for (Link link : map.graph.links()) {
     link.a = index_of[link.a];
     link.b = index_of[link.b];
     if (link.a >= 0) graph.edges.push_back({link});
   }
   Relax(graph, kMaxSteps);
-  for (const KeyframeId id : ids) map.SetShot(id, {graph.nodes[index_of[id]].sensor_from_world});
+  for (const KeyframeId id : ids)
+    map.graph.SetShot(id, {graph.nodes[index_of[id]].sensor_from_world});
 }
 
 LoopCorrection::LoopCorrection(const Map& map, LoopConstraint loop)
     : loop_(std::move(loop)),
-      keyframes_(map.KeyframesOf(map.keyframe(loop_.query).island)),
-      first_later_keyframe_(map.keyframe_id_bound()) {
-  std::vector<int> node_of(map.keyframe_id_bound(), -1);
+      keyframes_(map.graph.KeyframesOf(map.graph.keyframe(loop_.query).island)),
+      first_later_keyframe_(map.graph.keyframe_id_bound()) {
+  std::vector<int> node_of(map.graph.keyframe_id_bound(), -1);
   for (const KeyframeId id : keyframes_) {
     node_of[id] = static_cast<int>(poses_before_.size());
-    poses_before_.push_back(map.PoseOf(id));
-    const Keyframe& own = map.keyframe(id);
+    poses_before_.push_back(map.graph.PoseOf(id));
+    const Keyframe& own = map.graph.keyframe(id);
     graph_.nodes.push_back(
         {poses_before_.back(), id != keyframes_.front() && !own.is_fixed, !own.KnowsScale()});
   }
   LinkNeighbours(map, node_of);
   // Adjustment has since improved on what these measured, but not on how certain they were.
-  for (const Link& link : map.links()) {
+  for (const Link& link : map.graph.links()) {
     if (node_of[link.a] < 0) continue;
-    graph_.edges.push_back({{node_of[link.a], node_of[link.b],
-                             map.PoseOf(link.b) * map.PoseOf(link.a).Inverse(), link.information},
-                            0,
-                            std::pow(kLinkGrowthSigma, -2)});
+    graph_.edges.push_back(
+        {{node_of[link.a], node_of[link.b],
+          map.graph.PoseOf(link.b) * map.graph.PoseOf(link.a).Inverse(), link.information},
+         0,
+         std::pow(kLinkGrowthSigma, -2)});
   }
   graph_.edges.push_back(
       {{node_of[loop_.link.a], node_of[loop_.link.b], loop_.link.b_from_a, loop_.link.information},
@@ -81,10 +86,10 @@ void LoopCorrection::LinkNeighbours(const Map& map, const std::vector<int>& node
   };
   std::map<KeyframeId, Tie> ties;
   for (const KeyframeId id : keyframes_) {
-    const Keyframe& keyframe = map.keyframe(id);
+    const Keyframe& keyframe = map.graph.keyframe(id);
     ties.clear();
-    for (const LandmarkId seen : keyframe.landmarks) {
-      const Landmark& landmark = map.landmark(seen);
+    for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+      const Landmark& landmark = map.landmarks[seen];
       if (landmark.sightings.size() == 1) continue;
       const Sighting& own = *std::ranges::find(landmark.sightings, id, &Sighting::keyframe);
       const Matrix6d share = PoseInformation(own.observation, keyframe.shot, landmark.position) *
@@ -97,10 +102,10 @@ void LoopCorrection::LinkNeighbours(const Map& map, const std::vector<int>& node
       }
     }
     for (const auto& [other, tie] : ties) {
-      graph_.edges.push_back(
-          {{node_of[other], node_of[id], map.PoseOf(id) * map.PoseOf(other).Inverse(), tie.pose},
-           0,
-           tie.growth});
+      graph_.edges.push_back({{node_of[other], node_of[id],
+                               map.graph.PoseOf(id) * map.graph.PoseOf(other).Inverse(), tie.pose},
+                              0,
+                              tie.growth});
     }
   }
 }
@@ -114,12 +119,12 @@ void LoopCorrection::Apply(Map& map) const {
   std::map<KeyframeId, Correction> corrections;
   for (std::size_t i = 0; i < keyframes_.size(); ++i) {
     const PoseGraph::Node& node = graph_.nodes[i];
-    if (!node.is_free || !map.keyframes().contains(keyframes_[i])) continue;
+    if (!node.is_free || !map.graph.keyframes().contains(keyframes_[i])) continue;
     corrections[keyframes_[i]] =
         Correction::Between(poses_before_[i], node.sensor_from_world, std::exp(node.growth));
   }
   CorrectLaterKeyframes(map, first_later_keyframe_, corrections);
-  map.Deform(corrections);
+  Deform(map, corrections);
   JoinUp(map, loop_);
 }
 

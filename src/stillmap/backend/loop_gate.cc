@@ -15,8 +15,8 @@ constexpr std::size_t kMaxDoubted = 64;
 
 // A vehicle may have kept its speed.
 bool IsWithinReach(const Map& map, const TiedPose& last, const Eigen::Vector3d& move, Time time) {
-  const KeyframeId near = map.HeirOf(last.keyframe);
-  const double speed = near < 0 ? 0 : 1.5 * map.keyframe(near).velocity.head<3>().norm();
+  const KeyframeId near = map.graph.HeirOf(last.keyframe);
+  const double speed = near < 0 ? 0 : 1.5 * map.graph.keyframe(near).velocity.head<3>().norm();
   return move.norm() <
          kUnseenSlackMetres + std::max(kMaxUnseenSpeed, speed) * ToSeconds(time - last.time);
 }
@@ -35,9 +35,9 @@ bool DriftModel::Allows(const Pose& error, double path_metres) const {
 
 bool LoopGate::AllowsRelocalisation(const Map& map, const TiedPose& last, Time time,
                                     KeyframeId keyframe, const Pose& sensor_from_keyframe) {
-  if (map.Locate(last.keyframe).island != map.keyframe(keyframe).island) return true;
+  if (map.graph.Locate(last.keyframe).island != map.graph.keyframe(keyframe).island) return true;
   const Pose now_from_then =
-      sensor_from_keyframe * map.PoseOf(keyframe) * last.WorldFromCamera(map);
+      sensor_from_keyframe * map.graph.PoseOf(keyframe) * last.WorldFromCamera(map);
   return IsWithinReach(map, last, now_from_then.translation, time);
 }
 
@@ -50,20 +50,22 @@ bool LoopGate::AllowsLoop(const Map& map, const LoopConstraint& loop) {
 
 bool LoopGate::AllowsMerge(const Map& map, const LoopConstraint& loop) {
   const KeyframeId keyframe = loop.query;
-  const IslandId ours = map.keyframe(keyframe).island;
-  const IslandId theirs = map.keyframe(loop.match()).island;
-  const Correction into_theirs = Correction::Between(
-      map.PoseOf(keyframe), loop.QueryFromMatch() * map.PoseOf(loop.match()), loop.scale);
+  const IslandId ours = map.graph.keyframe(keyframe).island;
+  const IslandId theirs = map.graph.keyframe(loop.match()).island;
+  const Correction into_theirs =
+      Correction::Between(map.graph.PoseOf(keyframe),
+                          loop.QueryFromMatch() * map.graph.PoseOf(loop.match()), loop.scale);
   // As it would be after the merge. Nothing on a third island.
   const auto pose_of = [&](KeyframeId id) -> std::optional<Pose> {
-    const auto [island, pose, growth] = map.Locate(id);
+    const auto [island, pose, growth] = map.graph.Locate(id);
     if (island != ours && island != theirs) return std::nullopt;
     return island == ours ? into_theirs.OfCamera(pose) : pose;
   };
   const auto is_impossible = [&](const Gap& gap) {
     const std::optional<Pose> before = pose_of(gap.before.keyframe);
     const std::optional<Pose> after = pose_of(gap.after.keyframe);
-    if (map.Locate(gap.before.keyframe).island == map.Locate(gap.after.keyframe).island) {
+    if (map.graph.Locate(gap.before.keyframe).island ==
+        map.graph.Locate(gap.after.keyframe).island) {
       return false;
     }
     return before && after &&
@@ -78,11 +80,11 @@ bool LoopGate::AllowsMerge(const Map& map, const LoopConstraint& loop) {
   const auto confirms = [&](const Link& earlier) {
     const std::optional<Pose> a = pose_of(earlier.a);
     const std::optional<Pose> b = pose_of(earlier.b);
-    if (!a || !b || map.Locate(earlier.a).island != theirs ||
-        map.Locate(earlier.b).island != ours) {
+    if (!a || !b || map.graph.Locate(earlier.a).island != theirs ||
+        map.graph.Locate(earlier.b).island != ours) {
       return false;
     }
-    const Pose moved = map.PoseOf(keyframe) * map.PoseOf(earlier.b).Inverse();
+    const Pose moved = map.graph.PoseOf(keyframe) * map.graph.PoseOf(earlier.b).Inverse();
     return earlier.Residual(*a, *b).norm() < kSameMergeMetres &&
            (moved.translation.norm() > 2 || moved.rotation(2, 2) < 0);
   };

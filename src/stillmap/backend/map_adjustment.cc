@@ -7,6 +7,7 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/map/guessed_landmarks.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/optim/robust_loss.h"
 
 namespace stillmap {
@@ -24,21 +25,21 @@ constexpr double kLenience = 1.3;
 
 MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window, int max_steps)
     : keyframes_(window.begin(), window.end()),
-      first_later_keyframe_(map.keyframe_id_bound()),
+      first_later_keyframe_(map.graph.keyframe_id_bound()),
       max_steps_(max_steps) {
   problem_.free_cameras = static_cast<int>(keyframes_.size());
-  problem_.readout = map.readout();
+  problem_.readout = map.camera.readout;
 
   for (const KeyframeId id : window) {
-    for (const LandmarkId seen : map.keyframe(id).landmarks) {
-      const Landmark& landmark = map.landmark(seen);
+    for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+      const Landmark& landmark = map.landmarks[seen];
       if (landmark.sightings.size() > 1) landmarks_.emplace_back(seen, landmark.serial);
     }
   }
   std::ranges::sort(landmarks_);
   landmarks_.erase(std::unique(landmarks_.begin(), landmarks_.end()), landmarks_.end());
 
-  std::vector<int> cameras(map.keyframe_id_bound(), -1);
+  std::vector<int> cameras(map.graph.keyframe_id_bound(), -1);
   for (int i = 0; i < problem_.free_cameras; ++i) cameras[keyframes_[i]] = i;
   const auto is_free = [&](KeyframeId id) {
     return cameras[id] >= 0 && cameras[id] < problem_.free_cameras;
@@ -53,30 +54,31 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
   for (const auto& [id, serial] : landmarks_) {
     const int point = static_cast<int>(problem_.points.size());
     const std::size_t anchor = problem_.sightings.size();
-    problem_.points.push_back(map.landmark(id).position);
-    for (const Sighting& sighting : map.landmark(id).sightings) {
+    problem_.points.push_back(map.landmarks[id].position);
+    for (const Sighting& sighting : map.landmarks[id].sightings) {
       problem_.sightings.push_back(
           {camera_of(sighting.keyframe), point, sighting.weight, sighting.observation});
     }
-    problem_.sightings[anchor].observation.depth_whitening = AnchorWhitening(map, map.landmark(id));
+    problem_.sightings[anchor].observation.depth_whitening =
+        AnchorWhitening(map, map.landmarks[id]);
   }
-  for (const Link& link : map.links()) {
+  for (const Link& link : map.graph.links()) {
     if (!is_free(link.a) && !is_free(link.b)) continue;
     problem_.links.push_back(
         {camera_of(link.a), camera_of(link.b), link.b_from_a, link.information});
   }
   problem_.inertial = InertialTermsOf(map, window, camera_of);
   for (const KeyframeId id : keyframes_) {
-    const Keyframe& keyframe = map.keyframe(id);
-    problem_.cameras.push_back({keyframe.shot, keyframe.velocity, map.HoldsPose(id)});
+    const Keyframe& keyframe = map.graph.keyframe(id);
+    problem_.cameras.push_back({keyframe.shot, keyframe.velocity, map.graph.HoldsPose(id)});
     problem_.cameras.back().shot.sweep.head<3>() =
-        map.readout().seconds * keyframe.velocity.head<3>();
+        map.camera.readout.seconds * keyframe.velocity.head<3>();
   }
 }
 
 void MapAdjustment::FreeDepthWarp(const Map& map, KeyframeId first, double sigma) {
   first_warped_ = first;
-  problem_.warp = map.depth_warp();
+  problem_.warp = map.camera.depth_warp;
   problem_.warp_sigma = sigma;
   for (std::size_t i = 0; i < keyframes_.size(); ++i) {
     problem_.cameras[i].has_warp = keyframes_[i] >= first;
@@ -93,16 +95,16 @@ std::vector<double> MapAdjustment::ScalesAgainst(const Map& map) const {
   constexpr std::size_t kMinLandmarks = 20;
   std::vector<std::vector<double>> ratios(problem_.free_cameras);
   for (const BundleProblem::Sighting& seen : problem_.sightings) {
-    const auto keyframe = map.keyframes().find(keyframes_[seen.camera]);
+    const auto keyframe = map.graph.keyframes().find(keyframes_[seen.camera]);
     const auto& [id, serial] = landmarks_[seen.point];
-    if (seen.camera >= problem_.free_cameras || keyframe == map.keyframes().end() ||
-        keyframe->second.scale == Scale::kMeasured || !map.HasLandmark(id, serial)) {
+    if (seen.camera >= problem_.free_cameras || keyframe == map.graph.keyframes().end() ||
+        keyframe->second.scale == Scale::kMeasured || !map.landmarks.Has(id, serial)) {
       continue;
     }
     ratios[seen.camera].push_back(
         (problem_.cameras[seen.camera].shot.camera_from_world * problem_.points[seen.point])
             .norm() /
-        (keyframe->second.shot.camera_from_world * map.landmark(id).position).norm());
+        (keyframe->second.shot.camera_from_world * map.landmarks[id].position).norm());
   }
   std::vector<double> scales(ratios.size(), 1);
   for (std::size_t i = 0; i < ratios.size(); ++i) {
@@ -114,63 +116,64 @@ std::vector<double> MapAdjustment::ScalesAgainst(const Map& map) const {
 void MapAdjustment::ApplyInertia(Map& map) const {
   const InertialTerms& terms = problem_.inertial;
   for (const auto& [camera, velocity, bias] : terms.states) {
-    const auto entry = map.keyframes().find(keyframes_[camera]);
-    if (camera >= problem_.free_cameras || entry == map.keyframes().end()) continue;
+    const auto entry = map.graph.keyframes().find(keyframes_[camera]);
+    if (camera >= problem_.free_cameras || entry == map.graph.keyframes().end()) continue;
     const std::optional<Inertia>& inertia = entry->second.inertia;
     if (!inertia) continue;
     const Pose imu_from_world = terms.imu_from_camera * entry->second.shot.camera_from_world;
-    map.SetInertia(entry->first,
-                   {{velocity, imu_from_world.rotation * terms.gravity, bias}, inertia->felt});
+    map.graph.SetInertia(
+        entry->first, {{velocity, imu_from_world.rotation * terms.gravity, bias}, inertia->felt});
   }
 }
 
 void MapAdjustment::Apply(Map& map) const {
-  map.SetReadout({std::clamp(problem_.readout.seconds, -kMaxReadoutSeconds, kMaxReadoutSeconds),
-                  std::max(problem_.readout.sigma_seconds, kMinReadoutSigmaSeconds)});
-  if (first_warped_) map.AddDepthWarp(problem_.warp_change, *first_warped_);
+  map.camera.readout = {
+      std::clamp(problem_.readout.seconds, -kMaxReadoutSeconds, kMaxReadoutSeconds),
+      std::max(problem_.readout.sigma_seconds, kMinReadoutSigmaSeconds)};
+  if (first_warped_) AddDepthWarp(map, problem_.warp_change, *first_warped_);
   const std::vector<double> scales = ScalesAgainst(map);
   std::map<KeyframeId, Correction> corrections;
   for (int i = 0; i < problem_.free_cameras; ++i) {
-    if (!map.keyframes().contains(keyframes_[i])) continue;
+    if (!map.graph.keyframes().contains(keyframes_[i])) continue;
     corrections[keyframes_[i]] = Correction::Between(
-        map.PoseOf(keyframes_[i]), problem_.cameras[i].shot.camera_from_world, scales[i]);
+        map.graph.PoseOf(keyframes_[i]), problem_.cameras[i].shot.camera_from_world, scales[i]);
   }
   CorrectLaterKeyframes(map, first_later_keyframe_, corrections);
-  map.Deform(corrections);
+  Deform(map, corrections);
   for (int i = 0; i < problem_.free_cameras; ++i) {
-    if (!map.keyframes().contains(keyframes_[i])) continue;
+    if (!map.graph.keyframes().contains(keyframes_[i])) continue;
     const Shot& shot = problem_.cameras[i].shot;
-    map.SetShot(keyframes_[i], shot);
+    map.graph.SetShot(keyframes_[i], shot);
     // Landmarks that only this keyframe sees were left out, and follow its sweep too.
-    for (const LandmarkId id : map.keyframe(keyframes_[i]).landmarks) {
-      const std::vector<Sighting>& sightings = map.landmark(id).sightings;
+    for (const LandmarkId id : map.landmarks.SeenBy(keyframes_[i])) {
+      const std::vector<Sighting>& sightings = map.landmarks[id].sightings;
       if (sightings.size() > 1) continue;
       Observation seen = sightings[0].observation;
-      if (!seen.HasMeasuredDepth()) seen.value.z() = InverseDepthOf(map, map.landmark(id)).value;
-      map.SetPosition(id, shot.PointOf(seen));
+      if (!seen.HasMeasuredDepth()) seen.value.z() = InverseDepthOf(map, map.landmarks[id]).value;
+      map.landmarks.SetPosition(id, shot.PointOf(seen));
     }
   }
   ApplyInertia(map);
   for (std::size_t i = 0; i < landmarks_.size(); ++i) {
     const auto& [id, serial] = landmarks_[i];
-    if (map.HasLandmark(id, serial)) map.SetPosition(id, problem_.points[i]);
+    if (map.landmarks.Has(id, serial)) map.landmarks.SetPosition(id, problem_.points[i]);
   }
   for (const auto& [camera, point, weight, observation] : problem_.sightings) {
     const auto& [id, serial] = landmarks_[point];
     const auto residual =
         Residual(observation, problem_.cameras[camera].shot, problem_.points[point]);
-    if (map.HasLandmark(id, serial) && (!residual || !IsInlier(*residual / kLenience))) {
-      map.RemoveSighting(id, keyframes_[camera]);
+    if (map.landmarks.Has(id, serial) && (!residual || !IsInlier(*residual / kLenience))) {
+      map.landmarks.RemoveSighting(id, keyframes_[camera]);
     }
   }
 }
 
 void CorrectLaterKeyframes(const Map& map, KeyframeId first_later,
                            std::map<KeyframeId, Correction>& corrections) {
-  if (map.keyframe_id_bound() == first_later) return;
+  if (map.graph.keyframe_id_bound() == first_later) return;
   for (bool has_grown = true; has_grown;) {
     has_grown = false;
-    for (const Link& link : map.links()) {
+    for (const Link& link : map.graph.links()) {
       for (const auto& [known, later] : {std::pair(link.a, link.b), std::pair(link.b, link.a)}) {
         if (later < first_later || !corrections.contains(known)) continue;
         has_grown |= corrections.emplace(later, corrections.at(known)).second;

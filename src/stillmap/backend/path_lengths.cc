@@ -5,16 +5,16 @@
 namespace stillmap {
 
 PathLengths::PathLengths(const Map& map, double link_penalty_metres)
-    : neighbours_(map.keyframe_id_bound()) {
-  for (const Link& link : map.links()) {
+    : neighbours_(map.graph.keyframe_id_bound()) {
+  for (const Link& link : map.graph.links()) {
     const double metres = link.b_from_a.translation.norm() + link_penalty_metres;
     neighbours_[link.a].emplace_back(metres, link.b);
     neighbours_[link.b].emplace_back(metres, link.a);
   }
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    const Eigen::Vector3d position = map.PoseOf(id).Inverse().translation;
-    for (const KeyframeId other : map.Neighbours(id)) {
-      neighbours_[id].emplace_back((map.PoseOf(other) * position).norm(), other);
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
+    const Eigen::Vector3d position = map.graph.PoseOf(id).Inverse().translation;
+    for (const KeyframeId other : map.landmarks.Neighbours(id)) {
+      neighbours_[id].emplace_back((map.graph.PoseOf(other) * position).norm(), other);
     }
   }
 }

@@ -38,8 +38,8 @@ void LandmarkSurface::Clear() { levels_[0].Fill({1 / kUsualDepth, 1}); }
 
 void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& camera_from_world) {
   for (Image<Eigen::Array2f>& level : levels_) level.Fill({0, 0});
-  for (const LandmarkId id : map.keyframe(keyframe).landmarks) {
-    const Landmark& landmark = map.landmark(id);
+  for (const LandmarkId id : map.landmarks.SeenBy(keyframe)) {
+    const Landmark& landmark = map.landmarks[id];
     const Eigen::Vector3d point = camera_from_world * landmark.position;
     const std::optional<Eigen::Vector2d> pixel = grid_.camera().Project(point);
     if (!pixel || point.z() < kMinDepthMetres) continue;

@@ -10,6 +10,7 @@
 #include "stillmap/lidar/scan_tracker.h"
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/still_cloud.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/optim/ground_finder.h"
 #include "stillmap/slam/freeze_watch.h"
 #include "stillmap/slam/pose_covariance.h"
@@ -50,7 +51,7 @@ class LidarSlam final : public LidarFrontend {
         options_(std::move(options)),
         localise_only_(context.localise_only),
         log_(context.log),
-        saved_keyframes_(context.map.keyframe_id_bound()),
+        saved_keyframes_(context.map.graph.keyframe_id_bound()),
         saved_islands_(IslandBoundOf(context.map)),
         mapper_(options_, localise_only_, context.map),
         recogniser_(options_, context.map) {}
@@ -161,7 +162,7 @@ class LidarSlam final : public LidarFrontend {
     mapper_.End(map);
     track_.reset();
     if (!came_to_nothing) return;
-    map.RemoveIsland(map.keyframe(last).island);
+    RemoveIsland(map, map.graph.keyframe(last).island);
     felt_up_.erase(last);
   }
 
@@ -251,7 +252,7 @@ class LidarSlam final : public LidarFrontend {
     }
     mapper_.Begin(map, thin_.stamp, thin_.voxel_metres, world_from_lidar);
     track_ = std::make_unique<TrackState>(TrackState{thin_.stamp, scan});
-    track_->seeks_place = map.Islands().size() > 1;
+    track_->seeks_place = map.graph.Islands().size() > 1;
     AddToSubmap(map, scan, tracked, Classify(scan, tracked.estimate), {});
     current_.pose = {thin_.stamp, mapper_.anchor(), {}};
     // A sweep is skewed for as long as the speed is not known.
@@ -261,7 +262,7 @@ class LidarSlam final : public LidarFrontend {
 
   // Whether the open submap is all that its island has.
   bool IsAlone(const Map& map) const {
-    return map.KeyframesOf(map.keyframe(mapper_.anchor()).island).size() == 1;
+    return map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).island).size() == 1;
   }
 
   void PlaceFirstScanAgain(Map& map, const LidarScan& second_scan) {
@@ -335,7 +336,7 @@ class LidarSlam final : public LidarFrontend {
   bool NeedsNewSubmap(const Map& map, const Pose& anchor_from_lidar) const {
     const float voxel = mapper_.voxel_metres();
     const bool has_lasted =
-        thin_.stamp - map.keyframe(mapper_.anchor()).time > kMinTurningSubmapTime;
+        thin_.stamp - map.graph.keyframe(mapper_.anchor()).time > kMinTurningSubmapTime;
     return anchor_from_lidar.translation.norm() > kSubmapSpacingVoxels * voxel ||
            (has_lasted && anchor_from_lidar.AngleRadians() > kSubmapTurnRadians) ||
            std::max(suited_voxel_ / voxel, voxel / suited_voxel_) > kMaxScaleChange;
@@ -350,7 +351,7 @@ class LidarSlam final : public LidarFrontend {
       const ScopedCpuTimer timer(times_[Stage::kMapping]);
       return mapper_.MoveOn(map, thin_.stamp, suited_voxel_, pose);
     }();
-    if (track_->is_in_saved_map) map.FixKeyframe(last);
+    if (track_->is_in_saved_map) map.graph.FixKeyframe(last);
     track_->seeks_place = false;
     track_->panes.Move(new_from_old);
     AddToSubmap(map, scan, tracked, std::move(placed), new_from_old);
@@ -396,7 +397,7 @@ class LidarSlam final : public LidarFrontend {
   }
 
   std::optional<LoopConstraint> RecogniseClosedSubmap(const Map& map) {
-    const Submap& closed = *map.keyframe(current_.closed).submap;
+    const Submap& closed = *map.submaps.at(current_.closed);
     const PlaceRecogniser::Query query{
         current_.closed, closed,
         options_.Has(Step::kSubmapDescriptor) ? closed : current_.first_of_closed};
@@ -427,7 +428,8 @@ class LidarSlam final : public LidarFrontend {
   void FollowSavedMap(const Map& map, bool is_recognised) {
     if (!localise_only_ || !(is_recognised || track_->is_in_saved_map)) return;
     const ScopedCpuTimer timer(times_[Stage::kMapping]);
-    std::vector<KeyframeId> saved = map.KeyframesOf(map.keyframe(mapper_.anchor()).island);
+    std::vector<KeyframeId> saved =
+        map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).island);
     std::erase_if(saved, [&](KeyframeId id) { return id >= saved_keyframes_; });
     saved = NearestKeyframes(map, mapper_.anchor(), saved,
                              kSavedReachSubmaps * kSubmapSpacingVoxels * mapper_.voxel_metres(),
@@ -461,7 +463,7 @@ class LidarSlam final : public LidarFrontend {
   }
 
   FrameResult ResultOf(const Map& map, FrameStatus status, const TiedPose& pose) const {
-    const Keyframe& anchor = map.keyframe(mapper_.anchor());
+    const Keyframe& anchor = map.graph.keyframe(mapper_.anchor());
     status.map_id = anchor.island;
     if (localise_only_ && status.map_id >= saved_islands_) return {{status.time}};
     const Pose mount = rig_.RigFromSensor();
@@ -473,17 +475,18 @@ class LidarSlam final : public LidarFrontend {
   std::optional<Eigen::Vector3d> FeltUpIn(const Map& map, IslandId island) const {
     Eigen::Vector3d sum = Eigen::Vector3d::Zero();
     for (const auto& [id, up] : felt_up_) {
-      if (map.keyframe(id).island == island) sum += map.PoseOf(id).rotation.transpose() * up;
+      if (map.graph.keyframe(id).island == island)
+        sum += map.graph.PoseOf(id).rotation.transpose() * up;
     }
     return sum.isZero() ? std::nullopt : std::optional<Eigen::Vector3d>(sum.normalized());
   }
 
   // The first scan's gravity had the sensor's acceleration in it. Saved maps keep their axes.
   void StandUpright(Map& map) {
-    for (const IslandId island : map.Islands()) {
+    for (const IslandId island : map.graph.Islands()) {
       const std::optional<Eigen::Vector3d> up = FeltUpIn(map, island);
       if (!up || island < saved_islands_ || !model_.imu_fault().empty()) continue;
-      map.MoveIsland(island, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
+      MoveIsland(map, island, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
     }
   }
 

@@ -56,12 +56,14 @@ Matrix6d LinkInformationOf(const Matrix6d& information, float voxel_metres) {
 LocalMapper::LocalMapper(const Options& options, bool localise_only, const Map& map)
     : options_(options),
       localise_only_(localise_only),
-      visit_(map.keyframes().empty() ? 0 : map.keyframe(map.newest_keyframe()).visit + 1),
+      visit_(map.graph.keyframes().empty()
+                 ? 0
+                 : map.graph.keyframe(map.graph.newest_keyframe()).visit + 1),
       gicp_(options) {}
 
 void LocalMapper::Open(Map& map, Time time, float voxel_metres, IslandId island,
                        const Pose& world_from_lidar) {
-  open_.keyframe = map.AddKeyframe(
+  open_.keyframe = map.graph.AddKeyframe(
       {.island = island, .visit = visit_, .time = time, .shot = {world_from_lidar.Inverse()}});
   open_.submap = {voxel_metres};
   centroids_.Clear();
@@ -71,7 +73,7 @@ void LocalMapper::Open(Map& map, Time time, float voxel_metres, IslandId island,
 }
 
 void LocalMapper::Begin(Map& map, Time time, float voxel_metres, const Pose& world_from_lidar) {
-  Open(map, time, voxel_metres, map.AddIsland(), world_from_lidar);
+  Open(map, time, voxel_metres, map.graph.AddIsland(), world_from_lidar);
   open_.track_from_submap = {};
   link_to_open_.reset();
   borrowed_.clear();
@@ -157,7 +159,7 @@ void LocalMapper::FillTarget(const Map& map, std::size_t left_out) {
   target_.Reset(voxel_metres());
   if (!options_.Has(Step::kScanToSubmaps)) return;
   for (const KeyframeId id : borrowed_) {
-    AddToTarget(*map.keyframe(id).submap, map.PoseOf(anchor()) * map.PoseOf(id).Inverse());
+    AddToTarget(*map.submaps.at(id), map.graph.PoseOf(anchor()) * map.graph.PoseOf(id).Inverse());
   }
   for (std::size_t i = 0; i + left_out < window_.size() && borrowed_.empty(); ++i) {
     AddToTarget(window_[i].submap,
@@ -177,16 +179,16 @@ void LocalMapper::AlignNewest(Map& map, std::optional<std::size_t> link) {
   if (ShiftInVoxels(StepBetween(guess, pose), voxel_metres()) > kMaxSubmapShiftVoxels) return;
   newest.track_from_submap = open_.track_from_submap * pose;
   const Recent& before = window_[window_.size() - 2];
-  map.SetLinkMotion(*link, before.track_from_submap.Inverse() * newest.track_from_submap);
-  map.SetShot(newest.keyframe, {pose.Inverse() * guess * map.PoseOf(newest.keyframe)});
+  map.graph.SetLinkMotion(*link, before.track_from_submap.Inverse() * newest.track_from_submap);
+  map.graph.SetShot(newest.keyframe, {pose.Inverse() * guess * map.graph.PoseOf(newest.keyframe)});
 }
 
 Pose LocalMapper::MoveOn(Map& map, Time time, float voxel_metres, const Pose& anchor_from_lidar) {
   const KeyframeId last = anchor();
   const Matrix6d information = InverseOf(covariance_sum_ / scans_);
   Close(map);
-  Open(map, time, voxel_metres, map.keyframe(last).island,
-       (map.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
+  Open(map, time, voxel_metres, map.graph.keyframe(last).island,
+       (map.graph.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
   open_.track_from_submap = (open_.track_from_submap * anchor_from_lidar).Stepped(Vector6d::Zero());
   FillTarget(map, 1);
   if (options_.Has(Step::kSubmapToSubmaps)) AlignNewest(map, link_to_open_);
@@ -194,8 +196,8 @@ Pose LocalMapper::MoveOn(Map& map, Time time, float voxel_metres, const Pose& an
   const Recent& closed = window_.back();
   const Pose new_from_old = open_.track_from_submap.Inverse() * closed.track_from_submap;
   if (borrowed_.empty()) AddToTarget(closed.submap, new_from_old);
-  link_to_open_ = map.links().size();
-  map.AddLink({anchor(), last, new_from_old.Inverse(), information});
+  link_to_open_ = map.graph.links().size();
+  map.graph.AddLink({anchor(), last, new_from_old.Inverse(), information});
   return new_from_old;
 }
 

@@ -5,10 +5,10 @@ namespace stillmap::lidar {
 std::vector<KeyframeId> NearestKeyframes(const Map& map, KeyframeId centre,
                                          std::span<const KeyframeId> candidates, double metres,
                                          std::size_t count) {
-  const Eigen::Vector3d place = map.PoseOf(centre).Inverse().translation;
+  const Eigen::Vector3d place = map.graph.PoseOf(centre).Inverse().translation;
   std::vector<std::pair<double, KeyframeId>> near;
   for (const KeyframeId id : candidates) {
-    const double distance = (map.PoseOf(id) * place).norm();
+    const double distance = (map.graph.PoseOf(id) * place).norm();
     if (distance < metres) near.emplace_back(distance, id);
   }
   std::ranges::sort(near);

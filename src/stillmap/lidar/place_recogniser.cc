@@ -39,7 +39,7 @@ DriftModel DriftOf(const Submap& query) {
 
 PlaceRecogniser::PlaceRecogniser(const Options& options, const Map& map)
     : options_(options), gicp_(options) {
-  for (const auto& [id, keyframe] : map.keyframes()) Index(id, *keyframe.submap);
+  for (const auto& [id, submap] : map.submaps) Index(id, *submap);
 }
 
 void PlaceRecogniser::Index(KeyframeId id, const Submap& looks) {
@@ -86,15 +86,15 @@ std::vector<Probe> PlaceRecogniser::ProbesOf(const Query& query) {
 
 // Only a track's own neighbours are sure to be where the map has them.
 void PlaceRecogniser::FillTarget(const Map& map, const Query& query, KeyframeId centre) {
-  const Keyframe& middle = map.keyframe(centre);
-  target_.Reset(std::max(query.submap.voxel_metres, middle.submap->voxel_metres));
+  const Keyframe& middle = map.graph.keyframe(centre);
+  target_.Reset(std::max(query.submap.voxel_metres, map.submaps.at(centre)->voxel_metres));
   for (KeyframeId id = std::max(centre - kSubmapsToEachSide, 0);
        id <= std::min(centre + kSubmapsToEachSide, query.keyframe - 1); ++id) {
-    if (!map.keyframes().contains(id)) continue;
-    const Keyframe& other = map.keyframe(id);
+    if (!map.graph.keyframes().contains(id)) continue;
+    const Keyframe& other = map.graph.keyframe(id);
     if (other.island != middle.island || other.visit != middle.visit) continue;
-    target_.Add(
-        Moved(other.submap->StillPositions(), map.PoseOf(centre) * map.PoseOf(id).Inverse()));
+    target_.Add(Moved(map.submaps.at(id)->StillPositions(),
+                      map.graph.PoseOf(centre) * map.graph.PoseOf(id).Inverse()));
   }
 }
 
@@ -104,7 +104,7 @@ std::optional<PlaceRecogniser::Recognition> PlaceRecogniser::Verify(const Map& m
                                                                     KeyframeId keyframe,
                                                                     const Pose& guess) {
   const auto [pose, fit] = AlignRigidly(gicp_, probes, target_, guess, Reach::kBlocks);
-  const Submap& stored = *map.keyframe(keyframe).submap;
+  const Submap& stored = *map.submaps.at(keyframe);
   // Submaps that meet the same things at other times disagree one way only.
   const double conflict = std::min(
       SeenThroughShare(query.submap.StillPositions(), query.submap, stored.ranges, pose),
@@ -126,20 +126,20 @@ std::optional<PlaceRecogniser::Recognition> PlaceRecogniser::Verify(const Map& m
 }
 
 std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Query& query) {
-  const Keyframe& own = map.keyframe(query.keyframe);
+  const Keyframe& own = map.graph.keyframe(query.keyframe);
   const double voxel = query.submap.voxel_metres;
   std::map<KeyframeId, double> ways = PathLengths(map).From(query.keyframe);
   const DriftModel drift = DriftOf(query.submap);
-  const Pose query_from_world = map.PoseOf(query.keyframe);
+  const Pose query_from_world = map.graph.PoseOf(query.keyframe);
   bool is_linked = false;
-  std::vector<bool> may_be(map.keyframe_id_bound());
+  std::vector<bool> may_be(map.graph.keyframe_id_bound());
   for (const Entry& entry : entries_) {
     const KeyframeId id = entry.keyframe;
-    const bool is_recent =
-        id >= query.keyframe - LocalMapper::kWindowSubmaps && map.keyframe(id).visit == own.visit;
+    const bool is_recent = id >= query.keyframe - LocalMapper::kWindowSubmaps &&
+                           map.graph.keyframe(id).visit == own.visit;
     if (is_recent || !ways.contains(id)) continue;
     const bool is_near =
-        drift.Reaches(query_from_world * map.PoseOf(id).Inverse().translation, ways[id]);
+        drift.Reaches(query_from_world * map.graph.PoseOf(id).Inverse().translation, ways[id]);
     is_linked |= is_near && ways[id] < kLinkedSubmaps * kSubmapSpacingVoxels * voxel;
     may_be[id] = is_near || !options_.Has(Step::kEllipsoid);
   }
@@ -152,14 +152,14 @@ std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Qu
   const std::vector<Probe> probes = ProbesOf(query);
   for (const auto& [id, similarity, described] : candidates) {
     FillTarget(map, query, id);
-    const Pose believed = map.PoseOf(id) * map.PoseOf(query.keyframe).Inverse();
+    const Pose believed = map.graph.PoseOf(id) * map.graph.PoseOf(query.keyframe).Inverse();
     for (const Pose& guess : {described, believed}) {
       std::optional<Recognition> found = Verify(map, query, probes, id, guess);
       if (!found) continue;
       LoopConstraint& loop = found->loop;
       if (options_.Has(Step::kEllipsoid)) loop.drift = drift;
       if (loop.drift && !drift.Allows(loop.ErrorIn(map), ways[id])) continue;
-      loop.is_urgent = ShiftInVoxels(loop.link.Residual(query_from_world, map.PoseOf(id)),
+      loop.is_urgent = ShiftInVoxels(loop.link.Residual(query_from_world, map.graph.PoseOf(id)),
                                      query.submap.voxel_metres) > kUrgentErrorVoxels;
       return loop;
     }
@@ -168,17 +168,17 @@ std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Qu
 }
 
 std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, const Query& query) {
-  const IslandId own = map.keyframe(query.keyframe).island;
+  const IslandId own = map.graph.keyframe(query.keyframe).island;
   const std::vector<Candidate> candidates =
-      FindCandidates(query, [&](KeyframeId id) { return map.keyframe(id).island != own; });
+      FindCandidates(query, [&](KeyframeId id) { return map.graph.keyframe(id).island != own; });
   if (candidates.empty()) return std::nullopt;
   const std::vector<Probe> probes = ProbesOf(query);
   const auto are_alike = [&](const Recognition& known, KeyframeId id, const Pose& pose,
                              double voxels) {
     const Pose difference =
-        (map.PoseOf(known.loop.match()).Inverse() * known.loop.MatchFromQuery()).Inverse() *
-        map.PoseOf(id).Inverse() * pose;
-    return map.keyframe(id).island == map.keyframe(known.loop.match()).island &&
+        (map.graph.PoseOf(known.loop.match()).Inverse() * known.loop.MatchFromQuery()).Inverse() *
+        map.graph.PoseOf(id).Inverse() * pose;
+    return map.graph.keyframe(id).island == map.graph.keyframe(known.loop.match()).island &&
            ShiftInVoxels(difference.ToStep(), query.submap.voxel_metres) < voxels;
   };
   std::vector<Recognition> places;
@@ -200,7 +200,8 @@ std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, con
   // Separate islands may well hold the same place.
   const bool has_rival = std::ranges::any_of(places, [&](const Recognition& other) {
     return &other != places.data() && other.score > kRivalShare * places[0].score &&
-           map.keyframe(other.loop.match()).island == map.keyframe(places[0].loop.match()).island;
+           map.graph.keyframe(other.loop.match()).island ==
+               map.graph.keyframe(places[0].loop.match()).island;
   });
   if (places.empty() || has_rival) return std::nullopt;
   return places[0].loop;

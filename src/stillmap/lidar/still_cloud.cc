@@ -22,7 +22,7 @@ std::vector<KeyframeId> SpreadOut(const Map& map, std::span<const KeyframeId> ke
   std::vector<KeyframeId> chosen;
   std::vector<Eigen::Vector3d> places;
   for (const KeyframeId id : keyframes) {
-    const Eigen::Vector3d place = map.PoseOf(id).Inverse().translation;
+    const Eigen::Vector3d place = map.graph.PoseOf(id).Inverse().translation;
     const auto is_near = [&](const Eigen::Vector3d& other) {
       return (other - place).norm() < metres;
     };
@@ -47,27 +47,27 @@ Rgb ColourOf(float brightness, float height) {
 }  // namespace
 
 void CrossCheckPasses(Map& map) {
-  if (map.keyframes().empty()) return;
-  const int visit = map.keyframe(map.newest_keyframe()).visit;
+  if (map.graph.keyframes().empty()) return;
+  const int visit = map.graph.keyframe(map.graph.newest_keyframe()).visit;
   const PathLengths ways(map);
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    const double spacing = kSubmapSpacingVoxels * keyframe.submap->voxel_metres;
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
+    const double spacing = kSubmapSpacingVoxels * map.submaps.at(id)->voxel_metres;
     std::vector<KeyframeId> others;
     for (const auto& [other, way] : ways.From(id, kMaxCrossWaySubmaps * spacing)) {
       const bool has_voted =
           keyframe.visit == visit && other >= id && other - id <= LocalMapper::kWindowSubmaps;
-      if (map.keyframe(other).visit == visit && !has_voted) others.push_back(other);
+      if (map.graph.keyframe(other).visit == visit && !has_voted) others.push_back(other);
     }
     others =
         SpreadOut(map, NearestKeyframes(map, id, others, kCrossReachSubmaps * spacing, SIZE_MAX),
                   0.8 * spacing);
     if (others.empty()) continue;
-    Submap submap = *keyframe.submap;
+    Submap submap = *map.submaps.at(id);
     // Votes go to the first points.
     std::ranges::stable_partition(submap.points, &SubmapPoint::IsStill);
     const std::vector<Eigen::Vector3f> positions = submap.StillPositions();
     for (const KeyframeId other : others) {
-      Vote(map.keyframe(other).submap->ranges, map.PoseOf(other) * map.PoseOf(id).Inverse(),
+      Vote(map.submaps.at(other)->ranges, map.graph.PoseOf(other) * map.graph.PoseOf(id).Inverse(),
            positions, submap);
     }
     DropMovers(submap);
@@ -76,16 +76,16 @@ void CrossCheckPasses(Map& map) {
 }
 
 std::vector<ColouredPoint> MergeSubmaps(const Map& map, IslandId island) {
-  const std::vector<KeyframeId> ids = map.KeyframesOf(island);
+  const std::vector<KeyframeId> ids = map.graph.KeyframesOf(island);
   if (ids.empty()) return {};
   std::vector<float> voxels;
   voxels.reserve(ids.size());
-  for (const KeyframeId id : ids) voxels.push_back(map.keyframe(id).submap->voxel_metres);
+  for (const KeyframeId id : ids) voxels.push_back(map.submaps.at(id)->voxel_metres);
   const float per_metre = 2 / Median(std::move(voxels));
   Centroids<std::uint64_t> centroids;
   for (const KeyframeId id : ids) {
-    const Submap& submap = *map.keyframe(id).submap;
-    const Pose world_from_submap = map.PoseOf(id).Inverse();
+    const Submap& submap = *map.submaps.at(id);
+    const Pose world_from_submap = map.graph.PoseOf(id).Inverse();
     for (const SubmapPoint& point : submap.points) {
       if (!point.IsStill()) continue;
       const Eigen::Vector3f own = submap.PositionOf(point);

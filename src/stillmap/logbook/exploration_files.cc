@@ -61,7 +61,7 @@ void WriteMaps(const std::filesystem::path& folder, const robot::Description& ro
                const robot::Perception& perception) {
   WriteOccupancyGrid(folder / "map.yaml", robot::GridOf(perception.map().Plan()));
   if (robot.body.Flies()) WriteVoxels(folder / "map.bt", perception.map().Space());
-  if (const Map& map = perception.localiser().session().map(); !map.keyframes().empty()) {
+  if (const Map& map = perception.localiser().session().map(); !map.graph.keyframes().empty()) {
     MapWriter(folder / kMapFileName, robot.camera_unit.camera).Write(map);
   }
 }

@@ -33,7 +33,7 @@ double SeenInformation(const Map& map, const Landmark& landmark, const Pose& anc
   double information = 0;
   for (int i = count - 1; i > 0; i -= 1 + count / kMaxSightingsAsked) {
     const auto& [keyframe, pixel, seen, weight] = landmark.sightings[i];
-    const Eigen::Vector3d eye = map.keyframe(keyframe).shot.camera_from_world * anchor;
+    const Eigen::Vector3d eye = map.graph.keyframe(keyframe).shot.camera_from_world * anchor;
     information += kParallaxShare * ParallaxOf(eye, seen).squaredNorm() +
                    seen.depth_whitening * seen.depth_whitening;
   }
@@ -44,7 +44,7 @@ double SeenInformation(const Map& map, const Landmark& landmark, const Pose& anc
 
 InverseDepth InverseDepthOf(const Map& map, const Landmark& landmark) {
   const Sighting& anchor = landmark.sightings[0];
-  const Pose& pose = map.keyframe(anchor.keyframe).shot.camera_from_world;
+  const Pose& pose = map.graph.keyframe(anchor.keyframe).shot.camera_from_world;
   const double value = 1 / std::max((pose * landmark.position).z(), kMinDepthMetres);
   // One whose first anchor is gone has lost its guess.
   const double whitening = anchor.observation.depth_whitening > 0
@@ -57,7 +57,8 @@ double AnchorWhitening(const Map& map, const Landmark& landmark) {
   const auto& [keyframe, pixel, anchor, weight] = landmark.sightings[0];
   const double whitening = anchor.depth_whitening;
   if (!anchor.depth_is_guess) return whitening;
-  if (SeenInformation(map, landmark, map.PoseOf(keyframe)) > 2 * whitening * whitening) return 0;
+  if (SeenInformation(map, landmark, map.graph.PoseOf(keyframe)) > 2 * whitening * whitening)
+    return 0;
   return whitening / (1 + 2 * kSharedGuessFactor * RoughnessOf(anchor));
 }
 
@@ -73,9 +74,9 @@ void AllowForDoubt(const Map& map, const Landmark& landmark,
 }
 
 bool FollowParallax(Map& map, LandmarkId id, const Observation& observation, const Shot& shot) {
-  const Landmark& landmark = map.landmark(id);
+  const Landmark& landmark = map.landmarks[id];
   const auto [inverse_depth, doubt] = InverseDepthOf(map, landmark);
-  const Pose world_from_anchor = map.PoseOf(landmark.sightings[0].keyframe).Inverse();
+  const Pose world_from_anchor = map.graph.PoseOf(landmark.sightings[0].keyframe).Inverse();
   const Eigen::Vector3d eye = shot.camera_from_world * world_from_anchor.translation;
   const EpipolarLine line{inverse_depth * (shot.camera_from_world * landmark.position - eye), eye};
   const Eigen::Vector2d slope = observation.ray_whitening * line.Slope(inverse_depth);
@@ -84,9 +85,9 @@ bool FollowParallax(Map& map, LandmarkId id, const Observation& observation, con
   if (!residual || gain < 1) return false;
   const double step = -slope.dot(residual->head<2>()) / slope.squaredNorm() * gain / (1 + gain);
   const double fitted = std::clamp(inverse_depth + step, 1 / kHorizonMetres, 0.5 / kMinDepthMetres);
-  map.SetPosition(id,
-                  world_from_anchor.translation +
-                      (landmark.position - world_from_anchor.translation) * inverse_depth / fitted);
+  map.landmarks.SetPosition(
+      id, world_from_anchor.translation +
+              (landmark.position - world_from_anchor.translation) * inverse_depth / fitted);
   return doubt > kSettledShare * fitted && doubt / std::sqrt(1 + gain) < kSettledShare * fitted;
 }
 

@@ -9,6 +9,7 @@
 #include "stillmap/io/database.h"
 #include "stillmap/io/image_file.h"
 #include "stillmap/map/map_columns.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
 #include "stillmap/map/submap_table.h"
@@ -82,6 +83,7 @@ class MapLoader {
     while (row.NextRow()) {
       const std::int64_t stored_id = row.TakeInteger(0, kMaxStoredId);
       Keyframe keyframe;
+      StillLayer background;
       // Numbered in order of their first keyframes, as merging expects.
       keyframe.island =
           islands_.try_emplace(row.TakeInteger(0, kMaxStoredId), islands_.size()).first->second;
@@ -90,18 +92,18 @@ class MapLoader {
       keyframe.shot = {TakePose(row).Inverse(), TakeMatrix<Vector6d>(row)};
       keyframe.velocity = TakeMatrix<Vector6d>(row);
       if (grid_) {
-        keyframe.background = TakeBackground(row, *grid_);
+        background = TakeBackground(row, *grid_);
       } else {
         row.TakeInteger(0, 0);
       }
       if (version_ > 1) keyframe.scale = static_cast<Scale>(row.TakeInteger(0, 2));
       row.TakeInteger(stored_id, stored_id);
+      const KeyframeId id = ids_[stored_id] = map_.graph.AddKeyframe(std::move(keyframe));
       if (grid_) {
-        keyframe.images = TakeImages(row, *grid_);
+        map_.views[id] = {TakeImages(row, *grid_), std::move(background)};
       } else {
-        keyframe.submap = TakeSubmap(row);
+        map_.submaps[id] = TakeSubmap(row);
       }
-      ids_[stored_id] = map_.AddKeyframe(std::move(keyframe));
     }
   }
 
@@ -118,12 +120,12 @@ class MapLoader {
       const std::vector<StoredSighting> sightings = TakeArray<StoredSighting>(row);
       Expect(sightings.size() <= kMaxStoredSightings, "a landmark has over 5,000 sightings");
       const Sighting anchor = Unpack(sightings[0]);
-      const LandmarkId id = map_.AddLandmark(position, {byte(16), byte(8), byte(0)}, anchor);
-      map_.record(id) = record;
+      const LandmarkId id = map_.landmarks.Add(position, {byte(16), byte(8), byte(0)}, anchor);
+      map_.landmarks.record(id) = record;
       for (const StoredSighting& stored : sightings) {
         const Sighting sighting = Unpack(stored);
         ExpectOneIsland(anchor.keyframe, sighting.keyframe);
-        map_.AddSighting(id, sighting);
+        map_.landmarks.AddSighting(id, sighting);
       }
     }
   }
@@ -135,25 +137,25 @@ class MapLoader {
       const Link link{take_id(), take_id(), TakePose(row), TakeMatrix<Matrix6d>(row)};
       Expect(link.a != link.b, "a keyframe is linked to itself");
       ExpectOneIsland(link.a, link.b);
-      map_.AddLink(link);
+      map_.graph.AddLink(link);
     }
   }
 
   void ReadInertia() {
     Statement mount = database_.Prepare("SELECT * FROM imu");
     Expect(mount.NextRow(), "it has no mount for an IMU");
-    map_.SetImuMount(TakePose(mount));
+    SetImuMount(map_, TakePose(mount));
     for (Statement row = database_.Prepare("SELECT * FROM inertial_states"); row.NextRow();) {
       const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));
-      map_.SetInertia(id, {{TakeMatrix<Eigen::Vector3d>(row), TakeMatrix<Eigen::Vector3d>(row),
-                            TakeMatrix<Vector6d>(row)}});
+      map_.graph.SetInertia(id, {{TakeMatrix<Eigen::Vector3d>(row),
+                                  TakeMatrix<Eigen::Vector3d>(row), TakeMatrix<Vector6d>(row)}});
     }
     for (Statement row = database_.Prepare("SELECT * FROM inertial_spans"); row.NextRow();) {
       const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));
-      const std::optional<Inertia>& inertia = map_.keyframe(id).inertia;
+      const std::optional<Inertia>& inertia = map_.graph.keyframe(id).inertia;
       if (!inertia || id == 0) throw DatabaseError("a span of the IMU lacks an end");
       ExpectOneIsland(id - 1, id);
-      map_.SetInertia(id, {inertia->state, TakeSpan(row)});
+      map_.graph.SetInertia(id, {inertia->state, TakeSpan(row)});
     }
   }
 
@@ -184,7 +186,8 @@ class MapLoader {
   }
 
   void ExpectOneIsland(KeyframeId a, KeyframeId b) const {
-    Expect(map_.keyframe(a).island == map_.keyframe(b).island, "separate maps are joined");
+    Expect(map_.graph.keyframe(a).island == map_.graph.keyframe(b).island,
+           "separate maps are joined");
   }
 
   static StillLayer TakeBackground(Statement& row, const Grid& grid) {
@@ -254,8 +257,8 @@ void TakeCamera(Statement& row, StoredMap& stored) {
     lens.k6 = real();
   }
   stored.camera.emplace(lens, width, height);
-  stored.map.SetReadout(readout);
-  Expect(stored.map.readout().sigma_seconds > 0, "the readout time is invalid");
+  stored.map.camera.readout = readout;
+  Expect(stored.map.camera.readout.sigma_seconds > 0, "the readout time is invalid");
 }
 
 StoredMap ReadTables(const fs::path& path, int version) {
@@ -296,7 +299,7 @@ std::optional<bool> IsMapOfCamera(const fs::path& path) try {
 }
 
 void RequireKeyframes(const fs::path& path, const Map& map) {
-  if (!map.keyframes().empty()) return;
+  if (!map.graph.keyframes().empty()) return;
   throw InputError(fmt::format("{} is empty, so there is nothing to localise in.", path.string()));
 }
 

@@ -71,20 +71,24 @@ StoredCell PackCell(const StillCell& cell) {
 void WriteKeyframes(const Map& map, Database& database) {
   Statement row = database.Prepare("INSERT INTO keyframes VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
   std::vector<StoredCell> cells;
-  for (const auto& [id, keyframe] : map.keyframes()) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     row.Integer(id).Integer(keyframe.island).Integer(keyframe.visit).Integer(keyframe.time.count());
     PutPose(keyframe.shot.camera_from_world.Inverse(), row);
-    cells.resize(keyframe.background.size());
-    std::ranges::transform(keyframe.background.pixels(), cells.begin(), PackCell);
     row.Blob(BytesOf(keyframe.shot.sweep)).Blob(BytesOf(keyframe.velocity));
-    keyframe.submap ? row.Integer(0) : row.Blob(BytesOf(cells));
+    if (const auto view = map.views.find(id); view != map.views.end()) {
+      cells.resize(view->second.background.size());
+      std::ranges::transform(view->second.background.pixels(), cells.begin(), PackCell);
+      row.Blob(BytesOf(cells));
+    } else {
+      row.Integer(0);
+    }
     row.Integer(static_cast<int>(keyframe.scale)).Run();
   }
 }
 
-std::shared_ptr<const void> ContentOf(const Keyframe& keyframe) {
-  if (keyframe.submap) return keyframe.submap;
-  return keyframe.images;
+std::shared_ptr<const void> ContentOf(const Map& map, KeyframeId id) {
+  if (map.submaps.contains(id)) return map.submaps.at(id);
+  return map.views.at(id).images;
 }
 
 template <typename Pixel>
@@ -111,9 +115,9 @@ StoredSighting PackSighting(const Sighting& sighting) {
 void WriteLandmarks(const Map& map, Database& database) {
   Statement row = database.Prepare("INSERT INTO landmarks VALUES (?,?,?,?,?,?,?,?,?)");
   std::vector<StoredSighting> packed;
-  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    if (!map.HasLandmark(id) || map.landmark(id).record.is_transient) continue;
-    const auto& [position, colour, record, sightings, serial] = map.landmark(id);
+  for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
+    if (!map.landmarks.Has(id) || map.landmarks[id].record.is_transient) continue;
+    const auto& [position, colour, record, sightings, serial] = map.landmarks[id];
     row.Integer(id);
     for (const double value : position) row.Real(value);
     row.Integer(colour[0] << 16 | colour[1] << 8 | colour[2]);
@@ -126,7 +130,7 @@ void WriteLandmarks(const Map& map, Database& database) {
 
 void WriteLinks(const Map& map, Database& database) {
   Statement row = database.Prepare("INSERT INTO links VALUES (?,?,?,?,?,?,?,?,?,?)");
-  for (const Link& link : map.links()) {
+  for (const Link& link : map.graph.links()) {
     PutPose(link.b_from_a, row.Integer(link.a).Integer(link.b));
     row.Blob(BytesOf(link.information)).Run();
   }
@@ -134,12 +138,12 @@ void WriteLinks(const Map& map, Database& database) {
 
 void WriteInertia(const Map& map, Database& database) {
   Statement mount = database.Prepare("INSERT INTO imu VALUES (?,?,?,?,?,?,?)");
-  PutPose(map.camera_from_imu(), mount);
+  PutPose(map.camera.camera_from_imu, mount);
   mount.Run();
   Statement states = database.Prepare("INSERT INTO inertial_states VALUES (?,?,?,?)");
   Statement spans =
       database.Prepare("INSERT INTO inertial_spans VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
-  for (const auto& [id, keyframe] : map.keyframes()) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     if (!keyframe.inertia) continue;
     const auto& [velocity, gravity, bias] = keyframe.inertia->state;
     states.Integer(id).Blob(BytesOf(velocity)).Blob(BytesOf(gravity)).Blob(BytesOf(bias)).Run();
@@ -159,7 +163,7 @@ MapWriter::MapWriter(fs::path path, const std::optional<Camera>& camera, std::st
 }
 
 std::string MapWriter::Write(const Map& map) {
-  if (map.keyframes().size() > kMaxMapKeyframes) {
+  if (map.graph.keyframes().size() > kMaxMapKeyframes) {
     throw std::runtime_error(fmt::format(
         "{} cannot be written: the map is beyond the limit of 50,000 keyframes.", path_.string()));
   }
@@ -172,7 +176,7 @@ std::string MapWriter::Write(const Map& map) {
   });
   saved_stamp_ = StampOf(path_);
   saved_images_.clear();
-  for (const auto& [id, keyframe] : map.keyframes()) saved_images_[id] = ContentOf(keyframe);
+  for (const auto& [id, keyframe] : map.graph.keyframes()) saved_images_[id] = ContentOf(map, id);
   return message;
 }
 
@@ -184,13 +188,13 @@ void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database&
   database.Execute("DELETE FROM images WHERE keyframe NOT IN (SELECT id FROM keyframes)");
   database.Execute("DELETE FROM submaps WHERE keyframe NOT IN (SELECT id FROM keyframes)");
   Statement row = database.Prepare("REPLACE INTO images VALUES (?,?,?,?,?)");
-  for (const auto& [id, keyframe] : map.keyframes()) {
-    if (saved.contains(id) && saved.at(id).lock() == ContentOf(keyframe)) continue;
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
+    if (saved.contains(id) && saved.at(id).lock() == ContentOf(map, id)) continue;
     if (!grid_) {
-      WriteSubmap(id, *keyframe.submap, database);
+      WriteSubmap(id, *map.submaps.at(id), database);
       continue;
     }
-    const auto& [pyramid, relief] = *keyframe.images;
+    const auto& [pyramid, relief] = *map.views.at(id).images;
     row.Integer(id).Blob(EncodePng(pyramid[grid_->finest_level()], PngContent::kPhotograph));
     row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
     row.Blob(EncodePlane(relief, &ReliefPixel::colour));
@@ -213,7 +217,7 @@ void MapWriter::WriteDraft(const fs::path& draft, const Map& map) const {
         "PRAGMA page_size = 8192; BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
         kMapApplicationId, kMapFormatVersion, kMapSchema));
   }
-  if (grid_) WriteCamera(grid_->camera(), map.readout(), database);
+  if (grid_) WriteCamera(grid_->camera(), map.camera.readout, database);
   WriteKeyframes(map, database);
   UpdateImages(map, builds_on_last ? saved_images_ : SavedImages(), database);
   WriteLandmarks(map, database);

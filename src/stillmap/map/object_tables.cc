@@ -18,9 +18,9 @@ constexpr double kMaxViewMetres = 1e5;
 
 // The keyframe may have been culled or scaled since, and the file knows of neither.
 void WriteView(const Map& map, int object, const ObjectView& view, Statement& row) {
-  const KeyframeId heir = map.HeirOf(view.keyframe);
-  const Map::Whereabouts place = map.Locate(view.keyframe);
-  const Pose heir_from_own = map.PoseOf(heir) * place.camera_from_world.Inverse();
+  const KeyframeId heir = map.graph.HeirOf(view.keyframe);
+  const KeyframeGraph::Whereabouts place = map.graph.Locate(view.keyframe);
+  const Pose heir_from_own = map.graph.PoseOf(heir) * place.camera_from_world.Inverse();
   const auto moved = [&](const Eigen::Vector3f& point) -> Eigen::Vector3f {
     return (heir_from_own * Eigen::Vector3d(place.growth * point.cast<double>())).cast<float>();
   };
@@ -65,7 +65,7 @@ void WriteObjects(const Map& map, Database& database) {
   Statement votes = database.Prepare("INSERT INTO object_votes VALUES (?,?,?)");
   Statement views = database.Prepare("INSERT INTO object_views VALUES (?,?,?,?,?,?,?,?)");
   int id = 0;
-  for (const MapObject& object : map.objects()) {
+  for (const MapObject& object : map.objects) {
     if (!object.IsStable()) continue;
     objects.Integer(++id).Text(object.name).Integer(object.is_named_by_user ? 1 : 0);
     objects.Integer(object.sightings).Run();
@@ -99,12 +99,13 @@ void ReadObjects(Database& database, const std::function<KeyframeId(std::int64_t
     std::vector<ObjectView>& views = take_owner(row).views;
     views.push_back(TakeView(row, id_of(row.TakeInteger(0, INT64_MAX))));
     Expect(views.size() <= kMaxStoredViews, "an object has over 100 views");
-    Expect(map.keyframe(views.back().keyframe).island == map.keyframe(views[0].keyframe).island,
+    Expect(map.graph.keyframe(views.back().keyframe).island ==
+               map.graph.keyframe(views[0].keyframe).island,
            "an object lies in separate maps");
   }
   for (auto& [id, object] : objects) {
     Expect(!object.votes.empty() && !object.views.empty(), "an object lacks a class or a place");
-    map.objects().push_back(std::move(object));
+    map.objects.push_back(std::move(object));
   }
 }
 

@@ -12,12 +12,12 @@ struct TiedPose {
 
   static TiedPose To(const Map& map, KeyframeId keyframe, Time time,
                      const Pose& world_from_camera) {
-    const Map::Whereabouts place = map.Locate(keyframe);
+    const KeyframeGraph::Whereabouts place = map.graph.Locate(keyframe);
     return {time, keyframe, (place.camera_from_world * world_from_camera).Scaled(1 / place.growth)};
   }
 
   Pose WorldFromCamera(const Map& map) const {
-    const Map::Whereabouts place = map.Locate(keyframe);
+    const KeyframeGraph::Whereabouts place = map.graph.Locate(keyframe);
     return place.camera_from_world.Inverse() * keyframe_from_camera.Scaled(place.growth);
   }
 };

@@ -10,14 +10,14 @@ constexpr int kMinSharedToStep = 10;
 
 void Vicinity::Find(const Map& map, KeyframeId root, const Vicinity* barred) {
   for (const KeyframeId id : ids_) is_member_[id] = false;
-  is_member_.resize(map.keyframe_id_bound());
-  ids_.reserve(map.keyframes().size());
+  is_member_.resize(map.graph.keyframe_id_bound());
+  ids_.reserve(map.graph.keyframes().size());
   ids_.assign(1, root);
   is_member_[root] = true;
   std::size_t next = 0;
   for (int step = 0; step < kVicinitySteps; ++step) {
     for (const std::size_t end = ids_.size(); next < end; ++next) {
-      for (const auto& [id, shared] : map.keyframe(ids_[next]).neighbours) {
+      for (const auto& [id, shared] : map.landmarks.covisible(ids_[next])) {
         if (shared < kMinSharedToStep || is_member_[id]) continue;
         if (barred != nullptr && barred->Contains(id)) continue;
         is_member_[id] = true;

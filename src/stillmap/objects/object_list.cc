@@ -9,7 +9,7 @@ namespace stillmap {
 
 std::vector<ListedObject> ListObjects(const Map& map) {
   std::vector<ListedObject> listed;
-  for (const MapObject& object : map.objects()) {
+  for (const MapObject& object : map.objects) {
     if (!object.IsStable()) continue;
     const ObjectShape shape = ShapeOf(map, object);
     double votes = 0;

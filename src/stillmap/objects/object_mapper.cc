@@ -48,7 +48,7 @@ ObjectMapper::ObjectMapper(const Grid& grid, std::span<const ClassUse> classes)
 // The objects of earlier visits get records of this one.
 void ObjectMapper::Adopt(Map& map) {
   if (std::exchange(has_adopted_, true)) return;
-  for (MapObject& object : map.objects()) object.record = {next_serial_++};
+  for (MapObject& object : map.objects) object.record = {next_serial_++};
 }
 
 void ObjectMapper::Update(Map& map, ObjectFrame frame) {
@@ -73,16 +73,16 @@ void ObjectMapper::Update(Map& map, ObjectFrame frame) {
   for (std::size_t i = 0; i < owners.size(); ++i) {
     const std::optional<std::size_t> owner = owners[i];
     seen[i] = owner ? *owner : Open(map, frame.time);
-    Credit(map, frame, frame.sightings[i], map.objects()[seen[i]]);
+    Credit(map, frame, frame.sightings[i], map.objects[seen[i]]);
     for (std::size_t other = 0; other < i; ++other) {
       if (frame.sightings[other].detection == frame.sightings[i].detection) continue;
-      CountApart(map.objects()[seen[i]], map.objects()[seen[other]], 1);
+      CountApart(map.objects[seen[i]], map.objects[seen[other]], 1);
     }
   }
   for (const Pairing& pairing : pairings) {
     const Candidate& candidate = candidates[pairing.candidate];
     if (candidate.index == seen[pairing.sighting]) continue;
-    Settle(map, frame, pairing, candidate, map.objects()[seen[pairing.sighting]]);
+    Settle(map, frame, pairing, candidate, map.objects[seen[pairing.sighting]]);
   }
   for (const Candidate& candidate : candidates) {
     if (candidate.sighting < 0) Miss(map, frame, candidate);
@@ -93,7 +93,7 @@ void ObjectMapper::Update(Map& map, ObjectFrame frame) {
 std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const Map& map,
                                                                   const ObjectFrame& frame) const {
   constexpr float kFarthestObjectMetres = 100;
-  const IslandId island = map.Locate(frame.keyframe).island;
+  const IslandId island = map.graph.Locate(frame.keyframe).island;
   const Eigen::Affine3f camera_from_world = AffineOf(frame.world_from_camera.Inverse());
   const auto may_show = [&](const ObjectView& view) {
     const Eigen::AlignedBox3f bounds = PatchOf(map, view).Bounds();
@@ -103,9 +103,9 @@ std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const Map& map
            (centre.head<2>().array().abs() - size < half_view_ * (centre.z() + size)).all();
   };
   std::vector<Candidate> candidates;
-  for (std::size_t i = 0; i < map.objects().size(); ++i) {
-    const MapObject& object = map.objects()[i];
-    if (map.Locate(object.views[0].keyframe).island == island &&
+  for (std::size_t i = 0; i < map.objects.size(); ++i) {
+    const MapObject& object = map.objects[i];
+    if (map.graph.Locate(object.views[0].keyframe).island == island &&
         std::ranges::any_of(object.views, may_show)) {
       candidates.push_back({i, ShapeOf(map, object)});
     }
@@ -123,7 +123,7 @@ std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
     for (int j = 0; j < std::ssize(candidates); ++j) {
       const ObjectShape& shape = candidates[j].shape;
       const bool is_same_class =
-          MayBeOfClass(map.objects()[candidates[j].index], classes_[sighting.class_id].name);
+          MayBeOfClass(map.objects[candidates[j].index], classes_[sighting.class_id].name);
       const Overlap overlap = OverlapOf(sighting.surface, shape.surface);
       // Opposite sides of one thing have no surface in common.
       const bool is_close = overlap.Larger() > 0 || (middle - shape.centre).norm() < shape.radius;
@@ -141,8 +141,8 @@ std::vector<ObjectMapper::Pairing> ObjectMapper::FindPairings(
 }
 
 std::size_t ObjectMapper::Open(Map& map, Time time) {
-  map.objects().emplace_back().record = {next_serial_++, true, time};
-  return map.objects().size() - 1;
+  map.objects.emplace_back().record = {next_serial_++, true, time};
+  return map.objects.size() - 1;
 }
 
 void ObjectMapper::Credit(const Map& map, const ObjectFrame& frame, const ObjectSighting& sighting,
@@ -159,7 +159,7 @@ void ObjectMapper::Credit(const Map& map, const ObjectFrame& frame, const Object
 // have taken in views of its neighbour. If not, the two may be one.
 void ObjectMapper::Settle(Map& map, const ObjectFrame& frame, const Pairing& rival,
                           const Candidate& candidate, MapObject& owner) {
-  MapObject& other = map.objects()[candidate.index];
+  MapObject& other = map.objects[candidate.index];
   if (other.views.empty() || owner.views.empty()) return;
   const ObjectSighting& sighting = frame.sightings[rival.sighting];
   if (candidate.sighting < 0) {
@@ -187,7 +187,7 @@ void ObjectMapper::Settle(Map& map, const ObjectFrame& frame, const Pairing& riv
 }
 
 void ObjectMapper::Miss(Map& map, const ObjectFrame& frame, const Candidate& candidate) {
-  MapObject& object = map.objects()[candidate.index];
+  MapObject& object = map.objects[candidate.index];
   if (object.record.last_seen == frame.time) return;
   const SurfacePatch seen =
       candidate.shape.surface.Moved(AffineOf(frame.world_from_camera.Inverse()));
@@ -238,7 +238,7 @@ void ObjectMapper::Merge(Map& map, MapObject& a, MapObject& b) {
   kept.views.insert(kept.views.end(), gone.views.begin(), gone.views.end());
   gone.views.clear();
   DropRedundantViews(map, kept);
-  for (MapObject& other : map.objects()) {
+  for (MapObject& other : map.objects) {
     const auto count = gone.record.apart.find(other.record.serial);
     if (count != gone.record.apart.end() && &other != &kept) CountApart(kept, other, count->second);
   }
@@ -249,23 +249,23 @@ void ObjectMapper::Merge(Map& map, MapObject& a, MapObject& b) {
 }
 
 void ObjectMapper::Tidy(Map& map, Time now) {
-  std::erase_if(map.objects(), [&](const MapObject& object) {
+  std::erase_if(map.objects, [&](const MapObject& object) {
     return object.views.empty() ||
            (!object.IsStable() && now - object.record.last_seen > kTentativeLifetime);
   });
-  for (MapObject& object : map.objects()) {
+  for (MapObject& object : map.objects) {
     const ObjectRecord& record = object.record;
     if (object.IsStable() || (object.sightings >= kSightingsToBeStable &&
                               object.votes.at(object.class_name()) >= kVotesToBeStable &&
                               record.last_seen - record.first_seen >= kTimeToBeStable)) {
-      NameByClass(object, map.objects());
+      NameByClass(object, map.objects);
     }
   }
 }
 
 void ObjectMapper::Finish(Map& map) {
   Adopt(map);
-  std::vector<MapObject>& objects = map.objects();
+  std::vector<MapObject>& objects = map.objects;
   std::vector<ObjectShape> shapes;
   shapes.reserve(objects.size());
   for (const MapObject& object : objects) shapes.push_back(ShapeOf(map, object));

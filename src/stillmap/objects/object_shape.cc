@@ -10,7 +10,7 @@ constexpr float kMinRadiusMetres = 0.1F;
 constexpr float kStrayShare = 0.04F;
 
 Eigen::Affine3f WorldFromKeyframe(const Map& map, KeyframeId id) {
-  const Map::Whereabouts place = map.Locate(id);
+  const KeyframeGraph::Whereabouts place = map.graph.Locate(id);
   return AffineOf(place.camera_from_world.Inverse()).scale(static_cast<float>(place.growth));
 }
 
@@ -100,7 +100,8 @@ ObjectShape ShapeOf(const Map& map, const MapObject& object) {
     surface.spacing = std::max(surface.spacing, patch.spacing);
   }
   surface.points = Thinned(surface.points, surface.spacing);
-  ObjectShape shape{map.Locate(object.views[0].keyframe).island, std::move(surface), {0, 0, 0}};
+  ObjectShape shape{
+      map.graph.Locate(object.views[0].keyframe).island, std::move(surface), {0, 0, 0}};
   FitBox(patches, shape);
   return shape;
 }

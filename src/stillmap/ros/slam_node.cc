@@ -138,8 +138,8 @@ RobotTrack::Mounting SlamNode::MountingOf(const Pose& frame_from_base, bool is_o
   // A saved map has z up only if it was made with an IMU too.
   const auto has_felt = [](const auto& entry) { return entry.second.inertia.has_value(); };
   const bool knows_up =
-      settings_.Uses(Role::kImu) &&
-      (is_lidar || settings_.session.map.empty() || std::ranges::any_of(map.keyframes(), has_felt));
+      settings_.Uses(Role::kImu) && (is_lidar || settings_.session.map.empty() ||
+                                     std::ranges::any_of(map.graph.keyframes(), has_felt));
   return {camera_from_frame_ * frame_from_base, is_own_frame && !is_lidar, knows_up,
           live_.session().IsMetric()};
 }

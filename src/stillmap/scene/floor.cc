@@ -112,7 +112,7 @@ bool CarriesBase(const Ground& plane, const SceneClues& clues) {
 std::vector<Eigen::Vector3f> ViewpointsOf(const Map& map, std::span<const KeyframeId> keyframes) {
   std::vector<Eigen::Vector3f> places(keyframes.size());
   std::ranges::transform(keyframes, places.begin(), [&](KeyframeId id) -> Eigen::Vector3f {
-    return map.PoseOf(id).Inverse().translation.cast<float>();
+    return map.graph.PoseOf(id).Inverse().translation.cast<float>();
   });
   return places;
 }
@@ -126,7 +126,7 @@ bool IsFloorOfMesh(const Ground& plane, const SceneMesh& scene, const Map& map, 
     return plane.HeightOf(point) < -kBelowFloorMetres;
   };
   if (std::ranges::count_if(points, is_below) > kMaxShareBelowFloor * points.size()) return false;
-  const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
+  const std::vector<KeyframeId> keyframes = map.graph.KeyframesOf(island);
   if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) {
     return -gravity.normalized().cast<float>().dot(plane.up) > kLevelCosine;
   }
@@ -136,15 +136,15 @@ bool IsFloorOfMesh(const Ground& plane, const SceneMesh& scene, const Map& map, 
 bool IsFloorOfSubmaps(const Map& map, const SubmapGrounds& grounds, const SceneClues& clues) {
   auto entry = std::ranges::find_if(grounds, [](const auto& one) { return one.second.was_seen; });
   if (entry == grounds.end()) return false;
-  const Ground plane = entry->second.In(map.PoseOf(entry->first).Inverse());
+  const Ground plane = entry->second.In(map.graph.PoseOf(entry->first).Inverse());
   if (clues.up || CarriesBase(plane, clues)) return true;
-  const float voxel = map.keyframe(entry->first).submap->voxel_metres;
+  const float voxel = map.submaps.at(entry->first)->voxel_metres;
   std::vector<KeyframeId> keyframes;
   std::vector<Eigen::Vector3f> points;
   for (; entry != grounds.end() && keyframes.size() < kSubmapsAsEvidence; ++entry) {
     keyframes.push_back(entry->first);
-    const Pose world_from_submap = map.PoseOf(entry->first).Inverse();
-    for (const Eigen::Vector3f& point : map.keyframe(entry->first).submap->StillPositions()) {
+    const Pose world_from_submap = map.graph.PoseOf(entry->first).Inverse();
+    for (const Eigen::Vector3f& point : map.submaps.at(entry->first)->StillPositions()) {
       points.emplace_back((world_from_submap * point.cast<double>()).cast<float>());
     }
   }
@@ -153,7 +153,8 @@ bool IsFloorOfSubmaps(const Map& map, const SubmapGrounds& grounds, const SceneC
 
 SubmapGrounds StoredGrounds(const Map& map, IslandId island) {
   SubmapGrounds grounds;
-  for (const KeyframeId id : map.KeyframesOf(island)) grounds[id] = map.keyframe(id).submap->ground;
+  for (const KeyframeId id : map.graph.KeyframesOf(island))
+    grounds[id] = map.submaps.at(id)->ground;
   return grounds;
 }
 
@@ -172,9 +173,9 @@ SubmapGrounds FindGrounds(const Map& map, IslandId island, const SceneClues& clu
   // Without an IMU, the tracker has taken the LiDAR to be upright.
   if (const std::optional<Eigen::Vector3d> up = clues.up ? clues.up : UpOfBase(clues)) {
     for (auto& [id, ground] : grounds) {
-      const Ground level{(map.PoseOf(id).rotation * *up).cast<float>()};
+      const Ground level{(map.graph.PoseOf(id).rotation * *up).cast<float>()};
       if (ground.up.dot(level.up) > kMinGroundCosine) continue;
-      const Submap& submap = *map.keyframe(id).submap;
+      const Submap& submap = *map.submaps.at(id);
       ground =
           FindGround(submap.StillPositions(), Eigen::Vector3f::Zero(), level, submap.voxel_metres)
               .value_or(level);
@@ -189,26 +190,27 @@ SubmapGrounds FindGrounds(const Map& map, IslandId island, const SceneClues& clu
 Floor FloorOfSubmaps(const Map& map, const SubmapGrounds& grounds) {
   auto witness = std::ranges::find_if(grounds, [](const auto& one) { return one.second.was_seen; });
   if (witness == grounds.end()) witness = grounds.begin();
-  const Pose first_from_world = map.PoseOf(grounds.begin()->first);
-  const Ground ground = witness->second.In(first_from_world * map.PoseOf(witness->first).Inverse());
+  const Pose first_from_world = map.graph.PoseOf(grounds.begin()->first);
+  const Ground ground =
+      witness->second.In(first_from_world * map.graph.PoseOf(witness->first).Inverse());
   return {ground.LevelFromOwn() * first_from_world, ground.was_seen};
 }
 
 Pose LevelFromWorld(const Map& map, IslandId island) {
-  const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
+  const std::vector<KeyframeId> keyframes = map.graph.KeyframesOf(island);
   if (keyframes.empty()) return LevelFrame({0, -1, 0}, {}, 0);
-  if (map.keyframe(keyframes[0]).submap) {
+  if (map.submaps.contains(keyframes[0])) {
     return FloorOfSubmaps(map, StoredGrounds(map, island)).floor_from_world;
   }
   Eigen::Vector3d up(0, -1e-6, 0);
-  for (const KeyframeId id : keyframes) up -= map.PoseOf(id).rotation.row(1);
+  for (const KeyframeId id : keyframes) up -= map.graph.PoseOf(id).rotation.row(1);
   if (const Eigen::Vector3d gravity = GravityOf(map, keyframes); gravity.norm() > 0) up = -gravity;
-  return LevelFrame(up.normalized(), map.PoseOf(keyframes.front()).Inverse(), 0);
+  return LevelFrame(up.normalized(), map.graph.PoseOf(keyframes.front()).Inverse(), 0);
 }
 
 Floor FindFloor(const SceneMesh& scene, const Map& map, IslandId island, const SceneClues& clues) {
-  const std::vector<KeyframeId> keyframes = map.KeyframesOf(island);
-  const Pose first = map.PoseOf(keyframes.front()).Inverse();
+  const std::vector<KeyframeId> keyframes = map.graph.KeyframesOf(island);
+  const Pose first = map.graph.PoseOf(keyframes.front()).Inverse();
   Pose rough = LevelFromWorld(map, island);
   if (const auto up = UpOfBase(clues); up && GravityOf(map, keyframes).isZero()) {
     rough = LevelFrame(*up, first, 0);

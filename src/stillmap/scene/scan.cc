@@ -2,12 +2,13 @@
 
 namespace stillmap {
 
-Scan::Scan(const Grid& grid, const Keyframe& keyframe, const Pose& frame_from_world)
+Scan::Scan(const Grid& grid, const Keyframe& keyframe, const KeyframeView& view,
+           const Pose& frame_from_world)
     : grid_(grid.finer()),
       visit_(keyframe.visit),
       shot_{keyframe.shot.camera_from_world * frame_from_world.Inverse(), keyframe.shot.sweep},
       world_from_camera_(shot_.camera_from_world.Inverse()),
-      relief_(WithHindsight(grid, keyframe.images->relief, keyframe.background)),
+      relief_(WithHindsight(grid, view.images->relief, view.background)),
       millimetres_(relief_.width(), relief_.height()),
       nearest_(relief_.width(), relief_.height()),
       small_camera_(grid_.camera().intrinsics().Scaled(1 / LevelScale(grid_.level())),
@@ -76,8 +77,8 @@ bool Scan::IsSmoothAt(const Spot& sight) const {
 std::vector<Scan> ScansOf(const Map& map, IslandId island, const Grid& grid,
                           const Pose& frame_from_world) {
   std::vector<Scan> scans;
-  for (const KeyframeId id : map.KeyframesOf(island)) {
-    scans.emplace_back(grid, map.keyframe(id), frame_from_world);
+  for (const KeyframeId id : map.graph.KeyframesOf(island)) {
+    scans.emplace_back(grid, map.graph.keyframe(id), map.views.at(id), frame_from_world);
   }
   return scans;
 }

@@ -22,7 +22,8 @@ class Scan {
   };
 
   // The scan's world is `frame_from_world` times the keyframe's.
-  Scan(const Grid& grid, const Keyframe& keyframe, const Pose& frame_from_world);
+  Scan(const Grid& grid, const Keyframe& keyframe, const KeyframeView& view,
+       const Pose& frame_from_world);
 
   const Grid& grid() const { return grid_; }  // The relief's.
   const Relief& relief() const { return relief_; }

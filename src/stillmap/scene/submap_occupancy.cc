@@ -136,8 +136,8 @@ OccupancyMap OccupancyOfSubmaps(const Map& map, const SubmapGrounds& grounds,
   std::vector<float> spacings;
   float extent = 0;
   for (const auto& [id, ground] : grounds) {
-    const float voxel = map.keyframe(id).submap->voxel_metres;
-    const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
+    const float voxel = map.submaps.at(id)->voxel_metres;
+    const Pose floor_from_submap = floor_from_world * map.graph.PoseOf(id).Inverse();
     spacings.push_back(voxel / 2);
     extent =
         std::max(extent, static_cast<float>(floor_from_submap.translation.cwiseAbs().maxCoeff()) +
@@ -146,12 +146,12 @@ OccupancyMap OccupancyOfSubmaps(const Map& map, const SubmapGrounds& grounds,
   SubmapOccupancy occupancy(OccupancyMap::VoxelFor(extent, 0.75F * Median(std::move(spacings))));
   std::vector<PlacedRanges> scans;
   for (const auto& [id, ground] : grounds) {
-    Submap submap = *map.keyframe(id).submap;
+    Submap submap = *map.submaps.at(id);
     submap.ground = ground;
-    const Pose floor_from_submap = floor_from_world * map.PoseOf(id).Inverse();
+    const Pose floor_from_submap = floor_from_world * map.graph.PoseOf(id).Inverse();
     occupancy.AddFreeSpace(submap, floor_from_submap);
     occupancy.AddPoints(submap, floor_from_submap);
-    scans.push_back({&map.keyframe(id).submap->ranges, floor_from_submap,
+    scans.push_back({&map.submaps.at(id)->ranges, floor_from_submap,
                      2 * kFreeReachVoxels * submap.voxel_metres});
   }
   return occupancy.Finish(scans);

@@ -12,7 +12,7 @@ constexpr Time kIntervalPerKeyframe = std::chrono::milliseconds(100);
 }  // namespace
 
 bool Checkpointer::IsDue(const Map& map, Time time) {
-  const bool is_due = !map.keyframes().empty() && (!due_ || time >= *due_);
+  const bool is_due = !map.graph.keyframes().empty() && (!due_ || time >= *due_);
   if (pending_.valid() && (is_due || pending_.wait_for(Time{}) == std::future_status::ready)) {
     pending_.get();
   }
@@ -21,7 +21,7 @@ bool Checkpointer::IsDue(const Map& map, Time time) {
 
 void Checkpointer::Begin(const Map& map, Time time, const Save& save) {
   due_ = time + std::max(kMinCheckpointInterval,
-                         static_cast<int>(map.keyframes().size()) * kIntervalPerKeyframe);
+                         static_cast<int>(map.graph.keyframes().size()) * kIntervalPerKeyframe);
   if (use_thread_) {
     pending_ = std::async(std::launch::async, [this, save, copy = map]() mutable {
       const Map taken = std::move(copy);
@@ -35,7 +35,7 @@ void Checkpointer::Begin(const Map& map, Time time, const Save& save) {
 void Checkpointer::Finish(const Map& map, const Save& save) {
   due_.reset();
   if (pending_.valid()) pending_.get();
-  if (!map.keyframes().empty()) SaveTimed(map, save);
+  if (!map.graph.keyframes().empty()) SaveTimed(map, save);
 }
 
 void Checkpointer::SaveTimed(const Map& map, const Save& save) {

@@ -69,8 +69,8 @@ void RunLog::WarnOfPieces() {
 SlamResult RunLog::Finish(const Map& map, const Pose& camera_from_sensor) {
   for (std::size_t i = 0; i < result_.frames.size(); ++i) {
     if (ties_[i].keyframe < 0) continue;
-    result_.frames[i].map_id = map.Locate(ties_[i].keyframe).island;
-    if (map.HeirOf(ties_[i].keyframe) < 0) result_.frames[i].state = TrackingState::kLost;
+    result_.frames[i].map_id = map.graph.Locate(ties_[i].keyframe).island;
+    if (map.graph.HeirOf(ties_[i].keyframe) < 0) result_.frames[i].state = TrackingState::kLost;
   }
   std::set<IslandId> islands;
   for (const FrameStatus& frame : result_.frames) {
@@ -78,9 +78,10 @@ SlamResult RunLog::Finish(const Map& map, const Pose& camera_from_sensor) {
   }
   result_.maps = static_cast<int>(islands.size());
   result_.largest_island = LargestMap(result_.frames);
-  const std::vector<KeyframeId> keyframes = map.KeyframesOf(result_.largest_island.value_or(-1));
+  const std::vector<KeyframeId> keyframes =
+      map.graph.KeyframesOf(result_.largest_island.value_or(-1));
   result_.keyframes = static_cast<int>(keyframes.size());
-  result_.is_metric = keyframes.empty() || map.keyframe(keyframes[0]).KnowsScale();
+  result_.is_metric = keyframes.empty() || map.graph.keyframe(keyframes[0]).KnowsScale();
   result_.camera_from_sensor = MountIn(camera_from_sensor, result_.is_metric);
   for (std::size_t i = 0; i < result_.frames.size(); ++i) {
     if (result_.frames[i].state != TrackingState::kTracked ||

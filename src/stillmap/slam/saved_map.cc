@@ -4,6 +4,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/set_aside.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/map/map_reader.h"
 
 namespace stillmap {
@@ -13,33 +14,34 @@ namespace {
 std::string KeepOneIsland(const std::filesystem::path& path, std::optional<IslandId> chosen,
                           Map& map) {
   RequireKeyframes(path, map);
-  const std::vector<IslandId> islands = map.Islands();
+  const std::vector<IslandId> islands = map.graph.Islands();
   const IslandId kept = chosen.value_or(LargestIslandOf(map).value_or(0));
   if (std::ranges::count(islands, kept) == 0) {
     throw InputError(fmt::format("{} has no map {}. Its maps are: {}.", path.string(), kept,
                                  fmt::join(islands, ", ")));
   }
   if (islands.size() == 1) return {};
-  const std::size_t keyframes = map.keyframes().size();
+  const std::size_t keyframes = map.graph.keyframes().size();
   for (const IslandId island : islands) {
-    if (island != kept) map.RemoveIsland(island);
+    if (island != kept) RemoveIsland(map, island);
   }
   return fmt::format(
       "{} holds {} maps that share no coordinates. All poses and exports are of map {}, which has "
       "{} of the {} keyframes. --map-id chooses another.",
-      path.string(), islands.size(), kept, map.keyframes().size(), keyframes);
+      path.string(), islands.size(), kept, map.graph.keyframes().size(), keyframes);
 }
 
 }  // namespace
 
 std::optional<IslandId> LargestIslandOf(const Map& map) {
-  const std::vector<IslandId> islands = map.Islands();
+  const std::vector<IslandId> islands = map.graph.Islands();
   if (islands.empty()) return std::nullopt;
-  return std::ranges::max(islands, {}, [&](IslandId id) { return map.KeyframesOf(id).size(); });
+  return std::ranges::max(islands, {},
+                          [&](IslandId id) { return map.graph.KeyframesOf(id).size(); });
 }
 
 IslandId IslandBoundOf(const Map& map) {
-  return map.keyframes().empty() ? 0 : map.Islands().back() + 1;
+  return map.graph.keyframes().empty() ? 0 : map.graph.Islands().back() + 1;
 }
 
 SavedMap LoadSavedMap(const std::filesystem::path& path, bool localise_only,

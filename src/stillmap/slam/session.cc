@@ -22,7 +22,7 @@ Session::Session(const SessionOptions& options, SavedMap saved)
       saved_path_(std::move(saved.path)),
       saved_camera_(saved.camera),
       map_(std::move(saved.map)) {
-  if (options.localise_only) map_.FixAllKeyframes();
+  if (options.localise_only) map_.graph.FixAllKeyframes();
   if (options.localise_only && options.may_restart) unvisited_map_ = map_;
 }
 
@@ -207,17 +207,17 @@ Map Session::MapSoFar() const {
 
 // -1 if there is none.
 KeyframeId Session::LastKeyframe() const {
-  return visit_ ? map_.HeirOf(visit_->last_keyframe) : -1;
+  return visit_ ? map_.graph.HeirOf(visit_->last_keyframe) : -1;
 }
 
 std::optional<IslandId> Session::CurrentIsland() const {
   const KeyframeId id = LastKeyframe();
-  return id >= 0 ? map_.keyframe(id).island : LargestIslandOf(map_);
+  return id >= 0 ? map_.graph.keyframe(id).island : LargestIslandOf(map_);
 }
 
 bool Session::IsMetric() const {
   const KeyframeId id = LastKeyframe();
-  return id >= 0 ? map_.keyframe(id).KnowsScale() : rig_.MeasuresLengths();
+  return id >= 0 ? map_.graph.keyframe(id).KnowsScale() : rig_.MeasuresLengths();
 }
 
 std::span<const std::unique_ptr<Frontend>> Session::frontends() const {

@@ -7,6 +7,7 @@
 #include "stillmap/backend/loop_gate.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/slam/pose_covariance.h"
 #include "stillmap/visual/capture_watch.h"
 #include "stillmap/visual/labeller.h"
@@ -34,10 +35,11 @@ class CameraSlam final : public CameraFrontend {
         localise_only_(context.localise_only),
         backend_(context.backend),
         log_(context.log),
-        first_new_keyframe_(context.map.keyframe_id_bound()),
+        first_new_keyframe_(context.map.graph.keyframe_id_bound()),
         mapper_(grid_, *depth_, context.map, times_) {
     const auto lacks_scale = [](const auto& entry) { return !entry.second.KnowsScale(); };
-    if (grid_.noise().IsMeasured() && std::ranges::any_of(context.map.keyframes(), lacks_scale)) {
+    if (grid_.noise().IsMeasured() &&
+        std::ranges::any_of(context.map.graph.keyframes(), lacks_scale)) {
       throw InputError(
           "the map was made with a single camera and has no scale, so it cannot be used with depth "
           "or stereo. Pass --sensors mono.");
@@ -83,7 +85,7 @@ class CameraSlam final : public CameraFrontend {
   }
 
   void CatchUp(Map& map) override {
-    depth_->SetWarp(map.depth_warp());
+    depth_->SetWarp(map.camera.depth_warp);
     labeller_.Collect(map, *frame_);
     for (const KeyframeId id : labeller_.TakeChangedKeyframes()) {
       const ScopedCpuTimer timer(times_[Stage::kPlaces]);
@@ -173,7 +175,7 @@ class CameraSlam final : public CameraFrontend {
   void Summarise(const Map& map, SlamResult& result) const override {
     result.frames_labelled = labeller_.frames_labelled();
     if (result.largest_island) result.points = PointsOf(map, *result.largest_island);
-    result.readout_seconds = map.readout().seconds;
+    result.readout_seconds = map.camera.readout.seconds;
     result.used_imu = navigator_.has_started() && navigator_.fault().empty();
     if (rig_.imu && !navigator_.has_started() && navigator_.fault().empty() &&
         result.largest_island) {
@@ -241,12 +243,12 @@ class CameraSlam final : public CameraFrontend {
     const std::optional<InertialStart> start = navigator_.Observe(map, pose);
     if (!navigator_.fault().empty()) {
       backend_.Settle();
-      map.DropInertia(first_new_keyframe_);
+      map.graph.DropInertia(first_new_keyframe_);
       log_.Warn(fmt::format("{} It was left out from {} s on.", navigator_.fault(),
                             FormatTime(pose.time)));
     }
     if (!start) return;
-    if (!map.keyframe(map.HeirOf(pose.keyframe)).KnowsScale()) {
+    if (!map.graph.keyframe(map.graph.HeirOf(pose.keyframe)).KnowsScale()) {
       if (localise_only_) return;
       backend_.Rescale(pose.keyframe, start->metres_per_unit);
     }
@@ -258,29 +260,31 @@ class CameraSlam final : public CameraFrontend {
   }
 
   bool HasSavedInertia(const Map& map) const {
-    return std::ranges::any_of(map.keyframes(), [&](const auto& entry) {
+    return std::ranges::any_of(map.graph.keyframes(), [&](const auto& entry) {
       return entry.first < first_new_keyframe_ && entry.second.inertia;
     });
   }
 
   FrameResult Resume(Map& map, const Recognition& found) {
-    const Keyframe& keyframe = map.keyframe(found.keyframe);
+    const Keyframe& keyframe = map.graph.keyframe(found.keyframe);
     log_.Add(Closure{Closure::Kind::kRelocalisation, frame_->time, keyframe.time,
                      found.camera_from_keyframe.Inverse()});
-    if (last_ && map.Locate(last_->keyframe).island != keyframe.island) young_frames_ = kNotYoung;
+    if (last_ && map.graph.Locate(last_->keyframe).island != keyframe.island)
+      young_frames_ = kNotYoung;
     TrackedFrame tracked = tracker_.Resume(
         map, found.keyframe,
-        {found.camera_from_keyframe * map.PoseOf(found.keyframe), found.information});
+        {found.camera_from_keyframe * map.graph.PoseOf(found.keyframe), found.information});
     tracked.inliers = static_cast<int>(found.landmarks.size());
     return Describe(map, tracked, std::nullopt);
   }
 
   std::optional<Recognition> Relocalise(const Map& map, const View& view) {
-    if (map.keyframes().empty()) return std::nullopt;
+    if (map.graph.keyframes().empty()) return std::nullopt;
     const ScopedCpuTimer timer(times_[Stage::kPlaces]);
     const Vector6d at_rest = Vector6d::Zero();
     std::optional<KeyframeId> last_seen;
-    if (last_ && map.HeirOf(last_->keyframe) >= 0) last_seen = map.HeirOf(last_->keyframe);
+    if (last_ && map.graph.HeirOf(last_->keyframe) >= 0)
+      last_seen = map.graph.HeirOf(last_->keyframe);
     std::optional<Recognition> found = recogniser_.Relocalise(
         map, {view, depth_->SampleRelief(), Observer(grid_, *depth_, at_rest)}, last_seen);
     if (found && !tracker_.Allows(map, found->keyframe, found->camera_from_keyframe)) {
@@ -321,15 +325,16 @@ class CameraSlam final : public CameraFrontend {
 
   void GiveUpYoungIsland(Map& map) {
     backend_.Settle();
-    if (last_) map.RemoveIsland(map.Locate(last_->keyframe).island);
+    if (last_) RemoveIsland(map, map.graph.Locate(last_->keyframe).island);
     tracker_.Stop();
     young_frames_ = kNotYoung;
   }
 
   FrameResult Untracked(const Map& map, Time time, const std::optional<Pose>& predicted) const {
     if (!last_) return {{time}};
-    FrameResult result{.status = {time, TrackingState::kLost, map.Locate(last_->keyframe).island},
-                       .tie = *last_};
+    FrameResult result{
+        .status = {time, TrackingState::kLost, map.graph.Locate(last_->keyframe).island},
+        .tie = *last_};
     if (predicted) {
       result.status.state = TrackingState::kPredicted;
       result.tie = TiedPose::To(map, last_->keyframe, time, *predicted);
@@ -348,13 +353,14 @@ class CameraSlam final : public CameraFrontend {
     const Pose world_from_camera = frame.shot.camera_from_world.Inverse();
     last_ = TiedPose::To(map, keyframe, frame.view.time, world_from_camera);
     labeller_.Place(map, frame, *last_, new_keyframe.has_value());
-    mount_ = MountIn(rig_.RigFromSensor(), map.keyframe(keyframe).KnowsScale());
+    mount_ = MountIn(rig_.RigFromSensor(), map.graph.keyframe(keyframe).KnowsScale());
     restart_timer_.Reset(frame.view.time);
     if (young_frames_ < kNotYoung) ++young_frames_;
     FrameResult result{
         .status = {frame.view.time,
                    frame.is_measured ? TrackingState::kTracked : TrackingState::kPredicted,
-                   map.keyframe(keyframe).island, frame.inliers, frame.motion().MovingShare()},
+                   map.graph.keyframe(keyframe).island, frame.inliers,
+                   frame.motion().MovingShare()},
         .is_keyframe = new_keyframe.has_value(),
         .tie = *last_};
     Place(world_from_camera, frame.pose_information, result);

@@ -10,17 +10,17 @@ constexpr std::size_t kMaskedNeighbours = 12;
 }  // namespace
 
 bool MaskKeyframe(const Grid& grid, const Marks& marks, KeyframeId id, Map& map) {
-  const Keyframe& keyframe = map.keyframe(id);
-  for (const LandmarkId seen : keyframe.landmarks) {
-    const std::vector<Sighting>& sightings = map.landmark(seen).sightings;
+  for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+    const std::vector<Sighting>& sightings = map.landmarks[seen].sightings;
     const auto own = std::ranges::find(sightings, id, &Sighting::keyframe);
     // One that was known before is merely passed by.
     const Mark least = own == sightings.begin() ? Mark::kBehind : Mark::kCore;
-    if (marks[grid.finer().CellOf(own->pixel)] >= least) map.record(seen).is_transient = true;
+    if (marks[grid.finer().CellOf(own->pixel)] >= least)
+      map.landmarks.record(seen).is_transient = true;
   }
 
-  Relief relief = keyframe.images->relief;
-  StillLayer& layer = map.background(id);
+  auto& [images, layer] = map.views.at(id);
+  Relief relief = images->relief;
   bool has_changed = false;
   for (int y = 0; y < relief.height(); ++y) {
     for (int x = 0; x < relief.width(); ++x) {
@@ -33,7 +33,10 @@ bool MaskKeyframe(const Grid& grid, const Marks& marks, KeyframeId id, Map& map)
       }
     }
   }
-  if (has_changed) map.SetImages(id, {keyframe.images->pyramid, std::move(relief)});
+  if (has_changed) {
+    images =
+        std::make_shared<const KeyframeImages>(KeyframeImages{images->pyramid, std::move(relief)});
+  }
   return has_changed;
 }
 
@@ -57,17 +60,17 @@ void MaskNeighbours(const Grid& grid, const Marks& marks, const Relief& relief,
     }
     return false;
   };
-  std::vector<KeyframeId> keyframes = map.Neighbours(map.HeirOf(pose.keyframe));
+  std::vector<KeyframeId> keyframes = map.landmarks.Neighbours(map.graph.HeirOf(pose.keyframe));
   keyframes.resize(std::min(keyframes.size(), kMaskedNeighbours));
-  keyframes.push_back(map.HeirOf(pose.keyframe));
+  keyframes.push_back(map.graph.HeirOf(pose.keyframe));
   for (const KeyframeId id : keyframes) {
-    for (const LandmarkId seen : map.keyframe(id).landmarks) {
-      if (is_masked(camera_from_world * map.landmark(seen).position)) {
-        map.record(seen).is_transient = true;
+    for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+      if (is_masked(camera_from_world * map.landmarks[seen].position)) {
+        map.landmarks.record(seen).is_transient = true;
       }
     }
-    const Pose camera_from_keyframe = camera_from_world * map.PoseOf(id).Inverse();
-    StillLayer& layer = map.background(id);
+    const Pose camera_from_keyframe = camera_from_world * map.graph.PoseOf(id).Inverse();
+    StillLayer& layer = map.views.at(id).background;
     for (int cell = 0; cell < layer.size(); ++cell) {
       if (layer[cell].IsKnown() &&
           is_masked(camera_from_keyframe * grid.PointOf(cell, layer[cell].depth))) {

@@ -96,7 +96,7 @@ void Labeller::Place(const Map& map, const TrackedFrame& frame, const TiedPose& 
   if (!is_keyframe && !(frame.is_measured && IsDue(pose.time))) return;
   const ScopedCpuTimer timer(times_[Stage::kMasks]);
   placement_ = {pose, is_keyframe, frame.velocity,
-                is_keyframe ? map.keyframe(pose.keyframe).images->relief
+                is_keyframe ? map.views.at(pose.keyframe).images->relief
                             : StillReliefOf(frame, grid_, depth_),
                 frame.is_measured ? scan_ : nullptr};
 }
@@ -116,7 +116,7 @@ void Labeller::Submit(Map& map, const Frame& frame) {
 
 void Labeller::Apply(Map& map, const Detections& detections, Placement placement) {
   const KeyframeId keyframe = placement.pose.keyframe;
-  if (map.HeirOf(keyframe) < 0) return;
+  if (map.graph.HeirOf(keyframe) < 0) return;
   Relief& relief = placement.relief;
   Image<float> depths = DepthsOf(relief);
   {
@@ -124,12 +124,12 @@ void Labeller::Apply(Map& map, const Detections& detections, Placement placement
     Marks marks = MarkDynamic(detections, options_.classes, grid_.finer(), depths);
     AddOutline(depths, kOutlineReach, marks);
     if (masks_dynamic_ && std::ranges::count(marks.pixels(), Mark::kCore) > 0) {
-      if (placement.is_keyframe && map.keyframes().contains(keyframe) &&
+      if (placement.is_keyframe && map.graph.keyframes().contains(keyframe) &&
           MaskKeyframe(grid_, marks, keyframe, map)) {
         changed_.push_back(keyframe);
       }
       if (grid_.noise().IsMeasured()) MaskNeighbours(grid_, marks, relief, placement.pose, map);
-      if (options_.motion == MotionMode::kMask) map.RemoveTransientLandmarks();
+      if (options_.motion == MotionMode::kMask) map.landmarks.RemoveTransient();
     }
     for (int i = 0; i < marks.size(); ++i) {
       if (marks[i] == Mark::kCore) relief[i].motion = UINT8_MAX;
@@ -141,7 +141,7 @@ void Labeller::Apply(Map& map, const Detections& detections, Placement placement
 void Labeller::MapObjects(Map& map, const Detections& detections, const Placement& placement,
                           Image<float> depths) {
   const auto& [pose, is_keyframe, velocity, relief, scan] = placement;
-  if (!objects_ || !map.keyframe(map.HeirOf(pose.keyframe)).KnowsScale()) return;
+  if (!objects_ || !map.graph.keyframe(map.graph.HeirOf(pose.keyframe)).KnowsScale()) return;
   const ScopedCpuTimer timer(times_[Stage::kObjects]);
   if (options_.ranging == Ranging::kLidar) depths.Fill(0);
   std::vector<LidarReturn> returns;
@@ -156,7 +156,7 @@ void Labeller::MapObjects(Map& map, const Detections& detections, const Placemen
 
 void Labeller::FinishMasks(Map& map) {
   while (!jobs_.empty()) TakeOldest(map);
-  map.RemoveTransientLandmarks();
+  map.landmarks.RemoveTransient();
 }
 
 void Labeller::FinishObjects(Map& map) {

@@ -15,16 +15,16 @@ constexpr double kMaxMeasuredDoubtShare = 0.25;
 
 std::vector<ColouredPoint> PointsOf(const Map& map, IslandId island) {
   std::vector<ColouredPoint> points;
-  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    const Landmark& landmark = map.landmark(id);
-    if (!map.HasLandmark(id) || landmark.record.hits < kMinHitsToExport) continue;
+  for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
+    const Landmark& landmark = map.landmarks[id];
+    if (!map.landmarks.Has(id) || landmark.record.hits < kMinHitsToExport) continue;
     if (landmark.record.is_transient) continue;
     const Sighting& anchor = landmark.sightings[0];
     const auto [inverse_depth, doubt] = InverseDepthOf(map, landmark);
     const bool is_placed =
         doubt <
         (IsGuessed(landmark) ? kMaxDoubtShareToExport : kMaxMeasuredDoubtShare) * inverse_depth;
-    if (is_placed && map.keyframe(anchor.keyframe).island == island) {
+    if (is_placed && map.graph.keyframe(anchor.keyframe).island == island) {
       points.push_back({landmark.position.cast<float>(), landmark.colour});
     }
   }

@@ -14,7 +14,7 @@ void CollectLandmarkEvidence(const Map& map, const Grid& grid, const Matches& ma
   evidence.clear();
   if (grid.noise().IsMeasured()) return;
   const auto add = [&](LandmarkId id, const Eigen::Vector2d& pixel, float moved, float weight) {
-    const TrackRecord& record = map.landmark(id).record;
+    const TrackRecord& record = map.landmarks[id].record;
     weight *= record.Experience() * (1 - record.miss_rate);
     if (weight > 0) evidence.push_back({grid.CellOf(pixel), {moved, weight}});
   };

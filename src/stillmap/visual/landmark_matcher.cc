@@ -44,9 +44,9 @@ LandmarkMatcher::LandmarkMatcher(const Grid& grid, bool skips_masked)
 void LandmarkMatcher::Find(const Map& map, std::span<const KeyframeId> keyframes, const View& view,
                            const Observer& observer, const Shot& shot) {
   std::ranges::fill(candidates_, std::array<Candidate, kTriesPerBucket>{});
-  was_nominated_.assign(map.landmark_id_bound(), false);
+  was_nominated_.assign(map.landmarks.id_bound(), false);
   for (const KeyframeId keyframe : keyframes) {
-    for (const LandmarkId id : map.keyframe(keyframe).landmarks) {
+    for (const LandmarkId id : map.landmarks.SeenBy(keyframe)) {
       if (was_nominated_[id]) continue;
       was_nominated_[id] = true;
       Nominate(map, id, view, shot);
@@ -62,7 +62,7 @@ void LandmarkMatcher::Find(const Map& map, std::span<const KeyframeId> keyframes
 
 [[gnu::flatten]] void LandmarkMatcher::Nominate(const Map& map, LandmarkId id, const View& view,
                                                 const Shot& shot) {
-  const Landmark& landmark = map.landmark(id);
+  const Landmark& landmark = map.landmarks[id];
   const Eigen::Vector3d point = shot.camera_from_world * landmark.position;
   std::optional<Eigen::Vector2d> pixel = grid_.camera().Project(point);
   if (pixel) pixel = grid_.camera().Project(shot.AtRow(point, grid_.camera().RowPhase(*pixel)));
@@ -83,22 +83,22 @@ void LandmarkMatcher::Find(const Map& map, std::span<const KeyframeId> keyframes
 
 bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const View& view,
                              const Observer& observer, const Shot& shot) {
-  const Landmark& landmark = map.landmark(candidate.landmark);
+  const Landmark& landmark = map.landmarks[candidate.landmark];
   const Sighting& anchor = landmark.sightings.front();
-  const Keyframe& keyframe = map.keyframe(anchor.keyframe);
+  const Keyframe& keyframe = map.graph.keyframe(anchor.keyframe);
+  const KeyframeView& stored = map.views.at(anchor.keyframe);
   const Pose camera_from_anchor =
       shot.camera_from_world * keyframe.shot.camera_from_world.Inverse();
   // The surface's slope comes from the view that knows it best.
-  const Eigen::Matrix2d warp =
-      keyframe.scale == Scale::kMeasured
-          ? PixelWarp(grid_.camera(), camera_from_anchor,
-                      keyframe.shot.camera_from_world * landmark.position,
-                      SlopeAt(grid_, keyframe.images->relief, anchor.pixel))
-                .inverse()
-                .eval()
-          : PixelWarp(grid_.camera(), camera_from_anchor.Inverse(),
-                      shot.camera_from_world * landmark.position,
-                      SlopeAt(grid_, view.surfaces, candidate.pixel));
+  const Eigen::Matrix2d warp = keyframe.scale == Scale::kMeasured
+                                   ? PixelWarp(grid_.camera(), camera_from_anchor,
+                                               keyframe.shot.camera_from_world * landmark.position,
+                                               SlopeAt(grid_, stored.images->relief, anchor.pixel))
+                                         .inverse()
+                                         .eval()
+                                   : PixelWarp(grid_.camera(), camera_from_anchor.Inverse(),
+                                               shot.camera_from_world * landmark.position,
+                                               SlopeAt(grid_, view.surfaces, candidate.pixel));
   const double area_change = warp.determinant();
   if (!(area_change > 1 / kMaxAreaChange && area_change < kMaxAreaChange)) {
     if (candidate.seen_through) {
@@ -110,9 +110,9 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
   const double depth = (shot.camera_from_world * landmark.position).z();
   const double drift = observer.depth().DriftPixels() * LevelScale(grid_.finest_level()) *
                        (camera_from_anchor.translation.norm() / depth);
-  const std::optional<PatchMatch> match = AlignThroughPyramid(
-      keyframe.images->pyramid, anchor.pixel, warp, view.pyramid, candidate.pixel,
-      {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
+  const std::optional<PatchMatch> match =
+      AlignThroughPyramid(stored.images->pyramid, anchor.pixel, warp, view.pyramid, candidate.pixel,
+                          {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
   const std::optional<Observation> observation =
       match && grid_.camera().Contains(match->centre)
           ? observer.Observe(match->centre, Blunted(match->information, drift), depth)

@@ -38,7 +38,7 @@ Fix Locator::Locate(const Map& map, const Vicinity& vicinity, const View& view,
   const ScopedCpuTimer timer(pose_seconds_);
   Matches& matches = matcher_.matches();
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
-    const TrackRecord& record = map.landmark(matches.found[i].landmark).record;
+    const TrackRecord& record = map.landmarks[matches.found[i].landmark].record;
     Correspondence& correspondence = matches.correspondences[i];
     const bool has_depth = correspondence.observation.depth_whitening > 0;
     correspondence.weight = WeightOf(record.motion, mode_);

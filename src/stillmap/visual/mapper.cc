@@ -42,7 +42,8 @@ constexpr int kScarceInliers = 50;
 
 Mapper::Mapper(const Grid& grid, DepthSource& depth, const Map& map, StageTimes& times)
     : grid_(grid), depth_(depth), times_(times), seeder_(grid), aligner_(grid) {
-  for (const auto& [id, keyframe] : map.keyframes()) visit_ = std::max(visit_, keyframe.visit + 1);
+  for (const auto& [id, keyframe] : map.graph.keyframes())
+    visit_ = std::max(visit_, keyframe.visit + 1);
 }
 
 std::span<const Seed> Mapper::SeedsToStartFrom(const TrackedFrame& frame) {
@@ -61,7 +62,7 @@ KeyframeId Mapper::StartIsland(Map& map, const Frame& images, const TrackedFrame
                                std::span<const Seed> seeds) {
   const ScopedCpuTimer timer(times_[Stage::kMapping]);
   keyframes_since_start_ = 0;
-  return AddKeyframe(map, map.AddIsland(), images, frame, seeds);
+  return AddKeyframe(map, map.graph.AddIsland(), images, frame, seeds);
 }
 
 std::optional<KeyframeId> Mapper::Learn(Map& map, const TrackedFrame& frame) {
@@ -83,19 +84,19 @@ std::optional<KeyframeId> Mapper::InsertKeyframeIfDue(Map& map, const Frame& ima
     return std::nullopt;
   }
   const KeyframeId closest = frame.closest_keyframe;
-  const KeyframeId id = AddKeyframe(map, map.keyframe(closest).island, images, frame, seeds);
-  map.AddLink(MeasureLink(map, closest, id, frame));
+  const KeyframeId id = AddKeyframe(map, map.graph.keyframe(closest).island, images, frame, seeds);
+  map.graph.AddLink(MeasureLink(map, closest, id, frame));
   return id;
 }
 
 // Walls and floors hold the pose where the landmarks are few, or sit on someone who sways.
 Link Mapper::MeasureLink(const Map& map, KeyframeId closest, KeyframeId keyframe,
                          const TrackedFrame& frame) {
-  Link link{closest, keyframe, map.PoseOf(keyframe) * map.PoseOf(closest).Inverse(),
+  Link link{closest, keyframe, map.graph.PoseOf(keyframe) * map.graph.PoseOf(closest).Inverse(),
             frame.information};
 
   if (const auto aligned =
-          aligner_.Align(map.keyframe(closest).background, frame.view.surfaces, link.b_from_a)) {
+          aligner_.Align(map.views.at(closest).background, frame.view.surfaces, link.b_from_a)) {
     link.b_from_a = aligned->current_from_reference;
     link.information += aligned->information;
   }
@@ -105,7 +106,7 @@ Link Mapper::MeasureLink(const Map& map, KeyframeId closest, KeyframeId keyframe
 void Mapper::PlaceGuessed(Map& map, const TrackedFrame& frame) {
   placeable_ = 0;
   for (const Match& match : frame.matches.found) {
-    if (match.inlier && IsGuessed(map.landmark(match.landmark)) &&
+    if (match.inlier && IsGuessed(map.landmarks[match.landmark]) &&
         FollowParallax(map, match.landmark, match.observation, frame.shot)) {
       ++placeable_;
     }
@@ -114,15 +115,15 @@ void Mapper::PlaceGuessed(Map& map, const TrackedFrame& frame) {
 
 void Mapper::UpdateRecords(Map& map, const Matches& matches) {
   const auto judge = [&](LandmarkId id, float missed, float pace) {
-    TrackRecord& record = map.record(id);
+    TrackRecord& record = map.landmarks.record(id);
     record.miss_rate = std::lerp(record.miss_rate, missed, pace);
     if (record.miss_rate > kMaxMissRate || record.motion > kMaxMotionToKeep) {
-      map.RemoveLandmark(id);
+      map.landmarks.Remove(id);
     }
   };
   for (std::size_t i = 0; i < matches.found.size(); ++i) {
     const Match& match = matches.found[i];
-    TrackRecord& record = map.record(match.landmark);
+    TrackRecord& record = map.landmarks.record(match.landmark);
     const float pace = std::lerp(kMotionPace, kSeasonedMotionPace,
                                  match.inlier ? std::sqrt(record.Experience()) : 0);
     // Without depth, the mover may be something in front of the landmark.
@@ -141,7 +142,7 @@ bool Mapper::WantsKeyframe(const Map& map, const TrackedFrame& frame) {
   if (!frame.knows_motion) return false;
   const double plenty = std::min(frame.inliers / kPlentyOfInliers, 1.0);
   if (!frame.oldest_alike || placeable_ > plenty * kMaxPlaceableShare * frame.inliers) return true;
-  const Keyframe& oldest = map.keyframe(*frame.oldest_alike);
+  const Keyframe& oldest = map.graph.keyframe(*frame.oldest_alike);
   const Time interval = keyframes_since_start_ * kFirstKeyframeInterval;
   const bool is_time = frame.view.time > last_keyframe_time_ + interval;
   const bool is_fading = frame.inliers < kMinShareOfPeakInliers * peak_inliers_;
@@ -167,19 +168,14 @@ bool Mapper::IsMasked(const TrackedFrame& frame, const Seed& seed) const {
 
 KeyframeId Mapper::AddKeyframe(Map& map, IslandId island, const Frame& images,
                                const TrackedFrame& frame, std::span<const Seed> seeds) {
-  Keyframe keyframe{island,
-                    visit_,
-                    frame.view.time,
-                    frame.shot,
-                    frame.velocity,
-                    KeepImages(frame),
-                    frame.motion_estimator.MakeLayer(frame.view)};
+  Keyframe keyframe{island, visit_, frame.view.time, frame.shot, frame.velocity};
   if (!grid_.noise().IsMeasured()) {
     const bool is_metric =
-        frame.closest_keyframe >= 0 && map.keyframe(frame.closest_keyframe).KnowsScale();
+        frame.closest_keyframe >= 0 && map.graph.keyframe(frame.closest_keyframe).KnowsScale();
     keyframe.scale = is_metric ? Scale::kInferred : Scale::kUnknown;
   }
-  const KeyframeId id = map.AddKeyframe(std::move(keyframe));
+  const KeyframeId id = map.graph.AddKeyframe(std::move(keyframe));
+  map.views[id] = {KeepImages(frame), frame.motion_estimator.MakeLayer(frame.view)};
   unadjusted_ = id;
   last_keyframe_time_ = frame.view.time;
   keyframes_since_start_ = std::min(keyframes_since_start_ + 1, kSettledKeyframes);
@@ -187,17 +183,17 @@ KeyframeId Mapper::AddKeyframe(Map& map, IslandId island, const Frame& images,
   for (std::size_t i = 0; i < frame.matches.found.size(); ++i) {
     const Match& match = frame.matches.found[i];
     const Correspondence& seen = frame.matches.correspondences[i];
-    if (match.inlier && seen.weight > 0 && map.HasLandmark(match.landmark)) {
-      map.AddSighting(match.landmark, {id, match.pixel, match.observation, seen.weight});
+    if (match.inlier && seen.weight > 0 && map.landmarks.Has(match.landmark)) {
+      map.landmarks.AddSighting(match.landmark, {id, match.pixel, match.observation, seen.weight});
     }
   }
-  map.RemoveTransientLandmarks(id);
+  map.landmarks.RemoveTransient(id);
   for (const Seed& seed : seeds) {
     const auto& [pixel, observation] = seed;
     const Rgb& colour = images.colour(static_cast<int>(pixel.x()), static_cast<int>(pixel.y()));
     const LandmarkId added =
-        map.AddLandmark(frame.shot.PointOf(observation), colour, {id, pixel, observation});
-    map.record(added).is_transient = IsMasked(frame, seed);
+        map.landmarks.Add(frame.shot.PointOf(observation), colour, {id, pixel, observation});
+    map.landmarks.record(added).is_transient = IsMasked(frame, seed);
   }
   return id;
 }
@@ -211,10 +207,11 @@ std::shared_ptr<const KeyframeImages> Mapper::KeepImages(const TrackedFrame& fra
 
 // A keyframe's velocity is best taken from both sides. Returns whether its pose can be adjusted.
 bool Mapper::SettleVelocity(Map& map, KeyframeId keyframe, const TrackedFrame& next) {
-  if (!map.keyframes().contains(keyframe)) return false;
-  const bool is_first = map.HoldsPose(keyframe);
-  map.SetVelocity(keyframe,
-                  is_first ? next.velocity : (map.keyframe(keyframe).velocity + next.velocity) / 2);
+  if (!map.graph.keyframes().contains(keyframe)) return false;
+  const bool is_first = map.graph.HoldsPose(keyframe);
+  map.graph.SetVelocity(
+      keyframe,
+      is_first ? next.velocity : (map.graph.keyframe(keyframe).velocity + next.velocity) / 2);
   return !is_first;
 }
 

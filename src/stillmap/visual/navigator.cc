@@ -1,4 +1,5 @@
 #include "stillmap/visual/navigator.h"
+#include "stillmap/map/map_edits.h"
 #include "stillmap/optim/link.h"
 
 namespace stillmap {
@@ -101,25 +102,25 @@ Pose Navigator::LevelPose(Time time) const {
 }
 
 void Navigator::SetInertia(Map& map, KeyframeId id, const InertialState& state) const {
-  const auto entry = map.keyframes().find(id);
-  if (stream_ && entry != map.keyframes().begin()) {
+  const auto entry = map.graph.keyframes().find(id);
+  if (stream_ && entry != map.graph.keyframes().begin()) {
     const Keyframe& keyframe = entry->second;
     const Keyframe& before = std::prev(entry)->second;
     if (before.inertia && before.island == keyframe.island && before.visit == keyframe.visit &&
         ToSeconds(keyframe.time - before.time) < Inertia::kMaxSeconds) {
-      return map.SetInertia(
+      return map.graph.SetInertia(
           id, {state, stream_->Integrate(before.time, keyframe.time, before.inertia->state.bias)});
     }
   }
-  map.SetInertia(id, {state});
+  map.graph.SetInertia(id, {state});
 }
 
 void Navigator::OnKeyframe(Map& map, KeyframeId id, bool is_measured) {
   if (first_own_keyframe_ < 0) first_own_keyframe_ = id;
-  if (!is_measured) odometry_.Anchor(map.PoseOf(id));
+  if (!is_measured) odometry_.Anchor(map.graph.PoseOf(id));
   if (!filter_) return;
   SetInertia(map, id, filter_->state());
-  if (!is_measured) filter_->Anchor(map.PoseOf(id));
+  if (!is_measured) filter_->Anchor(map.graph.PoseOf(id));
 }
 
 std::optional<InertialStart> Navigator::Observe(const Map& map, const TiedPose& pose) {
@@ -142,7 +143,7 @@ std::optional<InertialStart> Navigator::Observe(const Map& map, const TiedPose& 
   recent_poses_.clear();
   for (const TiedPose& tie : recent_) recent_poses_.push_back({tie.time, tie.WorldFromCamera(map)});
   return StartUp(recent_poses_, *stream_, camera_from_imu_,
-                 map.keyframe(map.HeirOf(pose.keyframe)).KnowsScale());
+                 map.graph.keyframe(map.graph.HeirOf(pose.keyframe)).KnowsScale());
 }
 
 void Navigator::Start(Map& map, const TiedPose& pose, const InertialState& state) {
@@ -150,12 +151,12 @@ void Navigator::Start(Map& map, const TiedPose& pose, const InertialState& state
   filter_.emplace(camera_from_imu_, world_from_camera.Inverse(), state);
   filter_time_ = pose.time;
   has_started_ = true;
-  map.SetImuMount(camera_from_imu_);
+  SetImuMount(map, camera_from_imu_);
   const Eigen::Vector3d gravity =
       world_from_camera.rotation * camera_from_imu_.rotation * state.gravity;
   const Eigen::Matrix3d imu_from_camera = camera_from_imu_.rotation.transpose();
-  for (const KeyframeId id : map.KeyframesOf(map.Locate(pose.keyframe).island)) {
-    const Keyframe& keyframe = map.keyframe(id);
+  for (const KeyframeId id : map.graph.KeyframesOf(map.graph.Locate(pose.keyframe).island)) {
+    const Keyframe& keyframe = map.graph.keyframe(id);
     if (first_own_keyframe_ < 0 || id < first_own_keyframe_ || keyframe.inertia || !stream_ ||
         !stream_->Covers(keyframe.time, keyframe.time)) {
       continue;

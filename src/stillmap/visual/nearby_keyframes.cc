@@ -63,7 +63,8 @@ void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
   oldest_alike_.reset();
   double newest_similarity = 0;
   for (const KeyframeId id : among) {
-    const Pose keyframe_from_camera = map.keyframe(id).shot.camera_from_world * world_from_camera;
+    const Pose keyframe_from_camera =
+        map.graph.keyframe(id).shot.camera_from_world * world_from_camera;
     Candidate candidate{id, 0,
                         1 - keyframe_from_camera.translation.norm() / (kMaxBaselineShare * depth_)};
     if (candidate.closeness <= 0 || keyframe_from_camera.rotation(2, 2) <= 0) continue;
@@ -74,7 +75,7 @@ void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
     if (similarity_of(candidate) >= kAlikeSimilarity) {
       oldest_alike_ = std::min(id, oldest_alike_.value_or(id));
     }
-    if (id == map.newest_keyframe()) newest_similarity = similarity_of(candidate);
+    if (id == map.graph.newest_keyframe()) newest_similarity = similarity_of(candidate);
     if (similarity_of(candidate) > similarity_) {
       similarity_ = similarity_of(candidate);
       closest_ = id;
@@ -86,7 +87,8 @@ void NearbyKeyframes::Find(const Map& map, std::span<const KeyframeId> among,
       worst = candidate;
     }
   }
-  Choose(newest_similarity > kMinShareForNewest * similarity_ ? map.newest_keyframe() : closest_);
+  Choose(newest_similarity > kMinShareForNewest * similarity_ ? map.graph.newest_keyframe()
+                                                              : closest_);
 }
 
 void NearbyKeyframes::Choose(KeyframeId first) {

@@ -14,12 +14,12 @@ ObjectSurvey::ObjectSurvey(const Rig& rig, const CameraOptions& options, Traject
       options_(options),
       path_(std::move(path)),
       map_(map),
-      keyframes_(map.KeyframesOf(island)),
+      keyframes_(map.graph.KeyframesOf(island)),
       grid_(GridOf(rig.main_camera())),
       depth_(MakeDepthSource(rig.main_camera(), grid_)),
       objects_(grid_.finer(), options.classes) {
-  const int visit = map.keyframe(map.newest_keyframe()).visit;
-  std::erase_if(keyframes_, [&](KeyframeId id) { return map.keyframe(id).visit != visit; });
+  const int visit = map.graph.keyframe(map.graph.newest_keyframe()).visit;
+  std::erase_if(keyframes_, [&](KeyframeId id) { return map.graph.keyframe(id).visit != visit; });
 }
 
 std::span<const StampedPose> ObjectSurvey::PosesAround(Time time) const {
@@ -51,7 +51,7 @@ void ObjectSurvey::Add(const Frame& frame, const std::optional<LidarScan>& scan)
   const Pose camera_from_world = before.Stepped(velocity * ToSeconds(frame.time - around[0].time));
   const auto next =
       std::ranges::upper_bound(keyframes_.begin() + 1, keyframes_.end(), frame.time, {},
-                               [&](KeyframeId id) { return map_.keyframe(id).time; });
+                               [&](KeyframeId id) { return map_.graph.keyframe(id).time; });
 
   BuildPyramid(frame.colour, grid_.level() + 2, pyramid_);
   depth_->Begin(frame, pyramid_);

@@ -48,8 +48,9 @@ Recogniser::Recogniser(const Grid& grid, MotionMode mode)
 
 // Where depth is inferred, that is done anew each time, as the landmarks may have moved.
 Relief Recogniser::ReliefOf(const Map& map, KeyframeId id) {
-  const Keyframe& keyframe = map.keyframe(id);
-  Relief relief = WithHindsight(grid_, keyframe.images->relief, keyframe.background);
+  const Keyframe& keyframe = map.graph.keyframe(id);
+  const KeyframeView& stored = map.views.at(id);
+  Relief relief = WithHindsight(grid_, stored.images->relief, stored.background);
   if (keyframe.scale != Scale::kMeasured) {
     surface_.Span(map, id, keyframe.shot.camera_from_world);
     surface_.Shape(relief);
@@ -62,10 +63,10 @@ std::optional<Registration> Recogniser::RegisterWith(const Map& map,
                                                      KeyframeId id) {
   const std::span<const Feature> stored = index_.FeaturesOf(id);
   std::vector<Feature> theirs(stored.begin(), stored.end());
-  const bool is_measured = map.keyframe(id).scale == Scale::kMeasured;
+  const bool is_measured = map.graph.keyframe(id).scale == Scale::kMeasured;
   if (is_measured && grid_.noise().IsMeasured()) return Register(features, theirs);
   if (!is_measured) {
-    surface_.Span(map, id, map.PoseOf(id));
+    surface_.Span(map, id, map.graph.PoseOf(id));
     for (Feature& feature : theirs) {
       const int cell =
           grid_.CellOf(grid_.camera().PixelOf(feature.point.hnormalized().cast<double>()));
@@ -78,36 +79,36 @@ std::optional<Registration> Recogniser::RegisterWith(const Map& map,
 
 double Recogniser::ScaleOf(const Map& map, const Recognition& recognition,
                            const Relief& own) const {
-  const Pose pose = recognition.camera_from_keyframe * map.PoseOf(recognition.keyframe);
+  const Pose pose = recognition.camera_from_keyframe * map.graph.PoseOf(recognition.keyframe);
   std::vector<double> ratios;
   for (const auto& [id, serial, sighting] : recognition.landmarks) {
     const float depth = own[grid_.finer().CellOf(sighting.pixel)].Depth();
-    if (depth > 0) ratios.push_back((pose * map.landmark(id).position).z() / depth);
+    if (depth > 0) ratios.push_back((pose * map.landmarks[id].position).z() / depth);
   }
   return ratios.empty() ? 1 : Median(std::move(ratios));
 }
 
 void Recogniser::Follow(const Map& map) {
   std::erase_if(indexed_, [&](KeyframeId id) {
-    if (map.keyframes().contains(id)) return false;
+    if (map.graph.keyframes().contains(id)) return false;
     index_.Remove(id);
     return true;
   });
-  for (; next_to_index_ < map.keyframe_id_bound(); ++next_to_index_) {
-    if (!map.keyframes().contains(next_to_index_)) continue;
+  for (; next_to_index_ < map.graph.keyframe_id_bound(); ++next_to_index_) {
+    if (!map.graph.keyframes().contains(next_to_index_)) continue;
     Index(map, next_to_index_);
     indexed_.push_back(next_to_index_);
   }
 }
 
 void Recogniser::Reindex(const Map& map, KeyframeId id) {
-  if (id >= next_to_index_ || !map.keyframes().contains(id)) return;
+  if (id >= next_to_index_ || !map.graph.keyframes().contains(id)) return;
   index_.Remove(id);
   Index(map, id);
 }
 
 void Recogniser::Index(const Map& map, KeyframeId id) {
-  index_.Add(id, extractor_.Extract(map.keyframe(id).images->pyramid, ReliefOf(map, id)));
+  index_.Add(id, extractor_.Extract(map.views.at(id).images->pyramid, ReliefOf(map, id)));
 }
 
 std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,
@@ -115,7 +116,7 @@ std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,
   Follow(map);
   std::vector<KeyframeId> candidates;
   if (last_seen) {
-    candidates = map.Neighbours(*last_seen);
+    candidates = map.landmarks.Neighbours(*last_seen);
     candidates.resize(std::min(candidates.size(), kNeighboursOfLastSeen));
     candidates.push_back(*last_seen);
   }
@@ -130,17 +131,17 @@ std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,
 std::optional<Recognition> Recogniser::FindLoop(const Map& map, Query query, KeyframeId keyframe) {
   Follow(map);
   own_.Find(map, keyframe);
-  if (own_.ids().size() == map.keyframes().size()) return std::nullopt;
+  if (own_.ids().size() == map.graph.keyframes().size()) return std::nullopt;
   query.relief = ReliefOf(map, keyframe);
   const std::optional<KeyframeId> closest = ClosestOutside(map, query, keyframe);
   std::vector<KeyframeId> candidates;
   if (closest) candidates.push_back(*closest);
   std::vector<Proposal> proposals = Propose(map, index_.FeaturesOf(keyframe), candidates, &own_);
   // With little drift, the pose itself is guess enough.
-  if (closest) proposals.push_back({*closest, map.PoseOf(keyframe), 0});
+  if (closest) proposals.push_back({*closest, map.graph.PoseOf(keyframe), 0});
   std::optional<Recognition> found = Choose(map, query, proposals, &own_);
-  if (found &&
-      !(map.keyframe(keyframe).KnowsScale() && map.keyframe(found->keyframe).KnowsScale())) {
+  if (found && !(map.graph.keyframe(keyframe).KnowsScale() &&
+                 map.graph.keyframe(found->keyframe).KnowsScale())) {
     found->scale = ScaleOf(map, *found, query.relief);
   }
   return found;
@@ -148,10 +149,10 @@ std::optional<Recognition> Recogniser::FindLoop(const Map& map, Query query, Key
 
 std::optional<KeyframeId> Recogniser::ClosestOutside(const Map& map, const Query& query,
                                                      KeyframeId keyframe) {
-  std::vector<KeyframeId> others = map.KeyframesOf(map.keyframe(keyframe).island);
+  std::vector<KeyframeId> others = map.graph.KeyframesOf(map.graph.keyframe(keyframe).island);
   std::erase_if(others, [&](KeyframeId id) { return own_.Contains(id); });
   if (others.empty()) return std::nullopt;
-  nearby_.Find(map, others, map.PoseOf(keyframe), query.view.surfaces);
+  nearby_.Find(map, others, map.graph.PoseOf(keyframe), query.view.surfaces);
   if (nearby_.similarity() < kMinSimilarityToTry) return std::nullopt;
   return nearby_.closest();
 }
@@ -170,7 +171,7 @@ std::vector<Recogniser::Proposal> Recogniser::Propose(const Map& map,
   std::vector<Proposal> proposals;
   for (const KeyframeId id : candidates) {
     if (const std::optional<Registration> found = RegisterWith(map, features, id)) {
-      proposals.push_back({id, found->query_from_reference * map.PoseOf(id), found->inliers});
+      proposals.push_back({id, found->query_from_reference * map.graph.PoseOf(id), found->inliers});
     }
   }
   std::ranges::stable_sort(proposals, std::greater(), &Proposal::strength);
@@ -187,11 +188,12 @@ std::optional<Recognition> Recogniser::Choose(const Map& map, const Query& query
       chosen = Verify(map, query, proposal, barred);
       continue;
     }
-    if (map.keyframe(proposal.keyframe).island != map.keyframe(chosen->keyframe).island) continue;
-    const Pose pose = chosen->camera_from_keyframe * map.PoseOf(chosen->keyframe);
+    if (map.graph.keyframe(proposal.keyframe).island != map.graph.keyframe(chosen->keyframe).island)
+      continue;
+    const Pose pose = chosen->camera_from_keyframe * map.graph.PoseOf(chosen->keyframe);
     if (proposal.strength == 0 || AreAlike(proposal.camera_from_world, pose)) continue;
     const std::optional<Recognition> rival = Verify(map, query, proposal, barred);
-    if (rival && !AreAlike(rival->camera_from_keyframe * map.PoseOf(rival->keyframe), pose)) {
+    if (rival && !AreAlike(rival->camera_from_keyframe * map.graph.PoseOf(rival->keyframe), pose)) {
       return std::nullopt;
     }
   }
@@ -201,11 +203,11 @@ std::optional<Recognition> Recogniser::Choose(const Map& map, const Query& query
 std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query,
                                               const Proposal& proposal, const Vicinity* barred) {
   constexpr double kSweepSigmaRadians = 0.005;
-  const Pose keyframe_from_world = map.PoseOf(proposal.keyframe);
+  const Pose keyframe_from_world = map.graph.PoseOf(proposal.keyframe);
   Pose pose = proposal.camera_from_world;
   PoseMeasurement measured;
   if (const auto aligned =
-          aligner_.Align(map.keyframe(proposal.keyframe).background, query.view.surfaces,
+          aligner_.Align(map.views.at(proposal.keyframe).background, query.view.surfaces,
                          pose * keyframe_from_world.Inverse())) {
     pose = aligned->current_from_reference * keyframe_from_world;
     measured = {pose, aligned->information};
@@ -230,7 +232,7 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
 
   const KeyframeId closest = locator_.nearby().closest();
   Recognition recognition{closest,
-                          pose * map.PoseOf(closest).Inverse(),
+                          pose * map.graph.PoseOf(closest).Inverse(),
                           locator_.InformationOf(fix),
                           measured.information,
                           {}};
@@ -240,7 +242,7 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
     const Correspondence& seen = matches.correspondences[i];
     if (!match.inlier) continue;
     recognition.landmarks.push_back({match.landmark,
-                                     map.landmark(match.landmark).serial,
+                                     map.landmarks[match.landmark].serial,
                                      {0, match.pixel, match.observation, seen.weight}});
   }
   return recognition;
@@ -253,7 +255,7 @@ Agreement Recogniser::Compare(const Map& map, std::span<const KeyframeId> keyfra
   Agreement agreement;
   for (const KeyframeId id : keyframes) {
     agreement += CompareViews(grid_, ReliefOf(map, id), relief,
-                              camera_from_world * map.PoseOf(id).Inverse());
+                              camera_from_world * map.graph.PoseOf(id).Inverse());
   }
   return agreement;
 }

@@ -28,11 +28,11 @@ void ScaleCheck::Add(const Map& map, const TrackedFrame& frame) {
   points_.clear();
   double depth_sum = 0;
   for (const Match& match : frame.matches.found) {
-    const Sighting& anchor = map.landmark(match.landmark).sightings.front();
-    const Keyframe& keyframe = map.keyframe(anchor.keyframe);
+    const Sighting& anchor = map.landmarks[match.landmark].sightings.front();
+    const Keyframe& keyframe = map.graph.keyframe(anchor.keyframe);
     if (anchor.keyframe >= first_new_ || keyframe.scale != Scale::kMeasured) continue;
     const Surface& now = frame.view.surfaces[grid_.CellOf(match.pixel)];
-    const StillCell& then = keyframe.background[grid_.CellOf(anchor.pixel)];
+    const StillCell& then = map.views.at(anchor.keyframe).background[grid_.CellOf(anchor.pixel)];
     if (now.depth == 0 || !then.IsKnown() ||
         now.farthest - now.nearest > kMaxDepthSpreadShare * now.depth ||
         std::max(now.depth, then.depth) * grid_.noise().per_metre > kMaxDepthNoiseShare) {

@@ -152,8 +152,8 @@ const View& Tracker::ViewAtRest() {
 
 bool Tracker::Allows(const Map& map, KeyframeId near, const Pose& camera_from_keyframe) const {
   return !navigator_.HasVeto() || !navigator_.CanCarry() ||
-         map.Locate(reference_).island != map.keyframe(near).island ||
-         inertial_.Allows(camera_from_keyframe * map.PoseOf(near));
+         map.graph.Locate(reference_).island != map.graph.keyframe(near).island ||
+         inertial_.Allows(camera_from_keyframe * map.graph.PoseOf(near));
 }
 
 void Tracker::Stop() {
@@ -178,7 +178,7 @@ TrackedFrame Tracker::BeginTrack(const Pose& camera_from_world) {
 }
 
 TrackedFrame Tracker::Resume(const Map& map, KeyframeId near, const PoseMeasurement& found) {
-  if (reference_ >= 0 && map.Locate(reference_).island == map.keyframe(near).island) {
+  if (reference_ >= 0 && map.graph.Locate(reference_).island == map.graph.keyframe(near).island) {
     navigator_.Correct(inertial_, 0, found.camera_from_world, found.information);
   } else {
     Stop();
@@ -197,17 +197,17 @@ void Tracker::SetReference(const Map& map, KeyframeId id) {
 
 void Tracker::HangOn(const Map& map, KeyframeId id) {
   reference_ = id;
-  reference_from_world_ = map.PoseOf(id);
-  reference_growth_ = map.keyframe(id).growth;
+  reference_from_world_ = map.graph.PoseOf(id);
+  reference_growth_ = map.graph.keyframe(id).growth;
 }
 
 void Tracker::FollowMap(const Map& map) {
-  const Map::Whereabouts now = map.Locate(reference_);
+  const KeyframeGraph::Whereabouts now = map.graph.Locate(reference_);
   const Correction correction = Correction::Between(reference_from_world_, now.camera_from_world,
                                                     now.growth / reference_growth_);
   history_.MoveWorld(correction);
   navigator_.Follow(correction);
-  HangOn(map, map.HeirOf(reference_));
+  HangOn(map, map.graph.HeirOf(reference_));
   const ScopedCpuTimer timer(times_[Stage::kMatching]);
   vicinity_.Find(map, reference_);
 }
@@ -235,7 +235,7 @@ std::optional<Fix> Tracker::Locate(const Map& map) {
 std::optional<PoseMeasurement> Tracker::AlignDepth(const Map& map, const Pose& guess) {
   const ScopedCpuTimer timer(times_[Stage::kAlignment]);
   const std::optional<DepthAlignment> aligned =
-      depth_aligner_.Align(map.keyframe(reference_).background, history_.current().view.surfaces,
+      depth_aligner_.Align(map.views.at(reference_).background, history_.current().view.surfaces,
                            guess * reference_from_world_.Inverse());
   if (!aligned) return std::nullopt;
   return PoseMeasurement{aligned->current_from_reference * reference_from_world_,
@@ -295,20 +295,20 @@ Pose Tracker::Guess(int attempt, const Map& map) {
     return align(previous.pyramid, previous.surfaces, motion().cells(), shot.camera_from_world,
                  attempt < 2 ? prediction_ : shot.camera_from_world);
   }
-  const Keyframe& keyframe = map.keyframe(reference_);
+  const KeyframeView& stored = map.views.at(reference_);
   for (int i = 0; i < grid_.size(); ++i) {
-    const StillCell& cell = keyframe.background[i];
+    const StillCell& cell = stored.background[i];
     keyframe_surfaces_[i].depth = cell.IsKnown() ? cell.depth : 0;
   }
-  return align(keyframe.images->pyramid, keyframe_surfaces_, nothing_ignored_,
-               reference_from_world_, prediction_);
+  return align(stored.images->pyramid, keyframe_surfaces_, nothing_ignored_, reference_from_world_,
+               prediction_);
 }
 
 Fix Tracker::MatchFrom(const Pose& guess, const Map& map, const PoseMeasurement& measured) {
   View& view = history_.current().view;
   const Vector6d velocity = history_.VelocityTo(guess);
 
-  ShotPrior prior = MakePrior(velocity, map.readout());
+  ShotPrior prior = MakePrior(velocity, map.camera.readout);
   prior.measured = measured;
   prior.inertial = {inertial_.camera_from_world, navigator_.Share() * inertial_.information};
   prior.inertial_has_veto = navigator_.HasVeto();
@@ -337,8 +337,8 @@ void Tracker::EstimateMotion(const Map& map, const Shot& shot) {
   const std::size_t count = std::min(layers.size(), nearby.size());
   for (std::size_t i = 0; i < count; ++i) {
     compared_.push_back(nearby[i]);
-    layers[i] = {&map.keyframe(nearby[i]).background,
-                 shot.camera_from_world * map.PoseOf(nearby[i]).Inverse()};
+    layers[i] = {&map.views.at(nearby[i]).background,
+                 shot.camera_from_world * map.graph.PoseOf(nearby[i]).Inverse()};
   }
   const auto past = [&](const PosedView& frame) {
     return PastView{frame.view, shot.camera_from_world * frame.shot.camera_from_world.Inverse(),
@@ -354,7 +354,8 @@ void Tracker::TeachBackgrounds(Map& map) {
   if (compared_.empty()) return;
   const ScopedCpuTimer timer(times_[Stage::kMotion]);
   std::array<StillLayer*, Background::kMaxDrawnLayers> layers{};
-  for (std::size_t i = 0; i < compared_.size(); ++i) layers[i] = &map.background(compared_[i]);
+  for (std::size_t i = 0; i < compared_.size(); ++i)
+    layers[i] = &map.views.at(compared_[i]).background;
   motion_.Teach(view(), layers);
   compared_.clear();
 }

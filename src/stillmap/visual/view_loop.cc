@@ -23,7 +23,8 @@ constexpr double kTraceOfLandmarks = 0.01;
 }  // namespace
 
 LoopConstraint LoopConstraintOf(const Map& map, KeyframeId query, Recognition recognition) {
-  const double share = map.keyframe(query).KnowsScale() ? kDriftShare : kDriftShareWithoutScale;
+  const double share =
+      map.graph.keyframe(query).KnowsScale() ? kDriftShare : kDriftShareWithoutScale;
   LoopConstraint loop{
       query,
       {recognition.keyframe, query, recognition.camera_from_keyframe, recognition.information},

@@ -26,16 +26,16 @@ struct IslandFacts {
 
 std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
   std::map<IslandId, IslandFacts> islands;
-  for (const auto& [id, keyframe] : map.keyframes()) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     ++islands[keyframe.island].keyframes;
-    if (keyframe.submap) {
-      islands[keyframe.island].points += keyframe.submap->StillPositions().size();
+    if (map.submaps.contains(id)) {
+      islands[keyframe.island].points += map.submaps.at(id)->StillPositions().size();
     }
     islands[keyframe.island].is_metric = keyframe.KnowsScale();
-    islands[keyframe.island].cameras.extend(map.PoseOf(id).Inverse().translation);
+    islands[keyframe.island].cameras.extend(map.graph.PoseOf(id).Inverse().translation);
   }
-  for (LandmarkId id = 0; id < map.landmark_id_bound(); ++id) {
-    ++islands[map.keyframe(map.landmark(id).sightings.front().keyframe).island].landmarks;
+  for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
+    ++islands[map.graph.keyframe(map.landmarks[id].sightings.front().keyframe).island].landmarks;
   }
   return islands;
 }
@@ -53,7 +53,8 @@ bool IsMapFile(const std::filesystem::path& path) {
 void MapInfo(const InfoArguments& arguments) {
   const auto [version, camera, map] = ReadMap(arguments.input);
   const std::map<IslandId, IslandFacts> islands = SurveyIslands(map);
-  const int visits = map.keyframes().empty() ? 0 : map.keyframe(map.newest_keyframe()).visit + 1;
+  const int visits =
+      map.graph.keyframes().empty() ? 0 : map.graph.keyframe(map.graph.newest_keyframe()).visit + 1;
   const std::uintmax_t bytes = std::filesystem::file_size(arguments.input);
   const Intrinsics c = camera ? camera->intrinsics() : Intrinsics();
   if (arguments.json) {
@@ -75,11 +76,11 @@ void MapInfo(const InfoArguments& arguments) {
                            {"size", camera ? Json{camera->width(), camera->height()} : Json()},
                            {"lens", camera ? Json(NameOf(c.lens)) : Json()},
                            {"intrinsics", camera ? IntrinsicsAsJson(c) : Json()},
-                           {"shutter_readout_seconds", map.readout().seconds},
+                           {"shutter_readout_seconds", map.camera.readout.seconds},
                            {"visits", visits},
-                           {"keyframes", map.keyframes().size()},
-                           {"landmarks", map.landmark_id_bound()},
-                           {"objects", map.objects().size()},
+                           {"keyframes", map.graph.keyframes().size()},
+                           {"landmarks", map.landmarks.id_bound()},
+                           {"objects", map.objects.size()},
                            {"maps", islands.size()},
                            {"each_map", parts}}));
     return;
@@ -88,12 +89,12 @@ void MapInfo(const InfoArguments& arguments) {
   if (camera) {
     fmt::print("Camera          {}x{}; fx {:g}, fy {:g}, cx {:g}, cy {:g}; readout {:.0f} ms\n",
                camera->width(), camera->height(), c.fx, c.fy, c.cx, c.cy,
-               1000 * map.readout().seconds);
+               1000 * map.camera.readout.seconds);
   } else {
     fmt::print("Sensor          LiDAR\n");
   }
   fmt::print("Visits          {}\n", visits);
-  if (!map.objects().empty()) fmt::print("Objects         {}\n", map.objects().size());
+  if (!map.objects.empty()) fmt::print("Objects         {}\n", map.objects.size());
   for (const auto& [id, facts] : islands) {
     const std::string extent =
         facts.is_metric ? fmt::format("that span {:.1f} m", facts.cameras.diagonal().norm())

@@ -11,8 +11,8 @@ constexpr double kSpacingsToAdjoin = 1.5;
 constexpr double kSameSpotMetres = 0.5;
 
 Snapshot SnapshotOf(const Map& map, KeyframeId id, const Camera& camera) {
-  const Keyframe& keyframe = map.keyframe(id);
-  const auto& [pyramid, relief] = *keyframe.images;
+  const Keyframe& keyframe = map.graph.keyframe(id);
+  const auto& [pyramid, relief] = *map.views.at(id).images;
   // A map keeps detail only in grey, and colour only coarsely.
   const GreyImage& grey = *std::ranges::find(pyramid, false, &GreyImage::empty);
   Snapshot snapshot{ColourImage(grey.width(), grey.height())};
@@ -27,7 +27,7 @@ Snapshot SnapshotOf(const Map& map, KeyframeId id, const Camera& camera) {
   if (keyframe.scale != Scale::kMeasured) return snapshot;
   Image<float> metres(relief.width(), relief.height());
   for (int i = 0; i < relief.size(); ++i) metres[i] = relief[i].IsStill() ? relief[i].Depth() : 0;
-  snapshot.ranging = {camera, map.PoseOf(id).Inverse(), std::move(metres)};
+  snapshot.ranging = {camera, map.graph.PoseOf(id).Inverse(), std::move(metres)};
   return snapshot;
 }
 
@@ -59,14 +59,15 @@ Traversal TraversalOf(const Map& map, const Camera& camera, double spacing_metre
   Traversal traversal;
   std::vector<KeyframeId> ids;
   std::map<KeyframeId, int> place_of;
-  for (const auto& [id, keyframe] : map.keyframes()) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     Place spot{.island = keyframe.island};
-    if (keyframe.KnowsScale()) spot.position = map.PoseOf(id).Inverse().translation.cast<float>();
-    const bool goes_on = !ids.empty() && map.keyframe(ids.back()).island == keyframe.island &&
-                         map.keyframe(ids.back()).visit == keyframe.visit;
+    if (keyframe.KnowsScale())
+      spot.position = map.graph.PoseOf(id).Inverse().translation.cast<float>();
+    const bool goes_on = !ids.empty() && map.graph.keyframe(ids.back()).island == keyframe.island &&
+                         map.graph.keyframe(ids.back()).visit == keyframe.visit;
     std::set<int> in_sight;
     if (goes_on) in_sight.insert(place_of[ids.back()]);
-    for (const KeyframeId other : map.Neighbours(id)) {
+    for (const KeyframeId other : map.landmarks.Neighbours(id)) {
       if (place_of.contains(other)) in_sight.insert(place_of[other]);
     }
     const int own = Settle(spot, std::move(in_sight), spacing_metres, traversal.places);

@@ -32,7 +32,7 @@ FrameResult Localiser::Track(const Message& frame, const Reckoner::Reckoning& re
   FrameResult result = session_.Add(frame).value_or(FrameResult());
   if (!result.world_from_sensor) return result;
   map_from_islands_.try_emplace(
-      session_.map().Locate(result.tie.keyframe).island,
+      session_.map().graph.Locate(result.tie.keyframe).island,
       map_from_odom_ * odom_from_camera * result.tie.WorldFromCamera(session_.map()).Inverse());
   const Pose map_from_camera = Place(result.tie);
   const Pose correction = map_from_camera * odom_from_camera.Inverse();
@@ -51,11 +51,11 @@ Pose Localiser::Place(const TiedPose& pose) const {
 
 std::vector<Vector3d> Localiser::FeaturesOf(const TiedPose& pose) const {
   const Map& map = session_.map();
-  const KeyframeId id = map.HeirOf(pose.keyframe);
+  const KeyframeId id = map.graph.HeirOf(pose.keyframe);
   if (id < 0) return {};
   std::vector<Vector3d> features;
-  for (const LandmarkId landmark : map.keyframe(id).landmarks) {
-    features.push_back(MapFromWorld(pose) * map.landmark(landmark).position);
+  for (const LandmarkId landmark : map.landmarks.SeenBy(id)) {
+    features.push_back(MapFromWorld(pose) * map.landmarks[landmark].position);
   }
   return features;
 }
@@ -102,7 +102,7 @@ Matrix6d Localiser::CovarianceOfStep(const Reckoner::Reckoning& from,
 }
 
 const Pose& Localiser::MapFromWorld(const TiedPose& pose) const {
-  return map_from_islands_.at(session_.map().Locate(pose.keyframe).island);
+  return map_from_islands_.at(session_.map().graph.Locate(pose.keyframe).island);
 }
 
 }  // namespace stillmap::robot
