@@ -36,12 +36,6 @@ PARTS = [
     ("Halving an image", "OpenCV", "Half", "HalfOpenCv"),
     ("Decoding a PNG file", "libspng", "ReadPng", "ReadPngSpng"),
     ("Encoding one", "libspng", "Png", "PngSpng"),
-    (
-        "Encoding a keyframe's image",
-        "libdeflate at its fastest",
-        "NoisyPng<PngContent::kPhotograph>",
-        "NoisyPng<PngContent::kAny>",
-    ),
 ]
 
 

@@ -42,15 +42,6 @@ void Png(benchmark::State& state) {
   Repeat(state, [](Images& images) { benchmark::DoNotOptimize(EncodePng(images.colour)); });
 }
 
-// Of a keyframe's image with a camera's noise.
-template <PngContent kContent>
-void NoisyPng(benchmark::State& state) {
-  GreyImage image = Images().grey;
-  Random random;
-  for (std::uint8_t& grey : image.pixels()) grey = grey / 2 + random.Integer(0, 8);
-  while (state.KeepRunning()) state.counters["bytes"] = EncodePng(image, kContent).size();
-}
-
 std::string EncodeWithSpng(const ColourImage& image, int filters) {
   spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
   spng_ihdr header{640, 480, 8, SPNG_COLOR_TYPE_TRUECOLOR, 0, 0, 0};
@@ -155,8 +146,6 @@ void RingOfPoses(benchmark::State& state) {
 
 BENCHMARK(Png);
 BENCHMARK(PngSpng);
-BENCHMARK(NoisyPng<PngContent::kPhotograph>);
-BENCHMARK(NoisyPng<PngContent::kAny>);
 BENCHMARK(ReadPng);
 BENCHMARK(ReadPngSpng);
 BENCHMARK(Grey);

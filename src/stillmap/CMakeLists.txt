@@ -5,7 +5,7 @@ find_package(tsl-robin-map REQUIRED)
 stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
 
 stillmap_module(eval USES core)
-stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::highway
+stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::highway PkgConfig::icu
                 PkgConfig::lz4 PkgConfig::lzf PkgConfig::spng PkgConfig::turbojpeg PkgConfig::webp
                 PkgConfig::yaml PkgConfig::zstd SQLite::SQLite3 Threads::Threads)
 stillmap_module(nn USES core PRIVATE ${CMAKE_DL_LIBS} PkgConfig::yaml)

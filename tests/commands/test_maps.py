@@ -52,23 +52,20 @@ def test_localising_gives_the_saved_coordinates_and_changes_nothing(recording, s
     assert not (out / "map.stillmap").exists()
 
 
-def test_a_map_of_format_1_opens(recording, out):
-    stored = ROOT / "tests/data/map_1/map.stillmap"
-    summary = run(recording, out, "--map", stored, "--localize-only", "--dense")
-    assert summary["tracked"] == WALL_FRAMES
-    assert summary["dense"]["vertices"] > 1000
+def test_a_map_holds_a_rational_lens(recording, out):
+    lens = [0.1, 0.02, 0, 0, 0.003, 0.11, 0.021, 0.004]
+    (recording / "calibration.yaml").write_text(
+        "version: 1\nsize: [320, 240]\nmodel: pinhole\n"
+        f"intrinsics: [{WALL_INTRINSICS[1]}]\ndistortion: {lens}\ndepth_scale: 5000\n"
+    )
+    stillmap("run", recording, "-o", out)
+    assert stillmap_json("info", out / "map.stillmap")["intrinsics"][4:] == lens
 
 
-def test_a_map_of_format_2_opens():
-    info = stillmap_json("info", ROOT / "tests/data/map_2/map.stillmap")
-    assert (info["format_version"], info["size"]) == (2, [128, 96])
-    assert (info["keyframes"], info["landmarks"]) == (3, 138)
-
-
-def test_a_map_of_format_4_opens_with_its_rational_lens():
-    info = stillmap_json("info", ROOT / "tests/data/map_4/map.stillmap")
-    assert (info["format_version"], info["keyframes"], info["landmarks"]) == (4, 1, 94)
-    assert info["intrinsics"][4:] == [0.1, 0.02, 0, 0, 0.003, 0.11, 0.021, 0.004]
+def test_a_map_of_a_format_before_the_first_release_is_refused_by_name(tmp_path):
+    stored = (CAMERA_MAP / "map.stillmap").read_bytes()
+    (tmp_path / "old.stillmap").write_bytes(stored[:63] + b"\4" + stored[64:])
+    assert "has map format 4" in refusal("info", tmp_path / "old.stillmap")
 
 
 def test_a_camera_map_of_format_5_opens_whole_and_is_extended(out, tmp_path):

@@ -107,18 +107,10 @@ def test_a_bad_edit_changes_nothing(saved):
     ],
 )
 def test_damaged_objects_are_refused(tmp_path, sql):
-    path = shutil.copy(ROOT / "tests/data/map_3/map.stillmap", tmp_path)
+    path = shutil.copy(ROOT / "tests/data/map_5_camera/map.stillmap", tmp_path)
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         database.execute(sql)
     assert "is damaged" in refusal("objects", path)
-
-
-def test_maps_of_each_format_give_their_objects():
-    for version in (1, 2):
-        assert names(ROOT / f"tests/data/map_{version}/map.stillmap") == []
-    first, second = stillmap_json("objects", ROOT / "tests/data/map_3/map.stillmap")["objects"]
-    assert (first["name"], second["name"]) == ("the picture", "wall_clock_1")
-    assert first["position"] == pytest.approx([-0.12, 0, 1.5], abs=0.03)
 
 
 def test_the_lidar_places_what_is_beyond_the_cameras_range(tmp_path):

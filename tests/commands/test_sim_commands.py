@@ -160,6 +160,7 @@ def test_a_damaged_foreign_or_newer_experiment_is_refused(crowd, tmp_path):
         (whole[:21], "damaged"),
         (b"PK", "not a Stillmap experiment"),
         (whole.replace(b"experiment 2", b"experiment 3", 1), "newer release"),
+        (whole.replace(b"experiment 2", b"experiment 1", 1), "no release has written"),
     ]:
         (tmp_path / "experiment.stillsim").write_bytes(content)
         assert words in refusal("sim", "replay", tmp_path, "-o", tmp_path / "out")
@@ -270,9 +271,8 @@ def test_run_can_do_without_a_foreign_calibration_file(recording, tmp_path):
     assert stillmap_json(*command, "--depth-scale", 5000)["tracked"] > 0
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_an_experiment_of_each_format_opens(tmp_path, version):
-    replay(ROOT / f"tests/data/experiment_{version}", tmp_path / "out")
+def test_a_released_experiment_opens(tmp_path):
+    replay(ROOT / "tests/data/experiment_2", tmp_path / "out")
     check_figure(tmp_path / "out", "Lean")
 
 

@@ -31,7 +31,7 @@ TEST(TextTable, ReadsEverySpellingAlike) {
   for (const std::string& text : std::vector<std::string>{
            plain, "1.5\t-2\r\n\r\n  3   4.25", "1.5,-2,\r3, 4.25,", "1,5;-2;\n;;\n3;4,25\n",
            "1,5\t-2\n3\t4,25", "\xEF\xBB\xBF" + plain, "\xFF\xFE" + Utf16(plain, true),
-           "\xFE\xFF" + Utf16(plain, false), Utf16(plain, true), "My run 2\n# note\na b\n" + plain,
+           "\xFE\xFF" + Utf16(plain, false), "My run 2\n# note\na b\n" + plain,
            "\"1.5\",\"-2\"\n+3,425e-2", "1.5\u00A0\u22122 # note\n# 7 8\n3 4.25"}) {
     EXPECT_EQ(ReadNumbers(text), (Rows{{1.5, -2}, {3, 4.25}})) << text;
   }

@@ -4,11 +4,12 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <vector>
 
 #include "stillmap/core/error.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 namespace {
@@ -29,12 +30,9 @@ constexpr Names kDescriptorNames = {"scan-context", "gaussian-height", "gaussian
 template <typename Number>
 Number ParseNumber(std::string_view text, std::string_view expected) {
   while (text.starts_with(' ')) text.remove_prefix(1);
-  Number value{};
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc() || end != text.end() || !std::isfinite(value)) {
-    throw InputError(fmt::format("expected {}.", expected));
-  }
-  return value;
+  const std::optional<Number> value = NumberIn<Number>(text);
+  if (!value || !std::isfinite(*value)) throw InputError(fmt::format("expected {}.", expected));
+  return *value;
 }
 
 std::vector<std::string_view> SplitAtCommas(std::string_view text) {

@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstdint>
 #include <cstdlib>
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 namespace {
@@ -22,12 +23,9 @@ struct Decimal {
 std::optional<Decimal> ParseDecimal(std::string_view text) {
   Decimal decimal;
   if (const std::size_t mark = text.find_first_of("eE"); mark != std::string_view::npos) {
-    std::string_view power = text.substr(mark + 1);
-    if (power.starts_with('+')) power.remove_prefix(1);
-    int value = 0;
-    const auto [end, error] = std::from_chars(power.begin(), power.end(), value);
-    if (error != std::errc() || end != power.end()) return std::nullopt;
-    decimal.exponent = value;
+    const std::optional<int> power = NumberIn<int>(text.substr(mark + 1));
+    if (!power) return std::nullopt;
+    decimal.exponent = *power;
     text = text.substr(0, mark);
   }
   bool in_fraction = false;

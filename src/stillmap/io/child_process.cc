@@ -1,7 +1,7 @@
 #include "stillmap/io/child_process.h"
 
 #include <fcntl.h>
-#include <spawn.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -12,11 +12,44 @@
 #include <system_error>
 #include <tuple>
 
+#include "stillmap/io/file_descriptor.h"
+
 namespace stillmap {
 
 std::string PythonProgram() {
   const char* const chosen = std::getenv("STILLMAP_PYTHON");
   return chosen != nullptr ? chosen : "python3";
+}
+
+// By fork, since a spawned program would count our memory towards its peak.
+pid_t StartProgram(std::vector<std::string> words, const StandardStreams& streams,
+                   int orphan_signal) {
+  std::vector<char*> pointers(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  // It carries the child's errno, or closes when the program starts.
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category());
+  const FileDescriptor report(ends[0]);
+  const pid_t id = fork();
+  if (id == 0) {
+    setpgid(0, 0);
+    prctl(PR_SET_PDEATHSIG, orphan_signal);
+    std::signal(SIGXFSZ, SIG_DFL);
+    // Outside the terminal's group, writing to it could otherwise stop the program.
+    std::signal(SIGTTOU, SIG_IGN);
+    dup2(streams.input, STDIN_FILENO);
+    dup2(streams.output, STDOUT_FILENO);
+    if (streams.errors >= 0) dup2(streams.errors, STDERR_FILENO);
+    execvp(pointers[0], pointers.data());
+    _exit(write(ends[1], &errno, sizeof(errno)) < 0 ? 1 : 0);
+  }
+  int error = id < 0 ? errno : 0;
+  close(ends[1]);
+  while (read(report.get(), &error, sizeof(error)) < 0 && errno == EINTR) {
+  }
+  if (error == 0) return id;
+  if (id > 0) waitpid(id, nullptr, 0);
+  throw std::system_error(error, std::generic_category(), words[0] + " cannot be started");
 }
 
 std::pair<ChildProcess::Stream, ChildProcess::Stream> ChildProcess::OpenPipe() {
@@ -34,36 +67,18 @@ std::pair<ChildProcess::Stream, ChildProcess::Stream> ChildProcess::OpenSockets(
 }
 
 ChildProcess::ChildProcess(std::vector<std::string> arguments, const Streams& streams) {
-  std::vector<char*> pointers(arguments.size() + 1);
-  for (std::size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
   Stream its_output;
   Stream its_errors;
   std::tie(output_, its_output) = OpenPipe();
   if (streams.keeps_errors) std::tie(errors_, its_errors) = OpenPipe();
   Stream its_input;
   if (streams.takes_input) std::tie(its_input, input_) = OpenSockets();
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  if (streams.takes_input) {
-    posix_spawn_file_actions_adddup2(&actions, fileno(its_input.get()), STDIN_FILENO);
-  } else {
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  }
-  posix_spawn_file_actions_adddup2(&actions, fileno(its_output.get()), STDOUT_FILENO);
-  if (streams.keeps_errors) {
-    posix_spawn_file_actions_adddup2(&actions, fileno(its_errors.get()), STDERR_FILENO);
-  } else {
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  }
-  // In a group of its own, so that Ctrl-C is ours to act on.
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  const int error =
-      posix_spawnp(&id_, pointers[0], &actions, &attributes, pointers.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) throw std::system_error(error, std::generic_category());
+  const FileDescriptor nothing = OpenDescriptor("/dev/null", O_RDWR);
+  const auto or_nothing = [&](const Stream& end) {
+    return end ? fileno(end.get()) : nothing.get();
+  };
+  id_ = StartProgram(std::move(arguments),
+                     {or_nothing(its_input), or_nothing(its_output), or_nothing(its_errors)});
 }
 
 ChildProcess::~ChildProcess() {

@@ -13,6 +13,19 @@ namespace stillmap {
 // The Python that the user chose, or else the usual one.
 std::string PythonProgram();
 
+// What a program gets as its standard streams. Errors go where ours do if that is -1.
+struct StandardStreams {
+  int input;
+  int output;
+  int errors = -1;
+};
+
+// From the PATH, and in a group of its own, so that Ctrl-C is ours to act on. It gets
+// `orphan_signal`, if any, when the calling thread ends. Throws std::system_error if it cannot be
+// started.
+pid_t StartProgram(std::vector<std::string> words, const StandardStreams& streams,
+                   int orphan_signal = 0);
+
 // A program from the PATH, whose standard output is read. No shell sees its arguments.
 class ChildProcess {
  public:

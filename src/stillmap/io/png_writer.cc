@@ -7,8 +7,6 @@
 #include <new>
 #include <string>
 
-#include "stillmap/io/huffman_packing.h"
-
 // libspng can only encode through zlib, which is slower than libdeflate (bench/parts_bench.cc).
 namespace stillmap {
 namespace {
@@ -57,7 +55,7 @@ std::string Compress(std::string_view bytes) {
 }  // namespace
 
 template <typename Pixel>
-std::string EncodePng(const Image<Pixel>& image, PngContent content) {
+std::string EncodePng(const Image<Pixel>& image) {
   constexpr bool kIsGrey = std::is_integral_v<Pixel>;
   constexpr int kSampleBytes = sizeof(Pixel) / (kIsGrey ? 1 : 3);
   std::string header;
@@ -70,15 +68,14 @@ std::string EncodePng(const Image<Pixel>& image, PngContent content) {
       FilterRows<kSampleBytes>(pixels, sizeof(Pixel) * image.width(), image.height());
   std::string file = "\x89PNG\r\n\x1A\n";
   AppendChunk("IHDR", header, file);
-  AppendChunk("IDAT",
-              content == PngContent::kPhotograph ? PackWithoutRepeats(rows) : Compress(rows), file);
+  AppendChunk("IDAT", Compress(rows), file);
   AppendChunk("IEND", {}, file);
   return file;
 }
 
-template std::string EncodePng(const GreyImage&, PngContent);
-template std::string EncodePng(const DepthImage&, PngContent);
-template std::string EncodePng(const ColourImage&, PngContent);
-template std::string EncodePng(const Image<std::array<std::uint16_t, 3>>&, PngContent);
+template std::string EncodePng(const GreyImage&);
+template std::string EncodePng(const DepthImage&);
+template std::string EncodePng(const ColourImage&);
+template std::string EncodePng(const Image<std::array<std::uint16_t, 3>>&);
 
 }  // namespace stillmap

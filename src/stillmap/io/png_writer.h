@@ -8,12 +8,9 @@
 
 namespace stillmap {
 
-// A photograph is packed several times as fast, but flat areas then take more room.
-enum class PngContent : std::uint8_t { kAny, kPhotograph };
-
 // For pixels of one or three channels of 8 or 16 bits. Built for speed rather than size.
 template <typename Pixel>
-std::string EncodePng(const Image<Pixel>& image, PngContent content = PngContent::kAny);
+std::string EncodePng(const Image<Pixel>& image);
 
 template <typename Pixel>
 void WritePng(const std::filesystem::path& path, const Image<Pixel>& image) {

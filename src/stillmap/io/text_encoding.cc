@@ -1,6 +1,7 @@
 #include "stillmap/io/text_encoding.h"
 
-#include <iconv.h>
+#include <unicode/ucnv.h>
+#include <unicode/unistr.h>
 
 #include <cstdint>
 #include <string_view>
@@ -9,32 +10,11 @@
 namespace stillmap {
 namespace {
 
-using namespace std::string_view_literals;
-
-// Without a mark, UTF-16 shows in the zero byte of its first character.
-const char* WideEncodingOf(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.size() < 2) return nullptr;
-  if (bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
-  return nullptr;
-}
-
-// Leaves bytes that are not in this encoding as they are.
-void Convert(const char* encoding, std::string& bytes) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return;
-  std::string text(2 * bytes.size(), '\0');
-  char* input = bytes.data();
-  char* output = text.data();
-  std::size_t input_left = bytes.size();
-  std::size_t output_left = text.size();
-  iconv(converter, &input, &input_left, &output, &output_left);
-  iconv_close(converter);
-  if (input_left != 0) return;
-  text.resize(text.size() - output_left);
-  bytes = std::move(text);
+// Null if the bytes begin with no byte-order mark.
+const char* MarkedEncodingOf(std::string_view bytes) {
+  UErrorCode status = U_ZERO_ERROR;
+  return ucnv_detectUnicodeSignature(bytes.data(), static_cast<int>(bytes.size()), nullptr,
+                                     &status);
 }
 
 void ReplaceAll(std::string& text, std::string_view from, std::string_view to) {
@@ -49,12 +29,14 @@ void ReplaceAll(std::string& text, std::string_view from, std::string_view to) {
 
 }  // namespace
 
-bool HasEncodingMark(std::string_view bytes) {
-  return WideEncodingOf(bytes) != nullptr || bytes.starts_with("\uFEFF");
-}
+bool HasEncodingMark(std::string_view bytes) { return MarkedEncodingOf(bytes) != nullptr; }
 
 std::string ToUtf8(std::string bytes) {
-  if (const char* encoding = WideEncodingOf(bytes)) Convert(encoding, bytes);
+  if (const char* encoding = MarkedEncodingOf(bytes)) {
+    const icu::UnicodeString text(bytes.data(), static_cast<int>(bytes.size()), encoding);
+    bytes.clear();
+    text.toUTF8String(bytes);
+  }
   ReplaceAll(bytes, "\uFEFF", "");
   ReplaceAll(bytes, "\u00A0", " ");
   ReplaceAll(bytes, "\u2212", "-");

@@ -5,11 +5,10 @@
 
 namespace stillmap {
 
-// Removes a byte-order mark, converts UTF-16 and UTF-32 of either byte order, and turns no-break
-// spaces and typographic minus signs into plain ones. Other bytes pass unchanged.
+// Decodes what a byte-order mark names, removes such marks, and turns no-break spaces and
+// typographic minus signs into plain ones. Other bytes pass unchanged. There must be under 2 GB.
 std::string ToUtf8(std::string bytes);
 
-// Whether the bytes begin as UTF-16 or UTF-32 does, or with a byte-order mark.
 bool HasEncodingMark(std::string_view bytes);
 
 }  // namespace stillmap

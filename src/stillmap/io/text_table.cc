@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -12,6 +11,8 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 namespace {
@@ -60,12 +61,7 @@ std::string WithDecimalPoint(std::string field) {
 }
 
 std::optional<double> ParseNumber(const std::string& field) {
-  const std::string text = WithDecimalPoint(field);
-  const char* const end = text.data() + text.size();
-  double value = 0;
-  const auto [stop, error] =
-      std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
-  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
+  return NumberIn<double>(WithDecimalPoint(field));
 }
 
 // A spreadsheet's error values begin like comments, but stand for a row that is damaged.
@@ -118,7 +114,8 @@ TextTable::TextTable(std::filesystem::path path, bool has_keys)
   ReadFile(path_, kMaxBytes, text_);
   text_ = ToUtf8(std::move(text_));
   if (text_.find('\0') != std::string::npos) {
-    throw InputError(fmt::format("{} is not a text file.", path_.string()));
+    throw InputError(fmt::format("{} is not a text file, or is UTF-16 without a byte-order mark.",
+                                 path_.string()));
   }
 }
 

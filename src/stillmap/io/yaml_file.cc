@@ -4,7 +4,6 @@
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <functional>
 #include <set>
@@ -16,6 +15,8 @@
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/yaml_limits.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 
@@ -144,9 +145,7 @@ std::vector<double> YamlSection::Matrix(std::string_view key) {
       Fail(key, "expected a number, or a list of them in square brackets");
     }
     const std::string_view text = node.Scalar();
-    const auto [end, error] = std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0),
-                                              text.end(), numbers.emplace_back());
-    if (error != std::errc() || end != text.end() || !std::isfinite(numbers.back())) {
+    if (!std::isfinite(numbers.emplace_back(NumberIn<double>(text).value_or(NAN)))) {
       Fail(key, fmt::format("\"{}\" is not a number", Printable(text)));
     }
   };

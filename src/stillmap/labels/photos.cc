@@ -1,11 +1,12 @@
 #include "stillmap/labels/photos.h"
 
-#include <charconv>
 #include <set>
 
 #include "stillmap/io/file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/image_file.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap::labels {
 
@@ -17,10 +18,8 @@ LabelSet PhotosOf(std::span<const std::filesystem::path> files_of_one_folder) {
     set.images = path.parent_path();
     Photo& photo = set.photos.emplace_back(Photo{0, path.filename()});
     const std::string name = path.stem();
-    const char* const end = name.data() + name.size();
-    if (name.size() <= kMaxDigits && std::from_chars(name.data(), end, photo.id).ptr == end) {
-      numbers.insert(photo.id);
-    }
+    const std::optional<std::int64_t> number = NumberIn<std::int64_t>(name);
+    if (number && name.size() <= kMaxDigits) numbers.insert(photo.id = *number);
   }
   for (int i = 0; i < std::ssize(set.photos) && numbers.size() < set.photos.size(); ++i) {
     set.photos[i].id = i + 1;

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <set>
 #include <sstream>
 
@@ -13,6 +12,8 @@
 #include "stillmap/io/yaml_file.h"
 #include "stillmap/labels/photos.h"
 #include "stillmap/nn/class_names.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap::labels {
 namespace {
@@ -74,10 +75,7 @@ std::vector<double> NumbersIn(const std::string& line) {
   std::vector<double> numbers;
   std::istringstream words(line.substr(0, line.find('#')));
   for (std::string word; words >> word;) {
-    const auto [end, error] =
-        std::from_chars(word.data(), word.data() + word.size(), numbers.emplace_back());
-    if (error != std::errc() || end != word.data() + word.size() ||
-        !std::isfinite(numbers.back())) {
+    if (!std::isfinite(numbers.emplace_back(NumberIn<double>(word).value_or(NAN)))) {
       throw InputError(fmt::format("\"{}\" is no number", Printable(word)));
     }
   }

@@ -24,7 +24,7 @@ constexpr int kMaxStoredId = std::numeric_limits<int>::max() / 2;
 constexpr std::size_t kMaxStoredSightings = 5000;
 
 // SQLite never sees a file that fails here, since merely opening some makes files beside them.
-int CheckHeader(const fs::path& path) {
+void CheckHeader(const fs::path& path) {
   const auto refuse = [&](std::string_view cause) {
     throw InputError(fmt::format("{} {}.", path.string(), cause));
   };
@@ -53,11 +53,14 @@ int CheckHeader(const fs::path& path) {
                        version, kMapFormatVersion));
   }
   if (version == 0) refuse("is damaged: it states no format version");
+  if (version < kMapFormatVersion) {
+    refuse(fmt::format("has map format {}, which no release has written. Map the place again",
+                       version));
+  }
   const std::uintmax_t expected = (number(16, 2) == 1 ? 65536 : number(16, 2)) * number(28, 4);
   if (fs::file_size(path) < expected) {
     refuse(fmt::format("is truncated: it has {} of its {} bytes", fs::file_size(path), expected));
   }
-  return static_cast<int>(version);
 }
 
 template <typename Pixel>
@@ -68,8 +71,8 @@ Image<Pixel> TakeImage(Statement& row, const Camera& camera, int level) {
 
 class MapLoader {
  public:
-  MapLoader(Database& database, int version, const std::optional<Camera>& camera, Map& map)
-      : database_(database), version_(version), map_(map) {
+  MapLoader(Database& database, const std::optional<Camera>& camera, Map& map)
+      : database_(database), map_(map) {
     if (camera) grid_.emplace(*camera);
   }
 
@@ -96,7 +99,7 @@ class MapLoader {
       } else {
         row.TakeInteger(0, 0);
       }
-      if (version_ > 1) keyframe.scale = static_cast<Scale>(row.TakeInteger(0, 2));
+      keyframe.scale = static_cast<Scale>(row.TakeInteger(0, 2));
       row.TakeInteger(stored_id, stored_id);
       const KeyframeId id = ids_[stored_id] = map_.graph.AddKeyframe(std::move(keyframe));
       if (grid_) {
@@ -221,9 +224,7 @@ class MapLoader {
     seen.value << s.ray_x, s.ray_y, s.inverse_depth;
     seen.ray_whitening << s.whitening_xx, s.whitening_xy, s.whitening_yx, s.whitening_yy;
     seen.depth_whitening = std::abs(s.depth_whitening);
-    // Format 1 tells a guess by its doubt alone.
-    seen.depth_is_guess = version_ > 1 ? s.depth_whitening < 0
-                                       : s.depth_whitening > 0 && s.depth_whitening < 1.01 / 0.12;
+    seen.depth_is_guess = s.depth_whitening < 0;
     seen.row_phase = s.row_phase;
     Expect(grid_ && grid_->camera().Contains(sighting.pixel) && s.inverse_depth > 0 &&
                s.weight >= 0 &&
@@ -234,7 +235,6 @@ class MapLoader {
   }
 
   Database& database_;
-  int version_;
   std::optional<Grid> grid_;
   Map& map_;
   std::map<std::int64_t, KeyframeId> ids_;
@@ -242,48 +242,41 @@ class MapLoader {
 };
 
 void TakeCamera(Statement& row, StoredMap& stored) {
-  const int version = stored.format_version;
   const int width = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
   const int height = static_cast<int>(row.TakeInteger(1, kMaxImageSide));
   const auto real = [&] { return row.TakeReal(); };
   Intrinsics lens{real(), real(), real(), real(), real(), real(), real(), real(), real()};
   const Readout readout{real(), real()};
-  if (version > 1) {
-    lens.lens = row.TakeInteger(0, 1) == 1 ? Lens::kFisheye : Lens::kPinhole;
-    lens.k4 = real();
-  }
-  if (version > 3) {
-    lens.k5 = real();
-    lens.k6 = real();
-  }
+  lens.lens = row.TakeInteger(0, 1) == 1 ? Lens::kFisheye : Lens::kPinhole;
+  for (double* const coefficient : {&lens.k4, &lens.k5, &lens.k6}) *coefficient = real();
   stored.camera.emplace(lens, width, height);
   stored.map.camera.readout = readout;
   Expect(stored.map.camera.readout.sigma_seconds > 0, "the readout time is invalid");
 }
 
-StoredMap ReadTables(const fs::path& path, int version) {
+StoredMap ReadTables(const fs::path& path) {
   Database database(path, Database::Access::kRead);
-  StoredMap stored{version, {}, {}};
+  StoredMap stored;
   if (Statement row = database.Prepare("SELECT * FROM camera"); row.NextRow()) {
     TakeCamera(row, stored);
   } else {
-    Expect(version > 4 && !database.Prepare("SELECT 1 FROM images").NextRow(), "it has no camera");
+    Expect(!database.Prepare("SELECT 1 FROM images").NextRow(), "it has no camera");
   }
-  MapLoader loader(database, version, stored.camera, stored.map);
+  MapLoader loader(database, stored.camera, stored.map);
   loader.ReadKeyframes();
   loader.ReadLandmarks();
   loader.ReadLinks();
-  if (version > 1) loader.ReadInertia();
-  if (version > 2) loader.ReadObjects();
+  loader.ReadInertia();
+  loader.ReadObjects();
   return stored;
 }
 
 }  // namespace
 
 StoredMap ReadMap(const fs::path& path) {
-  const int version = CheckHeader(path);
+  CheckHeader(path);
   try {
-    return ReadTables(path, version);
+    return ReadTables(path);
   } catch (const DatabaseError& error) {
     throw InputError(fmt::format("{} is damaged: {}.", path.string(), error.what()));
   } catch (const InputError& error) {

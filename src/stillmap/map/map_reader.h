@@ -8,7 +8,6 @@
 namespace stillmap {
 
 struct StoredMap {
-  int format_version = 0;
   std::optional<Camera> camera;  // A LiDAR's map has none.
   Map map;
 };

@@ -95,7 +95,7 @@ template <typename Pixel>
 std::string EncodePlane(const Relief& relief, Pixel ReliefPixel::* plane) {
   Image<Pixel> image(relief.width(), relief.height());
   for (int i = 0; i < relief.size(); ++i) image[i] = relief[i].*plane;
-  return EncodePng(image, std::is_same_v<Pixel, Rgb> ? PngContent::kPhotograph : PngContent::kAny);
+  return EncodePng(image);
 }
 
 StoredSighting PackSighting(const Sighting& sighting) {
@@ -195,7 +195,7 @@ void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database&
       continue;
     }
     const auto& [pyramid, relief] = *map.views.at(id).images;
-    row.Integer(id).Blob(EncodePng(pyramid[grid_->finest_level()], PngContent::kPhotograph));
+    row.Integer(id).Blob(EncodePng(pyramid[grid_->finest_level()]));
     row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
     row.Blob(EncodePlane(relief, &ReliefPixel::colour));
     row.Blob(EncodePlane(relief, &ReliefPixel::motion)).Run();

@@ -1,8 +1,8 @@
 #include "stillmap/objects/object_names.h"
 
-#include <charconv>
-
 #include "stillmap/core/detection.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 
@@ -17,9 +17,8 @@ void NameByClass(MapObject& object, std::span<const MapObject> all) {
   unsigned highest = 0;
   for (const MapObject& other : all) {
     if (!other.name.starts_with(stem)) continue;
-    unsigned number = 0;
-    std::from_chars(other.name.data() + stem.size(), other.name.data() + other.name.size(), number);
-    highest = std::max(highest, number);
+    std::string_view rest = std::string_view(other.name).substr(stem.size());
+    highest = std::max(highest, TakeNumber<unsigned>(rest).value_or(0));
   }
   object.name = stem + std::to_string(std::uint64_t{highest} + 1);
 }

@@ -10,7 +10,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/child_process.h"
-#include "stillmap/suite/process.h"
+#include "stillmap/suite/supervisor.h"
 
 namespace stillmap::suite {
 namespace {
@@ -48,7 +48,11 @@ void Crew::Give(std::size_t id, Json order) {
   if (scheduler_.empty()) {
     Hire({OwnProgram(), kJobCommand}, id);
   } else if (hands_.empty()) {
-    Hire({PythonProgram(), "-c", ClusterRunner(), scheduler_, OwnProgram(), kJobCommand}, id);
+    try {
+      Hire({PythonProgram(), "-c", ClusterRunner(), scheduler_, OwnProgram(), kJobCommand}, id);
+    } catch (const std::system_error& error) {
+      throw InputError(fmt::format("--scheduler needs Python with Dask, but {}.", error.what()));
+    }
   }
   order.update({{"id", id}, {"jobs_at_once", local_jobs_}});
   hands_.back().unsent += LineOf(order);
@@ -66,11 +70,9 @@ bool Crew::Exchange(Hand& hand) {
   return count > 0 || (count < 0 && errno == EAGAIN);
 }
 
-int Crew::Dismiss(Hand& hand) {
+void Crew::Dismiss(Hand& hand) {
   hand.socket = FileDescriptor(-1);
-  int status = 0;
-  waitpid(hand.process, &status, 0);
-  return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  waitpid(hand.process, nullptr, 0);
 }
 
 void Crew::TakeClustersAnswers(Hand& hand, bool is_open) {
@@ -81,9 +83,8 @@ void Crew::TakeClustersAnswers(Hand& hand, bool is_open) {
     if (answer.contains("fault")) throw InputError(answer.at("fault").get<std::string>());
   }
   if (is_open) return;
-  const int status = Dismiss(hand);
+  Dismiss(hand);
   hands_.clear();
-  if (status == kCannotStart) throw InputError("--scheduler needs Python with Dask.");
   throw std::runtime_error(
       fmt::format("the link to {} was lost. The same command resumes.", scheduler_));
 }

@@ -42,7 +42,7 @@ class Crew {
   void Hire(std::vector<std::string> command, std::size_t id);
   // False once it has closed its end.
   static bool Exchange(Hand& hand);
-  static int Dismiss(Hand& hand);
+  static void Dismiss(Hand& hand);
   void TakeClustersAnswers(Hand& hand, bool is_open);
 
   std::string scheduler_;

@@ -2,7 +2,7 @@
 
 #include "stillmap/dataset/plan.h"
 #include "stillmap/suite/crew.h"
-#include "stillmap/suite/process.h"
+#include "stillmap/suite/supervisor.h"
 
 namespace stillmap::suite {
 

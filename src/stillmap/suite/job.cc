@@ -9,7 +9,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/suite/dataset_jobs.h"
 #include "stillmap/suite/preparation.h"
-#include "stillmap/suite/process.h"
+#include "stillmap/suite/supervisor.h"
 #include "stillmap/suite/trial.h"
 
 namespace stillmap::suite {

@@ -6,7 +6,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
-#include "stillmap/suite/process.h"
+#include "stillmap/suite/supervisor.h"
 #include "stillmap/suite/words.h"
 
 namespace stillmap::suite {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stillmap/suite/job.h"
-#include "stillmap/suite/process.h"
+#include "stillmap/suite/supervisor.h"
 
 namespace stillmap::suite {
 

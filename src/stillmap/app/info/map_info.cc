@@ -51,7 +51,7 @@ bool IsMapFile(const std::filesystem::path& path) {
 }
 
 void MapInfo(const InfoArguments& arguments) {
-  const auto [version, camera, map] = ReadMap(arguments.input);
+  const auto [camera, map] = ReadMap(arguments.input);
   const std::map<IslandId, IslandFacts> islands = SurveyIslands(map);
   const int visits =
       map.graph.keyframes().empty() ? 0 : map.graph.keyframe(map.graph.newest_keyframe()).visit + 1;
@@ -70,7 +70,7 @@ void MapInfo(const InfoArguments& arguments) {
     }
     fmt::print("{}",
                FormatJson({{"kind", "map"},
-                           {"format_version", version},
+                           {"format_version", kMapFormatVersion},
                            {"bytes", bytes},
                            {"sensor", camera ? "camera" : "lidar"},
                            {"size", camera ? Json{camera->width(), camera->height()} : Json()},
@@ -85,7 +85,8 @@ void MapInfo(const InfoArguments& arguments) {
                            {"each_map", parts}}));
     return;
   }
-  fmt::print("Map file        {}: format {}, {:.1f} MB\n", arguments.input, version, bytes / 1e6);
+  fmt::print("Map file        {}: format {}, {:.1f} MB\n", arguments.input, kMapFormatVersion,
+             bytes / 1e6);
   if (camera) {
     fmt::print("Camera          {}x{}; fx {:g}, fy {:g}, cx {:g}, cy {:g}; readout {:.0f} ms\n",
                camera->width(), camera->height(), c.fx, c.fy, c.cx, c.cy,

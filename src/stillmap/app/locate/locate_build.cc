@@ -46,7 +46,7 @@ locate::Graph GraphOfMap(const LocateArguments& arguments) {
       arguments.frames.end) {
     throw InputError("--every, --views and --frames are for images, and not a map. See --spacing.");
   }
-  const auto [version, camera, map] = ReadMap(arguments.input);
+  const auto [camera, map] = ReadMap(arguments.input);
   if (!camera) {
     throw InputError(fmt::format("{} is a LiDAR's map, and holds no images.", arguments.input));
   }

@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
 #include "stillmap/core/text.h"
 #include "stillmap/io/bytes.h"
 #include "stillmap/io/cloud/words.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 namespace {
@@ -115,19 +116,12 @@ class CloudBuilder {
 };
 
 double NumberOfWord(std::string_view word) {
-  if (word.starts_with('+')) word.remove_prefix(1);
-  double number = 0;
-  const auto [end, error] = std::from_chars(word.begin(), word.end(), number);
-  if (error != std::errc() || end != word.end()) {
-    throw FormatError(fmt::format("\"{}\" is not a number", Printable(word)));
-  }
-  return number;
+  if (const std::optional<double> number = NumberIn<double>(word)) return *number;
+  throw FormatError(fmt::format("\"{}\" is not a number", Printable(word)));
 }
 
 long double TimeOfWord(std::string_view word) {
-  std::int64_t whole = 0;
-  const auto [end, error] = std::from_chars(word.begin(), word.end(), whole);
-  if (error == std::errc() && end == word.end()) return whole;
+  if (const std::optional<std::int64_t> whole = NumberIn<std::int64_t>(word)) return *whole;
   return NumberOfWord(word);
 }
 

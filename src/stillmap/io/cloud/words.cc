@@ -3,10 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "stillmap/core/text.h"
 #include "stillmap/io/bytes.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 
@@ -32,13 +33,9 @@ bool TakeWords(std::string_view& text, std::vector<std::string_view>& words) {
 }
 
 std::uint32_t CountOfWord(std::string_view word) {
-  std::uint32_t count = 0;
-  const auto [end, error] = std::from_chars(word.begin(), word.end(), count);
-  if (error != std::errc() || end != word.end()) {
-    throw FormatError(fmt::format("\"{}\" in its header is not a count within the limit of 32 bits",
-                                  Printable(word)));
-  }
-  return count;
+  if (const std::optional<std::uint32_t> count = NumberIn<std::uint32_t>(word)) return *count;
+  throw FormatError(fmt::format("\"{}\" in its header is not a count within the limit of 32 bits",
+                                Printable(word)));
 }
 
 }  // namespace stillmap

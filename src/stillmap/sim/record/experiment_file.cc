@@ -16,8 +16,8 @@
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 
-// The format is the fields below, in this order. Version 2 has each mover's outfits and acts after
-// all else. A change to them needs a new version, and a reader for these.
+// The format is the fields below, in this order. Each mover's outfits and acts come after all
+// else. A change to them needs a new version, and a reader for these.
 //
 // NOLINTBEGIN(readability-identifier-naming): cereal looks for these names.
 namespace cereal {
@@ -108,7 +108,6 @@ STILLMAP_STORE(RobotLog, v.robot, v.steps)
 namespace {
 
 constexpr std::string_view kMagic = "stillmap experiment ";
-constexpr std::string_view kFirstVersionLine = "1\n";
 constexpr std::string_view kVersionLine = "2\n";
 constexpr std::size_t kMaxBytes = std::size_t{4} << 30;
 
@@ -137,10 +136,10 @@ Experiment ReadExperiment(const std::filesystem::path& recording) {
   ReadFile(path, kMaxBytes, bytes);
   if (!bytes.starts_with(kMagic)) refuse("is not a Stillmap experiment");
   std::string_view packed = std::string_view(bytes).substr(kMagic.size());
-  const bool is_first_version = packed.starts_with(kFirstVersionLine);
-  if (packed.size() > kVersionLine.size() && !is_first_version &&
-      !packed.starts_with(kVersionLine)) {
-    refuse("is from a newer release of Stillmap");
+  if (packed.size() > kVersionLine.size() && !packed.starts_with(kVersionLine)) {
+    refuse(packed < kVersionLine
+               ? "has a format that no release has written. Run its scenario again"
+               : "is from a newer release of Stillmap");
   }
   packed.remove_prefix(std::min(kVersionLine.size(), packed.size()));
 
@@ -153,9 +152,7 @@ Experiment ReadExperiment(const std::filesystem::path& recording) {
   try {
     cereal::PortableBinaryInputArchive archive(stream);
     archive(scenario, experiment.scene, experiment.logs);
-    for (Mover& mover : experiment.scene.movers) {
-      if (!is_first_version) archive(mover.outfits, mover.acts);
-    }
+    for (Mover& mover : experiment.scene.movers) archive(mover.outfits, mover.acts);
   } catch (const std::exception&) {
     refuse("is damaged");
   }

@@ -3,12 +3,13 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <numbers>
 #include <vector>
 
 #include "stillmap/core/error.h"
+
+#include "stillmap/core/number_text.h"
 
 namespace stillmap::sim {
 namespace {
@@ -66,11 +67,9 @@ bool IsAngular(Quantity quantity) {
 }  // namespace
 
 double ParseQuantity(std::string_view text, Quantity quantity) {
-  const std::string_view digits = text.starts_with('+') ? text.substr(1) : text;
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value);
-  if (error != std::errc() || !std::isfinite(value)) Refuse(text, quantity);
-  std::string_view symbol(end, digits.end());
+  std::string_view symbol = text;
+  const double value = TakeNumber<double>(symbol).value_or(NAN);
+  if (!std::isfinite(value)) Refuse(text, quantity);
   while (symbol.starts_with(' ')) symbol.remove_prefix(1);
   if (symbol.empty() && (value == 0 || !IsAngular(quantity))) return value;
   for (const Unit& unit : kUnits) {

@@ -18,19 +18,6 @@ struct Stopped : std::exception {};
 // This program's file.
 std::string OwnProgram();
 
-// What a program gets as its standard streams. Errors go where ours do if that is -1.
-struct Streams {
-  int input;
-  int output;
-  int errors = -1;
-};
-
-inline constexpr int kCannotStart = 127;  // As under a shell.
-
-// In a group of its own. If it cannot be started, it says so and exits with kCannotStart.
-// It gets `orphan_signal` if we die first.
-pid_t StartProgram(std::vector<std::string> words, const Streams& streams, int orphan_signal);
-
 struct Ending {
   int exit_status = 0;
   int signal = 0;  // That killed it.

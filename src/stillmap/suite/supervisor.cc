@@ -1,8 +1,7 @@
-#include "stillmap/suite/process.h"
+#include "stillmap/suite/supervisor.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -16,10 +15,13 @@
 #include <thread>
 
 #include "stillmap/core/text.h"
+#include "stillmap/io/child_process.h"
 #include "stillmap/io/file_descriptor.h"
 
 namespace stillmap::suite {
 namespace {
+
+constexpr int kCannotStart = 127;  // As under a shell.
 
 using Clock = std::chrono::steady_clock;
 
@@ -35,34 +37,19 @@ double SecondsOf(const timeval& time) {
 
 std::string OwnProgram() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
-// By fork, since a spawned program would count our memory towards its peak.
-pid_t StartProgram(std::vector<std::string> words, const Streams& streams, int orphan_signal) {
-  std::vector<char*> pointers(words.size() + 1);
-  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
-  const pid_t id = fork();
-  if (id < 0) throw std::system_error(errno, std::generic_category(), "no process can be started");
-  // On both sides, so that the group exists whichever goes on first.
-  setpgid(id, id);
-  if (id > 0) return id;
-  prctl(PR_SET_PDEATHSIG, orphan_signal);
-  std::signal(SIGXFSZ, SIG_DFL);
-  // Outside the terminal's group, writing to it could otherwise stop the program.
-  std::signal(SIGTTOU, SIG_IGN);
-  dup2(streams.input, STDIN_FILENO);
-  dup2(streams.output, STDOUT_FILENO);
-  if (streams.errors >= 0) dup2(streams.errors, STDERR_FILENO);
-  execvp(pointers[0], pointers.data());
-  dprintf(STDERR_FILENO, "error: %s cannot be started: %s.\n", pointers[0], std::strerror(errno));
-  _exit(kCannotStart);
-}
-
 Ending Supervise(const std::vector<std::string>& words, const std::filesystem::path& log,
                  double timeout_seconds, const ShouldStop& should_stop) {
   const FileDescriptor nothing = OpenDescriptor("/dev/null", O_RDONLY);
   const FileDescriptor output = OpenDescriptor(log, O_WRONLY | O_CREAT | O_TRUNC);
   const Clock::time_point start = Clock::now();
   const auto elapsed = [&] { return std::chrono::duration<double>(Clock::now() - start).count(); };
-  const pid_t id = StartProgram(words, {nothing.get(), output.get(), output.get()}, SIGKILL);
+  pid_t id = 0;
+  try {
+    id = StartProgram(words, {nothing.get(), output.get(), output.get()}, SIGKILL);
+  } catch (const std::system_error& error) {
+    dprintf(output.get(), "error: %s.\n", error.what());
+    return {.exit_status = kCannotStart};
+  }
   Ending ending;
   {
     const std::jthread watch([&](const std::stop_token& has_ended) {
