@@ -30,6 +30,8 @@ if(CCACHE)
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
+# GCC would else spend a tenth of its time on collecting its garbage.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1500000>)
 if(STILLMAP_DEVELOP AND DEFINED ENV{CI})
   set(STILLMAP_WERROR ON CACHE BOOL "Take warnings for errors" FORCE)
 endif()

@@ -26,4 +26,4 @@ add_executable(reid_bench reid_bench.cc)
 target_link_libraries(reid_bench PRIVATE stillmap_io stillmap_people)
 
 add_executable(locate_bench locate_bench.cc)
-target_link_libraries(locate_bench PRIVATE stillmap_arena)
+target_link_libraries(locate_bench PRIVATE stillmap_trials)

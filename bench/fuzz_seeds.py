@@ -193,7 +193,7 @@ def seeds_of(target: str, folder: Path) -> list[bytes]:
         "map": [path.read_bytes() for path in ROOT.glob("tests/data/map_*/map.stillmap")],
         "graph": [unpacked(path) for path in ROOT.glob("tests/data/graph_*/places.graph")],
         "coco": [json.dumps(COCO).encode()],
-        "weights": [(ROOT / "src/stillmap/locate/ranking/weights.json").read_bytes()],
+        "weights": [(ROOT / "src/stillmap/places/ranking/weights.json").read_bytes()],
         "scenario": [path.read_bytes() for path in ROOT.glob("presets/*.yaml")],
     }
     return list(seeds[target])

@@ -4,14 +4,14 @@
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
-#include "stillmap/arena/studio.h"
-#include "stillmap/arena/survey.h"
-#include "stillmap/locate/graph/graph_builder.h"
-#include "stillmap/locate/score.h"
+#include "stillmap/places/graph/graph_builder.h"
+#include "stillmap/places/score.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "stillmap/sim/staging.h"
+#include "stillmap/trials/place_images.h"
+#include "stillmap/trials/true_places.h"
 
-namespace stillmap::locate {
+namespace stillmap::places {
 namespace {
 
 // The words of a name say what it has.
@@ -32,7 +32,7 @@ constexpr std::array kVariants = {"retrieval levels",
 struct Trial {
   std::string name;
   Graph graph;
-  std::unique_ptr<Locator> locator{};
+  std::unique_ptr<Locator> matcher{};
   PlaceScore score{};
   int unknown = 0;
 
@@ -69,7 +69,7 @@ std::vector<Trial> TrialsOf(const Traversal& survey, const Backbone& backbone, c
   for (Trial& trial : trials) {
     const auto method =
         std::ranges::find_if(kMethodNames, [&](auto name) { return trial.Has(name); });
-    trial.locator = std::make_unique<Locator>(
+    trial.matcher = std::make_unique<Locator>(
         trial.graph,
         LocatorOptions{static_cast<Method>(method - kMethodNames.begin()), trial.Has("rerank"),
                        LoadWeights({}), trial.Has("pose") ? std::optional(camera) : std::nullopt});
@@ -93,8 +93,8 @@ void Print(const Trial& trial, const Backbone& backbone) {
 
 void ScoreWorld(const sim::Scenario& scenario, std::span<const Backbone> backbones,
                 std::span<Graph> elsewhere) {
-  const Traversal survey = Kept(arena::SurveyOf(scenario, {}));
-  arena::Studio studio(sim::MakeExperiment(scenario, {}));
+  const Traversal survey = Kept(trials::SurveyOf(scenario, {}));
+  trials::PlaceImages studio(sim::MakeExperiment(scenario, {}));
   std::vector<Snapshot> queries(studio.frames());
   for (std::size_t i = 0; i < queries.size(); ++i) queries[i] = studio.SnapshotAt(studio.TimeOf(i));
   for (std::size_t which = 0; which < backbones.size(); ++which) {
@@ -105,7 +105,7 @@ void ScoreWorld(const sim::Scenario& scenario, std::span<const Backbone> backbon
       const Impression impression = ImpressionOf(colour, backbones[which]);
       const std::vector<Thing> things = ThingsOf(detected, colour, impression.maps.front());
       for (Trial& trial : trials) {
-        const Answer answer = trial.locator->Locate(impression, things);
+        const Answer answer = trial.matcher->Locate(impression, things);
         trial.score.Add(answer, studio.TruePlaceAt(time, trial.graph.places), trial.graph);
         trial.unknown += answer.is_known ? 0 : 1;
       }
@@ -115,7 +115,7 @@ void ScoreWorld(const sim::Scenario& scenario, std::span<const Backbone> backbon
 }
 
 }  // namespace
-}  // namespace stillmap::locate
+}  // namespace stillmap::places
 
 int main(int argc, char** argv) {
   using namespace stillmap;
@@ -124,12 +124,12 @@ int main(int argc, char** argv) {
     return 2;
   }
   try {
-    const std::array backbones = {locate::BuiltInBackbone(), locate::LoadBackbone(argv[1])};
-    std::array<locate::Graph, 2> elsewhere;
+    const std::array backbones = {places::BuiltInBackbone(), places::LoadBackbone(argv[1])};
+    std::array<places::Graph, 2> elsewhere;
     sim::Scenario scenario = sim::LoadScenario(argv[2], {});
     for (const char* seed : std::span(argv + 3, argv + argc)) {
       scenario.seed = std::stoi(seed);
-      locate::ScoreWorld(scenario, backbones, elsewhere);
+      places::ScoreWorld(scenario, backbones, elsewhere);
     }
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());

@@ -5,10 +5,10 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "stillmap/imaging/image_kernels.h"
+#include "stillmap/imaging/patch.h"
 #include "stillmap/io/image_file.h"
 #include "stillmap/io/png_writer.h"
-#include "stillmap/vision/image_kernels.h"
-#include "stillmap/vision/patch.h"
 #include "support/bundles.h"
 #include "support/random.h"
 #include "support/synthetic_scene.h"

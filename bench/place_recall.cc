@@ -106,7 +106,7 @@ nlohmann::json RecallOf(std::span<const Place> places, Descriptor descriptor) {
 }  // namespace stillmap::lidar
 
 int main(int argc, char** argv) try {
-  using stillmap::lidar::Descriptor;
+  using stillmap::lidar::DescriptorKind;
   if (argc != 3) throw std::runtime_error("usage: place_recall MAP GROUND_TRUTH");
   const auto places = stillmap::lidar::ReadPlaces(argv[1], argv[2]);
   const nlohmann::json recalls = {

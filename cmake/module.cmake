@@ -7,7 +7,7 @@ function(stillmap_module name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;PUBLIC;PRIVATE")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
   add_library(stillmap_${name} STATIC ${sources})
-  stillmap_compile_by_folder(stillmap_${name} ${name})
+  stillmap_compile_together(stillmap_${name} ${name})
 
   set(include_root ${PROJECT_BINARY_DIR}/include/${name})
   file(MAKE_DIRECTORY ${include_root}/stillmap)

@@ -9,7 +9,7 @@ set_directory_properties(PROPERTIES COMPILE_OPTIONS "")
 
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
 nanobind_add_module(stillmap_python NB_SUPPRESS_WARNINGS NOMINSIZE PROTECT_STACK ${sources})
-stillmap_compile_by_folder(stillmap_python bindings)
+stillmap_compile_together(stillmap_python bindings)
 target_compile_options(stillmap_python PRIVATE ${options})
 target_link_libraries(stillmap_python PRIVATE stillmap_app stillmap_ros)
 target_compile_definitions(stillmap_python PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")

@@ -81,7 +81,9 @@ def passes(command: list[str], tool: str, source: Source) -> bool:
 
 def is_tidy(build: Path, unit: Source) -> bool:
     tool = output_of([TIDY, "--version"]) + output_of([TIDY, "--dump-config", unit.path, "--"])
-    return passes([TIDY, "--quiet", "-p", str(build), unit.path], tool, unit)
+    return passes(
+        [TIDY, "--quiet", "--extra-arg=-Qunused-arguments", "-p", str(build), unit.path], tool, unit
+    )
 
 
 def compiles_alone(source: Source) -> bool:

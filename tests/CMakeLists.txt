@@ -10,7 +10,7 @@ configure_file(.clang-tidy .clang-tidy COPYONLY)
 # Scenes and independent references, shared with the benchmarks.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(test_support STATIC ${support_sources})
-stillmap_compile_by_folder(test_support support)
+stillmap_compile_together(test_support support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC stillmap_lidar stillmap_visual PRIVATE Ceres::ceres)
 
@@ -18,7 +18,9 @@ file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(unit_tests ${test_sources})
 target_link_libraries(unit_tests PRIVATE test_support stillmap_api stillmap_app stillmap_ros GTest::gmock GTest::gtest_main
                       PkgConfig::highway PkgConfig::octomap PkgConfig::spng ZLIB::ZLIB opencv_core opencv_calib3d opencv_imgproc)
-stillmap_compile_by_folder(unit_tests ${CMAKE_CURRENT_SOURCE_DIR})
+list(TRANSFORM test_sources REPLACE "/[^/]*$" "" OUTPUT_VARIABLE test_folders)
+list(REMOVE_DUPLICATES test_folders)
+stillmap_compile_together(unit_tests ${test_folders})
 # Optimising the tests themselves would take longer than running them.
 target_compile_options(unit_tests PRIVATE -O1)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)
@@ -35,7 +37,7 @@ else()
   add_library(fuzz OBJECT fuzz/targets.cc)
 endif()
 target_include_directories(fuzz PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(fuzz PRIVATE stillmap_labels stillmap_locate stillmap_sim)
+target_link_libraries(fuzz PRIVATE stillmap_labels stillmap_places stillmap_sim)
 
 # It replaces malloc, as the sanitizers do.
 if(NOT STILLMAP_SANITIZE)

@@ -13,8 +13,8 @@ namespace {
 using ros::BehaviourNode;
 using ros::ExploreNode;
 using ros::FollowNode;
-using ros::Role;
 using ros::SlamNode;
+using ros::TopicRole;
 
 std::string_view ViewOfBytes(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
 
@@ -53,7 +53,7 @@ void MakeNode(SlamNode* self, const SessionSettings& session,
 }
 
 nb::dict TallyOf(SlamNode& node) {
-  const ros::Tally tally = node.tally();
+  const ros::FrameCounts tally = node.tally();
   nb::dict counts;
   counts["received"] = tally.received;
   counts["processed"] = tally.processed;
@@ -112,7 +112,7 @@ void MakeRobotSettings(ros::RobotSettings* self, const SessionSettings& session,
 
 void MakeExploreNode(ExploreNode* self, const ros::RobotSettings& settings, const std::string& name,
                      const std::string& levels, const std::filesystem::path& folder) {
-  robot::Method method = Parsed("method", name, robot::MethodNamed);
+  robot::ExplorationMethod method = Parsed("method", name, robot::MethodNamed);
   if (!levels.empty()) method.levels = Parsed("levels", levels, robot::LevelsNamed);
   new (self) ExploreNode(settings, method, folder);
 }

@@ -10,52 +10,49 @@ stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::
                 PkgConfig::yaml PkgConfig::zstd SQLite::SQLite3 Threads::Threads)
 stillmap_module(nn USES core PRIVATE ${CMAKE_DL_LIBS} PkgConfig::yaml)
 stillmap_module(optim USES core)
-stillmap_module(vision USES core PRIVATE PkgConfig::highway)
+stillmap_module(imaging USES core PRIVATE PkgConfig::highway)
 # So that a point lands on the same pixel, whether it is projected alone or in a batch.
-set_source_files_properties(vision/projection_kernels.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+set_source_files_properties(imaging/projection_kernels.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
-stillmap_module(inertial USES optim)
 stillmap_module(labels USES io nn PRIVATE nlohmann_json::nlohmann_json PkgConfig::stb)
-stillmap_module(map USES io optim vision PRIVATE Threads::Threads)
-stillmap_module(motion USES vision)
+stillmap_module(map USES imaging io optim PRIVATE Threads::Threads)
 stillmap_module(people USES nn optim PRIVATE ${svm_library} Threads::Threads)
-stillmap_module(place USES optim vision PRIVATE PkgConfig::highway)
+stillmap_module(prediction USES optim)
+stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
+stillmap_embed(stillmap_report page report/page/*)
 stillmap_module(sim USES io PUBLIC embree Threads::Threads PRIVATE cereal::cereal
                 nlohmann_json::nlohmann_json PkgConfig::assimp PkgConfig::stb)
 target_compile_definitions(stillmap_sim PUBLIC STILLMAP_EMBREE=${embree_VERSION_MAJOR})
 stillmap_embed(stillmap_sim presets ${PROJECT_SOURCE_DIR}/presets/*.yaml)
 
-stillmap_module(dataset USES labels sim)
 stillmap_module(backend USES map PRIVATE Threads::Threads)
-stillmap_module(depth USES map PRIVATE PkgConfig::highway)
-# Else GCC keeps branches around floats, and then does not vectorise their loops.
-target_compile_options(stillmap_depth PRIVATE -fno-trapping-math)
-stillmap_module(locate USES map nn PRIVATE PkgConfig::highway nlohmann_json::nlohmann_json)
-stillmap_embed(stillmap_locate weights locate/ranking/*.json)
+stillmap_module(dataset USES labels sim)
+stillmap_module(dense USES map PRIVATE Threads::Threads)
 stillmap_module(objects USES map)
-stillmap_module(scene USES map PRIVATE Threads::Threads)
+stillmap_module(places USES map nn PRIVATE PkgConfig::highway nlohmann_json::nlohmann_json)
+stillmap_embed(stillmap_places weights places/ranking/*.json)
 
-stillmap_module(slam USES backend PRIVATE Threads::Threads)
+stillmap_module(slam USES backend prediction PRIVATE Threads::Threads)
 
-stillmap_module(lidar USES inertial slam PRIVATE PkgConfig::highway Threads::Threads PUBLIC tsl::robin_map)
-stillmap_module(visual USES depth inertial motion objects place slam PRIVATE Threads::Threads)
+stillmap_module(lidar USES slam PRIVATE PkgConfig::highway Threads::Threads PUBLIC tsl::robin_map)
+stillmap_module(visual USES objects slam PRIVATE PkgConfig::highway Threads::Threads)
+# Else GCC keeps branches around floats, and then does not vectorise the loops over depth images.
+target_compile_options(stillmap_visual PRIVATE -fno-trapping-math)
 
-stillmap_module(live USES lidar nn scene visual)
-stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)
-stillmap_embed(stillmap_report page report/page/*)
+stillmap_module(live USES dense lidar nn visual)
 stillmap_module(robot USES people visual)
 
-stillmap_module(logbook USES labels locate report robot PUBLIC nlohmann_json::nlohmann_json)
-target_compile_definitions(stillmap_logbook PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
+stillmap_module(results USES labels places report robot PUBLIC nlohmann_json::nlohmann_json)
+target_compile_definitions(stillmap_results PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 stillmap_module(api USES live)
-stillmap_module(arena USES logbook sim)
-stillmap_module(ros USES live logbook PRIVATE Threads::Threads)
+stillmap_module(trials USES results sim)
+stillmap_module(ros USES live results PRIVATE Threads::Threads)
 stillmap_module(suite USES dataset report sim PUBLIC nlohmann_json::nlohmann_json PRIVATE PkgConfig::deflate)
 target_compile_definitions(stillmap_suite PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 stillmap_embed(stillmap_suite cluster ${PROJECT_SOURCE_DIR}/python/stillmap/_cluster.py)
 
-stillmap_module(app USES arena live report suite)
+stillmap_module(app USES trials live report suite)
 target_compile_definitions(stillmap_app PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
 stillmap_module(cli USES app PRIVATE CLI11::CLI11)

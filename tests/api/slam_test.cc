@@ -5,7 +5,7 @@
 #include "stillmap/map/map_reader.h"
 #include "support/box_world.h"
 #include "support/checks.h"
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 #include "support/runs.h"
 #include "support/scratch_folder.h"
 
@@ -97,7 +97,7 @@ TEST_F(Api, StereoWithAnImuHasZUp) {
   Estimate estimate;
   for (int i = 0; i < 10; ++i) {
     for (int k = -6; k <= 0; ++k) {
-      const ImuSample sample = test::Feel(path, (i + (k + 0.5) / 7) * kInterval);
+      const ImuSample sample = test::ImuSampleOn(path, (i + (k + 0.5) / 7) * kInterval);
       slam.AddImu(sample.time, sample.angular_velocity, sample.specific_force);
     }
     const Frame frame = Render(scene, i * kInterval);

@@ -146,7 +146,9 @@ def test_a_map_of_format_5_opens(recording, short, out):
     assert run(short, out, "--map", stored, "--localize-only")["tracked"] >= SHORT_SCANS - 2
     flags = ("-o", out, "--localize-only", "--map")
     assert "with a LiDAR" in refusal("run", recording, *WALL_INTRINSICS, *flags, stored)
-    assert "with a camera" in refusal("run", short, *flags, ROOT / "tests/data/map_5_camera/map.stillmap")
+    assert "with a camera" in refusal(
+        "run", short, *flags, ROOT / "tests/data/map_5_camera/map.stillmap"
+    )
 
 
 def test_a_bag_and_its_folder_agree_with_imu_and_odometry(short, out):

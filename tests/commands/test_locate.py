@@ -198,7 +198,7 @@ def test_another_world_is_not_scored(tour, out):
 
 @pytest.mark.parametrize("name", ["goln", "grnn"])
 def test_the_networks_follow_their_equations(tour, name):
-    weights = json.loads((ROOT / "src/stillmap/locate/ranking/weights.json").read_text())[name]
+    weights = json.loads((ROOT / "src/stillmap/places/ranking/weights.json").read_text())[name]
     run = json.loads((tour / "evidence.json").read_text())
     views = len(run["views"])
     links = np.eye(views + len(run["objects"]))

@@ -20,9 +20,9 @@
 #include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/labels/coco_reader.h"
-#include "stillmap/locate/graph/graph_file.h"
-#include "stillmap/locate/ranking/weights.h"
 #include "stillmap/map/map_reader.h"
+#include "stillmap/places/graph/graph_file.h"
+#include "stillmap/places/ranking/weights.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "support/scratch_folder.h"
 
@@ -150,7 +150,7 @@ const std::map<std::string_view, Target> kTargets = {
     // Packed here, or the checksum would refuse nearly all.
     {"graph",
      [](std::string_view bytes) {
-       locate::DecodeGraph("",
+       places::DecodeGraph("",
                            std::string("STILLMAP GRAPH\n\1\0\0\0", 19) + CompressWithZstd(bytes));
      }},
     {"coco",
@@ -158,7 +158,7 @@ const std::map<std::string_view, Target> kTargets = {
        labels::Faults faults;
        labels::ReadCoco(Stored(bytes), faults);
      }},
-    {"weights", [](std::string_view bytes) { locate::ParseWeights("", bytes); }},
+    {"weights", [](std::string_view bytes) { places::ParseWeights("", bytes); }},
 };
 
 Target chosen_target = nullptr;

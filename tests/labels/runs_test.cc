@@ -8,7 +8,7 @@ namespace {
 TEST(Runs, SurviveTextPatchesAndContoursWhateverTheHolesAndIslands) {
   stillmap::test::Random random;
   for (int trial = 0; trial < 50; ++trial) {
-    Patch patch{{trial % 3, trial % 2}, {9, 7}};
+    MaskPatch patch{{trial % 3, trial % 2}, {9, 7}};
     for (std::uint8_t& pixel : patch.pixels.pixels()) {
       pixel = random.Uniform(0, 1) < 0.1 + trial / 60. ? 1 : 0;
     }

@@ -31,7 +31,7 @@ inline std::vector<Eigen::Vector3f> PointsOf(const LidarScan& scan) {
 }
 
 // By differences of the path, for an IMU that is mounted so.
-inline ImuSample FeltAt(const Path& path, const Pose& lidar_from_imu, double seconds) {
+inline ImuSample ImuSampleAt(const Path& path, const Pose& lidar_from_imu, double seconds) {
   constexpr double kStep = 1e-3;
   const Pose before = path(seconds - kStep) * lidar_from_imu;
   const Pose now = path(seconds) * lidar_from_imu;
@@ -50,8 +50,11 @@ inline void Feed(TestSession& session, const BoxWorld& world, const Path& path, 
 }
 
 // The largest error of a position, once the first pose is made the true one.
-inline double WorstError(const Trajectory& trajectory, const Path& path, const Pose& mount = {}) {
-  const auto truth = [&](const StampedPose& pose) { return path(ToSeconds(pose.time)) * mount; };
+inline double WorstError(const Trajectory& trajectory, const Path& path,
+                         const Pose& extrinsics = {}) {
+  const auto truth = [&](const StampedPose& pose) {
+    return path(ToSeconds(pose.time)) * extrinsics;
+  };
   const StampedPose& first = trajectory.poses.at(0);
   const Pose true_from_own = truth(first) * first.world_from_sensor.Inverse();
   double worst = 0;

@@ -62,8 +62,8 @@ TEST(GicpKernel, HasTheDerivativesOfItsLoss) {
   });
 }
 
-Alignment Align(const BoxWorld& world, const Pose& from, const Pose& to,
-                const Options& options = {}) {
+ScanAlignment Align(const BoxWorld& world, const Pose& from, const Pose& to,
+                    const Options& options = {}) {
   constexpr float kVoxel = 0.2F;
   constexpr Scanner kDense{.rings = 32, .beams = 500, .seconds = 0, .max_range = 15};
   SurfelMap surfels;
@@ -85,7 +85,7 @@ TEST(Gicp, FindsWhereAScanLiesOnItsTarget) {
     const Pose move = random.NextPose(0.35, 0.07);
     const auto [pose, fit] = Align(BoxWorld::Hall(seed), At(0, -3.5), At(0, -3.5) * move);
     EXPECT_LT(Distance(pose, move), 0.015) << seed;
-    EXPECT_EQ(fit.weak_directions, 0);
+    EXPECT_EQ(fit.degenerate_directions, 0);
     EXPECT_GT(fit.Shares()[1], 0.5);
   }
 }
@@ -95,15 +95,15 @@ TEST(Gicp, AFloorThatFitsDoesNotHideWallsThatDoNot) {
   EXPECT_LT(fit.Shares()[1], 0.25);
 }
 
-TEST(Gicp, LeavesWeakDirectionsAsTheyWereGuessed) {
+TEST(Gicp, LeavesDegenerateDirectionsAsTheyWereGuessed) {
   const auto [pose, fit] = Align(BoxWorld::Corridor(), At(0, 0), At(0.6, 0.1));
-  EXPECT_EQ(fit.weak_directions, 1);
+  EXPECT_EQ(fit.degenerate_directions, 1);
   EXPECT_LT(Distance(pose, {.translation = {0, 0.1, 0}}), 0.02);
   EXPECT_LT(fit.information(0, 0), 1e-3 * fit.information(1, 1));
 
   BoxWorld field;
   field.AddBox({0, 0}, {400, 400, 100});
-  EXPECT_EQ(Align(field, At(0, 0), At(0.3, 0.2, 0.1)).fit.weak_directions, 3);
+  EXPECT_EQ(Align(field, At(0, 0), At(0.3, 0.2, 0.1)).fit.degenerate_directions, 3);
 }
 
 }  // namespace

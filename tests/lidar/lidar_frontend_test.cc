@@ -90,7 +90,7 @@ TEST(LidarSlam, SomeoneWhoStoodAndThenWalkedLeavesNoPoints) {
   EXPECT_LT(points_off_the_scene(true), without / 10);
 }
 
-TEST(LidarSlam, ACorridorIsSaidToBeWeakAndOdometryCarriesThrough) {
+TEST(LidarSlam, ACorridorIsSaidToBeDegenerateAndOdometryCarriesThrough) {
   const Path path = [](double seconds) {
     return At(seconds + 0.3 * std::sin(seconds), 0.2 * std::sin(seconds));
   };
@@ -110,10 +110,10 @@ TEST(LidarSlam, ACorridorIsSaidToBeWeakAndOdometryCarriesThrough) {
   EXPECT_LT(WorstError(aided.trajectory, path), 0.1);
 }
 
-SlamResult RunWithImu(const Pose& mount, double seconds, double lag) {
-  TestSession session({.rig_from_lidar = Pose(), .imu = Imu{mount}}, LidarFrontendWith({}));
+SlamResult RunWithImu(const Pose& extrinsics, double seconds, double lag) {
+  TestSession session({.rig_from_lidar = Pose(), .imu = Imu{extrinsics}}, LidarFrontendWith({}));
   for (int i = -20; i < 200 * (seconds + 1); ++i) {
-    ImuSample sample = FeltAt(Swung, mount, i / 200.);
+    ImuSample sample = ImuSampleAt(Swung, extrinsics, i / 200.);
     sample.time += FromSeconds(lag);
     sample.angular_velocity.array() += 0.01;
     session.Feed(sample);
@@ -123,13 +123,13 @@ SlamResult RunWithImu(const Pose& mount, double seconds, double lag) {
 }
 
 TEST(LidarSlam, WithAnImuThePosesAreItsOwnAndZIsUp) {
-  const Pose mount{RotationOf({1, 0.5, -2}), {0.1, -0.05, -0.1}};
-  const SlamResult result = RunWithImu(mount, 4, 0);
+  const Pose extrinsics{RotationOf({1, 0.5, -2}), {0.1, -0.05, -0.1}};
+  const SlamResult result = RunWithImu(extrinsics, 4, 0);
   EXPECT_TRUE(result.used_imu);
-  EXPECT_LT(WorstError(result.trajectory, Swung, mount), 0.04);
+  EXPECT_LT(WorstError(result.trajectory, Swung, extrinsics), 0.04);
   const Pose& first = result.trajectory.poses.at(0).world_from_sensor;
   EXPECT_LT(first.translation.norm(), 0.005);
-  EXPECT_LT((first.rotation.row(2) - (Swung(0) * mount).rotation.row(2)).norm(), 0.02);
+  EXPECT_LT((first.rotation.row(2) - (Swung(0) * extrinsics).rotation.row(2)).norm(), 0.02);
 }
 
 TEST(LidarSlam, AnImuOnAnotherClockIsNamedAndDropped) {

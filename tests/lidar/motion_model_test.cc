@@ -22,12 +22,13 @@ TEST(MotionModel, SteadyMotionFollowsAnArc) {
 }
 
 TEST(MotionModel, AnImuPredictsSwingsThroughItsMount) {
-  const Pose mount{RotationOf({0.3, -1, 2}), {0.2, -0.1, -0.3}};
-  MotionModel model({.imu = Imu{mount}});
-  for (int i = 0; i < 800; ++i) model.AddImu(FeltAt(Swinging, mount, i / 400.));
+  const Pose extrinsics{RotationOf({0.3, -1, 2}), {0.2, -0.1, -0.3}};
+  MotionModel model({.imu = Imu{extrinsics}});
+  for (int i = 0; i < 800; ++i) model.AddImu(ImuSampleAt(Swinging, extrinsics, i / 400.));
   const Eigen::Matrix3d own_from_world = Swinging(1).rotation.transpose();
   const Eigen::Vector3d velocity =
-      ((Swinging(1.001) * mount).translation - (Swinging(0.999) * mount).translation) / 0.002;
+      ((Swinging(1.001) * extrinsics).translation - (Swinging(0.999) * extrinsics).translation) /
+      0.002;
   EXPECT_LT(Misprediction(model,
                           {.velocity = own_from_world * velocity,
                            .gravity = own_from_world * Eigen::Vector3d(0, 0, -kGravity)},
@@ -36,11 +37,11 @@ TEST(MotionModel, AnImuPredictsSwingsThroughItsMount) {
 }
 
 TEST(MotionModel, OdometryCountsThroughItsMountButNotAcrossAGap) {
-  const Pose mount{RotationOf({0, 0.2, 1}), {-0.3, 0, -1}};
+  const Pose extrinsics{RotationOf({0, 0.2, 1}), {-0.3, 0, -1}};
   const Pose elsewhere = At(100, 50, 2);
-  MotionModel model({.rig_from_body = mount});
+  MotionModel model({.rig_from_body = extrinsics});
   for (int i = 0; i < 200; ++i) {
-    model.AddOdometry({FromSeconds(i / 100.), elsewhere * Swinging(i / 100.) * mount});
+    model.AddOdometry({FromSeconds(i / 100.), elsewhere * Swinging(i / 100.) * extrinsics});
   }
   EXPECT_LT(Misprediction(model, {}, Swinging), 1e-6);
   model.AddOdometry({FromSeconds(3), {}});

@@ -1,4 +1,4 @@
-#include "stillmap/vision/range_image.h"
+#include "stillmap/imaging/range_image.h"
 
 #include "fixtures.h"
 #include "stillmap/lidar/sweep_path.h"

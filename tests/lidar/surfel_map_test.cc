@@ -32,7 +32,7 @@ TEST(SurfelMap, FindsWhatAFullSearchFindsWithinItsReach) {
   EXPECT_FALSE(map.Nearest({6, 0, 0}, Reach::kBlocks));
 }
 
-Shape ShapeAlong(const Eigen::Vector3f& first, const Eigen::Vector3f& second) {
+VoxelShape ShapeAlong(const Eigen::Vector3f& first, const Eigen::Vector3f& second) {
   const Eigen::Vector3f centre(3.03F, 1.07F, -1.11F);
   SurfelMap map;
   map.Reset(0.2F);
@@ -48,12 +48,14 @@ Shape ShapeAlong(const Eigen::Vector3f& first, const Eigen::Vector3f& second) {
 
 TEST(SurfelMap, TellsPlanesFromPolesAndRings) {
   const Eigen::Vector3f slope = Eigen::Vector3f(1, 0, 0.5F).normalized();
-  const Shape plane = ShapeAlong(slope, Eigen::Vector3f::UnitY());
-  EXPECT_EQ(plane.kind, Shape::Kind::kPlane);
+  const VoxelShape plane = ShapeAlong(slope, Eigen::Vector3f::UnitY());
+  EXPECT_EQ(plane.kind, VoxelShape::Kind::kPlane);
   EXPECT_NEAR(plane.axis.dot(slope), 0, 1e-3);
   EXPECT_LT(plane.along, 1e-3 * plane.across);
-  EXPECT_EQ(ShapeAlong(Eigen::Vector3f::UnitZ(), Eigen::Vector3f::Zero()).kind, Shape::Kind::kPole);
-  EXPECT_EQ(ShapeAlong(Eigen::Vector3f::UnitY(), Eigen::Vector3f::Zero()).kind, Shape::Kind::kNone);
+  EXPECT_EQ(ShapeAlong(Eigen::Vector3f::UnitZ(), Eigen::Vector3f::Zero()).kind,
+            VoxelShape::Kind::kPole);
+  EXPECT_EQ(ShapeAlong(Eigen::Vector3f::UnitY(), Eigen::Vector3f::Zero()).kind,
+            VoxelShape::Kind::kNone);
 }
 
 TEST(Probes, FavourTheFewSurfacesThatFaceAlongACorridor) {

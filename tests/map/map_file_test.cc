@@ -4,7 +4,7 @@
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "support/checks.h"
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 #include "support/random.h"
 #include "support/runs.h"
 #include "support/scratch_folder.h"
@@ -31,7 +31,7 @@ void ExpectSameKeyframe(const Map& stored, KeyframeId stored_id, const Map& map,
   EXPECT_EQ(read.time, written.time);
   EXPECT_TRUE(read_view.images->pyramid == view.images->pyramid);
   EXPECT_EQ(stored.landmarks.SeenBy(stored_id).size(), map.landmarks.SeenBy(id).size());
-  EXPECT_TRUE(std::ranges::equal(read_view.images->relief.pixels(), view.images->relief.pixels(),
+  EXPECT_TRUE(std::ranges::equal(read_view.images->rgbd.pixels(), view.images->rgbd.pixels(),
                                  [](const auto& a, const auto& b) {
                                    return a.millimetres == b.millimetres && a.colour == b.colour &&
                                           a.motion == b.motion;
@@ -47,12 +47,12 @@ TEST_F(MapFile, HoldsImagesThatWereReplacedButNoTransientLandmark) {
   writer.Write(map);
   const std::size_t landmarks = ReadMap(path).map.landmarks.SeenBy(0).size();
   KeyframeImages images = *map.views.at(0).images;
-  images.relief[7].motion = 123;
+  images.rgbd[7].motion = 123;
   map.views.at(0).images = std::make_shared<KeyframeImages>(images);
   map.landmarks.record(map.landmarks.SeenBy(0)[0]).is_transient = true;
   writer.Write(map);
   const Map read = ReadMap(path).map;
-  EXPECT_EQ(read.views.at(0).images->relief[7].motion, 123);
+  EXPECT_EQ(read.views.at(0).images->rgbd[7].motion, 123);
   EXPECT_EQ(read.landmarks.SeenBy(0).size(), landmarks - 1);
 }
 
@@ -60,7 +60,7 @@ TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
   ASSERT_GT(map.graph.keyframes().size(), 2);
   writer.Write(map);
   RemoveKeyframe(map, 1, 0);
-  map.views[map.graph.AddKeyframe({.island = 5, .visit = 2})] = map.views.at(2);
+  map.views[map.graph.AddKeyframe({.map_id = 5, .visit = 2})] = map.views.at(2);
   writer.Write(map);
 
   const StoredMap stored = ReadMap(path);
@@ -70,7 +70,7 @@ TEST_F(MapFile, HoldsAllOfAMapAfterASaveThatBuildsOnTheLast) {
   for (const auto& [id, keyframe] : map.graph.keyframes()) {
     ExpectSameKeyframe(stored.map, next++, map, id);
   }
-  EXPECT_THAT(stored.map.graph.Islands(), testing::ElementsAre(0, 1));
+  EXPECT_THAT(stored.map.graph.MapIds(), testing::ElementsAre(0, 1));
   EXPECT_EQ(stored.map.graph.keyframe(next - 1).visit, 2);
   ASSERT_EQ(stored.map.graph.links().size(), map.graph.links().size());
   EXPECT_TRUE(stored.map.graph.links()[0].information == map.graph.links()[0].information);
@@ -89,11 +89,11 @@ TEST_F(MapFile, HoldsTheLensTheScaleGuessesAndInertia) {
   Scene mono = WithRig(scene, CameraKind::kMono, false);
   mono.world_from_camera = Tumbling;
   map = RunOn(mono, 25).map;
-  const Preintegration felt =
+  const Preintegration preintegrated =
       StreamOf(Tumbling, 1).Integrate(Time(), FromSeconds(0.4), TypicalBias());
   const InertialState state{{1, 2, 3}, {0, 9, 1}, TypicalBias()};
-  SetImuMount(map, TypicalImuMount());
-  map.graph.SetInertia(1, {state, felt});
+  SetImuExtrinsics(map, TypicalImuExtrinsics());
+  map.graph.SetInertia(1, {state, preintegrated});
   const Intrinsics lens{150, 150, 160, 120, 0.01, 0, 0, 0, 0, 0.001, 0, 0, Lens::kFisheye};
   MapWriter(path, Camera(lens, 320, 240)).Write(map);
 
@@ -101,15 +101,18 @@ TEST_F(MapFile, HoldsTheLensTheScaleGuessesAndInertia) {
   EXPECT_TRUE(stored.camera.value().intrinsics() == lens);
   EXPECT_FALSE(stored.map.graph.keyframe(0).KnowsScale());
   EXPECT_TRUE(stored.map.landmarks[0].sightings[0].observation.depth_is_guess);
-  EXPECT_LT(Distance(stored.map.camera.camera_from_imu, TypicalImuMount()), 1e-12);
+  EXPECT_LT(Distance(stored.map.camera.camera_from_imu, TypicalImuExtrinsics()), 1e-12);
   const Inertia inertia = stored.map.graph.keyframe(1).inertia.value();
   EXPECT_TRUE(inertia.state.velocity == state.velocity && inertia.state.gravity == state.gravity &&
               inertia.state.bias == state.bias);
-  const Preintegration read = inertia.felt.value();
-  EXPECT_LT(Distance({read.rotation, read.position}, {felt.rotation, felt.position}), 1e-12);
-  EXPECT_TRUE(read.seconds == felt.seconds && read.velocity == felt.velocity &&
-              read.bias == felt.bias && read.by_bias == felt.by_bias &&
-              read.covariance == felt.covariance && read.bias_variance == felt.bias_variance);
+  const Preintegration read = inertia.preintegrated.value();
+  EXPECT_LT(
+      Distance({read.rotation, read.position}, {preintegrated.rotation, preintegrated.position}),
+      1e-12);
+  EXPECT_TRUE(read.seconds == preintegrated.seconds && read.velocity == preintegrated.velocity &&
+              read.bias == preintegrated.bias && read.by_bias == preintegrated.by_bias &&
+              read.covariance == preintegrated.covariance &&
+              read.bias_variance == preintegrated.bias_variance);
 }
 
 TEST_F(MapFile, NamesWhatIsWrongInsideIt) {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "stillmap/map/map_edits.h"
-#include "stillmap/map/vicinity.h"
+#include "stillmap/map/neighbourhood.h"
 #include "support/checks.h"
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 #include "support/random.h"
 
 namespace stillmap::test {
@@ -86,25 +86,25 @@ TEST(Map, LinksOutliveAKeyframe) {
   }
 }
 
-TEST(Map, MergingAnIslandMovesAllThatHangsOnIt) {
+TEST(Map, MergingAMapMovesAllThatHangsOnIt) {
   Random random;
   Map map;
   AddKeyframe(map);
-  for (int i = 0; i < 2; ++i) map.graph.AddKeyframe({.island = 1, .shot = {random.NextPose(1, 1)}});
+  for (int i = 0; i < 2; ++i) map.graph.AddKeyframe({.map_id = 1, .shot = {random.NextPose(1, 1)}});
   const LandmarkId id = map.landmarks.Add({1, 2, 3}, {}, From(1));
   RemoveKeyframe(map, 2, 1);
   const Eigen::Vector3d seen = map.graph.PoseOf(2) * map.landmarks[id].position;
   const Pose before = map.graph.PoseOf(1);
   const Pose shift = random.NextPose(1, 1);
   EXPECT_TRUE(map.graph.HoldsPose(1));
-  MergeIsland(map, 1, 0, shift);
+  MergeMap(map, 1, 0, shift);
   EXPECT_LT(Distance(map.graph.PoseOf(1), before * shift), 1e-12);
   EXPECT_LT((map.graph.PoseOf(2) * map.landmarks[id].position - seen).norm(), 1e-12);
-  EXPECT_EQ(map.graph.Locate(2).island, 0);
+  EXPECT_EQ(map.graph.Locate(2).map_id, 0);
   EXPECT_FALSE(map.graph.HoldsPose(1));
 }
 
-TEST(Vicinity, ReachesThreeStepsAndStopsAtWhatIsBarred) {
+TEST(Neighbourhood, ReachesThreeStepsAndStopsAtWhatIsBarred) {
   Map map;
   for (int i = 0; i < 10; ++i) {
     AddKeyframe(map);
@@ -112,11 +112,11 @@ TEST(Vicinity, ReachesThreeStepsAndStopsAtWhatIsBarred) {
       map.landmarks.AddSighting(map.landmarks.Add({0, 0, 1}, {}, From(i - 1)), From(i));
     }
   }
-  Vicinity first;
+  Neighbourhood first;
   first.Find(map, 0);
   EXPECT_THAT(std::vector(first.ids().begin(), first.ids().end()),
               testing::ElementsAre(0, 1, 2, 3));
-  Vicinity second;
+  Neighbourhood second;
   second.Find(map, 5, &first);
   EXPECT_THAT(std::vector(second.ids().begin(), second.ids().end()),
               testing::UnorderedElementsAre(4, 5, 6, 7, 8));
@@ -138,7 +138,7 @@ TEST(Map, RemovedKeyframesFollowChangesOfScale) {
   for (Pose& pose : expected) AddKeyframe(map, pose = random.NextPose(2, 1));
   for (int id = 3; id >= 0; --id) {
     const Correction correction{random.NextPose(2, 1), random.Uniform(0.3, 3)};
-    MoveIsland(map, 0, correction);
+    MoveMap(map, 0, correction);
     for (Pose& pose : expected) pose = correction.OfCamera(pose);
     if (id > 0) RemoveKeyframe(map, id, id - 1);
   }
@@ -159,10 +159,10 @@ TEST(Map, ARemovedKeyframeHandsItsInertiaOn) {
                          {{}, id > 0 ? std::optional(span(id - 1, id)) : std::nullopt});
   }
   RemoveKeyframe(map, 1, 0);
-  EXPECT_TRUE(
-      map.graph.keyframe(2).inertia.value().felt.value().position.isApprox(span(0, 2).position));
+  EXPECT_TRUE(map.graph.keyframe(2).inertia.value().preintegrated.value().position.isApprox(
+      span(0, 2).position));
   RemoveKeyframe(map, 0, 2);
-  EXPECT_FALSE(map.graph.keyframe(2).inertia.value().felt);
+  EXPECT_FALSE(map.graph.keyframe(2).inertia.value().preintegrated);
 }
 
 }  // namespace

@@ -31,16 +31,16 @@ class ObjectMap : public testing::Test {
         LookFrom({-2.2 * std::sin(radians), -0.2, 1 - 2.2 * std::cos(radians)}, radians, 0.35);
     scene.world_from_camera = [=](double) { return Pose(pose); };
     const Frame frame = Render(scene, seconds += 0.3);
-    const Relief relief = SampleRelief(grid, frame.colour, {scene.sensor, frame, Vector6d::Zero()});
-    const Image<float> depths = DepthsOf(relief);
-    auto images = std::make_shared<KeyframeImages>(
-        KeyframeImages{ViewOf(scene, grid, frame).pyramid, relief});
+    const RgbdImage rgbd = SampleRgbd(grid, frame.colour, {scene.sensor, frame, Vector6d::Zero()});
+    const Image<float> depths = DepthsOf(rgbd);
+    auto images =
+        std::make_shared<KeyframeImages>(KeyframeImages{ViewOf(scene, grid, frame).pyramid, rgbd});
     const KeyframeId id = map.graph.AddKeyframe({.shot = {(drift * pose).Inverse()}});
     map.views[id] = {images, {grid.width(), grid.height()}};
     const Detections detections = TrueDetections(scene, seconds, detected);
     mapper.Update(map,
-                  {frame.time, id, drift * pose, relief, detections,
-                   FindObjectSightings(detections, classes, relief, {grid.finer(), depths, {}})});
+                  {frame.time, id, drift * pose, rgbd, detections,
+                   FindObjectSightings(detections, classes, rgbd, {grid.finer(), depths, {}})});
   }
 
   void LookThrice(double radians, const std::map<int, int>& detected = {{1, 0}, {2, 0}},
@@ -128,7 +128,7 @@ TEST_F(ObjectMap, OutlastsItsKeyframesInMemoryAndInTheFile) {
   RemoveKeyframe(map, 1, 0);
   RemoveKeyframe(map, 2, 0);
   const Correction correction{Pose::FromStep(Vector6d::Constant(0.3))};
-  MoveIsland(map, 0, correction);
+  MoveMap(map, 0, correction);
   const ScratchFolder folder;
   MapWriter(folder.path() / "map", scene.sensor.camera).Write(map);
   const std::vector<ListedObject> after = ListObjects(ReadMap(folder.path() / "map").map);
@@ -138,7 +138,7 @@ TEST_F(ObjectMap, OutlastsItsKeyframesInMemoryAndInTheFile) {
     EXPECT_LT((after[i].position - correction.OfPoint(before[i].position)).norm(), 1e-3);
     EXPECT_LT((after[i].viewpoint - correction.OfPoint(before[i].viewpoint)).norm(), 0.1);
   }
-  RemoveIsland(map, 0);
+  RemoveMap(map, 0);
   EXPECT_THAT(map.objects, IsEmpty());
 }
 

@@ -9,12 +9,12 @@
 namespace stillmap::test {
 namespace {
 
-void AddGroup(const Shot& shot, int count, double weight, double vote,
+void AddGroup(const Shot& shot, int count, double weight, double ransac_weight,
               std::vector<Correspondence>& correspondences) {
   Random random(count);
   for (int i = 0; i < count; ++i) {
     const Eigen::Vector3d point = random.VisiblePoint(1, 4);
-    correspondences.push_back({point, ExactObservation(shot, point), weight, vote});
+    correspondences.push_back({point, ExactObservation(shot, point), weight, ransac_weight});
   }
 }
 

@@ -3,28 +3,30 @@
 #include "stillmap/optim/bundle_adjustment.h"
 #include "support/bundles.h"
 #include "support/checks.h"
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 #include "support/random.h"
 
 namespace stillmap::test {
 namespace {
 
-Vector9d ErrorOf(const Preintegration& felt, const Preintegration& against) {
+Vector9d ErrorOf(const Preintegration& preintegrated, const Preintegration& against) {
   Vector9d error;
-  error << TurnOf(against.rotation.transpose() * felt.rotation), felt.velocity - against.velocity,
-      felt.position - against.position;
+  error << TurnOf(against.rotation.transpose() * preintegrated.rotation),
+      preintegrated.velocity - against.velocity, preintegrated.position - against.position;
   return error;
 }
 
 TEST(Preintegration, GivesTheTrueMotion) {
-  const Preintegration felt =
+  const Preintegration preintegrated =
       StreamOf(Tumbling, 2, TypicalBias())
           .Integrate(FromSeconds(0.2012), FromSeconds(1.2012), TypicalBias());
   const Pose moved = Tumbling(0.2012).Inverse() * Tumbling(1.2012);
   const InertialState first = StateOn(Tumbling, 0.2012);
-  EXPECT_LT(Distance({felt.rotation, first.velocity + first.gravity / 2 + felt.position}, moved),
+  EXPECT_LT(Distance({preintegrated.rotation,
+                      first.velocity + first.gravity / 2 + preintegrated.position},
+                     moved),
             2e-4);
-  EXPECT_LT((first.velocity + first.gravity + felt.velocity -
+  EXPECT_LT((first.velocity + first.gravity + preintegrated.velocity -
              moved.rotation * StateOn(Tumbling, 1.2012).velocity)
                 .norm(),
             3e-4);
@@ -35,11 +37,11 @@ TEST(Preintegration, BiasJacobianMatchesNumericDifferences) {
   const auto with = [&](const Vector6d& bias) {
     return stream.Integrate(Time(), FromSeconds(0.6), bias);
   };
-  const Preintegration felt = with(TypicalBias());
+  const Preintegration preintegrated = with(TypicalBias());
   const auto error = [&](const Vector6d& step) {
-    return ErrorOf(with(TypicalBias() + step), felt);
+    return ErrorOf(with(TypicalBias() + step), preintegrated);
   };
-  EXPECT_LT((NumericJacobian<9, 6>(error) - felt.by_bias).norm(), 1e-6);
+  EXPECT_LT((NumericJacobian<9, 6>(error) - preintegrated.by_bias).norm(), 1e-6);
 }
 
 TEST(Preintegration, CovarianceIsThatOfNoisyRuns) {
@@ -54,7 +56,7 @@ TEST(Preintegration, CovarianceIsThatOfNoisyRuns) {
     };
     Preintegration sum;
     for (int i = 0; i < 40; ++i) {
-      const ImuSample sample = Feel(Tumbling, i * kStep);
+      const ImuSample sample = ImuSampleOn(Tumbling, i * kStep);
       sum.Append(Preintegration::OfStep(sample.angular_velocity + draw(noise.gyroscope),
                                         sample.specific_force + draw(noise.accelerometer), kStep,
                                         Vector6d::Zero(), noise));
@@ -86,11 +88,11 @@ BundleProblem MakeInertialBundle(int cameras) {
   BundleProblem problem;
   problem.free_cameras = cameras;
   InertialTerms& terms = problem.inertial;
-  terms.imu_from_camera = TypicalImuMount().Inverse();
+  terms.imu_from_camera = TypicalImuExtrinsics().Inverse();
   terms.gravity = terms.expected_gravity = kGravity * Eigen::Vector3d::UnitY();
   for (int i = 0; i < cameras; ++i) {
     problem.cameras.push_back(
-        {{TypicalImuMount() * Tumbling(i / 4.0).Inverse()}, Vector6d::Zero(), i == 0});
+        {{TypicalImuExtrinsics() * Tumbling(i / 4.0).Inverse()}, Vector6d::Zero(), i == 0});
     terms.states.push_back({i, StateOn(Tumbling, i / 4.0).velocity, TypicalBias()});
     if (i > 0) {
       terms.spans.push_back({i - 1, i,

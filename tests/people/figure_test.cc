@@ -29,7 +29,7 @@ class Boards : public testing::Test {
     frame_.time += TimeOf(1);
     Sightings sightings;
     for (const Board& board : boards) {
-      Sighting& one = sightings.emplace_back(cast_.At(0, board.person, board.top[0]));
+      PersonSighting& one = sightings.emplace_back(cast_.At(0, board.person, board.top[0]));
       one.box.setEmpty();
       one.place = map_from_camera_.Inverse() *
                   Eigen::Vector3d(kAhead - board.parcel + 0.1, board.aside, 1.1);
@@ -37,7 +37,7 @@ class Boards : public testing::Test {
     for (int pixel = 0; pixel < frame_.depth.size(); ++pixel) {
       Paint({pixel % 160, pixel / 160}, boards, hidden_below, sightings);
     }
-    return watcher_.Update(frame_, sightings, Viewpoint{&camera_unit_, map_from_camera_});
+    return watcher_.Update(frame_, sightings, DepthView{&camera_unit_, map_from_camera_});
   }
 
   void Paint(const Eigen::Vector2i& at, const std::vector<Board>& boards, double hidden_below,

@@ -24,7 +24,7 @@ class Cast {
   }
 
   // By default each wears a top of their own.
-  Sighting At(float x, int person, std::optional<int> top = {}) {
+  PersonSighting At(float x, int person, std::optional<int> top = {}) {
     return {{Eigen::Vector2f(x - 20, 100), Eigen::Vector2f(x + 20, 220)},
             0.9F,
             LookOf(person, top.value_or(person))};

@@ -113,7 +113,7 @@ TEST(Reid, TakesUpTheTargetWhereItComesBackWhileItsOldTrackStillLingers) {
   Cast cast;
   Frame frame{.colour = {640, 480}, .depth = {}};
   Watcher watcher({Eigen::Vector2f(100, 150), Reid::kContinual, nullptr, false});
-  const auto show = [&](const Sighting& one) {
+  const auto show = [&](const PersonSighting& one) {
     frame.time += TimeOf(1);
     return watcher.Update(frame, {one, cast.At(300, 1)}, std::nullopt).box.value_or(Box());
   };
@@ -179,7 +179,7 @@ class WatcherWithDepth : public testing::Test {
           depth * camera_unit_.camera.RayOf({column, 160}).homogeneous();
     }
     frame_.time += TimeOf(1);
-    return watcher_.Update(frame_, sightings, Viewpoint{&camera_unit_, {}});
+    return watcher_.Update(frame_, sightings, DepthView{&camera_unit_, {}});
   }
 
   const CameraUnit camera_unit_{Camera({500, 500, 320, 240}, 640, 480), 1000};

@@ -55,7 +55,7 @@ TEST(CrowdTracker, KeepsTwoWhoCrossApartByMotionAndTwoWhoTurnBackByTheirLooks) {
 TEST(CrowdTracker, FollowsATurnOfTheCameraAndStartsNoTrackOnAWeakDetection) {
   Cast cast;
   CrowdTracker tracker;
-  Sighting weak = cast.At(500, 2);
+  PersonSighting weak = cast.At(500, 2);
   weak.score = 0.2F;
   for (int frame = 0; frame < 5; ++frame) {
     tracker.Update(TimeOf(frame), {cast.At(100, 0), cast.At(200, 0), weak});

@@ -10,18 +10,18 @@ constexpr double kUnknownBits = 0.473;
 
 TEST(FieldOfView, IsThatOfTheCameraAsItIsMounted) {
   Description robot = ToyRobot();
-  Pose& mount = robot.camera.carrier_from_sensor;
-  mount = LevelPose({0, 0, 0}, 1) * mount;
+  Pose& extrinsics = robot.camera.carrier_from_sensor;
+  extrinsics = LevelPose({0, 0, 0}, 1) * extrinsics;
   const FieldOfView view(robot);
   EXPECT_NEAR(view.bearing, 1, 1e-9);
   EXPECT_NEAR(view.width, 2 * std::atan(28.0 / 40), 1e-6);
   EXPECT_NEAR(view.lowest, -0.2 - std::atan(18.0 / 40), 1e-6);
-  mount = mount * LevelPose({0, 0, 0}, kFullTurn / 4);
+  extrinsics = extrinsics * LevelPose({0, 0, 0}, kFullTurn / 4);
   EXPECT_NEAR(FieldOfView(robot).width, 2 * std::atan(18.0 / 40), 1e-6);
 }
 
-TEST(Panorama, FindsTheBestViewAcrossNorthAndOfEqualOnesTheNearest) {
-  Panorama panorama((FieldOfView(ToyRobot())));
+TEST(GainByHeading, FindsTheBestViewAcrossNorthAndOfEqualOnesTheNearest) {
+  GainByHeading panorama((FieldOfView(ToyRobot())));
   EXPECT_EQ(panorama.Best(2).heading, 2);
   for (const double bearing : {-0.55, 0.55, 3.0}) panorama.Add(bearing, 1);
   EXPECT_EQ(panorama.Best(3).worth, 2);
@@ -102,7 +102,7 @@ TEST(PlanTour, ChoosesAsManyHeadingsAsTheMethodSays) {
     ASSERT_GE(count, 4);
     EXPECT_GT(tour.goal.x(), 1.5);
     EXPECT_LE(tour.waypoints[1].distance, 1);
-    EXPECT_EQ(std::ranges::count(tour.waypoints, false, &Waypoint::is_lookout),
+    EXPECT_EQ(std::ranges::count(tour.waypoints, false, &TourStop::is_lookout),
               unchosen < 0 ? count - 1 : std::min(unchosen, count))
         << name;
   }
@@ -114,16 +114,16 @@ TEST(PlanTour, TriesTheLastDoorThoughSomeoneHasSteppedIntoIt) {
   for (int i = 0; i < 3; ++i) toy.LookRoundFrom({0.6, 0.6, 0});
   toy.boxes.push_back(Block(1.43, 0.5, 1.7, 0.8, 1.7));
   toy.state.position = {0.6, 0.6, 0};
-  for (int i = 0; i < 10; ++i) toy.Look();
+  for (int i = 0; i < 10; ++i) toy.TopView();
   ASSERT_TRUE(IsObstacle(toy.map.Plan().AtPoint({1.42, 0.65, 0})));
   const std::optional<Tour> tour = PlanTour(toy.Now(), toy.robot, kMethods[0], {});
   EXPECT_GT(tour ? tour->goal.x() : 0, 1.6);
 }
 
-Explorer::Tally ExploreToy(Toy& toy, const Method& method) {
+Explorer::Tally ExploreToy(Toy& toy, const ExplorationMethod& method) {
   Explorer explorer(toy.robot, method);
   for (int step = 0; step < 1500 && !explorer.IsOver(); ++step) {
-    if (step % 3 == 0) toy.Look();
+    if (step % 3 == 0) toy.TopView();
     toy.Drive(explorer.Step(toy.Now()));
   }
   EXPECT_EQ(explorer.phase(), Phase::kComplete);

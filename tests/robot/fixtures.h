@@ -27,7 +27,7 @@ inline Description ToyRobot(Platform platform = Platform::kOmni) {
           .camera_unit = {Camera({40, 40, 27.5, 17.5}, 56, 36), 1000},
           .camera = {"camera", pitch * Pose{UprightFromOptical()}},
           .odometry = "wheels",
-          .scanner = Mount{"scanner", {}}};
+          .scanner = Extrinsics{"scanner", {}}};
 }
 
 // In lengths of the direction. Infinite if the ray meets nothing.
@@ -43,11 +43,12 @@ inline double Trace(const Boxes& boxes, const Vector3d& from, const Vector3d& di
   return nearest;
 }
 
-inline Pose CameraAt(const Description& robot, const State& state) {
+inline Pose CameraAt(const Description& robot, const BaseState& state) {
   return state.FrameFromHead(robot.pan_axis) * robot.camera.carrier_from_sensor;
 }
 
-inline Glimpse GlimpseOf(const Boxes& boxes, const Description& robot, const State& state) {
+inline DepthThumbnail ThumbnailOf(const Boxes& boxes, const Description& robot,
+                                  const BaseState& state) {
   const Camera& camera = robot.camera_unit.camera;
   const Pose pose = CameraAt(robot, state);
   DepthImage depth(camera.width(), camera.height());
@@ -58,9 +59,9 @@ inline Glimpse GlimpseOf(const Boxes& boxes, const Description& robot, const Sta
       depth(x, y) = metres <= 4 ? std::lround(1000 * metres) : 0;
     }
   }
-  Glimpse glimpse = Glimpser(robot.camera_unit).Take(depth, {});
-  glimpse.base = pose.Inverse() * state.position;
-  return glimpse;
+  DepthThumbnail thumbnail = Thumbnailer(robot.camera_unit).Take(depth, {});
+  thumbnail.base = pose.Inverse() * state.position;
+  return thumbnail;
 }
 
 // A robot among boxes that is given its true pose, and whose motors lag.
@@ -68,19 +69,20 @@ struct Toy {
   Description robot;
   Boxes boxes = TwoRooms();
   Boxes glass{};  // It stops the robot, but is not seen.
-  State state{};
+  BaseState state{};
   Time time{};
   VoxelMap map{robot.body};
   double least_gap = INFINITY;
 
-  void Look() {
-    map.Add(Glimpser(robot.camera_unit), GlimpseOf(boxes, robot, state), CameraAt(robot, state));
+  void TopView() {
+    map.Add(Thumbnailer(robot.camera_unit), ThumbnailOf(boxes, robot, state),
+            CameraAt(robot, state));
   }
   void LookRoundFrom(const Vector3d& place) {
-    const State kept = state;
+    const BaseState kept = state;
     for (int i = 0; i < 12; ++i) {
       state = {place, i * kFullTurn / 12};
-      Look();
+      TopView();
     }
     state = kept;
   }

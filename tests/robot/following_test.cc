@@ -17,7 +17,7 @@ class FollowingAToy : public testing::Test {
       const Vector3d way = goal - target_.position;
       target_.velocity = way.norm() < 0.05 ? Vector3d::Zero() : way.normalized();
       target_.position += 0.1 * target_.velocity;
-      if (step % 3 == 0) toy_.Look();
+      if (step % 3 == 0) toy_.TopView();
       const Vector3d sight = target_.position - toy_.state.position;
       const bool is_seen = !is_gone_ &&
                            Trace(toy_.boxes, toy_.state.position + Vector3d::UnitZ(), sight) > 1 &&
@@ -34,7 +34,7 @@ class FollowingAToy : public testing::Test {
 
   Toy toy_{.robot = ToyRobot(), .state = {{-1, 0.6, 0}}};
   Follower follower_{toy_.robot, true};
-  Mover target_{{1, 0.6, 0}};
+  TrackedMover target_{{1, 0.6, 0}};
   bool is_gone_ = false;
   bool scans_ = false;
   double nearest_ = INFINITY;
@@ -77,7 +77,7 @@ TEST_F(FollowingAToy, TakesTheNarrowestDoorThatItPlansThrough) {
 }
 
 TEST_F(FollowingAToy, WidensTheReturnsOfLegsButNotThoseOfAMappedWall) {
-  for (int i = 0; i < 2; ++i) toy_.Look();
+  for (int i = 0; i < 2; ++i) toy_.TopView();
   Situation now = toy_.Now();
   now.state.position.x() = 0;
   const auto room_at = [&](const Vector3d& place) {
@@ -101,7 +101,7 @@ TEST_F(FollowingAToy, ExpectsAFootOnlyWhereItHasNotSeenTheFloor) {
     return Clearance(now.map.SpaceAround(place, 1), whole.returns).At(place).metres;
   };
   EXPECT_NEAR(room(), 0.28, 0.05);
-  for (int i = 0; i < 2; ++i) toy_.Look();
+  for (int i = 0; i < 2; ++i) toy_.TopView();
   EXPECT_NEAR(room(), 0.5, 0.05);
 }
 
@@ -115,7 +115,7 @@ TEST_F(FollowingAToy, ExpectedFeetLeaveEachGapOpenThatItFitsThrough) {
     // The posts are mapped, so they have no shoulders, but the floor between them is not.
     toy_.robot.camera.carrier_from_sensor = Pose{UprightFromOptical(), {0, 0, 0.95}};
     toy_.map = VoxelMap(toy_.robot.body);
-    toy_.Look();
+    toy_.TopView();
     const OddsField open(Plane(50), kMiss);
     const Clearance clearance(open, WithUnseenParts(now, toy_.robot.body).returns);
     const RouteSearch search(open, clearance, toy_.state.position, inflation - 0.03);
@@ -142,7 +142,7 @@ TEST_F(FollowingAToy, GoesRoundAColumnWithoutGrazingTheFootThatItNeverSaw) {
 
 TEST_F(FollowingAToy, ExpectsALowThingToGoOnWhereItHidesTheFloor) {
   toy_.boxes.push_back(Block(0.3, 0.4, 0.4, 0.8, 0.28));
-  toy_.Look();
+  toy_.TopView();
   const Situation now = WithUnseenParts(toy_.Now(), toy_.robot.body);
   const auto has_one_in = [&](const Eigen::AlignedBox3d& box) {
     return std::ranges::any_of(now.returns, [&](const Vector3d& one) { return box.contains(one); });
@@ -179,7 +179,7 @@ class PlacingTheTarget : public testing::Test {
     const double height = 350 * (1.9 - hidden_below) / range;
     return {.centre = SteadyFilter<2>::At({240, top + height / 2}, 1, 1),
             .size = {20, height},
-            .now = people::Sighting()};
+            .now = people::PersonSighting()};
   }
 
   void Measure(float stature) {
@@ -191,7 +191,7 @@ class PlacingTheTarget : public testing::Test {
   double RangeOf(const people::Track& track) {
     const Pose map_from_camera{UprightFromOptical(), {0, 0, 1.1}};
     const Camera camera({350, 350, 240, 180}, 480, 360);
-    return placer_.Update(track, camera, map_from_camera).value_or(Mover()).position.x();
+    return placer_.Update(track, camera, map_from_camera).value_or(TrackedMover()).position.x();
   }
 
   TargetPlacer placer_;

@@ -71,10 +71,10 @@ struct RandomHorizon {
   }
   Horizon For(const Body& body) const { return {body, state, aim, clearance, movers}; }
 
-  State state;
+  BaseState state;
   Aim aim;
   Clearance clearance;
-  std::vector<Mover> movers;
+  std::vector<TrackedMover> movers;
 };
 
 TEST(Horizon, HasTheGradientOfItsCost) {
@@ -154,8 +154,8 @@ TEST(Driver, StopsShortOfWhatOnlyTheScannerSeesAndSaysSo) {
 TEST(Braked, LetsTheRobotMoveAwayFromAMoverButNotIntoOne) {
   const Body body;
   const Clearance clearance(OddsField(Plane(10)));
-  const std::vector<Mover> movers = {{{0.9, 0, 0}, {-1, 0, 0}}};
-  const State state;
+  const std::vector<TrackedMover> movers = {{{0.9, 0, 0}, {-1, 0, 0}}};
+  const BaseState state;
   const Aim aim{};
   const Horizon horizon{body, state, aim, clearance, movers};
   EXPECT_EQ(Braked(horizon, Rates(1, 0, 0, 0.5, 0)), Rates(0, 0, 0, 0.5, 0));
@@ -165,14 +165,14 @@ TEST(Braked, LetsTheRobotMoveAwayFromAMoverButNotIntoOne) {
 TEST(Braked, StopsInTimeForSomeoneWhoStandsAndSetsOffAtWalkingPace) {
   const Body body;
   const Clearance clearance(OddsField(Plane(10)));
-  const State state;
+  const BaseState state;
   const Aim aim{};
   for (const double distance : {1.0, 1.3, 1.6, 1.9}) {
-    const std::vector<Mover> movers = {{{distance, 0, 0}}};
+    const std::vector<TrackedMover> movers = {{{distance, 0, 0}}};
     const double speed = Braked({body, state, aim, clearance, movers}, Rates(1, 0, 0, 0, 0))[0];
     const double seconds = kReactionSeconds + speed / kDeceleration;
     const double driven = speed * (kReactionSeconds + speed / kDeceleration / 2);
-    EXPECT_GT(distance - driven - seconds, body.radius + Mover::kRadius - 0.1) << distance;
+    EXPECT_GT(distance - driven - seconds, body.radius + TrackedMover::kRadius - 0.1) << distance;
     EXPECT_TRUE(speed > 0 || distance < 1.2) << distance;
   }
 }
@@ -180,8 +180,8 @@ TEST(Braked, StopsInTimeForSomeoneWhoStandsAndSetsOffAtWalkingPace) {
 TEST(Deflected, GetsFurtherPastABystanderThanBrakingAndIsAsSafe) {
   const Body body;
   const Clearance clearance(OddsField(Plane(10)));
-  const std::vector<Mover> movers = {{{1, 0.6, 0}}};
-  const State state;
+  const std::vector<TrackedMover> movers = {{{1, 0.6, 0}}};
+  const BaseState state;
   const Aim aim{};
   const Horizon horizon{body, state, aim, clearance, movers};
   const Rates veered = Deflected(horizon, Rates(1, 0, 0, 0.5, 0));
@@ -193,9 +193,9 @@ TEST(Deflected, GetsFurtherPastABystanderThanBrakingAndIsAsSafe) {
 TEST(Deflected, DoesNotMakeForAWalkerWhoIsExpectedToHavePassed) {
   const Body body;
   const Clearance clearance(OddsField(Plane(40)), {});
-  const State state;
+  const BaseState state;
   const Aim aim{};
-  const std::array movers = {Mover{{0.75, 0, 0}, {-1, 2, 0}, true}};
+  const std::array movers = {TrackedMover{{0.75, 0, 0}, {-1, 2, 0}, true}};
   const Rates command = Deflected({body, state, aim, clearance, movers}, Rates(0.3, -1, 0, 0, 0));
   EXPECT_LE(command[kForward], 0);
   EXPECT_LT(command[kLeft], -0.5);

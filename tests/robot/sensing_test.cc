@@ -13,12 +13,12 @@ struct Misses {
 };
 
 // It stands for 2 s, and then drives a circle while the camera swings.
-Misses ReckonACircle(Reckoner::Joint joint, bool has_gyroscopes) {
+Misses ReckonACircle(DeadReckoning::Joint joint, bool has_gyroscopes) {
   constexpr double kSpeed = 0.5;
   constexpr double kTurnRate = 0.4;
   constexpr int kTicks = 2400;
   Random random(3);
-  Reckoner reckoner(joint);
+  DeadReckoning dead_reckoning(joint);
   Misses misses;
   double yaw = 0;
   for (int tick = 0; tick <= kTicks; ++tick) {
@@ -29,64 +29,64 @@ Misses ReckonACircle(Reckoner::Joint joint, bool has_gyroscopes) {
     yaw = moving * kTurnRate * (t - 2);
     if (tick % 4 == 0) {
       const double wheels = moving * (1 + random.Normal(0.02));
-      reckoner.AddOdometry({time,
-                            {},
-                            {wheels * kSpeed, 0, 0},
-                            {0, 0, 1.03 * wheels * kTurnRate},
-                            {},
-                            std::remainder(pan + random.Normal(0.0087), kFullTurn)});
-      misses.pan += std::pow(reckoner.latest().state.pan - pan, 2) * 4 / kTicks;
+      dead_reckoning.AddOdometry({time,
+                                  {},
+                                  {wheels * kSpeed, 0, 0},
+                                  {0, 0, 1.03 * wheels * kTurnRate},
+                                  {},
+                                  std::remainder(pan + random.Normal(0.0087), kFullTurn)});
+      misses.pan += std::pow(dead_reckoning.latest().state.pan - pan, 2) * 4 / kTicks;
     }
     if (!has_gyroscopes) continue;
-    reckoner.AddBaseTurnRate(time, moving * kTurnRate + 0.008 + random.Normal(0.01));
-    reckoner.AddHeadTurnRate(time,
-                             moving * kTurnRate + std::cos(0.25 * t) - 0.005 + random.Normal(0.01));
+    dead_reckoning.AddBaseTurnRate(time, moving * kTurnRate + 0.008 + random.Normal(0.01));
+    dead_reckoning.AddHeadTurnRate(
+        time, moving * kTurnRate + std::cos(0.25 * t) - 0.005 + random.Normal(0.01));
   }
-  const auto& [time, state, distance, variance] = reckoner.latest();
+  const auto& [time, state, distance, variance] = dead_reckoning.latest();
   EXPECT_NEAR(distance, 10 * kSpeed, 0.03);
   const Vector3d position = kSpeed / kTurnRate * Vector3d(std::sin(yaw), 1 - std::cos(yaw), 0);
   return {std::sqrt(misses.pan), std::sqrt(variance), std::abs(state.yaw - yaw),
           (state.position - position).norm()};
 }
 
-TEST(Reckoner, MergesThePanAngleToAFractionOfTheEncodersNoiseAndKnowsHowWell) {
-  const Misses merged = ReckonACircle(Reckoner::Joint::kMerged, true);
-  const Misses unmerged = ReckonACircle(Reckoner::Joint::kUnmerged, true);
+TEST(DeadReckoning, MergesThePanAngleToAFractionOfTheEncodersNoiseAndKnowsHowWell) {
+  const Misses merged = ReckonACircle(DeadReckoning::Joint::kMerged, true);
+  const Misses unmerged = ReckonACircle(DeadReckoning::Joint::kUnmerged, true);
   EXPECT_NEAR(unmerged.pan, 0.0087, 0.001);
   EXPECT_EQ(unmerged.stated_pan, 0);
   EXPECT_LT(merged.pan, unmerged.pan / 3);
   EXPECT_NEAR(std::log2(merged.pan / merged.stated_pan), 0, 1.2);
 }
 
-TEST(Reckoner, TakesTheTurnFromTheGyroscopeOnceTheWheelsHaveShownItsBias) {
-  const Misses misses = ReckonACircle(Reckoner::Joint::kMerged, true);
+TEST(DeadReckoning, TakesTheTurnFromTheGyroscopeOnceTheWheelsHaveShownItsBias) {
+  const Misses misses = ReckonACircle(DeadReckoning::Joint::kMerged, true);
   EXPECT_LT(misses.yaw, 0.02);
   EXPECT_LT(misses.position, 0.04);
-  EXPECT_GT(ReckonACircle(Reckoner::Joint::kMerged, false).yaw, 0.07);
+  EXPECT_GT(ReckonACircle(DeadReckoning::Joint::kMerged, false).yaw, 0.07);
 }
 
-TEST(Reckoner, DoesNotJumpWhenItFindsTheBiasAtALateFirstStop) {
-  Reckoner reckoner(Reckoner::Joint::kFixed);
+TEST(DeadReckoning, DoesNotJumpWhenItFindsTheBiasAtALateFirstStop) {
+  DeadReckoning dead_reckoning(DeadReckoning::Joint::kFixed);
   Random random;
   double yaw_at_stop = 0;
   for (int step = 0; step <= 62 * 50; ++step) {
     const Time time = FromSeconds(step / 50.0);
     const double speed = step < 60 * 50 ? 1 : 0;
-    reckoner.AddOdometry({time, {}, {speed, 0, 0}, {0, 0, 0.02 * speed}});
-    reckoner.AddBaseTurnRate(time, 0.004 + random.Normal(0.01));
-    if (speed > 0) yaw_at_stop = reckoner.latest().state.yaw;
+    dead_reckoning.AddOdometry({time, {}, {speed, 0, 0}, {0, 0, 0.02 * speed}});
+    dead_reckoning.AddBaseTurnRate(time, 0.004 + random.Normal(0.01));
+    if (speed > 0) yaw_at_stop = dead_reckoning.latest().state.yaw;
   }
-  EXPECT_NEAR(reckoner.latest().state.yaw, yaw_at_stop, 0.005);
+  EXPECT_NEAR(dead_reckoning.latest().state.yaw, yaw_at_stop, 0.005);
 }
 
-TEST(Reckoner, DoesNotTakeTheWheelsErrorOfScaleInALongTurnForABias) {
-  Reckoner reckoner(Reckoner::Joint::kFixed);
+TEST(DeadReckoning, DoesNotTakeTheWheelsErrorOfScaleInALongTurnForABias) {
+  DeadReckoning dead_reckoning(DeadReckoning::Joint::kFixed);
   for (int step = 0; step <= 500; ++step) {
     const Time time = FromSeconds(step / 50.0);
-    reckoner.AddOdometry({time, {}, {0, 0, 0}, {0, 0, 1.02}});
-    reckoner.AddBaseTurnRate(time, 1);
+    dead_reckoning.AddOdometry({time, {}, {0, 0, 0}, {0, 0, 1.02}});
+    dead_reckoning.AddBaseTurnRate(time, 1);
   }
-  EXPECT_NEAR(reckoner.latest().state.yaw, 10, 0.01);
+  EXPECT_NEAR(dead_reckoning.latest().state.yaw, 10, 0.01);
 }
 
 // A scanner that drives along x through the first room.
@@ -121,7 +121,7 @@ class Scanning : public testing::Test {
 
 TEST_F(Scanning, FollowsAWalkerThroughAPause) {
   for (int i = 0; i <= 20; ++i) Scan(LegsAt(1, -1.2 + 0.1 * i));
-  std::vector<Mover> movers = tracker_.At(time_);
+  std::vector<TrackedMover> movers = tracker_.At(time_);
   ASSERT_EQ(movers.size(), 1);
   EXPECT_TRUE(movers[0].has_moved);
   EXPECT_LT((movers[0].position - Vector3d(1, 0.8, 0)).norm(), 0.2);
@@ -147,7 +147,7 @@ TEST_F(Scanning, FindsAnArmThatWasLeftInTheAirButNotWhatHangsWhereNobodyWalks) {
   for (int i = 0; i < 5; ++i) Scan({});
   GhostHunter hunter;
   EXPECT_THAT(hunter.Find(toy.map, sweeps_, {}), testing::IsEmpty());
-  hunter.NoteWay(std::array{Mover{{0.4, -0.6, 0}, {1, 0, 0}, true}});
+  hunter.NoteWay(std::array{TrackedMover{{0.4, -0.6, 0}, {1, 0, 0}, true}});
   const std::vector<Vector3d> ghosts = hunter.Find(toy.map, sweeps_, {});
   EXPECT_GE(ghosts.size(), 3);
   for (const Vector3d& ghost : ghosts) EXPECT_LT(hanging[0].exteriorDistance(ghost), 0.08);
@@ -160,7 +160,7 @@ TEST_F(Scanning, KeepsAParcelThatItSeesOverThoughSomeoneHasWalkedBeside) {
   ASSERT_FALSE(SmallPatchesIn(toy.map.Plan()).empty());
   for (int i = 0; i < 5; ++i) Scan({});
   GhostHunter hunter;
-  hunter.NoteWay(std::array{Mover{{0.4, -0.6, 0}, {1, 0, 0}, true}});
+  hunter.NoteWay(std::array{TrackedMover{{0.4, -0.6, 0}, {1, 0, 0}, true}});
   EXPECT_THAT(hunter.Find(toy.map, sweeps_, {}), testing::IsEmpty());
 }
 
@@ -171,7 +171,7 @@ TEST_F(Scanning, TakesNoChairForAMoverThoughItsLegsSlipBetweenBeams) {
   }
   for (int i = 0; i < 70; ++i) {
     Scan(legs);
-    for (const Mover& mover : tracker_.At(time_)) ASSERT_FALSE(mover.has_moved) << i;
+    for (const TrackedMover& mover : tracker_.At(time_)) ASSERT_FALSE(mover.has_moved) << i;
     for (const auto& leg : legs) ASSERT_FALSE(sweeps_.IsVacant(leg.center())) << i;
   }
 }

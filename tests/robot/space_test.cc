@@ -1,6 +1,6 @@
 #include "robot/fixtures.h"
-#include "stillmap/robot/space/chart.h"
 #include "stillmap/robot/space/clearance.h"
+#include "stillmap/robot/space/occupancy_mapper.h"
 
 namespace stillmap::robot::test {
 namespace {
@@ -39,15 +39,15 @@ TEST(Odds, HaveOctoMapsProbabilitiesAndShannonsEntropy) {
   }
 }
 
-TEST(Glimpser, KeepsALegThatIsThinnerThanItsSquares) {
+TEST(Thumbnailer, KeepsALegThatIsThinnerThanItsSquares) {
   const CameraUnit camera_unit{Camera({320, 320, 159.5, 119.5}, 320, 240), 1000};
   DepthImage depth(320, 240, 3000);
   for (int y = 0; y < 240; ++y) depth(101, y) = 1500;
-  const Glimpser glimpser(camera_unit);
-  ASSERT_EQ(glimpser.step(), 4);
-  const Glimpse glimpse = glimpser.Take(depth, {});
-  EXPECT_EQ(glimpse.millimetres(25, 10), 1500);
-  EXPECT_EQ(glimpse.millimetres(26, 10), 3000);
+  const Thumbnailer thumbnailer(camera_unit);
+  ASSERT_EQ(thumbnailer.step(), 4);
+  const DepthThumbnail thumbnail = thumbnailer.Take(depth, {});
+  EXPECT_EQ(thumbnail.millimetres(25, 10), 1500);
+  EXPECT_EQ(thumbnail.millimetres(26, 10), 3000);
 }
 
 TEST(VoxelMap, KnowsWhatWasSeenAndKeepsATablesTopThoughItSeesUnderIt) {
@@ -67,10 +67,10 @@ TEST(VoxelMap, KnowsWhatWasSeenAndKeepsATablesTopThoughItSeesUnderIt) {
 
 TEST(VoxelMap, LosesSomeoneWhoHasLeftEvenWithNothingInReachBehindThem) {
   Toy toy{ToyRobot(), {Block(-9, -9, 9, 9, 0, -0.2), Block(2.03, -0.2, 2.3, 0.2, 1.8)}};
-  for (int i = 0; i < 10; ++i) toy.Look();
+  for (int i = 0; i < 10; ++i) toy.TopView();
   EXPECT_TRUE(IsObstacle(toy.map.Plan().AtPoint({2.02, 0.02, 0})));
   toy.boxes.pop_back();
-  for (int i = 0; i < 10; ++i) toy.Look();
+  for (int i = 0; i < 10; ++i) toy.TopView();
   EXPECT_EQ(std::ranges::count_if(toy.map.Plan().values, IsObstacle), 0);
 }
 
@@ -79,11 +79,11 @@ TEST(VoxelMap, LeavesTheInsideOfAWallUnknownDespiteNoise) {
   VoxelMap map(robot.body);
   Random random;
   for (int i = 0; i < 5; ++i) {
-    Glimpse glimpse = GlimpseOf({Block(3.48, -9, 3.7, 9)}, robot, {});
-    for (std::uint16_t& millimetres : glimpse.millimetres.pixels()) {
+    DepthThumbnail thumbnail = ThumbnailOf({Block(3.48, -9, 3.7, 9)}, robot, {});
+    for (std::uint16_t& millimetres : thumbnail.millimetres.pixels()) {
       if (millimetres > 0) millimetres += std::lround(random.Normal(15));
     }
-    map.Add(Glimpser(robot.camera_unit), glimpse, CameraAt(robot, {}));
+    map.Add(Thumbnailer(robot.camera_unit), thumbnail, CameraAt(robot, {}));
   }
   const OddsField plan = map.Plan();
   EXPECT_LT(Clearance(plan).At({3.47, 0, 0}).metres, 0.06);
@@ -94,71 +94,72 @@ TEST(VoxelMap, EndsAtItsLimit) {
   Toy toy{ToyRobot(), {Block(-99, -99, 99, 99, 0, -0.2)}};
   for (const double x : {48.0, 70.0}) {
     toy.state.position.x() = x;
-    toy.Look();
+    toy.TopView();
   }
   EXPECT_EQ(toy.map.Plan().lattice.Bounds().max().x(), 999);
 }
 
-class ChartOfAWall : public testing::Test {
+class MapperOfAWall : public testing::Test {
  protected:
   Description robot_ = ToyRobot();
   Boxes boxes_ = {Block(-9, -9, 9, 9, 0, -0.2), Block(3, -9, 3.1, 9)};
   Pose correction_;
-  Chart chart_{robot_, [this](const TiedPose&) { return correction_ * CameraAt(robot_, {}); }};
+  OccupancyMapper occupancy_{
+      robot_, [this](const TiedPose&) { return correction_ * CameraAt(robot_, {}); }};
 
-  double RoomAt(double x) const { return Clearance(chart_.map().Plan()).At({x, 0, 0}).metres; }
+  double RoomAt(double x) const { return Clearance(occupancy_.map().Plan()).At({x, 0, 0}).metres; }
 };
 
-TEST_F(ChartOfAWall, IsDrawnAnewOverSomeStepsWhenPosesAreCorrected) {
-  for (int i = 0; i < 20; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
-  chart_.Step();
-  EXPECT_TRUE(chart_.IsCurrent());
+TEST_F(MapperOfAWall, IsDrawnAnewOverSomeStepsWhenPosesAreCorrected) {
+  for (int i = 0; i < 20; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
+  occupancy_.Step();
+  EXPECT_TRUE(occupancy_.IsCurrent());
   correction_.translation.x() = -0.5;
-  chart_.Step();
-  EXPECT_FALSE(chart_.IsCurrent());
+  occupancy_.Step();
+  EXPECT_FALSE(occupancy_.IsCurrent());
   EXPECT_NEAR(RoomAt(2), 1, 0.05);
-  for (int step = 0; step < 3; ++step) chart_.Step();
-  EXPECT_TRUE(chart_.IsCurrent());
+  for (int step = 0; step < 3; ++step) occupancy_.Step();
+  EXPECT_TRUE(occupancy_.IsCurrent());
   EXPECT_NEAR(RoomAt(2), 0.5, 0.05);
 }
 
-TEST_F(ChartOfAWall, DropsAllOfSomeoneWhoseLegsWereDisowned) {
+TEST_F(MapperOfAWall, DropsAllOfSomeoneWhoseLegsWereDisowned) {
   boxes_.push_back(Block(2, -0.1, 2.1, 0.1, 0.6));
   boxes_.push_back(Block(1.9, -0.45, 2.2, 0.45, 1.7, 0.6));
-  for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  for (int i = 0; i < 5; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
   EXPECT_LT(RoomAt(1.9), 0.05);
-  chart_.Disown({2, 0, 0.25});
-  chart_.Redraw();
+  occupancy_.Disown({2, 0, 0.25});
+  occupancy_.Redraw();
   EXPECT_GT(RoomAt(1.9), 1);
 }
 
-TEST_F(ChartOfAWall, EndsWithoutWhatHungInTheAirForAMomentButWithWhatHungThereForLong) {
+TEST_F(MapperOfAWall, EndsWithoutWhatHungInTheAirForAMomentButWithWhatHungThereForLong) {
   boxes_.push_back(Block(1.93, -0.1, 2.1, 0.1, 0.9, 0.7));
   for (const int looks : {2, 6}) {
-    for (int i = 0; i < looks; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+    for (int i = 0; i < looks; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
     EXPECT_LT(RoomAt(1.9), 0.05);
-    chart_.ForgetPassersBy();
+    occupancy_.ForgetPassersBy();
     EXPECT_EQ(RoomAt(1.9) > 1, looks == 2);
   }
 }
 
-TEST_F(ChartOfAWall, EndsWithoutSomeoneWhoCameLaterButWithWhatWasAlwaysThere) {
+TEST_F(MapperOfAWall, EndsWithoutSomeoneWhoCameLaterButWithWhatWasAlwaysThere) {
   boxes_.push_back(Block(2, 0.5, 2.3, 0.8, 1));
-  for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  for (int i = 0; i < 5; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
   boxes_.push_back(Block(1.93, -0.4, 2.2, 0.1, 1.7));
-  for (int i = 0; i < 10; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  for (int i = 0; i < 10; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
   EXPECT_LT(RoomAt(1.9), 0.05);
-  chart_.ForgetPassersBy();
+  occupancy_.ForgetPassersBy();
   EXPECT_NEAR(RoomAt(1.9), 0.5, 0.07);
 }
 
-TEST_F(ChartOfAWall, EndsWithoutSomeoneWhoCameLaterAndLeantOnFurniture) {
+TEST_F(MapperOfAWall, EndsWithoutSomeoneWhoCameLaterAndLeantOnFurniture) {
   boxes_.push_back(Block(2, 0.3, 2.3, 1.3, 1));
-  for (int i = 0; i < 5; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  for (int i = 0; i < 5; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
   boxes_.push_back(Block(1.73, -0.2, 1.95, 0.3, 1.7));
-  for (int i = 0; i < 10; ++i) chart_.Add(GlimpseOf(boxes_, robot_, {}), {});
+  for (int i = 0; i < 10; ++i) occupancy_.Add(ThumbnailOf(boxes_, robot_, {}), {});
   EXPECT_LT(RoomAt(1.7), 0.05);
-  chart_.ForgetPassersBy();
+  occupancy_.ForgetPassersBy();
   EXPECT_NEAR(RoomAt(1.7), std::hypot(0.3, 0.3), 0.1);
 }
 

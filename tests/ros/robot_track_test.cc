@@ -9,9 +9,9 @@ namespace {
 class DrivingBase : public testing::Test {
  protected:
   DrivingBase() {
-    const IslandId island = map_.graph.AddIsland();
-    map_.graph.AddKeyframe({.island = island});
-    map_.graph.AddKeyframe({.island = island});
+    const MapId map_id = map_.graph.AddMapId();
+    map_.graph.AddKeyframe({.map_id = map_id});
+    map_.graph.AddKeyframe({.map_id = map_id});
   }
 
   BaseState AddAt(double seconds, KeyframeId keyframe) {

@@ -15,22 +15,22 @@ class Node : public testing::Test {
  protected:
   static NodeSettings RgbdSettings() {
     NodeSettings settings;
-    settings.topics[Role::kImage] = "/image";
-    settings.topics[Role::kImageInfo] = "/camera_info";
-    settings.topics[Role::kDepth] = "/depth";
+    settings.topics[TopicRole::kImage] = "/image";
+    settings.topics[TopicRole::kImageInfo] = "/camera_info";
+    settings.topics[TopicRole::kDepth] = "/depth";
     return settings;
   }
 
-  void Send(Role role, const EncodedMessage& message) {
+  void Send(TopicRole role, const EncodedMessage& message) {
     node_.Receive(role, std::string(message.type), message.bytes);
   }
 
   void SendFrame(int number) {
     const Frame frame = Render(room_, number * test::kInterval);
     const MessageHeader header{frame.time, "optical"};
-    Send(Role::kImageInfo, CameraInfoMessage(header, room_.sensor.camera, 0));
-    Send(Role::kImage, ColourMessage(header, frame.colour));
-    Send(Role::kDepth, DepthMessage(header, frame.depth, room_.sensor.depth_units_per_metre));
+    Send(TopicRole::kImageInfo, CameraInfoMessage(header, room_.sensor.camera, 0));
+    Send(TopicRole::kImage, ColourMessage(header, frame.colour));
+    Send(TopicRole::kDepth, DepthMessage(header, frame.depth, room_.sensor.depth_units_per_metre));
   }
 
   // Like ROS, it gives the node its own transforms back. Returns them, with the pose as "pose".
@@ -44,7 +44,7 @@ class Node : public testing::Test {
         const std::string name = parent + '>' + std::string(reader.TakeFrame());
         links[topic == "tf" ? name : "pose"] = reader.TakePose().value();
       }
-      if (topic == "tf") Send(Role::kTf, message);
+      if (topic == "tf") Send(TopicRole::kTf, message);
     }
     return links;
   }
@@ -71,12 +71,13 @@ TEST_F(Node, ACameraAloneGetsOdomAndAnUprightMap) {
 
 TEST_F(Node, ARobotsOwnOdometryIsOnlyCorrected) {
   const Pose base_from_camera{UprightFromOptical(), {0.2, 0, 0.4}};
-  Send(Role::kTfStatic,
+  Send(TopicRole::kTfStatic,
        TransformsMessage(Time(), std::array{FrameLink{"base_link", "optical", base_from_camera}}));
   for (int i = 0; i < 4; ++i) {
     const Pose odom_from_base{RotationOf({0, 0, 0.1 * i}), {5, 1. * i, 0}};
-    Send(Role::kTf, TransformsMessage(FromSeconds(i * test::kInterval),
-                                      std::array{FrameLink{"odom", "base_link", odom_from_base}}));
+    Send(TopicRole::kTf,
+         TransformsMessage(FromSeconds(i * test::kInterval),
+                           std::array{FrameLink{"odom", "base_link", odom_from_base}}));
     SendFrame(i);
     const std::map<std::string, Pose> links = Step();
     const Pose truth = base_from_camera * room_.CameraFromCamera(0, i * test::kInterval) *
@@ -88,9 +89,9 @@ TEST_F(Node, ARobotsOwnOdometryIsOnlyCorrected) {
 
 TEST_F(Node, DepthOfAnUnknownFrameCostsAWarningButNoFrame) {
   const Frame frame = Render(room_, 0);
-  Send(Role::kImageInfo, CameraInfoMessage({Time(), "optical"}, room_.sensor.camera, 0));
-  Send(Role::kImage, ColourMessage({Time(), "optical"}, frame.colour));
-  Send(Role::kDepth, DepthMessage({Time(), "other"}, frame.depth, 5000));
+  Send(TopicRole::kImageInfo, CameraInfoMessage({Time(), "optical"}, room_.sensor.camera, 0));
+  Send(TopicRole::kImage, ColourMessage({Time(), "optical"}, frame.colour));
+  Send(TopicRole::kDepth, DepthMessage({Time(), "other"}, frame.depth, 5000));
   EXPECT_EQ(Step().count("pose"), 1);
   EXPECT_THAT(node_.TakeWarnings(), Contains(HasSubstr("depth is taken to be registered")));
 }
@@ -98,9 +99,9 @@ TEST_F(Node, DepthOfAnUnknownFrameCostsAWarningButNoFrame) {
 TEST_F(Node, DamagedMessagesAreCountedByTopicAndDoNoHarm) {
   const EncodedMessage whole = ColourMessage({FromSeconds(-1), "optical"}, ColourImage(320, 240));
   for (std::size_t size = 0; size < 20; ++size) {
-    Send(Role::kImage, {whole.type, whole.bytes.substr(0, size)});
+    Send(TopicRole::kImage, {whole.type, whole.bytes.substr(0, size)});
   }
-  Send(Role::kDepth, TextMessage("hello"));
+  Send(TopicRole::kDepth, TextMessage("hello"));
   SendFrame(0);
   SendFrame(0);
   EXPECT_EQ(Step().count("pose"), 1);

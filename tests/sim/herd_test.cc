@@ -22,7 +22,7 @@ robots: {drone: {drive: {mode: hold}}})"),
     for (int leg = 0; leg < 4; ++leg) {
       const Vector3f hoof = joints[kFirstLeg + leg * kLegJoints + kLegHoof].translation();
       const Ray down{hoof + 0.5F * Vector3f::UnitZ(), -Vector3f::UnitZ()};
-      EXPECT_NEAR(backdrop.Trace(down, Panes::kHit).distance, 0.53F, 0.1F);
+      EXPECT_NEAR(backdrop.Trace(down, WindowPanes::kHit).distance, 0.53F, 0.1F);
       highest = std::max(highest, hoof.z());
     }
     const std::vector<Vector3f> others = bodies;

@@ -8,7 +8,7 @@ namespace {
 LabelledScan ScanAtOneSecond(Experiment& experiment) {
   Drive(experiment);
   const Backdrop backdrop(experiment.scene.world);
-  Stage stage(experiment, backdrop);
+  RenderScene stage(experiment, backdrop);
   return Scan(stage, {}, FromSeconds(1));
 }
 

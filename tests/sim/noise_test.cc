@@ -56,7 +56,7 @@ TEST(ImuNoise, GradesBiasIsNeverNegative) {
   }
 }
 
-TEST(DepthNoise, HasTheStatedDeviationAtEachRange) {
+TEST(DepthNoiseModel, HasTheStatedDeviationAtEachRange) {
   const CameraUnit sensor{Camera({325.9103, 399.3103, 320, 240}, 640, 480), 5000};
   Degradation degradation;
   const auto degraded = [&](double metres) -> Eigen::ArrayXd {
@@ -76,10 +76,10 @@ TEST(DepthNoise, HasTheStatedDeviationAtEachRange) {
     EXPECT_NEAR(Deviation(degraded(metres)) / sigma, 1, 0.01);
     EXPECT_NEAR(degraded(metres).mean(), metres, sigma / 100);
   }
-  degradation.depth = DepthNoise::kKinect;
+  degradation.depth = DepthNoiseModel::kKinect;
   EXPECT_NEAR(Deviation(degraded(2.4)), 0.0012 + 0.0019 * 4, 1e-4);
   EXPECT_TRUE(degraded(0.4).isZero() && degraded(3.2).isZero());
-  degradation.depth = DepthNoise::kPolynomial;
+  degradation.depth = DepthNoiseModel::kPolynomial;
   degradation.depth_polynomial = {0.01, 0, 0.005, 0, 0, 0.002, 0, 0.001};
   EXPECT_NEAR(degraded(2).mean(), 2.03, 1e-4);
   EXPECT_NEAR(Deviation(degraded(2)), 0.012, 1e-4);

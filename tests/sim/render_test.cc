@@ -11,7 +11,7 @@ namespace {
 const char* const kStillCamera = R"(duration: 1
 robots: {r: {start: [-2, 0, 1], drive: {mode: hold}, sensors: {c: {kind: camera, size: [160, 120]}}}})";
 
-Shot ShotOf(const Experiment& experiment, double shrink = 1) {
+Exposure ShotOf(const Experiment& experiment, double shrink = 1) {
   const Camera full = CalibrationOf(SpecOf(experiment.scenario, {})).camera;
   return {Camera(full.intrinsics().Scaled(1 / shrink), static_cast<int>(full.width() / shrink),
                  static_cast<int>(full.height() / shrink)),
@@ -21,7 +21,7 @@ Shot ShotOf(const Experiment& experiment, double shrink = 1) {
 Image<Colour> PathTraced(Experiment& experiment, int samples, int bounces, double shrink) {
   Drive(experiment);
   const Backdrop backdrop(experiment.scene.world);
-  Stage stage(experiment, backdrop);
+  RenderScene stage(experiment, backdrop);
   stage.Show(0, 0);
   Image<Colour> image;
   TracePaths(stage, ShotOf(experiment, shrink), {RenderMode::kPath, samples, bounces}, 1, image);
@@ -113,9 +113,9 @@ TEST(FastRenderer, HasTheDirectLightAndShadowsOfThePathTracer) {
   const Image<Colour> reference = PathTraced(experiment, 16, 0, 1);
 
   const Backdrop backdrop(experiment.scene.world);
-  Stage stage(experiment, backdrop);
+  RenderScene stage(experiment, backdrop);
   stage.Show(0, 0);
-  const View view(ShotOf(experiment));
+  const RenderView view(ShotOf(experiment));
   Image<Hit> hits;
   Image<Colour> image;
   FastRenderer renderer;
@@ -141,7 +141,7 @@ TEST(Look, RandomLightAndMaterialsHoldUntilTheirTimeToChange) {
                "\nlook: {lamps: random, daylight: random, materials: random, change_every: 0.5}");
   Drive(experiment);
   const Backdrop backdrop(experiment.scene.world);
-  Stage stage(experiment, backdrop);
+  RenderScene stage(experiment, backdrop);
   const auto look_at = [&](double seconds) {
     stage.Show(seconds, 0);
     return Eigen::Array2f(stage.lighting().lamps[0].intensity[0],
@@ -157,7 +157,7 @@ TEST(Camera, AutoExposureUndoesDimLight) {
     Experiment experiment = BareRoom(kStillCamera + settings);
     Drive(experiment);
     const Backdrop backdrop(experiment.scene.world);
-    Stage stage(experiment, backdrop);
+    RenderScene stage(experiment, backdrop);
     Frame images;
     Photographer().Capture(stage, {}, Time(0), images);
     return static_cast<int>(images.colour(80, 60)[0]);
@@ -183,7 +183,7 @@ TEST(Camera, EachRayMeetsAMoverAtItsOwnTime) {
     camera.readout = 0.03;
     Drive(experiment);
     const Backdrop backdrop(experiment.scene.world);
-    Stage stage(experiment, backdrop);
+    RenderScene stage(experiment, backdrop);
     Frame images;
     Photographer().Capture(stage, {}, FromSeconds(0.5), images);
     for (const int row : {15, 60, 105}) {

@@ -26,14 +26,14 @@ class DockFrontend final : public Frontend {
   }
   bool Track(const Map& /*map*/) override { return keyframe_ >= 0; }
   bool Recover(Map& map) override {
-    keyframe_ = map.graph.AddKeyframe({.island = map.graph.AddIsland(), .time = now_.time});
+    keyframe_ = map.graph.AddKeyframe({.map_id = map.graph.AddMapId(), .time = now_.time});
     start_from_keyframe_ = now_.start_from_body;
     return false;
   }
   std::optional<KeyframeId> UpdateMap(Map& map) override {
     const Pose new_from_old = now_.start_from_body.Inverse() * start_from_keyframe_;
     const KeyframeId added =
-        map.graph.AddKeyframe({.island = map.graph.keyframe(keyframe_).island,
+        map.graph.AddKeyframe({.map_id = map.graph.keyframe(keyframe_).map_id,
                                .time = now_.time,
                                .shot = {new_from_old * map.graph.PoseOf(keyframe_)}});
     map.graph.AddLink({keyframe_, added, new_from_old});
@@ -46,7 +46,7 @@ class DockFrontend final : public Frontend {
     return LoopConstraint{keyframe_, {0, keyframe_, Pose(), 1e6 * Matrix6d::Identity()}};
   }
   FrameResult Conclude(Map& map, const std::optional<Closure>& /*closure*/) override {
-    return {.status = {now_.time, TrackingState::kTracked, map.graph.keyframe(keyframe_).island},
+    return {.status = {now_.time, TrackingState::kTracked, map.graph.keyframe(keyframe_).map_id},
             .world_from_sensor = map.graph.PoseOf(keyframe_).Inverse(),
             .tie = {now_.time, keyframe_, {}}};
   }
@@ -124,7 +124,7 @@ TEST(Session, RefusesTimeThatGoesBackUnlessItMayRestart) {
   DriveOutAndBack(live, false);
   DriveOutAndBack(live, false);
   EXPECT_THAT(live.TakeWarnings(), ElementsAre(HasSubstr("time went back")));
-  EXPECT_EQ(live.map().graph.Islands().size(), 2);
+  EXPECT_EQ(live.map().graph.MapIds().size(), 2);
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <Eigen/Geometry>
 #include <cmath>
 
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 
 namespace stillmap::test {
 namespace {
@@ -69,7 +69,7 @@ void FeedImu(const Scene& scene, int frame, TestSession& session) {
   };
   for (int i = 1; i <= kSamplesPerFrame; ++i) {
     const double stamp = (frame - 1 + (i + 0.5) / kSamplesPerFrame) * kInterval;
-    ImuSample sample = Feel(path, stamp - scene.imu_clock_offset_seconds, TypicalBias());
+    ImuSample sample = ImuSampleOn(path, stamp - scene.imu_clock_offset_seconds, TypicalBias());
     sample.time = FromSeconds(stamp);
     session.Feed(sample);
   }

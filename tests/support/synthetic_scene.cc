@@ -5,7 +5,7 @@
 #include <limits>
 #include <map>
 
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 
 namespace stillmap::test {
 namespace {
@@ -109,7 +109,7 @@ Scene WithRig(Scene scene, CameraKind cameras, bool imu) {
   CameraUnit& unit = scene.sensor;
   if (cameras != CameraKind::kRgbd) unit.depth_units_per_metre = 0;
   if (cameras == CameraKind::kStereo) unit.right = {unit.camera, {.translation = {-0.15, 0, 0}}};
-  if (imu) scene.imu = {TypicalImuMount()};
+  if (imu) scene.imu = {TypicalImuExtrinsics()};
   return scene;
 }
 

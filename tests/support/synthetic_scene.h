@@ -6,7 +6,7 @@
 
 #include "stillmap/core/frame.h"
 #include "stillmap/core/pose.h"
-#include "stillmap/vision/view.h"
+#include "stillmap/imaging/view.h"
 
 // A ray-cast room of textured boxes with exact poses. The world's axes are those of a level camera:
 // x right, y down, z forward.

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "stillmap/depth/depth_source.h"
+#include "stillmap/visual/depth/depth_source.h"
 #include "support/true_masks.h"
 
 namespace stillmap::test {
@@ -28,7 +28,7 @@ Outcome RunWithNetwork(const Scene& scene, int frames, CameraOptions options,
 
 struct Traces {
   int landmarks = 0;
-  int relief_pixels = 0;
+  int rgbd_pixels = 0;
 };
 
 // What the keyframes hold as still where they truly saw the person.
@@ -45,13 +45,13 @@ Traces TracesOfPerson(const Scene& scene, const Map& map) {
       const Sighting& anchor = map.landmarks[seen].sightings[0];
       if (anchor.keyframe == id && is_on_person(anchor.pixel)) ++traces.landmarks;
     }
-    const Relief relief =
-        WithHindsight(grid, map.views.at(id).images->relief, map.views.at(id).background);
-    for (int i = 0; i < relief.size(); ++i) {
-      const Eigen::Vector2d pixel = grid.finer().PixelOf(i % relief.width(), i / relief.width());
+    const RgbdImage rgbd =
+        WithHindsight(grid, map.views.at(id).images->rgbd, map.views.at(id).background);
+    for (int i = 0; i < rgbd.size(); ++i) {
+      const Eigen::Vector2d pixel = grid.finer().PixelOf(i % rgbd.width(), i / rgbd.width());
       // Along an outline, stereo may give the wall's depth, which then maps the wall.
-      if (relief[i].motion < 128 && relief[i].Depth() < 2.5 && is_on_person(pixel)) {
-        ++traces.relief_pixels;
+      if (rgbd[i].motion < 128 && rgbd[i].Depth() < 2.5 && is_on_person(pixel)) {
+        ++traces.rgbd_pixels;
       }
     }
   }
@@ -62,7 +62,7 @@ TEST(Prior, WithoutItSomeoneWhoStandsIsMapped) {
   const Scene scene = RoomWithSomeoneStanding(CameraKind::kRgbd);
   const Traces traces = TracesOfPerson(scene, RunOn(scene, 15).map);
   EXPECT_GT(traces.landmarks, 30);
-  EXPECT_GT(traces.relief_pixels, 1000);
+  EXPECT_GT(traces.rgbd_pixels, 1000);
 }
 
 class PriorInEachRig : public testing::TestWithParam<std::tuple<CameraKind, MotionMode>> {};
@@ -81,7 +81,7 @@ TEST_P(PriorInEachRig, KeepsSomeoneWhoStandsOutOfTheMap) {
   EXPECT_GT(outcome.result.points.size(), 50);
   const Traces traces = TracesOfPerson(scene, outcome.map);
   EXPECT_EQ(traces.landmarks, 0);
-  EXPECT_EQ(traces.relief_pixels, 0);
+  EXPECT_EQ(traces.rgbd_pixels, 0);
 }
 
 TEST(Prior, TakesOutSomeoneWhomTheNetworkMissedAtFirst) {
@@ -93,7 +93,7 @@ TEST(Prior, TakesOutSomeoneWhomTheNetworkMissedAtFirst) {
   });
   const Traces traces = TracesOfPerson(scene, outcome.map);
   EXPECT_LT(traces.landmarks, 3);
-  EXPECT_LT(traces.relief_pixels, 300);
+  EXPECT_LT(traces.rgbd_pixels, 300);
 }
 
 TEST(Prior, TracksOnWhatIsMaskedWhereMasksAloneCannot) {

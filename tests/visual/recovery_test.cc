@@ -32,7 +32,7 @@ TEST(Recovery, RelocalisesAtOnceAfterMovingAndRollingInALongBlackout) {
   EXPECT_LT(outcome.error_metres, 0.015);
 }
 
-TEST(Recovery, BeginsAnIslandInTheUnknownAndMergesItOnRecognition) {
+TEST(Recovery, BeginsAMapInTheUnknownAndMergesItOnRecognition) {
   Scene scene = MakeRoom(24);
   scene.world_from_camera = [](double t) {
     return LookFrom({0, 0, 0}, t < 0.6 ? 0 : std::max(3.6 - 1.2 * t, 0.0));
@@ -162,7 +162,7 @@ TEST(LookAlikes, AJumpThatNoCameraCouldMakeNeedsASecondViewToAgree) {
   map.graph.AddKeyframe({});
   map.graph.AddKeyframe({.shot = {LookFrom({9, 0, 0}, 0).Inverse()}});
   for (const double yaw : {0.0, 0.3, 2.0}) {
-    map.graph.AddKeyframe({.island = 1, .shot = {LookFrom({0, 0, 0}, yaw).Inverse()}});
+    map.graph.AddKeyframe({.map_id = 1, .shot = {LookFrom({0, 0, 0}, yaw).Inverse()}});
   }
   const TiedPose last{FromSeconds(1), 1, {}};
   const auto may_be_at = [&](KeyframeId twin, double seconds) {
@@ -184,7 +184,7 @@ TEST(LookAlikes, AJumpThatNoCameraCouldMakeNeedsASecondViewToAgree) {
   EXPECT_TRUE(may_merge(4, 0));
 }
 
-TEST(Revisits, LocalisingMovesNoStoredKeyframeAndBeginsNoIsland) {
+TEST(Revisits, LocalisingMovesNoStoredKeyframeAndBeginsNoMap) {
   Scene scene = MakeRoom(32);
   const Map stored = RunOn(scene, 30).map;
   const Pose world_from_first = scene.world_from_camera(0);
@@ -195,7 +195,7 @@ TEST(Revisits, LocalisingMovesNoStoredKeyframeAndBeginsNoIsland) {
   EXPECT_EQ(outcome.result.frames.front().state, TrackingState::kLost);
   EXPECT_EQ(outcome.result.frames.back().state, TrackingState::kTracked)
       << "beyond the stored view";
-  EXPECT_EQ(outcome.map.graph.Islands().size(), 1);
+  EXPECT_EQ(outcome.map.graph.MapIds().size(), 1);
   for (const auto& [time, pose] : outcome.result.live_trajectory.poses) {
     ASSERT_LT(Distance(world_from_first * pose, scene.world_from_camera(ToSeconds(time))), 0.05);
   }

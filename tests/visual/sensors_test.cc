@@ -5,7 +5,7 @@
 #include "stillmap/map/map_reader.h"
 #include "stillmap/map/map_writer.h"
 #include "support/checks.h"
-#include "support/felt_motion.h"
+#include "support/imu_samples.h"
 #include "support/runs.h"
 #include "support/scratch_folder.h"
 
@@ -58,7 +58,8 @@ TEST_P(EveryRig, TracksPastAWalkerAndThroughABlackoutAndLocalisesInItsSavedMap) 
   }
   if (has_imu()) {
     const auto& [time, world_from_imu] = outcome.result.trajectory.poses.back();
-    const Eigen::Vector3d down = (Tumbling(ToSeconds(time)) * TypicalImuMount()).rotation.row(1);
+    const Eigen::Vector3d down =
+        (Tumbling(ToSeconds(time)) * TypicalImuExtrinsics()).rotation.row(1);
     EXPECT_LT((world_from_imu.rotation * down + Eigen::Vector3d::UnitZ()).norm(), 0.01);
   }
 
@@ -93,7 +94,7 @@ TEST_P(EveryInertialRig, IsNotTakenInByAPanelThatFillsTheViewAndMovesAlong) {
   EXPECT_EQ(outcome.result.frames.back().state, TrackingState::kTracked);
   const std::vector<StampedPose>& live = outcome.result.live_trajectory.poses;
   const auto truth = [](const StampedPose& pose) {
-    return Tumbling(ToSeconds(pose.time)) * TypicalImuMount();
+    return Tumbling(ToSeconds(pose.time)) * TypicalImuExtrinsics();
   };
   const StampedPose& before = live[live.size() - 61];
   for (const StampedPose& pose : std::span(live).last(60)) {
@@ -157,7 +158,7 @@ TEST(Mono, MakesNoMapWithoutParallax) {
   }
 }
 
-TEST(Mono, MergesIslandsOfDifferentScales) {
+TEST(Mono, MergesMapsOfDifferentScales) {
   Scene scene = RoomFor(kMono, false, 56);
   scene.world_from_camera = [](double t) {
     return LookFrom(

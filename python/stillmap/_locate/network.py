@@ -1,4 +1,4 @@
-"""The graph networks in PyTorch. src/stillmap/locate/ranking/graph_network.cc runs them."""
+"""The graph networks in PyTorch. src/stillmap/places/ranking/graph_network.cc runs them."""
 
 import json
 from dataclasses import dataclass, replace

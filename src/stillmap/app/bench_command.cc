@@ -40,8 +40,8 @@ bool Bench(const BenchArguments& arguments, const suite::FlagRules& rules) {
 
   CatchInterruptions();
   {
-    suite::Crew crew(arguments.scheduler, arguments.jobs);
-    CarryOutJobs(jobs, crew, outcomes, WasInterrupted, [&](std::size_t id) {
+    suite::WorkerPool workers(arguments.scheduler, arguments.jobs);
+    CarryOutJobs(jobs, workers, outcomes, WasInterrupted, [&](std::size_t id) {
       Announce(fmt::format("[{}/{}] {}: {}", ++settled, jobs.size(), jobs[id].title,
                            DigestOf(outcomes[id])));
       if (const suite::Json& result = outcomes[id].result; result.contains("set_aside")) {

@@ -25,8 +25,10 @@ std::string NamingTheOriginal(const std::string& message, const std::string& sce
 bool Render(const dataset::Plan& plan, const DatasetArguments& arguments) try {
   CatchInterruptions();
   Progress progress(plan.images);
-  suite::Crew crew(arguments.scheduler, sim::AffordableThreads(plan.scenario, arguments.threads));
-  return ExportWorlds(plan, crew, WasInterrupted, [&](std::size_t done) { progress.Show(done); });
+  suite::WorkerPool workers(arguments.scheduler,
+                            sim::AffordableThreads(plan.scenario, arguments.threads));
+  return ExportWorlds(plan, workers, WasInterrupted,
+                      [&](std::size_t done) { progress.Show(done); });
 } catch (const InputError& error) {
   // So that a mended scenario can have the folder.
   if (!exists(plan.folder / "images")) remove(plan.folder / "scenario.yaml");

@@ -64,7 +64,7 @@ Json ObjectsAsJson(std::span<const ListedObject> objects) {
     list.push_back({{"name", object.name},
                     {"class", object.class_name},
                     {"class_share", rounded(object.class_share)},
-                    {"map_id", object.island},
+                    {"map_id", object.map_id},
                     {"position", point(object.position)},
                     {"radius", rounded(object.radius)},
                     {"viewpoint", point(object.viewpoint)},
@@ -88,7 +88,7 @@ void PrintObjects(std::span<const ListedObject> objects) {
              "Class", class_width, "x", "y", "z");
   for (const ListedObject& object : objects) {
     fmt::print("{:{}}  {:{}}{:6.0f}%{:5}{:8.2f}{:8.2f}{:11}\n", object.name, name_width,
-               object.class_name, class_width, 100 * object.class_share, object.island,
+               object.class_name, class_width, 100 * object.class_share, object.map_id,
                fmt::join(object.position, ""), object.radius, object.sightings);
   }
 }

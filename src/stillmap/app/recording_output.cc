@@ -33,8 +33,8 @@ std::string ImuAsText(std::span<const ImuSample> samples) {
                      1 / ToSeconds(UsualPeriodOf(samples)));
 }
 
-Json ImuAsJson(const char* mount_name, const Pose& mount, const NoiseDensities& noise) {
-  return {{mount_name, PoseAsJson(mount)},
+Json ImuAsJson(const char* extrinsics_name, const Pose& extrinsics, const NoiseDensities& noise) {
+  return {{extrinsics_name, PoseAsJson(extrinsics)},
           {"gyroscope_noise_density", noise.gyroscope},
           {"accelerometer_noise_density", noise.accelerometer},
           {"gyroscope_random_walk", noise.gyroscope_walk},

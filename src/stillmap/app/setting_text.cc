@@ -157,8 +157,8 @@ lidar::IntensityFilter ParseIntensityFilter(std::string_view text) {
   return ParseChoice<lidar::IntensityFilter>(text, kFilterNames);
 }
 
-lidar::Descriptor ParseDescriptor(std::string_view text) {
-  return ParseChoice<lidar::Descriptor>(text, kDescriptorNames);
+lidar::DescriptorKind ParseDescriptor(std::string_view text) {
+  return ParseChoice<lidar::DescriptorKind>(text, kDescriptorNames);
 }
 
 std::string SensorsOf(const Rig& rig) {
@@ -182,7 +182,7 @@ std::string_view NameOf(lidar::IntensityFilter filter) {
   return kFilterNames[static_cast<int>(filter)];
 }
 
-std::string_view NameOf(lidar::Descriptor descriptor) {
+std::string_view NameOf(lidar::DescriptorKind descriptor) {
   return kDescriptorNames[static_cast<int>(descriptor)];
 }
 

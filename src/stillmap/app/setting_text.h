@@ -36,7 +36,7 @@ AlignmentKind ParseAlignment(std::string_view text);
 // Separated by commas.
 std::set<lidar::Step> ParseSteps(std::string_view text);
 lidar::IntensityFilter ParseIntensityFilter(std::string_view text);
-lidar::Descriptor ParseDescriptor(std::string_view text);
+lidar::DescriptorKind ParseDescriptor(std::string_view text);
 
 // As --sensors takes them.
 std::string SensorsOf(const Rig& rig);
@@ -46,6 +46,6 @@ std::string_view NameOf(Ranging ranging);
 std::string_view NameOf(AlignmentKind kind);
 std::string_view NameOf(lidar::Step step);
 std::string_view NameOf(lidar::IntensityFilter filter);
-std::string_view NameOf(lidar::Descriptor descriptor);
+std::string_view NameOf(lidar::DescriptorKind descriptor);
 
 }  // namespace stillmap

@@ -43,7 +43,7 @@ std::optional<Closure> Backend::Close(LoopConstraint loop, Time now) {
   const Keyframe& query = map_.graph.keyframe(loop.query);
   const Keyframe& match = map_.graph.keyframe(loop.match());
   Closure closure{Closure::Kind::kLoop, query.time, match.time, loop.MatchFromQuery()};
-  if (query.island == match.island) {
+  if (query.map_id == match.map_id) {
     if (!LoopGate::AllowsLoop(map_, loop)) return std::nullopt;
     CloseLoop(std::move(loop), now);
   } else {
@@ -67,48 +67,48 @@ void Backend::CloseLoop(LoopConstraint loop, Time now) {
   }
   JoinUp(map_, loop);
   if (loop.is_urgent) {
-    RelaxIsland(map_.graph.keyframe(loop.query).island, map_);
+    OptimisePoseGraph(map_.graph.keyframe(loop.query).map_id, map_);
   } else if (!has_landmarks) {
     unrelaxed_.insert(loop.query);
   }
 }
 
-// An island that is held fixed stays apart from others.
+// A map that is held fixed stays apart from others.
 bool Backend::MayMerge(const LoopConstraint& loop) {
-  const KeyframeId first = map_.graph.KeyframesOf(map_.graph.keyframe(loop.query).island).front();
+  const KeyframeId first = map_.graph.KeyframesOf(map_.graph.keyframe(loop.query).map_id).front();
   return !map_.graph.keyframe(first).is_fixed && gate_.AllowsMerge(map_, loop);
 }
 
 void Backend::Merge(LoopConstraint loop) {
   Settle();
-  const IslandId ours = map_.graph.keyframe(loop.query).island;
-  const IslandId theirs = map_.graph.keyframe(loop.match()).island;
+  const MapId ours = map_.graph.keyframe(loop.query).map_id;
+  const MapId theirs = map_.graph.keyframe(loop.match()).map_id;
   const bool is_ours_metric = map_.graph.keyframe(loop.query).KnowsScale();
   const bool is_theirs_metric = map_.graph.keyframe(loop.match()).KnowsScale();
   if (!is_ours_metric) {
-    MoveIsland(map_, ours, {{}, loop.scale});
+    MoveMap(map_, ours, {{}, loop.scale});
   } else if (!is_theirs_metric) {
-    MoveIsland(map_, theirs, {{}, 1 / loop.scale});
+    MoveMap(map_, theirs, {{}, 1 / loop.scale});
     loop.link.b_from_a.translation /= loop.scale;
   }
   if (is_ours_metric || is_theirs_metric) {
-    for (const IslandId island : {ours, theirs}) map_.graph.DeclareMetric(island);
+    for (const MapId map_id : {ours, theirs}) map_.graph.DeclareMetric(map_id);
   }
   const Pose ours_from_theirs = map_.graph.PoseOf(loop.query).Inverse() * loop.QueryFromMatch() *
                                 map_.graph.PoseOf(loop.match());
   if (theirs < ours) {
-    MergeIsland(map_, ours, theirs, ours_from_theirs);
+    MergeMap(map_, ours, theirs, ours_from_theirs);
   } else {
-    MergeIsland(map_, theirs, ours, ours_from_theirs.Inverse());
+    MergeMap(map_, theirs, ours, ours_from_theirs.Inverse());
   }
   JoinUp(map_, loop);
 }
 
 void Backend::Rescale(KeyframeId keyframe, double metres_per_unit) {
   Settle();
-  const IslandId island = map_.graph.Locate(keyframe).island;
-  MoveIsland(map_, island, {{}, metres_per_unit});
-  map_.graph.DeclareMetric(island);
+  const MapId map_id = map_.graph.Locate(keyframe).map_id;
+  MoveMap(map_, map_id, {{}, metres_per_unit});
+  map_.graph.DeclareMetric(map_id);
 }
 
 void Backend::WatchScale(Time now) { routine_ = {now, kFirstInterval, true}; }
@@ -139,7 +139,7 @@ void Backend::CollectWide(Time now) {
   if (global_.IsDue(now)) Apply(global_.Take());
   if (loop_.IsPending() || global_.IsPending()) return;
   if (strained_ && now >= strained_->second) {
-    BeginWide(map_.graph.KeyframesOf(map_.graph.Locate(strained_->first).island), now);
+    BeginWide(map_.graph.KeyframesOf(map_.graph.Locate(strained_->first).map_id), now);
     strained_.reset();
   } else {
     KeepRoutine(now);
@@ -164,7 +164,7 @@ void Backend::KeepRoutine(Time now) {
               std::min(2 * last.interval, 2 * kLongestInterval), last.goes_on};
   if (last.interval > kLongestInterval && !last.goes_on) routine_.reset();
   const std::vector<KeyframeId> all =
-      map_.graph.KeyframesOf(map_.graph.keyframe(map_.graph.newest_keyframe()).island);
+      map_.graph.KeyframesOf(map_.graph.keyframe(map_.graph.newest_keyframe()).map_id);
   BeginWide({all.end() - std::min(std::ssize(all), kRoutineKeyframes), all.end()}, now);
 }
 
@@ -186,11 +186,11 @@ std::optional<MapAdjustment> Backend::AdjustmentOf(std::vector<KeyframeId> windo
 
 void Backend::Finish() {
   Settle();
-  for (const IslandId island : map_.graph.Islands()) {
-    const std::vector<KeyframeId> keyframes = map_.graph.KeyframesOf(island);
+  for (const MapId map_id : map_.graph.MapIds()) {
+    const std::vector<KeyframeId> keyframes = map_.graph.KeyframesOf(map_id);
     if (std::ranges::any_of(keyframes, [&](KeyframeId id) { return unrelaxed_.contains(id); })) {
       const ScopedCpuTimer timer(times_[Stage::kBundle]);
-      RelaxIsland(island, map_);
+      OptimisePoseGraph(map_id, map_);
     }
     if (keyframes.back() < first_new_ || !map_.views.contains(keyframes.back())) continue;
     if (std::optional<MapAdjustment> adjustment = AdjustmentOf(keyframes, kFinalSteps)) {
@@ -200,7 +200,7 @@ void Backend::Finish() {
     // The coordinates of a map that was given must hold.
     const Eigen::Vector3d gravity = GravityOf(map_, keyframes);
     if (keyframes.front() >= first_new_ && gravity.norm() > 0) {
-      MoveIsland(map_, island, {{RotationBetween(-Eigen::Vector3d::UnitZ(), gravity)}});
+      MoveMap(map_, map_id, {{RotationBetween(-Eigen::Vector3d::UnitZ(), gravity)}});
     }
   }
 }

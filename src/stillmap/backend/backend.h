@@ -11,7 +11,7 @@
 
 namespace stillmap {
 
-// Gates loop closures, merges islands, and has the map optimised: around each new keyframe, and as
+// Gates loop closures, merges maps, and has the map optimised: around each new keyframe, and as
 // a whole after a loop. Long jobs run beside tracking, on a copy.
 class Backend {
  public:
@@ -27,19 +27,19 @@ class Backend {
   void NoteGap(const TiedPose& last, const TiedPose& first) { gate_.NoteGap(last, first); }
 
   void AdjustAround(KeyframeId keyframe, Time now);
-  // Closes a loop, or merges two islands in the coordinates of the older. Nothing if it refuses.
+  // Closes a loop, or merges two maps in the coordinates of the older. Nothing if it refuses.
   std::optional<Closure> Close(LoopConstraint loop, Time now);
-  // Puts a keyframe's island into metres.
+  // Puts a keyframe's map into metres.
   void Rescale(KeyframeId keyframe, double metres_per_unit);
-  // Where only the IMU holds the scale, a local adjustment spans too little time to feel it.
+  // Where only the IMU holds the scale, a local adjustment spans too little time to observe it.
   void WatchScale(Time now);
 
   // Call before each frame. Applies the results that are due, and begins the jobs that are.
   void Collect(Time now);
-  // Takes over whatever is pending, as must be done before an island is removed.
+  // Takes over whatever is pending, as must be done before a map is removed.
   void Settle();
-  // Adjusts each island that has a new keyframe, for the last time. One that is all new and has
-  // felt gravity is turned so that z points up.
+  // Adjusts each map that has a new keyframe, for the last time. One that is all new and has
+  // measured gravity is turned so that z points up.
   void Finish();
 
   bool IsAdjustingLocally() const { return local_.IsPending(); }
@@ -72,7 +72,7 @@ class Backend {
   LoopGate gate_;
   std::set<KeyframeId> unrelaxed_;  // Queries of loops whose errors wait for the end.
   KeyframeId adjusted_keyframe_ = -1;
-  // A keyframe of the island that awaits a global adjustment, and from when.
+  // A keyframe of the map that awaits a global adjustment, and from when.
   std::optional<std::pair<KeyframeId, Time>> strained_;
   std::optional<Routine> routine_;
   KeyframeId routine_bound_ = 0;  // The keyframes that the last one knew.

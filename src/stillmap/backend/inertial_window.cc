@@ -39,7 +39,7 @@ InertialTerms InertialTermsOf(const Map& map, std::span<const KeyframeId> window
   KeyframeId last_end = -1;
   for (const KeyframeId id : ends) {
     const std::optional<Inertia>& own = map.graph.keyframe(id).inertia;
-    if (!own || !own->felt) continue;
+    if (!own || !own->preintegrated) continue;
     const auto& [before_id, before] = *std::prev(map.graph.keyframes().find(id));
     if (!before.inertia) continue;
     if (before_id != last_end) {
@@ -52,7 +52,7 @@ InertialTerms InertialTermsOf(const Map& map, std::span<const KeyframeId> window
       terms.gravity_sigma_radians = std::min(terms.gravity_sigma_radians, known.gravity_radians);
     }
     const int last = add_state(id, own->state);
-    terms.spans.push_back({last - 1, last, *own->felt});
+    terms.spans.push_back({last - 1, last, *own->preintegrated});
     last_end = id;
   }
   return terms;

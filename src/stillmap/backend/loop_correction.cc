@@ -29,9 +29,9 @@ void JoinUp(Map& map, const LoopConstraint& loop) {
   }
 }
 
-void RelaxIsland(IslandId island, Map& map) {
+void OptimisePoseGraph(MapId map_id, Map& map) {
   constexpr int kMaxSteps = 10;
-  const std::vector<KeyframeId> ids = map.graph.KeyframesOf(island);
+  const std::vector<KeyframeId> ids = map.graph.KeyframesOf(map_id);
   std::vector<int> index_of(map.graph.keyframe_id_bound(), -1);
   PoseGraph graph;
   for (const KeyframeId id : ids) {
@@ -51,7 +51,7 @@ void RelaxIsland(IslandId island, Map& map) {
 
 LoopCorrection::LoopCorrection(const Map& map, LoopConstraint loop)
     : loop_(std::move(loop)),
-      keyframes_(map.graph.KeyframesOf(map.graph.keyframe(loop_.query).island)),
+      keyframes_(map.graph.KeyframesOf(map.graph.keyframe(loop_.query).map_id)),
       first_later_keyframe_(map.graph.keyframe_id_bound()) {
   std::vector<int> node_of(map.graph.keyframe_id_bound(), -1);
   for (const KeyframeId id : keyframes_) {

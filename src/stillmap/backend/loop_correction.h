@@ -8,10 +8,10 @@ namespace stillmap {
 // Links the two keyframes, and lets the query see the landmarks by which it was recognised.
 void JoinUp(Map& map, const LoopConstraint& loop);
 
-// Spreads the errors of an island's links over its poses, where nothing else constrains those.
-void RelaxIsland(IslandId island, Map& map);
+// Spreads the errors of a map's links over its poses, where nothing else constrains those.
+void OptimisePoseGraph(MapId map_id, Map& map);
 
-// Spreads the error of a loop over its island, by a pose graph. Like MapAdjustment, it works on a
+// Spreads the error of a loop over its map, by a pose graph. Like MapAdjustment, it works on a
 // copy.
 class LoopCorrection {
  public:

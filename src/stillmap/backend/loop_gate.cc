@@ -35,7 +35,7 @@ bool DriftModel::Allows(const Pose& error, double path_metres) const {
 
 bool LoopGate::AllowsRelocalisation(const Map& map, const TiedPose& last, Time time,
                                     KeyframeId keyframe, const Pose& sensor_from_keyframe) {
-  if (map.graph.Locate(last.keyframe).island != map.graph.keyframe(keyframe).island) return true;
+  if (map.graph.Locate(last.keyframe).map_id != map.graph.keyframe(keyframe).map_id) return true;
   const Pose now_from_then =
       sensor_from_keyframe * map.graph.PoseOf(keyframe) * last.WorldFromCamera(map);
   return IsWithinReach(map, last, now_from_then.translation, time);
@@ -50,22 +50,22 @@ bool LoopGate::AllowsLoop(const Map& map, const LoopConstraint& loop) {
 
 bool LoopGate::AllowsMerge(const Map& map, const LoopConstraint& loop) {
   const KeyframeId keyframe = loop.query;
-  const IslandId ours = map.graph.keyframe(keyframe).island;
-  const IslandId theirs = map.graph.keyframe(loop.match()).island;
+  const MapId ours = map.graph.keyframe(keyframe).map_id;
+  const MapId theirs = map.graph.keyframe(loop.match()).map_id;
   const Correction into_theirs =
       Correction::Between(map.graph.PoseOf(keyframe),
                           loop.QueryFromMatch() * map.graph.PoseOf(loop.match()), loop.scale);
-  // As it would be after the merge. Nothing on a third island.
+  // As it would be after the merge. Nothing on a third map.
   const auto pose_of = [&](KeyframeId id) -> std::optional<Pose> {
-    const auto [island, pose, growth] = map.graph.Locate(id);
-    if (island != ours && island != theirs) return std::nullopt;
-    return island == ours ? into_theirs.OfCamera(pose) : pose;
+    const auto [map_id, pose, growth] = map.graph.Locate(id);
+    if (map_id != ours && map_id != theirs) return std::nullopt;
+    return map_id == ours ? into_theirs.OfCamera(pose) : pose;
   };
   const auto is_impossible = [&](const Gap& gap) {
     const std::optional<Pose> before = pose_of(gap.before.keyframe);
     const std::optional<Pose> after = pose_of(gap.after.keyframe);
-    if (map.graph.Locate(gap.before.keyframe).island ==
-        map.graph.Locate(gap.after.keyframe).island) {
+    if (map.graph.Locate(gap.before.keyframe).map_id ==
+        map.graph.Locate(gap.after.keyframe).map_id) {
       return false;
     }
     return before && after &&
@@ -80,8 +80,8 @@ bool LoopGate::AllowsMerge(const Map& map, const LoopConstraint& loop) {
   const auto confirms = [&](const Link& earlier) {
     const std::optional<Pose> a = pose_of(earlier.a);
     const std::optional<Pose> b = pose_of(earlier.b);
-    if (!a || !b || map.graph.Locate(earlier.a).island != theirs ||
-        map.graph.Locate(earlier.b).island != ours) {
+    if (!a || !b || map.graph.Locate(earlier.a).map_id != theirs ||
+        map.graph.Locate(earlier.b).map_id != ours) {
       return false;
     }
     const Pose moved = map.graph.PoseOf(keyframe) * map.graph.PoseOf(earlier.b).Inverse();

@@ -11,13 +11,13 @@ namespace stillmap {
 // have got from one to the other unnoticed.
 class LoopGate {
  public:
-  // The sensor went unseen from its last pose in one island to the first of the next.
+  // The sensor went unseen from its last pose in one map to the first of the next.
   void NoteGap(const TiedPose& last, const TiedPose& first) { gaps_.push_back({last, first}); }
 
   // For a frame at `time` that has no pose, and was recognised near `keyframe`.
   static bool AllowsRelocalisation(const Map& map, const TiedPose& last, Time time,
                                    KeyframeId keyframe, const Pose& sensor_from_keyframe);
-  // For a match within the query's island, and for one in another.
+  // For a match within the query's map, and for one in another.
   static bool AllowsLoop(const Map& map, const LoopConstraint& loop);
   bool AllowsMerge(const Map& map, const LoopConstraint& loop);
 

@@ -121,8 +121,8 @@ void MapAdjustment::ApplyInertia(Map& map) const {
     const std::optional<Inertia>& inertia = entry->second.inertia;
     if (!inertia) continue;
     const Pose imu_from_world = terms.imu_from_camera * entry->second.shot.camera_from_world;
-    map.graph.SetInertia(
-        entry->first, {{velocity, imu_from_world.rotation * terms.gravity, bias}, inertia->felt});
+    map.graph.SetInertia(entry->first, {{velocity, imu_from_world.rotation * terms.gravity, bias},
+                                        inertia->preintegrated});
   }
 }
 

@@ -8,7 +8,7 @@
 
 namespace stillmap {
 
-// A copy of part of an island, which can be adjusted on any thread while the map is in use.
+// A copy of part of a map, which can be adjusted on any thread while the map is in use.
 class MapAdjustment {
  public:
   // Takes the landmarks of the keyframes in `window`. Other keyframes that see them hold still.

@@ -62,7 +62,7 @@ void AddLocateQuery(CLI::App& locate, LocateArguments& arguments) {
   query.add_option("-o,--output", arguments.output, "The folder for the results")
       ->required()
       ->type_name("DIR");
-  const auto& names = locate::kMethodNames;
+  const auto& names = places::kMethodNames;
   AddChoice(query, "--method", arguments.method, {names.begin(), names.end()},
             fmt::format("Default: {}", names[static_cast<int>(arguments.method)]));
   query.add_flag("--no-rerank", arguments.no_rerank, "Keypoints only say whether a place is known");

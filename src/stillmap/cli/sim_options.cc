@@ -96,7 +96,7 @@ void AddDegrade(CLI::App& sim, SimArguments& arguments) {
       .add_option_function<std::vector<std::string>>(
           "--depth-polynomial",
           [&degradation](const std::vector<std::string>& texts) {
-            degradation.depth = sim::DepthNoise::kPolynomial;
+            degradation.depth = sim::DepthNoiseModel::kPolynomial;
             std::ranges::transform(texts, degradation.depth_polynomial.begin(),
                                    Within(Quantity::kPlain, -10, 10));
           },

@@ -73,7 +73,7 @@ std::optional<int> JointNamed(const std::string& keypoint, const sim::Model& mod
 }
 
 // The built-in person has no joints in its face.
-std::optional<Landmark> OnBuiltInFace(const std::string& keypoint, const sim::Model& model) {
+std::optional<BodyLandmark> OnBuiltInFace(const std::string& keypoint, const sim::Model& model) {
   constexpr float kNeckToHeadMetres = 0.08F;
   static const std::map<std::string, Eigen::Vector3f> from_head = {
       {"nose", {0.112F, 0, 0.045F}},
@@ -84,8 +84,8 @@ std::optional<Landmark> OnBuiltInFace(const std::string& keypoint, const sim::Mo
   const auto offset = from_head.find(keypoint);
   const std::optional<int> head = JointNamed("head", model);
   if (offset == from_head.end() || !head) return std::nullopt;
-  return Landmark{*head,
-                  model.joints[*head].rest.position.z() / kNeckToHeadMetres * offset->second};
+  return BodyLandmark{*head,
+                      model.joints[*head].rest.position.z() / kNeckToHeadMetres * offset->second};
 }
 
 float DepthUnderSkin(const std::string& keypoint) {
@@ -124,12 +124,12 @@ std::vector<labels::Category> CategoriesOf(const sim::Scenario& scenario) {
   return categories;
 }
 
-std::vector<std::optional<Landmark>> LandmarksOf(const sim::Scenario& scenario,
-                                                 const sim::Mover& mover,
-                                                 const labels::Category& category) {
+std::vector<std::optional<BodyLandmark>> LandmarksOf(const sim::Scenario& scenario,
+                                                     const sim::Mover& mover,
+                                                     const labels::Category& category) {
   const auto group =
       std::ranges::find(scenario.groups, mover.identity.group, &sim::GroupSpec::name);
-  std::vector<std::optional<Landmark>> landmarks(category.keypoints.size());
+  std::vector<std::optional<BodyLandmark>> landmarks(category.keypoints.size());
   if (group == scenario.groups.end()) return landmarks;
   for (const sim::KeypointRule& rule : group->keypoints) {
     if (std::ranges::count(category.keypoints, rule.name) > 0) continue;
@@ -142,9 +142,9 @@ std::vector<std::optional<Landmark>> LandmarksOf(const sim::Scenario& scenario,
     const std::optional<int> joint = rule == group->keypoints.end()
                                          ? JointNamed(name, *mover.model)
                                          : RequireJoint(*rule, *mover.model);
-    std::optional<Landmark> landmark =
+    std::optional<BodyLandmark> landmark =
         group->models.empty() ? OnBuiltInFace(name, *mover.model) : std::nullopt;
-    if (joint) landmark = Landmark{*joint};
+    if (joint) landmark = BodyLandmark{*joint};
     if (landmark) landmark->depth = mover.keys[0].scale * DepthUnderSkin(name);
     landmarks[i] = landmark;
   }

@@ -10,7 +10,7 @@ namespace stillmap::dataset {
 std::vector<labels::Category> CategoriesOf(const sim::Scenario& scenario);
 
 // Where a keypoint is on a model.
-struct Landmark {
+struct BodyLandmark {
   int joint = 0;
   Eigen::Vector3f offset = Eigen::Vector3f::Zero();
   float depth = 0;  // How far under the skin it may lie, in metres.
@@ -18,8 +18,8 @@ struct Landmark {
 
 // For each of the category's keypoints. Throws InputError if the group names a keypoint or a joint
 // that there is not.
-std::vector<std::optional<Landmark>> LandmarksOf(const sim::Scenario& scenario,
-                                                 const sim::Mover& mover,
-                                                 const labels::Category& category);
+std::vector<std::optional<BodyLandmark>> LandmarksOf(const sim::Scenario& scenario,
+                                                     const sim::Mover& mover,
+                                                     const labels::Category& category);
 
 }  // namespace stillmap::dataset

@@ -31,7 +31,7 @@ std::vector<labels::Label> LabelsOf(const Example& example, std::int64_t photo) 
     if (extents[thing].isEmpty()) continue;
     const Eigen::Vector2i corner = extents[thing].min();
     const Eigen::Array2i size = extents[thing].sizes().array() + 1;
-    labels::Patch patch{corner, {size.x(), size.y()}};
+    labels::MaskPatch patch{corner, {size.x(), size.y()}};
     for (int i = 0; i < patch.pixels.size(); ++i) {
       patch.pixels[i] =
           owners(corner.x() + i % size.x(), corner.y() + i / size.x()) == thing + 1 ? 1 : 0;

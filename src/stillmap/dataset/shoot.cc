@@ -14,7 +14,7 @@ Eigen::Vector3f MiddleOf(const sim::Mover& mover, const sim::PosedMover& posed) 
 }
 
 // Along pixel borders, at the time of the row in which it falls.
-std::optional<Eigen::Vector2d> PlaceIn(const sim::Shot& shot, const Eigen::Vector3f& point,
+std::optional<Eigen::Vector2d> PlaceIn(const sim::Exposure& shot, const Eigen::Vector3f& point,
                                        float& phase) {
   constexpr double kFarPixels = 1e5;
   std::optional<Eigen::Vector2d> pixel;
@@ -111,10 +111,10 @@ std::uint16_t Shoot::OwnerOf(const sim::Hit& hit) const {
 bool Shoot::SeesASubject(const Take& take) {
   constexpr int kShrink = 4;
   const Camera& camera = take.shot.camera;
-  const sim::Shot glance{{camera.intrinsics().Scaled(1. / kShrink), camera.width() / kShrink,
-                          camera.height() / kShrink},
-                         {take.shot.PoseAt(0.5F)}};
-  TracePixels(stage_, sim::View(glance), hits_);
+  const sim::Exposure glance{{camera.intrinsics().Scaled(1. / kShrink), camera.width() / kShrink,
+                              camera.height() / kShrink},
+                             {take.shot.PoseAt(0.5F)}};
+  TracePixels(stage_, sim::RenderView(glance), hits_);
   return std::ranges::any_of(hits_.pixels(), [&](const sim::Hit& hit) { return OwnerOf(hit) > 0; });
 }
 
@@ -127,9 +127,9 @@ Image<std::uint16_t> Shoot::OwnersIn(const Take& take) {
   };
   Image<std::uint16_t> owners = owners_of(photographer_.hits());
   if (take.exposure == 0) return owners;
-  TracePixels(stage_, sim::View(take.shot, 1.F / 6), hits_);
+  TracePixels(stage_, sim::RenderView(take.shot, 1.F / 6), hits_);
   const Image<std::uint16_t> early = owners_of(hits_);
-  TracePixels(stage_, sim::View(take.shot, 5.F / 6), hits_);
+  TracePixels(stage_, sim::RenderView(take.shot, 5.F / 6), hits_);
   for (int i = 0; i < owners.size(); ++i) {
     if (early[i] == OwnerOf(hits_[i])) owners[i] = early[i];
   }
@@ -147,7 +147,7 @@ std::vector<labels::Keypoint> Shoot::KeypointsOf(std::size_t index, const Take& 
   const std::vector<sim::Transform> joints = JointFrames(
       *mover.model, PostureAt(mover, seconds), WorldFromMover(experiment_, mover, seconds));
   for (std::size_t i = 0; i < keypoints.size(); ++i) {
-    const std::optional<Landmark>& landmark = subject.landmarks[i];
+    const std::optional<BodyLandmark>& landmark = subject.landmarks[i];
     if (!landmark) continue;
     const Eigen::Vector3f point = joints[landmark->joint] * landmark->offset;
     const std::optional<Eigen::Vector2d> place = PlaceIn(take.shot, point, phase);

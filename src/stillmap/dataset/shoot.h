@@ -20,7 +20,7 @@ class Shoot {
     std::int64_t category = 0;
     int mover = -1;  // Or else it stays at its middle.
     Eigen::Vector3f middle = Eigen::Vector3f::Zero();
-    std::vector<std::optional<Landmark>> landmarks{};
+    std::vector<std::optional<BodyLandmark>> landmarks{};
   };
 
   double ShowAnyInstant(sim::Random& random);
@@ -32,7 +32,7 @@ class Shoot {
 
   sim::Experiment experiment_;
   sim::Backdrop backdrop_;
-  sim::Stage stage_;
+  sim::RenderScene stage_;
   sim::Photographer photographer_;
   std::vector<Subject> subjects_;
   std::vector<std::uint16_t> owners_;  // By instance: 0, or a subject's index and 1.

@@ -49,7 +49,7 @@ Stance AerialStance(sim::ViewMode mode, std::span<const Vector3f> subjects, sim:
 }
 
 // Somewhere that sees one of the subjects, which then lies anywhere in the image.
-std::optional<Stance> AimedStance(const sim::Stage& stage, const sim::ViewSpec& view,
+std::optional<Stance> AimedStance(const sim::RenderScene& stage, const sim::ViewSpec& view,
                                   const Vector2f& field, std::span<const Vector3f> subjects,
                                   sim::Random& random) {
   const Vector3f& subject = random.Pick(subjects);
@@ -58,7 +58,7 @@ std::optional<Stance> AimedStance(const sim::Stage& stage, const sim::ViewSpec& 
   const float elevation = Within(view.elevation, random);
   const Vector3f way =
       sim::AtHeight(std::cos(elevation) * sim::Heading(random.Angle()), std::sin(elevation));
-  if (stage.backdrop().Trace({subject, way, distance}, sim::Panes::kPassThrough).IsValid()) {
+  if (stage.backdrop().Trace({subject, way, distance}, sim::WindowPanes::kPassThrough).IsValid()) {
     return std::nullopt;
   }
   Stance stance = Facing(subject + distance * way, subject);
@@ -77,8 +77,9 @@ sim::Transform PoseOf(const Stance& stance) {
 
 }  // namespace
 
-std::optional<Take> DrawTake(const sim::Stage& stage, double seconds, const sim::ViewSpec& view,
-                             std::span<const Vector3f> subjects, sim::Random& random) {
+std::optional<Take> DrawTake(const sim::RenderScene& stage, double seconds,
+                             const sim::ViewSpec& view, std::span<const Vector3f> subjects,
+                             sim::Random& random) {
   constexpr float kMaxTurnRate = 1;  // rad/s
   const sim::Experiment& experiment = stage.experiment();
   const sim::SensorIndex index = sim::MainCamera(experiment.scenario).value_or(sim::SensorIndex());

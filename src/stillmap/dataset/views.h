@@ -7,7 +7,7 @@ namespace stillmap::dataset {
 
 // A camera that is about to take an image.
 struct Take {
-  sim::Shot shot;
+  sim::Exposure shot;
   double seconds = 0;
   double exposure = 0;
   double span = 0;  // With the readout.
@@ -15,7 +15,8 @@ struct Take {
 
 // At an instant that the stage shows. `subjects` are the middles of the things to be labelled.
 // Nothing if the place that was drawn is no good.
-std::optional<Take> DrawTake(const sim::Stage& stage, double seconds, const sim::ViewSpec& view,
-                             std::span<const Eigen::Vector3f> subjects, sim::Random& random);
+std::optional<Take> DrawTake(const sim::RenderScene& stage, double seconds,
+                             const sim::ViewSpec& view, std::span<const Eigen::Vector3f> subjects,
+                             sim::Random& random);
 
 }  // namespace stillmap::dataset

@@ -42,13 +42,13 @@ void LendClock(const Trajectory& timed, Trajectory& numbered) {
 
 void MoveToReferenceFrame(const ScoreOptions& options, std::vector<PosePair>& pairs) {
   if (pairs.empty()) return;
-  // An estimate's own scale is found in its own frame, where the mount needs none.
+  // An estimate's own scale is found in its own frame, where the extrinsics need none.
   std::vector<PosePair> in_own_frame = pairs;
   const Pose reference_from_estimate = options.estimate_from_reference.Inverse();
   for (PosePair& pair : in_own_frame) pair.reference = pair.reference * reference_from_estimate;
   const double scale = Align(in_own_frame, options.alignment).scale;
-  const Pose mount = options.estimate_from_reference.Scaled(scale > 0 ? 1 / scale : 0);
-  for (PosePair& pair : pairs) pair.estimate = pair.estimate * mount;
+  const Pose extrinsics = options.estimate_from_reference.Scaled(scale > 0 ? 1 / scale : 0);
+  for (PosePair& pair : pairs) pair.estimate = pair.estimate * extrinsics;
 }
 
 }  // namespace

@@ -172,7 +172,7 @@ Label LabelOf(const json& entry, const Photo& photo, const Category& category) {
     label.mask = MaskOf(*mask, photo);
   }
   if (label.mask && !entry.contains("bbox")) {
-    const Patch patch = PatchOf(*label.mask);
+    const MaskPatch patch = PatchOf(*label.mask);
     label.corner = patch.corner.cast<double>();
     label.size << patch.pixels.width(), patch.pixels.height();
     label.area = static_cast<double>(AreaOf(*label.mask));

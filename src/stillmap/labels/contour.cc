@@ -6,7 +6,7 @@ namespace stillmap::labels {
 namespace {
 
 // Each keeps the thing on its right. Only corners are listed.
-std::vector<Polygon> BordersOf(const Patch& patch) {
+std::vector<Polygon> BordersOf(const MaskPatch& patch) {
   using Point = std::pair<int, int>;
   std::multimap<Point, Point> edges;
   for (int y = patch.corner.y(); y < patch.corner.y() + patch.pixels.height(); ++y) {
@@ -36,7 +36,7 @@ std::vector<Polygon> BordersOf(const Patch& patch) {
 
 }  // namespace
 
-Polygon ContourOf(const Patch& patch) {
+Polygon ContourOf(const MaskPatch& patch) {
   Polygon contour;
   for (Polygon& border : BordersOf(patch)) {
     if (contour.empty()) {

@@ -23,7 +23,7 @@ struct Zoom {
   Array2f operator()(const Array2f& in_image) const { return (in_image - corner) * scale; }
 };
 
-void TintMask(const Patch& patch, const Zoom& zoom, const Rgb& colour, ColourImage& image) {
+void TintMask(const MaskPatch& patch, const Zoom& zoom, const Rgb& colour, ColourImage& image) {
   const Array2f size(image.width(), image.height());
   const Array2f corner = patch.corner.cast<float>();
   const Eigen::Array2i low = zoom(corner).max(0).min(size).cast<int>();

@@ -64,7 +64,7 @@ void AddCrossings(Eigen::Array2i from, Eigen::Array2i to, const Eigen::Array2i& 
 
 }  // namespace
 
-Runs RunsOf(const Patch& patch, int width, int height) {
+Runs RunsOf(const MaskPatch& patch, int width, int height) {
   std::vector<Stretch> stretches;
   const Eigen::Array2i first = patch.corner.array().max(0);
   for (int x = first.x(); x < std::min(patch.corner.x() + patch.pixels.width(), width); ++x) {
@@ -94,7 +94,7 @@ Runs RunsOf(std::span<const Polygon> polygons, int width, int height) {
   return Joined(stretches, width, height);
 }
 
-Patch PatchOf(const Runs& runs) {
+MaskPatch PatchOf(const Runs& runs) {
   const std::vector<Stretch> stretches = StretchesOf(runs);
   const auto for_each_pixel = [&](const auto& visit) {
     for (const auto& [begin, end] : stretches) {
@@ -106,7 +106,7 @@ Patch PatchOf(const Runs& runs) {
   Eigen::AlignedBox2i box;
   for_each_pixel([&](const Eigen::Vector2i& pixel) { box.extend(pixel); });
   if (box.isEmpty()) return {};
-  Patch patch{box.min(), {box.sizes().x() + 1, box.sizes().y() + 1}};
+  MaskPatch patch{box.min(), {box.sizes().x() + 1, box.sizes().y() + 1}};
   for_each_pixel([&](const Eigen::Vector2i& pixel) {
     patch.pixels(pixel.x() - patch.corner.x(), pixel.y() - patch.corner.y()) = 1;
   });

@@ -10,7 +10,7 @@
 namespace stillmap::labels {
 
 // The part of a mask that lies in its box. It is not 0 on the thing.
-struct Patch {
+struct MaskPatch {
   Eigen::Vector2i corner = Eigen::Vector2i::Zero();
   GreyImage pixels{};
 
@@ -31,10 +31,10 @@ struct Runs {
 // Its corners, along pixel borders.
 using Polygon = std::vector<Eigen::Vector2d>;
 
-Runs RunsOf(const Patch& patch, int width, int height);
+Runs RunsOf(const MaskPatch& patch, int width, int height);
 // Their union, with the pixels that COCO's tools give it. Corners must be near the image.
 Runs RunsOf(std::span<const Polygon> polygons, int width, int height);
-Patch PatchOf(const Runs& runs);
+MaskPatch PatchOf(const Runs& runs);
 
 std::int64_t AreaOf(const Runs& runs);
 // They must have one size.

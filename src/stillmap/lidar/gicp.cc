@@ -57,22 +57,22 @@ void Gicp::PairOne(std::size_t row, const Probe& probe, const SweepPath& path,
                    const SurfelMap& target, Reach reach, Measured& measured) {
   const auto& [rotation, pivot] = slice_poses_[path.SliceAt(probe.seconds)];
   const Eigen::Vector3f point = path.Place(probe.point, probe.seconds);
-  Shape own = probe.shape;
+  VoxelShape own = probe.shape;
   own.axis = rotation * own.axis;
   Eigen::Vector3f& normal = surfaces_[row].own_normal;
-  if (own.kind == Shape::Kind::kPlane) normal = own.axis;
-  if (own.kind == Shape::Kind::kPole) normal = own.axis.cross(point - pivot).normalized();
+  if (own.kind == VoxelShape::Kind::kPlane) normal = own.axis;
+  if (own.kind == VoxelShape::Kind::kPole) normal = own.axis.cross(point - pivot).normalized();
 
   const std::optional<SurfelMap::CellId> partner = target.Nearest(point, reach);
   if (!partner) return;
-  const Shape* const known = target.KnownShapeOf(*partner);
-  const Shape& other = known != nullptr
-                           ? *known
-                           : measured.emplace_back(*partner, target.MeasureShape(*partner)).second;
-  if (other.kind == Shape::Kind::kNone) return;
+  const VoxelShape* const known = target.KnownShapeOf(*partner);
+  const VoxelShape& other =
+      known != nullptr ? *known
+                       : measured.emplace_back(*partner, target.MeasureShape(*partner)).second;
+  if (other.kind == VoxelShape::Kind::kNone) return;
   const Eigen::Matrix3f covariance = other.Covariance();
   surfaces_[row].is_shared =
-      !normal.isZero(0) && other.kind != Shape::Kind::kRough &&
+      !normal.isZero(0) && other.kind != VoxelShape::Kind::kRough &&
       normal.dot(covariance * normal) < kAgreeingSquaredSine * std::max(other.along, other.across);
   // In single precision, the inverse of so flat a matrix need not be positive.
   const Eigen::Matrix3f information =
@@ -111,10 +111,10 @@ void Gicp::Pair(std::span<const Probe> probes, const SweepPath& path, SurfelMap&
   for (const Measured& of_job : measured) {
     for (const auto& [cell, shape] : of_job) target.Remember(cell, shape);
   }
-  if (finds_weak_directions_) FindWeakDirections();
+  if (finds_degeneracy_) FindDegenerateDirections();
 }
 
-void Gicp::FindWeakDirections() {
+void Gicp::FindDegenerateDirections() {
   struct Lever {
     Eigen::Vector3f arm;
     Eigen::Vector3f normal;
@@ -129,13 +129,13 @@ void Gicp::FindWeakDirections() {
     forces += normal * normal.transpose();
     torques += arm.cross(normal) * arm.cross(normal).transpose();
   }
-  strong_part_.topLeftCorner<3, 3>() =
+  constrained_part_.topLeftCorner<3, 3>() =
       StrongPartOf(forces, surfaces_.size(), [&](const Eigen::Vector3f& direction) {
         return std::ranges::count_if(levers, [&](const Lever& lever) {
           return std::abs(lever.normal.dot(direction)) > kMinLeverage;
         });
       });
-  strong_part_.bottomRightCorner<3, 3>() =
+  constrained_part_.bottomRightCorner<3, 3>() =
       StrongPartOf(torques, surfaces_.size(), [&](const Eigen::Vector3f& axis) {
         return std::ranges::count_if(levers, [&](const Lever& lever) {
           const Eigen::Vector3f direction = axis.cross(lever.arm);
@@ -161,9 +161,9 @@ std::vector<NormalEquations> Gicp::Linearise(std::span<const Vector6d> steps, fl
       }
     }
     for (double& value : gradient) value = sums[next++];
-    if (!strong_part_.isIdentity()) {
-      hessian = strong_part_ * hessian * strong_part_;
-      gradient = strong_part_ * gradient;
+    if (!constrained_part_.isIdentity()) {
+      hessian = constrained_part_ * hessian * constrained_part_;
+      gradient = constrained_part_ * gradient;
     }
     hessian_ += hessian;
   }
@@ -171,7 +171,7 @@ std::vector<NormalEquations> Gicp::Linearise(std::span<const Vector6d> steps, fl
 }
 
 Fit Gicp::Assess() const {
-  Fit fit{.weak_directions = static_cast<int>(std::lround(6 - strong_part_.trace()))};
+  Fit fit{.degenerate_directions = static_cast<int>(std::lround(6 - constrained_part_.trace()))};
   Eigen::Matrix3f offered = Eigen::Matrix3f::Zero();
   Eigen::Matrix3f explained = Eigen::Matrix3f::Zero();
   for (Eigen::Index row = 0; row < std::ssize(surfaces_); ++row) {
@@ -191,8 +191,8 @@ double ShiftInVoxels(const Vector6d& step, float voxel_metres) {
   return step.head<3>().norm() / voxel_metres + kVoxelsInMedianRange * step.tail<3>().norm();
 }
 
-Alignment AlignRigidly(Gicp& gicp, std::span<const Probe> probes, SurfelMap& target,
-                       const Pose& guess, Reach reach) {
+ScanAlignment AlignRigidly(Gicp& gicp, std::span<const Probe> probes, SurfelMap& target,
+                           const Pose& guess, Reach reach) {
   struct Level {
     Reach reach;
     float width;

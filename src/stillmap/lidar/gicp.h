@@ -20,7 +20,7 @@ struct NormalEquations {
 // How well probes lie on a target.
 struct Fit {
   int inliers = 0;
-  int weak_directions = 0;
+  int degenerate_directions = 0;
   // Sums of normal * normal' over the probes on planes and poles: of all, and of those that found
   // partners.
   Eigen::Matrix3d offered = Eigen::Matrix3d::Zero();
@@ -37,10 +37,10 @@ struct Fit {
 class Gicp {
  public:
   explicit Gicp(const Options& options)
-      : threads_(options.threads), finds_weak_directions_(options.Has(Step::kWeakDirections)) {}
+      : threads_(options.threads), finds_degeneracy_(options.Has(Step::kDegenerateDirections)) {}
 
   // While the guess is far off, a direction may look weak only because its pairs are not found yet.
-  void TrustAllDirections() { strong_part_.setIdentity(); }
+  void TrustAllDirections() { constrained_part_.setIdentity(); }
 
   // Gives each probe a partner. They must be in order of time, unless the path has one slice.
   void Pair(std::span<const Probe> probes, const SweepPath& path, SurfelMap& target, Reach reach);
@@ -58,30 +58,30 @@ class Gicp {
     Eigen::Vector3f own_normal = Eigen::Vector3f::Zero();  // Of a plane or a pole.
     bool is_shared = false;                                // Its partner's surface agrees.
   };
-  using Measured = std::vector<std::pair<SurfelMap::CellId, Shape>>;
+  using Measured = std::vector<std::pair<SurfelMap::CellId, VoxelShape>>;
 
   void PairOne(std::size_t row, const Probe& probe, const SweepPath& path, const SurfelMap& target,
                Reach reach, Measured& measured);
-  void FindWeakDirections();
+  void FindDegenerateDirections();
 
   int threads_;
-  bool finds_weak_directions_;
+  bool finds_degeneracy_;
   Eigen::Array<float, Eigen::Dynamic, kPairColumns> table_;
   std::vector<Surfaces> surfaces_;
   std::vector<std::size_t> slice_ends_;
   std::vector<std::pair<Eigen::Matrix3f, Eigen::Vector3f>> slice_poses_;
-  Matrix6d strong_part_ = Matrix6d::Identity();  // Projects the weak directions away.
+  Matrix6d constrained_part_ = Matrix6d::Identity();  // Projects the degenerate directions away.
   Matrix6d hessian_ = Matrix6d::Zero();
 };
 
-struct Alignment {
+struct ScanAlignment {
   Pose target_from_probes;
   Fit fit;
 };
 
 // Moves the probes as one, from a guess that is off by what `reach` covers.
-Alignment AlignRigidly(Gicp& gicp, std::span<const Probe> probes, SurfelMap& target,
-                       const Pose& guess, Reach reach);
+ScanAlignment AlignRigidly(Gicp& gicp, std::span<const Probe> probes, SurfelMap& target,
+                           const Pose& guess, Reach reach);
 
 inline Pose AfterStep(const Pose& pose, const Vector6d& step) {
   return {RotationOf(step.tail<3>()) * pose.rotation, pose.translation + step.head<3>()};

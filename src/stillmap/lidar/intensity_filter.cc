@@ -46,8 +46,8 @@ class GroundTest {
     const std::optional<SurfelMap::CellId> cell =
         surfels.Nearest(scan_.thin.points[index], Reach::kNear);
     if (!cell) return false;
-    const Shape* const known = surfels.KnownShapeOf(*cell);
-    const Shape shape = known != nullptr ? *known : surfels.MeasureShape(*cell);
+    const VoxelShape* const known = surfels.KnownShapeOf(*cell);
+    const VoxelShape shape = known != nullptr ? *known : surfels.MeasureShape(*cell);
     const Eigen::Vector3d normal =
         scan_.path.MiddleOf(scan_.path.SliceAt(scan_.thin.seconds[index])).rotation *
         shape.axis.cast<double>();

@@ -26,10 +26,10 @@ constexpr float kMaxScaleChange = 1.5F;
 // A sensor that turns on the spot needs new submaps too, but not at every swing.
 constexpr double kSubmapTurnRadians = 0.8;
 constexpr Time kMinTurningSubmapTime = milliseconds(2000);
-// After so long without a match, a new island is begun.
+// After so long without a match, a new map is begun.
 constexpr Time kMaxCoastingTime = milliseconds(1000);
 constexpr Time kMaxGap = milliseconds(10'000);
-// Along a weak direction, a pose counts as tracked while the speed is known to so many m/s.
+// Along a degenerate direction, a pose counts as tracked while the speed is known to so many m/s.
 constexpr double kMaxSpeedSigma = 0.15;
 constexpr int kEagerSearches = 3;
 constexpr Time kSearchInterval = milliseconds(1000);
@@ -52,7 +52,7 @@ class LidarSlam final : public LidarFrontend {
         localise_only_(context.localise_only),
         log_(context.log),
         saved_keyframes_(context.map.graph.keyframe_id_bound()),
-        saved_islands_(IslandBoundOf(context.map)),
+        saved_maps_(MapIdBoundOf(context.map)),
         mapper_(options_, localise_only_, context.map),
         recogniser_(options_, context.map) {}
 
@@ -162,8 +162,8 @@ class LidarSlam final : public LidarFrontend {
     mapper_.End(map);
     track_.reset();
     if (!came_to_nothing) return;
-    RemoveIsland(map, map.graph.keyframe(last).island);
-    felt_up_.erase(last);
+    RemoveMap(map, map.graph.keyframe(last).map_id);
+    imu_up_.erase(last);
   }
 
   void FinishMap(Map& map) override {
@@ -174,14 +174,15 @@ class LidarSlam final : public LidarFrontend {
 
   void Summarise(const Map& map, SlamResult& result) const override {
     const ScopedCpuTimer timer(result.times[Stage::kMapping]);
-    if (result.largest_island) result.points = MergeSubmaps(map, *result.largest_island);
-    result.used_imu = !felt_up_.empty() && model_.imu_fault().empty();
-    if (result.used_imu) result.up = FeltUpIn(map, result.largest_island.value_or(-1));
-    if (weak_scans_ > 0) {
-      result.warnings.push_back(fmt::format(
-          "{} scans left a direction open, as a bare corridor does. Along it, {}", weak_scans_,
-          unaided_scans_ > 0 ? "the pose was only predicted. --odometry would help."
-                             : "the IMU or the odometry carried the pose."));
+    if (result.largest_map) result.points = MergeSubmaps(map, *result.largest_map);
+    result.used_imu = !imu_up_.empty() && model_.imu_fault().empty();
+    if (result.used_imu) result.up = ImuUpIn(map, result.largest_map.value_or(-1));
+    if (degenerate_scans_ > 0) {
+      result.warnings.push_back(
+          fmt::format("{} scans left a direction open, as a bare corridor does. Along it, {}",
+                      degenerate_scans_,
+                      unaided_scans_ > 0 ? "the pose was only predicted. --odometry would help."
+                                         : "the IMU or the odometry carried the pose."));
     }
   }
 
@@ -215,7 +216,7 @@ class LidarSlam final : public LidarFrontend {
     Time stamp_before{};
     TiedPose pose{};           // If it is tracked.
     FrameResult prediction{};  // If not.
-    bool may_search = false;   // For its place in other islands.
+    bool may_search = false;   // For its place in other maps.
     KeyframeId closed = -1;    // The submap that it has closed,
     Submap first_of_closed{};  // and that one's first scan, without submap descriptors.
   };
@@ -226,7 +227,7 @@ class LidarSlam final : public LidarFrontend {
     const auto velocity = [&]() -> std::optional<Vector6d> {
       const Course course =
           model_.Predict(tracker_.belief().kinematics, std::array{before, thin_.stamp});
-      if (!track_ || !(course.is_felt || course.has_odometry)) return std::nullopt;
+      if (!track_ || !(course.has_imu || course.has_odometry)) return std::nullopt;
       return course.poses.back().ToStep() / ToSeconds(thin_.stamp - before);
     };
     const auto range = [](const LidarPoint& point) { return point.position.squaredNorm(); };
@@ -245,14 +246,14 @@ class LidarSlam final : public LidarFrontend {
   void BeginTrack(Map& map, const LidarScan& scan) {
     const TrackedScan tracked = tracker_.Begin(thin_);
     Pose world_from_lidar = rig_.RigFromSensor().Inverse();
-    if (tracked.estimate.is_felt()) {
+    if (tracked.estimate.has_imu()) {
       world_from_lidar = Pose{RotationBetween(world_from_lidar.rotation * tracked.estimate.Up(),
                                               Eigen::Vector3d::UnitZ())} *
                          world_from_lidar;
     }
     mapper_.Begin(map, thin_.stamp, thin_.voxel_metres, world_from_lidar);
     track_ = std::make_unique<TrackState>(TrackState{thin_.stamp, scan});
-    track_->seeks_place = map.graph.Islands().size() > 1;
+    track_->seeks_place = map.graph.MapIds().size() > 1;
     AddToSubmap(map, scan, tracked, Classify(scan, tracked.estimate), {});
     current_.pose = {thin_.stamp, mapper_.anchor(), {}};
     // A sweep is skewed for as long as the speed is not known.
@@ -260,9 +261,9 @@ class LidarSlam final : public LidarFrontend {
     tracked_.emplace(tracked);
   }
 
-  // Whether the open submap is all that its island has.
+  // Whether the open submap is all that its map has.
   bool IsAlone(const Map& map) const {
-    return map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).island).size() == 1;
+    return map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).map_id).size() == 1;
   }
 
   void PlaceFirstScanAgain(Map& map, const LidarScan& second_scan) {
@@ -390,9 +391,9 @@ class LidarSlam final : public LidarFrontend {
     if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
       track_->first_of_submap = mapper_.Snapshot();
     }
-    if (tracked.estimate.is_felt()) {
+    if (tracked.estimate.has_imu()) {
       const Belief& belief = tracker_.belief();
-      felt_up_[mapper_.anchor()] = -belief.pose.rotation * belief.kinematics.gravity;
+      imu_up_[mapper_.anchor()] = -belief.pose.rotation * belief.kinematics.gravity;
     }
   }
 
@@ -429,7 +430,7 @@ class LidarSlam final : public LidarFrontend {
     if (!localise_only_ || !(is_recognised || track_->is_in_saved_map)) return;
     const ScopedCpuTimer timer(times_[Stage::kMapping]);
     std::vector<KeyframeId> saved =
-        map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).island);
+        map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).map_id);
     std::erase_if(saved, [&](KeyframeId id) { return id >= saved_keyframes_; });
     saved = NearestKeyframes(map, mapper_.anchor(), saved,
                              kSavedReachSubmaps * kSubmapSpacingVoxels * mapper_.voxel_metres(),
@@ -451,11 +452,11 @@ class LidarSlam final : public LidarFrontend {
   }
 
   FrameStatus StatusOf(const TrackedScan& tracked) {
-    const bool is_weak = tracked.fit.weak_directions > 0;
-    const bool is_unaided = is_weak && !tracked.estimate.has_odometry() &&
+    const bool is_degenerate = tracked.fit.degenerate_directions > 0;
+    const bool is_unaided = is_degenerate && !tracked.estimate.has_odometry() &&
                             tracker_.belief().covariance.diagonal().segment<3>(6).maxCoeff() >
                                 kMaxSpeedSigma * kMaxSpeedSigma;
-    weak_scans_ += is_weak ? 1 : 0;
+    degenerate_scans_ += is_degenerate ? 1 : 0;
     unaided_scans_ += is_unaided ? 1 : 0;
     const auto moving = static_cast<double>(std::ranges::count(classes_, PointClass::kMoving));
     return {thin_.stamp, is_unaided ? TrackingState::kPredicted : TrackingState::kTracked, 0,
@@ -464,18 +465,18 @@ class LidarSlam final : public LidarFrontend {
 
   FrameResult ResultOf(const Map& map, FrameStatus status, const TiedPose& pose) const {
     const Keyframe& anchor = map.graph.keyframe(mapper_.anchor());
-    status.map_id = anchor.island;
-    if (localise_only_ && status.map_id >= saved_islands_) return {{status.time}};
-    const Pose mount = rig_.RigFromSensor();
-    const Pose world_from_sensor = pose.WorldFromCamera(map) * mount;
+    status.map_id = anchor.map_id;
+    if (localise_only_ && status.map_id >= saved_maps_) return {{status.time}};
+    const Pose extrinsics = rig_.RigFromSensor();
+    const Pose world_from_sensor = pose.WorldFromCamera(map) * extrinsics;
     return {status, world_from_sensor, anchor.time == status.time,
-            CovarianceInWorld(tracker_.pose_covariance(), mount, world_from_sensor), pose};
+            CovarianceInWorld(tracker_.pose_covariance(), extrinsics, world_from_sensor), pose};
   }
 
-  std::optional<Eigen::Vector3d> FeltUpIn(const Map& map, IslandId island) const {
+  std::optional<Eigen::Vector3d> ImuUpIn(const Map& map, MapId map_id) const {
     Eigen::Vector3d sum = Eigen::Vector3d::Zero();
-    for (const auto& [id, up] : felt_up_) {
-      if (map.graph.keyframe(id).island == island)
+    for (const auto& [id, up] : imu_up_) {
+      if (map.graph.keyframe(id).map_id == map_id)
         sum += map.graph.PoseOf(id).rotation.transpose() * up;
     }
     return sum.isZero() ? std::nullopt : std::optional<Eigen::Vector3d>(sum.normalized());
@@ -483,10 +484,10 @@ class LidarSlam final : public LidarFrontend {
 
   // The first scan's gravity had the sensor's acceleration in it. Saved maps keep their axes.
   void StandUpright(Map& map) {
-    for (const IslandId island : map.graph.Islands()) {
-      const std::optional<Eigen::Vector3d> up = FeltUpIn(map, island);
-      if (!up || island < saved_islands_ || !model_.imu_fault().empty()) continue;
-      MoveIsland(map, island, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
+    for (const MapId map_id : map.graph.MapIds()) {
+      const std::optional<Eigen::Vector3d> up = ImuUpIn(map, map_id);
+      if (!up || map_id < saved_maps_ || !model_.imu_fault().empty()) continue;
+      MoveMap(map, map_id, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
     }
   }
 
@@ -496,7 +497,7 @@ class LidarSlam final : public LidarFrontend {
   RunLog& log_;
   StageTimes& times_ = log_.times();
   KeyframeId saved_keyframes_;
-  IslandId saved_islands_;
+  MapId saved_maps_;
   StreamSamples samples_;
   FreezeWatch freeze_watch_;
   MotionModel model_{rig_};
@@ -508,8 +509,8 @@ class LidarSlam final : public LidarFrontend {
   Time last_stamp_ = Time::min();
   float suited_voxel_ = 0;
   std::unique_ptr<TrackState> track_;
-  std::map<KeyframeId, Eigen::Vector3d> felt_up_;
-  int weak_scans_ = 0;
+  std::map<KeyframeId, Eigen::Vector3d> imu_up_;
+  int degenerate_scans_ = 0;
   int unaided_scans_ = 0;
 
   CurrentScan current_;

@@ -44,7 +44,7 @@ std::vector<SubmapPoint> PointsOf(const Centroids<std::uint32_t>& centroids, flo
 }  // namespace
 
 Matrix6d LinkInformationOf(const Matrix6d& information, float voxel_metres) {
-  // What the prediction alone is good for, along a weak direction.
+  // What the prediction alone is good for, along a degenerate direction.
   constexpr double kBlindVoxels = 2;
   constexpr double kBlindRadians = 0.05;
   Vector6d sigmas;
@@ -61,10 +61,10 @@ LocalMapper::LocalMapper(const Options& options, bool localise_only, const Map& 
                  : map.graph.keyframe(map.graph.newest_keyframe()).visit + 1),
       gicp_(options) {}
 
-void LocalMapper::Open(Map& map, Time time, float voxel_metres, IslandId island,
+void LocalMapper::Open(Map& map, Time time, float voxel_metres, MapId map_id,
                        const Pose& world_from_lidar) {
   open_.keyframe = map.graph.AddKeyframe(
-      {.island = island, .visit = visit_, .time = time, .shot = {world_from_lidar.Inverse()}});
+      {.map_id = map_id, .visit = visit_, .time = time, .shot = {world_from_lidar.Inverse()}});
   open_.submap = {voxel_metres};
   centroids_.Clear();
   seen_through_.Clear();
@@ -73,7 +73,7 @@ void LocalMapper::Open(Map& map, Time time, float voxel_metres, IslandId island,
 }
 
 void LocalMapper::Begin(Map& map, Time time, float voxel_metres, const Pose& world_from_lidar) {
-  Open(map, time, voxel_metres, map.graph.AddIsland(), world_from_lidar);
+  Open(map, time, voxel_metres, map.graph.AddMapId(), world_from_lidar);
   open_.track_from_submap = {};
   link_to_open_.reset();
   borrowed_.clear();
@@ -187,7 +187,7 @@ Pose LocalMapper::MoveOn(Map& map, Time time, float voxel_metres, const Pose& an
   const KeyframeId last = anchor();
   const Matrix6d information = InverseOf(covariance_sum_ / scans_);
   Close(map);
-  Open(map, time, voxel_metres, map.graph.keyframe(last).island,
+  Open(map, time, voxel_metres, map.graph.keyframe(last).map_id,
        (map.graph.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
   open_.track_from_submap = (open_.track_from_submap * anchor_from_lidar).Stepped(Vector6d::Zero());
   FillTarget(map, 1);

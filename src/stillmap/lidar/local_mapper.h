@@ -33,7 +33,7 @@ class LocalMapper {
   bool IsEmpty() const { return scans_ == 0; }
   SurfelMap& target() { return target_; }
 
-  // Opens the first submap of a new island.
+  // Opens the first submap of a new map.
   void Begin(Map& map, Time time, float voxel_metres, const Pose& world_from_lidar);
   // Forgets the scans since Begin.
   void Empty(const Map& map);
@@ -66,7 +66,7 @@ class LocalMapper {
     std::vector<SubmapPoint> seen_through{};  // Those that never entered it.
   };
 
-  void Open(Map& map, Time time, float voxel_metres, IslandId island, const Pose& world_from_lidar);
+  void Open(Map& map, Time time, float voxel_metres, MapId map_id, const Pose& world_from_lidar);
   // The open submap, once the witnesses have voted on it.
   Recent JudgeOpen() const;
   void Close(Map& map);

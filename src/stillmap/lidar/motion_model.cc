@@ -20,8 +20,8 @@ constexpr double kSlipSeconds = 3;
 // In (m/s)^2 and (rad/s)^2 for each second. Scans overrule them where the motion is rougher.
 constexpr double kSteadySpeedNoise = 0.1;
 constexpr double kSteadyTurnNoise = 0.01;
-constexpr double kFeltSpeedNoise = 0.002;
-constexpr double kFeltTurnNoise = 1e-4;
+constexpr double kImuSpeedNoise = 0.002;
+constexpr double kImuTurnNoise = 1e-4;
 constexpr double kOdometrySpeedNoise = 0.005;
 
 }  // namespace
@@ -37,7 +37,7 @@ Kinematics Course::Corrected(const Eigen::Matrix3d& turn, const Vector6d& change
   state.gravity = own_from_start * (predicted * end.gravity + acceleration);
   state.turn_rate += turning;
   if (has_odometry) state.velocity_offset += faster;
-  if (has_odometry || is_felt) state.turn_rate_offset += turning;
+  if (has_odometry || has_imu) state.turn_rate_offset += turning;
   return state;
 }
 
@@ -51,7 +51,7 @@ void MotionModel::AddOdometry(const StampedPose& start_from_body) {
   odometry_.push_back({time, pose * rig_.rig_from_body.value_or(Pose()).Inverse()});
 }
 
-bool MotionModel::Feels(Time begin, Time end) const {
+bool MotionModel::HasImu(Time begin, Time end) const {
   return rig_.imu && imu_fault().empty() && imu_.Covers(begin, end);
 }
 
@@ -79,25 +79,26 @@ Pose MotionModel::Advance(Time begin, Time end, Course& course) const {
   const Eigen::Vector3d steady_turn = seconds * state.turn_rate;
   Pose step{RotationOf(steady_turn), LeftJacobian(steady_turn) * state.velocity * seconds};
   const Eigen::Matrix3d offset_turn = RotationOf(seconds * state.turn_rate_offset);
-  if (course.is_felt) {
+  if (course.has_imu) {
     const auto& [axes, lever] = rig_.RigFromSensor();
-    const Preintegration felt = imu_.Integrate(begin, end, Vector6d::Zero());
-    step.rotation = axes * felt.rotation * axes.transpose() * offset_turn;
+    const Preintegration preintegrated = imu_.Integrate(begin, end, Vector6d::Zero());
+    step.rotation = axes * preintegrated.rotation * axes.transpose() * offset_turn;
     // The velocity is the IMU's here.
     step.translation = seconds * (state.velocity + seconds / 2 * state.gravity) +
-                       axes * felt.position + lever - step.rotation * lever;
+                       axes * preintegrated.position + lever - step.rotation * lever;
     state.velocity = step.rotation.transpose() *
-                     (state.velocity + seconds * state.gravity + axes * felt.velocity);
+                     (state.velocity + seconds * state.gravity + axes * preintegrated.velocity);
     if (course.has_odometry) {
-      state.felt_seconds =
-          std::min(state.felt_seconds + seconds, std::max(kGravitySeconds, seconds));
-      state.gravity -= (seconds * state.gravity + axes * felt.velocity) / state.felt_seconds;
+      state.measured_seconds =
+          std::min(state.measured_seconds + seconds, std::max(kGravitySeconds, seconds));
+      state.gravity -=
+          (seconds * state.gravity + axes * preintegrated.velocity) / state.measured_seconds;
     }
   }
   if (course.has_odometry) {
     const Pose rolled = OdometryAt(begin).Inverse() * OdometryAt(end);
     step.translation = rolled.translation + seconds * state.velocity_offset;
-    if (!course.is_felt) step.rotation = rolled.rotation * offset_turn;
+    if (!course.has_imu) step.rotation = rolled.rotation * offset_turn;
     state.velocity = step.translation / seconds;
     state.velocity_offset *= std::exp(-seconds / kSlipSeconds);
   }
@@ -109,20 +110,21 @@ Pose MotionModel::Advance(Time begin, Time end, Course& course) const {
 Course MotionModel::Predict(const Kinematics& start, std::span<const Time> times) const {
   Course course{{Pose()},
                 start,
-                Feels(times.front(), times.back()),
+                HasImu(times.front(), times.back()),
                 HasOdometry(times.front(), times.back())};
-  if (course.is_felt && start.gravity.isZero()) {
-    constexpr Time kMinFeltTime = std::chrono::milliseconds(50);
-    const Preintegration felt = imu_.Integrate(
-        times.front(), std::max(times.back(), times.front() + kMinFeltTime), Vector6d::Zero());
-    course.end.gravity = -kGravity * rig_.RigFromSensor().rotation * felt.velocity.normalized();
+  if (course.has_imu && start.gravity.isZero()) {
+    constexpr Time kMinImuTime = std::chrono::milliseconds(50);
+    const Preintegration preintegrated = imu_.Integrate(
+        times.front(), std::max(times.back(), times.front() + kMinImuTime), Vector6d::Zero());
+    course.end.gravity =
+        -kGravity * rig_.RigFromSensor().rotation * preintegrated.velocity.normalized();
   }
   for (std::size_t i = 1; i < times.size(); ++i) {
     const Pose step = times[i] > times[i - 1] ? Advance(times[i - 1], times[i], course) : Pose();
     course.poses.push_back(course.poses.back() * step);
   }
   course.noise = {kSteadySpeedNoise, kSteadyTurnNoise};
-  if (course.is_felt) course.noise = {kFeltSpeedNoise, kFeltTurnNoise};
+  if (course.has_imu) course.noise = {kImuSpeedNoise, kImuTurnNoise};
   if (course.has_odometry) course.noise[0] = kOdometrySpeedNoise;
   return course;
 }

@@ -6,7 +6,7 @@
 
 #include "stillmap/core/rig.h"
 #include "stillmap/core/trajectory.h"
-#include "stillmap/inertial/imu_audit.h"
+#include "stillmap/prediction/imu_audit.h"
 
 namespace stillmap::lidar {
 
@@ -14,23 +14,23 @@ namespace stillmap::lidar {
 struct Kinematics {
   Eigen::Vector3d velocity = Eigen::Vector3d::Zero();
   Eigen::Vector3d turn_rate = Eigen::Vector3d::Zero();
-  Eigen::Vector3d gravity = Eigen::Vector3d::Zero();  // Zero until an IMU has felt it.
+  Eigen::Vector3d gravity = Eigen::Vector3d::Zero();  // Zero until an IMU has measured it.
   // What must be added to the odometry's velocity, and to the gyroscope's or the odometry's turns.
   Eigen::Vector3d velocity_offset = Eigen::Vector3d::Zero();
   Eigen::Vector3d turn_rate_offset = Eigen::Vector3d::Zero();
-  double felt_seconds = 0;  // For how long the forces have been averaged, beside an odometry.
+  double measured_seconds = 0;  // For how long the forces have been averaged, beside an odometry.
 };
 
 // A predicted motion.
 struct Course {
   std::vector<Pose> poses;  // Each start_from_lidar.
   Kinematics end;
-  bool is_felt = false;
+  bool has_imu = false;
   bool has_odometry = false;
   // How fast the true velocity and rate of turn stray from it, as variances for each second.
   Eigen::Array2d noise = Eigen::Array2d::Zero();
 
-  bool IsBallistic() const { return is_felt && !has_odometry; }
+  bool IsBallistic() const { return has_imu && !has_odometry; }
 
   // The kinematics at the end, once scans have corrected it: by a turn, by changes of the velocity
   // and the rate of turn, and by an acceleration. All are in the axes of the start.
@@ -55,7 +55,7 @@ class MotionModel {
   const std::string& imu_fault() const { return audit_.fault(); }
 
  private:
-  bool Feels(Time begin, Time end) const;
+  bool HasImu(Time begin, Time end) const;
   bool HasOdometry(Time begin, Time end) const;
   Pose OdometryAt(Time time) const;
   Pose Advance(Time begin, Time end, Course& course) const;

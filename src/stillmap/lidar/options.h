@@ -12,7 +12,7 @@ enum class Step : std::uint8_t {
   kScanToScan,
   kScanToSubmaps,
   kSubmapToSubmaps,
-  kWeakDirections,
+  kDegenerateDirections,
   kLoops,
   kSubmapDescriptor,
   kEllipsoid,
@@ -29,12 +29,12 @@ enum class IntensityFilter : std::uint8_t {
 };
 
 // What a bin of the place descriptor holds.
-enum class Descriptor : std::uint8_t { kScanContext, kGaussianHeight, kGaussianHuber };
+enum class DescriptorKind : std::uint8_t { kScanContext, kGaussianHeight, kGaussianHuber };
 
 struct Options {
   std::set<Step> without{};
   IntensityFilter filter = IntensityFilter::kGeometric;
-  Descriptor descriptor = Descriptor::kScanContext;
+  DescriptorKind descriptor = DescriptorKind::kScanContext;
   bool finds_movers = true;
   int threads = 1;  // The results do not depend on it.
 

@@ -44,7 +44,7 @@ struct Proof {
   double conflict_ratio;  // against few that lie where it saw through.
 };
 constexpr Proof kStrictProof{8, 3, 15, 2, 0.2};
-// Among other glass, a glimpse through a door will do.
+// Among other glass, a thumbnail through a door will do.
 constexpr Proof kLenientProof{3, 0, 3, 1, 0.5};
 
 // A scan's points in one voxel of a view from above, in axes of a wall about the sensor.
@@ -73,7 +73,7 @@ std::vector<Eigen::Vector3f> WallNormalsOf(const PlacedScan& scan) {
   std::array<std::vector<float>, kHeadingBins> bins;
   for (const Probe& probe : scan.thin.probes) {
     const Eigen::Vector3f normal = turns[scan.path.SliceAt(probe.seconds)] * probe.shape.axis;
-    if (probe.shape.kind != Shape::Kind::kPlane || std::abs(normal.dot(up)) > kMaxWallCosine) {
+    if (probe.shape.kind != VoxelShape::Kind::kPlane || std::abs(normal.dot(up)) > kMaxWallCosine) {
       continue;
     }
     const float heading = std::fmod(std::atan2(normal.dot(y), normal.dot(x)) + kPi, kPi);

@@ -2,8 +2,8 @@
 
 #include <functional>
 
+#include "stillmap/imaging/range_image.h"
 #include "stillmap/lidar/placed_scan.h"
-#include "stillmap/vision/range_image.h"
 
 namespace stillmap::lidar {
 

@@ -92,7 +92,7 @@ void PlaceRecogniser::FillTarget(const Map& map, const Query& query, KeyframeId 
        id <= std::min(centre + kSubmapsToEachSide, query.keyframe - 1); ++id) {
     if (!map.graph.keyframes().contains(id)) continue;
     const Keyframe& other = map.graph.keyframe(id);
-    if (other.island != middle.island || other.visit != middle.visit) continue;
+    if (other.map_id != middle.map_id || other.visit != middle.visit) continue;
     target_.Add(Moved(map.submaps.at(id)->StillPositions(),
                       map.graph.PoseOf(centre) * map.graph.PoseOf(id).Inverse()));
   }
@@ -110,7 +110,7 @@ std::optional<PlaceRecogniser::Recognition> PlaceRecogniser::Verify(const Map& m
       SeenThroughShare(query.submap.StillPositions(), query.submap, stored.ranges, pose),
       SeenThroughShare(stored.StillPositions(), stored, query.submap.ranges, pose.Inverse()));
   if (options_.Has(Step::kVerification) &&
-      (fit.weak_directions > 0 || fit.Shares()[0] < kMinExplainedShare ||
+      (fit.degenerate_directions > 0 || fit.Shares()[0] < kMinExplainedShare ||
        conflict > kMaxSeenThroughShare)) {
     return std::nullopt;
   }
@@ -168,9 +168,9 @@ std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Qu
 }
 
 std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, const Query& query) {
-  const IslandId own = map.graph.keyframe(query.keyframe).island;
+  const MapId own = map.graph.keyframe(query.keyframe).map_id;
   const std::vector<Candidate> candidates =
-      FindCandidates(query, [&](KeyframeId id) { return map.graph.keyframe(id).island != own; });
+      FindCandidates(query, [&](KeyframeId id) { return map.graph.keyframe(id).map_id != own; });
   if (candidates.empty()) return std::nullopt;
   const std::vector<Probe> probes = ProbesOf(query);
   const auto are_alike = [&](const Recognition& known, KeyframeId id, const Pose& pose,
@@ -178,7 +178,7 @@ std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, con
     const Pose difference =
         (map.graph.PoseOf(known.loop.match()).Inverse() * known.loop.MatchFromQuery()).Inverse() *
         map.graph.PoseOf(id).Inverse() * pose;
-    return map.graph.keyframe(id).island == map.graph.keyframe(known.loop.match()).island &&
+    return map.graph.keyframe(id).map_id == map.graph.keyframe(known.loop.match()).map_id &&
            ShiftInVoxels(difference.ToStep(), query.submap.voxel_metres) < voxels;
   };
   std::vector<Recognition> places;
@@ -197,11 +197,11 @@ std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, con
     if (found && !is_known(found->loop.MatchFromQuery(), 2)) places.push_back(*found);
   }
   std::ranges::stable_sort(places, std::greater(), &Recognition::score);
-  // Separate islands may well hold the same place.
+  // Separate maps may well hold the same place.
   const bool has_rival = std::ranges::any_of(places, [&](const Recognition& other) {
     return &other != places.data() && other.score > kRivalShare * places[0].score &&
-           map.graph.keyframe(other.loop.match()).island ==
-               map.graph.keyframe(places[0].loop.match()).island;
+           map.graph.keyframe(other.loop.match()).map_id ==
+               map.graph.keyframe(places[0].loop.match()).map_id;
   });
   if (places.empty() || has_rival) return std::nullopt;
   return places[0].loop;

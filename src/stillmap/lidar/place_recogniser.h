@@ -24,9 +24,9 @@ class PlaceRecogniser {
     const Submap& looks;
   };
 
-  // In its own island, where it may have drifted to. Nothing if that place is linked already.
+  // In its own map, where it may have drifted to. Nothing if that place is linked already.
   std::optional<LoopConstraint> FindLoop(const Map& map, const Query& query);
-  // In any other island. Nothing unless one place alone fits.
+  // In any other map. Nothing unless one place alone fits.
   std::optional<LoopConstraint> FindElsewhere(const Map& map, const Query& query);
 
  private:

@@ -26,7 +26,7 @@ std::vector<Probe> ChooseProbes(std::span<const Eigen::Vector3f> points, float v
       kRareShare * static_cast<float>(firsts.size() + 1) * Eigen::Matrix3f::Identity();
   float details = 0;
   for (const auto& [index, cell] : firsts) {
-    if (const Shape* const flat = surfels.FlatShapeOf(cell)) {
+    if (const VoxelShape* const flat = surfels.FlatShapeOf(cell)) {
       normals += flat->axis * flat->axis.transpose();
     } else {
       ++details;
@@ -37,7 +37,7 @@ std::vector<Probe> ChooseProbes(std::span<const Eigen::Vector3f> points, float v
   std::vector<Probe> probes;
   probes.reserve(count);
   for (const auto& [index, cell] : firsts) {
-    const Shape* const flat = surfels.FlatShapeOf(cell);
+    const VoxelShape* const flat = surfels.FlatShapeOf(cell);
     const float chance =
         flat != nullptr ? flat->axis.dot(rarity * flat->axis) : part * kPartsOfDetail / details;
     if (static_cast<float>(KeyHash()(index + 1) & UINT16_MAX) >= chance * UINT16_MAX) continue;

@@ -8,7 +8,7 @@ namespace stillmap::lidar {
 struct Probe {
   Eigen::Vector3f point;
   float seconds = 0;
-  Shape shape;
+  VoxelShape shape;
   int index = 0;  // Among the points that it was chosen from.
 };
 

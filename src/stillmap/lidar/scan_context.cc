@@ -61,10 +61,10 @@ struct BinMoments {
   }
 };
 
-std::vector<float> HeightsOf(std::span<const BinnedPoint> points, Descriptor descriptor) {
+std::vector<float> HeightsOf(std::span<const BinnedPoint> points, DescriptorKind descriptor) {
   std::vector<BinMoments> plain(kBins);
   for (const auto& [point, bin] : points) plain[bin].Add(point, 1);
-  std::vector<BinMoments> robust(descriptor == Descriptor::kGaussianHuber ? kBins : 0);
+  std::vector<BinMoments> robust(descriptor == DescriptorKind::kGaussianHuber ? kBins : 0);
   if (!robust.empty()) {
     for (const auto& [point, bin] : points) {
       const float distance = (point - plain[bin].sum / plain[bin].weight).norm();
@@ -74,14 +74,14 @@ std::vector<float> HeightsOf(std::span<const BinnedPoint> points, Descriptor des
   std::vector<float> heights(kBins);
   for (int bin = 0; bin < kBins; ++bin) {
     heights[bin] = robust.empty() ? plain[bin].UpperHeight(1) : robust[bin].UpperHeight(0);
-    if (descriptor == Descriptor::kScanContext) heights[bin] = plain[bin].highest;
+    if (descriptor == DescriptorKind::kScanContext) heights[bin] = plain[bin].highest;
   }
   return heights;
 }
 
 }  // namespace
 
-ScanContext Describe(std::span<const Eigen::Vector3f> points, Descriptor descriptor,
+ScanContext Describe(std::span<const Eigen::Vector3f> points, DescriptorKind descriptor,
                      float range_metres, const Eigen::Vector2f& centre) {
   const bool cuts_ceiling = range_metres <= kMaxIndoorRange;
   std::vector<BinnedPoint> binned;
@@ -105,7 +105,7 @@ ScanContext Describe(std::span<const Eigen::Vector3f> points, Descriptor descrip
 }
 
 std::vector<ScanContext> DescribeAround(std::span<const Eigen::Vector3f> points,
-                                        Descriptor descriptor, float range_metres) {
+                                        DescriptorKind descriptor, float range_metres) {
   std::vector<ScanContext> contexts;
   for (const auto& [x, y] : {std::pair(0, 0), {0, 1}, {0, -1}, {1, 0}, {-1, 0}}) {
     contexts.push_back(Describe(points, descriptor, range_metres,

@@ -21,12 +21,12 @@ struct ScanContext {
 };
 
 // `points` are in a frame with z up and the ground at 0.
-ScanContext Describe(std::span<const Eigen::Vector3f> points, Descriptor descriptor,
+ScanContext Describe(std::span<const Eigen::Vector3f> points, DescriptorKind descriptor,
                      float range_metres, const Eigen::Vector2f& centre = Eigen::Vector2f::Zero());
 
 // The same, and as from places to each side, as a later visit may pass in another lane.
 std::vector<ScanContext> DescribeAround(std::span<const Eigen::Vector3f> points,
-                                        Descriptor descriptor, float range_metres);
+                                        DescriptorKind descriptor, float range_metres);
 
 // Only descriptors of one range can be compared, so ranges double from 10 m. This is the one for a
 // submap's voxel, and the next best.

@@ -194,7 +194,7 @@ void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
   constexpr std::size_t kMaxGuesses = 3;
   const bool fits = Fits(best);
   const bool distrusts_rates =
-      searches_widely && steady_ && !predicted.is_felt() && !predicted.has_odometry();
+      searches_widely && steady_ && !predicted.has_imu() && !predicted.has_odometry();
   const SweepEstimate base = distrusts_rates ? SweepEstimate(*steady_, scan, model_) : predicted;
   std::vector<Vector6d> steps = MatchLastScan(scan, base, searches_widely);
   steps.resize(std::min(steps.size(), kMaxGuesses));
@@ -204,7 +204,7 @@ void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
     SweepEstimate guess = base;
     guess.Shift(step);
     TrackedScan other = Match(scan, target, std::move(guess));
-    const bool is_blind = other.fit.weak_directions > 0 && best.IsMatched();
+    const bool is_blind = other.fit.degenerate_directions > 0 && best.IsMatched();
     if (!is_blind && other.fit.Score() > kBetterFactor * best.fit.Score()) {
       best = std::move(other);
     }
@@ -216,9 +216,9 @@ TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
   TrackedScan best = Match(scan, target, predicted);
   const bool is_vague =
       ShiftInVoxels(predicted.ExpectedError(), scan.voxel_metres) > kDoubtfulErrorVoxels;
-  if (best.fit.weak_directions > 0 && is_vague && !predicted.has_odometry()) {
+  if (best.fit.degenerate_directions > 0 && is_vague && !predicted.has_odometry()) {
     TrackedScan other = Match(scan, target, predicted, true);
-    if (other.fit.weak_directions == 0 && other.fit.Score() > best.fit.Score()) {
+    if (other.fit.degenerate_directions == 0 && other.fit.Score() > best.fit.Score()) {
       best = std::move(other);
     }
   }
@@ -237,7 +237,7 @@ void ScanTracker::Refine(std::span<const Probe> probes, SurfelMap& target, Track
   constexpr std::array kWidths = {kFinalWidth, kFinalWidth, kFinalWidth};
   Round(probes, target, Reach::kNear, kWidths, tracked.estimate);
   const Fit fit = gicp_.Assess();
-  tracked.fit.weak_directions = fit.weak_directions;
+  tracked.fit.degenerate_directions = fit.degenerate_directions;
   tracked.fit.information = fit.information;
   tracked.fit.inliers = fit.inliers;
 }

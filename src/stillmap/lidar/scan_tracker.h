@@ -46,7 +46,7 @@ class ScanTracker {
   // Returns how far the path has moved, in voxels.
   double Round(std::span<const Probe> probes, SurfelMap& target, Reach reach,
                std::span<const float> widths, SweepEstimate& estimate, bool is_bold = false);
-  // If it `is_bold`, the first rounds move along weak directions too.
+  // If it `is_bold`, the first rounds move along degenerate directions too.
   TrackedScan Match(const ThinScan& scan, SurfelMap& target, SweepEstimate estimate,
                     bool is_bold = false);
   bool Fits(const TrackedScan& tracked) const;

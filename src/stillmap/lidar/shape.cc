@@ -22,9 +22,9 @@ float Square(float value) { return value * value; }
 
 }  // namespace
 
-Shape Scatter::Fit(float side, float voxel_metres) const {
+VoxelShape Scatter::Fit(float side, float voxel_metres) const {
   const float floor = Square(kLeastSigmaMetres + kLeastSigmaVoxels * voxel_metres);
-  Shape none{.along = floor, .across = floor};
+  VoxelShape none{.along = floor, .across = floor};
   const float count = moments_(3, 3);
   if (count < 3) return none;
   const Eigen::Vector3f mean = moments_.col(3).head<3>() / count;
@@ -40,14 +40,14 @@ Shape Scatter::Fit(float side, float voxel_metres) const {
     if (count < 5 || may_be_ring) return none;
     const bool is_plane = variances[0] < kMaxPlaneThickness * variances[1];
     return {normal, variances[0] + floor, spread,
-            is_plane ? Shape::Kind::kPlane : Shape::Kind::kRough};
+            is_plane ? VoxelShape::Kind::kPlane : VoxelShape::Kind::kRough};
   }
   // A level line is a ring, which moves with the sensor.
   const Eigen::Vector3f direction = solver.eigenvectors().col(2);
   if (variances[2] < Square(kMinLengthSides * side) || std::abs(direction.z()) < kMinPoleCosine) {
     return none;
   }
-  return {direction, spread, variances[1] + 4 * floor, Shape::Kind::kPole};
+  return {direction, spread, variances[1] + 4 * floor, VoxelShape::Kind::kPole};
 }
 
 }  // namespace stillmap::lidar

@@ -6,7 +6,7 @@
 namespace stillmap::lidar {
 
 // How a surface lies around a point: a Gaussian that is round about one axis.
-struct Shape {
+struct VoxelShape {
   enum class Kind : std::uint8_t { kNone, kPlane, kRough, kPole };
 
   Eigen::Vector3f axis = Eigen::Vector3f::UnitZ();  // A pole's direction, and else the normal.
@@ -34,7 +34,7 @@ class Scatter {
   }
 
   // The points were gathered over about three times `side`.
-  Shape Fit(float side, float voxel_metres) const;
+  VoxelShape Fit(float side, float voxel_metres) const;
 
  private:
   Eigen::Vector4f centre_;

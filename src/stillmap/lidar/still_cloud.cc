@@ -75,8 +75,8 @@ void CrossCheckPasses(Map& map) {
   }
 }
 
-std::vector<ColouredPoint> MergeSubmaps(const Map& map, IslandId island) {
-  const std::vector<KeyframeId> ids = map.graph.KeyframesOf(island);
+std::vector<ColouredPoint> MergeSubmaps(const Map& map, MapId map_id) {
+  const std::vector<KeyframeId> ids = map.graph.KeyframesOf(map_id);
   if (ids.empty()) return {};
   std::vector<float> voxels;
   voxels.reserve(ids.size());

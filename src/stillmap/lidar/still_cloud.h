@@ -10,7 +10,7 @@ namespace stillmap::lidar {
 // earlier visit.
 void CrossCheckPasses(Map& map);
 
-// An island's still points as one cloud, shaded by intensity and tinted by height.
-std::vector<ColouredPoint> MergeSubmaps(const Map& map, IslandId island);
+// A map's still points as one cloud, shaded by intensity and tinted by height.
+std::vector<ColouredPoint> MergeSubmaps(const Map& map, MapId map_id);
 
 }  // namespace stillmap::lidar

@@ -91,7 +91,7 @@ void SurfelMap::Settle() {
     means_[block.cell] << sum.head<3>() / std::popcount(block.filled), sum.w();
     block.shape = scatter.Fit(kSideOfBlockVoxels * voxel_, voxel_);
     block.is_flat =
-        block.shape.kind == Shape::Kind::kPlane && block.shape.along < flat_sigma * flat_sigma;
+        block.shape.kind == VoxelShape::Kind::kPlane && block.shape.along < flat_sigma * flat_sigma;
     block.is_stale = false;
   }
   stale_blocks_.clear();
@@ -154,21 +154,21 @@ std::optional<SurfelMap::CellId> SurfelMap::Nearest(const Eigen::Vector3f& point
   return static_cast<CellId>(least & UINT32_MAX);
 }
 
-const Shape* SurfelMap::FlatShapeOf(CellId id) const {
+const VoxelShape* SurfelMap::FlatShapeOf(CellId id) const {
   const Block& block = blocks_[cells_[id].block];
   return block.is_flat ? &block.shape : nullptr;
 }
 
-const Shape* SurfelMap::KnownShapeOf(CellId id) const {
+const VoxelShape* SurfelMap::KnownShapeOf(CellId id) const {
   const Block& block = blocks_[cells_[id].block];
   if (block.is_flat || block.cell == id) return &block.shape;
   if (cells_[id].known < 0) return nullptr;
   const auto& [shape, weight, generation] = shapes_[cells_[id].known];
-  const bool has_settled = shape.kind != Shape::Kind::kNone && means_[id].w() < 2 * weight;
+  const bool has_settled = shape.kind != VoxelShape::Kind::kNone && means_[id].w() < 2 * weight;
   return has_settled || generation == generation_ ? &shape : nullptr;
 }
 
-void SurfelMap::Remember(CellId id, const Shape& shape) {
+void SurfelMap::Remember(CellId id, const VoxelShape& shape) {
   int& known = cells_[id].known;
   if (known < 0) {
     known = static_cast<int>(shapes_.size());
@@ -177,11 +177,11 @@ void SurfelMap::Remember(CellId id, const Shape& shape) {
   shapes_[known] = {shape, means_[id].w(), generation_};
 }
 
-Shape SurfelMap::MeasureShape(CellId id) const {
+VoxelShape SurfelMap::MeasureShape(CellId id) const {
   const Eigen::Vector3f point = MeanOf(id);
   Scatter near(point);
   ForEachVoxel(VoxelOf(per_metre_ * point) - 1, 3, [&](CellId other) { near.Add(means_[other]); });
-  Shape shape = near.Fit(voxel_, voxel_);
+  VoxelShape shape = near.Fit(voxel_, voxel_);
   if (shape.IsSurface()) return shape;
   // Between sparse rings, a floor or a wall shows only from further around.
   Scatter wide(point);
@@ -189,8 +189,8 @@ Shape SurfelMap::MeasureShape(CellId id) const {
                [&](const Block& block) {
                  ForEachBit(block, UINT64_MAX, [&](CellId other) { wide.Add(means_[other]); });
                });
-  Shape around = wide.Fit(1.5F * kSideOfBlockVoxels * voxel_, voxel_);
-  const bool is_thin = around.kind == Shape::Kind::kPlane &&
+  VoxelShape around = wide.Fit(1.5F * kSideOfBlockVoxels * voxel_, voxel_);
+  const bool is_thin = around.kind == VoxelShape::Kind::kPlane &&
                        around.along < kThinVoxels * kThinVoxels * voxel_ * voxel_;
   return is_thin ? around : shape;
 }

@@ -36,12 +36,12 @@ class SurfelMap {
   Eigen::Vector3f MeanOf(CellId id) const { return means_[id].head<3>(); }
 
   // Of its block, if that is flat throughout.
-  const Shape* FlatShapeOf(CellId id) const;
+  const VoxelShape* FlatShapeOf(CellId id) const;
   // Other shapes are costly, and so are remembered. Measuring changes nothing, and suits any
   // thread.
-  const Shape* KnownShapeOf(CellId id) const;
-  Shape MeasureShape(CellId id) const;
-  void Remember(CellId id, const Shape& shape);
+  const VoxelShape* KnownShapeOf(CellId id) const;
+  VoxelShape MeasureShape(CellId id) const;
+  void Remember(CellId id, const VoxelShape& shape);
 
  private:
   struct Cell {
@@ -53,11 +53,11 @@ class SurfelMap {
     CellId cell = 0;
     bool is_stale = false;
     bool is_flat = false;
-    Shape shape{};
+    VoxelShape shape{};
     std::array<CellId, 64> voxels{};
   };
   struct KnownShape {
-    Shape shape;
+    VoxelShape shape;
     float weight = 0;
     int generation = 0;
   };

@@ -113,7 +113,7 @@ Pose SweepEstimate::PoseAt(Time time) const {
 
 Eigen::Vector3d SweepEstimate::Up() const {
   const Eigen::Vector3d own =
-      is_felt() ? -course_.end.gravity.normalized() : Eigen::Vector3d(0, 0, 1);
+      has_imu() ? -course_.end.gravity.normalized() : Eigen::Vector3d(0, 0, 1);
   return PoseOfNode(times_.size() - 1).rotation * own;
 }
 

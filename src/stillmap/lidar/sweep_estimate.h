@@ -32,8 +32,8 @@ class SweepEstimate {
   Pose PoseAt(Time time) const;
   Time MiddleTime() const { return start_ + FromSeconds((times_[1] + times_.back()) / 2); }
   bool has_odometry() const { return course_.has_odometry; }
-  bool is_felt() const { return course_.is_felt; }
-  // Against gravity if that is felt, and else the sensor's own z.
+  bool has_imu() const { return course_.has_imu; }
+  // Against gravity if that is measured, and else the sensor's own z.
   Eigen::Vector3d Up() const;
   // The standard deviation of the prediction for the sweep's middle.
   Vector6d ExpectedError() const;

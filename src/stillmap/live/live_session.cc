@@ -139,7 +139,7 @@ std::vector<ColouredPoint> LiveSession::MovingPoints() const {
 MapSnapshot LiveSession::TakeSnapshot() const {
   return {session_->MapSoFar(),
           rig_.value_or(saved_.camera ? Rig::Of({*saved_.camera}) : Rig::OfLidar()),
-          session_->CurrentIsland(), settings_.localise_only ? nullptr : files_,
+          session_->CurrentMapId(), settings_.localise_only ? nullptr : files_,
           session_->Objection()};
 }
 

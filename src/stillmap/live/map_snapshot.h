@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "stillmap/core/rig.h"
+#include "stillmap/dense/dense_map.h"
 #include "stillmap/live/map_files.h"
-#include "stillmap/scene/dense_map.h"
 
 namespace stillmap {
 
@@ -13,7 +13,7 @@ namespace stillmap {
 struct MapSnapshot {
   Map map;
   Rig rig;
-  std::optional<IslandId> island;   // That of the last pose, or else the largest.
+  std::optional<MapId> map_id;      // That of the last pose, or else the largest.
   std::shared_ptr<MapFiles> files;  // Null if the session only localises.
   std::string objection;            // To replacing the saved map that the session began with.
 
@@ -22,12 +22,12 @@ struct MapSnapshot {
   std::filesystem::path Save(const std::filesystem::path& path) const;
 
   std::vector<ColouredPoint> Points() const;
-  // Nothing for a single camera, or without an island.
+  // Nothing for a single camera, or without a map.
   std::optional<DenseMap> Fuse(SceneClues clues) const;
 };
 
-// Of an island that this rig has mapped. `points` is its cloud. The rig must measure lengths.
-DenseMap FuseScene(const Map& map, IslandId island, const Rig& rig,
+// Of a map that this rig has mapped. `points` is its cloud. The rig must measure lengths.
+DenseMap FuseScene(const Map& map, MapId map_id, const Rig& rig,
                    std::span<const ColouredPoint> points, int threads, SceneClues clues);
 
 }  // namespace stillmap

@@ -11,8 +11,8 @@ namespace stillmap {
 
 // Keyframe ids rise with time and are never reused.
 using KeyframeId = int;
-// An island is a part of the map with coordinates of its own. To users, each is a map.
-using IslandId = int;
+// A map is a part of the map with coordinates of its own. To users, each is a map.
+using MapId = int;
 
 // What the IMU adds to a keyframe.
 struct Inertia {
@@ -20,7 +20,7 @@ struct Inertia {
   static constexpr double kMaxSeconds = 5;
 
   InertialState state;
-  std::optional<Preintegration> felt{};  // Since the keyframe with the next lower id.
+  std::optional<Preintegration> preintegrated{};  // Since the keyframe with the next lower id.
 };
 
 // Whether lengths around a keyframe are in metres, and how that is known.
@@ -32,7 +32,7 @@ enum class Scale : std::uint8_t {
 
 // A node of the pose graph. What its sensor saw is in one of the map's stores.
 struct Keyframe {
-  IslandId island = 0;
+  MapId map_id = 0;
   int visit = 0;  // How many runs had extended the map before the one that made it.
   Time time{};
   Shot shot{};

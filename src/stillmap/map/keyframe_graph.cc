@@ -6,7 +6,7 @@
 namespace stillmap {
 
 KeyframeId KeyframeGraph::AddKeyframe(Keyframe keyframe) {
-  next_island_id_ = std::max(next_island_id_, keyframe.island + 1);
+  next_map_id_ = std::max(next_map_id_, keyframe.map_id + 1);
   keyframes_[next_keyframe_id_] = std::move(keyframe);
   return next_keyframe_id_++;
 }
@@ -16,11 +16,11 @@ void KeyframeGraph::HandOnInertia(KeyframeId id) {
   const auto next = keyframes_.upper_bound(id);
   if (next == keyframes_.end()) return;
   std::optional<Inertia>& later = next->second.inertia;
-  if (!later || !later->felt) return;
+  if (!later || !later->preintegrated) return;
   const std::optional<Inertia>& own = keyframe(id).inertia;
-  std::optional<Preintegration> joined = own ? own->felt : std::nullopt;
-  if (joined) joined->Append(*later->felt);
-  later->felt = joined && joined->seconds < Inertia::kMaxSeconds ? joined : std::nullopt;
+  std::optional<Preintegration> joined = own ? own->preintegrated : std::nullopt;
+  if (joined) joined->Append(*later->preintegrated);
+  later->preintegrated = joined && joined->seconds < Inertia::kMaxSeconds ? joined : std::nullopt;
 }
 
 void KeyframeGraph::Erase(KeyframeId id, const Inheritance& inheritance) {
@@ -47,10 +47,10 @@ void KeyframeGraph::Remove(KeyframeId id, KeyframeId heir) {
   Erase(id, {heir, removed_from_heir.Scaled(1 / growth), keyframe(id).growth / growth});
 }
 
-void KeyframeGraph::RemoveAllOf(IslandId island) {
-  std::erase_if(links_, [&](const Link& link) { return keyframe(link.a).island == island; });
-  for (const KeyframeId id : KeyframesOf(island)) {
-    Erase(id, {-1, PoseOf(id), keyframe(id).growth, island});
+void KeyframeGraph::RemoveAllOf(MapId map_id) {
+  std::erase_if(links_, [&](const Link& link) { return keyframe(link.a).map_id == map_id; });
+  for (const KeyframeId id : KeyframesOf(map_id)) {
+    Erase(id, {-1, PoseOf(id), keyframe(id).growth, map_id});
   }
 }
 
@@ -71,13 +71,13 @@ void KeyframeGraph::Move(const std::map<KeyframeId, Correction>& corrections) {
   }
 }
 
-void KeyframeGraph::Renumber(IslandId island, IslandId as) {
-  for (const KeyframeId id : KeyframesOf(island)) keyframes_.at(id).island = as;
+void KeyframeGraph::Renumber(MapId map_id, MapId as) {
+  for (const KeyframeId id : KeyframesOf(map_id)) keyframes_.at(id).map_id = as;
 }
 
-void KeyframeGraph::DeclareMetric(IslandId island) {
+void KeyframeGraph::DeclareMetric(MapId map_id) {
   for (auto& [id, keyframe] : keyframes_) {
-    if (keyframe.island == island && !keyframe.KnowsScale()) keyframe.scale = Scale::kInferred;
+    if (keyframe.map_id == map_id && !keyframe.KnowsScale()) keyframe.scale = Scale::kInferred;
   }
 }
 
@@ -98,11 +98,11 @@ KeyframeGraph::Whereabouts KeyframeGraph::Locate(KeyframeId id) const {
     const Inheritance& inheritance = removed_keyframes_.at(id);
     camera_from_heir = camera_from_heir.Scaled(inheritance.growth) * inheritance.removed_from_heir;
     growth *= inheritance.growth;
-    if (inheritance.heir < 0) return {inheritance.island, camera_from_heir, growth};
+    if (inheritance.heir < 0) return {inheritance.map_id, camera_from_heir, growth};
     id = inheritance.heir;
   }
   const Keyframe& heir = keyframe(id);
-  return {heir.island, camera_from_heir.Scaled(heir.growth) * heir.shot.camera_from_world,
+  return {heir.map_id, camera_from_heir.Scaled(heir.growth) * heir.shot.camera_from_world,
           growth * heir.growth};
 }
 
@@ -111,24 +111,24 @@ KeyframeId KeyframeGraph::HeirOf(KeyframeId id) const {
   return id;
 }
 
-std::vector<KeyframeId> KeyframeGraph::KeyframesOf(IslandId island) const {
+std::vector<KeyframeId> KeyframeGraph::KeyframesOf(MapId map_id) const {
   std::vector<KeyframeId> ids;
   for (const auto& [id, keyframe] : keyframes_) {
-    if (keyframe.island == island) ids.push_back(id);
+    if (keyframe.map_id == map_id) ids.push_back(id);
   }
   return ids;
 }
 
-std::vector<IslandId> KeyframeGraph::Islands() const {
-  std::set<IslandId> islands;
-  for (const auto& [id, keyframe] : keyframes_) islands.insert(keyframe.island);
-  return {islands.begin(), islands.end()};
+std::vector<MapId> KeyframeGraph::MapIds() const {
+  std::set<MapId> map_ids;
+  for (const auto& [id, keyframe] : keyframes_) map_ids.insert(keyframe.map_id);
+  return {map_ids.begin(), map_ids.end()};
 }
 
 bool KeyframeGraph::HoldsPose(KeyframeId id) const {
-  const IslandId island = keyframe(id).island;
+  const MapId map_id = keyframe(id).map_id;
   const auto first =
-      std::ranges::find(keyframes_, island, [](const auto& entry) { return entry.second.island; });
+      std::ranges::find(keyframes_, map_id, [](const auto& entry) { return entry.second.map_id; });
   return keyframe(id).is_fixed || first->first == id;
 }
 

@@ -5,20 +5,20 @@
 #include <span>
 #include <vector>
 
+#include "stillmap/imaging/pyramid.h"
+#include "stillmap/imaging/rgbd_image.h"
 #include "stillmap/map/keyframe_graph.h"
 #include "stillmap/map/landmarks.h"
 #include "stillmap/map/map_object.h"
 #include "stillmap/map/submap.h"
 #include "stillmap/optim/readout.h"
-#include "stillmap/vision/pyramid.h"
-#include "stillmap/vision/relief.h"
 
 namespace stillmap {
 
 // These are only ever replaced, so copies of a map share them.
 struct KeyframeImages {
   Pyramid pyramid;
-  Relief relief;
+  RgbdImage rgbd;
 };
 
 // What a camera saw from a keyframe.

@@ -16,12 +16,12 @@ void RemoveKeyframe(Map& map, KeyframeId id, KeyframeId heir) {
   map.graph.Remove(id, heir);
 }
 
-void RemoveIsland(Map& map, IslandId island) {
+void RemoveMap(Map& map, MapId map_id) {
   std::erase_if(map.objects, [&](const MapObject& object) {
-    return map.graph.Locate(object.views.front().keyframe).island == island;
+    return map.graph.Locate(object.views.front().keyframe).map_id == map_id;
   });
-  for (const KeyframeId id : map.graph.KeyframesOf(island)) ForgetWhatItSaw(map, id);
-  map.graph.RemoveAllOf(island);
+  for (const KeyframeId id : map.graph.KeyframesOf(map_id)) ForgetWhatItSaw(map, id);
+  map.graph.RemoveAllOf(map_id);
 }
 
 void Deform(Map& map, const std::map<KeyframeId, Correction>& corrections) {
@@ -36,20 +36,20 @@ void Deform(Map& map, const std::map<KeyframeId, Correction>& corrections) {
   }
 }
 
-void MoveIsland(Map& map, IslandId island, const Correction& correction) {
+void MoveMap(Map& map, MapId map_id, const Correction& correction) {
   std::map<KeyframeId, Correction> corrections;
-  for (const KeyframeId id : map.graph.KeyframesOf(island)) corrections[id] = correction;
+  for (const KeyframeId id : map.graph.KeyframesOf(map_id)) corrections[id] = correction;
   Deform(map, corrections);
 }
 
-void MergeIsland(Map& map, IslandId island, IslandId into, const Pose& island_from_into) {
-  MoveIsland(map, island, {island_from_into});
-  map.graph.Renumber(island, into);
+void MergeMap(Map& map, MapId map_id, MapId into, const Pose& own_from_into) {
+  MoveMap(map, map_id, {own_from_into});
+  map.graph.Renumber(map_id, into);
 }
 
-void SetImuMount(Map& map, const Pose& camera_from_imu) {
-  constexpr double kSameMount = 0.003;  // Metres and radians.
-  if ((camera_from_imu * map.camera.camera_from_imu.Inverse()).ToStep().norm() > kSameMount) {
+void SetImuExtrinsics(Map& map, const Pose& camera_from_imu) {
+  constexpr double kSameExtrinsics = 0.003;  // Metres and radians.
+  if ((camera_from_imu * map.camera.camera_from_imu.Inverse()).ToStep().norm() > kSameExtrinsics) {
     map.graph.DropInertia(0);
   }
   map.camera.camera_from_imu = camera_from_imu;

@@ -7,16 +7,16 @@ namespace stillmap {
 
 // Its links, and poses tied to it, are handed on to `heir`.
 void RemoveKeyframe(Map& map, KeyframeId id, KeyframeId heir);
-void RemoveIsland(Map& map, IslandId island);
+void RemoveMap(Map& map, MapId map_id);
 
 // Moves keyframes, each by its own correction, and every landmark with its anchor.
 void Deform(Map& map, const std::map<KeyframeId, Correction>& corrections);
-void MoveIsland(Map& map, IslandId island, const Correction& correction);
-// Makes an island part of another.
-void MergeIsland(Map& map, IslandId island, IslandId into, const Pose& island_from_into);
+void MoveMap(Map& map, MapId map_id, const Correction& correction);
+// Makes a map part of another.
+void MergeMap(Map& map, MapId map_id, MapId into, const Pose& own_from_into);
 
 // Drops the inertial states of an IMU that was mounted elsewhere.
-void SetImuMount(Map& map, const Pose& camera_from_imu);
+void SetImuExtrinsics(Map& map, const Pose& camera_from_imu);
 // Corrects the depths that the keyframes from `first` on have measured.
 void AddDepthWarp(Map& map, const DepthWarp& change, KeyframeId first);
 

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "stillmap/core/error.h"
+#include "stillmap/imaging/view.h"
 #include "stillmap/io/database.h"
 #include "stillmap/io/image_file.h"
 #include "stillmap/map/map_columns.h"
@@ -13,7 +14,6 @@
 #include "stillmap/map/map_format.h"
 #include "stillmap/map/object_tables.h"
 #include "stillmap/map/submap_table.h"
-#include "stillmap/vision/view.h"
 
 namespace stillmap {
 namespace {
@@ -88,8 +88,8 @@ class MapLoader {
       Keyframe keyframe;
       StillLayer background;
       // Numbered in order of their first keyframes, as merging expects.
-      keyframe.island =
-          islands_.try_emplace(row.TakeInteger(0, kMaxStoredId), islands_.size()).first->second;
+      keyframe.map_id =
+          map_ids_.try_emplace(row.TakeInteger(0, kMaxStoredId), map_ids_.size()).first->second;
       keyframe.visit = static_cast<int>(row.TakeInteger(0, kMaxStoredId));
       keyframe.time = Time(row.TakeInteger(INT64_MIN / 2, INT64_MAX / 2));
       keyframe.shot = {TakePose(row).Inverse(), TakeMatrix<Vector6d>(row)};
@@ -127,7 +127,7 @@ class MapLoader {
       map_.landmarks.record(id) = record;
       for (const StoredSighting& stored : sightings) {
         const Sighting sighting = Unpack(stored);
-        ExpectOneIsland(anchor.keyframe, sighting.keyframe);
+        ExpectOneMap(anchor.keyframe, sighting.keyframe);
         map_.landmarks.AddSighting(id, sighting);
       }
     }
@@ -139,15 +139,15 @@ class MapLoader {
     while (row.NextRow()) {
       const Link link{take_id(), take_id(), TakePose(row), TakeMatrix<Matrix6d>(row)};
       Expect(link.a != link.b, "a keyframe is linked to itself");
-      ExpectOneIsland(link.a, link.b);
+      ExpectOneMap(link.a, link.b);
       map_.graph.AddLink(link);
     }
   }
 
   void ReadInertia() {
-    Statement mount = database_.Prepare("SELECT * FROM imu");
-    Expect(mount.NextRow(), "it has no mount for an IMU");
-    SetImuMount(map_, TakePose(mount));
+    Statement extrinsics = database_.Prepare("SELECT * FROM imu");
+    Expect(extrinsics.NextRow(), "it has no mount for an IMU");
+    SetImuExtrinsics(map_, TakePose(extrinsics));
     for (Statement row = database_.Prepare("SELECT * FROM inertial_states"); row.NextRow();) {
       const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));
       map_.graph.SetInertia(id, {{TakeMatrix<Eigen::Vector3d>(row),
@@ -157,7 +157,7 @@ class MapLoader {
       const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));
       const std::optional<Inertia>& inertia = map_.graph.keyframe(id).inertia;
       if (!inertia || id == 0) throw DatabaseError("a span of the IMU lacks an end");
-      ExpectOneIsland(id - 1, id);
+      ExpectOneMap(id - 1, id);
       map_.graph.SetInertia(id, {inertia->state, TakeSpan(row)});
     }
   }
@@ -168,19 +168,19 @@ class MapLoader {
 
  private:
   static Preintegration TakeSpan(Statement& row) {
-    Preintegration felt{row.TakeReal()};
+    Preintegration preintegrated{row.TakeReal()};
     const Pose moved = TakePose(row);
-    felt.rotation = moved.rotation;
-    felt.position = moved.translation;
-    felt.velocity = TakeMatrix<Eigen::Vector3d>(row);
-    felt.bias = TakeMatrix<Vector6d>(row);
-    felt.by_bias = TakeMatrix<decltype(felt.by_bias)>(row);
-    felt.covariance = TakeMatrix<Matrix9d>(row);
-    felt.bias_variance = TakeMatrix<Vector6d>(row);
-    Expect(felt.seconds > 0 && felt.bias_variance.minCoeff() > 0 &&
-               felt.covariance.diagonal().minCoeff() > 0,
+    preintegrated.rotation = moved.rotation;
+    preintegrated.position = moved.translation;
+    preintegrated.velocity = TakeMatrix<Eigen::Vector3d>(row);
+    preintegrated.bias = TakeMatrix<Vector6d>(row);
+    preintegrated.by_bias = TakeMatrix<decltype(preintegrated.by_bias)>(row);
+    preintegrated.covariance = TakeMatrix<Matrix9d>(row);
+    preintegrated.bias_variance = TakeMatrix<Vector6d>(row);
+    Expect(preintegrated.seconds > 0 && preintegrated.bias_variance.minCoeff() > 0 &&
+               preintegrated.covariance.diagonal().minCoeff() > 0,
            "a span of the IMU is invalid");
-    return felt;
+    return preintegrated;
   }
 
   KeyframeId IdOf(std::int64_t stored_id) const {
@@ -188,8 +188,8 @@ class MapLoader {
     return ids_.at(stored_id);
   }
 
-  void ExpectOneIsland(KeyframeId a, KeyframeId b) const {
-    Expect(map_.graph.keyframe(a).island == map_.graph.keyframe(b).island,
+  void ExpectOneMap(KeyframeId a, KeyframeId b) const {
+    Expect(map_.graph.keyframe(a).map_id == map_.graph.keyframe(b).map_id,
            "separate maps are joined");
   }
 
@@ -213,8 +213,8 @@ class MapLoader {
     const DepthImage depth = TakeImage<std::uint16_t>(row, camera, level);
     const ColourImage colour = TakeImage<Rgb>(row, camera, level);
     const GreyImage motion = TakeImage<std::uint8_t>(row, camera, level);
-    images->relief.Resize(depth.width(), depth.height());
-    for (int i = 0; i < depth.size(); ++i) images->relief[i] = {depth[i], colour[i], motion[i]};
+    images->rgbd.Resize(depth.width(), depth.height());
+    for (int i = 0; i < depth.size(); ++i) images->rgbd[i] = {depth[i], colour[i], motion[i]};
     return images;
   }
 
@@ -238,7 +238,7 @@ class MapLoader {
   std::optional<Grid> grid_;
   Map& map_;
   std::map<std::int64_t, KeyframeId> ids_;
-  std::map<std::int64_t, IslandId> islands_;
+  std::map<std::int64_t, MapId> map_ids_;
 };
 
 void TakeCamera(Statement& row, StoredMap& stored) {

@@ -72,7 +72,7 @@ void WriteKeyframes(const Map& map, Database& database) {
   Statement row = database.Prepare("INSERT INTO keyframes VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
   std::vector<StoredCell> cells;
   for (const auto& [id, keyframe] : map.graph.keyframes()) {
-    row.Integer(id).Integer(keyframe.island).Integer(keyframe.visit).Integer(keyframe.time.count());
+    row.Integer(id).Integer(keyframe.map_id).Integer(keyframe.visit).Integer(keyframe.time.count());
     PutPose(keyframe.shot.camera_from_world.Inverse(), row);
     row.Blob(BytesOf(keyframe.shot.sweep)).Blob(BytesOf(keyframe.velocity));
     if (const auto view = map.views.find(id); view != map.views.end()) {
@@ -92,9 +92,9 @@ std::shared_ptr<const void> ContentOf(const Map& map, KeyframeId id) {
 }
 
 template <typename Pixel>
-std::string EncodePlane(const Relief& relief, Pixel ReliefPixel::* plane) {
-  Image<Pixel> image(relief.width(), relief.height());
-  for (int i = 0; i < relief.size(); ++i) image[i] = relief[i].*plane;
+std::string EncodePlane(const RgbdImage& rgbd, Pixel RgbdPixel::* plane) {
+  Image<Pixel> image(rgbd.width(), rgbd.height());
+  for (int i = 0; i < rgbd.size(); ++i) image[i] = rgbd[i].*plane;
   return EncodePng(image);
 }
 
@@ -137,9 +137,9 @@ void WriteLinks(const Map& map, Database& database) {
 }
 
 void WriteInertia(const Map& map, Database& database) {
-  Statement mount = database.Prepare("INSERT INTO imu VALUES (?,?,?,?,?,?,?)");
-  PutPose(map.camera.camera_from_imu, mount);
-  mount.Run();
+  Statement extrinsics = database.Prepare("INSERT INTO imu VALUES (?,?,?,?,?,?,?)");
+  PutPose(map.camera.camera_from_imu, extrinsics);
+  extrinsics.Run();
   Statement states = database.Prepare("INSERT INTO inertial_states VALUES (?,?,?,?)");
   Statement spans =
       database.Prepare("INSERT INTO inertial_spans VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
@@ -147,11 +147,16 @@ void WriteInertia(const Map& map, Database& database) {
     if (!keyframe.inertia) continue;
     const auto& [velocity, gravity, bias] = keyframe.inertia->state;
     states.Integer(id).Blob(BytesOf(velocity)).Blob(BytesOf(gravity)).Blob(BytesOf(bias)).Run();
-    const std::optional<Preintegration>& felt = keyframe.inertia->felt;
-    if (!felt) continue;
-    PutPose({felt->rotation, felt->position}, spans.Integer(id).Real(felt->seconds));
-    spans.Blob(BytesOf(felt->velocity)).Blob(BytesOf(felt->bias)).Blob(BytesOf(felt->by_bias));
-    spans.Blob(BytesOf(felt->covariance)).Blob(BytesOf(felt->bias_variance)).Run();
+    const std::optional<Preintegration>& preintegrated = keyframe.inertia->preintegrated;
+    if (!preintegrated) continue;
+    PutPose({preintegrated->rotation, preintegrated->position},
+            spans.Integer(id).Real(preintegrated->seconds));
+    spans.Blob(BytesOf(preintegrated->velocity))
+        .Blob(BytesOf(preintegrated->bias))
+        .Blob(BytesOf(preintegrated->by_bias));
+    spans.Blob(BytesOf(preintegrated->covariance))
+        .Blob(BytesOf(preintegrated->bias_variance))
+        .Run();
   }
 }
 
@@ -194,11 +199,11 @@ void MapWriter::UpdateImages(const Map& map, const SavedImages& saved, Database&
       WriteSubmap(id, *map.submaps.at(id), database);
       continue;
     }
-    const auto& [pyramid, relief] = *map.views.at(id).images;
+    const auto& [pyramid, rgbd] = *map.views.at(id).images;
     row.Integer(id).Blob(EncodePng(pyramid[grid_->finest_level()]));
-    row.Blob(EncodePlane(relief, &ReliefPixel::millimetres));
-    row.Blob(EncodePlane(relief, &ReliefPixel::colour));
-    row.Blob(EncodePlane(relief, &ReliefPixel::motion)).Run();
+    row.Blob(EncodePlane(rgbd, &RgbdPixel::millimetres));
+    row.Blob(EncodePlane(rgbd, &RgbdPixel::colour));
+    row.Blob(EncodePlane(rgbd, &RgbdPixel::motion)).Run();
   }
 }
 

@@ -3,10 +3,10 @@
 #include <filesystem>
 #include <functional>
 
+#include "stillmap/imaging/grid.h"
 #include "stillmap/io/database.h"
 #include "stillmap/io/result_folder.h"
 #include "stillmap/map/map.h"
-#include "stillmap/vision/grid.h"
 
 namespace stillmap {
 

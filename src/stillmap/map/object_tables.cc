@@ -99,8 +99,8 @@ void ReadObjects(Database& database, const std::function<KeyframeId(std::int64_t
     std::vector<ObjectView>& views = take_owner(row).views;
     views.push_back(TakeView(row, id_of(row.TakeInteger(0, INT64_MAX))));
     Expect(views.size() <= kMaxStoredViews, "an object has over 100 views");
-    Expect(map.graph.keyframe(views.back().keyframe).island ==
-               map.graph.keyframe(views[0].keyframe).island,
+    Expect(map.graph.keyframe(views.back().keyframe).map_id ==
+               map.graph.keyframe(views[0].keyframe).map_id,
            "an object lies in separate maps");
   }
   for (auto& [id, object] : objects) {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "stillmap/imaging/range_image.h"
 #include "stillmap/optim/ground.h"
-#include "stillmap/vision/range_image.h"
 
 namespace stillmap {
 

@@ -1,9 +1,9 @@
 #include "stillmap/map/submap_table.h"
 
+#include "stillmap/imaging/range_kernels.h"
 #include "stillmap/io/image_file.h"
 #include "stillmap/io/png_writer.h"
 #include "stillmap/map/map_columns.h"
-#include "stillmap/vision/range_kernels.h"
 
 namespace stillmap {
 

@@ -15,7 +15,7 @@ std::vector<ListedObject> ListObjects(const Map& map) {
     double votes = 0;
     for (const auto& [name, weight] : object.votes) votes += weight;
     listed.push_back({object.name, object.class_name(),
-                      object.votes.at(object.class_name()) / votes, shape.island,
+                      object.votes.at(object.class_name()) / votes, shape.map_id,
                       shape.centre.cast<double>(), shape.radius,
                       shape.surface.viewpoint.cast<double>(), object.sightings});
   }
@@ -31,7 +31,7 @@ std::string FormatObjects(std::span<const ListedObject> objects) {
     text += fmt::format(
         "  - name: {}\n    class: {}\n    class_share: {:.2f}\n    map_id: {}\n"
         "    position: [{:.3f}]\n    radius: {:.3f}\n    viewpoint: [{:.3f}]\n    sightings: {}\n",
-        YamlString(object.name), YamlString(object.class_name), object.class_share, object.island,
+        YamlString(object.name), YamlString(object.class_name), object.class_share, object.map_id,
         fmt::join(object.position, ", "), object.radius, fmt::join(object.viewpoint, ", "),
         object.sightings);
   }

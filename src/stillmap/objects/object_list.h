@@ -12,7 +12,7 @@ struct ListedObject {
   std::string name;
   std::string class_name;
   double class_share = 0;  // Of the votes.
-  IslandId island = 0;
+  MapId map_id = 0;
   Eigen::Vector3d position;
   double radius = 0;
   Eigen::Vector3d viewpoint;  // From where the camera saw it best.

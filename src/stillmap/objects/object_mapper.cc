@@ -93,7 +93,7 @@ void ObjectMapper::Update(Map& map, ObjectFrame frame) {
 std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const Map& map,
                                                                   const ObjectFrame& frame) const {
   constexpr float kFarthestObjectMetres = 100;
-  const IslandId island = map.graph.Locate(frame.keyframe).island;
+  const MapId map_id = map.graph.Locate(frame.keyframe).map_id;
   const Eigen::Affine3f camera_from_world = AffineOf(frame.world_from_camera.Inverse());
   const auto may_show = [&](const ObjectView& view) {
     const Eigen::AlignedBox3f bounds = PatchOf(map, view).Bounds();
@@ -105,7 +105,7 @@ std::vector<ObjectMapper::Candidate> ObjectMapper::FindCandidates(const Map& map
   std::vector<Candidate> candidates;
   for (std::size_t i = 0; i < map.objects.size(); ++i) {
     const MapObject& object = map.objects[i];
-    if (map.graph.Locate(object.views[0].keyframe).island == island &&
+    if (map.graph.Locate(object.views[0].keyframe).map_id == map_id &&
         std::ranges::any_of(object.views, may_show)) {
       candidates.push_back({i, ShapeOf(map, object)});
     }
@@ -191,7 +191,7 @@ void ObjectMapper::Miss(Map& map, const ObjectFrame& frame, const Candidate& can
   if (object.record.last_seen == frame.time) return;
   const SurfacePatch seen =
       candidate.shape.surface.Moved(AffineOf(frame.world_from_camera.Inverse()));
-  const Presence presence = JudgePresence(seen, grid_, frame.relief);
+  const Presence presence = JudgePresence(seen, grid_, frame.rgbd);
   if (presence == Presence::kUnseen) return;
   ObjectRecord& record = object.record;
   if (presence == Presence::kGone) ++record.seen_empty;
@@ -273,7 +273,7 @@ void ObjectMapper::Finish(Map& map) {
   for (std::size_t a = 0; a < objects.size(); ++a) {
     for (std::size_t b = 0; b < a && objects[a].record.is_new && !objects[a].views.empty(); ++b) {
       const auto count = objects[a].record.apart.find(objects[b].record.serial);
-      if (objects[b].views.empty() || shapes[a].island != shapes[b].island ||
+      if (objects[b].views.empty() || shapes[a].map_id != shapes[b].map_id ||
           (count != objects[a].record.apart.end() && count->second > 0)) {
         continue;
       }

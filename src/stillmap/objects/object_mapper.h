@@ -10,7 +10,7 @@ struct ObjectFrame {
   Time time{};
   KeyframeId keyframe = 0;  // The one that its pose is tied to.
   Pose world_from_camera;
-  const Relief& relief;
+  const RgbdImage& rgbd;
   const Detections& detections;
   std::vector<ObjectSighting> sightings;  // In the camera's frame.
 };
@@ -19,7 +19,7 @@ struct ObjectFrame {
 // and removes what has gone. It goes by place and class alone.
 class ObjectMapper {
  public:
-  // `grid` is that of the reliefs. Holds references to both.
+  // `grid` is that of the RGB-D images. Holds references to both.
   ObjectMapper(const Grid& grid, std::span<const ClassUse> classes);
 
   void Update(Map& map, ObjectFrame frame);

@@ -198,7 +198,7 @@ std::optional<MeasuredSurface> MeasureSurface(const Detection& detection,
           : kLidarSigmaMetres * std::sqrt(1 + kFewReturns / static_cast<float>(returns.size() + 1));
   patch.range_sigma = std::lerp(lidar_sigma, camera_sigma, share);
   // On a thing that is small beside the noise, differences in depth are mostly that noise.
-  const float relief_share =
+  const float rgbd_share =
       1 / (1 + std::pow(kNoiseAgainstSize * patch.range_sigma / (across * range), 2.0F));
   const std::size_t stride = cells.size() / kMaxSampledCells + 1;
   for (std::size_t i = 0; i < cells.size(); i += stride) {
@@ -213,7 +213,7 @@ std::optional<MeasuredSurface> MeasureSurface(const Detection& detection,
     if (depth == 0) continue;
     const float middle = std::lerp(lidar.median, camera.median, share);
     patch.points.emplace_back(
-        grid.PointOf(cell, std::lerp(middle, depth, relief_share)).cast<float>());
+        grid.PointOf(cell, std::lerp(middle, depth, rgbd_share)).cast<float>());
   }
   if (patch.points.empty()) return std::nullopt;
   patch.spacing = std::max(patch.Bounds().diagonal().norm() / kPointsAcross, kMinSpacingMetres);

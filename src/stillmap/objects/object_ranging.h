@@ -4,8 +4,8 @@
 #include <span>
 
 #include "stillmap/core/measurements.h"
+#include "stillmap/imaging/masking.h"
 #include "stillmap/objects/surface_patch.h"
-#include "stillmap/vision/masking.h"
 
 namespace stillmap {
 

@@ -101,7 +101,7 @@ ObjectShape ShapeOf(const Map& map, const MapObject& object) {
   }
   surface.points = Thinned(surface.points, surface.spacing);
   ObjectShape shape{
-      map.graph.Locate(object.views[0].keyframe).island, std::move(surface), {0, 0, 0}};
+      map.graph.Locate(object.views[0].keyframe).map_id, std::move(surface), {0, 0, 0}};
   FitBox(patches, shape);
   return shape;
 }

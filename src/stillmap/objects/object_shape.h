@@ -7,7 +7,7 @@ namespace stillmap {
 
 // Where an object is, by the poses that its keyframes have now.
 struct ObjectShape {
-  IslandId island = 0;
+  MapId map_id = 0;
   SurfacePatch surface;    // Of all good views, with the viewpoint of the best.
   Eigen::Vector3f centre;  // Of the box round that.
   float radius = 0;        // Half the mean of the box's two longest sides, and at least 0.1 m.

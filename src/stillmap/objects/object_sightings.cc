@@ -62,7 +62,7 @@ bool Repeats(const std::vector<int>& cells, const std::vector<int>& stronger, bo
 
 std::vector<ObjectSighting> FindObjectSightings(const Detections& detections,
                                                 std::span<const ClassUse> classes,
-                                                const Relief& relief, const RangeData& ranges) {
+                                                const RgbdImage& rgbd, const RangeData& ranges) {
   std::vector<ObjectSighting> sightings;
   std::vector<std::pair<int, std::vector<int>>> taken;
   for (int index = 0; index < std::ssize(detections); ++index) {
@@ -78,7 +78,7 @@ std::vector<ObjectSighting> FindObjectSightings(const Detections& detections,
     for (std::vector<int>& part :
          detection.may_be_several ? SplitIntoParts(cells, ranges) : std::vector(1, cells)) {
       const std::size_t moving =
-          std::erase_if(part, [&](int cell) { return relief[cell].motion > 127; });
+          std::erase_if(part, [&](int cell) { return rgbd[cell].motion > 127; });
       if (part.size() < std::max(moving, kMinObjectCells)) continue;
       std::optional<MeasuredSurface> measured = MeasureSurface(detection, part, ranges);
       if (!measured) continue;

@@ -12,10 +12,10 @@ struct ObjectSighting {
   SurfacePatch surface;
 };
 
-// The still things of the mapped classes, in the camera's frame. `relief` is on the grid of
+// The still things of the mapped classes, in the camera's frame. `RGB-D image` is on the grid of
 // `ranges`, and tells what moves and what is of a dynamic class.
 std::vector<ObjectSighting> FindObjectSightings(const Detections& detections,
                                                 std::span<const ClassUse> classes,
-                                                const Relief& relief, const RangeData& ranges);
+                                                const RgbdImage& rgbd, const RangeData& ranges);
 
 }  // namespace stillmap

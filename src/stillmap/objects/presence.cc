@@ -13,7 +13,7 @@ struct Tally {
   float confirmed = 0;
 };
 
-Tally TallyPoints(const SurfacePatch& surface, const Grid& grid, const Relief& relief) {
+Tally TallyPoints(const SurfacePatch& surface, const Grid& grid, const RgbdImage& rgbd) {
   // Its own near side hides its far side.
   const Eigen::AlignedBox3f bounds = surface.Bounds();
   Tally tally;
@@ -22,11 +22,11 @@ Tally TallyPoints(const SurfacePatch& surface, const Grid& grid, const Relief& r
     if (!pixel || !grid.camera().Contains(*pixel)) continue;
     ++tally.in_view;
     const int cell = grid.CellOf(*pixel);
-    const float depth = relief[cell].Depth();
+    const float depth = rgbd[cell].Depth();
     const float tolerance = grid.noise().Tolerance(point.z()) + 2 * surface.range_sigma;
-    if (relief[cell].motion > 127 || (depth > 0 && depth < bounds.min().z() - tolerance)) {
+    if (rgbd[cell].motion > 127 || (depth > 0 && depth < bounds.min().z() - tolerance)) {
       ++tally.hidden;
-    } else if (NearestAround(relief, cell % grid.width(), cell / grid.width()) >
+    } else if (NearestAround(rgbd, cell % grid.width(), cell / grid.width()) >
                point.z() + tolerance) {
       ++tally.seen_through;
     } else if (std::abs(depth - point.z()) < tolerance) {
@@ -38,8 +38,8 @@ Tally TallyPoints(const SurfacePatch& surface, const Grid& grid, const Relief& r
 
 }  // namespace
 
-Presence JudgePresence(const SurfacePatch& surface, const Grid& grid, const Relief& relief) {
-  const auto [in_view, hidden, seen_through, confirmed] = TallyPoints(surface, grid, relief);
+Presence JudgePresence(const SurfacePatch& surface, const Grid& grid, const RgbdImage& rgbd) {
+  const auto [in_view, hidden, seen_through, confirmed] = TallyPoints(surface, grid, rgbd);
   const auto count = static_cast<float>(surface.points.size());
   if (in_view - hidden < kMinShareInView * count) return Presence::kUnseen;
   if (seen_through + confirmed < kMinShareJudged * count) return Presence::kUnclear;

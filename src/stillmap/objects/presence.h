@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
+#include "stillmap/imaging/rgbd_image.h"
 #include "stillmap/objects/surface_patch.h"
-#include "stillmap/vision/relief.h"
 
 namespace stillmap {
 
@@ -15,7 +15,7 @@ enum class Presence : std::uint8_t {
   kGone,
 };
 
-// The surface is in the camera's frame. `grid` is the relief's.
-Presence JudgePresence(const SurfacePatch& surface, const Grid& grid, const Relief& relief);
+// The surface is in the camera's frame. `grid` is the RGB-D image's.
+Presence JudgePresence(const SurfacePatch& surface, const Grid& grid, const RgbdImage& rgbd);
 
 }  // namespace stillmap

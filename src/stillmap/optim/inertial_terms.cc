@@ -13,17 +13,17 @@ using Matrix15d = Eigen::Matrix<double, 15, 15>;
 
 // Beyond this sum of squares a span's pull grows no more, as after a knock that the IMU missed.
 constexpr double kSpanLossSquare = 50;
-// What errors of the mount and of the clock add to any span.
-constexpr double kMountRadians = 2e-4;
-constexpr double kMountMetres = 3e-4;
+// What errors of the extrinsics and of the time offset add to any span.
+constexpr double kExtrinsicsRadians = 2e-4;
+constexpr double kExtrinsicsMetres = 3e-4;
 
-Matrix15d InformationOf(const Preintegration& felt) {
-  Matrix9d covariance = felt.covariance;
-  covariance.diagonal().head<3>().array() += kMountRadians * kMountRadians;
-  covariance.diagonal().tail<3>().array() += kMountMetres * kMountMetres;
+Matrix15d InformationOf(const Preintegration& preintegrated) {
+  Matrix9d covariance = preintegrated.covariance;
+  covariance.diagonal().head<3>().array() += kExtrinsicsRadians * kExtrinsicsRadians;
+  covariance.diagonal().tail<3>().array() += kExtrinsicsMetres * kExtrinsicsMetres;
   Matrix15d information = Matrix15d::Zero();
   information.topLeftCorner<9, 9>() = covariance.llt().solve(Matrix9d::Identity());
-  information.diagonal().tail<6>() = felt.bias_variance.cwiseInverse();
+  information.diagonal().tail<6>() = preintegrated.bias_variance.cwiseInverse();
   return information;
 }
 
@@ -38,19 +38,20 @@ InertialTerms::Misfit InertialTerms::MisfitOf(const Span& span, const PoseOf& po
   const State& b = states[span.last];
   const Pose a_from_world = imu_from_camera * pose_of(a.camera);
   const Pose a_from_b = a_from_world * (imu_from_camera * pose_of(b.camera)).Inverse();
-  const Preintegration felt = span.felt.WithBias(a.bias);
-  const double t = felt.seconds;
+  const Preintegration preintegrated = span.preintegrated.WithBias(a.bias);
+  const double t = preintegrated.seconds;
   const Eigen::Vector3d down = a_from_world.rotation * gravity;
   const Eigen::Vector3d end_velocity = a_from_b.rotation * b.velocity;
-  const Eigen::Vector3d turn = TurnOf(felt.rotation.transpose() * a_from_b.rotation);
+  const Eigen::Vector3d turn = TurnOf(preintegrated.rotation.transpose() * a_from_b.rotation);
   Misfit misfit;
-  misfit.residual << turn, end_velocity - a.velocity - down * t - felt.velocity,
-      a_from_b.translation - a.velocity * t - down * t * t / 2 - felt.position, b.bias - a.bias;
+  misfit.residual << turn, end_velocity - a.velocity - down * t - preintegrated.velocity,
+      a_from_b.translation - a.velocity * t - down * t * t / 2 - preintegrated.position,
+      b.bias - a.bias;
 
   const Eigen::Matrix3d identity = Eigen::Matrix3d::Identity();
   const Eigen::Matrix3d by_turn = LeftJacobian(turn).inverse();
   Eigen::Matrix<double, 9, 6> by_a = Eigen::Matrix<double, 9, 6>::Zero();
-  by_a.block<3, 3>(0, 3) = by_turn * felt.rotation.transpose();
+  by_a.block<3, 3>(0, 3) = by_turn * preintegrated.rotation.transpose();
   by_a.block<3, 3>(3, 3) = CrossMatrix(down * t - end_velocity);
   by_a.block<3, 3>(6, 0) = identity;
   by_a.block<3, 3>(6, 3) = CrossMatrix(down * t * t / 2 - a_from_b.translation);
@@ -64,8 +65,8 @@ InertialTerms::Misfit InertialTerms::MisfitOf(const Span& span, const PoseOf& po
 
   misfit.by_first_state.block<3, 3>(3, 0) = -identity;
   misfit.by_first_state.block<3, 3>(6, 0) = -identity * t;
-  misfit.by_first_state.block<3, 6>(0, 3) = -by_turn * felt.by_bias.topRows<3>();
-  misfit.by_first_state.block<6, 6>(3, 3) = -felt.by_bias.bottomRows<6>();
+  misfit.by_first_state.block<3, 6>(0, 3) = -by_turn * preintegrated.by_bias.topRows<3>();
+  misfit.by_first_state.block<6, 6>(3, 3) = -preintegrated.by_bias.bottomRows<6>();
   misfit.by_first_state.block<6, 6>(9, 3) = -Matrix6d::Identity();
   misfit.by_last_state.block<3, 3>(3, 0) = a_from_b.rotation;
   misfit.by_last_state.block<6, 6>(9, 3) = Matrix6d::Identity();
@@ -79,7 +80,7 @@ double InertialTerms::Cost(const PoseOf& pose_of) const {
   double cost = (TiltOf(*this) / gravity_sigma_radians).squaredNorm();
   for (const Span& span : spans) {
     const Eigen::Matrix<double, 15, 1> residual = MisfitOf(span, pose_of).residual;
-    const double square = residual.dot(InformationOf(span.felt).lazyProduct(residual));
+    const double square = residual.dot(InformationOf(span.preintegrated).lazyProduct(residual));
     cost += 2 * kSpanLossSquare * (std::sqrt(1 + square / kSpanLossSquare) - 1);
   }
   for (const auto& [state, value, sigma] : priors) {
@@ -93,7 +94,7 @@ void InertialTerms::Linearise(const PoseOf& pose_of, const std::function<bool(in
   if (spans.empty()) return;
   for (const Span& span : spans) {
     const Misfit misfit = MisfitOf(span, pose_of);
-    Matrix15d information = InformationOf(span.felt);
+    Matrix15d information = InformationOf(span.preintegrated);
     information /= std::sqrt(1 + misfit.residual.dot(information.lazyProduct(misfit.residual)) /
                                      kSpanLossSquare);
     const auto block_of = [&](int state) {

@@ -24,7 +24,7 @@ struct InertialTerms {
   struct Span {
     int first = 0;  // Of the states.
     int last = 0;
-    Preintegration felt;
+    Preintegration preintegrated;
   };
 
   // What the rest of the map says of a state.
@@ -34,9 +34,9 @@ struct InertialTerms {
     Vector9d sigma;
   };
 
-  // The motion of a span as the states have it, less what was felt; then the change of the bias.
-  // Each derivative has the nine columns of a block, of which a camera's step is the first six and
-  // gravity's turn the three after the first.
+  // The motion of a span as the states have it, less what was preintegrated; then the change of the
+  // bias. Each derivative has the nine columns of a block, of which a camera's step is the first
+  // six and gravity's turn the three after the first.
   struct Misfit {
     using Derivative = Eigen::Matrix<double, 15, 9>;
 

@@ -15,11 +15,11 @@ using Correspondences = std::span<const Correspondence>;
 constexpr int kSampleSize = 4;
 constexpr int kSampleSteps = 2;
 constexpr int kMaxSamples = 80;
-// Votes fall off well inside the inlier bound, so that an exact fit beats a compromise.
-constexpr double kHalfVoteSigmas = 0.8;
-// A pose whose inliers hold this share of all votes can have no serious rival.
+// Scores fall off well inside the inlier bound, so that an exact fit beats a compromise.
+constexpr double kHalfScoreSigmas = 0.8;
+// A pose whose inliers hold this share of all weight can have no serious rival.
 constexpr double kDecisiveShare = 0.75;
-// A sample's pose is worth refining if it has this share of the votes of the refined start.
+// A sample's pose is worth refining if it has this share of the score of the refined start.
 constexpr double kPromisingShare = 0.5;
 constexpr int kMaxRefinementSteps = 8;
 constexpr double kConvergedSignificance = 0.3;
@@ -114,28 +114,28 @@ Shot Refine(Correspondences matches, const ShotPrior& prior, const Shot& start,
 }
 
 struct Tally {
-  double votes = 0;         // Each scaled by how closely it fits.
-  double inlier_votes = 0;  // Each in full.
+  double score = 0;          // Each scaled by how closely it fits.
+  double inlier_weight = 0;  // Each in full.
 };
 
-[[gnu::flatten]] Tally CountVotes(Correspondences matches, const Shot& shot) {
+[[gnu::flatten]] Tally ScoreConsensus(Correspondences matches, const Shot& shot) {
   Tally tally;
   for (const Correspondence& match : matches) {
     const auto residual = Residual(match.observation, shot, match.point_in_world);
     if (!residual || !IsInlier(*residual)) continue;
     const double square = residual->head<2>().squaredNorm();
-    tally.inlier_votes += match.vote;
-    tally.votes += match.vote * (1 - square / (kInlierBound * kInlierBound)) /
-                   (1 + square / (kHalfVoteSigmas * kHalfVoteSigmas));
+    tally.inlier_weight += match.ransac_weight;
+    tally.score += match.ransac_weight * (1 - square / (kInlierBound * kInlierBound)) /
+                   (1 + square / (kHalfScoreSigmas * kHalfScoreSigmas));
   }
   return tally;
 }
 
-// Draws in proportion to the votes.
-const Correspondence& Draw(Correspondences matches, double total_votes, std::minstd_rand& random) {
-  double remaining = total_votes * static_cast<double>(random()) / std::minstd_rand::max();
+// Draws in proportion to the weights.
+const Correspondence& Draw(Correspondences matches, double total_weight, std::minstd_rand& random) {
+  double remaining = total_weight * static_cast<double>(random()) / std::minstd_rand::max();
   for (const Correspondence& match : matches) {
-    remaining -= match.vote;
+    remaining -= match.ransac_weight;
     if (remaining <= 0) return match;
   }
   return matches.back();
@@ -150,20 +150,21 @@ bool PoseMeasurement::Allows(const Pose& other) const {
 }
 
 Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, const Shot& start) {
-  double total_votes = 0;
-  for (const Correspondence& match : correspondences) total_votes += match.vote;
-  if (correspondences.size() < kSampleSize || total_votes == 0) return start;
-  const double mean_vote = total_votes / static_cast<double>(correspondences.size());
+  double total_weight = 0;
+  for (const Correspondence& match : correspondences) total_weight += match.ransac_weight;
+  if (correspondences.size() < kSampleSize || total_weight == 0) return start;
+  const double mean_weight = total_weight / static_cast<double>(correspondences.size());
 
   Shot best = start;
   Tally best_tally;
   // Weighed by count, a mover with many points would pull the pose to where it fits as well.
-  const auto consider = [&](const Shot& raw, double min_vote) {
+  const auto consider = [&](const Shot& raw, double min_weight) {
     const Shot refined = Refine(correspondences, prior, raw, [&](const Correspondence& match) {
-      return match.vote >= min_vote ? match.vote / mean_vote : 0;
+      return match.ransac_weight >= min_weight ? match.ransac_weight / mean_weight : 0;
     });
     if (!prior.Allows(refined.camera_from_world)) return;
-    if (const Tally tally = CountVotes(correspondences, refined); tally.votes > best_tally.votes) {
+    if (const Tally tally = ScoreConsensus(correspondences, refined);
+        tally.score > best_tally.score) {
       best = refined;
       best_tally = tally;
     }
@@ -171,19 +172,20 @@ Shot FindConsensusShot(Correspondences correspondences, const ShotPrior& prior, 
   consider(start, 0);
   // A sideways move and a turn can nearly fit a near mover and a far wall at once. Sampling would
   // not get out of that, so ask the weighty points alone.
-  consider(best, mean_vote);
+  consider(best, mean_weight);
 
-  double best_raw_votes = kPromisingShare * best_tally.votes;
+  double best_raw_score = kPromisingShare * best_tally.score;
   std::minstd_rand random(correspondences.size());
   std::array<Correspondence, kSampleSize> sample;
-  for (int i = 0; i < kMaxSamples && best_tally.inlier_votes < kDecisiveShare * total_votes; ++i) {
-    for (Correspondence& match : sample) match = Draw(correspondences, total_votes, random);
+  for (int i = 0; i < kMaxSamples && best_tally.inlier_weight < kDecisiveShare * total_weight;
+       ++i) {
+    for (Correspondence& match : sample) match = Draw(correspondences, total_weight, random);
     const Shot raw = Minimise(sample, prior, start, kSampleSteps, [](const auto&, const auto& r) {
       return Eigen::Vector3d(1, 1, RobustWeights(r).z());
     });
-    if (const double raw_votes = CountVotes(correspondences, raw).votes;
-        raw_votes > best_raw_votes) {
-      best_raw_votes = raw_votes;
+    if (const double raw_score = ScoreConsensus(correspondences, raw).score;
+        raw_score > best_raw_score) {
+      best_raw_score = raw_score;
       consider(raw, 0);
     }
   }

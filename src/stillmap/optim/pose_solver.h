@@ -9,8 +9,8 @@ namespace stillmap {
 struct Correspondence {
   Eigen::Vector3d point_in_world;
   Observation observation;
-  double weight = 1;  // Scales its cost, from 0 to 1.
-  double vote = 1;    // Its say in choosing among rival motions.
+  double weight = 1;         // Scales its cost, from 0 to 1.
+  double ransac_weight = 1;  // In choosing among rival motions.
 };
 
 // A pose that was measured by other means than correspondences, perhaps only in some directions.
@@ -38,8 +38,8 @@ struct ShotPrior {
 };
 
 // Where parts of the scene move, several poses each explain some correspondences. Tries `start`
-// and poses fitted to small samples, and returns the one with the most votes. It weighs by `vote`
-// throughout, and is deterministic.
+// and poses fitted to small samples, and returns the one with the highest score. It weighs by
+// `ransac_weight` throughout, and is deterministic.
 Shot FindConsensusShot(std::span<const Correspondence> correspondences, const ShotPrior& prior,
                        const Shot& start);
 

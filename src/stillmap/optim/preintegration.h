@@ -18,8 +18,9 @@ struct InertialState {
   Vector6d bias = Vector6d::Zero();  // The gyroscope's, then the accelerometer's.
 };
 
-// What an IMU felt over a span of time, in its axes at the start and without gravity (Forster et
-// al., 2017). Errors are a turn on the right of the rotation, then velocity, then position.
+// An IMU's measurements, preintegrated over a span of time, in its axes at the start and without
+// gravity (Forster et al., 2017). Errors are a turn on the right of the rotation, then velocity,
+// then position.
 struct Preintegration {
   double seconds = 0;
   Vector6d bias = Vector6d::Zero();  // That was taken off the readings.

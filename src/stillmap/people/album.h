@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 

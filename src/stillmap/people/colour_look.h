@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stillmap/core/detection.h"
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 

@@ -45,7 +45,8 @@ const Track* ContinualIdentifier::Choose(Time time, std::span<const Track> track
 Leaning ContinualIdentifier::LeaningOver(const Sightings& sightings) const {
   constexpr double kCostOfEvidence = 1.5;
   Leaning leaning{target()};
-  for (const Sighting& one : sightings) leaning.costs.push_back(-kCostOfEvidence * EvidenceOf(one));
+  for (const PersonSighting& one : sightings)
+    leaning.costs.push_back(-kCostOfEvidence * EvidenceOf(one));
   return leaning;
 }
 
@@ -73,7 +74,7 @@ double ContinualIdentifier::EvidenceOf(const Look& look) const {
   return std::clamp(kWeight * fit, -kMaxEvidence, kMaxEvidence);
 }
 
-double ContinualIdentifier::EvidenceOf(const Sighting& sighting) const {
+double ContinualIdentifier::EvidenceOf(const PersonSighting& sighting) const {
   constexpr double kWeightIfUnclear = 0.7;
   // Beside a figure. The look is mostly that of the top, which may be changed.
   constexpr double kWeightOfLook = 0.4;
@@ -105,7 +106,7 @@ void ContinualIdentifier::Learn(Time time, std::span<const Track> tracks, const 
   LearnOthers(tracks, *own.now);
 }
 
-void ContinualIdentifier::LearnTarget(Time time, const Sighting& sighting) {
+void ContinualIdentifier::LearnTarget(Time time, const PersonSighting& sighting) {
   constexpr float kMostShared = 0.5F;
   if (sighting.shared < kMostShared || !model_) figures_.AddTarget(sighting.figure);
   if (model_ && !sighting.IsClear()) return;
@@ -126,7 +127,7 @@ void ContinualIdentifier::LearnTarget(Time time, const Sighting& sighting) {
   model_->Adapt(embedded);
 }
 
-void ContinualIdentifier::LearnOthers(std::span<const Track> tracks, const Sighting& target) {
+void ContinualIdentifier::LearnOthers(std::span<const Track> tracks, const PersonSighting& target) {
   for (const Track& other : tracks) {
     if (!twin_ || !other.now || other.now->box.intersects(target.box)) continue;
     figures_.AddOther(other.now->figure);

@@ -22,10 +22,10 @@ class ContinualIdentifier final : public Identifier {
   bool IsWarmingUp() const;
   // The logarithm of how much likelier it is for the target than for someone else.
   double EvidenceOf(const Look& look) const;
-  double EvidenceOf(const Sighting& sighting) const;
+  double EvidenceOf(const PersonSighting& sighting) const;
   void Learn(Time time, std::span<const Track> tracks, const Track& own);
-  void LearnTarget(Time time, const Sighting& sighting);
-  void LearnOthers(std::span<const Track> tracks, const Sighting& target);
+  void LearnTarget(Time time, const PersonSighting& sighting);
+  void LearnOthers(std::span<const Track> tracks, const PersonSighting& target);
   void TendTwin(Time time);
 
   bool use_thread_;

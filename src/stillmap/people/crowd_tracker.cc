@@ -30,10 +30,12 @@ constexpr double kMaxUnseenSeconds = 2.5;
 constexpr int kSightingsToLast = 3;
 constexpr Time kMaxUnplaced = std::chrono::milliseconds(1500);
 
-Eigen::Vector2d CentreOf(const Sighting& sighting) { return sighting.box.center().cast<double>(); }
+Eigen::Vector2d CentreOf(const PersonSighting& sighting) {
+  return sighting.box.center().cast<double>();
+}
 
 // By which the box of someone half hidden errs more.
-double DoubtOf(const Sighting& sighting) { return sighting.IsClear() ? 1 : 2.2; }
+double DoubtOf(const PersonSighting& sighting) { return sighting.IsClear() ? 1 : 2.2; }
 
 template <int kAxes>
 double CostAt(const SteadyFilter<kAxes>& filter, const Eigen::Matrix<double, kAxes, 1>& measured,
@@ -71,7 +73,7 @@ void CrowdTracker::Update(Time time, Sightings sightings, const Eigen::Matrix3d&
     if (columns[row] >= 0) Correct(tracks_[row], sightings[columns[row]]);
   }
   for (int column = 0; column < costs.cols(); ++column) {
-    const Sighting& sighting = sightings[column];
+    const PersonSighting& sighting = sightings[column];
     if (sighting.score < kSureScore || std::ranges::count(columns, column) > 0) continue;
     const double height = sighting.box.sizes().y();
     Track track{.id = next_id_++,
@@ -99,7 +101,7 @@ void CrowdTracker::Sustain(int id, const Eigen::Vector3d& place, double column) 
   track.last_placed = track.last_sensed = time_;
 }
 
-double CrowdTracker::CostOf(const Track& track, const Sighting& sighting) const {
+double CrowdTracker::CostOf(const Track& track, const PersonSighting& sighting) const {
   const double doubt = DoubtOf(sighting);
   const double growth =
       std::log(sighting.box.sizes().y() / track.size.y()) / (doubt * kLogHeightSigma);
@@ -121,7 +123,7 @@ double CrowdTracker::CostOf(const Track& track, const Sighting& sighting) const 
          CostAt(track.centre, CentreOf(sighting), doubt * kCentreSigma * track.size.y());
 }
 
-void CrowdTracker::Correct(Track& track, Sighting sighting) {
+void CrowdTracker::Correct(Track& track, PersonSighting sighting) {
   constexpr double kUsualChangeGain = 0.02;
   constexpr double kLeastUsualChange = 0.005;
   const double doubt = DoubtOf(sighting);

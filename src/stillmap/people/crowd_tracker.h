@@ -2,7 +2,7 @@
 
 #include "stillmap/core/steady_filter.h"
 #include "stillmap/core/time.h"
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 
@@ -18,7 +18,7 @@ struct Track {
   Time last_placed{};
   Time last_sensed{};  // By the detector, or by depth alone.
   int sightings = 1;
-  std::optional<Sighting> now{};  // In the latest frame.
+  std::optional<PersonSighting> now{};  // In the latest frame.
 
   Box box() const {
     const Eigen::Vector2f middle = centre.position.cast<float>();
@@ -52,8 +52,8 @@ class CrowdTracker {
   const std::vector<Track>& tracks() const { return tracks_; }
 
  private:
-  double CostOf(const Track& track, const Sighting& sighting) const;
-  void Correct(Track& track, Sighting sighting);
+  double CostOf(const Track& track, const PersonSighting& sighting) const;
+  void Correct(Track& track, PersonSighting sighting);
 
   Time time_{};
   std::vector<Track> tracks_;

@@ -3,7 +3,7 @@
 #include "stillmap/core/frame.h"
 #include "stillmap/core/rig.h"
 #include "stillmap/optim/ground.h"
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 

@@ -21,7 +21,7 @@ bool CouldHold(const Track& person, const Eigen::Vector2f& pixel) {
 }
 
 std::optional<Eigen::Vector3d> PlaceAt(const Eigen::Vector2f& pixel, const DepthImage& depth,
-                                       const std::optional<Viewpoint>& viewpoint) {
+                                       const std::optional<DepthView>& viewpoint) {
   if (!viewpoint) return std::nullopt;
   const std::optional<Eigen::Vector3d> point = PointAt(pixel, depth, *viewpoint->camera_unit);
   return point ? std::optional(viewpoint->map_from_camera * *point) : std::nullopt;
@@ -44,7 +44,7 @@ bool IsHandOf(const Track& target, std::span<const Track> tracks, const Eigen::V
 
 std::optional<Gesture> GestureReader::Read(const Frame& frame, const Track& target,
                                            std::span<const Track> tracks,
-                                           const std::optional<Viewpoint>& viewpoint) {
+                                           const std::optional<DepthView>& viewpoint) {
   if (!target.now) return std::nullopt;
   const Window window = UpperBodyOf(target.now->box);
   if (window.down.y() < kMinUpperBodyPixels) return std::nullopt;

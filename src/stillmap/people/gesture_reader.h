@@ -4,8 +4,8 @@
 
 #include "stillmap/core/frame.h"
 #include "stillmap/people/crowd_tracker.h"
+#include "stillmap/people/depth_view.h"
 #include "stillmap/people/gesture_classifier.h"
-#include "stillmap/people/viewpoint.h"
 
 namespace stillmap::people {
 
@@ -23,7 +23,7 @@ class GestureReader {
   // Nothing if no hand of the target's is found. Of two hands that disagree, "wait" counts.
   std::optional<Gesture> Read(const Frame& frame, const Track& target,
                               std::span<const Track> tracks,
-                              const std::optional<Viewpoint>& viewpoint);
+                              const std::optional<DepthView>& viewpoint);
 
  private:
   HandFinder finder_;

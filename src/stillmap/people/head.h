@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 

@@ -14,7 +14,7 @@ constexpr float kColourShare = 0.2F;
 
 // A detector may give someone two boxes, such as with and without a raised arm. Only depth tells
 // that from two who walk together.
-bool AreOnePerson(const Sighting& a, const Sighting& b) {
+bool AreOnePerson(const PersonSighting& a, const PersonSighting& b) {
   constexpr float kLeastShare = 0.85F;
   constexpr double kSameBodyMetres = 0.25;
   return a.place && b.place && (*a.place - *b.place).norm() < kSameBodyMetres &&
@@ -22,7 +22,7 @@ bool AreOnePerson(const Sighting& a, const Sighting& b) {
 }
 
 // The depth in the box of someone far may be that of an arm in front, which would make them tiny.
-bool IsOfSomethingNearer(const Sighting& one, const Camera& camera) {
+bool IsOfSomethingNearer(const PersonSighting& one, const Camera& camera) {
   constexpr double kLeastHeightMetres = 0.6;
   return one.place && one.box.sizes().y() < camera.height() / 2.F &&
          one.box.sizes().y() * one.place->z() < kLeastHeightMetres * camera.intrinsics().fy;
@@ -54,7 +54,7 @@ Sightings Spotter::Describe(const Frame& frame, const Detections& people,
   const float rim = 0.005F * frame.colour.width();
   Sightings sightings;
   for (const Detection& person : people) {
-    Sighting sighting{person.box, person.score, ColourLookOf(frame.colour, person)};
+    PersonSighting sighting{person.box, person.score, ColourLookOf(frame.colour, person)};
     if (embedder_) {
       const Look embedding = embedder_->Embed(frame.colour, person.box);
       Look both(sighting.look.size() + embedding.size());
@@ -65,14 +65,16 @@ Sightings Spotter::Describe(const Frame& frame, const Detections& people,
       sighting.place = PlaceOf(person, people, frame.depth, *camera_unit);
       if (IsOfSomethingNearer(sighting, camera_unit->camera)) sighting.place.reset();
     }
-    const auto is_the_same = [&](const Sighting& surer) { return AreOnePerson(surer, sighting); };
+    const auto is_the_same = [&](const PersonSighting& surer) {
+      return AreOnePerson(surer, sighting);
+    };
     if (std::ranges::any_of(sightings, is_the_same)) continue;
     sighting.is_cut =
         person.box.min().x() < rim || person.box.max().x() > frame.colour.width() - rim;
     sightings.push_back(std::move(sighting));
   }
-  for (Sighting& one : sightings) {
-    for (const Sighting& other : sightings) {
+  for (PersonSighting& one : sightings) {
+    for (const PersonSighting& other : sightings) {
       if (&other != &one) one.shared += AreaOf(other.box.intersection(one.box)) / AreaOf(one.box);
     }
   }

@@ -4,7 +4,7 @@
 
 #include "stillmap/core/frame.h"
 #include "stillmap/nn/person_embedder.h"
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 

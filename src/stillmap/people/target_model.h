@@ -3,7 +3,7 @@
 #include <span>
 
 #include "stillmap/core/time.h"
-#include "stillmap/people/sighting.h"
+#include "stillmap/people/person_sighting.h"
 
 namespace stillmap::people {
 

@@ -14,7 +14,7 @@ constexpr Time kMaxHidden = std::chrono::seconds(1);
 [[noreturn]] void RefusePixel(const Eigen::Vector2f& pixel, const Sightings& sightings,
                               const ColourImage& image) {
   std::vector<std::string> places;
-  for (const Sighting& one : sightings) {
+  for (const PersonSighting& one : sightings) {
     places.push_back(fmt::format("{:.0f},{:.0f}", one.box.center().x(), one.box.center().y()));
   }
   throw InputError(fmt::format("nobody is at {},{} in the first frame, of {}x{} pixels. {}",
@@ -26,12 +26,12 @@ constexpr Time kMaxHidden = std::chrono::seconds(1);
 
 // Of those whose boxes hold the pixel or nearly so, the surest whose middle is near it. Someone far
 // behind what the pixel shows is not meant.
-Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const Frame& frame,
-                     const std::optional<Viewpoint>& viewpoint) {
+PersonSighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const Frame& frame,
+                           const std::optional<DepthView>& viewpoint) {
   constexpr double kReachMetres = 1;
   const std::optional<Eigen::Vector3d> shown =
       viewpoint ? PointAt(pixel, frame.depth, *viewpoint->camera_unit) : std::nullopt;
-  const auto badness = [&](const Sighting& one) {
+  const auto badness = [&](const PersonSighting& one) {
     if (one.box.exteriorDistance(pixel) > 0.1F * one.box.sizes().y()) return INFINITY;
     if (shown && one.place && one.place->z() > shown->z() + kReachMetres) return INFINITY;
     return (pixel - one.box.center()).cwiseQuotient(one.box.sizes()).norm() - one.score / 2;
@@ -43,8 +43,8 @@ Sighting& SightingAt(const Eigen::Vector2f& pixel, Sightings& sightings, const F
   return *best;
 }
 
-Sighting* NearestOf(Sightings& sightings) {
-  const auto height = [](const Sighting& one) {
+PersonSighting* NearestOf(Sightings& sightings) {
+  const auto height = [](const PersonSighting& one) {
     return one.score >= kSureScore && !one.is_cut ? one.box.sizes().y() : 0;
   };
   const auto tallest = std::ranges::max_element(sightings, {}, height);
@@ -53,7 +53,7 @@ Sighting* NearestOf(Sightings& sightings) {
 
 // From the crown to the floor, with what is hidden.
 std::optional<Box> WholeBodyOf(const Track& track, const Ground& floor,
-                               const Viewpoint& viewpoint) {
+                               const DepthView& viewpoint) {
   constexpr float kHalfWidthMetres = 0.3F;
   constexpr float kLeastHalfWidthMetres = 0.2F;
   constexpr float kToesMetres = 0.2F;
@@ -90,12 +90,12 @@ std::optional<Box> BoxOf(const Track& track, const Box& whole, const Frame& fram
 }  // namespace
 
 Glance Watcher::Update(const Frame& frame, Sightings sightings,
-                       const std::optional<Viewpoint>& viewpoint) {
+                       const std::optional<DepthView>& viewpoint) {
   std::optional<Box> chosen;
   if (!identifier_) {
-    Sighting* const first = options_.pixel
-                                ? &SightingAt(*options_.pixel, sightings, frame, viewpoint)
-                                : NearestOf(sightings);
+    PersonSighting* const first = options_.pixel
+                                      ? &SightingAt(*options_.pixel, sightings, frame, viewpoint)
+                                      : NearestOf(sightings);
     if (first != nullptr) {
       first->score = std::max(first->score, kSureScore);
       chosen = first->box;
@@ -103,7 +103,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
   }
   const std::optional<Ground> floor =
       viewpoint ? floor_.Update(frame.depth, *viewpoint) : std::nullopt;
-  for (Sighting& one : sightings) {
+  for (PersonSighting& one : sightings) {
     if (!viewpoint || !floor || !one.place) continue;
     one.figure = FigureOf(one.box, *one.place, *floor, frame, *viewpoint->camera_unit);
   }
@@ -117,7 +117,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
   Glance glance;
   if (identifier_) glance.target = identifier_->Update(frame.time, tracks());
   if (glance.target == nullptr) return glance;
-  if (viewpoint && !glance.target->now) FeelFor(*glance.target, frame.depth, *viewpoint);
+  if (viewpoint && !glance.target->now) IntegrateFor(*glance.target, frame.depth, *viewpoint);
   const std::optional<Box> whole =
       viewpoint && floor ? WholeBodyOf(*glance.target, *floor, *viewpoint) : std::nullopt;
   glance.box = BoxOf(*glance.target, whole.value_or(glance.target->box()), frame);
@@ -128,7 +128,7 @@ Glance Watcher::Update(const Frame& frame, Sightings sightings,
   return glance;
 }
 
-void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewpoint>& viewpoint) {
+void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<DepthView>& viewpoint) {
   Eigen::Matrix3d now_from_before = Eigen::Matrix3d::Identity();
   if (viewpoint && map_from_last_camera_) {
     const Intrinsics& lens = viewpoint->camera_unit->camera.intrinsics();
@@ -139,7 +139,7 @@ void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewp
   }
   map_from_last_camera_.reset();
   if (viewpoint) map_from_last_camera_ = viewpoint->map_from_camera.rotation;
-  for (Sighting& sighting : sightings) {
+  for (PersonSighting& sighting : sightings) {
     if (!viewpoint) sighting.place.reset();
     if (viewpoint && sighting.place) sighting.place = viewpoint->map_from_camera * *sighting.place;
   }
@@ -148,7 +148,8 @@ void Watcher::TrackAll(Time time, Sightings sightings, const std::optional<Viewp
 }
 
 // Detectors can miss someone for seconds, such as behind a parcel.
-void Watcher::FeelFor(const Track& track, const DepthImage& depth, const Viewpoint& viewpoint) {
+void Watcher::IntegrateFor(const Track& track, const DepthImage& depth,
+                           const DepthView& viewpoint) {
   const CameraUnit& camera_unit = *viewpoint.camera_unit;
   const std::optional<Eigen::Vector3d> place =
       PlaceOf({.box = track.box()}, {}, depth, camera_unit);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/people/floor.h"
+#include "stillmap/people/floor_plane.h"
 #include "stillmap/people/gesture_reader.h"
 #include "stillmap/people/identifier.h"
 
@@ -30,7 +30,7 @@ class Watcher {
 
   // The sightings' places are in the camera's frame, and count only with a viewpoint. Throws
   // InputError, which lists who is there, if nobody is at the pixel.
-  Glance Update(const Frame& frame, Sightings sightings, const std::optional<Viewpoint>& viewpoint);
+  Glance Update(const Frame& frame, Sightings sightings, const std::optional<DepthView>& viewpoint);
 
   const WatchOptions& options() const { return options_; }
   const std::vector<Track>& tracks() const { return tracker_.tracks(); }
@@ -38,12 +38,12 @@ class Watcher {
   const Identifier* identifier() const { return identifier_.get(); }
 
  private:
-  void TrackAll(Time time, Sightings sightings, const std::optional<Viewpoint>& viewpoint);
-  void FeelFor(const Track& track, const DepthImage& depth, const Viewpoint& viewpoint);
+  void TrackAll(Time time, Sightings sightings, const std::optional<DepthView>& viewpoint);
+  void IntegrateFor(const Track& track, const DepthImage& depth, const DepthView& viewpoint);
 
   WatchOptions options_;
   CrowdTracker tracker_;
-  Floor floor_;
+  FloorPlane floor_;
   std::unique_ptr<Identifier> identifier_;
   Debouncer debouncer_;
   std::optional<Eigen::Matrix3d> map_from_last_camera_;

@@ -30,8 +30,8 @@ people::Reid ReidNamed(std::string_view name) {
   return ChoiceNamed<people::Reid>(people::kReidNames, name);
 }
 
-Method MethodNamed(std::string_view name) {
-  for (const Method& method : kMethods) {
+ExplorationMethod MethodNamed(std::string_view name) {
+  for (const ExplorationMethod& method : kMethods) {
     if (method.name == name) return method;
   }
   throw InputError(fmt::format("expected one of {}.", ListMethods()));
@@ -50,7 +50,7 @@ Levels LevelsNamed(std::string_view text) {
 
 std::string ListMethods() {
   std::array<std::string_view, kMethods.size()> names;
-  std::ranges::transform(kMethods, names.begin(), &Method::name);
+  std::ranges::transform(kMethods, names.begin(), &ExplorationMethod::name);
   return fmt::format("{}", fmt::join(names, ", "));
 }
 

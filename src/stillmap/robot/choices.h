@@ -9,7 +9,7 @@ namespace stillmap::robot {
 
 Platform PlatformNamed(std::string_view name);
 people::Reid ReidNamed(std::string_view name);
-Method MethodNamed(std::string_view name);
+ExplorationMethod MethodNamed(std::string_view name);
 // Their numbers, separated by commas; or "none".
 Levels LevelsNamed(std::string_view text);
 

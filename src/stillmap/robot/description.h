@@ -41,7 +41,7 @@ struct Body {
 };
 
 // `sensor` is the name in its messages.
-struct Mount {
+struct Extrinsics {
   std::string sensor;
   Pose carrier_from_sensor;
 };
@@ -51,12 +51,12 @@ struct Mount {
 struct Description {
   Body body;
   CameraUnit camera_unit;  // With depth.
-  Mount camera;            // On the head.
+  Extrinsics camera;       // On the head.
   std::string odometry;
   Eigen::Vector3d pan_axis = Eigen::Vector3d::Zero();
-  std::optional<Mount> base_imu{};
-  std::optional<Mount> head_imu{};
-  std::optional<Mount> scanner{};  // A level 2D LiDAR on the base.
+  std::optional<Extrinsics> base_imu{};
+  std::optional<Extrinsics> head_imu{};
+  std::optional<Extrinsics> scanner{};  // A level 2D LiDAR on the base.
 };
 
 }  // namespace stillmap::robot

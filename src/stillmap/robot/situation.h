@@ -11,9 +11,9 @@ namespace stillmap::robot {
 struct Situation {
   const VoxelMap& map;
   Time time{};  // Since the behaviour began.
-  State state{};
+  BaseState state{};
   std::vector<Vector3d> returns{};  // The scanner's, of what is not known to move.
-  std::vector<Mover> movers{};
+  std::vector<TrackedMover> movers{};
   std::vector<Vector3d> features{};  // The landmarks by which the camera is now tracked.
   bool is_map_current = true;
   bool is_lost = false;

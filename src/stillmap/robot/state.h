@@ -28,7 +28,7 @@ inline Pose LevelPose(const Vector3d& position, double yaw) {
 enum Rate : std::uint8_t { kForward, kLeft, kUp, kTurn, kPanning, kRateCount };
 using Rates = Eigen::Matrix<double, kRateCount, 1>;
 
-struct State {
+struct BaseState {
   Vector3d position = Vector3d::Zero();
   double yaw = 0;
   double pan = 0;
@@ -41,13 +41,13 @@ struct State {
     return FrameFromBase() * LevelPose(pan_axis, pan);
   }
   // In another level frame.
-  State In(const Pose& other_from_frame) const {
+  BaseState In(const Pose& other_from_frame) const {
     return {other_from_frame * position, yaw + YawOf(other_from_frame), pan, rates};
   }
 };
 
 // Someone who walks, or another robot.
-struct Mover {
+struct TrackedMover {
   static constexpr double kRadius = 0.3;
 
   Vector3d position = Vector3d::Zero();

@@ -46,20 +46,20 @@ std::string BehaviourNode::Finish(bool was_interrupted) {
   if (!has_begun_) {
     throw InputError(fmt::format("{} never began. It waited for {}.", activity_, lack()));
   }
-  logbook::Json summary = Conclude(robot_, was_interrupted, settings_.node.session.threads);
+  results::Json summary = Conclude(robot_, was_interrupted, settings_.node.session.threads);
   // Ctrl-C is how a real robot's run usually ends.
   folder_.Finish(summary.at("fault").is_null());
   summary["note"] = folder_note_;
-  return summary.dump(-1, ' ', false, logbook::Json::error_handler_t::replace);
+  return summary.dump(-1, ' ', false, results::Json::error_handler_t::replace);
 }
 
 void BehaviourNode::Publish(const Progress& progress) {
   const auto& [perception, state, route, is_over] = progress;
   const MessageHeader header = HeaderInMap();
   if (std::exchange(state_, state) != state) robot_.Publish({"state", TextMessage(state)});
-  if (!perception.reckoner().has_started()) return;
-  robot_.PublishPose(perception.localiser().map_from_odom() *
-                     perception.reckoner().latest().state.FrameFromBase());
+  if (!perception.dead_reckoning().has_started()) return;
+  robot_.PublishPose(perception.slam().map_from_odom() *
+                     perception.dead_reckoning().latest().state.FrameFromBase());
   if (std::exchange(route_, route.corners()) != route.corners()) {
     Trajectory path;
     for (const Eigen::Vector3d& corner : route_) {

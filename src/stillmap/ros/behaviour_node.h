@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/logbook/summary.h"
+#include "stillmap/results/summary.h"
 #include "stillmap/robot/navigation/route.h"
 #include "stillmap/robot/sensing/perception.h"
 #include "stillmap/ros/live_robot.h"
@@ -13,7 +13,7 @@ class BehaviourNode {
  public:
   virtual ~BehaviourNode() = default;
 
-  void Receive(Role role, const std::string& type, std::string_view bytes) {
+  void Receive(TopicRole role, const std::string& type, std::string_view bytes) {
     robot_.Receive(role, type, bytes);
   }
   // One control period, or before the robot has been described, a short wait for that.
@@ -44,7 +44,7 @@ class BehaviourNode {
 
   virtual void Begin(const robot::Description& description, int threads) = 0;
   virtual Progress Act(LiveRobot& robot) = 0;
-  virtual logbook::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) = 0;
+  virtual results::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) = 0;
 
   MessageHeader HeaderInMap() const { return {robot_.now(), settings_.node.frames.map}; }
 

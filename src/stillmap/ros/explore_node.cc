@@ -14,10 +14,10 @@ BehaviourNode::Progress ExploreNode::Act(LiveRobot& robot) {
           explorer.IsOver()};
 }
 
-logbook::Json ExploreNode::Conclude(LiveRobot& robot, bool was_interrupted, int threads) {
+results::Json ExploreNode::Conclude(LiveRobot& robot, bool was_interrupted, int threads) {
   const SlamResult slam = exploration_->Finish(robot);
-  const logbook::ExplorationLog log{"Exploration", *exploration_, slam, nullptr, was_interrupted};
-  logbook::Json summary = SummaryOf(log, {{"threads", threads}});
+  const results::ExplorationLog log{"Exploration", *exploration_, slam, nullptr, was_interrupted};
+  results::Json summary = SummaryOf(log, {{"threads", threads}});
   WriteExploration(draft(), log, summary);
   return summary;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/logbook/exploration_log.h"
+#include "stillmap/results/exploration_log.h"
 #include "stillmap/robot/exploring/exploration.h"
 #include "stillmap/ros/behaviour_node.h"
 
@@ -9,18 +9,18 @@ namespace stillmap::ros {
 // `stillmap explore ros`.
 class ExploreNode final : public BehaviourNode {
  public:
-  ExploreNode(RobotSettings settings, const robot::Method& method,
+  ExploreNode(RobotSettings settings, const robot::ExplorationMethod& method,
               const std::filesystem::path& folder)
-      : BehaviourNode(std::move(settings), "exploration", folder, logbook::MappingFileNames(false),
+      : BehaviourNode(std::move(settings), "exploration", folder, results::MappingFileNames(false),
                       {}),
         method_(method) {}
 
  private:
   void Begin(const robot::Description& description, int threads) override;
   Progress Act(LiveRobot& robot) override;
-  logbook::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) override;
+  results::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) override;
 
-  robot::Method method_;
+  robot::ExplorationMethod method_;
   std::unique_ptr<robot::Exploration> exploration_;
 };
 

@@ -6,7 +6,7 @@
 
 namespace stillmap::ros {
 
-void FaultLog::Note(Role role, std::string cause) {
+void FaultLog::Note(TopicRole role, std::string cause) {
   const std::scoped_lock lock(mutex_);
   faults_[role] = {faults_[role].count + 1, std::move(cause)};
 }

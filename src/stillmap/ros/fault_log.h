@@ -9,7 +9,7 @@ namespace stillmap::ros {
 // The messages that were left out. Any thread may call it.
 class FaultLog {
  public:
-  void Note(Role role, std::string cause);
+  void Note(TopicRole role, std::string cause);
   // Each topic's faults since the last call, summed up in one.
   Warnings Take(const NodeSettings& settings);
 

@@ -1,13 +1,13 @@
 #include "stillmap/ros/follow_node.h"
 
-#include "stillmap/logbook/exploration_log.h"
+#include "stillmap/results/exploration_log.h"
 
 namespace stillmap::ros {
 
 FollowNode::FollowNode(RobotSettings settings, const people::Models& models,
                        people::WatchOptions options, const std::filesystem::path& folder)
     : BehaviourNode(std::move(settings), "following", folder,
-                    logbook::BehaviourFileNames(logbook::FollowingLog::Files(), false),
+                    results::BehaviourFileNames(results::FollowingLog::Files(), false),
                     MapFileNames()),
       spotter_(LoadSpotter(models, 640, 480)),
       options_(std::move(options)),
@@ -23,7 +23,7 @@ void FollowNode::Begin(const robot::Description& description, int threads) {
 BehaviourNode::Progress FollowNode::Act(LiveRobot& robot) {
   following_->Step(robot);
   log_.Add(*following_);
-  if (const std::optional<robot::Mover>& target = following_->lead().target;
+  if (const std::optional<robot::TrackedMover>& target = following_->lead().target;
       target && following_->frame()) {
     robot.Publish({"target", PoseMessage(HeaderInMap().frame,
                                          {robot.now(),
@@ -35,10 +35,10 @@ BehaviourNode::Progress FollowNode::Act(LiveRobot& robot) {
           follower.mode() == robot::Mode::kFailed};
 }
 
-logbook::Json FollowNode::Conclude(LiveRobot& robot, bool was_interrupted, int threads) {
-  logbook::WriteTrack(draft(), following_->Finish(robot), nullptr);
-  logbook::Json summary =
-      log_.SummaryOf(following_->watcher(), logbook::OutcomeOf(*following_, was_interrupted),
+results::Json FollowNode::Conclude(LiveRobot& robot, bool was_interrupted, int threads) {
+  results::WriteTrack(draft(), following_->Finish(robot), nullptr);
+  results::Json summary =
+      log_.SummaryOf(following_->watcher(), results::OutcomeOf(*following_, was_interrupted),
                      {{"configuration", {{"threads", threads}}}});
   summary["warning"] = log_.Write(summary);
   return summary;

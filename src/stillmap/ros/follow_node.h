@@ -1,7 +1,7 @@
 #pragma once
 
-#include "stillmap/logbook/following_log.h"
 #include "stillmap/people/models.h"
+#include "stillmap/results/following_log.h"
 #include "stillmap/ros/behaviour_node.h"
 
 namespace stillmap::ros {
@@ -15,11 +15,11 @@ class FollowNode final : public BehaviourNode {
  private:
   void Begin(const robot::Description& description, int threads) override;
   Progress Act(LiveRobot& robot) override;
-  logbook::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) override;
+  results::Json Conclude(LiveRobot& robot, bool was_interrupted, int threads) override;
 
   people::Spotter spotter_;
   people::WatchOptions options_;
-  logbook::FollowingLog log_;
+  results::FollowingLog log_;
   std::unique_ptr<robot::Following> following_;
 };
 

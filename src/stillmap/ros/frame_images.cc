@@ -15,7 +15,7 @@ GivenImage ImageOf(const Received& message, std::string_view name) {
 FrameImages::FrameImages(const ReceivedFrame& frame, const NodeSettings& settings)
     : image_(ImageOf(*frame.lead, "the image")),
       sources_{frame.lead->stamp, frame.lead->stamp, &image_} {
-  if (settings.Uses(Role::kRight)) {
+  if (settings.Uses(TopicRole::kRight)) {
     partner_ = ImageOf(*frame.partner, "the right image");
     sources_.right = &partner_;
   } else if (frame.partner) {

@@ -20,12 +20,12 @@ void PushBounded(Value value, std::size_t bound, std::deque<Value>& values) {
 }
 
 std::optional<Time> MaxGapFor(const NodeSettings& settings) {
-  if (settings.Uses(Role::kRight)) return kMaxStereoGap;
-  return settings.Uses(Role::kDepth) ? std::optional<Time>(kMaxDepthGap) : std::nullopt;
+  if (settings.Uses(TopicRole::kRight)) return kMaxStereoGap;
+  return settings.Uses(TopicRole::kDepth) ? std::optional<Time>(kMaxDepthGap) : std::nullopt;
 }
 
-bool Suits(MessageKind kind, Role role) {
-  using enum Role;
+bool Suits(MessageKind kind, TopicRole role) {
+  using enum TopicRole;
   if (role == kImage || role == kDepth || role == kRight) return IsImage(kind);
   if (role == kLidar || role == kScanner) return IsScan(kind);
   if (role == kImu || role == kHeadImu) return kind == MessageKind::kImu;
@@ -39,7 +39,7 @@ bool Suits(MessageKind kind, Role role) {
 Inbox::Inbox(const NodeSettings& settings)
     : lead_(settings.Lead()), heard_{{settings.queue_size, MaxGapFor(settings)}} {}
 
-void Inbox::Receive(Role role, std::string type, std::string_view bytes) {
+void Inbox::Receive(TopicRole role, std::string type, std::string_view bytes) {
   if (const std::size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
   const MessageKind kind = KindOfType(type);
   if (!Suits(kind, role)) throw InputError(fmt::format("it has the type {}", Printable(type)));
@@ -59,9 +59,9 @@ ReceivedFrame Inbox::TakeFrame(Time patience) {
   });
 }
 
-void Inbox::Take(Role role, MessageKind kind, std::string_view bytes) {
+void Inbox::Take(TopicRole role, MessageKind kind, std::string_view bytes) {
   MessageReader reader(bytes, Serialisation::kCdr);
-  if (kind == MessageKind::kTransforms) return TakeTransforms(reader, role == Role::kTfStatic);
+  if (kind == MessageKind::kTransforms) return TakeTransforms(reader, role == TopicRole::kTfStatic);
   const auto [stamp, frame] = reader.TakeHeader();
   if (kind == MessageKind::kCameraInfo) {
     // A driver that has not yet loaded its calibration sends zeros.
@@ -72,21 +72,21 @@ void Inbox::Take(Role role, MessageKind kind, std::string_view bytes) {
   }
   if (role == lead_) ++heard_.frames_received;
   CheckOrder(role, stamp);
-  if (role == Role::kImu || role == Role::kHeadImu) {
+  if (role == TopicRole::kImu || role == TopicRole::kHeadImu) {
     const ImuSample sample = reader.TakeImu(stamp);
     if (sample.specific_force.isZero(0)) throw FormatError("it has no linear acceleration");
     heard_.frame_names[role] = frame;
-    PushBounded(sample, kMaxSamples, role == Role::kImu ? heard_.imu : heard_.head_imu);
-  } else if (role == Role::kScanner) {
+    PushBounded(sample, kMaxSamples, role == TopicRole::kImu ? heard_.imu : heard_.head_imu);
+  } else if (role == TopicRole::kScanner) {
     heard_.frame_names[role] = frame;
     PushBounded({stamp, std::string(frame), kind, std::string(bytes)}, kMaxScans, heard_.scans);
-  } else if (role == Role::kOdometry) {
+  } else if (role == TopicRole::kOdometry) {
     heard_.frame_names[role] = reader.TakeFrame();
     const std::optional<Pose> pose = reader.TakePose();
     if (!pose) throw FormatError("it holds no valid pose");
     PushBounded({stamp, *pose}, kMaxSamples, heard_.odometry);
   } else if (role == lead_) {
-    const std::string_view usual = role == Role::kLidar ? "lidar" : "camera";
+    const std::string_view usual = role == TopicRole::kLidar ? "lidar" : "camera";
     heard_.frames.AddLead(
         {stamp, std::string(frame.empty() ? usual : frame), kind, std::string(bytes)});
   } else {
@@ -111,7 +111,7 @@ void Inbox::TakeTransforms(MessageReader& reader, bool is_static) {
 }
 
 // The session notices a step back by itself, once frames reach it.
-void Inbox::CheckOrder(Role role, Time stamp) {
+void Inbox::CheckOrder(TopicRole role, Time stamp) {
   if (const std::optional<Time> last = heard_.last_stamps[role]; last && stamp <= *last) {
     if (*last - stamp <= kMaxDisorder) {
       throw InputError(fmt::format("its stamp of {} s does not come after {} s", FormatTime(stamp),

@@ -33,7 +33,7 @@ class Inbox {
   explicit Inbox(const NodeSettings& settings);
 
   // CDR, of a type such as sensor_msgs/msg/Image. Throws InputError, which gives only the cause.
-  void Receive(Role role, std::string type, std::string_view bytes);
+  void Receive(TopicRole role, std::string type, std::string_view bytes);
   void NoteOwnLinks(Time time, std::span<const FrameLink> links);
   // The next, if one comes in time, and else an empty one.
   ReceivedFrame TakeFrame(Time patience);
@@ -52,11 +52,11 @@ class Inbox {
   }
 
  private:
-  void Take(Role role, MessageKind kind, std::string_view bytes);
+  void Take(TopicRole role, MessageKind kind, std::string_view bytes);
   void TakeTransforms(MessageReader& reader, bool is_static);
-  void CheckOrder(Role role, Time stamp);
+  void CheckOrder(TopicRole role, Time stamp);
 
-  Role lead_;
+  TopicRole lead_;
   std::mutex mutex_;
   std::condition_variable changed_;
   Heard heard_;

@@ -19,7 +19,8 @@ constexpr double kLowestCameraMetres = 0.05;
 constexpr double kMaxSpeed = 10;
 
 NodeSettings CameraAlone(NodeSettings settings) {
-  for (const Role role : {Role::kImu, Role::kOdometry}) settings.topics[role].clear();
+  for (const TopicRole role : {TopicRole::kImu, TopicRole::kOdometry})
+    settings.topics[role].clear();
   settings.frames.base.clear();
   return settings;
 }
@@ -29,7 +30,7 @@ NodeSettings CameraAlone(NodeSettings settings) {
 LiveRobot::LiveRobot(RobotSettings settings)
     : settings_(std::move(settings)), inbox_(settings_.node) {}
 
-void LiveRobot::Receive(Role role, const std::string& type, std::string_view bytes) {
+void LiveRobot::Receive(TopicRole role, const std::string& type, std::string_view bytes) {
   try {
     inbox_.Receive(role, type, bytes);
   } catch (const InputError& error) {
@@ -41,8 +42,8 @@ std::optional<robot::Description> LiveRobot::Describe() {
   const NodeSettings& node = settings_.node;
   const ReceivedFrame frame = inbox_.TakeFrame(kPatience);
   if (!frame.lead) {
-    survey_.lack =
-        fmt::format("images on {} and {}", node.topics[Role::kImage], node.topics[Role::kDepth]);
+    survey_.lack = fmt::format("images on {} and {}", node.topics[TopicRole::kImage],
+                               node.topics[TopicRole::kDepth]);
     return std::nullopt;
   }
   const SensorSurvey camera = inbox_.With([&](const Heard& heard) {
@@ -50,12 +51,15 @@ std::optional<robot::Description> LiveRobot::Describe() {
     return SurveySensors(CameraAlone(node), heard, frame);
   });
   if (!camera.lack.empty()) survey_.lack = camera.lack;
-  if (survey_.lack.empty() && camera.awaits_mount) survey_.lack = "the depth camera's transform";
+  if (survey_.lack.empty() && camera.awaits_extrinsics)
+    survey_.lack = "the depth camera's transform";
   if (!survey_.lack.empty()) return std::nullopt;
 
-  robot::Mount mount = survey_.mounts[Role::kImage].value_or(robot::Mount());
-  mount.carrier_from_sensor = mount.carrier_from_sensor * camera.camera_from_frame.Inverse();
-  if (const double height = survey_.pan_axis.z() + mount.carrier_from_sensor.translation.z();
+  robot::Extrinsics extrinsics =
+      survey_.extrinsics_of[TopicRole::kImage].value_or(robot::Extrinsics());
+  extrinsics.carrier_from_sensor =
+      extrinsics.carrier_from_sensor * camera.camera_from_frame.Inverse();
+  if (const double height = survey_.pan_axis.z() + extrinsics.carrier_from_sensor.translation.z();
       height < kLowestCameraMetres) {
     throw InputError(
         fmt::format("TF has the camera {:.2f} m above {}. Set base_frame to a frame on the floor.",
@@ -65,12 +69,12 @@ std::optional<robot::Description> LiveRobot::Describe() {
       std::make_unique<ImageIntake>(node.session, camera.known, FrameImages(frame, node).sources());
   return robot::Description{settings_.body,
                             intake_->rig().main_camera(),
-                            mount,
-                            node.topics[Role::kOdometry],
+                            extrinsics,
+                            node.topics[TopicRole::kOdometry],
                             survey_.pan_axis,
-                            survey_.mounts[Role::kImu],
-                            survey_.mounts[Role::kHeadImu],
-                            survey_.mounts[Role::kScanner]};
+                            survey_.extrinsics_of[TopicRole::kImu],
+                            survey_.extrinsics_of[TopicRole::kHeadImu],
+                            survey_.extrinsics_of[TopicRole::kScanner]};
 }
 
 std::vector<Message> LiveRobot::Advance(Time duration) {
@@ -85,22 +89,23 @@ std::vector<Message> LiveRobot::Advance(Time duration) {
                 scans.swap(heard.scans);
               });
   is_silent_ = now() == before;
-  const auto add = [&](Role role, const auto& decode) {
+  const auto add = [&](TopicRole role, const auto& decode) {
     try {
       messages.push_back(decode());
     } catch (const InputError& error) {
       faults_.Note(role, error.what());
     }
   };
-  for (const ReceivedFrame& frame : frames) add(Role::kImage, [&] { return DecodeFrame(frame); });
-  for (const Received& scan : scans) add(Role::kScanner, [&] { return DecodeScan(scan); });
+  for (const ReceivedFrame& frame : frames)
+    add(TopicRole::kImage, [&] { return DecodeFrame(frame); });
+  for (const Received& scan : scans) add(TopicRole::kScanner, [&] { return DecodeScan(scan); });
   std::ranges::stable_sort(messages, {}, &Message::time);
   return messages;
 }
 
 // Up to it, both the base's pose and the pan joint's angle are known.
 Time LiveRobot::HorizonOf(const Heard& heard) const {
-  const Time odometry = heard.last_stamps[Role::kOdometry].value_or(now());
+  const Time odometry = heard.last_stamps[TopicRole::kOdometry].value_or(now());
   if (!settings_.body.Pans()) return odometry;
   return std::min(
       odometry, heard.transforms.KnownUntil(survey_.base, settings_.head_frame).value_or(odometry));
@@ -130,13 +135,13 @@ void LiveRobot::TakeMotion(Heard& heard, Time until, std::vector<Message>& messa
     odometry.pan = robot::YawOf(
         heard.transforms.At(survey_.base, settings_.head_frame, time).value_or(Pose()));
     if (odometry.velocity.norm() > kMaxSpeed) {
-      faults_.Note(Role::kOdometry, "its pose has jumped.");
+      faults_.Note(TopicRole::kOdometry, "its pose has jumped.");
     } else {
-      messages.push_back({topics[Role::kOdometry], time, odometry});
+      messages.push_back({topics[TopicRole::kOdometry], time, odometry});
     }
   }
   for (const auto& [role, samples] :
-       {std::pair(Role::kImu, &heard.imu), {Role::kHeadImu, &heard.head_imu}}) {
+       {std::pair(TopicRole::kImu, &heard.imu), {TopicRole::kHeadImu, &heard.head_imu}}) {
     for (; !samples->empty() && samples->front().time <= until; samples->pop_front()) {
       if (!samples->front().angular_velocity.allFinite()) continue;
       messages.push_back({topics[role], samples->front().time, samples->front()});
@@ -146,14 +151,14 @@ void LiveRobot::TakeMotion(Heard& heard, Time until, std::vector<Message>& messa
 
 Message LiveRobot::DecodeFrame(const ReceivedFrame& frame) {
   Message message = intake_->Load(FrameImages(frame, settings_.node).sources());
-  message.sensor = settings_.node.topics[Role::kImage];
+  message.sensor = settings_.node.topics[TopicRole::kImage];
   return message;
 }
 
 Message LiveRobot::DecodeScan(const Received& scan) const {
   LidarScan points = ScanOf(scan.Open().TakeScan(scan.kind), scan.stamp, 0);
   CleanScan(points);
-  return {settings_.node.topics[Role::kScanner], points.start, std::move(points)};
+  return {settings_.node.topics[TopicRole::kScanner], points.start, std::move(points)};
 }
 
 void LiveRobot::Command(const Setpoint& setpoint) {

@@ -13,7 +13,7 @@ class LiveRobot final : public Robot {
  public:
   explicit LiveRobot(RobotSettings settings);
 
-  void Receive(Role role, const std::string& type, std::string_view bytes);
+  void Receive(TopicRole role, const std::string& type, std::string_view bytes);
   // Waits briefly for what describes the robot. Nothing until all that has been heard; `lack` then
   // says what has not. Throws InputError for a camera that is mounted where it cannot be.
   std::optional<robot::Description> Describe();

@@ -9,7 +9,7 @@
 namespace stillmap::ros {
 
 // What a topic is to the node.
-enum class Role : std::uint8_t {
+enum class TopicRole : std::uint8_t {
   kImage,
   kImageInfo,
   kDepth,
@@ -24,14 +24,14 @@ enum class Role : std::uint8_t {
   kTf,
   kTfStatic,
 };
-inline constexpr std::size_t kRoleCount = static_cast<std::size_t>(Role::kTfStatic) + 1;
+inline constexpr std::size_t kRoleCount = static_cast<std::size_t>(TopicRole::kTfStatic) + 1;
 
 template <typename Value>
 struct ByRole {
   std::array<Value, kRoleCount> values{};
 
-  Value& operator[](Role role) { return values[static_cast<std::size_t>(role)]; }
-  const Value& operator[](Role role) const { return values[static_cast<std::size_t>(role)]; }
+  Value& operator[](TopicRole role) { return values[static_cast<std::size_t>(role)]; }
+  const Value& operator[](TopicRole role) const { return values[static_cast<std::size_t>(role)]; }
 };
 
 struct FrameNames {
@@ -48,10 +48,12 @@ struct NodeSettings {
   bool publishes_tf = true;
   std::size_t queue_size = 5;
 
-  bool Uses(Role role) const { return !topics[role].empty(); }
+  bool Uses(TopicRole role) const { return !topics[role].empty(); }
   // The topic whose messages are frames, and that of their partners.
-  Role Lead() const { return Uses(Role::kLidar) ? Role::kLidar : Role::kImage; }
-  Role Partner() const { return Uses(Role::kRight) ? Role::kRight : Role::kDepth; }
+  TopicRole Lead() const { return Uses(TopicRole::kLidar) ? TopicRole::kLidar : TopicRole::kImage; }
+  TopicRole Partner() const {
+    return Uses(TopicRole::kRight) ? TopicRole::kRight : TopicRole::kDepth;
+  }
 };
 
 }  // namespace stillmap::ros

@@ -6,13 +6,14 @@
 
 namespace stillmap::ros {
 
-// Where TF has a robot's sensors. Each mount is named by its topic.
+// Where TF has a robot's sensors. Each is named by its topic.
 struct RobotSurvey {
   std::string lack{};  // What has still to be heard. The rest holds only without one.
   std::string base{};
   Pose body_from_base{};  // The body is the frame that the odometry is of.
   Eigen::Vector3d pan_axis = Eigen::Vector3d::Zero();
-  ByRole<std::optional<robot::Mount>> mounts{};  // The image's is of the frame that it names.
+  ByRole<std::optional<robot::Extrinsics>>
+      extrinsics_of{};  // The image's is of the frame that it names.
 };
 
 RobotSurvey SurveyRobot(const RobotSettings& settings, const Heard& heard,

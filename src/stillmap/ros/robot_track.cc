@@ -12,7 +12,7 @@ constexpr double kUnknownVariance = 1e6;
 
 bool ShareCoordinates(const Map& map, const TiedPose& a, const TiedPose& b) {
   return map.graph.HeirOf(a.keyframe) >= 0 &&
-         map.graph.Locate(a.keyframe).island == map.graph.Locate(b.keyframe).island;
+         map.graph.Locate(a.keyframe).map_id == map.graph.Locate(b.keyframe).map_id;
 }
 
 // Of a point that is fixed at `lever` from the first, and in other axes.
@@ -27,9 +27,9 @@ Matrix6d Carried(const Matrix6d& covariance, const Eigen::Vector3d& lever,
 }  // namespace
 
 BaseState RobotTrack::Add(const FrameResult& result, const Map& map, const Mounting& mounting) {
-  if (!origin_) origin_ = {map.graph.KeyframesOf(LargestIslandOf(map).value_or(0)).at(0), mounting};
+  if (!origin_) origin_ = {map.graph.KeyframesOf(LargestMapOf(map).value_or(0)).at(0), mounting};
   origin_->mounting.is_metric = mounting.is_metric;
-  const Step step{result.tie, MountIn(mounting.camera_from_base, mounting.is_metric)};
+  const Step step{result.tie, ExtrinsicsIn(mounting.camera_from_base, mounting.is_metric)};
   const Pose map_from_world = MapFromWorld(map).value_or(Pose());
   const Pose world_from_base = step.WorldFromBase(map);
   const Eigen::Vector3d lever =
@@ -60,7 +60,7 @@ std::optional<Pose> RobotTrack::MapFromWorld(const Map& map) const {
   if (!origin_) return std::nullopt;
   const auto& [camera_from_base, is_optical, knows_up, is_metric] = origin_->mounting;
   Pose world_from_map =
-      map.graph.PoseOf(origin_->keyframe).Inverse() * MountIn(camera_from_base, is_metric);
+      map.graph.PoseOf(origin_->keyframe).Inverse() * ExtrinsicsIn(camera_from_base, is_metric);
   if (is_optical) world_from_map.rotation *= UprightFromOptical().transpose();
   if (knows_up) {
     Eigen::Matrix3d& axes = world_from_map.rotation;

@@ -15,25 +15,27 @@ struct Testimony {
   ByRole<std::optional<CameraInfo>> infos;
   ByRole<std::string> frames;
 
-  RosSensor SensorOf(Role role) const {
-    if (role != Role::kImage && role != settings.Partner()) return {frames[role]};
-    const auto info_role = static_cast<Role>(static_cast<int>(role) + 1);
+  RosSensor SensorOf(TopicRole role) const {
+    if (role != TopicRole::kImage && role != settings.Partner()) return {frames[role]};
+    const auto info_role = static_cast<TopicRole>(static_cast<int>(role) + 1);
     const std::optional<CameraInfo>& info = infos[info_role];
     return {frames[role], info ? &*info : nullptr, settings.topics[info_role],
             IsRectifiedName(settings.topics[role])};
   }
   RosRig Anchored() const { return {transforms, SensorOf(settings.Lead())}; }
-  std::optional<Pose> MountOf(Role role) const {
+  std::optional<Pose> ExtrinsicsOf(TopicRole role) const {
     return settings.Uses(role) ? Anchored().CameraFrom(SensorOf(role)) : std::nullopt;
   }
 
   void Complete(CameraKind kind, Calibration& calibration, Warnings& warnings) const {
-    if (kind == CameraKind::kStereo) Anchored().AddRightCamera(SensorOf(Role::kRight), calibration);
+    if (kind == CameraKind::kStereo)
+      Anchored().AddRightCamera(SensorOf(TopicRole::kRight), calibration);
     if (kind == CameraKind::kRgbd) {
-      Anchored().AddDepthCamera(SensorOf(Role::kDepth), calibration, warnings);
+      Anchored().AddDepthCamera(SensorOf(TopicRole::kDepth), calibration, warnings);
     }
-    if (const std::optional<Pose> mount = MountOf(Role::kImu); mount && !calibration.rig.imu) {
-      calibration.rig.imu = {*mount};
+    if (const std::optional<Pose> extrinsics = ExtrinsicsOf(TopicRole::kImu);
+        extrinsics && !calibration.rig.imu) {
+      calibration.rig.imu = {*extrinsics};
     }
   }
 };
@@ -41,25 +43,27 @@ struct Testimony {
 // What only a calibration file could stand in for.
 std::string LackOfCalibration(const Testimony& heard) {
   const NodeSettings& settings = heard.settings;
-  const auto lacks_info = [&](Role role) {
+  const auto lacks_info = [&](TopicRole role) {
     return settings.Uses(role) && heard.SensorOf(role).info == nullptr;
   };
-  if (lacks_info(Role::kImage) && settings.session.intrinsics.empty()) {
-    return "a calibrated CameraInfo on " + settings.topics[Role::kImageInfo];
+  if (lacks_info(TopicRole::kImage) && settings.session.intrinsics.empty()) {
+    return "a calibrated CameraInfo on " + settings.topics[TopicRole::kImageInfo];
   }
-  if (lacks_info(Role::kRight)) {
-    return "a calibrated CameraInfo on " + settings.topics[Role::kRightInfo];
+  if (lacks_info(TopicRole::kRight)) {
+    return "a calibrated CameraInfo on " + settings.topics[TopicRole::kRightInfo];
   }
-  if (!settings.Uses(Role::kImu) || heard.MountOf(Role::kImu)) return "";
-  if (heard.frames[Role::kImu].empty()) return "a sample on " + settings.topics[Role::kImu];
-  return LackOfTransform(heard.frames[settings.Lead()], heard.frames[Role::kImu]);
+  if (!settings.Uses(TopicRole::kImu) || heard.ExtrinsicsOf(TopicRole::kImu)) return "";
+  if (heard.frames[TopicRole::kImu].empty())
+    return "a sample on " + settings.topics[TopicRole::kImu];
+  return LackOfTransform(heard.frames[settings.Lead()], heard.frames[TopicRole::kImu]);
 }
 
-bool KnowsOptionalMounts(const Testimony& heard) {
-  if (heard.settings.Uses(Role::kOdometry)) return heard.MountOf(Role::kOdometry).has_value();
-  return heard.frames[Role::kDepth].empty() ||
-         heard.frames[Role::kDepth] == heard.frames[Role::kImage] ||
-         (heard.MountOf(Role::kDepth) && heard.infos[Role::kDepthInfo]);
+bool KnowsOptionalExtrinsics(const Testimony& heard) {
+  if (heard.settings.Uses(TopicRole::kOdometry))
+    return heard.ExtrinsicsOf(TopicRole::kOdometry).has_value();
+  return heard.frames[TopicRole::kDepth].empty() ||
+         heard.frames[TopicRole::kDepth] == heard.frames[TopicRole::kImage] ||
+         (heard.ExtrinsicsOf(TopicRole::kDepth) && heard.infos[TopicRole::kDepthInfo]);
 }
 
 }  // namespace
@@ -85,10 +89,11 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
       !base.empty() && !heard.transforms.At(own_frame, base, Time())) {
     survey.lack = LackOfTransform(own_frame, base);
   }
-  survey.is_complete = lack.empty() && survey.lack.empty() && KnowsOptionalMounts(testimony);
+  survey.is_complete = lack.empty() && survey.lack.empty() && KnowsOptionalExtrinsics(testimony);
 
-  survey.awaits_mount = !has_file && !KnowsOptionalMounts(testimony) &&
-                        (settings.Uses(Role::kOdometry) || heard.infos[Role::kDepthInfo]);
+  survey.awaits_extrinsics =
+      !has_file && !KnowsOptionalExtrinsics(testimony) &&
+      (settings.Uses(TopicRole::kOdometry) || heard.infos[TopicRole::kDepthInfo]);
 
   KnownSensors& known = survey.known;
   if (!has_file && settings.session.intrinsics.empty()) {
@@ -97,8 +102,9 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
   }
   known.is_rectified = lead.is_rectified;
   known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};
-  if (const std::optional<Pose> mount = testimony.MountOf(Role::kImu)) known.lidar.imu = {*mount};
-  known.lidar.rig_from_body = testimony.MountOf(Role::kOdometry);
+  if (const std::optional<Pose> extrinsics = testimony.ExtrinsicsOf(TopicRole::kImu))
+    known.lidar.imu = {*extrinsics};
+  known.lidar.rig_from_body = testimony.ExtrinsicsOf(TopicRole::kOdometry);
   known.complete_calibration = std::bind_front(&Testimony::Complete, std::move(testimony));
   return survey;
 }

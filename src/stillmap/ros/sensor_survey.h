@@ -10,8 +10,8 @@ struct SensorSurvey {
   Pose camera_from_frame{};  // The frame that its messages name.
   std::string lack{};        // What tracking must wait for, if anything.
   bool is_complete = true;   // Nothing more is worth a short wait.
-  // A sensor has described itself, so its mount is probably on its way.
-  bool awaits_mount = false;
+  // A sensor has described itself, so its extrinsics are probably on their way.
+  bool awaits_extrinsics = false;
 };
 
 std::string LackOfTransform(std::string_view a, std::string_view b);

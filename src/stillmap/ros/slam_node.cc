@@ -10,8 +10,8 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// The first frame waits so long for what describes the sensors, and longer for a mount that is to
-// be expected. Until then, nothing is said to be missing.
+// The first frame waits so long for what describes the sensors, and longer for extrinsics that are
+// to be expected. Until then, nothing is said to be missing.
 constexpr Time kFirstPatience = milliseconds(100);
 constexpr Time kSettlingTime = milliseconds(1000);
 // A frame waits so long for samples and transforms of its time, unless they have fallen silent.
@@ -38,7 +38,7 @@ std::vector<Sample> TakeUpTo(Time time, std::deque<Sample>& samples) {
 SlamNode::SlamNode(NodeSettings settings)
     : settings_(std::move(settings)), inbox_(settings_), live_(settings_.session) {}
 
-void SlamNode::Receive(Role role, const std::string& type, std::string_view bytes) {
+void SlamNode::Receive(TopicRole role, const std::string& type, std::string_view bytes) {
   try {
     inbox_.Receive(role, type, bytes);
   } catch (const InputError& error) {
@@ -54,7 +54,7 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
   FrameResult result;
   try {
     if (!live_.is_set_up() && !SetUp(frame)) return {};
-    result = settings_.Uses(Role::kLidar) ? TrackScan(*frame.lead) : TrackImages(frame);
+    result = settings_.Uses(TopicRole::kLidar) ? TrackScan(*frame.lead) : TrackImages(frame);
   } catch (const InputError& error) {
     faults_.Note(settings_.Lead(), error.what());
     return {};
@@ -93,7 +93,7 @@ bool SlamNode::SetUp(const ReceivedFrame& frame) {
                        is_first ? patience : Time(), take_survey);
   };
   SensorSurvey survey = survey_within(kFirstPatience);
-  if (survey.awaits_mount) survey = survey_within(kSettlingTime);
+  if (survey.awaits_extrinsics) survey = survey_within(kSettlingTime);
   if (!survey.lack.empty() && waited < kSettlingTime) return false;
   if (!survey.lack.empty()) throw InputError(fmt::format("tracking waits for {}.", survey.lack));
   camera_from_frame_ = survey.camera_from_frame;
@@ -121,8 +121,8 @@ void SlamNode::GiveSamples(Time until) {
   const Time imu_until = until - live_.imu_time_offset();
   const auto [imu, odometry] = inbox_.When(
       [&](const Heard& heard) {
-        return HasCaughtUp(heard.last_stamps[Role::kImu], imu_until) &&
-               HasCaughtUp(heard.last_stamps[Role::kOdometry], until);
+        return HasCaughtUp(heard.last_stamps[TopicRole::kImu], imu_until) &&
+               HasCaughtUp(heard.last_stamps[TopicRole::kOdometry], until);
       },
       kSamplePatience,
       [&](Heard& heard) {
@@ -133,13 +133,13 @@ void SlamNode::GiveSamples(Time until) {
 }
 
 RobotTrack::Mounting SlamNode::MountingOf(const Pose& frame_from_base, bool is_own_frame) const {
-  const bool is_lidar = settings_.Uses(Role::kLidar);
+  const bool is_lidar = settings_.Uses(TopicRole::kLidar);
   const Map& map = live_.session().map();
   // A saved map has z up only if it was made with an IMU too.
-  const auto has_felt = [](const auto& entry) { return entry.second.inertia.has_value(); };
+  const auto has_imu = [](const auto& entry) { return entry.second.inertia.has_value(); };
   const bool knows_up =
-      settings_.Uses(Role::kImu) && (is_lidar || settings_.session.map.empty() ||
-                                     std::ranges::any_of(map.graph.keyframes(), has_felt));
+      settings_.Uses(TopicRole::kImu) && (is_lidar || settings_.session.map.empty() ||
+                                          std::ranges::any_of(map.graph.keyframes(), has_imu));
   return {camera_from_frame_ * frame_from_base, is_own_frame && !is_lidar, knows_up,
           live_.session().IsMetric()};
 }
@@ -167,7 +167,7 @@ void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
   const std::string& map = settings_.frames.map;
   out.push_back({"odometry", OdometryMessage(map, roles.base, state.in_map, state.pose_covariance,
                                              state.twist_covariance)});
-  if (!live_.session().IsMetric() && !settings_.Uses(Role::kImu)) {
+  if (!live_.session().IsMetric() && !settings_.Uses(TopicRole::kImu)) {
     WarnOnce(has_warned_of_scale_, "a single camera measures no lengths, so poses have no unit.");
   }
 
@@ -189,7 +189,7 @@ void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
 
 void SlamNode::PublishExtras(const MessageHeader& header, const Wanted& wanted,
                              std::vector<Publication>& out) {
-  if (wanted.motion && settings_.Uses(Role::kLidar)) {
+  if (wanted.motion && settings_.Uses(TopicRole::kLidar)) {
     out.push_back({"movers", PointsMessage(header, live_.MovingPoints())});
   } else if (wanted.motion) {
     const GreyImage motion = live_.RenderMotion();
@@ -203,7 +203,7 @@ void SlamNode::PublishExtras(const MessageHeader& header, const Wanted& wanted,
 
 SceneClues SlamNode::CluesIn(const Pose& map_from_world) const {
   SceneClues clues{.frame_from_world = map_from_world};
-  if (settings_.Uses(Role::kLidar) && settings_.Uses(Role::kImu)) {
+  if (settings_.Uses(TopicRole::kLidar) && settings_.Uses(TopicRole::kImu)) {
     clues.up = Eigen::Vector3d::UnitZ();
   }
   // Any other base is only the sensor's own mount, which someone may hold in a hand.
@@ -261,8 +261,8 @@ void SlamNode::Finish() {
   std::ranges::move(live_.TakeWarnings(), std::back_inserter(warnings_));
 }
 
-Tally SlamNode::tally() {
-  Tally tally = [&] {
+FrameCounts SlamNode::tally() {
+  FrameCounts tally = [&] {
     const std::scoped_lock lock(news_mutex_);
     return tally_;
   }();

@@ -9,7 +9,7 @@
 namespace stillmap::ros {
 
 // What has become of the frames.
-struct Tally {
+struct FrameCounts {
   std::size_t received = 0;
   std::size_t processed = 0;
   std::size_t tracked = 0;
@@ -30,7 +30,7 @@ class SlamNode {
   // Throws InputError.
   explicit SlamNode(NodeSettings settings);
 
-  void Receive(Role role, const std::string& type, std::string_view bytes);
+  void Receive(TopicRole role, const std::string& type, std::string_view bytes);
   // Tracks the next frame, if one comes in time.
   std::vector<Publication> Step(Time patience, const Wanted& wanted);
   // The cloud and the grid, unless there has been no new pose since the last call. It takes long,
@@ -42,7 +42,7 @@ class SlamNode {
   void Reset();
   void Finish();
 
-  Tally tally();
+  FrameCounts tally();
   // Each topic's faults are summed up in one.
   Warnings TakeWarnings();
 
@@ -79,7 +79,7 @@ class SlamNode {
 
   // These can be had while a frame is tracked.
   std::mutex news_mutex_;
-  Tally tally_;
+  FrameCounts tally_;
   Warnings warnings_;
 };
 

@@ -79,7 +79,7 @@ class Simulation::State {
   VoxelGrid grid;
   Backdrop backdrop;
   Fleet fleet;
-  Stage stage;
+  RenderScene stage;
   std::vector<Handle> handles;
   std::map<std::string, KinematicArm> arms;
   MessageFilter filter;

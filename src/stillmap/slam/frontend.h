@@ -45,7 +45,7 @@ class Frontend {
   virtual void CatchUp(Map& /*map*/) {}
   // Finds the pose, and what moves. False if the track does not lead into this measurement.
   virtual bool Track(const Map& map) = 0;
-  // Relocalises, begins an island, or waits. True if the track goes on, and can be mapped from.
+  // Relocalises, begins a map, or waits. True if the track goes on, and can be mapped from.
   virtual bool Recover(Map& map) = 0;
   // Returns a keyframe that has become ready for local bundle adjustment.
   virtual std::optional<KeyframeId> UpdateMap(Map& map) = 0;

@@ -62,30 +62,29 @@ void RunLog::WarnOfPieces() {
   Warn(fmt::format(
       "the run ends in {} maps that share no coordinates. The trajectory is that of map {}, with "
       "{} of the {} tracked frames.",
-      result_.maps, result_.largest_island.value_or(0), result_.trajectory.poses.size(),
+      result_.maps, result_.largest_map.value_or(0), result_.trajectory.poses.size(),
       std::ranges::count(result_.frames, TrackingState::kTracked, &FrameStatus::state)));
 }
 
 SlamResult RunLog::Finish(const Map& map, const Pose& camera_from_sensor) {
   for (std::size_t i = 0; i < result_.frames.size(); ++i) {
     if (ties_[i].keyframe < 0) continue;
-    result_.frames[i].map_id = map.graph.Locate(ties_[i].keyframe).island;
+    result_.frames[i].map_id = map.graph.Locate(ties_[i].keyframe).map_id;
     if (map.graph.HeirOf(ties_[i].keyframe) < 0) result_.frames[i].state = TrackingState::kLost;
   }
-  std::set<IslandId> islands;
+  std::set<MapId> map_ids;
   for (const FrameStatus& frame : result_.frames) {
-    if (frame.state == TrackingState::kTracked) islands.insert(frame.map_id);
+    if (frame.state == TrackingState::kTracked) map_ids.insert(frame.map_id);
   }
-  result_.maps = static_cast<int>(islands.size());
-  result_.largest_island = LargestMap(result_.frames);
-  const std::vector<KeyframeId> keyframes =
-      map.graph.KeyframesOf(result_.largest_island.value_or(-1));
+  result_.maps = static_cast<int>(map_ids.size());
+  result_.largest_map = LargestMap(result_.frames);
+  const std::vector<KeyframeId> keyframes = map.graph.KeyframesOf(result_.largest_map.value_or(-1));
   result_.keyframes = static_cast<int>(keyframes.size());
   result_.is_metric = keyframes.empty() || map.graph.keyframe(keyframes[0]).KnowsScale();
-  result_.camera_from_sensor = MountIn(camera_from_sensor, result_.is_metric);
+  result_.camera_from_sensor = ExtrinsicsIn(camera_from_sensor, result_.is_metric);
   for (std::size_t i = 0; i < result_.frames.size(); ++i) {
     if (result_.frames[i].state != TrackingState::kTracked ||
-        result_.frames[i].map_id != result_.largest_island) {
+        result_.frames[i].map_id != result_.largest_map) {
       continue;
     }
     result_.trajectory.poses.push_back(

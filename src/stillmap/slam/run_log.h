@@ -9,7 +9,7 @@
 namespace stillmap {
 
 // A map without scale has no lengths for the way from the camera to another sensor.
-inline Pose MountIn(const Pose& camera_from_sensor, bool is_metric) {
+inline Pose ExtrinsicsIn(const Pose& camera_from_sensor, bool is_metric) {
   return camera_from_sensor.Scaled(is_metric ? 1 : 0);
 }
 

@@ -21,12 +21,12 @@ struct SavedMap {
 // An empty path gives an empty map. Separate maps share no coordinates, so to localise, all but one
 // are removed: `map_id`, or else the largest. A warning then says so. Throws InputError.
 SavedMap LoadSavedMap(const std::filesystem::path& path, bool localise_only,
-                      std::optional<IslandId> map_id, std::vector<std::string>& warnings);
+                      std::optional<MapId> map_id, std::vector<std::string>& warnings);
 
 // By its keyframes. The earlier wins a tie.
-std::optional<IslandId> LargestIslandOf(const Map& map);
+std::optional<MapId> LargestMapOf(const Map& map);
 
-// The islands of a map that was just read have ids below this, and keep them when others join.
-IslandId IslandBoundOf(const Map& map);
+// The maps of a map that was just read have ids below this, and keep them when others join.
+MapId MapIdBoundOf(const Map& map);
 
 }  // namespace stillmap

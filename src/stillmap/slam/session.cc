@@ -175,7 +175,7 @@ Checkpointer::Save Session::SaveAsOfNow() const {
 }
 
 std::string Session::Objection() const {
-  if (saved_islands_ == 0) return {};
+  if (saved_maps_ == 0) return {};
   std::string mismatch = Mismatch();
   if (frames_in_saved_map_ >= kFramesToJoin || !mismatch.empty()) return mismatch;
   return "this visit has not joined the saved map: it shows no place of that, or shows it at "
@@ -191,7 +191,7 @@ std::string Session::Mismatch() const {
 }
 
 bool Session::IsTrackedInSavedMap(const FrameStatus& frame) const {
-  return frame.state == TrackingState::kTracked && frame.map_id < saved_islands_;
+  return frame.state == TrackingState::kTracked && frame.map_id < saved_maps_;
 }
 
 Map& Session::map_at_rest() {
@@ -210,9 +210,9 @@ KeyframeId Session::LastKeyframe() const {
   return visit_ ? map_.graph.HeirOf(visit_->last_keyframe) : -1;
 }
 
-std::optional<IslandId> Session::CurrentIsland() const {
+std::optional<MapId> Session::CurrentMapId() const {
   const KeyframeId id = LastKeyframe();
-  return id >= 0 ? map_.graph.keyframe(id).island : LargestIslandOf(map_);
+  return id >= 0 ? map_.graph.keyframe(id).map_id : LargestMapOf(map_);
 }
 
 bool Session::IsMetric() const {

@@ -59,13 +59,11 @@ class Session {
   // A copy, with what the front ends still hold back.
   Map MapSoFar() const;
   // That of the last pose, or else the largest.
-  std::optional<IslandId> CurrentIsland() const;
+  std::optional<MapId> CurrentMapId() const;
   // Whether lengths around the last pose are in metres.
   bool IsMetric() const;
   // Whether poses with this id are in the coordinates of the saved map, or there is none.
-  bool IsInSavedMap(IslandId island) const {
-    return saved_islands_ == 0 || island < saved_islands_;
-  }
+  bool IsInSavedMap(MapId map_id) const { return saved_maps_ == 0 || map_id < saved_maps_; }
   // Why the map must not replace the saved one, or nothing if it may.
   std::string Objection() const;
   int finished_visits() const { return finished_visits_; }
@@ -115,7 +113,7 @@ class Session {
   std::optional<Camera> saved_camera_;
   Map map_;
   std::optional<Map> unvisited_map_;  // Where each visit only localises, and so starts from it.
-  IslandId saved_islands_ = IslandBoundOf(map_);
+  MapId saved_maps_ = MapIdBoundOf(map_);
   int frames_in_saved_map_ = 0;
   std::string mismatch_;  // Of a visit that has ended.
 

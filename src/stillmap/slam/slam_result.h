@@ -36,20 +36,20 @@ struct SlamResult {
   Trajectory live_trajectory;  // Every pose as it was given out.
   std::vector<Closure> closures;
 
-  // The island with the most tracked frames. The rest of this group describes it, after its last
+  // The map with the most tracked frames. The rest of this group describes it, after its last
   // adjustment.
-  std::optional<IslandId> largest_island;
+  std::optional<MapId> largest_map;
   Trajectory trajectory;
   std::vector<ColouredPoint> points;
   Pose camera_from_sensor;  // The sensor whose poses those are.
   int keyframes = 0;
   bool is_metric = true;  // A single camera's lengths have no unit, until an IMU gives them one.
 
-  int maps = 0;             // Islands that this run's tracked frames lie in.
+  int maps = 0;             // Maps that this run's tracked frames lie in.
   int frames_labelled = 0;  // Those that were segmented, or brought detections.
   double readout_seconds = 0;
   bool used_imu = false;
-  std::optional<Eigen::Vector3d> up;  // In the largest island, if a LiDAR's IMU has felt gravity.
+  std::optional<Eigen::Vector3d> up;  // In the largest map, if a LiDAR's IMU has measured gravity.
   std::string mismatch;  // How the sensors disagree with those of the saved map, if they do.
   std::vector<std::string> warnings;
   StageTimes times;

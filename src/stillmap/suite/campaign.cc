@@ -49,7 +49,7 @@ std::vector<Outcome> StoredOutcomes(const std::vector<Job>& jobs) {
   return outcomes;
 }
 
-void CarryOutJobs(const std::vector<Job>& jobs, Crew& crew, std::vector<Outcome>& outcomes,
+void CarryOutJobs(const std::vector<Job>& jobs, WorkerPool& workers, std::vector<Outcome>& outcomes,
                   const ShouldStop& should_stop, const std::function<void(std::size_t)>& report) {
   std::set<std::size_t> ready;
   std::vector<std::vector<std::size_t>> waiting_for(jobs.size());
@@ -74,11 +74,11 @@ void CarryOutJobs(const std::vector<Job>& jobs, Crew& crew, std::vector<Outcome>
     }
   };
   for (std::size_t given = 0; (given > 0 || !ready.empty()) && !should_stop();) {
-    for (; !ready.empty() && crew.HasRoom(); ++given) {
+    for (; !ready.empty() && workers.HasRoom(); ++given) {
       const std::size_t id = ready.extract(ready.begin()).value();
-      crew.Give(id, jobs[id].order);
+      workers.Submit(id, jobs[id].order);
     }
-    const std::optional<Crew::Answer> answer = crew.Listen();
+    const std::optional<WorkerPool::Answer> answer = workers.Poll();
     if (!answer || should_stop()) continue;
     --given;
     const Json& content = answer->content;

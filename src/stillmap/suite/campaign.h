@@ -1,8 +1,8 @@
 #pragma once
 
-#include "stillmap/suite/crew.h"
 #include "stillmap/suite/plan.h"
 #include "stillmap/suite/supervisor.h"
+#include "stillmap/suite/worker_pool.h"
 
 namespace stillmap::suite {
 
@@ -21,9 +21,9 @@ struct Outcome {
 // Those of earlier runs of the same jobs.
 std::vector<Outcome> StoredOutcomes(const std::vector<Job>& jobs);
 
-// Has the crew do the jobs that are not settled, each after the one that it needs. `report` hears
-// of each as it is settled.
-void CarryOutJobs(const std::vector<Job>& jobs, Crew& crew, std::vector<Outcome>& outcomes,
+// Has the workers do the jobs that are not settled, each after the one that it needs. `report`
+// hears of each as it is settled.
+void CarryOutJobs(const std::vector<Job>& jobs, WorkerPool& workers, std::vector<Outcome>& outcomes,
                   const ShouldStop& should_stop, const std::function<void(std::size_t)>& report);
 
 }  // namespace stillmap::suite

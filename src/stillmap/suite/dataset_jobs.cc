@@ -8,7 +8,7 @@
 
 namespace stillmap::suite {
 
-bool ExportWorlds(const dataset::Plan& plan, Crew& crew, const ShouldStop& should_stop,
+bool ExportWorlds(const dataset::Plan& plan, WorkerPool& workers, const ShouldStop& should_stop,
                   const std::function<void(std::size_t)>& report) {
   const auto images_of = [&](int world) {
     return plan.FirstImageOf(world + 1) - plan.FirstImageOf(world);
@@ -22,16 +22,16 @@ bool ExportWorlds(const dataset::Plan& plan, Crew& crew, const ShouldStop& shoul
   if (Json::parse(LineOf(order)) != order) throw InputError("a path or a name is not valid UTF-8.");
   std::size_t done = 0;
   for (int next = 0, given = 0; (next < plan.worlds() || given > 0) && !should_stop();) {
-    for (; next < plan.worlds() && crew.HasRoom(); ++next) {
+    for (; next < plan.worlds() && workers.HasRoom(); ++next) {
       if (exists(plan.RecordOf(next))) {
         done += images_of(next);
         continue;
       }
       order["world"] = next;
-      crew.Give(next, order);
+      workers.Submit(next, order);
       ++given;
     }
-    const std::optional<Crew::Answer> answer = given > 0 ? crew.Listen() : std::nullopt;
+    const std::optional<WorkerPool::Answer> answer = given > 0 ? workers.Poll() : std::nullopt;
     if (!answer || should_stop()) continue;
     if (answer->content.contains("error")) {
       throw InputError(answer->content["error"].get<std::string>());

@@ -9,22 +9,22 @@
 #include "stillmap/core/error.h"
 #include "stillmap/map/map_edits.h"
 #include "stillmap/slam/pose_covariance.h"
-#include "stillmap/visual/capture_watch.h"
-#include "stillmap/visual/labeller.h"
-#include "stillmap/visual/landmark_cloud.h"
-#include "stillmap/visual/loss_cause.h"
-#include "stillmap/visual/mapper.h"
-#include "stillmap/visual/restart_timer.h"
-#include "stillmap/visual/scale_check.h"
-#include "stillmap/visual/stale_images.h"
-#include "stillmap/visual/tracker.h"
-#include "stillmap/visual/view_loop.h"
+#include "stillmap/visual/mapping/labeller.h"
+#include "stillmap/visual/mapping/landmark_cloud.h"
+#include "stillmap/visual/mapping/mapper.h"
+#include "stillmap/visual/recognition/view_loop.h"
+#include "stillmap/visual/tracking/capture_watch.h"
+#include "stillmap/visual/tracking/loss_cause.h"
+#include "stillmap/visual/tracking/restart_timer.h"
+#include "stillmap/visual/tracking/scale_check.h"
+#include "stillmap/visual/tracking/stale_images.h"
+#include "stillmap/visual/tracking/tracker.h"
 
 namespace stillmap {
 namespace {
 
 constexpr Time kMaxPrediction = std::chrono::milliseconds(500);
-// An island with more frames has proved that it is not a mover.
+// A map with more frames has proved that it is not a mover.
 constexpr int kMaxFramesToGiveUp = 300;
 
 class CameraSlam final : public CameraFrontend {
@@ -52,10 +52,9 @@ class CameraSlam final : public CameraFrontend {
   }
 
   void Assist(const Message& message) override {
-    if (const auto* const sample = std::get_if<ImuSample>(&message.content))
-      navigator_.Add(*sample);
+    if (const auto* const sample = std::get_if<ImuSample>(&message.content)) aiding_.Add(*sample);
     if (const auto* const odometry = std::get_if<Odometry>(&message.content)) {
-      navigator_.Add(*odometry);
+      aiding_.Add(*odometry);
     }
     if (const auto* const scan = std::get_if<LidarScan>(&message.content)) labeller_.AddScan(*scan);
   }
@@ -101,7 +100,7 @@ class CameraSlam final : public CameraFrontend {
   // Recognise the frame, or go by the IMU, or wait, or begin anew.
   bool Recover(Map& map) override {
     if (is_captured_) return BreakOff(map);
-    if (young_frames_ < kMinFramesToKeep) GiveUpYoungIsland(map);
+    if (young_frames_ < kMinFramesToKeep) GiveUpYoungMap(map);
     const View& view = tracker_.ViewAtRest();
     if (const std::optional<Recognition> found = Relocalise(map, view)) {
       result_ = Resume(map, *found);
@@ -114,7 +113,7 @@ class CameraSlam final : public CameraFrontend {
     const bool has_track = last_ && tracker_.HasTrack();
     const bool should_wait = has_track && !restart_timer_.HasExpired(view);
     if (!should_wait && !localise_only_) {
-      result_ = StartIsland(map);
+      result_ = StartMap(map);
     } else if (has_track && time - last_->time <= kMaxPrediction) {
       result_ = Untracked(map, time, tracker_.prediction().Inverse());
     }
@@ -161,24 +160,23 @@ class CameraSlam final : public CameraFrontend {
   }
 
   std::string Mismatch() const override {
-    if (!has_replaced_imu_mount_ || navigator_.fault().empty()) return scale_check_.Mismatch();
+    if (!has_replaced_imu_extrinsics_ || aiding_.fault().empty()) return scale_check_.Mismatch();
     return "the IMU's mount differs from that in the saved map, and has proved wrong";
   }
 
   void EndTrack(Map& map) override {
     labeller_.FinishMasks(map);
-    if (!log_.IsWorthKeeping(young_frames_)) GiveUpYoungIsland(map);
+    if (!log_.IsWorthKeeping(young_frames_)) GiveUpYoungMap(map);
   }
 
   void FinishMap(Map& map) override { labeller_.FinishObjects(map); }
 
   void Summarise(const Map& map, SlamResult& result) const override {
     result.frames_labelled = labeller_.frames_labelled();
-    if (result.largest_island) result.points = PointsOf(map, *result.largest_island);
+    if (result.largest_map) result.points = PointsOf(map, *result.largest_map);
     result.readout_seconds = map.camera.readout.seconds;
-    result.used_imu = navigator_.has_started() && navigator_.fault().empty();
-    if (rig_.imu && !navigator_.has_started() && navigator_.fault().empty() &&
-        result.largest_island) {
+    result.used_imu = aiding_.has_started() && aiding_.fault().empty();
+    if (rig_.imu && !aiding_.has_started() && aiding_.fault().empty() && result.largest_map) {
       result.warnings.emplace_back(
           result.is_metric ? "the IMU never agreed with the camera for long enough to be used."
                            : "the IMU gave no scale: that takes changes of speed that it and the "
@@ -218,7 +216,7 @@ class CameraSlam final : public CameraFrontend {
 
   std::string_view FindStaleImages(const Map& map, Time before) {
     const ScopedCpuTimer timer(times_[Stage::kImages]);
-    const auto velocity = [this, before] { return navigator_.VelocityBetween(before, last_time_); };
+    const auto velocity = [this, before] { return aiding_.VelocityBetween(before, last_time_); };
     return stale_images_.Check(*frame_, velocity, map, last_,
                                tracker_.HasTrack() ? &tracker_.view() : nullptr);
   }
@@ -237,15 +235,15 @@ class CameraSlam final : public CameraFrontend {
   }
 
   void WatchImu(Map& map) {
-    if (!last_ || !navigator_.fault().empty()) return;
+    if (!last_ || !aiding_.fault().empty()) return;
     const ScopedCpuTimer timer(times_[Stage::kPose]);
     const TiedPose pose = *last_;
-    const std::optional<InertialStart> start = navigator_.Observe(map, pose);
-    if (!navigator_.fault().empty()) {
+    const std::optional<InertialStart> start = aiding_.Observe(map, pose);
+    if (!aiding_.fault().empty()) {
       backend_.Settle();
       map.graph.DropInertia(first_new_keyframe_);
-      log_.Warn(fmt::format("{} It was left out from {} s on.", navigator_.fault(),
-                            FormatTime(pose.time)));
+      log_.Warn(
+          fmt::format("{} It was left out from {} s on.", aiding_.fault(), FormatTime(pose.time)));
     }
     if (!start) return;
     if (!map.graph.keyframe(map.graph.HeirOf(pose.keyframe)).KnowsScale()) {
@@ -255,8 +253,8 @@ class CameraSlam final : public CameraFrontend {
     if (!grid_.noise().IsMeasured()) backend_.WatchScale(pose.time);
     tracker_.FollowMap(map);
     const bool had_inertia = HasSavedInertia(map);
-    navigator_.Start(map, pose, start->state);
-    has_replaced_imu_mount_ |= had_inertia && !HasSavedInertia(map);
+    aiding_.Start(map, pose, start->state);
+    has_replaced_imu_extrinsics_ |= had_inertia && !HasSavedInertia(map);
   }
 
   bool HasSavedInertia(const Map& map) const {
@@ -269,7 +267,7 @@ class CameraSlam final : public CameraFrontend {
     const Keyframe& keyframe = map.graph.keyframe(found.keyframe);
     log_.Add(Closure{Closure::Kind::kRelocalisation, frame_->time, keyframe.time,
                      found.camera_from_keyframe.Inverse()});
-    if (last_ && map.graph.Locate(last_->keyframe).island != keyframe.island)
+    if (last_ && map.graph.Locate(last_->keyframe).map_id != keyframe.map_id)
       young_frames_ = kNotYoung;
     TrackedFrame tracked = tracker_.Resume(
         map, found.keyframe,
@@ -286,7 +284,7 @@ class CameraSlam final : public CameraFrontend {
     if (last_ && map.graph.HeirOf(last_->keyframe) >= 0)
       last_seen = map.graph.HeirOf(last_->keyframe);
     std::optional<Recognition> found = recogniser_.Relocalise(
-        map, {view, depth_->SampleRelief(), Observer(grid_, *depth_, at_rest)}, last_seen);
+        map, {view, depth_->SampleRgbd(), Observer(grid_, *depth_, at_rest)}, last_seen);
     if (found && !tracker_.Allows(map, found->keyframe, found->camera_from_keyframe)) {
       return std::nullopt;
     }
@@ -298,15 +296,15 @@ class CameraSlam final : public CameraFrontend {
     return found;
   }
 
-  // An island begins where the camera was last known to be, so live poses do not jump to zero.
-  FrameResult StartIsland(Map& map) {
+  // A map begins where the camera was last known to be, so live poses do not jump to zero.
+  FrameResult StartMap(Map& map) {
     const Time time = frame_->time;
     const TrackedFrame first =
-        tracker_.Start(last_ ? last_->WorldFromCamera(map).Inverse() : navigator_.LevelPose(time));
+        tracker_.Start(last_ ? last_->WorldFromCamera(map).Inverse() : aiding_.LevelPose(time));
     const std::span<const Seed> seeds = mapper_.SeedsToStartFrom(first);
     if (seeds.empty()) return Untracked(map, time, std::nullopt);
     backend_.Settle();
-    const KeyframeId keyframe = mapper_.StartIsland(map, *frame_, first, seeds);
+    const KeyframeId keyframe = mapper_.StartMap(map, *frame_, first, seeds);
     if (last_) backend_.NoteGap(*last_, {time, keyframe, {}});
     young_frames_ = 0;
     FrameResult result = Describe(map, first, keyframe);
@@ -318,14 +316,14 @@ class CameraSlam final : public CameraFrontend {
   bool BreakOff(Map& map) {
     tracker_.TeachBackgrounds(map);
     log_.NoteTrouble("the track was following something that moves");
-    if (young_frames_ <= kMaxFramesToGiveUp) GiveUpYoungIsland(map);
+    if (young_frames_ <= kMaxFramesToGiveUp) GiveUpYoungMap(map);
     tracker_.Stop();
     return false;
   }
 
-  void GiveUpYoungIsland(Map& map) {
+  void GiveUpYoungMap(Map& map) {
     backend_.Settle();
-    if (last_) RemoveIsland(map, map.graph.Locate(last_->keyframe).island);
+    if (last_) RemoveMap(map, map.graph.Locate(last_->keyframe).map_id);
     tracker_.Stop();
     young_frames_ = kNotYoung;
   }
@@ -333,7 +331,7 @@ class CameraSlam final : public CameraFrontend {
   FrameResult Untracked(const Map& map, Time time, const std::optional<Pose>& predicted) const {
     if (!last_) return {{time}};
     FrameResult result{
-        .status = {time, TrackingState::kLost, map.graph.Locate(last_->keyframe).island},
+        .status = {time, TrackingState::kLost, map.graph.Locate(last_->keyframe).map_id},
         .tie = *last_};
     if (predicted) {
       result.status.state = TrackingState::kPredicted;
@@ -347,19 +345,19 @@ class CameraSlam final : public CameraFrontend {
                        std::optional<KeyframeId> new_keyframe) {
     if (new_keyframe) {
       tracker_.SetReference(map, *new_keyframe);
-      navigator_.OnKeyframe(map, *new_keyframe, frame.is_measured);
+      aiding_.OnKeyframe(map, *new_keyframe, frame.is_measured);
     }
     const KeyframeId keyframe = new_keyframe.value_or(frame.closest_keyframe);
     const Pose world_from_camera = frame.shot.camera_from_world.Inverse();
     last_ = TiedPose::To(map, keyframe, frame.view.time, world_from_camera);
     labeller_.Place(map, frame, *last_, new_keyframe.has_value());
-    mount_ = MountIn(rig_.RigFromSensor(), map.graph.keyframe(keyframe).KnowsScale());
+    extrinsics_ = ExtrinsicsIn(rig_.RigFromSensor(), map.graph.keyframe(keyframe).KnowsScale());
     restart_timer_.Reset(frame.view.time);
     if (young_frames_ < kNotYoung) ++young_frames_;
     FrameResult result{
         .status = {frame.view.time,
                    frame.is_measured ? TrackingState::kTracked : TrackingState::kPredicted,
-                   map.graph.keyframe(keyframe).island, frame.inliers,
+                   map.graph.keyframe(keyframe).map_id, frame.inliers,
                    frame.motion().MovingShare()},
         .is_keyframe = new_keyframe.has_value(),
         .tie = *last_};
@@ -369,10 +367,10 @@ class CameraSlam final : public CameraFrontend {
 
   void Place(const Pose& world_from_camera, const Matrix6d& information,
              FrameResult& result) const {
-    const Pose world_from_sensor = world_from_camera * mount_;
+    const Pose world_from_sensor = world_from_camera * extrinsics_;
     result.world_from_sensor = world_from_sensor;
-    result.covariance = CovarianceInWorld(information.ldlt().solve(Matrix6d::Identity()), mount_,
-                                          world_from_sensor);
+    result.covariance = CovarianceInWorld(information.ldlt().solve(Matrix6d::Identity()),
+                                          extrinsics_, world_from_sensor);
   }
 
   static constexpr int kNotYoung = kMaxFramesToGiveUp + 1;
@@ -387,9 +385,9 @@ class CameraSlam final : public CameraFrontend {
   KeyframeId first_new_keyframe_;
   Grid grid_ = GridOf(unit_);
   std::unique_ptr<DepthSource> depth_ = MakeDepthSource(unit_, grid_);
-  Navigator navigator_{rig_};
+  CameraAiding aiding_{rig_};
   Labeller labeller_{rig_, grid_, options_, *depth_, times_};
-  Tracker tracker_{grid_, *depth_, navigator_, options_.motion, times_};
+  Tracker tracker_{grid_, *depth_, aiding_, options_.motion, times_};
   Mapper mapper_;
   Recogniser recogniser_{grid_, options_.motion};
   CaptureWatch capture_watch_{grid_};
@@ -399,9 +397,9 @@ class CameraSlam final : public CameraFrontend {
 
   Time last_time_ = Time::min();
   std::optional<TiedPose> last_;  // The last frame that the track ran through.
-  Pose mount_;                    // Of the sensor whose poses are given out, as of that frame.
-  bool has_replaced_imu_mount_ = false;
-  int young_frames_ = kNotYoung;  // The age of an island that has been begun and not yet merged.
+  Pose extrinsics_;               // Of the sensor whose poses are given out, as of that frame.
+  bool has_replaced_imu_extrinsics_ = false;
+  int young_frames_ = kNotYoung;  // The age of a map that has been begun and not yet merged.
 
   // What the stages have found of the current frame.
   const Frame* frame_ = nullptr;

@@ -6,20 +6,20 @@
 #include "stillmap/app/interruption.h"
 #include "stillmap/app/score_output.h"
 #include "stillmap/app/sim_command.h"
-#include "stillmap/arena/expedition.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/file.h"
-#include "stillmap/logbook/exploration_log.h"
+#include "stillmap/results/exploration_log.h"
 #include "stillmap/sim/record/experiment_file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
+#include "stillmap/trials/exploration_trial.h"
 
 namespace stillmap {
 namespace {
 
 namespace fs = std::filesystem;
 
-arena::Expedition RunExpedition(const ExploreArguments& arguments,
-                                std::optional<ResultFolder>& results) {
+trials::ExplorationTrial RunExpedition(const ExploreArguments& arguments,
+                                       std::optional<ResultFolder>& results) {
   auto [scenario, assets] = Stage(arguments.scenario, arguments.staging, arguments.output);
   if (arguments.people) {
     sim::ApplyScenarioText(
@@ -27,7 +27,7 @@ arena::Expedition RunExpedition(const ExploreArguments& arguments,
                     *arguments.people),
         "--people", assets, scenario);
   }
-  arena::ExpeditionOptions options{
+  trials::ExplorationTrialOptions options{
       arguments.method, arguments.platform, {!arguments.unmerged, arguments.threads > 1}};
   options.method.levels = arguments.levels.value_or(options.method.levels);
   if (arguments.unmerged &&
@@ -35,18 +35,19 @@ arena::Expedition RunExpedition(const ExploreArguments& arguments,
     throw InputError("--unmerged is for a camera that pans. Pass --platform hh, oc or y0.");
   }
   std::optional<Progress> progress;
-  return arena::Explore(std::move(scenario), assets, options, [&](const robot::Exploration& first) {
-    if (!progress) {
-      // Until now the scenario could be refused, and nothing would be lost by stopping at once.
-      results.emplace(arguments.output, logbook::MappingFileNames(true), FileNames(), Note);
-      CatchInterruptions();
-      progress.emplace(0);
-    }
-    progress->Say(fmt::format("{:.0f} s: {:.1f} m driven, {:.0f} square metres mapped",
-                              first.seconds(), first.distance(),
-                              first.milestones().back().knowledge.area));
-    return !WasInterrupted();
-  });
+  return trials::Explore(
+      std::move(scenario), assets, options, [&](const robot::Exploration& first) {
+        if (!progress) {
+          // Until now the scenario could be refused, and nothing would be lost by stopping at once.
+          results.emplace(arguments.output, results::MappingFileNames(true), FileNames(), Note);
+          CatchInterruptions();
+          progress.emplace(0);
+        }
+        progress->Say(fmt::format("{:.0f} s: {:.1f} m driven, {:.0f} square metres mapped",
+                                  first.seconds(), first.distance(),
+                                  first.milestones().back().knowledge.area));
+        return !WasInterrupted();
+      });
 }
 
 void PrintExploration(const std::string& robot, const Json& summary) {
@@ -69,18 +70,18 @@ void PrintExploration(const std::string& robot, const Json& summary) {
 
 bool Explore(const ExploreArguments& arguments) {
   std::optional<ResultFolder> results;
-  const arena::Expedition expedition = RunExpedition(arguments, results);
+  const trials::ExplorationTrial trial = RunExpedition(arguments, results);
   if (!results) {
     throw InputError("the scenario ends before the robot's first step. See --duration.");
   }
-  const sim::Experiment& experiment = expedition.experiment;
+  const sim::Experiment& experiment = trial.experiment;
   WarnOfMissing(experiment.scene);
   const fs::path folder = results->draft();
   WriteFileAtomically(folder / sim::kExperimentFile, sim::EncodeExperiment(experiment));
 
-  std::vector<logbook::ExplorationLog> logs;
+  std::vector<results::ExplorationLog> logs;
   std::vector<Json> summaries;
-  for (const auto& [robot, exploration, slam, score] : expedition.robots) {
+  for (const auto& [robot, exploration, slam, score] : trial.robots) {
     logs.push_back({arguments.scenario, *exploration, slam, &score, WasInterrupted()});
     summaries.push_back(
         SummaryOf(logs.back(), {{"scenario", arguments.scenario},
@@ -93,7 +94,7 @@ bool Explore(const ExploreArguments& arguments) {
   Json& first = summaries.front();
   first["other_robots"] = Json::object();
   for (std::size_t i = 1; i < logs.size(); ++i) {
-    const std::string& robot = expedition.robots[i].robot;
+    const std::string& robot = trial.robots[i].robot;
     WriteExploration(folder / "robots" / robot, logs[i], summaries[i]);
     first["other_robots"][robot] = summaries[i];
   }
@@ -105,7 +106,7 @@ bool Explore(const ExploreArguments& arguments) {
   const fs::path report = results->Finish(succeeded) / kReportFileName;
   if (arguments.json) fmt::print("{}", FormatJson(first));
   for (std::size_t i = 0; i < logs.size(); ++i) {
-    const std::string& robot = expedition.robots[i].robot;
+    const std::string& robot = trial.robots[i].robot;
     if (!arguments.json) {
       PrintExploration(robot, summaries[i]);
       PrintCollisions(logs[i].score->conduct);

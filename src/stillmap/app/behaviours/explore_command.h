@@ -14,7 +14,7 @@ struct ExploreArguments {
   std::string output;
   StagingFlags staging;
   std::optional<int> people;
-  robot::Method method = robot::kMethods[0];
+  robot::ExplorationMethod method = robot::kMethods[0];
   std::optional<robot::Levels> levels;
   std::optional<robot::Platform> platform;
   bool unmerged = false;

@@ -5,30 +5,30 @@
 #include "stillmap/app/console.h"
 #include "stillmap/app/interruption.h"
 #include "stillmap/app/score_output.h"
-#include "stillmap/arena/delivery.h"
 #include "stillmap/core/text.h"
-#include "stillmap/logbook/exploration_log.h"
 #include "stillmap/nn/yolo_segmenter.h"
+#include "stillmap/results/exploration_log.h"
+#include "stillmap/trials/fetch_trial.h"
 
 namespace stillmap {
 namespace {
 
 using Outcome = robot::Errand::Outcome;
 
-arena::Delivery RunDelivery(const FetchArguments& arguments, const Staged& staged,
-                            std::optional<ResultFolder>& results) {
-  arena::DeliveryOptions options{.name = arguments.name,
-                                 .takes_it_away = arguments.takes_it_away,
-                                 .use_thread = arguments.threads > 1};
+trials::FetchTrial RunDelivery(const FetchArguments& arguments, const Staged& staged,
+                               std::optional<ResultFolder>& results) {
+  trials::FetchTrialOptions options{.name = arguments.name,
+                                    .takes_it_away = arguments.takes_it_away,
+                                    .use_thread = arguments.threads > 1};
   if (!arguments.segmenter.empty()) {
     options.make_segmenter = [&](const Camera& camera) {
       return std::make_shared<YoloSegmenter>(arguments.segmenter, camera.width(), camera.height());
     };
   }
   std::optional<Progress> progress;
-  return arena::Deliver(staged.scenario, staged.assets, options, [&](const robot::Errand& errand) {
+  return trials::Deliver(staged.scenario, staged.assets, options, [&](const robot::Errand& errand) {
     if (!progress) {
-      results.emplace(arguments.output, logbook::MappingFileNames(true), FileNames(), Note);
+      results.emplace(arguments.output, results::MappingFileNames(true), FileNames(), Note);
       CatchInterruptions();
       if (arguments.segmenter.empty()) {
         Announce("Without --segmenter, the robot is given the true masks.");
@@ -46,7 +46,7 @@ std::string_view WordFor(Outcome outcome) {
   return outcome == Outcome::kDelivered ? "delivered" : "aborted";
 }
 
-Json SummaryOf(const FetchArguments& arguments, const arena::Delivery& delivery) {
+Json SummaryOf(const FetchArguments& arguments, const trials::FetchTrial& delivery) {
   const robot::Errand& errand = *delivery.errand;
   const robot::Fetcher* const fetcher = errand.fetcher();
   Json actions = Json::array();
@@ -63,7 +63,7 @@ Json SummaryOf(const FetchArguments& arguments, const arena::Delivery& delivery)
                {"true_masks", arguments.segmenter.empty()},
                {"delivered", delivery.delivered ? Json(*delivery.delivered) : Json()},
                {"knocked_over", delivery.knocked_over}};
-  json.update(logbook::DrivingScoresOf(delivery.conduct, delivery.track));
+  json.update(results::DrivingScoresOf(delivery.conduct, delivery.track));
   json["actions"] = actions;
   json["configuration"] = {
       {"name", arguments.name},
@@ -88,7 +88,7 @@ Json SummaryOf(const FetchArguments& arguments, const arena::Delivery& delivery)
 
 bool Fetch(const FetchArguments& arguments) {
   std::optional<ResultFolder> results;
-  const arena::Delivery delivery = RunDelivery(
+  const trials::FetchTrial delivery = RunDelivery(
       arguments, Stage(arguments.scenario, arguments.staging, arguments.output), results);
   if (!results) {
     throw InputError("the scenario ends before the robot's first step. See --duration.");
@@ -96,10 +96,10 @@ bool Fetch(const FetchArguments& arguments) {
   const robot::Errand& errand = *delivery.errand;
   const std::filesystem::path folder = results->draft();
   WriteStaged(folder, delivery.experiment, delivery.slam, delivery.track);
-  logbook::WriteMaps(folder, errand.description(), errand.perception());
+  results::WriteMaps(folder, errand.description(), errand.perception());
   WriteFileAtomically(folder / "objects.yaml", FormatObjects(errand.objects()));
   const Json summary = SummaryOf(arguments, delivery);
-  logbook::WriteSummary(folder, summary);
+  results::WriteSummary(folder, summary);
   results->Finish(errand.outcome() == Outcome::kDelivered);
   if (errand.outcome() == Outcome::kUnknownName) RefuseName(arguments.name, errand.objects());
 

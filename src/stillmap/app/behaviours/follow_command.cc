@@ -25,7 +25,7 @@ Json ConfigurationOf(const FollowArguments& arguments) {
 }
 
 void ConcludeFollowing(const FollowArguments& arguments, const Json& summary,
-                       logbook::FollowingLog& log, ResultFolder& folder, bool has_succeeded) {
+                       results::FollowingLog& log, ResultFolder& folder, bool has_succeeded) {
   if (const std::string fault = log.Write(summary); !fault.empty()) Warn(fault);
   const std::filesystem::path results = folder.Finish(has_succeeded);
   if (WasInterrupted()) Announce("Interrupted; the results so far were written.");

@@ -2,8 +2,8 @@
 
 #include "stillmap/app/behaviours/staging_flags.h"
 #include "stillmap/app/setting_text.h"
-#include "stillmap/logbook/following_log.h"
 #include "stillmap/people/models.h"
+#include "stillmap/results/following_log.h"
 
 namespace stillmap {
 
@@ -29,9 +29,9 @@ bool FollowInScenario(const FollowArguments& arguments);
 
 // What both do alike. Each loads networks.
 people::WatchOptions WatchOptionsOf(const FollowArguments& arguments);
-logbook::Json ConfigurationOf(const FollowArguments& arguments);
+results::Json ConfigurationOf(const FollowArguments& arguments);
 // Writes the files, and prints the summary or its first lines.
-void ConcludeFollowing(const FollowArguments& arguments, const logbook::Json& summary,
-                       logbook::FollowingLog& log, ResultFolder& folder, bool has_succeeded);
+void ConcludeFollowing(const FollowArguments& arguments, const results::Json& summary,
+                       results::FollowingLog& log, ResultFolder& folder, bool has_succeeded);
 
 }  // namespace stillmap

@@ -46,7 +46,7 @@ class RecordingWatch {
     Frame& frame = std::get<Frame>(message.content);
     const Detections& people = frame.detections.emplace(spotter_.Detect(frame.colour));
     const std::optional<FrameResult> result = session_ ? session_->Add(message) : std::nullopt;
-    std::optional<people::Viewpoint> viewpoint;
+    std::optional<people::DepthView> viewpoint;
     if (result && result->world_from_sensor) viewpoint = {&unit_, *result->world_from_sensor};
     return watcher_.Update(frame, spotter_.Describe(frame, people, viewpoint ? &unit_ : nullptr),
                            viewpoint);
@@ -71,8 +71,8 @@ bool FollowInRecording(const FollowArguments& arguments) {
   for (const std::string& warning : recording.warnings) Warn(warning);
   const bool has_lens = !recording.calibration_source.empty();
   RecordingWatch watch(arguments, recording.rig.main_camera(), has_lens);
-  ResultFolder folder(arguments.output, logbook::FollowingLog::Files(), MapFileNames(), Note);
-  logbook::FollowingLog log(folder.draft(), RateOf(recording.frames));
+  ResultFolder folder(arguments.output, results::FollowingLog::Files(), MapFileNames(), Note);
+  results::FollowingLog log(folder.draft(), RateOf(recording.frames));
   FrameStream stream(recording, arguments.threads > 1 ? 1 : 0);
   CatchInterruptions();
 

@@ -4,15 +4,15 @@
 #include "stillmap/app/console.h"
 #include "stillmap/app/interruption.h"
 #include "stillmap/app/score_output.h"
-#include "stillmap/arena/pursuit.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/trajectory_file.h"
-#include "stillmap/logbook/exploration_log.h"
+#include "stillmap/results/exploration_log.h"
+#include "stillmap/trials/follow_trial.h"
 
 namespace stillmap {
 namespace {
 
-Json ScoresOf(const arena::Pursuit& pursuit) {
+Json ScoresOf(const trials::FollowTrial& pursuit) {
   const auto& [conduct, has_kept_up, held, wrong, longest_wrong, distances] = pursuit.score;
   const auto distance = [&of = distances](double share) {
     return of.empty() ? Json() : Json(Quantile(of, share));
@@ -23,7 +23,7 @@ Json ScoresOf(const arena::Pursuit& pursuit) {
                {"longest_wrong_seconds", longest_wrong},
                {"distance_to_target",
                 {{"min", distance(0)}, {"median", distance(0.5)}, {"max", distance(1)}}}};
-  json.update(logbook::DrivingScoresOf(conduct, pursuit.track));
+  json.update(results::DrivingScoresOf(conduct, pursuit.track));
   return json;
 }
 
@@ -32,9 +32,9 @@ Json ScoresOf(const arena::Pursuit& pursuit) {
 bool FollowInScenario(const FollowArguments& arguments) {
   const Staged staged = Stage(arguments.input, arguments.staging, arguments.output);
   ResultFolder folder(arguments.output,
-                      logbook::BehaviourFileNames(logbook::FollowingLog::Files(), true),
+                      results::BehaviourFileNames(results::FollowingLog::Files(), true),
                       MapFileNames(), Note);
-  logbook::FollowingLog log(folder.draft(), 1 / ToSeconds(robot::kControlPeriod));
+  results::FollowingLog log(folder.draft(), 1 / ToSeconds(robot::kControlPeriod));
   std::optional<Progress> progress;
   const auto make = [&](const robot::Description& robot) {
     return std::make_unique<robot::Following>(
@@ -43,7 +43,7 @@ bool FollowInScenario(const FollowArguments& arguments) {
                     robot.camera_unit.camera.height()),
         WatchOptionsOf(arguments));
   };
-  const arena::Pursuit pursuit = arena::Pursue(
+  const trials::FollowTrial pursuit = trials::Pursue(
       staged.scenario, staged.assets, arguments.platform, make, [&](const robot::Following& now) {
         if (!progress) {
           CatchInterruptions();
@@ -60,7 +60,7 @@ bool FollowInScenario(const FollowArguments& arguments) {
   const std::string& fault = following.follower().fault();
   const bool has_succeeded = fault.empty() && !WasInterrupted();
   WriteStaged(folder.draft(), pursuit.experiment, pursuit.slam, pursuit.track);
-  Json first = logbook::OutcomeOf(following, WasInterrupted());
+  Json first = results::OutcomeOf(following, WasInterrupted());
   first.update(ScoresOf(pursuit));
   Json configuration = ConfigurationOf(arguments);
   configuration.update({{"seed", staged.scenario.seed},
@@ -70,7 +70,7 @@ bool FollowInScenario(const FollowArguments& arguments) {
                                   {{"perception_cpu_seconds", pursuit.cpu_seconds},
                                    {"configuration", configuration}}),
                     log, folder, has_succeeded);
-  const arena::PursuitScore& score = pursuit.score;
+  const trials::FollowScore& score = pursuit.score;
   if (!arguments.json) {
     fmt::print("Robot           {}, after {:.1f} m in {:.0f} s; on the wrong person for {:.1f} s\n",
                score.has_kept_up ? "kept up" : "did not keep up", score.conduct.distance,

@@ -5,7 +5,7 @@
 #include "stillmap/app/sim_command.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/file.h"
-#include "stillmap/logbook/exploration_log.h"
+#include "stillmap/results/exploration_log.h"
 #include "stillmap/sim/record/experiment_file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 
@@ -25,13 +25,13 @@ Staged Stage(const std::string& scenario, const StagingFlags& flags,
 }
 
 void WriteStaged(const std::filesystem::path& output, const sim::Experiment& experiment,
-                 const SlamResult& slam, const logbook::TrackScore& track) {
+                 const SlamResult& slam, const results::TrackScore& track) {
   WarnOfMissing(experiment.scene);
   WriteFileAtomically(output / sim::kExperimentFile, sim::EncodeExperiment(experiment));
-  logbook::WriteTrack(output, slam, &track);
+  results::WriteTrack(output, slam, &track);
 }
 
-void PrintCollisions(const logbook::Conduct& conduct) {
+void PrintCollisions(const results::Conduct& conduct) {
   fmt::print("Collisions      {}; it was walked into {} times\n", conduct.collisions,
              conduct.bumps);
 }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "stillmap/logbook/exploration_score.h"
+#include "stillmap/results/exploration_score.h"
 #include "stillmap/sim/experiment.h"
 #include "stillmap/slam/slam_result.h"
 
@@ -28,8 +28,8 @@ Staged Stage(const std::string& scenario, const StagingFlags& flags,
 
 // The experiment, and the camera's estimated and true poses.
 void WriteStaged(const std::filesystem::path& output, const sim::Experiment& experiment,
-                 const SlamResult& slam, const logbook::TrackScore& track);
+                 const SlamResult& slam, const results::TrackScore& track);
 
-void PrintCollisions(const logbook::Conduct& conduct);
+void PrintCollisions(const results::Conduct& conduct);
 
 }  // namespace stillmap

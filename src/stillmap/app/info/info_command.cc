@@ -15,7 +15,7 @@
 #include "stillmap/io/folder.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/trajectory_file.h"
-#include "stillmap/locate/graph/graph_file.h"
+#include "stillmap/places/graph/graph_file.h"
 
 namespace stillmap {
 namespace {
@@ -27,10 +27,11 @@ bool IsTrajectoryFile(const std::filesystem::path& path) {
          !start.starts_with("yuv4mpeg") && !Contains(start, ".png");
 }
 
-void PrintMount(std::string_view name, const Pose& mount, std::string_view base = "camera") {
+void PrintExtrinsics(std::string_view name, const Pose& extrinsics,
+                     std::string_view base = "camera") {
   fmt::print("{:16}at {:.4f} m in the {}'s axes, turned by {:.1f} degrees\n", name,
-             fmt::join(mount.translation, ", "), base,
-             mount.AngleRadians() * 180 / std::numbers::pi);
+             fmt::join(extrinsics.translation, ", "), base,
+             extrinsics.AngleRadians() * 180 / std::numbers::pi);
 }
 
 void LidarCalibrationInfo(const InfoArguments& arguments) {
@@ -41,8 +42,8 @@ void LidarCalibrationInfo(const InfoArguments& arguments) {
     return fmt::print("{}", FormatJson(json));
   }
   fmt::print("Calibration     {} (Stillmap, of a LiDAR)\n", arguments.input);
-  if (rig.imu) PrintMount("IMU", rig.imu->rig_from_imu, "LiDAR");
-  if (rig.rig_from_body) PrintMount("Odometry", *rig.rig_from_body, "LiDAR");
+  if (rig.imu) PrintExtrinsics("IMU", rig.imu->rig_from_imu, "LiDAR");
+  if (rig.rig_from_body) PrintExtrinsics("Odometry", *rig.rig_from_body, "LiDAR");
 }
 
 void CalibrationInfo(const InfoArguments& arguments) {
@@ -73,17 +74,18 @@ void CalibrationInfo(const InfoArguments& arguments) {
   fmt::print("Calibration     {} ({})\n", arguments.input, calibration.format);
   print_camera("Camera", rig.main_camera().camera);
   if (rig.main_camera().right) print_camera("Right camera", rig.main_camera().right->camera);
-  if (rig.main_camera().right) PrintMount("", rig.main_camera().right->right_from_left.Inverse());
+  if (rig.main_camera().right)
+    PrintExtrinsics("", rig.main_camera().right->right_from_left.Inverse());
   if (calibration.depth) print_camera("Depth camera", calibration.depth->camera);
-  if (calibration.depth) PrintMount("", calibration.depth->colour_from_depth);
+  if (calibration.depth) PrintExtrinsics("", calibration.depth->colour_from_depth);
   if (rig.main_camera().depth_units_per_metre > 0) {
     fmt::print("Depth scale     {:g} units per metre\n", rig.main_camera().depth_units_per_metre);
   }
-  if (rig.imu) PrintMount("IMU", rig.imu->rig_from_imu);
+  if (rig.imu) PrintExtrinsics("IMU", rig.imu->rig_from_imu);
   if (imu_time_offset != Time(0)) {
     fmt::print("{:16}{} s are added to its stamps\n", "", FormatTime(imu_time_offset));
   }
-  if (rig.rig_from_lidar) PrintMount("LiDAR", *rig.rig_from_lidar);
+  if (rig.rig_from_lidar) PrintExtrinsics("LiDAR", *rig.rig_from_lidar);
 }
 
 void CloudInfo(const InfoArguments& arguments) {
@@ -143,7 +145,7 @@ void TrajectoryInfo(const InfoArguments& arguments) {
 
 void Info(const InfoArguments& arguments) {
   const std::filesystem::path path = arguments.input;
-  if (locate::IsGraphFile(path)) return PrintGraph(path, locate::ReadGraph(path), arguments.json);
+  if (places::IsGraphFile(path)) return PrintGraph(path, places::ReadGraph(path), arguments.json);
   if (IsMapFile(path)) return MapInfo(arguments);
   if (!std::filesystem::is_directory(path) && !IsBag(path)) {
     if (IsCloudFile(path)) return CloudInfo(arguments);

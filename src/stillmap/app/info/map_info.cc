@@ -16,7 +16,7 @@
 namespace stillmap {
 namespace {
 
-struct IslandFacts {
+struct MapFacts {
   int keyframes = 0;
   int landmarks = 0;
   std::size_t points = 0;  // Of submaps, which overlap.
@@ -24,20 +24,20 @@ struct IslandFacts {
   Eigen::AlignedBox3d cameras;
 };
 
-std::map<IslandId, IslandFacts> SurveyIslands(const Map& map) {
-  std::map<IslandId, IslandFacts> islands;
+std::map<MapId, MapFacts> SurveyMaps(const Map& map) {
+  std::map<MapId, MapFacts> map_ids;
   for (const auto& [id, keyframe] : map.graph.keyframes()) {
-    ++islands[keyframe.island].keyframes;
+    ++map_ids[keyframe.map_id].keyframes;
     if (map.submaps.contains(id)) {
-      islands[keyframe.island].points += map.submaps.at(id)->StillPositions().size();
+      map_ids[keyframe.map_id].points += map.submaps.at(id)->StillPositions().size();
     }
-    islands[keyframe.island].is_metric = keyframe.KnowsScale();
-    islands[keyframe.island].cameras.extend(map.graph.PoseOf(id).Inverse().translation);
+    map_ids[keyframe.map_id].is_metric = keyframe.KnowsScale();
+    map_ids[keyframe.map_id].cameras.extend(map.graph.PoseOf(id).Inverse().translation);
   }
   for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
-    ++islands[map.graph.keyframe(map.landmarks[id].sightings.front().keyframe).island].landmarks;
+    ++map_ids[map.graph.keyframe(map.landmarks[id].sightings.front().keyframe).map_id].landmarks;
   }
-  return islands;
+  return map_ids;
 }
 
 }  // namespace
@@ -52,14 +52,14 @@ bool IsMapFile(const std::filesystem::path& path) {
 
 void MapInfo(const InfoArguments& arguments) {
   const auto [camera, map] = ReadMap(arguments.input);
-  const std::map<IslandId, IslandFacts> islands = SurveyIslands(map);
+  const std::map<MapId, MapFacts> map_ids = SurveyMaps(map);
   const int visits =
       map.graph.keyframes().empty() ? 0 : map.graph.keyframe(map.graph.newest_keyframe()).visit + 1;
   const std::uintmax_t bytes = std::filesystem::file_size(arguments.input);
   const Intrinsics c = camera ? camera->intrinsics() : Intrinsics();
   if (arguments.json) {
     Json parts = Json::array();
-    for (const auto& [id, facts] : islands) {
+    for (const auto& [id, facts] : map_ids) {
       parts.push_back(
           {{"map_id", id},
            {"keyframes", facts.keyframes},
@@ -81,7 +81,7 @@ void MapInfo(const InfoArguments& arguments) {
                            {"keyframes", map.graph.keyframes().size()},
                            {"landmarks", map.landmarks.id_bound()},
                            {"objects", map.objects.size()},
-                           {"maps", islands.size()},
+                           {"maps", map_ids.size()},
                            {"each_map", parts}}));
     return;
   }
@@ -96,7 +96,7 @@ void MapInfo(const InfoArguments& arguments) {
   }
   fmt::print("Visits          {}\n", visits);
   if (!map.objects.empty()) fmt::print("Objects         {}\n", map.objects.size());
-  for (const auto& [id, facts] : islands) {
+  for (const auto& [id, facts] : map_ids) {
     const std::string extent =
         facts.is_metric ? fmt::format("that span {:.1f} m", facts.cameras.diagonal().norm())
                         : "without a scale";
@@ -104,7 +104,7 @@ void MapInfo(const InfoArguments& arguments) {
                camera ? fmt::format("{} landmarks", facts.landmarks)
                       : fmt::format("{} points", facts.points));
   }
-  if (islands.empty()) fmt::print("It is empty: its run had not tracked a frame.\n");
+  if (map_ids.empty()) fmt::print("It is empty: its run had not tracked a frame.\n");
 }
 
 }  // namespace stillmap

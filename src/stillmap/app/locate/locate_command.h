@@ -2,7 +2,7 @@
 
 #include "stillmap/app/behaviours/staging_flags.h"
 #include "stillmap/app/setting_text.h"
-#include "stillmap/locate/locator.h"
+#include "stillmap/places/place_matcher.h"
 
 namespace stillmap {
 
@@ -17,7 +17,7 @@ struct LocateArguments {
   int views = 1;
   std::optional<float> spacing;
   // To query.
-  locate::Method method = locate::LocatorOptions().method;
+  places::RankingMethod method = places::MatcherOptions().method;
   bool no_rerank = false;
   std::string weights;
   bool writes_evidence = false;
@@ -37,6 +37,6 @@ bool LocateQuery(const LocateArguments& arguments);
 
 // Null if none is named.
 std::unique_ptr<Segmenter> SegmenterOf(const LocateArguments& arguments);
-void PrintGraph(const std::filesystem::path& path, const locate::Graph& graph, bool as_json);
+void PrintGraph(const std::filesystem::path& path, const places::Graph& graph, bool as_json);
 
 }  // namespace stillmap

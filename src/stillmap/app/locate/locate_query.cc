@@ -5,13 +5,13 @@
 #include "stillmap/app/interruption.h"
 #include "stillmap/app/locate/locate_command.h"
 #include "stillmap/app/score_output.h"
-#include "stillmap/arena/studio.h"
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/locate/graph/graph_file.h"
-#include "stillmap/locate/graph/image_sequence.h"
-#include "stillmap/logbook/evidence_log.h"
-#include "stillmap/logbook/locating_log.h"
+#include "stillmap/places/graph/graph_file.h"
+#include "stillmap/places/graph/image_sequence.h"
+#include "stillmap/results/evidence_log.h"
+#include "stillmap/results/locating_log.h"
 #include "stillmap/sim/staging.h"
+#include "stillmap/trials/place_images.h"
 
 namespace stillmap {
 namespace {
@@ -21,9 +21,9 @@ class Enquiry {
  public:
   explicit Enquiry(const LocateArguments& arguments)
       : arguments_(arguments),
-        graph_(locate::ReadGraph(arguments.graph)),
-        backbone_(locate::LoadBackbone(arguments.backbone)),
-        options_{arguments.method, !arguments.no_rerank, locate::LoadWeights(arguments.weights)} {
+        graph_(places::ReadGraph(arguments.graph)),
+        backbone_(places::LoadBackbone(arguments.backbone)),
+        options_{arguments.method, !arguments.no_rerank, places::LoadWeights(arguments.weights)} {
     RequireBackbone(arguments.graph, graph_, backbone_);
     if (!IsNetwork(arguments.method) &&
         !(arguments.weights.empty() && arguments.segmenter.empty())) {
@@ -32,12 +32,12 @@ class Enquiry {
     segmenter_ = SegmenterOf(arguments);
   }
 
-  const locate::Graph& graph() const { return graph_; }
+  const places::Graph& graph() const { return graph_; }
 
   void Begin(std::size_t queries, const std::optional<Camera>& camera) {
     options_.camera = camera;
-    locator_ = std::make_unique<locate::Locator>(graph_, options_);
-    log_ = std::make_unique<logbook::LocatingLog>(graph_, queries);
+    matcher_ = std::make_unique<places::PlaceMatcher>(graph_, options_);
+    log_ = std::make_unique<results::LocatingLog>(graph_, queries);
     if (arguments_.writes_evidence) evidence_.emplace(graph_, options_.weights);
     folder_ = std::make_unique<ResultFolder>(
         arguments_.output,
@@ -46,14 +46,14 @@ class Enquiry {
     CatchInterruptions();
   }
 
-  void Take(std::size_t frame, const ColourImage& image, locate::Detected detected,
+  void Take(std::size_t frame, const ColourImage& image, places::Detected detected,
             std::optional<int> true_place) {
     if (image.empty()) return log_->Add(frame, image, {}, true_place);
     const double before = ThreadCpuSeconds();
     if (segmenter_) detected = {segmenter_->Segment(image), segmenter_->class_names()};
-    const locate::Impression impression = ImpressionOf(image, backbone_);
-    const std::vector<locate::Thing> things = ThingsOf(detected, image, impression.maps.front());
-    const locate::Answer answer = locator_->Locate(impression, things);
+    const places::Impression impression = ImpressionOf(image, backbone_);
+    const std::vector<places::Thing> things = ThingsOf(detected, image, impression.maps.front());
+    const places::Answer answer = matcher_->Locate(impression, things);
     cpu_seconds_ += ThreadCpuSeconds() - before;
     log_->Add(frame, image, answer, true_place);
     if (evidence_) evidence_->Add(EvidenceOf(impression, things, graph_), true_place);
@@ -69,7 +69,7 @@ class Enquiry {
                         {{"graph", arguments_.graph},
                          {"input", arguments_.input},
                          {"seed", seed ? Json(*seed) : Json()},
-                         {"method", locate::kMethodNames[static_cast<int>(arguments_.method)]},
+                         {"method", places::kMethodNames[static_cast<int>(arguments_.method)]},
                          {"rerank", options_.reranks},
                          {"backbone", path(arguments_.backbone)},
                          {"segmenter", path(arguments_.segmenter)},
@@ -84,21 +84,21 @@ class Enquiry {
 
  private:
   const LocateArguments& arguments_;
-  locate::Graph graph_;
-  locate::Backbone backbone_;
-  locate::LocatorOptions options_;
+  places::Graph graph_;
+  places::Backbone backbone_;
+  places::MatcherOptions options_;
   std::unique_ptr<Segmenter> segmenter_;
-  std::unique_ptr<locate::Locator> locator_;
-  std::unique_ptr<logbook::LocatingLog> log_;
-  std::optional<logbook::EvidenceLog> evidence_;
+  std::unique_ptr<places::PlaceMatcher> matcher_;
+  std::unique_ptr<results::LocatingLog> log_;
+  std::optional<results::EvidenceLog> evidence_;
   std::unique_ptr<ResultFolder> folder_;
   double cpu_seconds_ = 0;
 };
 
 Json QueryScenario(const LocateArguments& arguments, Enquiry& enquiry) {
   const auto [scenario, assets] = Stage(arguments.input, arguments.staging, arguments.output);
-  arena::Studio studio(sim::MakeExperiment(scenario, assets));
-  const locate::Graph& graph = enquiry.graph();
+  trials::PlaceImages studio(sim::MakeExperiment(scenario, assets));
+  const places::Graph& graph = enquiry.graph();
   const bool is_scored = studio.WorldDigest() == graph.world;
   if (!is_scored) Warn("the graph was not built from this world, so the answers are not scored.");
   enquiry.Begin(studio.frames(), studio.camera());
@@ -106,7 +106,7 @@ Json QueryScenario(const LocateArguments& arguments, Enquiry& enquiry) {
   for (std::size_t frame = 0; frame < studio.frames() && !WasInterrupted();
        progress.Show(++frame)) {
     const Time time = studio.TimeOf(frame);
-    const locate::Snapshot snapshot = studio.SnapshotAt(time);
+    const places::TraversalImage snapshot = studio.SnapshotAt(time);
     enquiry.Take(frame, snapshot.colour, snapshot.detected,
                  is_scored ? std::optional(studio.TruePlaceAt(time, graph.places)) : std::nullopt);
   }
@@ -114,7 +114,7 @@ Json QueryScenario(const LocateArguments& arguments, Enquiry& enquiry) {
 }
 
 Json QueryImages(const LocateArguments& arguments, Enquiry& enquiry) {
-  const locate::ImageSequence images(arguments.input, arguments.sensor, arguments.threads > 1);
+  const places::ImageSequence images(arguments.input, arguments.sensor, arguments.threads > 1);
   const std::vector<std::size_t> chosen =
       ChosenFrames(arguments.frames, arguments.every.value_or(1), arguments.input, images.size());
   enquiry.Begin(chosen.size(), images.camera());

@@ -81,9 +81,9 @@ std::exception_ptr TrackInput(const RunArguments& arguments, const RunSetup& set
 void FuseIfAsked(const RunArguments& arguments, const Rig& rig, const Map& map,
                  RunOutcome& outcome) {
   const SlamResult& slam = outcome.slam;
-  if (!arguments.dense || !slam.largest_island) return;
+  if (!arguments.dense || !slam.largest_map) return;
   const double start = ProcessCpuSeconds();
-  outcome.dense = FuseScene(map, *slam.largest_island, rig, slam.points, arguments.threads,
+  outcome.dense = FuseScene(map, *slam.largest_map, rig, slam.points, arguments.threads,
                             SceneCluesOf(rig.base, slam));
   outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
 }

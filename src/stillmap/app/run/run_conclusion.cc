@@ -86,12 +86,12 @@ void JudgeRun(const RunArguments& arguments, const RunSetup& setup, const Sessio
 
 void QualifyExports(const RunSetup& setup, const Map& map, RunOutcome& outcome) {
   SlamResult& slam = outcome.slam;
-  outcome.stored_maps = static_cast<int>(map.graph.Islands().size());
-  if (slam.largest_island && outcome.stored_maps > 1) {
+  outcome.stored_maps = static_cast<int>(map.graph.MapIds().size());
+  if (slam.largest_map && outcome.stored_maps > 1) {
     slam.warnings.push_back(fmt::format(
         "{} map {} alone. The other {} of the {} keyframes share no coordinates with it, and are "
         "left out.",
-        outcome.dense ? "map.ply, map.bt and map.yaml show" : "map.ply shows", *slam.largest_island,
+        outcome.dense ? "map.ply, map.bt and map.yaml show" : "map.ply shows", *slam.largest_map,
         std::ssize(map.graph.keyframes()) - slam.keyframes, map.graph.keyframes().size()));
   }
   if (outcome.dense && !outcome.dense->floor.was_seen) {

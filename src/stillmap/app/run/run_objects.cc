@@ -6,14 +6,14 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/recording/frame_loader.h"
-#include "stillmap/visual/object_survey.h"
+#include "stillmap/visual/mapping/object_survey.h"
 
 namespace stillmap {
 
 void SurveyObjects(const RunArguments& arguments, const Recording& recording,
                    const LabelSource& labels, Map& map, RunOutcome& outcome) {
   SlamResult& slam = outcome.slam;
-  if (!slam.largest_island) return;
+  if (!slam.largest_map) return;
   const ScopedCpuTimer timer(slam.times[Stage::kObjects]);
   Trajectory path = slam.trajectory;
   for (StampedPose& pose : path.poses) {
@@ -21,7 +21,7 @@ void SurveyObjects(const RunArguments& arguments, const Recording& recording,
   }
   const CameraOptions options{
       .classes = labels.classes, .segmenter = labels.segmenter, .ranging = arguments.ranging};
-  ObjectSurvey survey(recording.rig, options, std::move(path), *slam.largest_island, map);
+  ObjectSurvey survey(recording.rig, options, std::move(path), *slam.largest_map, map);
   FrameLoader loader(recording, labels.masks.get());
   ScanStream scans(recording.scans);
   Progress progress(recording.frames.size());

@@ -113,7 +113,7 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
           {"merges", slam.Count(Closure::Kind::kMerge)},
           {"relocalisations", slam.Count(Closure::Kind::kRelocalisation)},
           {"maps", slam.maps},
-          {"map_id", slam.largest_island ? Json(*slam.largest_island) : Json()},
+          {"map_id", slam.largest_map ? Json(*slam.largest_map) : Json()},
           {"stored_maps", outcome.stored_maps},
           {"map_extended", outcome.extends_map},
           {"objects", outcome.objects.size()},

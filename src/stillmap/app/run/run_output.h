@@ -5,9 +5,9 @@
 #include "stillmap/app/run/pace.h"
 #include "stillmap/app/run/run_command.h"
 #include "stillmap/app/run/run_setup.h"
+#include "stillmap/dense/dense_map.h"
 #include "stillmap/objects/object_list.h"
 #include "stillmap/report/report.h"
-#include "stillmap/scene/dense_map.h"
 
 namespace stillmap {
 

@@ -46,10 +46,10 @@ std::string RunReport(const RunArguments& arguments, const RunSetup& setup, cons
     report.level_from_world = outcome.dense->floor.floor_from_world;
   } else {
     report.points = slam.points;
-    report.level_from_world = LevelFromWorld(map, slam.largest_island.value_or(0));
+    report.level_from_world = LevelFromWorld(map, slam.largest_map.value_or(0));
   }
   for (const ListedObject& object : outcome.objects) {
-    if (object.island != slam.largest_island) continue;
+    if (object.map_id != slam.largest_map) continue;
     report.objects.push_back({object.name, object.class_name, object.class_share, object.position,
                               object.radius, object.sightings});
   }

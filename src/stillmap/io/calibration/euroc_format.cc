@@ -9,7 +9,7 @@ Camera ReadEurocCamera(YamlSection& file) {
   return ReadCamera(file, {"resolution", "distortion_model", "distortion_coefficients"});
 }
 
-Pose ReadEurocMount(const fs::path& sensor_folder) {
+Pose ReadEurocExtrinsics(const fs::path& sensor_folder) {
   YamlSection file = ReadYaml(sensor_folder / "sensor.yaml");
   return ReadPoseMatrix(file, "T_BS");
 }

@@ -22,7 +22,7 @@ Calibration ReadRosIni(const std::filesystem::path& path, const ImageHint& hint)
 Camera ReadEurocCamera(YamlSection& file);
 // `root` holds cam0. The other sensors are read only if they are wanted, and there.
 Calibration ReadEurocRig(const std::filesystem::path& root, bool wants_right, bool wants_imu);
-Pose ReadEurocMount(const std::filesystem::path& sensor_folder);  // body_from_sensor
+Pose ReadEurocExtrinsics(const std::filesystem::path& sensor_folder);  // body_from_sensor
 
 // KITTI's cameras 0 and 1 are grey, and 2 and 3 in colour.
 struct KittiCameras {
@@ -32,8 +32,8 @@ struct KittiCameras {
 Calibration ReadKittiOdometry(const std::filesystem::path& file, const KittiCameras& cameras,
                               const ImageHint& hint);
 // camera_from_camera_0, since the true poses are that one's.
-Pose ReadKittiOdometryMount(const std::filesystem::path& file, int camera);
-// `file` is calib_cam_to_cam.txt. The mounts of the LiDAR and the IMU are beside it.
+Pose ReadKittiOdometryExtrinsics(const std::filesystem::path& file, int camera);
+// `file` is calib_cam_to_cam.txt. The extrinsics of the LiDAR and the IMU are beside it.
 Calibration ReadKittiRaw(const std::filesystem::path& file, const KittiCameras& cameras,
                          const ImageHint& hint);
 

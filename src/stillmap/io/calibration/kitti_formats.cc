@@ -27,7 +27,7 @@ class KittiKeys {
     return numbers;
   }
 
-  Pose Mount(const std::string& rotation, const std::string& translation = "") const {
+  Pose Extrinsics(const std::string& rotation, const std::string& translation = "") const {
     Eigen::Matrix<double, 3, 4> matrix = Eigen::Matrix<double, 3, 4>::Zero();
     matrix.leftCols<3>() =
         Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(Numbers(rotation, 9).data());
@@ -63,7 +63,7 @@ class KittiKeys {
     const std::vector<double> d = Numbers("D_" + number, 5);
     return {MakeCamera("K_" + number, {k[0], k[4], k[2], k[5], d[0], d[1], d[2], d[3], d[4]},
                        "S_" + number, {}),
-            Mount("R_" + number, "T_" + number)};
+            Extrinsics("R_" + number, "T_" + number)};
   }
 
  private:
@@ -95,7 +95,7 @@ RightCamera KittiRawCamera(const KittiKeys& keys, int index, const ImageHint& hi
     return keys.Unrectified(number);
   }
   RightCamera camera = keys.Rectified("P_rect_" + number, "S_rect_" + number, hint);
-  camera.right_from_left = camera.right_from_left * keys.Mount("R_rect_00");
+  camera.right_from_left = camera.right_from_left * keys.Extrinsics("R_rect_00");
   return camera;
 }
 
@@ -122,7 +122,7 @@ Calibration ReadKittiOdometry(const fs::path& file, const KittiCameras& cameras,
   return {.rig = rig, .format = "KITTI odometry", .states_size = false};
 }
 
-Pose ReadKittiOdometryMount(const fs::path& file, int camera) {
+Pose ReadKittiOdometryExtrinsics(const fs::path& file, int camera) {
   return KittiKeys(file).Offset(fmt::format("P{}", camera));
 }
 
@@ -133,10 +133,10 @@ Calibration ReadKittiRaw(const fs::path& file, const KittiCameras& cameras, cons
   if (cameras.wants_right)
     rig.main_camera().right = SeenFrom(left, KittiRawCamera(keys, cameras.left + 1, hint));
   if (const fs::path lidar = file.parent_path() / "calib_velo_to_cam.txt"; fs::exists(lidar)) {
-    const Pose camera_from_lidar = left.right_from_left * KittiKeys(lidar).Mount("R", "T");
+    const Pose camera_from_lidar = left.right_from_left * KittiKeys(lidar).Extrinsics("R", "T");
     rig.rig_from_lidar = camera_from_lidar;
     if (const fs::path imu = file.parent_path() / "calib_imu_to_velo.txt"; fs::exists(imu)) {
-      rig.imu = {camera_from_lidar * KittiKeys(imu).Mount("R", "T")};
+      rig.imu = {camera_from_lidar * KittiKeys(imu).Extrinsics("R", "T")};
     }
   }
   return {.rig = rig, .format = "KITTI raw"};

@@ -24,11 +24,11 @@ Calibration ReadLidarCalibration(const std::filesystem::path& path) {
   Calibration calibration{.rig = Rig::OfLidar(), .format = "Stillmap"};
   if (std::optional<YamlSection> imu = file.Section("imu")) {
     calibration.imu_file = imu->Text("file").value_or("");
-    calibration.rig.imu = {ReadMount(*imu, "lidar_from_imu"), ReadNoiseDensities(*imu)};
+    calibration.rig.imu = {ReadExtrinsics(*imu, "lidar_from_imu"), ReadNoiseDensities(*imu)};
     imu->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> odometry = file.Section("odometry")) {
-    calibration.rig.rig_from_body = ReadMount(*odometry, "lidar_from_body");
+    calibration.rig.rig_from_body = ReadExtrinsics(*odometry, "lidar_from_body");
     calibration.rig.base = {calibration.rig.rig_from_body.value_or(Pose())};
     odometry->RefuseUnknownKeys();
   }
@@ -44,7 +44,7 @@ void WriteLidarCalibration(const std::filesystem::path& path, const Calibration&
         FormatImu(calibration.imu_file, "lidar_from_imu", rig.imu->rig_from_imu, rig.imu->noise);
   }
   if (rig.rig_from_body) {
-    text += fmt::format("odometry:\n  lidar_from_body: {}\n", FormatMount(*rig.rig_from_body));
+    text += fmt::format("odometry:\n  lidar_from_body: {}\n", FormatExtrinsics(*rig.rig_from_body));
   }
   WriteFileAtomically(path, text);
 }

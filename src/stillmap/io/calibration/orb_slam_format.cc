@@ -55,10 +55,11 @@ CameraInfo ReadOrbRawCamera(YamlSection& file, const std::string& side) {
 Pose UseOrbRawCameras(YamlSection& file, CameraUnit& unit) {
   const CameraInfo left = ReadOrbRawCamera(file, "LEFT");
   const CameraInfo right = ReadOrbRawCamera(file, "RIGHT");
-  const std::optional<Pose> mount = RightFromLeft(left, right, false);
-  if (!mount) file.Fail("RIGHT.P", "it states no baseline");
+  const std::optional<Pose> extrinsics = RightFromLeft(left, right, false);
+  if (!extrinsics) file.Fail("RIGHT.P", "it states no baseline");
   unit.camera = WithOrigin(file.Origin("LEFT.K"), [&] { return left.ToCamera(false); });
-  unit.right = {WithOrigin(file.Origin("RIGHT.K"), [&] { return right.ToCamera(false); }), *mount};
+  unit.right = {WithOrigin(file.Origin("RIGHT.K"), [&] { return right.ToCamera(false); }),
+                *extrinsics};
   return left.ImageFromCamera(true).Inverse();
 }
 
@@ -85,14 +86,14 @@ Calibration ReadOrbSlamSettings(YamlSection& file, const ImageHint& hint) {
     unit.depth_units_per_metre = units > 1 ? units : 0;
   } else if (file.Has("LEFT.K") && !hint.is_rectified) {
     camera_from_stated = UseOrbRawCameras(file, unit);
-  } else if (const char* mount = key("Tlr", "Stereo.T_c1_c2"); file.Has(mount)) {
-    unit.right = {ReadOrbCamera(file, "Camera2", hint), ReadPoseMatrix(file, mount).Inverse()};
+  } else if (const char* extrinsics = key("Tlr", "Stereo.T_c1_c2"); file.Has(extrinsics)) {
+    unit.right = {ReadOrbCamera(file, "Camera2", hint), ReadPoseMatrix(file, extrinsics).Inverse()};
   } else if (baseline > 0) {
     unit.right = {unit.camera, {.translation = {-baseline, 0, 0}}};
   }
-  if (const char* mount = key("Tbc", "IMU.T_b_c1"); file.Has(mount)) {
+  if (const char* extrinsics = key("Tbc", "IMU.T_b_c1"); file.Has(extrinsics)) {
     rig.imu = {
-        camera_from_stated * ReadPoseMatrix(file, mount).Inverse(),
+        camera_from_stated * ReadPoseMatrix(file, extrinsics).Inverse(),
         ReadNoiseDensities(file, {"IMU.NoiseGyro", "IMU.NoiseAcc", "IMU.GyroWalk", "IMU.AccWalk"})};
   }
   return calibration;

@@ -6,7 +6,7 @@
 
 namespace stillmap {
 
-Pose ReadMount(YamlSection& section, std::string_view key) {
+Pose ReadExtrinsics(YamlSection& section, std::string_view key) {
   const std::vector<double> v = section.Numbers(key, 7);
   const Eigen::Quaterniond turn(v[6], v[3], v[4], v[5]);
   if (std::abs(turn.norm() - 1) > 0.01) {
@@ -15,19 +15,19 @@ Pose ReadMount(YamlSection& section, std::string_view key) {
   return {turn.normalized().toRotationMatrix(), {v[0], v[1], v[2]}};
 }
 
-std::string FormatMount(const Pose& pose) {
+std::string FormatExtrinsics(const Pose& pose) {
   return fmt::format("[{:.12g}, {:.12g}]  # x, y, z, qx, qy, qz, qw",
                      fmt::join(pose.translation, ", "),
                      fmt::join(Eigen::Quaterniond(pose.rotation).coeffs(), ", "));
 }
 
-std::string FormatImu(const std::filesystem::path& file, std::string_view mount_key,
-                      const Pose& mount, const NoiseDensities& noise) {
+std::string FormatImu(const std::filesystem::path& file, std::string_view extrinsics_key,
+                      const Pose& extrinsics, const NoiseDensities& noise) {
   return fmt::format(
       "imu:\n  file: {}\n  {}: {}\n"
       "  gyroscope_noise_density: {}\n  accelerometer_noise_density: {}\n"
       "  gyroscope_random_walk: {}\n  accelerometer_random_walk: {}\n",
-      QuoteForYaml(file.string()), mount_key, FormatMount(mount), noise.gyroscope,
+      QuoteForYaml(file.string()), extrinsics_key, FormatExtrinsics(extrinsics), noise.gyroscope,
       noise.accelerometer, noise.gyroscope_walk, noise.accelerometer_walk);
 }
 

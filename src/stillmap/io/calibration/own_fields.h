@@ -12,9 +12,9 @@ namespace stillmap {
 // Version 2 adds the base. Files without one are written as version 1.
 inline constexpr int kCalibrationVersion = 2;
 
-Pose ReadMount(YamlSection& section, std::string_view key);
-std::string FormatMount(const Pose& pose);
-std::string FormatImu(const std::filesystem::path& file, std::string_view mount_key,
-                      const Pose& mount, const NoiseDensities& noise);
+Pose ReadExtrinsics(YamlSection& section, std::string_view key);
+std::string FormatExtrinsics(const Pose& pose);
+std::string FormatImu(const std::filesystem::path& file, std::string_view extrinsics_key,
+                      const Pose& extrinsics, const NoiseDensities& noise);
 
 }  // namespace stillmap

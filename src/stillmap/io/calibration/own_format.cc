@@ -35,7 +35,7 @@ std::string FormatCamera(const Camera& camera, std::string_view indent) {
 
 Base ReadBase(YamlSection& section) {
   constexpr double kMaxRadiusMetres = 5;
-  Base base{ReadMount(section, "camera_from_base"),
+  Base base{ReadExtrinsics(section, "camera_from_base"),
             section.NumberOr("radius", Base::kLeastRadiusMetres)};
   if (!(base.radius_metres > 0 && base.radius_metres <= kMaxRadiusMetres)) {
     section.Fail("radius", "expected metres, above 0 and up to 5");
@@ -60,21 +60,21 @@ Calibration ReadOwnCalibration(YamlSection& file) {
   if (baseline > 0) unit.right = {unit.camera, {.translation = {-baseline, 0, 0}}};
   if (std::optional<YamlSection> right = file.Section("right")) {
     if (unit.right) file.Fail("right", "give this or a baseline, not both");
-    unit.right = {ReadCamera(*right, kOwnKeys), ReadMount(*right, "right_from_left")};
+    unit.right = {ReadCamera(*right, kOwnKeys), ReadExtrinsics(*right, "right_from_left")};
     right->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> depth = file.Section("depth")) {
-    calibration.depth = {ReadCamera(*depth, kOwnKeys), ReadMount(*depth, "camera_from_depth")};
+    calibration.depth = {ReadCamera(*depth, kOwnKeys), ReadExtrinsics(*depth, "camera_from_depth")};
     depth->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> imu = file.Section("imu")) {
     calibration.imu_file = imu->Text("file").value_or("");
-    rig.imu = {ReadMount(*imu, "camera_from_imu"), ReadNoiseDensities(*imu)};
+    rig.imu = {ReadExtrinsics(*imu, "camera_from_imu"), ReadNoiseDensities(*imu)};
     imu->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> lidar = file.Section("lidar")) {
     calibration.lidar_folder = lidar->Text("folder").value_or("");
-    rig.rig_from_lidar = ReadMount(*lidar, "camera_from_lidar");
+    rig.rig_from_lidar = ReadExtrinsics(*lidar, "camera_from_lidar");
     lidar->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> base = file.Section("base")) rig.base = ReadBase(*base);
@@ -95,7 +95,7 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
                         -unit.right->right_from_left.translation.x());
   } else if (unit.right) {
     text += fmt::format("right:\n{}  right_from_left: {}\n", FormatCamera(unit.right->camera, "  "),
-                        FormatMount(unit.right->right_from_left));
+                        FormatExtrinsics(unit.right->right_from_left));
   }
   if (rig.imu) {
     text +=
@@ -104,11 +104,11 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
   if (rig.rig_from_lidar) {
     text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",
                         QuoteForYaml(calibration.lidar_folder.string()),
-                        FormatMount(*rig.rig_from_lidar));
+                        FormatExtrinsics(*rig.rig_from_lidar));
   }
   if (rig.base) {
     text += fmt::format("base:\n  camera_from_base: {}\n  radius: {:g}\n",
-                        FormatMount(rig.base->rig_from_base), rig.base->radius_metres);
+                        FormatExtrinsics(rig.base->rig_from_base), rig.base->radius_metres);
   }
   WriteFileAtomically(path, text);
 }

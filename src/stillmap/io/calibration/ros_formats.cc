@@ -82,8 +82,8 @@ Calibration CalibrationOfInfos(std::span<const CameraInfo> infos, const std::str
                                bool is_rectified) {
   return WithOrigin(origin, [&] {
     Calibration calibration{.rig = Rig::Of({infos[0].ToCamera(is_rectified)}), .format = "ROS"};
-    if (const auto mount = RightFromLeft(infos[0], infos.back(), is_rectified)) {
-      calibration.rig.main_camera().right = {infos.back().ToCamera(is_rectified), *mount};
+    if (const auto extrinsics = RightFromLeft(infos[0], infos.back(), is_rectified)) {
+      calibration.rig.main_camera().right = {infos.back().ToCamera(is_rectified), *extrinsics};
     }
     return calibration;
   });

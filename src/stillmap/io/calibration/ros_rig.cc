@@ -22,9 +22,9 @@ bool IsRectifiedName(std::string_view topic) {
 }
 
 std::optional<Pose> RosRig::CameraFrom(const RosSensor& other) const {
-  const std::optional<Pose> mount = transforms_.Fixed(camera_.frame, other.frame);
-  if (!mount) return std::nullopt;
-  return camera_.ImageFromFrame() * *mount * other.ImageFromFrame().Inverse();
+  const std::optional<Pose> extrinsics = transforms_.Fixed(camera_.frame, other.frame);
+  if (!extrinsics) return std::nullopt;
+  return camera_.ImageFromFrame() * *extrinsics * other.ImageFromFrame().Inverse();
 }
 
 void RosRig::AddRightCamera(const RosSensor& right, Calibration& calibration) const {
@@ -32,10 +32,10 @@ void RosRig::AddRightCamera(const RosSensor& right, Calibration& calibration) co
   const std::optional<Camera> camera = right.ToCamera();
   if (!camera) return;
   // Drivers often give both images the left camera's frame, so the projections come first.
-  if (const auto mount = camera_.info != nullptr
-                             ? RightFromLeft(*camera_.info, *right.info, right.is_rectified)
-                             : std::nullopt) {
-    calibration.rig.main_camera().right = {*camera, *mount};
+  if (const auto extrinsics = camera_.info != nullptr
+                                  ? RightFromLeft(*camera_.info, *right.info, right.is_rectified)
+                                  : std::nullopt) {
+    calibration.rig.main_camera().right = {*camera, *extrinsics};
   } else if (const auto left_from_right = CameraFrom(right)) {
     calibration.rig.main_camera().right = {*camera, left_from_right->Inverse()};
   }
@@ -50,15 +50,16 @@ void RosRig::AddDepthCamera(const RosSensor& depth, Calibration& calibration,
                             (info->width != colour.width() || info->height != colour.height());
   // By ROS's convention, depth of the colour images' frame and size is registered to them.
   if (depth.frame == camera_.frame && !has_own_size) return;
-  const std::optional<Pose> mount = CameraFrom(depth);
+  const std::optional<Pose> extrinsics = CameraFrom(depth);
   const std::optional<Camera> camera = depth.ToCamera();
-  if (mount && camera) {
-    calibration.depth = {*camera, *mount};
-  } else if (!mount || mount->translation.norm() > 1e-4) {
+  if (extrinsics && camera) {
+    calibration.depth = {*camera, *extrinsics};
+  } else if (!extrinsics || extrinsics->translation.norm() > 1e-4) {
     warnings.push_back(fmt::format(
         "depth is in the frame {} and colour in {}, but there is no {}, so depth is taken to be "
         "registered.",
-        depth.frame, camera_.frame, mount ? "CameraInfo for depth" : "transform between them"));
+        depth.frame, camera_.frame,
+        extrinsics ? "CameraInfo for depth" : "transform between them"));
   }
 }
 

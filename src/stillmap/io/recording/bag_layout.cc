@@ -193,9 +193,10 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
   layout.reference = ReaderOfTruth(rig, *bag, image);
 }
 
-void AddMissingMounts(const BagRig& stated, const Topic* imu, const Topic* lidar, Rig& rig) {
+void AddMissingExtrinsics(const BagRig& stated, const Topic* imu, const Topic* lidar, Rig& rig) {
   if (imu != nullptr && !rig.imu) {
-    if (const std::optional<Pose> mount = stated.CameraFrom(*imu, imu->frame)) rig.imu = {*mount};
+    if (const std::optional<Pose> extrinsics = stated.CameraFrom(*imu, imu->frame))
+      rig.imu = {*extrinsics};
   }
   if (!rig.base) rig.base = stated.FindBase();
   if (lidar != nullptr && !rig.rig_from_lidar) {
@@ -204,22 +205,22 @@ void AddMissingMounts(const BagRig& stated, const Topic* imu, const Topic* lidar
 }
 
 // `rig` has the LiDAR in the camera's place.
-void AddLidarMounts(const BagRig& rig, const Topic& lidar, const Topic* imu,
-                    const std::string& odometry, Layout& layout) {
+void AddLidarExtrinsics(const BagRig& rig, const Topic& lidar, const Topic* imu,
+                        const std::string& odometry, Layout& layout) {
   layout.lidar_reference = ReaderOfTruth(rig, *layout.bag, lidar);
   layout.lidar_base = rig.FindBase();
   if (imu != nullptr) layout.lidar_from_imu = rig.CameraFrom(*imu, imu->frame);
   if (odometry.empty() || std::filesystem::is_regular_file(odometry)) return;
-  layout.odometry = [=, bag = layout.bag](std::optional<Pose> mount, Warnings& warnings) {
+  layout.odometry = [=, bag = layout.bag](std::optional<Pose> extrinsics, Warnings& warnings) {
     const TopicList all = bag->Find([](const Topic& topic) { return IsPose(topic.kind); });
     const Topic& topic = *TopicNamed(*bag, all, odometry, "--odometry");
-    if (!mount) mount = rig.CameraFrom(topic, topic.child_frame);
-    if (!mount) {
+    if (!extrinsics) extrinsics = rig.CameraFrom(topic, topic.child_frame);
+    if (!extrinsics) {
       warnings.push_back(fmt::format(
           "TF does not fix the frame of {} to the LiDAR, so it is taken to be the LiDAR's own.",
           topic.name()));
     }
-    return Reference{PosesOf(topic), mount.value_or(Pose())};
+    return Reference{PosesOf(topic), extrinsics.value_or(Pose())};
   };
 }
 
@@ -264,12 +265,12 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   const bool tracks_lidar = lidar != nullptr && layout.tracks_lidar;
   const BagRig tracked = tracks_lidar ? BagRig(bag, {lidar}) : rig;
   const Topic* const imu = AddImuTopics(tracked, overrides.topics.imu, stated.imu, layout);
-  if (tracks_lidar) AddLidarMounts(tracked, *lidar, imu, overrides.odometry, layout);
+  if (tracks_lidar) AddLidarExtrinsics(tracked, *lidar, imu, overrides.odometry, layout);
   if (cameras.image == nullptr) return layout;
   layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {
     if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);
     if (kind == CameraKind::kRgbd) rig.AddDepthCamera(calibration, warnings);
-    AddMissingMounts(rig, imu, lidar, calibration.rig);
+    AddMissingExtrinsics(rig, imu, lidar, calibration.rig);
   };
   return layout;
 }

@@ -19,7 +19,7 @@ class BagRig {
   // Nothing unless TF fixes the camera to a base_link.
   std::optional<Base> FindBase() const;
 
-  // Of several, only those can be meant whose mounts are known, and first the camera's own.
+  // Of several, only those can be meant whose extrinsics are known, and first the camera's own.
   std::vector<const Topic*> Mounted(std::vector<const Topic*> topics) const;
 
   // Each needs its topic, and leaves a calibration that has such a camera as it is.

@@ -69,9 +69,9 @@ std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const Image
     const Intrinsics& c = camera.intrinsics();
     return Eigen::Vector4d(c.fx, c.fy, c.cx, c.cy);
   };
-  const Pose& mount = depth->colour_from_depth;
-  const bool is_same = sample.depth_size == SizeOf(colour) && mount.translation.norm() < 1e-4 &&
-                       mount.AngleRadians() < 1e-4 &&
+  const Pose& extrinsics = depth->colour_from_depth;
+  const bool is_same = sample.depth_size == SizeOf(colour) &&
+                       extrinsics.translation.norm() < 1e-4 && extrinsics.AngleRadians() < 1e-4 &&
                        (pinhole(depth->camera) - pinhole(colour)).norm() < 0.01;
   return is_same ? std::nullopt : depth;
 }

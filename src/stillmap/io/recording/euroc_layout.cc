@@ -28,9 +28,9 @@ std::optional<Layout> FindEurocLayout(const fs::path& folder) {
   if (const fs::path truth = root / "state_groundtruth_estimate0"; fs::exists(truth / "data.csv")) {
     layout.reference = [=] {
       const Pose body_from_truth =
-          fs::exists(truth / "sensor.yaml") ? ReadEurocMount(truth) : Pose();
+          fs::exists(truth / "sensor.yaml") ? ReadEurocExtrinsics(truth) : Pose();
       return Reference{ReadTrajectory(truth / "data.csv"),
-                       ReadEurocMount(root / "cam0").Inverse() * body_from_truth};
+                       ReadEurocExtrinsics(root / "cam0").Inverse() * body_from_truth};
     };
   }
   return layout;

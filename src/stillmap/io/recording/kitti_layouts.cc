@@ -130,7 +130,7 @@ std::optional<Layout> FindKittiOdometryLayout(const fs::path& folder) {
       std::ranges::stable_sort(truth.poses, {}, &StampedPose::time);
       truth.has_clock = true;
     }
-    return Reference{truth, ReadKittiOdometryMount(calibration, left)};
+    return Reference{truth, ReadKittiOdometryExtrinsics(calibration, left)};
   };
   return layout;
 }

@@ -42,10 +42,10 @@ LidarSetup ReadSetup(const Layout& layout, const SensorOverrides& overrides, War
 
 std::function<Reference()> ReferenceOfLidar(const Layout& layout, const LidarSetup& setup) {
   if (layout.lidar_reference) return layout.lidar_reference;
-  const std::optional<Pose> mount =
+  const std::optional<Pose> extrinsics =
       setup.of_camera ? setup.of_camera->rig.rig_from_lidar : std::nullopt;
-  if (!layout.reference || !mount) return {};
-  return [read = layout.reference, lidar_from_camera = mount->Inverse()] {
+  if (!layout.reference || !extrinsics) return {};
+  return [read = layout.reference, lidar_from_camera = extrinsics->Inverse()] {
     Reference reference = read();
     reference.camera_from_reference = lidar_from_camera * reference.camera_from_reference;
     return reference;

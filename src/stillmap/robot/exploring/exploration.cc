@@ -10,7 +10,7 @@ constexpr int kStepsPerMilestone = 5;
 
 }  // namespace
 
-Exploration::Exploration(const Description& robot, const Method& method,
+Exploration::Exploration(const Description& robot, const ExplorationMethod& method,
                          const PerceptionOptions& options)
     : description_(robot), perception_(robot, options), explorer_(robot, method) {}
 

@@ -9,7 +9,7 @@ namespace stillmap::robot {
 struct Milestone {
   double seconds = 0;
   double distance = 0;  // By dead reckoning.
-  State state;
+  BaseState state;
   Phase phase = Phase::kLookingRound;
   Knowledge knowledge;
 };
@@ -17,7 +17,8 @@ struct Milestone {
 // The closed loop: from a robot's messages, through SLAM and the map, to its commands.
 class Exploration {
  public:
-  Exploration(const Description& robot, const Method& method, const PerceptionOptions& options);
+  Exploration(const Description& robot, const ExplorationMethod& method,
+              const PerceptionOptions& options);
 
   // One control period. Of robots that share a clock, only the first lets time pass.
   void Step(Robot& robot, Time duration = kControlPeriod);

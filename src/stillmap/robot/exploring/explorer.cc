@@ -26,7 +26,7 @@ constexpr double kShareAmongMovers = 0.3;
 
 bool IsAmongMovers(const Situation& now) {
   constexpr double kNearMetres = 2.5;
-  return std::ranges::any_of(now.movers, [&](const Mover& mover) {
+  return std::ranges::any_of(now.movers, [&](const TrackedMover& mover) {
     return mover.WayTo(now.state.position, 0).norm() < kNearMetres;
   });
 }
@@ -46,7 +46,7 @@ double ShareOfFeatures(double metres) {
 
 }  // namespace
 
-Explorer::Explorer(const Description& robot, const Method& method)
+Explorer::Explorer(const Description& robot, const ExplorationMethod& method)
     : robot_(robot), method_(method) {}
 
 Rates Explorer::Step(const Situation& now) {
@@ -130,13 +130,13 @@ Rates Explorer::FollowTour(const Situation& now, Tour& tour) {
     if (method_.levels.refines_headings) Refine(now, tour);
   }
   const std::span ahead = std::span(tour.waypoints).subspan(next_waypoint_);
-  const auto stop = std::ranges::find(ahead, true, &Waypoint::is_lookout);
+  const auto stop = std::ranges::find(ahead, true, &TourStop::is_lookout);
   const double stop_at = stop == ahead.end() ? tour.route.length() : stop->distance;
   return driver_.Step(now, next_waypoint_ == 0 ? 0 : stop_at, HeadingOnTheWay(now, tour));
 }
 
 bool Explorer::HasReached(const Situation& now, const Tour& tour) const {
-  const Waypoint& waypoint = tour.waypoints[next_waypoint_];
+  const TourStop& waypoint = tour.waypoints[next_waypoint_];
   if (waypoint.distance - driver_.progress() > Driver::kArrivalMetres) return false;
   const double turn = std::abs(TurnBetween(now.state.Heading(), waypoint.heading));
   if (waypoint.is_lookout) return turn < kHeadingReachedRadians;
@@ -145,7 +145,7 @@ bool Explorer::HasReached(const Situation& now, const Tour& tour) const {
 
 // The second level.
 void Explorer::Refine(const Situation& now, Tour& tour) const {
-  Waypoint& waypoint = tour.waypoints[next_waypoint_];
+  TourStop& waypoint = tour.waypoints[next_waypoint_];
   const Vector3d place = tour.route.At(waypoint.distance);
   const OddsField space = now.map.SpaceAround(place, kSightMetres);
   waypoint.heading = Lookout(space, view_, method_.utility)
@@ -157,11 +157,11 @@ void Explorer::Refine(const Situation& now, Tour& tour) const {
 
 // With the third level.
 double Explorer::HeadingOnTheWay(const Situation& now, const Tour& tour) const {
-  const Waypoint& waypoint = tour.waypoints[next_waypoint_];
+  const TourStop& waypoint = tour.waypoints[next_waypoint_];
   const double left = waypoint.distance - driver_.progress();
   double heading = waypoint.heading;
   if (!waypoint.is_lookout && next_waypoint_ > 0) {
-    const Waypoint& last = tour.waypoints[next_waypoint_ - 1];
+    const TourStop& last = tour.waypoints[next_waypoint_ - 1];
     heading += TurnBetween(heading, last.heading) *
                std::clamp(left / (waypoint.distance - last.distance), 0.0, 1.0);
   }

@@ -33,12 +33,12 @@ class Explorer {
     std::vector<double> control_cpu_seconds{};
   };
 
-  Explorer(const Description& robot, const Method& method);
+  Explorer(const Description& robot, const ExplorationMethod& method);
 
   // The command for the next control period.
   Rates Step(const Situation& now);
 
-  const Method& method() const { return method_; }
+  const ExplorationMethod& method() const { return method_; }
   Phase phase() const;
   bool IsOver() const { return phase_ >= Phase::kComplete; }
   // Why it has failed.
@@ -60,7 +60,7 @@ class Explorer {
   Rates Enter(Phase phase, const Situation& now);
 
   Description robot_;
-  Method method_;
+  ExplorationMethod method_;
   FieldOfView view_{robot_};
   Driver driver_{robot_};
   Recovery recovery_;

@@ -23,23 +23,23 @@ FieldOfView::FieldOfView(const Description& robot) {
   height = robot.pan_axis.z() + head_from_camera.translation.z();
 }
 
-int Panorama::SectorOf(double bearing) {
+int GainByHeading::SectorOf(double bearing) {
   const double turns = bearing / kFullTurn;
   return static_cast<int>((turns - std::floor(turns)) * kSectors) % kSectors;
 }
 
-int Panorama::Width() const {
+int GainByHeading::Width() const {
   return std::max(1, static_cast<int>(std::lround(view_.width / kFullTurn * kSectors)));
 }
 
-double Panorama::WorthAt(double heading) const {
+double GainByHeading::WorthAt(double heading) const {
   const int first = SectorOf(heading + view_.bearing - view_.width / 2);
   double worth = 0;
   for (int i = 0; i < Width(); ++i) worth += sectors_[(first + i) % kSectors];
   return worth;
 }
 
-Panorama::View Panorama::Best(double preferred) const {
+GainByHeading::View GainByHeading::Best(double preferred) const {
   // What a radian of turning costs, as a share of a view's worth.
   constexpr double kTurnShare = 0.02;
   View best{preferred, WorthAt(preferred)};

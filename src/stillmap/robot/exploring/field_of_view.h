@@ -17,7 +17,7 @@ struct FieldOfView {
 };
 
 // How much there is to see in each degree round a place.
-class Panorama {
+class GainByHeading {
  public:
   static constexpr int kSectors = 360;
 
@@ -26,7 +26,7 @@ class Panorama {
     double worth = 0;
   };
 
-  explicit Panorama(const FieldOfView& view) : view_(view) {}
+  explicit GainByHeading(const FieldOfView& view) : view_(view) {}
 
   static double BearingOfSector(int sector) { return (sector + 0.5) * kFullTurn / kSectors; }
   void Add(double bearing, double worth) { sectors_[SectorOf(bearing)] += worth; }

@@ -1,6 +1,6 @@
 #include "stillmap/robot/exploring/lookout.h"
 
-#include "stillmap/robot/space/glimpse.h"
+#include "stillmap/robot/space/depth_thumbnail.h"
 
 namespace stillmap::robot {
 namespace {
@@ -71,18 +71,20 @@ void Lookout::Cast(const Vector3d& place, double bearing, const Visit& visit) co
   }
 }
 
-Panorama Lookout::From(const Vector3d& place, const Vector3d& goal) const {
+GainByHeading Lookout::From(const Vector3d& place, const Vector3d& goal) const {
   const Worths worths = WorthsFor(utility_, (goal - place).norm());
   const int stride = space_.lattice.IsFlat() ? 1 : kSectorsPerSpatialRay;
-  Panorama panorama(view_);
-  for (int sector = 0; sector < Panorama::kSectors; sector += stride) {
+  GainByHeading panorama(view_);
+  for (int sector = 0; sector < GainByHeading::kSectors; sector += stride) {
     double sum = 0;
-    Cast(place, Panorama::BearingOfSector(sector + stride / 2), [&](int index, double measure) {
-      if (index >= 0 && claims_[index] == claim_) return;
-      sum += measure * worths[index < 0 ? 0 : static_cast<std::uint8_t>(space_.values[index])];
-    });
+    Cast(place, GainByHeading::BearingOfSector(sector + stride / 2),
+         [&](int index, double measure) {
+           if (index >= 0 && claims_[index] == claim_) return;
+           sum += measure * worths[index < 0 ? 0 : static_cast<std::uint8_t>(space_.values[index])];
+         });
     for (int i = 0; i < stride; ++i) {
-      panorama.Add(Panorama::BearingOfSector(sector + i), sum * kFullTurn / Panorama::kSectors);
+      panorama.Add(GainByHeading::BearingOfSector(sector + i),
+                   sum * kFullTurn / GainByHeading::kSectors);
     }
   }
   return panorama;
@@ -108,7 +110,7 @@ void Lookout::Claim(const Vector3d& place, double heading) {
 double HeadingForFeatures(const OddsField& voxels, const FieldOfView& view, const Vector3d& place,
                           std::span<const Vector3d> features, double preferred) {
   const Vector3d eye = place + view.height * Vector3d::UnitZ();
-  Panorama panorama(view);
+  GainByHeading panorama(view);
   for (const Vector3d& feature : features) {
     const Vector3d way = feature - eye;
     const double elevation = std::atan2(way.z(), way.head<2>().norm());

@@ -13,7 +13,7 @@ class Lookout {
   Lookout(const OddsField& space, const FieldOfView& view, Utility utility);
 
   // Leaves out the views that have been claimed.
-  Panorama From(const Vector3d& place, const Vector3d& goal) const;
+  GainByHeading From(const Vector3d& place, const Vector3d& goal) const;
   void Claim(const Vector3d& place, double heading);
   void ForgetClaims() { ++claim_; }
 

@@ -28,7 +28,7 @@ struct Levels {
   bool keeps_features = false;    // 3: in view, between waypoints.
 };
 
-struct Method {
+struct ExplorationMethod {
   std::string_view name;
   PathScore score = PathScore::kDiscountedMean;
   Levels levels{};
@@ -36,7 +36,7 @@ struct Method {
 };
 
 inline constexpr Levels kAllLevels{true, true, true};
-inline constexpr auto kMethods = std::to_array<Method>({
+inline constexpr auto kMethods = std::to_array<ExplorationMethod>({
     {"full", PathScore::kDiscountedMean, kAllLevels},
     {"inter_0", PathScore::kSum},
     {"ol_0", PathScore::kGoal},

@@ -13,7 +13,7 @@ constexpr std::size_t kMaxCandidates = 48;
 
 class TourPlanner {
  public:
-  TourPlanner(const OddsField& space, const Description& robot, const Method& method,
+  TourPlanner(const OddsField& space, const Description& robot, const ExplorationMethod& method,
               double heading)
       : lookout_(space, FieldOfView(robot), method.utility),
         view_(robot),
@@ -40,9 +40,9 @@ class TourPlanner {
     double heading = heading_;
     double sum = 0;
     double weights = 0;
-    for (Waypoint& waypoint : std::span(tour.waypoints).subspan(first)) {
+    for (TourStop& waypoint : std::span(tour.waypoints).subspan(first)) {
       const Vector3d place = tour.route.At(waypoint.distance);
-      const Panorama panorama = lookout_.From(place, tour.goal);
+      const GainByHeading panorama = lookout_.From(place, tour.goal);
       if (chooses_headings) {
         waypoint = {waypoint.distance,
                     panorama.Best(first > 0 ? waypoint.heading : heading).heading, true};
@@ -59,7 +59,7 @@ class TourPlanner {
  private:
   Lookout lookout_;
   FieldOfView view_;
-  const Method& method_;
+  const ExplorationMethod& method_;
   double heading_;
 };
 
@@ -81,7 +81,8 @@ OddsField WithoutSmallThings(OddsField plan) {
 
 }  // namespace
 
-std::optional<Tour> PlanTour(const Situation& now, const Description& robot, const Method& method,
+std::optional<Tour> PlanTour(const Situation& now, const Description& robot,
+                             const ExplorationMethod& method,
                              const Disappointments& disappointments) {
   const OddsField known = now.map.Space();
   TourPlanner planner(known, robot, method, now.state.Heading());

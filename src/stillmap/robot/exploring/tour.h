@@ -6,7 +6,7 @@
 
 namespace stillmap::robot {
 
-struct Waypoint {
+struct TourStop {
   double distance = 0;  // Along the route.
   double heading = 0;
   // The heading was chosen for its view, so the robot waits for it. Else it is the route's course.
@@ -18,12 +18,13 @@ struct Waypoint {
 struct Tour {
   Vector3d goal;
   Route route;
-  std::vector<Waypoint> waypoints{};
+  std::vector<TourStop> waypoints{};
   double score = 0;
 };
 
 // The first level: the best of the tours to all frontiers. Nothing if none can be reached.
-std::optional<Tour> PlanTour(const Situation& now, const Description& robot, const Method& method,
+std::optional<Tour> PlanTour(const Situation& now, const Description& robot,
+                             const ExplorationMethod& method,
                              const Disappointments& disappointments);
 
 }  // namespace stillmap::robot

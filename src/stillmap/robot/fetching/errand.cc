@@ -80,7 +80,7 @@ Rates Errand::Act(const Situation& now, const Frame* frame) {
 
 // One that is out of reach is taken only when there is nowhere left to look for another.
 void Errand::Choose(const Situation& now) {
-  objects_ = perception_.localiser().Objects();
+  objects_ = perception_.slam().Objects();
   has_given_up_ = !fault().empty();
   if (has_given_up_) return;
   const std::vector<ListedObject> named = ObjectsNamed(options_.name, objects_);

@@ -40,7 +40,7 @@ Rates Searcher::Step(const Situation& now) {
 }
 
 bool Searcher::WasSeenWell(const Vector3d& top, const OddsField& voxels) const {
-  const auto shows = [&](const Look& look) { return tops_.Shows(look, top, voxels); };
+  const auto shows = [&](const TopView& look) { return tops_.Shows(look, top, voxels); };
   return std::ranges::count_if(looks_, shows) >= kLooksToSeeWell;
 }
 

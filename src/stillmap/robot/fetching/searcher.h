@@ -12,7 +12,7 @@ class Searcher {
   explicit Searcher(const Description& robot);
 
   // For each frame that the detector has seen, also before the search.
-  void NoteLook(const State& state) { looks_.push_back({state.position, state.Heading()}); }
+  void NoteLook(const BaseState& state) { looks_.push_back({state.position, state.Heading()}); }
   // The command for the next control period.
   Rates Step(const Situation& now);
 
@@ -36,7 +36,7 @@ class Searcher {
   Driver driver_{robot_};
   Recovery recovery_;
 
-  std::vector<Look> looks_;
+  std::vector<TopView> looks_;
   std::vector<Vector3d> visited_;
   std::optional<Visit> visit_;
   bool is_over_ = false;

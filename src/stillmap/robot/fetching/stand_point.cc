@@ -74,7 +74,7 @@ std::optional<Rates> DriveToFace(const Situation& now, const Description& robot,
                                  const Vector3d& point, double short_of, Driver& driver) {
   constexpr double kTurnToPointMetres = 0.8;
   constexpr double kFacingRadians = 0.1;
-  const State& state = now.state;
+  const BaseState& state = now.state;
   const double stop_at = std::max(driver.route().length() - short_of, 0.0);
   const double left = stop_at - driver.progress();
   const double to_point = BearingOf(point - state.position);

@@ -57,7 +57,7 @@ std::vector<Vector3d> Tops::In(const OddsField& voxels) const {
   return tops;
 }
 
-bool Tops::Shows(const Look& look, const Vector3d& top, const OddsField& voxels) const {
+bool Tops::Shows(const TopView& look, const Vector3d& top, const OddsField& voxels) const {
   // What the image's edge cuts off counts for little.
   constexpr double kRimRadians = 0.1;
   const Vector3d eye = look.position + view_.height * Vector3d::UnitZ();
@@ -71,7 +71,7 @@ bool Tops::Shows(const Look& look, const Vector3d& top, const OddsField& voxels)
          ObstaclesBetween(voxels, eye, cup) == 0;
 }
 
-Look Tops::Facing(const Vector3d& top, const Vector3d& from) const {
+TopView Tops::Facing(const Vector3d& top, const Vector3d& from) const {
   return {from, BearingOf(top - from) - view_.bearing};
 }
 

@@ -6,7 +6,7 @@
 namespace stillmap::robot {
 
 // Where the robot was, and which way its head pointed.
-struct Look {
+struct TopView {
   Vector3d position;
   double heading = 0;
 };
@@ -19,8 +19,8 @@ class Tops {
   // A point on each piece of about 0.3 m across, from knee height to just below the camera.
   std::vector<Vector3d> In(const OddsField& voxels) const;
   // Whether a cup there would be in plain view, and large enough to be detected.
-  bool Shows(const Look& look, const Vector3d& top, const OddsField& voxels) const;
-  Look Facing(const Vector3d& top, const Vector3d& from) const;
+  bool Shows(const TopView& look, const Vector3d& top, const OddsField& voxels) const;
+  TopView Facing(const Vector3d& top, const Vector3d& from) const;
   // From further away, none is shown.
   double range() const { return range_; }
 

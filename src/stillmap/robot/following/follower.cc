@@ -14,7 +14,7 @@ constexpr double kCommittedSeconds = 0.6;
 // The scanner needs it to tell who moves.
 constexpr Time kFirstLook = milliseconds(1000);
 // A search begins before the filter ends, since a target that is hidden for longer has turned off.
-constexpr Time kMaxUnseen = milliseconds(1000);
+constexpr Time kMaxTargetUnseen = milliseconds(1000);
 // The scanner follows legs round a corner, but cannot tell whose they are.
 constexpr Time kMaxLedByScanner = milliseconds(8000);
 constexpr double kSameMoverMetres = 0.6;
@@ -28,7 +28,7 @@ double MetresBetween(const Vector3d& a, const Vector3d& b) { return (a - b).head
 double SafetyDistance(const Body& body, double speed) {
   // Nearer, people feel crowded, and the camera sees only part of them.
   constexpr double kGapMetres = 0.75;
-  return body.radius + Mover::kRadius + kGapMetres + speed * kReactionSeconds +
+  return body.radius + TrackedMover::kRadius + kGapMetres + speed * kReactionSeconds +
          speed * speed / (2 * kDeceleration);
 }
 
@@ -69,10 +69,11 @@ Mode Follower::mode() const {
 
 void Follower::Note(const Situation& now, const Lead& lead) {
   if (lead.is_seen) seen_at_ = now.time;
-  std::optional<Mover> known = now.time - seen_at_ < kMaxUnseen ? lead.target : std::nullopt;
+  std::optional<TrackedMover> known =
+      now.time - seen_at_ < kMaxTargetUnseen ? lead.target : std::nullopt;
   if (!lead.is_seen && last_ && now.time - seen_at_ < kMaxLedByScanner &&
-      now.time - known_at_ < kMaxUnseen) {
-    const auto miss = [&](const Mover& one) {
+      now.time - known_at_ < kMaxTargetUnseen) {
+    const auto miss = [&](const TrackedMover& one) {
       return last_->WayTo(one.position, ToSeconds(now.time - known_at_)).norm();
     };
     const auto legs = std::ranges::min_element(now.movers, {}, miss);
@@ -88,9 +89,9 @@ Mode Follower::NextMode(const Situation& now, const Lead& lead) const {
   if (lead.command == Gesture::kWait) return Mode::kWait;
   if (mode_ == Mode::kWait) return lead.command == Gesture::kFollow ? Mode::kSteady : mode_;
   if (!last_ || now.time < kFirstLook) return Mode::kSteady;
-  if (now.time - seen_at_ >= kMaxUnseen) {
+  if (now.time - seen_at_ >= kMaxTargetUnseen) {
     // A search that has failed is not begun again.
-    const bool has_searched = search_began_ > seen_at_ + kMaxUnseen;
+    const bool has_searched = search_began_ > seen_at_ + kMaxTargetUnseen;
     if (mode_ == Mode::kSteady && has_searched) return mode_;
     return turned_ >= kFullTurn ? Mode::kSteady : Mode::kSearch;
   }
@@ -108,7 +109,7 @@ Mode Follower::NextMode(const Situation& now, const Lead& lead) const {
 Rates Follower::Stand(const Situation& now) {
   recovery_.Excuse(now);
   driver_.Follow(Route({now.state.position}));
-  const bool looks = last_ && now.time - known_at_ < kMaxUnseen;
+  const bool looks = last_ && now.time - known_at_ < kMaxTargetUnseen;
   Rates command =
       driver_.Step(now, 0, looks ? HeadingTo(now, last_->position) : now.state.Heading());
   if (mode_ == Mode::kWait) command.head<3>().setZero();
@@ -133,8 +134,8 @@ Rates Follower::Approach(const Situation& now, const Vector3d& goal, double shor
 
 // To where the target was last known and a little further, and then once round.
 Rates Follower::Search(const Situation& now) {
-  const Mover last = last_.value_or(Mover());
-  if (now.time - known_at_ < kMaxUnseen) {
+  const TrackedMover last = last_.value_or(TrackedMover());
+  if (now.time - known_at_ < kMaxTargetUnseen) {
     turned_.reset();
     return Approach(now, last.position, SafetyDistance(robot_.body, 0));
   }

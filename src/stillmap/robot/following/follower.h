@@ -25,7 +25,7 @@ constexpr std::string_view NameOf(Mode mode) {
 
 // What is known of the target at one step, in `map`.
 struct Lead {
-  std::optional<Mover> target{};  // While its filter runs.
+  std::optional<TrackedMover> target{};  // While its filter runs.
   bool is_seen = false;
   std::optional<people::Gesture> command{};
 };
@@ -62,7 +62,7 @@ class Follower {
   Trail trail_;
 
   Mode mode_;
-  std::optional<Mover> last_;  // The target, as it was last known.
+  std::optional<TrackedMover> last_;  // The target, as it was last known.
   Time known_at_{};
   Time seen_at_{};
   std::optional<Time> planned_at_;

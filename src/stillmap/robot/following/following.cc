@@ -6,15 +6,15 @@ namespace stillmap::robot {
 namespace {
 
 // The scanner mixes up the legs of two who pass each other, and the camera does not.
-void AddWalkers(std::span<const people::Track> tracks, std::vector<Mover>& movers) {
+void AddWalkers(std::span<const people::Track> tracks, std::vector<TrackedMover>& movers) {
   constexpr int kSightingsForSpeed = 3;
   constexpr double kSameMetres = 0.4;
   constexpr double kSameSpeed = 0.7;
   for (const people::Track& track : tracks) {
     if (!track.now || !track.place || track.sightings < kSightingsForSpeed) continue;
-    Mover walker{track.place->position, track.place->velocity, true};
+    TrackedMover walker{track.place->position, track.place->velocity, true};
     walker.position.z() = walker.velocity.z() = 0;
-    const auto is_the_same = [&](const Mover& one) {
+    const auto is_the_same = [&](const TrackedMover& one) {
       return one.WayTo(walker.position, 0).norm() < kSameMetres &&
              (one.velocity - walker.velocity).norm() < kSameSpeed;
     };
@@ -48,7 +48,7 @@ void Following::Step(Robot& robot) {
     sightings =
         spotter_.Describe(*latest, latest->detections.emplace(spotter_.Detect(latest->colour)),
                           &description_.camera_unit);
-    for (const people::Sighting& one : sightings) {
+    for (const people::PersonSighting& one : sightings) {
       if (one.place && one.score >= people::kSureScore) places.push_back(*one.place);
     }
   }
@@ -56,7 +56,7 @@ void Following::Step(Robot& robot) {
 
   frame_.reset();
   lead_.command.reset();
-  if (latest != nullptr && perception_.reckoner().has_started()) {
+  if (latest != nullptr && perception_.dead_reckoning().has_started()) {
     const Pose map_from_camera = perception_.MapFromCamera(latest->time);
     glance_ = watcher_.Update(*latest, std::move(sightings),
                               {{&description_.camera_unit, map_from_camera}});

@@ -30,7 +30,7 @@ class Following {
   std::size_t frames_heard() const { return frames_heard_; }
   const people::Glance& glance() const { return glance_; }
   const Lead& lead() const { return lead_; }
-  const State& state() const { return state_; }
+  const BaseState& state() const { return state_; }
 
  private:
   Description description_;
@@ -46,7 +46,7 @@ class Following {
   std::size_t frames_heard_ = 0;
   people::Glance glance_;
   Lead lead_;
-  State state_;
+  BaseState state_;
 };
 
 }  // namespace stillmap::robot

@@ -20,12 +20,12 @@ Vector3d PlaceBySize(const people::Track& track, double stature, const Camera& c
 
 }  // namespace
 
-std::optional<Mover> TargetPlacer::Update(const people::Track& track, const Camera& camera,
-                                          const Pose& map_from_camera) {
+std::optional<TrackedMover> TargetPlacer::Update(const people::Track& track, const Camera& camera,
+                                                 const Pose& map_from_camera) {
   constexpr std::size_t kMaxStatures = 200;
   constexpr float kUsualStature = 1.7F;
   constexpr double kMaxErrorOfSize = 1.3;
-  std::optional<Mover> mover;
+  std::optional<TrackedMover> mover;
   if (track.place) mover = {track.place->position, track.place->velocity, true};
   if (track.now && track.now->figure.stature) {
     people::AddThinning(*track.now->figure.stature, kMaxStatures, statures_);

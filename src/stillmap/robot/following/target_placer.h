@@ -10,8 +10,8 @@ namespace stillmap::robot {
 class TargetPlacer {
  public:
   // Nothing for a track that is unseen and has no place.
-  std::optional<Mover> Update(const people::Track& track, const Camera& camera,
-                              const Pose& map_from_camera);
+  std::optional<TrackedMover> Update(const people::Track& track, const Camera& camera,
+                                     const Pose& map_from_camera);
 
  private:
   // Of all the target's tracks. One that begins far off has none, and the last that a track gets

@@ -30,7 +30,7 @@ void AddBystanders(const Situation& now, const Vector3d& goal, std::vector<Vecto
   constexpr double kOutlineMetres = 0.4;
   constexpr int kOutlinePoints = 12;
   const Vector3d course = (goal - now.state.position).normalized();
-  for (const Mover& mover : now.movers) {
+  for (const TrackedMover& mover : now.movers) {
     const Vector3d way = mover.position - now.state.position;
     if (mover.WayTo(goal, 0).norm() < kTargetMetres || way.norm() > kFarMetres) continue;
     const double speed = mover.velocity.norm();

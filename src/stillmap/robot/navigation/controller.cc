@@ -51,9 +51,9 @@ bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
     const double seconds = tick * kTickSeconds;
     position += kTickSeconds * velocity.normalized() *
                 std::min(velocity.norm(), kDeceleration * (stop_seconds - seconds));
-    const auto is_run_into = [&](const Mover& mover) {
+    const auto is_run_into = [&](const TrackedMover& mover) {
       const Vector2d away = mover.WayTo(position, seconds);
-      return away.norm() < body.radius + Mover::kRadius + kStrayMetres * seconds &&
+      return away.norm() < body.radius + TrackedMover::kRadius + kStrayMetres * seconds &&
              away.dot(velocity.head<2>()) < 0;
     };
     if (clearance.At(position).metres < least_room || std::ranges::any_of(movers, is_run_into)) {
@@ -68,14 +68,15 @@ bool CanStop(const Horizon& horizon, const Vector3d& velocity) {
 bool KeepsOffMovers(const Horizon& horizon, const Vector3d& velocity) {
   constexpr double kGapMetres = 0.15;
   constexpr double kBearingError = 0.3;  // Legs are not where the body is.
-  return std::ranges::all_of(horizon.movers, [&](const Mover& mover) {
+  return std::ranges::all_of(horizon.movers, [&](const TrackedMover& mover) {
     const Vector2d away = mover.WayTo(horizon.state.position, 0);
     const double speed =
         kBearingError * velocity.norm() - away.normalized().dot(velocity.head<2>());
     const double oncoming = std::max(away.normalized().dot(mover.velocity.head<2>()), 0.0);
     const double seconds = kReactionSeconds + speed / kDeceleration;
     const double way = speed * (kReactionSeconds + seconds) / 2 + oncoming * seconds;
-    return speed <= 0 || way + kGapMetres < away.norm() - horizon.body.radius - Mover::kRadius;
+    return speed <= 0 ||
+           way + kGapMetres < away.norm() - horizon.body.radius - TrackedMover::kRadius;
   });
 }
 

@@ -13,12 +13,13 @@ constexpr double kSpeedPerMetreOfRoom = 1;
 constexpr double kHaste = 2.5;
 constexpr double kSpeedWithoutScanner = 0.5;
 
-std::vector<Mover> NearestMovers(const Situation& now) {
-  const auto distance = [&](const Mover& mover) {
+std::vector<TrackedMover> NearestMovers(const Situation& now) {
+  const auto distance = [&](const TrackedMover& mover) {
     return mover.WayTo(now.state.position, 0).norm();
   };
-  std::vector<Mover> movers = now.movers;
-  std::erase_if(movers, [&](const Mover& mover) { return distance(mover) > kMoverRangeMetres; });
+  std::vector<TrackedMover> movers = now.movers;
+  std::erase_if(movers,
+                [&](const TrackedMover& mover) { return distance(mover) > kMoverRangeMetres; });
   std::ranges::stable_sort(movers, {}, distance);
   movers.resize(std::min(movers.size(), kMaxMovers));
   return movers;
@@ -38,7 +39,7 @@ void Driver::Follow(Route route) {
 Rates Driver::Step(const Situation& now, double stop_at, double heading) {
   constexpr double kMaxAdvanceMetres = 0.5;
   constexpr double kMaxStrayMetres = 1;
-  const State& state = now.state;
+  const BaseState& state = now.state;
   progress_ = route_.Nearest(state.position, progress_, progress_ + kMaxAdvanceMetres);
   const Clearance clearance(now.map.SpaceAround(state.position, kSurroundingsMetres), now.returns);
   is_blocked_ =
@@ -46,7 +47,7 @@ Rates Driver::Step(const Situation& now, double stop_at, double heading) {
   way_out_ = clearance.At(state.position).gradient.normalized();
 
   const Aim aim = AimFor(state, clearance, stop_at, heading);
-  const std::vector<Mover> movers = NearestMovers(now);
+  const std::vector<TrackedMover> movers = NearestMovers(now);
   const Horizon horizon{body_, state, aim, clearance, movers};
   const Rates command = controller_.Step(horizon);
   const bool may_veer = pace_ == Pace::kHasty && body_.Slides() && sees_all_round_;
@@ -59,7 +60,7 @@ Rates Driver::Guard(const Situation& now, const Rates& command) const {
   return Braked({body_, now.state, {}, clearance, NearestMovers(now)}, command);
 }
 
-Aim Driver::AimFor(const State& state, const Clearance& clearance, double stop_at,
+Aim Driver::AimFor(const BaseState& state, const Clearance& clearance, double stop_at,
                    double heading) const {
   constexpr double kLeadMetres = 0.4;
   const auto near = [](double angle, double own) { return own + TurnBetween(own, angle); };

@@ -32,7 +32,8 @@ class Driver {
   const Vector3d& way_out() const { return way_out_; }
 
  private:
-  Aim AimFor(const State& state, const Clearance& clearance, double stop_at, double heading) const;
+  Aim AimFor(const BaseState& state, const Clearance& clearance, double stop_at,
+             double heading) const;
   bool IsBlocked(const Clearance& clearance) const;
 
   Body body_;

@@ -48,7 +48,7 @@ struct Stage {
   double by_pan = 0;
 };
 
-Stage StageOf(const Horizon& horizon, int step, const State& state) {
+Stage StageOf(const Horizon& horizon, int step, const BaseState& state) {
   constexpr double kMoverReachMetres = 1.5;
   const auto& [body, start, aim, clearance, movers] = horizon;
   const Vector3d miss = state.position - aim.positions[step];
@@ -65,9 +65,9 @@ Stage StageOf(const Horizon& horizon, int step, const State& state) {
   stage.cost += still.cost;
   stage.by_position += still.slope * room.gradient;
   const double seconds = (step + 1) * kStepSeconds;
-  for (const Mover& mover : movers) {
+  for (const TrackedMover& mover : movers) {
     const Vector2d away = mover.WayTo(state.position, seconds);
-    const double gap = away.norm() - body.radius - Mover::kRadius - kStrayMetres * seconds;
+    const double gap = away.norm() - body.radius - TrackedMover::kRadius - kStrayMetres * seconds;
     if (gap > kMoverReachMetres) continue;
     const Penalty moving = Repulsion(gap, kMoverWeight);
     stage.cost += moving.cost;
@@ -94,7 +94,7 @@ double Horizon::Cost(const Commands& commands, Commands& gradient) const {
   std::array<Eigen::Matrix2d, kHorizonSteps> turns;
   Commands rates;
   Commands gaps;
-  State now = state;
+  BaseState now = state;
   double cost = kEffortWeight * commands.squaredNorm();
   for (int step = 0; step < kHorizonSteps; ++step) {
     gaps.col(step) = commands.col(step) - now.rates;

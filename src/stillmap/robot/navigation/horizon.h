@@ -23,10 +23,10 @@ struct Aim {
 // The problem of model-predictive control, after equations 2.14 to 2.17 of Bonetto's thesis.
 struct Horizon {
   const Body& body;
-  const State& state;
+  const BaseState& state;
   const Aim& aim;
   const Clearance& clearance;
-  std::span<const Mover> movers;
+  std::span<const TrackedMover> movers;
 
   // Also gives its derivatives by the commands.
   double Cost(const Commands& commands, Commands& gradient) const;

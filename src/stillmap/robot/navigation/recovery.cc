@@ -34,7 +34,7 @@ std::optional<Rates> Recovery::Step(const Situation& now, Driver& driver) {
   if (trouble_ == Trouble::kNone) return std::nullopt;
   if (trouble_ == Trouble::kSilence) return Rates::Zero();
 
-  const State& state = now.state;
+  const BaseState& state = now.state;
   if (!moving_since_) {
     const Time halted = now.time - since_;
     if (halted < (state.rates.norm() < kRestingRate ? kMinHalt : kMaxHalt)) return Rates::Zero();

@@ -30,7 +30,7 @@ class Recovery {
   Time since_{};
   std::optional<Time> moving_since_;  // Of the manoeuvre.
   // Where the robot last made progress.
-  State mark_;
+  BaseState mark_;
   Time marked_at_{};
 };
 

@@ -30,8 +30,8 @@ bool HasObstacleOver(Vector3i voxel, const OddsField& voxels) {
 
 }  // namespace
 
-void GhostHunter::NoteWay(std::span<const Mover> movers) {
-  for (const Mover& mover : movers) {
+void GhostHunter::NoteWay(std::span<const TrackedMover> movers) {
+  for (const TrackedMover& mover : movers) {
     if (mover.has_moved) trodden_.insert(TroddenCellOf(mover.position));
   }
 }

@@ -13,7 +13,7 @@ namespace stillmap::robot {
 class GhostHunter {
  public:
   // In `map`.
-  void NoteWay(std::span<const Mover> movers);
+  void NoteWay(std::span<const TrackedMover> movers);
 
   // Voxels in `map` that are taken for obstacles, though nothing stands there now.
   std::vector<Vector3d> Find(const VoxelMap& map, const Sweeps& sweeps,

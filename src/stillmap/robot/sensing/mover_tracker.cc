@@ -70,8 +70,8 @@ void MoverTracker::Update(Time time, std::span<const Intruder> points) {
   }
 }
 
-std::vector<Mover> MoverTracker::At(Time time) const {
-  std::vector<Mover> movers;
+std::vector<TrackedMover> MoverTracker::At(Time time) const {
+  std::vector<TrackedMover> movers;
   for (const Track& track : tracks_) {
     if (time - track.last_seen > kMaxUnseen) continue;
     const auto& [position, velocity, covariance] = track.filter;

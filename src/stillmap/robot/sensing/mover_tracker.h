@@ -14,7 +14,7 @@ class MoverTracker {
   void Update(Time time, std::span<const Intruder> points);
 
   // As predicted for that time.
-  std::vector<Mover> At(Time time) const;
+  std::vector<TrackedMover> At(Time time) const;
 
  private:
   struct Track {

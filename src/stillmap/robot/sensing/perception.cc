@@ -8,22 +8,22 @@ using std::chrono::milliseconds;
 constexpr Time kMaxSilence = milliseconds(400);
 // Dead reckoning carries the pose past a blank wall, but the robot does not drive far on it.
 constexpr Time kMaxUntracked = milliseconds(2000);
-constexpr Time kGlimpseInterval = milliseconds(190);
+constexpr Time kThumbnailInterval = milliseconds(190);
 constexpr Time kSweepInterval = milliseconds(70);
 constexpr int kStepsBetweenGhostHunts = 3;
 
-Reckoner::Joint JointOf(const Body& body, const PerceptionOptions& options) {
-  if (!body.Pans()) return Reckoner::Joint::kFixed;
-  return options.merges_state ? Reckoner::Joint::kMerged : Reckoner::Joint::kUnmerged;
+DeadReckoning::Joint JointOf(const Body& body, const PerceptionOptions& options) {
+  if (!body.Pans()) return DeadReckoning::Joint::kFixed;
+  return options.merges_state ? DeadReckoning::Joint::kMerged : DeadReckoning::Joint::kUnmerged;
 }
 
 }  // namespace
 
 Perception::Perception(const Description& robot, const PerceptionOptions& options)
     : robot_(robot),
-      reckoner_(JointOf(robot.body, options)),
-      localiser_(robot, {.classes = options.classes}, options.use_thread),
-      chart_(robot, [this](const TiedPose& pose) { return localiser_.Place(pose); }) {}
+      dead_reckoning_(JointOf(robot.body, options)),
+      slam_(robot, {.classes = options.classes}, options.use_thread),
+      occupancy_(robot, [this](const TiedPose& pose) { return slam_.Place(pose); }) {}
 
 Situation Perception::Update(std::span<const Message> messages, std::span<const Vector3d> people) {
   now_ += kControlPeriod;
@@ -31,7 +31,7 @@ Situation Perception::Update(std::span<const Message> messages, std::span<const 
   for (const Message& message : messages) Reckon(message);
   for (const Message& message : messages) {
     heard_at_[message.sensor] = now_;
-    if (!reckoner_.has_started()) continue;
+    if (!dead_reckoning_.has_started()) continue;
     if (robot_.scanner && message.sensor == robot_.scanner->sensor) {
       TakeScan(std::get<LidarScan>(message.content), *robot_.scanner);
     } else if (message.sensor == robot_.camera.sensor) {
@@ -39,34 +39,34 @@ Situation Perception::Update(std::span<const Message> messages, std::span<const 
     }
   }
   if (!sweeps_.empty() && now_ / kControlPeriod % kStepsBetweenGhostHunts == 0) DisownGhosts();
-  chart_.Step();
+  occupancy_.Step();
   Situation now = Describe();
   ghost_hunter_.NoteWay(now.movers);
   return now;
 }
 
 SlamResult Perception::Finish() {
-  SlamResult result = localiser_.Finish();
-  chart_.Redraw();
-  chart_.ForgetPassersBy();
+  SlamResult result = slam_.Finish();
+  occupancy_.Redraw();
+  occupancy_.ForgetPassersBy();
   return result;
 }
 
 void Perception::Reckon(const Message& message) {
-  const auto turn_rate = [&](const Mount& imu) {
+  const auto turn_rate = [&](const Extrinsics& imu) {
     return imu.carrier_from_sensor.rotation.row(2).dot(
         std::get<ImuSample>(message.content).angular_velocity);
   };
   if (message.sensor == robot_.odometry) {
-    reckoner_.AddOdometry(std::get<Odometry>(message.content));
+    dead_reckoning_.AddOdometry(std::get<Odometry>(message.content));
   } else if (robot_.base_imu && message.sensor == robot_.base_imu->sensor) {
-    reckoner_.AddBaseTurnRate(message.time, turn_rate(*robot_.base_imu));
+    dead_reckoning_.AddBaseTurnRate(message.time, turn_rate(*robot_.base_imu));
   } else if (robot_.head_imu && message.sensor == robot_.head_imu->sensor) {
-    reckoner_.AddHeadTurnRate(message.time, turn_rate(*robot_.head_imu));
+    dead_reckoning_.AddHeadTurnRate(message.time, turn_rate(*robot_.head_imu));
   }
 }
 
-void Perception::TakeScan(const LidarScan& scan, const Mount& scanner) {
+void Perception::TakeScan(const LidarScan& scan, const Extrinsics& scanner) {
   if (scan.points.empty()) return;
   const Time middle = scan.start + FromSeconds(scan.points.back().seconds / 2);
   if (!sweeps_.empty() && middle - sweeps_.latest().time() < kSweepInterval) return;
@@ -75,10 +75,10 @@ void Perception::TakeScan(const LidarScan& scan, const Mount& scanner) {
     const Vector3d in_base = scanner.carrier_from_sensor * point.position.cast<double>();
     // Nearer returns are of the robot itself.
     if (in_base.head<2>().norm() < 0.9 * robot_.body.radius) continue;
-    const State state = reckoner_.At(scan.start + FromSeconds(point.seconds)).state;
+    const BaseState state = dead_reckoning_.At(scan.start + FromSeconds(point.seconds)).state;
     points.push_back(state.FrameFromBase() * in_base);
   }
-  const Pose odom_from_base = reckoner_.At(middle).state.FrameFromBase();
+  const Pose odom_from_base = dead_reckoning_.At(middle).state.FrameFromBase();
   sweeps_.Add(
       {middle, odom_from_base * scanner.carrier_from_sensor.translation, std::move(points)});
   movers_.Update(middle, sweeps_.Intruders());
@@ -88,40 +88,41 @@ void Perception::TakeFrame(const Message& message, std::span<const Vector3d> peo
   const Frame& frame = std::get<Frame>(message.content);
   if (last_frame_ && frame.time <= *last_frame_) return;
   last_frame_ = frame.time;
-  const Reckoner::Reckoning reckoning = reckoner_.At(frame.time);
+  const DeadReckoning::Reckoning reckoning = dead_reckoning_.At(frame.time);
   const Pose odom_from_camera =
       reckoning.state.FrameFromHead(robot_.pan_axis) * robot_.camera.carrier_from_sensor;
   people_.clear();
   for (const Vector3d& person : people) people_.emplace_back(odom_from_camera * person).z() = 0;
-  const FrameResult result = localiser_.Track(message, reckoning);
+  const FrameResult result = slam_.Track(message, reckoning);
   const bool is_tracked = result.status.state == TrackingState::kTracked;
   has_pose_ = result.world_from_sensor.has_value();
   if (is_tracked) last_tracked_ = result.tie;
   if (!has_pose_ || result.is_stale) return;
-  if (last_glimpse_ && frame.time - *last_glimpse_ < kGlimpseInterval) return;
-  last_glimpse_ = frame.time;
+  if (last_thumbnail_ && frame.time - *last_thumbnail_ < kThumbnailInterval) return;
+  last_thumbnail_ = frame.time;
 
   GreyImage motion;
   if (is_tracked)
-    localiser_.session().Find<CameraFrontend>()->RenderMotion(frame, motion,
-                                                              chart_.glimpser().step());
-  Glimpse glimpse = chart_.glimpser().Take(frame.depth, motion);
-  glimpse.movers.assign(people.begin(), people.end());
-  if (!robot_.scanner) TrackMoversIn(glimpse, frame.time, odom_from_camera);
-  glimpse.base = odom_from_camera.Inverse() * reckoning.state.position;
-  for (const Mover& mover : movers_.At(frame.time)) {
-    if (mover.has_moved) glimpse.movers.push_back(odom_from_camera.Inverse() * mover.position);
+    slam_.session().Find<CameraFrontend>()->RenderMotion(frame, motion,
+                                                         occupancy_.thumbnailer().step());
+  DepthThumbnail thumbnail = occupancy_.thumbnailer().Take(frame.depth, motion);
+  thumbnail.movers.assign(people.begin(), people.end());
+  if (!robot_.scanner) TrackMoversIn(thumbnail, frame.time, odom_from_camera);
+  thumbnail.base = odom_from_camera.Inverse() * reckoning.state.position;
+  for (const TrackedMover& mover : movers_.At(frame.time)) {
+    if (mover.has_moved) thumbnail.movers.push_back(odom_from_camera.Inverse() * mover.position);
   }
-  chart_.Add(std::move(glimpse), result.tie);
+  occupancy_.Add(std::move(thumbnail), result.tie);
 }
 
-void Perception::TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& odom_from_camera) {
+void Perception::TrackMoversIn(const DepthThumbnail& thumbnail, Time time,
+                               const Pose& odom_from_camera) {
   // So that a few stray squares make no mover.
   constexpr int kEvery = 11;
   std::vector<Intruder> points;
-  for (int pixel = 0; pixel < glimpse.is_moving.size(); pixel += kEvery) {
-    const Vector3d point = chart_.glimpser().PointOf(glimpse, pixel);
-    if (glimpse.is_moving[pixel] != 0 && point.z() < kSightMetres) {
+  for (int pixel = 0; pixel < thumbnail.is_moving.size(); pixel += kEvery) {
+    const Vector3d point = occupancy_.thumbnailer().PointOf(thumbnail, pixel);
+    if (thumbnail.is_moving[pixel] != 0 && point.z() < kSightMetres) {
       points.push_back({odom_from_camera * point, true});
     }
   }
@@ -130,9 +131,9 @@ void Perception::TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& od
 
 void Perception::DisownGhosts() {
   for (const Vector3d& ghost :
-       ghost_hunter_.Find(chart_.map(), sweeps_, localiser_.map_from_odom())) {
+       ghost_hunter_.Find(occupancy_.map(), sweeps_, slam_.map_from_odom())) {
     // It may have gone with one before it.
-    if (IsObstacle(chart_.map().voxels().AtPoint(ghost))) chart_.Disown(ghost);
+    if (IsObstacle(occupancy_.map().voxels().AtPoint(ghost))) occupancy_.Disown(ghost);
   }
 }
 
@@ -146,39 +147,39 @@ std::string Perception::SilentSensor() const {
 }
 
 // Someone who has not moved yet is known only to the camera.
-std::vector<Mover> Perception::Movers() const {
-  std::vector<Mover> movers = movers_.At(reckoner_.latest().time);
+std::vector<TrackedMover> Perception::Movers() const {
+  std::vector<TrackedMover> movers = movers_.At(dead_reckoning_.latest().time);
   for (const Vector3d& person : people_) {
-    const auto same = std::ranges::find_if(movers, [&](const Mover& one) {
-      return one.WayTo(person, 0).norm() < 1.5 * Mover::kRadius;
+    const auto same = std::ranges::find_if(movers, [&](const TrackedMover& one) {
+      return one.WayTo(person, 0).norm() < 1.5 * TrackedMover::kRadius;
     });
-    (same == movers.end() ? movers.emplace_back(Mover{person}) : *same).has_moved = true;
+    (same == movers.end() ? movers.emplace_back(TrackedMover{person}) : *same).has_moved = true;
   }
   return movers;
 }
 
 Situation Perception::Describe() const {
-  Situation now{.map = chart_.map(),
+  Situation now{.map = occupancy_.map(),
                 .time = now_,
-                .is_map_current = chart_.IsCurrent(),
+                .is_map_current = occupancy_.IsCurrent(),
                 .is_lost = true,
                 .silent_sensor = SilentSensor()};
-  if (!reckoner_.has_started()) return now;
-  const Pose& map_from_odom = localiser_.map_from_odom();
-  now.state = reckoner_.latest().state.In(map_from_odom);
+  if (!dead_reckoning_.has_started()) return now;
+  const Pose& map_from_odom = slam_.map_from_odom();
+  now.state = dead_reckoning_.latest().state.In(map_from_odom);
   if (last_tracked_ && last_frame_) {
     now.is_lost = !has_pose_ || *last_frame_ - last_tracked_->time > kMaxUntracked;
-    now.features = localiser_.FeaturesOf(*last_tracked_);
+    now.features = slam_.FeaturesOf(*last_tracked_);
   }
-  for (const Mover& mover : Movers()) {
+  for (const TrackedMover& mover : Movers()) {
     now.movers.push_back(
         {map_from_odom * mover.position, map_from_odom.rotation * mover.velocity, mover.has_moved});
   }
   if (sweeps_.empty()) return now;
   for (const Vector3d& in_odom : sweeps_.latest().points()) {
     const Vector3d point = map_from_odom * in_odom;
-    const auto is_of = [&](const Mover& mover) {
-      return mover.has_moved && mover.WayTo(point, 0).norm() < 1.5 * Mover::kRadius;
+    const auto is_of = [&](const TrackedMover& mover) {
+      return mover.has_moved && mover.WayTo(point, 0).norm() < 1.5 * TrackedMover::kRadius;
     };
     if (std::ranges::none_of(now.movers, is_of)) now.returns.push_back(point);
   }

@@ -2,10 +2,10 @@
 
 #include "stillmap/core/robot.h"
 #include "stillmap/robot/sensing/ghost_hunter.h"
-#include "stillmap/robot/sensing/localiser.h"
 #include "stillmap/robot/sensing/mover_tracker.h"
+#include "stillmap/robot/sensing/robot_slam.h"
 #include "stillmap/robot/situation.h"
-#include "stillmap/robot/space/chart.h"
+#include "stillmap/robot/space/occupancy_mapper.h"
 
 namespace stillmap::robot {
 
@@ -27,31 +27,33 @@ class Perception {
   Situation Update(std::span<const Message> messages, std::span<const Vector3d> people = {});
 
   // Of the last two seconds. Odometry must have come.
-  Pose MapFromCamera(Time time) const { return localiser_.Place(reckoner_.At(time).state); }
+  Pose MapFromCamera(Time time) const { return slam_.Place(dead_reckoning_.At(time).state); }
   // By dead reckoning.
-  double distance() const { return reckoner_.has_started() ? reckoner_.latest().distance : 0; }
+  double distance() const {
+    return dead_reckoning_.has_started() ? dead_reckoning_.latest().distance : 0;
+  }
 
-  const Localiser& localiser() const { return localiser_; }
-  const Reckoner& reckoner() const { return reckoner_; }
-  const VoxelMap& map() const { return chart_.map(); }
+  const RobotSlam& slam() const { return slam_; }
+  const DeadReckoning& dead_reckoning() const { return dead_reckoning_; }
+  const VoxelMap& map() const { return occupancy_.map(); }
 
   // Adjusts the map a last time, and draws the voxels anew.
   SlamResult Finish();
 
  private:
   void Reckon(const Message& message);
-  void TakeScan(const LidarScan& scan, const Mount& scanner);
+  void TakeScan(const LidarScan& scan, const Extrinsics& scanner);
   void TakeFrame(const Message& message, std::span<const Vector3d> people);
-  void TrackMoversIn(const Glimpse& glimpse, Time time, const Pose& odom_from_camera);
+  void TrackMoversIn(const DepthThumbnail& thumbnail, Time time, const Pose& odom_from_camera);
   void DisownGhosts();
   std::string SilentSensor() const;
   Situation Describe() const;
-  std::vector<Mover> Movers() const;
+  std::vector<TrackedMover> Movers() const;
 
   Description robot_;
-  Reckoner reckoner_;
-  Localiser localiser_;
-  Chart chart_;
+  DeadReckoning dead_reckoning_;
+  RobotSlam slam_;
+  OccupancyMapper occupancy_;
   Sweeps sweeps_;
   MoverTracker movers_;
   GhostHunter ghost_hunter_;
@@ -61,7 +63,7 @@ class Perception {
   std::map<std::string, Time> heard_at_;
   // On the sensors'.
   std::optional<Time> last_frame_;
-  std::optional<Time> last_glimpse_;
+  std::optional<Time> last_thumbnail_;
   std::optional<TiedPose> last_tracked_;
   bool has_pose_ = false;
   std::vector<Vector3d> people_;  // In `odom`.

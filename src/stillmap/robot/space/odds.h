@@ -1,8 +1,8 @@
 #pragma once
 
+#include "stillmap/imaging/occupancy_odds.h"
 #include "stillmap/io/occupancy_files.h"
 #include "stillmap/robot/space/field.h"
-#include "stillmap/vision/occupancy_odds.h"
 
 namespace stillmap::robot {
 

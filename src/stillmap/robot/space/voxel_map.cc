@@ -1,7 +1,7 @@
 #include "stillmap/robot/space/voxel_map.h"
 
+#include "stillmap/imaging/depth_noise.h"
 #include "stillmap/robot/space/patches.h"
-#include "stillmap/vision/depth_noise.h"
 
 namespace stillmap::robot {
 namespace {
@@ -15,10 +15,10 @@ constexpr double kGrowthMetres = 3;
 // With arms, stride and load.
 constexpr double kMoverReachMetres = 0.6;
 
-Sight LookAt(const Glimpser& glimpser, const Glimpse& glimpse, const Vector3d& centre,
-             const Eigen::Array3d& sides) {
+Sight LookAt(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
+             const Vector3d& centre, const Eigen::Array3d& sides) {
   if (centre.z() > kSightMetres) return Sight::kOutOfView;
-  return LookAtVoxel(glimpser.camera(), glimpse.millimetres, centre, sides);
+  return LookAtVoxel(thumbnailer.camera(), thumbnail.millimetres, centre, sides);
 }
 
 // Of the columns that a camera can see.
@@ -52,20 +52,21 @@ VoxelMap::VoxelMap(const Body& body)
   was_free_ = Field<std::uint8_t>(voxels_.lattice);
 }
 
-void VoxelMap::Add(const Glimpser& glimpser, const Glimpse& glimpse, const Pose& map_from_camera) {
+void VoxelMap::Add(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
+                   const Pose& map_from_camera) {
   const Eigen::AlignedBox3i view =
-      ViewBounds(glimpser.camera(), map_from_camera, voxels_.lattice).intersection(limits_);
+      ViewBounds(thumbnailer.camera(), map_from_camera, voxels_.lattice).intersection(limits_);
   if (view.isEmpty()) return;
   Cover(view);
   Field<std::uint8_t> is_hit(voxels_.lattice.Over(view));
-  MarkHits(glimpser, glimpse, map_from_camera, is_hit);
+  MarkHits(thumbnailer, thumbnail, map_from_camera, is_hit);
   const Pose camera_from_map = map_from_camera.Inverse();
   for (int y = view.min().y(); y <= view.max().y(); ++y) {
     for (int x = view.min().x(); x <= view.max().x(); ++x) {
-      UpdateColumn(glimpser, glimpse, camera_from_map, is_hit, {x, y});
+      UpdateColumn(thumbnailer, thumbnail, camera_from_map, is_hit, {x, y});
     }
   }
-  FreeFootprint(map_from_camera * glimpse.base);
+  FreeFootprint(map_from_camera * thumbnail.base);
 }
 
 void VoxelMap::Cover(const Eigen::AlignedBox3i& box) {
@@ -77,21 +78,21 @@ void VoxelMap::Cover(const Eigen::AlignedBox3i& box) {
   was_free_ = was_free_.Cropped(voxels_.lattice.Bounds());
 }
 
-void VoxelMap::MarkHits(const Glimpser& glimpser, const Glimpse& glimpse,
+void VoxelMap::MarkHits(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
                         const Pose& map_from_camera, Field<std::uint8_t>& is_hit) const {
   std::vector<Vector2d> movers;
-  movers.reserve(glimpse.movers.size());
-  for (const Vector3d& mover : glimpse.movers) {
+  movers.reserve(thumbnail.movers.size());
+  for (const Vector3d& mover : thumbnail.movers) {
     movers.emplace_back((map_from_camera * mover).head<2>());
   }
-  for (int pixel = 0; pixel < glimpse.millimetres.size(); ++pixel) {
-    const int millimetres = glimpse.millimetres[pixel];
-    if (millimetres == 0 || millimetres > 1000 * kSightMetres || glimpse.is_moving[pixel] != 0) {
+  for (int pixel = 0; pixel < thumbnail.millimetres.size(); ++pixel) {
+    const int millimetres = thumbnail.millimetres[pixel];
+    if (millimetres == 0 || millimetres > 1000 * kSightMetres || thumbnail.is_moving[pixel] != 0) {
       continue;
     }
     // Noise in front of a surface is cleared by a nearer look, but noise behind it never is. So a
     // return counts a standard deviation nearer.
-    const Vector3d seen = glimpser.PointOf(glimpse, pixel);
+    const Vector3d seen = thumbnailer.PointOf(thumbnail, pixel);
     const Vector3d point = map_from_camera * Vector3d((1 - kInverseDepthNoise * seen.z()) * seen);
     const Vector3i voxel = voxels_.lattice.CellOf(point);
     const auto is_near = [&](const Vector2d& mover) {
@@ -101,7 +102,7 @@ void VoxelMap::MarkHits(const Glimpser& glimpser, const Glimpse& glimpse,
   }
 }
 
-void VoxelMap::UpdateColumn(const Glimpser& glimpser, const Glimpse& glimpse,
+void VoxelMap::UpdateColumn(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
                             const Pose& camera_from_map, const Field<std::uint8_t>& is_hit,
                             const Eigen::Vector2i& column) {
   const Lattice& lattice = voxels_.lattice;
@@ -112,11 +113,12 @@ void VoxelMap::UpdateColumn(const Glimpser& glimpser, const Glimpse& glimpse,
   bool is_lowest_in_view = true;
   for (int i = 0; i < is_hit.lattice.size.z(); ++i, ++voxel.z(), centre += rise) {
     const Sight sight =
-        hits[i] != 0 ? Sight::kHidden : LookAt(glimpser, glimpse, centre, lattice.cell_metres);
+        hits[i] != 0 ? Sight::kHidden : LookAt(thumbnailer, thumbnail, centre, lattice.cell_metres);
     if (sight == Sight::kOutOfView) continue;
     if (hits[i] != 0) Update(voxel, kHit);
     // What once gave a return, and now gives none, has gone.
-    const bool has_gone = sight == Sight::kNothing && glimpse.is_unobstructed && voxels_[voxel] > 0;
+    const bool has_gone =
+        sight == Sight::kNothing && thumbnail.is_unobstructed && voxels_[voxel] > 0;
     if (sight == Sight::kSeenPast || has_gone) Update(voxel, kMiss);
     // The camera cannot look at the robot's feet, so there the space above has to do as proof.
     if (std::exchange(is_lowest_in_view, false) && sight == Sight::kSeenPast &&

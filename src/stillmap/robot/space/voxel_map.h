@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stillmap/robot/description.h"
-#include "stillmap/robot/space/glimpse.h"
+#include "stillmap/robot/space/depth_thumbnail.h"
 #include "stillmap/robot/space/odds.h"
 
 namespace stillmap::robot {
@@ -18,7 +18,8 @@ class VoxelMap {
 
   explicit VoxelMap(const Body& body);
 
-  void Add(const Glimpser& glimpser, const Glimpse& glimpse, const Pose& map_from_camera);
+  void Add(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
+           const Pose& map_from_camera);
   // Makes the obstacles in an upright cylinder unknown.
   void Forget(const Vector3d& centre, double radius);
 
@@ -35,10 +36,11 @@ class VoxelMap {
 
  private:
   void Cover(const Eigen::AlignedBox3i& box);
-  void MarkHits(const Glimpser& glimpser, const Glimpse& glimpse, const Pose& map_from_camera,
-                Field<std::uint8_t>& is_hit) const;
-  void UpdateColumn(const Glimpser& glimpser, const Glimpse& glimpse, const Pose& camera_from_map,
-                    const Field<std::uint8_t>& is_hit, const Eigen::Vector2i& column);
+  void MarkHits(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
+                const Pose& map_from_camera, Field<std::uint8_t>& is_hit) const;
+  void UpdateColumn(const Thumbnailer& thumbnailer, const DepthThumbnail& thumbnail,
+                    const Pose& camera_from_map, const Field<std::uint8_t>& is_hit,
+                    const Eigen::Vector2i& column);
   void FreeFootprint(const Vector3d& base);
   void Update(const Vector3i& voxel, Odds change);
   // Of the column over a cell of the plan.

@@ -80,7 +80,7 @@ struct Poser {
   Posture posture;
 };
 
-Vector3f DirectionOf(const Finger& finger, int phalanx, bool is_open) {
+Vector3f PhalanxDirection(const Finger& finger, int phalanx, bool is_open) {
   if (is_open) return {0.08F * phalanx, std::sin(finger.spread), std::cos(finger.spread)};
   const std::array<Vector3f, kPhalanges> thumb = {
       {{0.45F, 0.55F, 0.7F}, {0.75F, -0.3F, 0.55F}, {0.2F, -0.95F, 0.1F}}};
@@ -152,7 +152,7 @@ std::optional<int> AddSignalClip(bool is_open, const Posture& standing, Model& m
   for (std::size_t i = 0; i < kFingers.size(); ++i) {
     for (int phalanx = 0; phalanx < kPhalanges && phalanx + 1 < std::ssize(fingers[i]); ++phalanx) {
       poser.Aim(fingers[i][phalanx], fingers[i][phalanx + 1],
-                DirectionOf(kFingers[i], phalanx, is_open));
+                PhalanxDirection(kFingers[i], phalanx, is_open));
     }
   }
   model.clips.push_back({is_open ? "open hand" : "closed hand", 1, {poser.posture}});

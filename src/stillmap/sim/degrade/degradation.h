@@ -5,7 +5,7 @@
 
 namespace stillmap::sim {
 
-enum class DepthNoise : std::uint8_t { kNone, kRealSense, kKinect, kPolynomial };
+enum class DepthNoiseModel : std::uint8_t { kNone, kRealSense, kKinect, kPolynomial };
 // How the bias that an IMU has when it is switched on is drawn. GRADE's is uniform.
 enum class ImuNoise : std::uint8_t { kNone, kNormalBias, kUniformBias };
 
@@ -13,7 +13,7 @@ enum class ImuNoise : std::uint8_t { kNone, kNormalBias, kUniformBias };
 struct Degradation {
   int seed = 1;
   ImuNoise imu = ImuNoise::kNormalBias;
-  DepthNoise depth = DepthNoise::kRealSense;
+  DepthNoiseModel depth = DepthNoiseModel::kRealSense;
   // The error's mean and then its standard deviation, each by rising powers of the depth.
   std::array<double, 8> depth_polynomial{};
   double max_depth = 3.5;  // 0 for no limit.

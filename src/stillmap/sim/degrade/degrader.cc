@@ -61,7 +61,7 @@ struct Plan {
 class FrameDegrader {
  public:
   FrameDegrader(const Plan& plan, const Backdrop* backdrop) : plan_(plan) {
-    if (backdrop != nullptr) stage_ = std::make_unique<Stage>(plan.experiment, *backdrop);
+    if (backdrop != nullptr) stage_ = std::make_unique<RenderScene>(plan.experiment, *backdrop);
   }
 
   void Write(const SensorIndex& index, Time time) {
@@ -133,7 +133,7 @@ class FrameDegrader {
   DepthImage depth_;
   ColourImage sharp_;
   ColourImage warped_;
-  std::unique_ptr<Stage> stage_;
+  std::unique_ptr<RenderScene> stage_;
   Photographer photographer_;
   Frame images_;
 };

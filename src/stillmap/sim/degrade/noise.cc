@@ -40,12 +40,12 @@ DepthError ErrorOf(const Degradation& degradation, const Camera& camera) {
   constexpr double kSubPixelError = 0.2;
   constexpr double kBaseline = 0.05;
   DepthError error;
-  if (degradation.depth == DepthNoise::kRealSense) {
+  if (degradation.depth == DepthNoiseModel::kRealSense) {
     error.sigma[2] = kSubPixelError / (camera.intrinsics().fx * kBaseline);
-  } else if (degradation.depth == DepthNoise::kKinect) {
+  } else if (degradation.depth == DepthNoiseModel::kKinect) {
     // Nguyen et al. (2012): 0.0012 + 0.0019 (z - 0.4)^2.
     error.sigma << 0.0012 + 0.0019 * 0.16, -0.0019 * 0.8, 0.0019, 0;
-  } else if (degradation.depth == DepthNoise::kPolynomial) {
+  } else if (degradation.depth == DepthNoiseModel::kPolynomial) {
     error = {Eigen::Vector4d(degradation.depth_polynomial.data()),
              Eigen::Vector4d(&degradation.depth_polynomial[4])};
   }
@@ -81,7 +81,7 @@ void DegradeDepth(const Degradation& degradation, const CameraUnit& sensor, Rand
   double nearest = 1 / scale;
   double farthest = (UINT16_MAX - 1) / scale;
   if (degradation.max_depth > 0) farthest = std::min(farthest, degradation.max_depth);
-  if (degradation.depth == DepthNoise::kKinect) {
+  if (degradation.depth == DepthNoiseModel::kKinect) {
     nearest = 0.5;
     farthest = std::min(farthest, 3.);
     AddLateralNoise(sensor.camera, random, depth);
@@ -90,7 +90,7 @@ void DegradeDepth(const Degradation& degradation, const CameraUnit& sensor, Rand
   for (std::uint16_t& units : depth.pixels()) {
     if (!IsMeasured(units)) continue;
     double z = units / scale;
-    if (degradation.depth != DepthNoise::kNone) {
+    if (degradation.depth != DepthNoiseModel::kNone) {
       const Eigen::Vector4d powers(1, z, z * z, z * z * z);
       z += error.mean.dot(powers) + std::min(error.sigma.dot(powers), kMaxSigma) * random.Normal();
     }

@@ -30,7 +30,7 @@ CoverageMeter::CoverageMeter(const Experiment& experiment, const Backdrop& backd
       const int row = i / kWidth;
       const Ray ray{world_from_image.translation(),
                     world_from_image.linear() * Vector3f(i % kWidth, row, 1)};
-      frame.inverse_depth[i] = 1 / backdrop.Trace(ray, Panes::kPassThrough).distance;
+      frame.inverse_depth[i] = 1 / backdrop.Trace(ray, WindowPanes::kPassThrough).distance;
     }
     frames_.push_back(std::move(frame));
   }

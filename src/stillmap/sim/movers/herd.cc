@@ -93,7 +93,7 @@ class Pasture {
     const Vector3f way = (to - from).normalized();
     for (int layer = 0; layer < kMaxLayers; ++layer) {
       const float left = (to - from).dot(way);
-      const Hit hit = backdrop_.Trace({from, way, std::max(left, 0.F)}, Panes::kHit);
+      const Hit hit = backdrop_.Trace({from, way, std::max(left, 0.F)}, WindowPanes::kHit);
       if (!hit.IsValid() || hit.distance > left) break;
       if (!passes(hit)) return from + hit.distance * way;
       from += (hit.distance + 1e-3F) * way;

@@ -9,12 +9,12 @@
 namespace stillmap::sim {
 namespace {
 
-constexpr int kReach = 400;  // In voxels from the origin.
+constexpr int kSweptReach = 400;  // In voxels from the origin.
 // A limb moves by about a voxel between this many frames of a usual clip.
 constexpr std::size_t kMaxFrames = 64;
 
 std::int64_t KeyOf(const Vector3i& voxel) {
-  constexpr std::int64_t kSide = 4 * kReach;
+  constexpr std::int64_t kSide = 4 * kSweptReach;
   return (voxel.x() * kSide + voxel.y()) * kSide + voxel.z();
 }
 
@@ -23,7 +23,8 @@ std::int64_t KeyOf(const Vector3i& voxel) {
 std::vector<Vector3i> SweptVolume(const Model& model, int clip, float scale) {
   const std::vector<Posture> rest = {RestPosture(model)};
   const std::vector<Posture>& frames = clip < 0 ? rest : model.clips[clip].frames;
-  const Eigen::AlignedBox3i bounds(Vector3i::Constant(-kReach), Vector3i::Constant(kReach));
+  const Eigen::AlignedBox3i bounds(Vector3i::Constant(-kSweptReach),
+                                   Vector3i::Constant(kSweptReach));
   std::vector<Vector3i> voxels;
   std::unordered_set<std::int64_t> seen;
   std::vector<PosedMesh> meshes;
@@ -31,7 +32,7 @@ std::vector<Vector3i> SweptVolume(const Model& model, int clip, float scale) {
     Skin(model, frames[f], Placed(Vector3f::Zero(), Quaternionf::Identity(), scale), meshes);
     for (std::size_t m = 0; m < meshes.size(); ++m) {
       for (const Vector3f& position : meshes[m].positions) {
-        if (position.norm() < kReach * kSweptVoxel) continue;
+        if (position.norm() < kSweptReach * kSweptVoxel) continue;
         throw InputError(
             "a model reaches more than the limit of 20 m from its origin. Set \"scale\".");
       }

@@ -7,7 +7,7 @@ constexpr float kLowestTop = 0.4F;
 constexpr float kHighestTop = 1.1F;
 // All this round a thing is the same top, with nothing on it.
 constexpr float kItemRoom = 0.12F;
-constexpr float kHeadroom = 0.5F;
+constexpr float kRoomAboveTop = 0.5F;
 constexpr float kArmsLength = 0.7F;
 
 bool IsTable(const Object& object) {
@@ -38,7 +38,7 @@ bool IsFreeTop(const World& world, const Vector3f& place) {
   std::vector<const Mesh*> near;
   for (const Object& object : world.objects) {
     for (const Mesh& mesh : object.meshes) {
-      if (BoundsOf({&mesh, 1}).exteriorDistance(place) < kHeadroom) near.push_back(&mesh);
+      if (BoundsOf({&mesh, 1}).exteriorDistance(place) < kRoomAboveTop) near.push_back(&mesh);
     }
   }
   for (int i = 0; i <= 2 * kDirections; ++i) {
@@ -46,7 +46,7 @@ bool IsFreeTop(const World& world, const Vector3f& place) {
     const Vector2f point = place.head<2>() + reach * Heading(2 * kPiF * i / kDirections);
     float highest = 0;
     for (const Mesh* mesh : near) {
-      highest = std::max(highest, HeightOver(*mesh, point, place.z() + kHeadroom));
+      highest = std::max(highest, HeightOver(*mesh, point, place.z() + kRoomAboveTop));
     }
     if (std::abs(highest - place.z()) > kLevel) return false;
   }

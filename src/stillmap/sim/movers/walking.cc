@@ -9,10 +9,10 @@ namespace stillmap::sim {
 namespace {
 
 constexpr auto kTick = static_cast<float>(Trace::kTickSeconds);
-constexpr float kAcceleration = 2.2F;
+constexpr float kWalkerAcceleration = 2.2F;
 constexpr float kTurnRate = 3.5F;
 // Swinging arms and loads reach beyond the body.
-constexpr float kElbowRoom = 0.05F;
+constexpr float kWalkerElbowRoom = 0.05F;
 constexpr int kForesightTicks = 16;
 
 struct Stance {
@@ -25,7 +25,7 @@ struct Stance {
 
 Vector2f Approach(const Vector2f& velocity, const Vector2f& wanted) {
   const Vector2f change = wanted - velocity;
-  return velocity + change * std::min(kAcceleration * kTick / (change.norm() + 1e-6F), 1.F);
+  return velocity + change * std::min(kWalkerAcceleration * kTick / (change.norm() + 1e-6F), 1.F);
 }
 
 // Knows where everyone placed before it will be, and gives way to them all.
@@ -35,7 +35,7 @@ class Walker {
       : venue_(venue),
         group_(*role.group),
         random_(role.random),
-        radius_(role.mover.radius + kElbowRoom),
+        radius_(role.mover.radius + kWalkerElbowRoom),
         speed_(Draw(group_.speed)) {
     const Mover& mover = role.mover;
     const float natural = mover.gait_clip < 0 ? 0
@@ -247,7 +247,7 @@ class Walker {
       const Vector2f way = path.At(lead) - here;
       if (lead >= path.length() && way.norm() < kArrived) break;
       const float braking =
-          std::sqrt(kAcceleration * (way.norm() + std::max(path.length() - lead, 0.F)));
+          std::sqrt(kWalkerAcceleration * (way.norm() + std::max(path.length() - lead, 0.F)));
       Step(way.normalized() * std::min(speed_, braking));
     }
     return true;

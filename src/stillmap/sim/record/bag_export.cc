@@ -38,7 +38,7 @@ class BagSchedule {
     }
     frames_ = frames.sensors;
     for (std::size_t i = 0; i < robot.sensors.size(); ++i) {
-      std::ranges::move(MountsOf(robot.sensors[i], frames_[i], frames),
+      std::ranges::move(AllExtrinsicsOf(robot.sensors[i], frames_[i], frames),
                         std::back_inserter(mounts_));
       AddSensor({index, i}, frames.body);
     }

@@ -92,8 +92,7 @@ void FrameWriter::WriteLabels(const fs::path& folder, const SensorIndex& index, 
                  {"cover", Rounded(masks_.cover)}};
   if (truth.boxes) {
     Json& things = labels["things"] = Json::array();
-    for (const Sighting& seen :
-         FindSightings(stage_, masks_.instances, camera, world_from_camera)) {
+    for (const TrueBox& seen : FindSightings(stage_, masks_.instances, camera, world_from_camera)) {
       things.push_back({{"id", seen.id},
                         {"class", classes_.names()[classes_[seen.id]]},
                         {"pixels", seen.pixels},

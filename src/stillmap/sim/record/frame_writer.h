@@ -27,7 +27,7 @@ class FrameWriter {
   void WriteLabels(const std::filesystem::path& folder, const SensorIndex& index, Time time,
                    Time next);
 
-  Stage stage_;
+  RenderScene stage_;
   ClassTable classes_;
   Photographer photographer_;
   Frame images_;

@@ -35,7 +35,7 @@ std::vector<Job> ListMissingFrames(const Scenario& scenario, const fs::path& rec
   return jobs;
 }
 
-Json DescribeRobot(const RobotLog& log, double duration) {
+Json RobotAsJson(const RobotLog& log, double duration) {
   const std::span steps =
       std::span(log.steps).subspan(kWarmUpSteps, SampleCount(kStepsPerSecond, duration, true));
   Joints speeds = Joints::Zero();
@@ -53,7 +53,7 @@ Json DescribeRobot(const RobotLog& log, double duration) {
           {"sensors", Json::array()}};
 }
 
-Json DescribeSensor(const Scenario& scenario, const SensorIndex& index, const fs::path& recording) {
+Json SensorAsJson(const Scenario& scenario, const SensorIndex& index, const fs::path& recording) {
   const SensorSpec& sensor = SpecOf(scenario, index);
   const fs::path place = PlaceOf(scenario, index);
   const std::vector<Time> times = SampleTimes(scenario, index);
@@ -87,10 +87,10 @@ Json Summarise(const Experiment& experiment, const fs::path& recording) {
         {{"name", tally.group}, {"requested", tally.requested}, {"placed", tally.placed}});
   }
   for (const RobotLog& log : experiment.logs) {
-    json["robots"].push_back(DescribeRobot(log, scenario.duration));
+    json["robots"].push_back(RobotAsJson(log, scenario.duration));
   }
   for (const SensorIndex& index : AllSensors(scenario)) {
-    json["robots"][index.robot]["sensors"].push_back(DescribeSensor(scenario, index, recording));
+    json["robots"][index.robot]["sensors"].push_back(SensorAsJson(scenario, index, recording));
   }
   return json;
 }

@@ -48,7 +48,7 @@ Json DescribeMovers(const Experiment& experiment) {
   return movers;
 }
 
-Json DescribeWorld(const Experiment& experiment, const VoxelGrid& grid) {
+Json WorldAsJson(const Experiment& experiment, const VoxelGrid& grid) {
   const World& world = experiment.scene.world;
   Json json = {
       {"version", 1},
@@ -67,7 +67,7 @@ Json DescribeWorld(const Experiment& experiment, const VoxelGrid& grid) {
   return json;
 }
 
-std::string TableOf(const Experiment& experiment, const Mover& mover) {
+std::string PoseTableOf(const Experiment& experiment, const Mover& mover) {
   std::string text = "time,x,y,z,qx,qy,qz,qw,scale";
   const auto out = std::back_inserter(text);
   for (std::size_t j = 0; j < mover.model->joints.size(); ++j) {
@@ -113,7 +113,7 @@ void WriteWorld(const fs::path& recording, const Experiment& experiment) {
   grid.FloodInterior(world.free_point);
   WriteOccupancyGrid(folder, grid);
   WriteOctoMap(folder / "occupancy.bt", grid);
-  WriteJson(folder / "world.json", DescribeWorld(experiment, grid));
+  WriteJson(folder / "world.json", WorldAsJson(experiment, grid));
   std::vector<const Mesh*> meshes;
   for (const Object& object : world.objects) {
     for (const Mesh& mesh : object.meshes) meshes.push_back(&mesh);
@@ -126,7 +126,7 @@ void WriteMovers(const fs::path& recording, const Experiment& experiment) {
   PrepareOutputFolder(folder);
   for (const Mover& mover : experiment.scene.movers) {
     WriteFileAtomically(folder / fmt::format("{}.csv", mover.identity.id),
-                        TableOf(experiment, mover));
+                        PoseTableOf(experiment, mover));
     if (mover.model->clips.empty()) continue;
     if (experiment.scenario.truth.vertices) WriteVertices(folder, experiment, mover);
     if (mover.keys.size() > 1) continue;

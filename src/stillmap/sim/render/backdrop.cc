@@ -64,10 +64,10 @@ Backdrop::Backdrop(const World& world) {
   if (!world.sky_image.empty()) panorama_ = std::make_unique<Panorama>(world.sky_image);
 }
 
-Hit Backdrop::Trace(const Ray& ray, Panes panes) const {
+Hit Backdrop::Trace(const Ray& ray, WindowPanes panes) const {
   Hit hit;
   solids_.Trace(ray, hit);
-  if (panes == Panes::kHit) panes_.Trace(ray, hit);
+  if (panes == WindowPanes::kHit) panes_.Trace(ray, hit);
   return hit;
 }
 

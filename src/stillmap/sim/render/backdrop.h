@@ -23,7 +23,7 @@ struct Part {
   int mesh_index = 0;
 };
 
-enum class Panes : std::uint8_t { kPassThrough, kHit };
+enum class WindowPanes : std::uint8_t { kPassThrough, kHit };
 
 // What stays still, ready for rays. Any number of threads may share it.
 class Backdrop {
@@ -31,7 +31,7 @@ class Backdrop {
   // The world must outlive it, and must not change.
   explicit Backdrop(const World& world);
 
-  Hit Trace(const Ray& ray, Panes panes) const;
+  Hit Trace(const Ray& ray, WindowPanes panes) const;
   // Where the balls of a robot at `origin` overlap the world: the deepest contact in each
   // direction.
   std::vector<Contact> Touch(const Vector3f& origin, std::span<const Ball> shape) const;

@@ -9,7 +9,7 @@ constexpr std::array<std::array<float, 2>, kEdgeRays> kEdgeOffsets = {
     {{-0.125F, -0.375F}, {0.375F, -0.125F}, {0.125F, 0.375F}, {-0.375F, 0.125F}}};
 
 // Tells apart the smooth pieces of surface: meshes, and the sides of those with flat facets.
-std::uint32_t FaceOf(const Stage& stage, const Hit& hit) {
+std::uint32_t FaceOf(const RenderScene& stage, const Hit& hit) {
   if (!hit.IsValid()) return Hit::kNothing;
   if (stage.part(hit.part).normals != nullptr) return hit.part * 64;
   const Vector3f size = hit.facet.cwiseAbs();
@@ -25,7 +25,8 @@ std::uint32_t FaceOf(const Stage& stage, const Hit& hit) {
 
 }  // namespace
 
-void FastRenderer::CastProbes(const Stage& stage, const View& view, const Image<Hit>& hits) {
+void FastRenderer::CastProbes(const RenderScene& stage, const RenderView& view,
+                              const Image<Hit>& hits) {
   probes_.Resize((view.width() - 1) / kProbeSpacing + 2, (view.height() - 1) / kProbeSpacing + 2);
   ShadingBatch batch(stage);
   for (int top = 0; top < probes_.height(); top += kPacketHeight) {
@@ -75,7 +76,7 @@ CellLights FastRenderer::Judge(int column, int row) const {
            probes_(column + 1, row + 1)}};
 }
 
-void FastRenderer::Shade(const Stage& stage, const View& view, const Image<Hit>& hits,
+void FastRenderer::Shade(const RenderScene& stage, const RenderView& view, const Image<Hit>& hits,
                          Image<Colour>& image) {
   static_assert(kProbeSpacing == kPacketWidth);
   image.Resize(view.width(), view.height());
@@ -155,7 +156,8 @@ void FastRenderer::FindEdges(const Image<Colour>& image) {
   }
 }
 
-void FastRenderer::SmoothEdges(const Stage& stage, const View& view, Image<Colour>& image) {
+void FastRenderer::SmoothEdges(const RenderScene& stage, const RenderView& view,
+                               Image<Colour>& image) {
   const int width = view.width();
   FindEdges(image);
   constexpr std::size_t kPixelsPerPacket = RayPacket::kSize / kEdgeRays;

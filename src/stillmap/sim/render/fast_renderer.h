@@ -13,13 +13,14 @@ class FastRenderer {
   static constexpr int kProbeSpacing = 4;
 
   // `hits` are those of the view.
-  void Shade(const Stage& stage, const View& view, const Image<Hit>& hits, Image<Colour>& image);
+  void Shade(const RenderScene& stage, const RenderView& view, const Image<Hit>& hits,
+             Image<Colour>& image);
   // After Shade. More rays find how a pixel on an edge is shared between the surfaces round it,
   // whose colours it then mixes.
-  void SmoothEdges(const Stage& stage, const View& view, Image<Colour>& image);
+  void SmoothEdges(const RenderScene& stage, const RenderView& view, Image<Colour>& image);
 
  private:
-  void CastProbes(const Stage& stage, const View& view, const Image<Hit>& hits);
+  void CastProbes(const RenderScene& stage, const RenderView& view, const Image<Hit>& hits);
   CellLights Judge(int column, int row) const;
   void FindEdges(const Image<Colour>& image);
   Colour Resolve(int x, int y, std::span<const std::uint32_t> faces,

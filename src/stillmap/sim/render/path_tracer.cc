@@ -11,7 +11,7 @@ constexpr int kMaxPanes = 16;
 // After a bounce, a sharp texture only adds noise and cache misses.
 constexpr float kBouncedSpread = 0.02F;
 
-Vector3f MappedNormal(const Stage& stage, const Hit& hit, const Surface& surface) {
+Vector3f MappedNormal(const RenderScene& stage, const Hit& hit, const SurfacePoint& surface) {
   if (!surface.material->normal_map) return surface.normal;
   const Mesh& mesh = *stage.part(hit.part).mesh;
   const auto& [a, b, c] = mesh.triangles[hit.triangle];
@@ -38,8 +38,8 @@ Colour FromLamp(const Lamp& lamp, const Vector3f& offset) {
 }
 
 // The sun, and one lamp drawn by how bright it would be here.
-Colour DirectLight(const Stage& stage, const Surface& surface, const Reflectance& reflectance,
-                   float phase, Random& random) {
+Colour DirectLight(const RenderScene& stage, const SurfacePoint& surface,
+                   const Reflectance& reflectance, float phase, Random& random) {
   const Lighting& lighting = stage.lighting();
   const Vector3f origin = surface.Lifted();
   const auto gather = [&](const Ray& ray, const Colour& light) -> Colour {
@@ -76,14 +76,15 @@ Colour DirectLight(const Stage& stage, const Surface& surface, const Reflectance
   return sum;
 }
 
-Colour FollowPath(const Stage& stage, Ray ray, float spread, int max_bounces, Random& random) {
+Colour FollowPath(const RenderScene& stage, Ray ray, float spread, int max_bounces,
+                  Random& random) {
   constexpr int kBouncesBeforeRoulette = 2;
   Colour radiance = Colour::Zero();
   Colour throughput = Colour::Ones();
   for (int bounces = 0, panes = 0; panes < kMaxPanes;) {
-    const Hit hit = stage.Trace(ray, Panes::kHit);
+    const Hit hit = stage.Trace(ray, WindowPanes::kHit);
     if (!hit.IsValid()) return radiance + throughput * stage.lighting().sky.Radiance(ray.direction);
-    const Surface surface = stage.SurfaceAt(ray, hit, spread);
+    const SurfacePoint surface = stage.SurfaceAt(ray, hit, spread);
     const Material& material = *surface.material;
     if (material.opacity == Opacity::kGlass) {
       const float cosine = -ray.direction.dot(surface.facet);
@@ -115,8 +116,8 @@ Colour FollowPath(const Stage& stage, Ray ray, float spread, int max_bounces, Ra
 
 }  // namespace
 
-void TracePaths(const Stage& stage, const Shot& shot, const RenderSpec& spec, std::uint64_t seed,
-                Image<Colour>& image) {
+void TracePaths(const RenderScene& stage, const Exposure& shot, const RenderSpec& spec,
+                std::uint64_t seed, Image<Colour>& image) {
   const Intrinsics& lens = shot.camera.intrinsics();
   // The samples do part of the filtering.
   const auto spread = static_cast<float>(0.5 / std::sqrt(lens.fx * lens.fy));

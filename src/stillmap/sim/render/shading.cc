@@ -22,7 +22,7 @@ Lanes Dot(const Triples& a, const Triples& b) { return a[0] * b[0] + a[1] * b[1]
 
 void ShadingBatch::SetPoint(int lane, const Ray& ray, const Hit& hit) {
   phase_[lane] = ray.phase;
-  Surface surface{ray.origin, Vector3f::Zero(), {}, nullptr, {}};
+  SurfacePoint surface{ray.origin, Vector3f::Zero(), {}, nullptr, {}};
   if (hit.IsValid()) {
     surface.position = ray.At(hit.distance);
     surface.facet = hit.facet * std::copysign(1 / hit.facet.norm(), -hit.facet.dot(ray.direction));
@@ -42,7 +42,7 @@ void ShadingBatch::SetPoint(int lane, const Ray& ray, const Hit& hit) {
     metalness_[lane] = 0;
     return;
   }
-  const Surface surface = stage_.SurfaceAt(ray, hit, spread);
+  const SurfacePoint surface = stage_.SurfaceAt(ray, hit, spread);
   const Material& material = *surface.material;
   phase_[lane] = ray.phase;
   Put(lane, surface.Lifted(), position_);

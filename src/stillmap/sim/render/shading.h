@@ -23,7 +23,7 @@ class ShadingBatch {
   using Lanes = Eigen::Array<float, RayPacket::kSize, 1>;
   using Triples = std::array<Lanes, 3>;
 
-  explicit ShadingBatch(const Stage& stage) : stage_(stage) {}
+  explicit ShadingBatch(const RenderScene& stage) : stage_(stage) {}
 
   // For FindLights, which needs no materials.
   void SetPoint(int lane, const Ray& ray, const Hit& hit);
@@ -48,7 +48,7 @@ class ShadingBatch {
   void CastShadows(Incidence& incidence);
   static void GuessShadows(const CellLights& lights, int light, int down, Incidence& incidence);
 
-  const Stage& stage_;
+  const RenderScene& stage_;
   RayPacket packet_;
   Triples position_;
   Triples normal_;  // Zero where the ray hit nothing.

@@ -31,7 +31,7 @@ void PoseMovers(const Experiment& experiment, double seconds, std::vector<PosedM
   }
 }
 
-Stage::Stage(const Experiment& experiment, const Backdrop& backdrop)
+RenderScene::RenderScene(const Experiment& experiment, const Backdrop& backdrop)
     : experiment_(experiment),
       backdrop_(backdrop),
       parts_(backdrop.parts()),
@@ -56,7 +56,7 @@ Stage::Stage(const Experiment& experiment, const Backdrop& backdrop)
   instant_.Commit();
 }
 
-void Stage::Load(const std::vector<PosedMover>& movers, int step, RayScene& scene) const {
+void RenderScene::Load(const std::vector<PosedMover>& movers, int step, RayScene& scene) const {
   std::vector<Vector3f> hidden;
   for (std::size_t p = backdrop_.parts().size(); p < parts_.size(); ++p) {
     const int mover = parts_[p].mover;
@@ -69,7 +69,7 @@ void Stage::Load(const std::vector<PosedMover>& movers, int step, RayScene& scen
   }
 }
 
-void Stage::Show(double seconds, std::size_t viewer) {
+void RenderScene::Show(double seconds, std::size_t viewer) {
   PoseMovers(experiment_, seconds, movers_);
   for (std::size_t m = 0; m < movers_.size(); ++m) {
     const Mover& mover = experiment_.scene.movers[m];
@@ -91,7 +91,7 @@ void Stage::Show(double seconds, std::size_t viewer) {
   if (experiment_.scenario.look.materials == Variation::kRandom) Restyle(seconds);
 }
 
-void Stage::Sweep(double begin, double end) {
+void RenderScene::Sweep(double begin, double end) {
   const int steps = 2 + static_cast<int>((end - begin) / kSweepStepSeconds);
   RayScene& sweep = sweep_.emplace(backdrop_.device(), RayScene::Change::kRebuild);
   for (std::size_t p = backdrop_.parts().size(); p < parts_.size(); ++p) {
@@ -105,7 +105,7 @@ void Stage::Sweep(double begin, double end) {
   sweep.Commit();
 }
 
-void Stage::Restyle(double seconds) {
+void RenderScene::Restyle(double seconds) {
   const std::uint64_t epoch = EpochAt(experiment_.scenario.look, seconds);
   if (std::exchange(epoch_, epoch) == epoch) return;
   restyled_.resize(parts_.size());
@@ -118,27 +118,27 @@ void Stage::Restyle(double seconds) {
   }
 }
 
-Hit Stage::Trace(const Ray& ray, Panes panes) const {
+Hit RenderScene::Trace(const Ray& ray, WindowPanes panes) const {
   Hit hit = backdrop_.Trace(ray, panes);
   moving().Trace(ray, hit);
   return hit;
 }
 
-void Stage::Trace(RayPacket& packet) const {
+void RenderScene::Trace(RayPacket& packet) const {
   backdrop_.solids().Trace(packet);
   moving().Trace(packet);
 }
 
-bool Stage::Blocks(const Ray& ray) const {
+bool RenderScene::Blocks(const Ray& ray) const {
   return backdrop_.solids().Blocks(ray) || moving().Blocks(ray);
 }
 
-void Stage::Block(RayPacket& packet) const {
+void RenderScene::Block(RayPacket& packet) const {
   backdrop_.solids().Block(packet);
   moving().Block(packet);
 }
 
-std::array<Vector3f, 3> Stage::CornersOf(const Hit& hit) const {
+std::array<Vector3f, 3> RenderScene::CornersOf(const Hit& hit) const {
   const Part& part = parts_[hit.part];
   const std::vector<Vector3f>& positions =
       part.mover < 0 ? part.mesh->positions : movers_[part.mover].meshes[part.mesh_index].positions;

@@ -18,7 +18,7 @@ struct PosedMover {
 void PoseMovers(const Experiment& experiment, double seconds, std::vector<PosedMover>& movers);
 
 // A point that a ray has hit.
-struct Surface {
+struct SurfacePoint {
   Vector3f position;
   Vector3f facet;  // Both normals have unit length and face the ray.
   Vector3f normal;
@@ -32,11 +32,11 @@ struct Surface {
 };
 
 // The whole scene at an instant, or over a short time, ready for rays. Each thread has its own.
-class Stage {
+class RenderScene {
  public:
-  Stage(const Experiment& experiment, const Backdrop& backdrop);
-  Stage(const Stage&) = delete;
-  Stage& operator=(const Stage&) = delete;
+  RenderScene(const Experiment& experiment, const Backdrop& backdrop);
+  RenderScene(const RenderScene&) = delete;
+  RenderScene& operator=(const RenderScene&) = delete;
 
   // The viewer is a robot, whose sensors do not see its own body.
   void Show(double seconds, std::size_t viewer);
@@ -44,13 +44,13 @@ class Stage {
   void Sweep(double begin, double end);
   void EndSweep() { sweep_.reset(); }
 
-  Hit Trace(const Ray& ray, Panes panes = Panes::kPassThrough) const;
+  Hit Trace(const Ray& ray, WindowPanes panes = WindowPanes::kPassThrough) const;
   void Trace(RayPacket& packet) const;
   bool Blocks(const Ray& ray) const;
   void Block(RayPacket& packet) const;
 
   // `spread` is the angle between neighbouring rays, over which the maps are filtered.
-  Surface SurfaceAt(const Ray& ray, const Hit& hit, float spread) const;
+  SurfacePoint SurfaceAt(const Ray& ray, const Hit& hit, float spread) const;
   std::array<Vector3f, 3> CornersOf(const Hit& hit) const;
 
   const Experiment& experiment() const { return experiment_; }
@@ -75,10 +75,10 @@ class Stage {
   std::vector<Material> restyled_;
 };
 
-inline Surface Stage::SurfaceAt(const Ray& ray, const Hit& hit, float spread) const {
+inline SurfacePoint RenderScene::SurfaceAt(const Ray& ray, const Hit& hit, float spread) const {
   const Part& part = parts_[hit.part];
   const Material& material = *part.material;
-  Surface surface{
+  SurfacePoint surface{
       ray.At(hit.distance), hit.facet * (1 / hit.facet.norm()), {}, &material, {Vector2f::Zero()}};
   const float slant = surface.facet.dot(ray.direction);
   if (slant > 0) surface.facet = -surface.facet;

@@ -2,7 +2,7 @@
 
 namespace stillmap::sim {
 
-Transform Shot::PoseAt(float phase) const {
+Transform Exposure::PoseAt(float phase) const {
   const int last = static_cast<int>(world_from_camera.size()) - 1;
   Transform pose = world_from_camera[0];
   if (last == 0) return pose;
@@ -13,7 +13,8 @@ Transform Shot::PoseAt(float phase) const {
   return pose;
 }
 
-View::View(const Shot& shot, float moment, const Vector2f& jitter) : width_(shot.camera.width()) {
+RenderView::RenderView(const Exposure& shot, float moment, const Vector2f& jitter)
+    : width_(shot.camera.width()) {
   const Intrinsics& lens = shot.camera.intrinsics();
   spread_ = static_cast<float>(1 / std::sqrt(lens.fx * lens.fy));
   for (int y = 0; y < shot.camera.height(); ++y) {
@@ -27,7 +28,7 @@ View::View(const Shot& shot, float moment, const Vector2f& jitter) : width_(shot
   }
 }
 
-void TracePixels(const Stage& stage, const View& view, Image<Hit>& hits) {
+void TracePixels(const RenderScene& stage, const RenderView& view, Image<Hit>& hits) {
   hits.Resize(view.width(), view.height());
   RayPacket packet;
   for (int top = 0; top < view.height(); top += kPacketHeight) {

@@ -8,7 +8,7 @@
 namespace stillmap::sim {
 
 // A pinhole camera while it takes one image.
-struct Shot {
+struct Exposure {
   Camera camera;
   // Evenly spaced over the stage's sweep. One pose makes a sharp image.
   std::vector<Transform> world_from_camera;
@@ -24,9 +24,10 @@ struct Shot {
 
 // The rays through the pixels at one moment of each row's exposure. Directions have z = 1 in the
 // camera's frame, so the distance to a hit is its depth.
-class View {
+class RenderView {
  public:
-  explicit View(const Shot& shot, float moment = 0.5F, const Vector2f& jitter = Vector2f::Zero());
+  explicit RenderView(const Exposure& shot, float moment = 0.5F,
+                      const Vector2f& jitter = Vector2f::Zero());
 
   int width() const { return width_; }
   int height() const { return static_cast<int>(rows_.size()); }
@@ -61,6 +62,6 @@ class View {
 inline constexpr int kPacketWidth = 4;
 inline constexpr int kPacketHeight = RayPacket::kSize / kPacketWidth;
 
-void TracePixels(const Stage& stage, const View& view, Image<Hit>& hits);
+void TracePixels(const RenderScene& stage, const RenderView& view, Image<Hit>& hits);
 
 }  // namespace stillmap::sim

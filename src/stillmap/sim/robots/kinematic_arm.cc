@@ -73,7 +73,7 @@ Transform KinematicArm::WorldFromHand(const ArmState& state) const {
 // Lines along the arm, and round the hand, must not meet the world.
 bool KinematicArm::IsBlocked(const ArmState& next) const {
   const auto meets = [&](const Vector3f& from, const Vector3f& to) {
-    return backdrop_.Trace({from, to - from, 1}, Panes::kHit).IsValid();
+    return backdrop_.Trace({from, to - from, 1}, WindowPanes::kHit).IsValid();
   };
   const Transform body = ToTransform(WorldFromBody(experiment_.logs[robot_].At(seconds_).position));
   const auto links = LinkPoses(next, 0);
@@ -161,7 +161,7 @@ void KinematicArm::Drop(Mover& mover, const Quaternionf& rotation, float lift) c
   key.seconds = std::max(key.seconds, seconds_);
   mover.keys.push_back(key);
   const Ray down{key.position + kHandHalfHeight * Vector3f::UnitZ(), -Vector3f::UnitZ()};
-  const Hit ground = backdrop_.Trace(down, Panes::kHit);
+  const Hit ground = backdrop_.Trace(down, WindowPanes::kHit);
   key.position.z() = (ground.IsValid() ? down.At(ground.distance).z() : 0) + lift;
   key.rotation = rotation;
   key.seconds += kFallSeconds;

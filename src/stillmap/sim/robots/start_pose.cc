@@ -18,7 +18,7 @@ float MostOpenYaw(const Vector3f& eye, const Backdrop& backdrop) {
   std::array<float, kRays> ranges{};
   float last = 0;
   for (int i = 0; i < 2 * kRays; ++i) {
-    const Hit hit = backdrop.Trace({eye, AtHeight(Heading(i * kStep), 0)}, Panes::kHit);
+    const Hit hit = backdrop.Trace({eye, AtHeight(Heading(i * kStep), 0)}, WindowPanes::kHit);
     if (hit.IsValid() && backdrop.parts()[hit.part].material->opacity != Opacity::kGlass) {
       last = std::min(hit.distance, kMaxRange);
     }

@@ -108,8 +108,9 @@ Publication LiveRobots::StaticLinks() const {
   std::vector<FrameLink> links;
   for (const SensorIndex& index : AllSensors(scenario())) {
     const RobotFrames& robot = frames_[index.robot];
-    std::ranges::move(MountsOf(SpecOf(scenario(), index), robot.sensors[index.sensor], robot),
-                      std::back_inserter(links));
+    std::ranges::move(
+        AllExtrinsicsOf(SpecOf(scenario(), index), robot.sensors[index.sensor], robot),
+        std::back_inserter(links));
   }
   return {"tf_static", TransformsMessage(Time(), links)};
 }

@@ -44,8 +44,8 @@ std::vector<RobotFrames> FramesOf(const Scenario& scenario) {
   return robots;
 }
 
-std::vector<FrameLink> MountsOf(const SensorSpec& sensor, const std::string& frame,
-                                const RobotFrames& robot) {
+std::vector<FrameLink> AllExtrinsicsOf(const SensorSpec& sensor, const std::string& frame,
+                                       const RobotFrames& robot) {
   if (sensor.kind == SensorKind::kOdometry) return {};
   const bool is_on_head = sensor.on_head && robot.head != robot.body;
   const Pose carrier = is_on_head ? WorldFromHead(Joints::Zero()) : WorldFromBody(Joints::Zero());

@@ -28,8 +28,8 @@ struct RobotFrames {
 std::vector<RobotFrames> FramesOf(const Scenario& scenario);
 
 // The links that fix a sensor to its robot.
-std::vector<FrameLink> MountsOf(const SensorSpec& sensor, const std::string& frame,
-                                const RobotFrames& robot);
+std::vector<FrameLink> AllExtrinsicsOf(const SensorSpec& sensor, const std::string& frame,
+                                       const RobotFrames& robot);
 
 // One of a camera's kinds of images.
 struct ImageStream {

@@ -17,7 +17,7 @@ Random StreamOf(const Scenario& scenario, const SensorIndex& index, std::string_
 }
 
 // One for every two pixels of the blur of something that is two metres away and walks past.
-int PassesFor(const Shot& shot, double exposure) {
+int PassesFor(const Exposure& shot, double exposure) {
   constexpr float kDistance = 2;
   constexpr float kWalkingSpeed = 1;
   constexpr int kMaxPasses = 24;
@@ -73,13 +73,13 @@ double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time) 
   return std::clamp(drawn, 0., 1 / sensor.rate);
 }
 
-Shot ShotOf(const Experiment& experiment, const SensorIndex& index, double seconds, double exposure,
-            double readout) {
+Exposure ShotOf(const Experiment& experiment, const SensorIndex& index, double seconds,
+                double exposure, double readout) {
   const double span = exposure + readout;
   const int steps = static_cast<int>(std::ceil(span / kStepSeconds));
-  Shot shot{CalibrationOf(SpecOf(experiment.scenario, index)).camera,
-            {},
-            span > 0 ? static_cast<float>(readout / span) : 0};
+  Exposure shot{CalibrationOf(SpecOf(experiment.scenario, index)).camera,
+                {},
+                span > 0 ? static_cast<float>(readout / span) : 0};
   for (int step = 0; step <= steps; ++step) {
     const double offset = steps > 0 ? span * (static_cast<double>(step) / steps - 0.5) : 0;
     shot.world_from_camera.push_back(
@@ -88,13 +88,13 @@ Shot ShotOf(const Experiment& experiment, const SensorIndex& index, double secon
   return shot;
 }
 
-void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Frame& images) {
+void Photographer::Capture(RenderScene& stage, const SensorIndex& index, Time time, Frame& images) {
   const Experiment& experiment = stage.experiment();
   const Scenario& scenario = experiment.scenario;
   const SensorSpec& sensor = SpecOf(scenario, index);
   const double seconds = ToSeconds(time);
   stage.Show(seconds, index.robot);
-  const View sharp(ShotOf(experiment, index, seconds, 0, 0));
+  const RenderView sharp(ShotOf(experiment, index, seconds, 0, 0));
   TracePixels(stage, sharp, hits_);
   images.time = images.depth_time = time;
   images.depth.Resize(0, 0);
@@ -104,7 +104,7 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Fr
   const double exposure = sensor.camera.exposure;
   const double readout = ReadoutAt(scenario, index, time);
   const double span = exposure + readout;
-  Shot shot = ShotOf(experiment, index, seconds, exposure, readout);
+  Exposure shot = ShotOf(experiment, index, seconds, exposure, readout);
   Random random = StreamOf(scenario, index, "light", time);
   if (span > 0) stage.Sweep(seconds - span / 2, seconds + span / 2);
   if (span == 0 && scenario.render.mode == RenderMode::kFast) {
@@ -126,10 +126,10 @@ void Photographer::Capture(Stage& stage, const SensorIndex& index, Time time, Fr
   stage.EndSweep();
 }
 
-void Photographer::Capture(const Stage& stage, const Shot& shot, double exposure, float noise,
-                           std::uint64_t seed, ColourImage& image) {
+void Photographer::Capture(const RenderScene& stage, const Exposure& shot, double exposure,
+                           float noise, std::uint64_t seed, ColourImage& image) {
   const RenderSpec& render = stage.experiment().scenario.render;
-  const View view(shot);
+  const RenderView view(shot);
   TracePixels(stage, view, hits_);
   if (exposure == 0 && render.mode == RenderMode::kFast) {
     renderer_.Shade(stage, view, hits_, radiance_);
@@ -140,13 +140,13 @@ void Photographer::Capture(const Stage& stage, const Shot& shot, double exposure
   Develop(render.auto_exposure ? MeterGain(radiance_) : kFixedGain, noise, Mix(seed), image);
 }
 
-void Photographer::Expose(const Stage& stage, const Shot& shot, double exposure,
+void Photographer::Expose(const RenderScene& stage, const Exposure& shot, double exposure,
                           std::uint64_t seed) {
   const RenderSpec& render = stage.experiment().scenario.render;
   if (render.mode == RenderMode::kPath) {
     TracePaths(stage, shot, render, seed, radiance_);
   } else if (exposure == 0) {
-    const View view(shot);
+    const RenderView view(shot);
     TracePixels(stage, view, other_hits_);
     renderer_.Shade(stage, view, other_hits_, radiance_);
     renderer_.SmoothEdges(stage, view, radiance_);
@@ -155,8 +155,8 @@ void Photographer::Expose(const Stage& stage, const Shot& shot, double exposure,
     radiance_.Assign(shot.camera.width(), shot.camera.height(), Colour::Zero());
     for (int pass = 0; pass < passes; ++pass) {
       // Offsets round a small circle smooth the edges, and have no mean to shift the image.
-      const View view(shot, (pass + 0.5F) / passes,
-                      0.37F * Heading(0.3F + 2 * kPiF * pass / passes));
+      const RenderView view(shot, (pass + 0.5F) / passes,
+                            0.37F * Heading(0.3F + 2 * kPiF * pass / passes));
       TracePixels(stage, view, other_hits_);
       renderer_.Shade(stage, view, other_hits_, pass_);
       for (int i = 0; i < pass_.size(); ++i) radiance_[i] += pass_[i] / passes;

@@ -11,24 +11,24 @@ CameraUnit CalibrationOf(const SensorSpec& sensor);
 double ReadoutAt(const Scenario& scenario, const SensorIndex& index, Time time);
 
 // About that instant, over the exposure and the readout.
-Shot ShotOf(const Experiment& experiment, const SensorIndex& index, double seconds, double exposure,
-            double readout);
+Exposure ShotOf(const Experiment& experiment, const SensorIndex& index, double seconds,
+                double exposure, double readout);
 
 // Takes the images of any camera. A frame's stamp is the middle of its central row's exposure;
 // depth and labels show that instant alone.
 class Photographer {
  public:
   // Leaves the stage showing `time`.
-  void Capture(Stage& stage, const SensorIndex& index, Time time, Frame& images);
+  void Capture(RenderScene& stage, const SensorIndex& index, Time time, Frame& images);
   // For a camera that no robot carries. The stage must show the shot's middle, and sweep its span
   // unless it has one pose.
-  void Capture(const Stage& stage, const Shot& shot, double exposure, float noise,
+  void Capture(const RenderScene& stage, const Exposure& shot, double exposure, float noise,
                std::uint64_t seed, ColourImage& image);
   // What the middle of each pixel met in the last capture.
   const Image<Hit>& hits() const { return hits_; }
 
  private:
-  void Expose(const Stage& stage, const Shot& shot, double exposure, std::uint64_t seed);
+  void Expose(const RenderScene& stage, const Exposure& shot, double exposure, std::uint64_t seed);
   void Develop(float gain, float noise, std::uint64_t seed, ColourImage& image) const;
 
   FastRenderer renderer_;

@@ -11,7 +11,7 @@ constexpr float kHeadOnCosine = 0.9994F;
 // The light that is left after two reflections in a pane, and after two passes through it.
 constexpr float kMirroredShare = 0.1F;
 constexpr float kPassedShare = 0.8F;
-constexpr int kMaxPanes = 4;
+constexpr int kMaxPanesOfBeam = 4;
 
 struct Echo {
   float range = 0;
@@ -21,10 +21,10 @@ struct Echo {
 
 // The strongest echo wins. A mirrored one is weak, so it wins where little lies behind the pane,
 // and otherwise by chance, more often at a slant.
-Echo Listen(const Stage& stage, const Ray& ray, int panes_left, Random& random) {
-  const Hit hit = stage.Trace(ray, panes_left > 0 ? Panes::kHit : Panes::kPassThrough);
+Echo Listen(const RenderScene& stage, const Ray& ray, int panes_left, Random& random) {
+  const Hit hit = stage.Trace(ray, panes_left > 0 ? WindowPanes::kHit : WindowPanes::kPassThrough);
   if (!hit.IsValid()) return {};
-  const Surface surface = stage.SurfaceAt(ray, hit, kBeamSpread);
+  const SurfacePoint surface = stage.SurfaceAt(ray, hit, kBeamSpread);
   const Material& material = *surface.material;
   const float cosine = -ray.direction.dot(surface.facet);
   const PointTruth truth{stage.part(hit.part).instance};
@@ -52,7 +52,7 @@ Echo Listen(const Stage& stage, const Ray& ray, int panes_left, Random& random) 
 
 }  // namespace
 
-LabelledScan Scan(Stage& stage, const SensorIndex& index, Time start) {
+LabelledScan Scan(RenderScene& stage, const SensorIndex& index, Time start) {
   const Experiment& experiment = stage.experiment();
   const SensorSpec& sensor = SpecOf(experiment.scenario, index);
   const LidarSpec& lidar = sensor.lidar;
@@ -77,7 +77,7 @@ LabelledScan Scan(Stage& stage, const SensorIndex& index, Time start) {
       const Vector3f direction = AtHeight(tilt.x() * heading, tilt.y());
       const Ray ray{pose.translation(), pose.linear() * direction,
                     static_cast<float>(sensor.range[1]), static_cast<float>(phase)};
-      const Echo echo = Listen(stage, ray, kMaxPanes, random);
+      const Echo echo = Listen(stage, ray, kMaxPanesOfBeam, random);
       double range = echo.range + sensor.noise * random.Normal();
       if (lidar.range_step > 0) range = std::round(range / lidar.range_step) * lidar.range_step;
       if (echo.strength <= 0 || range < sensor.range[0] || range > sensor.range[1]) continue;

@@ -17,6 +17,6 @@ struct LabelledScan {
 };
 
 // The head turns anticlockwise, once in each period. Each beam meets the scene at its own time.
-LabelledScan Scan(Stage& stage, const SensorIndex& index, Time start);
+LabelledScan Scan(RenderScene& stage, const SensorIndex& index, Time start);
 
 }  // namespace stillmap::sim

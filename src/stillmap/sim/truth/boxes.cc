@@ -78,25 +78,25 @@ OrientedBox BoxOf(const PosedMover& mover) {
   return BoxRound(mover.meshes, mover.world_from_mover);
 }
 
-std::vector<Sighting> FindSightings(const Stage& stage, const Image<InstanceId>& instances,
-                                    const Camera& camera, const Transform& world_from_camera) {
+std::vector<TrueBox> FindSightings(const RenderScene& stage, const Image<InstanceId>& instances,
+                                   const Camera& camera, const Transform& world_from_camera) {
   const Scene& scene = stage.experiment().scene;
   // Ids are odd, and the clothes have the even one after.
-  std::vector<Sighting> by_id(scene.next_id / 2 + 1);
+  std::vector<TrueBox> by_id(scene.next_id / 2 + 1);
   for (int y = 0; y < instances.height(); ++y) {
     for (int x = 0; x < instances.width();) {
       const int first = x;
       while (x < instances.width() && instances(x, y) == instances(first, y)) ++x;
-      Sighting& sighting = by_id[(instances(first, y) + 1) / 2];
+      TrueBox& sighting = by_id[(instances(first, y) + 1) / 2];
       sighting.pixels += x - first;
       sighting.tight.extend(Vector2f(first, y)).extend(Vector2f(x, y + 1));
     }
   }
 
-  std::vector<Sighting> sightings;
+  std::vector<TrueBox> sightings;
   const auto add = [&](const Identity& identity, const std::vector<Mesh>& meshes,
                        const auto& posed) {
-    Sighting sighting = by_id[(identity.id + 1) / 2];
+    TrueBox sighting = by_id[(identity.id + 1) / 2];
     if (sighting.pixels == 0 || IsStructure(identity.class_name)) return;
     LooseBox loose(camera, world_from_camera);
     for (std::size_t i = 0; i < meshes.size(); ++i) {
@@ -112,7 +112,7 @@ std::vector<Sighting> FindSightings(const Stage& stage, const Image<InstanceId>&
   for (std::size_t m = 0; m < scene.movers.size(); ++m) {
     add(scene.movers[m].identity, scene.movers[m].model->meshes, stage.movers()[m]);
   }
-  std::ranges::sort(sightings, {}, &Sighting::id);
+  std::ranges::sort(sightings, {}, &TrueBox::id);
   return sightings;
 }
 

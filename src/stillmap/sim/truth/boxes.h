@@ -18,7 +18,7 @@ OrientedBox BoxOf(const Object& object);
 OrientedBox BoxOf(const PosedMover& mover);
 
 // Boxes in an image run along the pixels' borders: the whole image is (0, 0) to (width, height).
-struct Sighting {
+struct TrueBox {
   InstanceId id = 0;
   int pixels = 0;      // Visible ones, with the clothes.
   AlignedBox2f tight;  // Round the visible pixels.
@@ -27,7 +27,7 @@ struct Sighting {
 };
 
 // All that is visible, except floors, walls and the like, in order of id.
-std::vector<Sighting> FindSightings(const Stage& stage, const Image<InstanceId>& instances,
-                                    const Camera& camera, const Transform& world_from_camera);
+std::vector<TrueBox> FindSightings(const RenderScene& stage, const Image<InstanceId>& instances,
+                                   const Camera& camera, const Transform& world_from_camera);
 
 }  // namespace stillmap::sim

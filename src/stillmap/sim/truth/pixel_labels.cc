@@ -12,8 +12,8 @@ Vector3f PointOn(const Part& part, const Hit& hit, const std::vector<PosedMover>
   return hit.Interpolate(*part.mesh, positions.data());
 }
 
-View SharpView(const Camera& camera, const Transform& world_from_camera) {
-  return View({camera, {world_from_camera}});
+RenderView SharpView(const Camera& camera, const Transform& world_from_camera) {
+  return RenderView({camera, {world_from_camera}});
 }
 
 }  // namespace
@@ -34,7 +34,7 @@ ClassTable::ClassTable(const Scene& scene)
   for (const Mover& mover : scene.movers) add(mover.identity);
 }
 
-void MakeMasks(const Stage& stage, const Image<Hit>& hits, const ClassTable& classes,
+void MakeMasks(const RenderScene& stage, const Image<Hit>& hits, const ClassTable& classes,
                const std::vector<PosedMover>& later, double interval, Masks& masks) {
   masks.instances.Assign(hits.width(), hits.height(), 0);
   masks.classes.Assign(hits.width(), hits.height(), 0);
@@ -54,13 +54,13 @@ void MakeMasks(const Stage& stage, const Image<Hit>& hits, const ClassTable& cla
   masks.cover = static_cast<double>(covered) / hits.size();
 }
 
-void MakeNormals(const Stage& stage, const Image<Hit>& hits, const Camera& camera,
+void MakeNormals(const RenderScene& stage, const Image<Hit>& hits, const Camera& camera,
                  const Transform& world_from_camera, NormalImage& normals) {
-  const View view = SharpView(camera, world_from_camera);
+  const RenderView view = SharpView(camera, world_from_camera);
   normals.Assign(hits.width(), hits.height(), {});
   for (int i = 0; i < hits.size(); ++i) {
     if (!hits[i].IsValid()) continue;
-    const Surface surface =
+    const SurfacePoint surface =
         stage.SurfaceAt(view.RayAt(i % hits.width(), i / hits.width()), hits[i], 0);
     const Eigen::Array3f normal = world_from_camera.linear().transpose() * surface.normal;
     Eigen::Map<Eigen::Array<std::uint16_t, 3, 1>>(normals[i].data()) =
@@ -68,13 +68,13 @@ void MakeNormals(const Stage& stage, const Image<Hit>& hits, const Camera& camer
   }
 }
 
-void MakeFlow(Stage& stage, const Image<Hit>& hits, const SensorIndex& index, Time time, Time next,
-              Flow& flow) {
+void MakeFlow(RenderScene& stage, const Image<Hit>& hits, const SensorIndex& index, Time time,
+              Time next, Flow& flow) {
   // A point is not hidden by its own triangle.
   constexpr float kShortOfPoint = 0.999F;
   const Experiment& experiment = stage.experiment();
   const Camera camera = CalibrationOf(SpecOf(experiment.scenario, index)).camera;
-  const View view =
+  const RenderView view =
       SharpView(camera, ToTransform(WorldFromSensor(experiment, index, ToSeconds(time))));
   const Pose world_from_next = WorldFromSensor(experiment, index, ToSeconds(next));
   const Eigen::Matrix3d next_from_world = world_from_next.rotation.transpose();

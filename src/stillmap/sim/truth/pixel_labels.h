@@ -48,13 +48,13 @@ using NormalImage = Image<std::array<std::uint16_t, 3>>;
 
 // Each takes the hits of a stage that is showing the frame. `later` is the movers at the time of
 // the next frame, which comes after `interval` seconds.
-void MakeMasks(const Stage& stage, const Image<Hit>& hits, const ClassTable& classes,
+void MakeMasks(const RenderScene& stage, const Image<Hit>& hits, const ClassTable& classes,
                const std::vector<PosedMover>& later, double interval, Masks& masks);
 // In the camera's axes, from -1 at 0 to 1 at 65535. All zero where there is no surface.
-void MakeNormals(const Stage& stage, const Image<Hit>& hits, const Camera& camera,
+void MakeNormals(const RenderScene& stage, const Image<Hit>& hits, const Camera& camera,
                  const Transform& world_from_camera, NormalImage& normals);
 // Leaves the stage showing the next frame.
-void MakeFlow(Stage& stage, const Image<Hit>& hits, const SensorIndex& index, Time time, Time next,
-              Flow& flow);
+void MakeFlow(RenderScene& stage, const Image<Hit>& hits, const SensorIndex& index, Time time,
+              Time next, Flow& flow);
 
 }  // namespace stillmap::sim

@@ -2,7 +2,8 @@
 
 namespace stillmap::sim {
 
-Detections TrueDetections(const Stage& stage, const Image<Hit>& hits, const ClassTable& classes) {
+Detections TrueDetections(const RenderScene& stage, const Image<Hit>& hits,
+                          const ClassTable& classes) {
   constexpr int kFewestPixels = 30;
   Image<InstanceId> owners(hits.width(), hits.height());
   std::vector<std::pair<Eigen::AlignedBox2i, int>> extents(stage.experiment().scene.next_id);

@@ -7,6 +7,7 @@ namespace stillmap::sim {
 
 // What a perfect segmenter would find: all but floors, walls and the like, the largest first. A
 // person's clothes are part of them.
-Detections TrueDetections(const Stage& stage, const Image<Hit>& hits, const ClassTable& classes);
+Detections TrueDetections(const RenderScene& stage, const Image<Hit>& hits,
+                          const ClassTable& classes);
 
 }  // namespace stillmap::sim

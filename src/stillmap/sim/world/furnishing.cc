@@ -20,7 +20,7 @@ class Furnisher {
   }
 
   // `centrepiece` may be null.
-  void Surface(Maker make, Maker centrepiece) {
+  void SurfacePoint(Maker make, Maker centrepiece) {
     Note(room_.AgainstWall(make(random_), random_), centrepiece);
   }
 
@@ -83,23 +83,23 @@ void Furnish(RoomUse use, bool clutter, Random& random, Room& room) {
   switch (use) {
     case RoomUse::kLiving:
       furnisher.Lounge();
-      furnisher.Surface(Sideboard, Television);
+      furnisher.SurfacePoint(Sideboard, Television);
       furnisher.AgainstWall({Bookcase, Armchair, Bookcase});
       break;
     case RoomUse::kKitchen:
       furnisher.TableWithChairs();
-      furnisher.Surface(Counter, nullptr);
-      furnisher.Surface(Counter, nullptr);
+      furnisher.SurfacePoint(Counter, nullptr);
+      furnisher.SurfacePoint(Counter, nullptr);
       furnisher.AgainstWall({Refrigerator, Bin});
       break;
     case RoomUse::kBedroom:
       furnisher.AgainstWall({Bed, Wardrobe, Chair});
-      furnisher.Surface(Sideboard, Vase);
+      furnisher.SurfacePoint(Sideboard, Vase);
       break;
     case RoomUse::kStudy:
       furnisher.Workplace();
       furnisher.AgainstWall({Bookcase, Bookcase, Armchair});
-      furnisher.Surface(Sideboard, nullptr);
+      furnisher.SurfacePoint(Sideboard, nullptr);
       break;
     case RoomUse::kWorkroom:
       for (int i = 0; i < 4; ++i) furnisher.Workplace();
@@ -108,11 +108,11 @@ void Furnish(RoomUse use, bool clutter, Random& random, Room& room) {
     case RoomUse::kMeeting:
       furnisher.TableWithChairs();
       furnisher.Lounge();
-      furnisher.Surface(Sideboard, Television);
+      furnisher.SurfacePoint(Sideboard, Television);
       furnisher.AgainstWall({Bookcase});
       break;
     case RoomUse::kDining:
-      for (int i = 0; i < 4; ++i) furnisher.Surface(Counter, nullptr);
+      for (int i = 0; i < 4; ++i) furnisher.SurfacePoint(Counter, nullptr);
       for (int i = 0; i < 3; ++i) furnisher.Lounge();
       for (int i = 0; i < 16; ++i) furnisher.TableWithChairs(kGangway + 0.4F, 0.78F);
       furnisher.AgainstWall({Refrigerator, Bookcase, PottedPlant, PottedPlant});

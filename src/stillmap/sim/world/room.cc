@@ -12,7 +12,9 @@ constexpr int kAttempts = 30;
 
 float SillHeight(OpeningKind kind) { return kind == OpeningKind::kWindow ? 0.95F : 0; }
 
-AlignedBox2f Plan(const AlignedBox3f& box) { return {box.min().head<2>(), box.max().head<2>()}; }
+AlignedBox2f PlanViewOf(const AlignedBox3f& box) {
+  return {box.min().head<2>(), box.max().head<2>()};
+}
 
 AlignedBox2f Grown(const AlignedBox2f& box, float margin) {
   return {box.min().array() - margin, box.max().array() + margin};
@@ -97,7 +99,7 @@ void Room::BuildWall(int side, const Material& material, const Material& trim) {
                                              Vector3f(depth, right + 0.15F, kLintelHeight + 0.1F))
                                     .transformed(world_from_wall);
     covering_walls_.push_back(before);
-    if (opening->kind == OpeningKind::kDoor) Reserve(Plan(before));
+    if (opening->kind == OpeningKind::kDoor) Reserve(PlanViewOf(before));
   }
   piece(reached, end, 0, height_);
   site_.Add(std::move(wall), world_from_wall);
@@ -131,12 +133,12 @@ bool Room::IsFreeOnWall(const AlignedBox3f& box) const {
 std::optional<Room::Spot> Room::TryAt(Prop& prop, const Transform& pose, float margin) {
   Spot spot{pose, prop.Bounds()};
   const AlignedBox3f box = spot.bounds.transformed(pose);
-  const AlignedBox2f needed = Grown(Plan(box), margin);
+  const AlignedBox2f needed = Grown(PlanViewOf(box), margin);
   const auto overlaps = [&](const AlignedBox2f& other) { return other.intersects(needed); };
   if (!inside_.contains(needed) || std::ranges::any_of(taken_, overlaps) || !IsFreeOnWall(box)) {
     return std::nullopt;
   }
-  Reserve(Plan(box));
+  Reserve(PlanViewOf(box));
   covering_walls_.emplace_back(box.min().array() - 0.06F, box.max().array() + 0.06F);
   site_.Add(std::move(prop), pose);
   return spot;

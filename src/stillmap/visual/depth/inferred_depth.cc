@@ -1,0 +1,37 @@
+#include "stillmap/visual/depth/inferred_depth.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace stillmap {
+
+void InferredDepth::Begin(const Frame& frame, const Pyramid& /*pyramid*/) {
+  frame_ = &frame;
+  if (!std::exchange(has_fed_start_, false) || !start_.corners().empty()) start_.Forget();
+}
+
+void InferredDepth::SampleSurfaces(View& view) {
+  if (viewpoint_.map != nullptr) {
+    surface_.Span(*viewpoint_.map, viewpoint_.keyframe, viewpoint_.camera_from_world);
+  } else {
+    surface_.Clear();
+  }
+  view.surfaces.Resize(grid().width(), grid().height());
+  mean_inverse_depth_ = 0;
+  for (int y = 0; y < grid().height(); ++y) {
+    for (int x = 0; x < grid().width(); ++x) {
+      const float depth = view.surfaces(x, y).depth = surface_.DepthOf(x, y);
+      if (depth > 0) mean_inverse_depth_ += 1.0 / (depth * grid().size());
+    }
+  }
+  CompleteSurfaces(grid(), frame_->colour, view.surfaces);
+  if (viewpoint_.map == nullptr && !std::exchange(has_fed_start_, true)) start_.Add(view);
+}
+
+// Something near may stand before a far wall, so the doubt is at least that of the usual depth.
+std::optional<InverseDepth> InferredDepth::Guess(const Surface& surface) const {
+  if (surface.depth == 0) return std::nullopt;
+  return InverseDepth{1 / surface.depth, std::max(1.0 / surface.depth, mean_inverse_depth_)};
+}
+
+}  // namespace stillmap

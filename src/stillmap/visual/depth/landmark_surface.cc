@@ -1,0 +1,92 @@
+#include "stillmap/visual/depth/landmark_surface.h"
+
+#include <algorithm>
+
+#include "stillmap/map/guessed_landmarks.h"
+
+namespace stillmap {
+namespace {
+
+// A landmark whose inverse depth is in doubt by more than this share counts for less.
+constexpr double kFullWeightDoubt = 0.15;
+// Keeps the depths of the horizon within bounds.
+constexpr double kLeastInverseDepth = 0.005;
+
+// Bilinear, at the centre of a cell of the level below.
+float CoarserAt(const Image<Eigen::Array2f>& coarser, int x, int y) {
+  const auto at = [&](int u, int v) {
+    return coarser(std::clamp(u, 0, coarser.width() - 1),
+                   std::clamp(v, 0, coarser.height() - 1))[0];
+  };
+  const int u = x / 2 + (x % 2 == 0 ? -1 : 1);
+  const int v = y / 2 + (y % 2 == 0 ? -1 : 1);
+  return (9 * at(x / 2, y / 2) + 3 * at(u, y / 2) + 3 * at(x / 2, v) + at(u, v)) / 16;
+}
+
+}  // namespace
+
+LandmarkSurface::LandmarkSurface(const Grid& grid) : grid_(grid) {
+  levels_.emplace_back(grid.width(), grid.height(), Eigen::Array2f::Zero());
+  while (levels_.back().size() > 1) {
+    const Eigen::Array2i size(levels_.back().width(), levels_.back().height());
+    levels_.emplace_back((size.x() + 1) / 2, (size.y() + 1) / 2, Eigen::Array2f::Zero());
+  }
+  Clear();
+}
+
+void LandmarkSurface::Clear() { levels_[0].Fill({1 / kUsualDepth, 1}); }
+
+void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& camera_from_world) {
+  for (Image<Eigen::Array2f>& level : levels_) level.Fill({0, 0});
+  for (const LandmarkId id : map.landmarks.SeenBy(keyframe)) {
+    const Landmark& landmark = map.landmarks[id];
+    const Eigen::Vector3d point = camera_from_world * landmark.position;
+    const std::optional<Eigen::Vector2d> pixel = grid_.camera().Project(point);
+    if (!pixel || point.z() < kMinDepthMetres) continue;
+    const auto [value, doubt] = InverseDepthOf(map, landmark);
+    const double weight = std::min(std::pow(kFullWeightDoubt * value / doubt, 2), 1.0) *
+                          (1 - landmark.record.miss_rate);
+    levels_[0][grid_.CellOf(*pixel)] +=
+        (weight * Eigen::Array2d(std::max(1 / point.z(), kLeastInverseDepth), 1)).cast<float>();
+  }
+  Interpolate();
+}
+
+// Pulls sums up to a single cell, and pushes means back down into the gaps.
+void LandmarkSurface::Interpolate() {
+  constexpr float kCoarserWeight = 0.3F;
+  for (std::size_t i = 1; i < levels_.size(); ++i) {
+    const Image<Eigen::Array2f>& finer = levels_[i - 1];
+    for (int y = 0; y < finer.height(); ++y) {
+      for (int x = 0; x < finer.width(); ++x) levels_[i](x / 2, y / 2) += finer(x, y);
+    }
+  }
+  Eigen::Array2f& top = levels_.back()[0];
+  top[0] = top[1] > 0 ? top[0] / top[1] : 1 / kUsualDepth;
+  for (std::size_t i = levels_.size() - 1; i-- > 0;) {
+    for (int y = 0; y < levels_[i].height(); ++y) {
+      for (int x = 0; x < levels_[i].width(); ++x) {
+        Eigen::Array2f& cell = levels_[i](x, y);
+        cell[0] = (cell[0] + kCoarserWeight * CoarserAt(levels_[i + 1], x, y)) /
+                  (cell[1] + kCoarserWeight);
+      }
+    }
+  }
+}
+
+float LandmarkSurface::DepthOf(int x, int y) const {
+  return grid_.camera().Contains(grid_.PixelOf(x, y)) ? 1 / levels_[0](x, y)[0] : 0;
+}
+
+void LandmarkSurface::Shape(RgbdImage& rgbd) const {
+  constexpr float kFarthestMetres = 65;
+  for (int y = 0; y < rgbd.height(); ++y) {
+    for (int x = 0; x < rgbd.width(); ++x) {
+      const float depth =
+          DepthOf(std::min(x / 2, grid_.width() - 1), std::min(y / 2, grid_.height() - 1));
+      rgbd(x, y).SetDepth(std::min(depth, kFarthestMetres));
+    }
+  }
+}
+
+}  // namespace stillmap

@@ -1,0 +1,201 @@
+#include "stillmap/visual/depth/stereo_depth.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "stillmap/core/epipolar.h"
+#include "stillmap/core/error.h"
+#include "stillmap/imaging/pyramid_patch.h"
+
+namespace stillmap {
+namespace {
+
+constexpr int kLevelsBelowGrid = 2;
+constexpr double kDenseSigmaPixels = 0.15;
+// Surfaces further away are put here.
+constexpr float kFarthestSurfaceMetres = 200;
+// A calibration is held to this until much speaks against it, since a lens's own flaws can pass
+// for a warp.
+constexpr double kWarpShareOfNoise = 0.25;
+constexpr int kMaxSideChecks = 30;
+
+// On the finest level. Calibration leaves the first across the epipolar line; the second is the
+// least along it.
+constexpr double kAcrossSigmaPixels = 0.3;
+constexpr double kMinDisparitySigmaPixels = 0.15;
+constexpr double kMaxDisparitySigmaPixels = 1;
+constexpr double kMaxAcrossPixels = 2;
+// A patch's information takes its pixels' errors as independent, which they are not.
+constexpr double kPatchOverconfidence = 2;
+
+}  // namespace
+
+DepthNoise StereoDepth::NoiseOf(const Camera& left, const RightCamera& right) {
+  const double radians =
+      kDenseSigmaPixels * LevelScale(Grid(left).level() - kLevelsBelowGrid) / left.intrinsics().fx;
+  return {static_cast<float>(radians / right.right_from_left.translation.norm())};
+}
+
+StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
+    : DepthSource(grid),
+      right_(right),
+      rectifier_(grid, right, grid.level() - kLevelsBelowGrid, DisparityMatcher::kMargin),
+      nodes_(grid.finer().width(), grid.finer().height()),
+      side_checks_left_(kMaxSideChecks),
+      inverse_depths_(nodes_.width(), nodes_.height()),
+      rgbd_(nodes_.width(), nodes_.height()) {
+  const Grid& fine = grid.finer();
+  for (int cell = 0; cell < fine.size(); ++cell) {
+    if (!grid.camera().Contains(fine.PixelOf(cell % fine.width(), cell / fine.width()))) continue;
+    const Eigen::Array2i node =
+        ((rectifier_.PlaceOf(fine.RayOf(cell)).array() + 0.5) / 2).cast<int>();
+    nodes_[cell] = {node.x(), node.y(), rectifier_.TriangleOf(fine.RayOf(cell))};
+  }
+  if (right.camera.width() != grid.camera().width() ||
+      right.camera.height() != grid.camera().height()) {
+    side_checks_left_ = 0;
+  }
+}
+
+double StereoDepth::WarpSigma() const { return kWarpShareOfNoise * grid().noise().per_metre; }
+
+void StereoDepth::Begin(const Frame& frame, const Pyramid& pyramid) {
+  frame_ = &frame;
+  left_pyramid_ = &pyramid;
+  BuildPyramid(frame.right,
+               std::max(grid().level() - kLevelsBelowGrid, grid().finest_level() + 1) + 1,
+               right_pyramid_);
+  if (side_checks_left_ > 0) CheckSides();
+  MatchDensely(pyramid, right_pyramid_);
+  for (int i = 0; i < rgbd_.size(); ++i) {
+    rgbd_[i].SetDepth(inverse_depths_[i] > 0 ? 1 / inverse_depths_[i] : 0);
+  }
+}
+
+void StereoDepth::CheckSides() {
+  constexpr double kMinTellingShare = 0.1;
+  constexpr double kTellingRatio = 2;
+  const double swapped = MatchDensely(right_pyramid_, *left_pyramid_);
+  const double as_given = MatchDensely(*left_pyramid_, right_pyramid_);
+  if (std::max(swapped, as_given) < kMinTellingShare) return;
+  if (swapped > kTellingRatio * as_given) {
+    throw InputError(
+        fmt::format("the left and right images seem to be swapped: {:.0f}% of the view matches as "
+                    "they are given, and {:.0f}% the other way round. "
+                    "Swap them, or correct the calibration.",
+                    100 * as_given, 100 * swapped));
+  }
+  side_checks_left_ = as_given > kTellingRatio * swapped ? 0 : side_checks_left_ - 1;
+}
+
+double StereoDepth::MatchDensely(const Pyramid& left, const Pyramid& right) {
+  rectifier_.RectifyLeft(left, rectified_left_);
+  rectifier_.RectifyRight(right, rectified_right_);
+  const Image<float>& disparities = matcher_.Match(rectified_left_, rectified_right_);
+  int matched = 0;
+  for (int i = 0; i < nodes_.size(); ++i) {
+    const auto& [x, y, triangle] = nodes_[i];
+    inverse_depths_[i] = 0;
+    if (x < 0) continue;
+    const float disparity = disparities(x, y);
+    if (disparity < -1 || !rectifier_.RightShows(2 * x - static_cast<int>(disparity), 2 * y)) {
+      continue;
+    }
+    inverse_depths_[i] =
+        std::max(rectifier_.InverseDepthOf(triangle, disparity), 1 / kFarthestSurfaceMetres);
+    ++matched;
+  }
+  return static_cast<double>(matched) / nodes_.size();
+}
+
+// The mean of the nearest surface's readings, if it has two.
+float StereoDepth::InverseDepthOfCell(int x, int y) const {
+  const Eigen::Array4f readings(inverse_depths_(2 * x, 2 * y), inverse_depths_(2 * x + 1, 2 * y),
+                                inverse_depths_(2 * x, 2 * y + 1),
+                                inverse_depths_(2 * x + 1, 2 * y + 1));
+  const float least = std::max(0.9F * readings.maxCoeff() - 6 * grid().noise().per_metre, 0.0F);
+  const auto count = (readings > least).count();
+  return count >= 2 ? (readings > least).select(readings, 0).sum() / static_cast<float>(count) : 0;
+}
+
+Image<float> StereoDepth::RoughDepths() const {
+  Image<float> depths(grid().width(), grid().height());
+  for (int cell = 0; cell < depths.size(); ++cell) {
+    const float inverse_depth = InverseDepthOfCell(cell % depths.width(), cell / depths.width());
+    depths[cell] = inverse_depth > 0 ? 1 / inverse_depth : 0;
+  }
+  return depths;
+}
+
+[[gnu::flatten]] void StereoDepth::SampleSurfaces(View& view) {
+  view.surfaces.Resize(grid().width(), grid().height());
+  for (int y = 0; y < grid().height(); ++y) {
+    for (int x = 0; x < grid().width(); ++x) {
+      const float inverse_depth = InverseDepthOfCell(x, y);
+      view.surfaces(x, y).depth = inverse_depth > 0 ? 1 / inverse_depth : 0;
+    }
+  }
+  CompleteSurfaces(grid(), frame_->colour, view.surfaces);
+}
+
+RgbdImage StereoDepth::SampleRgbd() const {
+  RgbdImage rgbd = SampleColours(grid(), frame_->colour);
+  for (int i = 0; i < rgbd.size(); ++i) rgbd[i].millimetres = rgbd_[i].millimetres;
+  return rgbd;
+}
+
+// An outline moves with the nearer of the two surfaces that meet there.
+std::optional<double> StereoDepth::NearestAround(const Eigen::Vector2d& pixel) const {
+  const double reach = LevelScale(grid().finer().level()) / 2;
+  float nearest = 0;
+  for (const double dy : {-reach, reach}) {
+    for (const double dx : {-reach, reach}) {
+      nearest = std::max(nearest,
+                         inverse_depths_[grid().finer().CellOf(pixel + Eigen::Vector2d(dx, dy))]);
+    }
+  }
+  return nearest > 0 ? std::optional(1.0 / nearest) : std::nullopt;
+}
+
+std::optional<InverseDepth> StereoDepth::Measure(const Eigen::Vector2d& pixel,
+                                                 const Eigen::Vector2d& ray,
+                                                 std::optional<double> expected_depth) const {
+  const std::optional<double> depth = expected_depth ? expected_depth : NearestAround(pixel);
+  if (!depth) return std::nullopt;
+  const Pose& extrinsics = right_.right_from_left;
+  const Eigen::Vector3d point = *depth * ray.homogeneous();
+  const std::optional<Eigen::Vector2d> start = right_.camera.Project(extrinsics * point);
+  if (!start) return std::nullopt;
+  const Eigen::Matrix2d warp =
+      PixelWarp(grid().camera(), right_.camera, extrinsics, point, SlopeAt(grid(), rgbd_, pixel));
+  const int finest = grid().finest_level();
+  const std::optional<PatchMatch> match = AlignThroughPyramid(
+      *left_pyramid_, pixel, warp.inverse(), right_pyramid_, *start, {finest + 1, finest, finest});
+  if (!match) return std::nullopt;
+
+  const EpipolarLine line{extrinsics.rotation * ray.homogeneous(), extrinsics.translation};
+  const Eigen::Vector2d slope =
+      right_.camera.PixelJacobian(line.At(1 / *depth).hnormalized()) * line.Slope(1 / *depth);
+  const Eigen::Vector2d along = slope.normalized();
+  const Eigen::Vector2d across(-along.y(), along.x());
+  const double pixel_size = LevelScale(finest);
+  const Eigen::Vector2d offset = match->centre - *start;
+  if (std::abs(across.dot(offset)) > kMaxAcrossPixels * pixel_size) return std::nullopt;
+  // On a slanted edge, it is the epipolar line that says where along it the match lies.
+  const Eigen::Matrix2d on_line =
+      across * across.transpose() / std::pow(kAcrossSigmaPixels * pixel_size, 2);
+  const Eigen::Matrix2d seen = match->information / kPatchOverconfidence;
+  const Eigen::Matrix2d covariance =
+      (seen + on_line + 1e-6 * Eigen::Matrix2d::Identity()).inverse();
+  const double sigma =
+      std::hypot(std::sqrt(along.dot(covariance * along)), kMinDisparitySigmaPixels * pixel_size);
+  if (!(sigma < kMaxDisparitySigmaPixels * pixel_size)) return std::nullopt;
+  const double value =
+      1 / *depth + warp_.At(ray) + along.dot(covariance * seen * offset) / slope.norm();
+  if (value < -3 * sigma / slope.norm()) return std::nullopt;
+  return InverseDepth{std::max(value, 1 / kHorizonMetres), sigma / slope.norm()};
+}
+
+}  // namespace stillmap

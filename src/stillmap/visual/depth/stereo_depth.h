@@ -1,0 +1,58 @@
+#pragma once
+
+#include "stillmap/visual/depth/depth_source.h"
+#include "stillmap/visual/depth/disparity_matcher.h"
+#include "stillmap/visual/depth/rectifier.h"
+
+namespace stillmap {
+
+// From a second camera: densely on small rectified images, and at landmarks by aligning patches
+// between the images as they came.
+class StereoDepth : public DepthSource {
+ public:
+  static DepthNoise NoiseOf(const Camera& left, const RightCamera& right);
+
+  StereoDepth(const RightCamera& right, const Grid& grid);
+
+  // Throws InputError if the first frames show that left and right are swapped.
+  void Begin(const Frame& frame, const Pyramid& pyramid) override;
+  void Assume(const Viewpoint& /*viewpoint*/) override {}
+  double WarpSigma() const override;
+  void SetWarp(const DepthWarp& warp) override { warp_ = warp; }
+  Image<float> RoughDepths() const override;
+  void SampleSurfaces(View& view) override;
+  RgbdImage SampleRgbd() const override;
+  std::optional<InverseDepth> Measure(const Eigen::Vector2d& pixel, const Eigen::Vector2d& ray,
+                                      std::optional<double> expected_depth) const override;
+
+ private:
+  // What a pixel of the RGB-D image is in the rectified images.
+  struct Node {
+    int x = -1;
+    int y = 0;
+    Rectifier::Triangle triangle;
+  };
+
+  // Returns the share of the view that was matched.
+  double MatchDensely(const Pyramid& left, const Pyramid& right);
+  void CheckSides();
+  float InverseDepthOfCell(int x, int y) const;
+  std::optional<double> NearestAround(const Eigen::Vector2d& pixel) const;
+
+  const RightCamera& right_;
+  Rectifier rectifier_;
+  DisparityMatcher matcher_;
+  Image<Node> nodes_;
+  int side_checks_left_;
+  DepthWarp warp_;
+
+  const Frame* frame_ = nullptr;
+  const Pyramid* left_pyramid_ = nullptr;
+  Pyramid right_pyramid_;
+  GreyImage rectified_left_;
+  GreyImage rectified_right_;
+  Image<float> inverse_depths_;  // On the finer grid; 0 for none.
+  RgbdImage rgbd_;               // The same, without colour.
+};
+
+}  // namespace stillmap

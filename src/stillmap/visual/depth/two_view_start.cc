@@ -1,0 +1,153 @@
+#include "stillmap/visual/depth/two_view_start.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stillmap/core/epipolar.h"
+#include "stillmap/core/quantile.h"
+#include "stillmap/imaging/pyramid_patch.h"
+#include "stillmap/visual/depth/landmark_surface.h"
+
+namespace stillmap {
+namespace {
+
+constexpr std::size_t kMinTracks = 50;
+constexpr double kMinSurvivingShare = 0.3;
+constexpr float kMinStartStrength = 2;
+constexpr int kCellsPerTrack = 3;
+// All in pixels of the finest level.
+constexpr double kTrackSigmaPixels = 0.5;
+constexpr double kMaxEpipolarPixels = 1.5;
+constexpr double kMinParallaxPixels = 1.5;  // The median of what no turn explains.
+constexpr double kRestingPixels = 0.5;
+// If so many corners have not moved at all, the rest are on movers.
+constexpr double kMaxRestingShare = 0.25;
+constexpr double kMinFittingShare = 0.7;
+// An error of the motion bends all depths together.
+constexpr double kSharedDoubtShare = 0.05;
+
+}  // namespace
+
+TwoViewStart::TwoViewStart(const Grid& grid)
+    : grid_(grid), aligner_(grid), nothing_ignored_(grid.width(), grid.height()) {}
+
+double TwoViewStart::PixelRadians() const {
+  return LevelScale(grid_.finest_level()) / grid_.camera().intrinsics().fx;
+}
+
+bool TwoViewStart::IsUsable(const View& view, const Eigen::Vector2d& pixel) const {
+  return grid_.camera().Contains(pixel) && view.MarkAt(grid_.CellOf(pixel)) == Mark::kNone;
+}
+
+void TwoViewStart::Forget() {
+  tracks_.clear();
+  placed_.clear();
+}
+
+void TwoViewStart::Add(const View& view) {
+  placed_.clear();
+  if (!tracks_.empty()) Follow(view);
+  if (tracks_.size() < kMinTracks || static_cast<double>(tracks_.size()) <
+                                         kMinSurvivingShare * static_cast<double>(first_count_)) {
+    BeginWith(view);
+  } else if (HasParallax()) {
+    if (const auto pose = FitTwoViews(pairs_, turn_, kTrackSigmaPixels * PixelRadians())) {
+      Place(*pose);
+    }
+  }
+  previous_ = view.pyramid;
+}
+
+void TwoViewStart::BeginWith(const View& view) {
+  const int level = grid_.level() - 2;
+  std::vector<Corner> corners;
+  FindCorners(strength_.Compute(view.pyramid[level]), kMinStartStrength, kPatchSide, corners);
+  GreyImage taken(grid_.width() / kCellsPerTrack + 1, grid_.height() / kCellsPerTrack + 1);
+  tracks_.clear();
+  for (const Corner& corner : corners) {
+    const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), level);
+    std::uint8_t& is_taken =
+        taken(corner.x / (4 * kCellsPerTrack), corner.y / (4 * kCellsPerTrack));
+    if (is_taken != 0 || !IsUsable(view, pixel)) continue;
+    is_taken = 1;
+    tracks_.push_back({pixel, pixel});
+  }
+  first_ = view.pyramid;
+  first_count_ = tracks_.size();
+  turn_.setIdentity();
+  last_step_ = {};
+}
+
+// The last frame leads the way, but the first gives the place, so that tracks do not creep.
+void TwoViewStart::Follow(const View& view) {
+  const Camera& camera = grid_.camera();
+  last_step_ = {aligner_.Align(previous_, view.surfaces, nothing_ignored_, view.pyramid, last_step_)
+                    .rotation};
+  turn_ = last_step_.rotation * turn_;
+  pairs_.clear();
+  const auto follow = [&](Track& track) {
+    const auto turned =
+        camera.Project(last_step_ * Eigen::Vector3d(camera.RayOf(track.pixel).homogeneous()));
+    const Eigen::Vector3d first_ray = camera.RayOf(track.first_pixel).homogeneous();
+    if (!turned || !camera.Project(turn_ * first_ray)) return false;
+    const auto rough = AlignThroughPyramid(previous_, track.pixel, Eigen::Matrix2d::Identity(),
+                                           view.pyramid, *turned + track.drift,
+                                           {grid_.level(), grid_.level(), grid_.level() - 1});
+    const auto exact = AlignThroughPyramid(
+        first_, track.first_pixel, PixelWarp(camera, {turn_}, first_ray).inverse(), view.pyramid,
+        rough ? rough->centre : *turned + track.drift,
+        {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
+    if (!exact || !IsUsable(view, exact->centre)) return false;
+    track = {track.first_pixel, exact->centre, exact->centre - *turned};
+    pairs_.push_back(
+        {first_ray.normalized(), camera.RayOf(track.pixel).homogeneous().normalized()});
+    return true;
+  };
+  std::size_t kept = 0;
+  for (Track track : tracks_) {
+    if (follow(track)) tracks_[kept++] = track;
+  }
+  tracks_.erase(tracks_.begin() + static_cast<std::ptrdiff_t>(kept), tracks_.end());
+  turn_ = FitTurn(pairs_, turn_, kTrackSigmaPixels * PixelRadians());
+}
+
+bool TwoViewStart::HasParallax() const {
+  std::vector<double> pixels;
+  double resting = 0;
+  for (const BearingPair& pair : pairs_) {
+    pixels.push_back((pair.b - turn_ * pair.a).norm() / PixelRadians());
+    if ((pair.b - pair.a).norm() < kRestingPixels * PixelRadians()) ++resting;
+  }
+  return Median(pixels) > kMinParallaxPixels &&
+         resting < kMaxRestingShare * static_cast<double>(pairs_.size());
+}
+
+void TwoViewStart::Place(const Pose& last_from_first) {
+  const Pose first_from_last = last_from_first.Inverse();
+  std::vector<double> inverse_depths;
+  for (std::size_t i = 0; i < pairs_.size(); ++i) {
+    if (std::abs(EpipolarMisfitOf(pairs_[i], last_from_first).radians) >
+        kMaxEpipolarPixels * PixelRadians()) {
+      continue;
+    }
+    const EpipolarLine line{first_from_last.rotation * pairs_[i].b / pairs_[i].b.z(),
+                            first_from_last.translation};
+    const Eigen::Vector3d across = pairs_[i].a.cross(line.other_eye);
+    const double value = -across.dot(pairs_[i].a.cross(line.direction)) / across.squaredNorm();
+    const double sigma = 2 * kTrackSigmaPixels * PixelRadians() / line.Slope(value).norm();
+    if (!(value > sigma)) continue;
+    placed_.push_back({tracks_[i].pixel, {value, std::hypot(sigma, kSharedDoubtShare * value)}});
+    inverse_depths.push_back(value);
+  }
+  if (static_cast<double>(placed_.size()) < kMinFittingShare * static_cast<double>(pairs_.size())) {
+    placed_.clear();
+    return;
+  }
+  const double factor = 1 / (LandmarkSurface::kUsualDepth * Median(inverse_depths));
+  for (PlacedCorner& corner : placed_) {
+    corner.inverse_depth = {factor * corner.inverse_depth.value,
+                            factor * corner.inverse_depth.sigma};
+  }
+}
+
+}  // namespace stillmap

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "stillmap/imaging/corners.h"
+#include "stillmap/imaging/image_aligner.h"
+#include "stillmap/imaging/image_kernels.h"
+#include "stillmap/optim/two_view.h"
+#include "stillmap/visual/depth/depth_source.h"
+
+namespace stillmap {
+
+// Follows the corners of one frame through the next ones, until the camera has moved far enough to
+// place them. A camera that stands or only turns waits for ever, whatever moves in front of it.
+class TwoViewStart {
+ public:
+  explicit TwoViewStart(const Grid& grid);
+
+  // `view` must follow the last one given, and have the surfaces of a wall.
+  void Add(const View& view);
+  void Forget();
+
+  // In the last view, with a median depth of LandmarkSurface::kUsualDepth. Empty while it waits.
+  std::span<const PlacedCorner> corners() const { return placed_; }
+
+ private:
+  struct Track {
+    Eigen::Vector2d first_pixel;
+    Eigen::Vector2d pixel;
+    Eigen::Vector2d drift = Eigen::Vector2d::Zero();  // The last flow that no turn explained.
+  };
+
+  void BeginWith(const View& view);
+  void Follow(const View& view);
+  bool IsUsable(const View& view, const Eigen::Vector2d& pixel) const;
+  bool HasParallax() const;
+  void Place(const Pose& last_from_first);
+  double PixelRadians() const;
+
+  const Grid& grid_;
+  ImageAligner aligner_;
+  CornerStrength strength_;
+  Image<float> nothing_ignored_;
+  Pyramid first_;
+  Pyramid previous_;
+  std::size_t first_count_ = 0;
+  std::vector<Track> tracks_;
+  std::vector<BearingPair> pairs_;  // One for each track.
+  Eigen::Matrix3d turn_;            // From the first view.
+  Pose last_step_;
+  std::vector<PlacedCorner> placed_;
+};
+
+}  // namespace stillmap
