@@ -61,7 +61,7 @@ void PartnersBySurfelMap(benchmark::State& state) {
     target.Settle();
     for (const Probe& probe : thin.probes) {
       const SurfelMap::CellId cell = target.Nearest(probe.point, Reach::kNear).value_or(0);
-      const Shape* const known = target.KnownShapeOf(cell);
+      const VoxelShape* const known = target.KnownShapeOf(cell);
       benchmark::DoNotOptimize(known != nullptr ? *known : target.MeasureShape(cell));
     }
   }

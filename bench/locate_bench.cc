@@ -32,7 +32,7 @@ constexpr std::array kVariants = {"retrieval levels",
 struct Trial {
   std::string name;
   Graph graph;
-  std::unique_ptr<Locator> matcher{};
+  std::unique_ptr<PlaceMatcher> matcher{};
   PlaceScore score{};
   int unknown = 0;
 
@@ -42,11 +42,12 @@ struct Trial {
 // Its images are rendered once.
 Traversal Kept(const Traversal& survey) {
   Traversal kept = survey;
-  kept.show = [show = survey.show, taken = std::make_shared<std::map<std::size_t, Snapshot>>()](
+  kept.show = [show = survey.show,
+               taken = std::make_shared<std::map<std::size_t, TraversalImage>>()](
                   std::span<const std::size_t> views, const Traversal::Visit& visit) {
     for (const std::size_t view : views) {
       if (!taken->contains(view)) {
-        show({&view, 1}, [&](std::size_t, Snapshot one) { (*taken)[view] = std::move(one); });
+        show({&view, 1}, [&](std::size_t, TraversalImage one) { (*taken)[view] = std::move(one); });
       }
       visit(view, taken->at(view));
     }
@@ -69,10 +70,10 @@ std::vector<Trial> TrialsOf(const Traversal& survey, const Backbone& backbone, c
   for (Trial& trial : trials) {
     const auto method =
         std::ranges::find_if(kMethodNames, [&](auto name) { return trial.Has(name); });
-    trial.matcher = std::make_unique<Locator>(
-        trial.graph,
-        LocatorOptions{static_cast<Method>(method - kMethodNames.begin()), trial.Has("rerank"),
-                       LoadWeights({}), trial.Has("pose") ? std::optional(camera) : std::nullopt});
+    trial.matcher = std::make_unique<PlaceMatcher>(
+        trial.graph, MatcherOptions{static_cast<RankingMethod>(method - kMethodNames.begin()),
+                                    trial.Has("rerank"), LoadWeights({}),
+                                    trial.Has("pose") ? std::optional(camera) : std::nullopt});
   }
   elsewhere = full;
   return trials;
@@ -95,7 +96,7 @@ void ScoreWorld(const sim::Scenario& scenario, std::span<const Backbone> backbon
                 std::span<Graph> elsewhere) {
   const Traversal survey = Kept(trials::SurveyOf(scenario, {}));
   trials::PlaceImages studio(sim::MakeExperiment(scenario, {}));
-  std::vector<Snapshot> queries(studio.frames());
+  std::vector<TraversalImage> queries(studio.frames());
   for (std::size_t i = 0; i < queries.size(); ++i) queries[i] = studio.SnapshotAt(studio.TimeOf(i));
   for (std::size_t which = 0; which < backbones.size(); ++which) {
     std::vector<Trial> trials =

@@ -67,7 +67,7 @@ void Benchmark(const char* folder, const SensorOverrides& overrides, const char*
   if (model != nullptr) AddSegmenter(model, recording.rig.main_camera().camera, options);
   loading += ProcessCpuSeconds();
   Session session({.use_thread = false});
-  session.SetSensors(recording.rig, {CameraFrontendWith(options)});
+  session.SetSensors(recording.rig, {{kCameraId, CameraFrontendWith(options)}});
   Playback playback(recording, 0);
   std::vector<double> yardsticks;
   std::vector<double> frame_seconds;

@@ -52,7 +52,7 @@ std::vector<Place> ReadPlaces(const char* map_path, const char* truth_path) {
 }
 
 Answer Ask(const Place& query, std::span<const Place> earlier,
-           std::span<const std::array<ScanContext, 2>> contexts, Descriptor descriptor) {
+           std::span<const std::array<ScanContext, 2>> contexts, DescriptorKind descriptor) {
   Answer answer{.is_reversed = true};
   std::vector<const Place*> places;
   std::vector<const ScanContext*> stored;
@@ -76,7 +76,7 @@ Answer Ask(const Place& query, std::span<const Place> earlier,
   return answer;
 }
 
-nlohmann::json RecallOf(std::span<const Place> places, Descriptor descriptor) {
+nlohmann::json RecallOf(std::span<const Place> places, DescriptorKind descriptor) {
   std::vector<std::array<ScanContext, 2>> contexts;
   std::vector<Answer> answers;
   float threshold = 0;
@@ -110,9 +110,9 @@ int main(int argc, char** argv) try {
   if (argc != 3) throw std::runtime_error("usage: place_recall MAP GROUND_TRUTH");
   const auto places = stillmap::lidar::ReadPlaces(argv[1], argv[2]);
   const nlohmann::json recalls = {
-      {"scan-context", RecallOf(places, Descriptor::kScanContext)},
-      {"gaussian-height", RecallOf(places, Descriptor::kGaussianHeight)},
-      {"gaussian-huber", RecallOf(places, Descriptor::kGaussianHuber)}};
+      {"scan-context", RecallOf(places, DescriptorKind::kScanContext)},
+      {"gaussian-height", RecallOf(places, DescriptorKind::kGaussianHeight)},
+      {"gaussian-huber", RecallOf(places, DescriptorKind::kGaussianHuber)}};
   fmt::print("{}\n", recalls.dump());
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());

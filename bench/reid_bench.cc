@@ -40,7 +40,7 @@ void PrintTracks(const char* input, const Models& models, std::vector<Trial> tri
   const Recording recording = OpenCameraRecording(input, {.guesses_lens = true});
   const CameraUnit& unit = recording.rig.main_camera();
   Spotter spotter = LoadSpotter(models, unit.camera.width(), unit.camera.height());
-  std::optional<Viewpoint> viewpoint;
+  std::optional<DepthView> viewpoint;
   if (unit.kind() == CameraKind::kRgbd) viewpoint = {&unit, {}};
   FrameLoader loader(recording);
   Frame frame;

@@ -18,7 +18,7 @@ constexpr int kFrames = 60;
 constexpr int kRepeats = 3;
 
 // Everything in one tree of the best quality, whose making is not timed.
-RayScene Merge(const Stage& stage, const Backdrop& backdrop) {
+RayScene Merge(const RenderScene& stage, const Backdrop& backdrop) {
   RayScene merged(backdrop.device(), RayScene::Change::kNever);
   std::uint32_t part = 0;
   const auto add = [&](const Mesh& mesh, const std::vector<Vector3f>& positions) {
@@ -37,7 +37,7 @@ RayScene Merge(const Stage& stage, const Backdrop& backdrop) {
   return merged;
 }
 
-void TracePackets(const RayScene& scene, const View& view) {
+void TracePackets(const RayScene& scene, const RenderView& view) {
   RayPacket packet;
   for (int top = 0; top + kPacketHeight <= view.height(); top += kPacketHeight) {
     for (int left = 0; left + kPacketWidth <= view.width(); left += kPacketWidth) {
@@ -49,7 +49,7 @@ void TracePackets(const RayScene& scene, const View& view) {
   }
 }
 
-void TraceSingly(const RayScene& scene, const View& view) {
+void TraceSingly(const RayScene& scene, const RenderView& view) {
   for (int i = 0; i < view.width() * view.height(); ++i) {
     Hit hit;
     scene.Trace(view.RayAt(i % view.width(), i / view.width()), hit);
@@ -70,7 +70,7 @@ void Measure(const std::string& name, const std::string& assets) {
   const Camera camera = CalibrationOf(SpecOf(experiment.scenario, *index)).camera;
   const Backdrop backdrop(experiment.scene.world);
   const ClassTable classes(experiment.scene);
-  Stage stage(experiment, backdrop);
+  RenderScene stage(experiment, backdrop);
   Photographer photographer;
   Frame images;
   std::vector<PosedMover> later;
@@ -90,7 +90,7 @@ void Measure(const std::string& name, const std::string& assets) {
     });
     cover += masks.cover / kFrames;
     const RayScene merged = Merge(stage, backdrop);
-    const View view({camera, {ToTransform(WorldFromSensor(experiment, *index, seconds))}});
+    const RenderView view({camera, {ToTransform(WorldFromSensor(experiment, *index, seconds))}});
     packets += Milliseconds([&] { TracePackets(merged, view); });
     singles += Milliseconds([&] { TraceSingly(merged, view); });
   }

@@ -42,11 +42,8 @@ struct RecordingPlayback {
 };
 
 SharedRecording OpenForPython(const std::filesystem::path& path, const SensorOverrides& overrides) {
-  const Layout layout = FindLayout(path, overrides);
-  if (!layout.tracks_lidar && !overrides.odometry.empty()) {
-    throw InputError("odometry is for a LiDAR, not for a camera.");
-  }
-  return std::make_shared<const Recording>(OpenRecording(path, layout, overrides));
+  return std::make_shared<const Recording>(
+      OpenRecording(path, FindLayout(path, overrides), overrides));
 }
 
 KnownSensors SensorsIn(const OpenedRecording& opened) {
@@ -80,7 +77,7 @@ nb::object NextLiveFrame(LiveCamera& camera) {
   if (is_interrupted) throw nb::python_error();
   if (!frame) return nb::none();
   const Time time = frame->time;
-  return TupleOf(Message{"", time, std::move(*frame)});
+  return TupleOf(Message{kCameraId, time, std::move(*frame)});
 }
 
 }  // namespace

@@ -28,7 +28,7 @@ nb::list Publications(const Make& make) {
 }
 
 template <typename Node>
-void Receive(Node& node, Role role, const std::string& type, const nb::bytes& bytes) {
+void Receive(Node& node, TopicRole role, const std::string& type, const nb::bytes& bytes) {
   const std::string_view view = ViewOfBytes(bytes);
   WithoutGil([&] { node.Receive(role, type, view); });
 }
@@ -43,7 +43,7 @@ auto Parsed(std::string_view parameter, const std::string& text, const Parse& pa
 }
 
 void MakeNode(SlamNode* self, const SessionSettings& session,
-              const std::map<Role, std::string>& topics, const std::string& map_frame,
+              const std::map<TopicRole, std::string>& topics, const std::string& map_frame,
               const std::string& odom_frame, const std::string& base_frame, bool publishes_tf,
               std::size_t queue_size) {
   ros::NodeSettings settings{
@@ -65,20 +65,20 @@ nb::dict TallyOf(SlamNode& node) {
 
 void BindSlamNode(nb::module_& module) {
   const nb::call_guard<nb::gil_scoped_release> without_gil;
-  nb::enum_<Role>(module, "Role")
-      .value("IMAGE", Role::kImage)
-      .value("IMAGE_INFO", Role::kImageInfo)
-      .value("DEPTH", Role::kDepth)
-      .value("DEPTH_INFO", Role::kDepthInfo)
-      .value("RIGHT", Role::kRight)
-      .value("RIGHT_INFO", Role::kRightInfo)
-      .value("LIDAR", Role::kLidar)
-      .value("IMU", Role::kImu)
-      .value("ODOMETRY", Role::kOdometry)
-      .value("SCAN", Role::kScanner)
-      .value("HEAD_IMU", Role::kHeadImu)
-      .value("TF", Role::kTf)
-      .value("TF_STATIC", Role::kTfStatic);
+  nb::enum_<TopicRole>(module, "Role")
+      .value("IMAGE", TopicRole::kImage)
+      .value("IMAGE_INFO", TopicRole::kImageInfo)
+      .value("DEPTH", TopicRole::kDepth)
+      .value("DEPTH_INFO", TopicRole::kDepthInfo)
+      .value("RIGHT", TopicRole::kRight)
+      .value("RIGHT_INFO", TopicRole::kRightInfo)
+      .value("LIDAR", TopicRole::kLidar)
+      .value("IMU", TopicRole::kImu)
+      .value("ODOMETRY", TopicRole::kOdometry)
+      .value("SCAN", TopicRole::kScanner)
+      .value("HEAD_IMU", TopicRole::kHeadImu)
+      .value("TF", TopicRole::kTf)
+      .value("TF_STATIC", TopicRole::kTfStatic);
   nb::class_<SlamNode>(module, "SlamNode")
       .def("__init__", &MakeNode)
       .def("receive", &Receive<SlamNode>)
@@ -96,7 +96,7 @@ void BindSlamNode(nb::module_& module) {
 }
 
 void MakeRobotSettings(ros::RobotSettings* self, const SessionSettings& session,
-                       const std::map<Role, std::string>& topics, const std::string& platform,
+                       const std::map<TopicRole, std::string>& topics, const std::string& platform,
                        double radius, double height, double max_speed, double max_turn_rate,
                        const std::string& map_frame, const std::string& base_frame,
                        const std::string& head_frame, bool publishes_tf, bool stamps_commands) {

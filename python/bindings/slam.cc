@@ -103,7 +103,7 @@ void BindSlam(nb::module_& module) {
            nb::arg("dynamic_classes").none(), nb::arg("threads"), nb::arg("map_id").none());
   nb::class_<KnownSensors>(module, "Calibration", "Of a recording or of a simulated sensor.")
       .def_prop_ro("has_imu", [](const KnownSensors& known) {
-        return known.lidar.imu || (known.camera && known.camera->rig.imu);
+        return known.lidar.Has(kImuId) || (known.camera && known.camera->rig.Has(kImuId));
       });
   const nb::class_<FrameLog> log(module, "FrameLog");
 

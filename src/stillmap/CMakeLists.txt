@@ -58,6 +58,11 @@ target_compile_definitions(stillmap_app PRIVATE STILLMAP_VERSION="${PROJECT_VERS
 stillmap_module(cli USES app PRIVATE CLI11::CLI11)
 target_compile_definitions(stillmap_cli PRIVATE STILLMAP_VERSION="${PROJECT_VERSION}")
 
+# These only direct the work, and compile a quarter faster so.
+foreach(name app cli dataset results suite trials)
+  target_compile_options(stillmap_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()
+
 add_executable(stillmap main.cc)
 target_link_libraries(stillmap PRIVATE stillmap_cli)
 

@@ -31,7 +31,7 @@ class Api : public testing::Test {
   Settings SettingsFor(const test::Scene& scene) {
     WriteCalibration(folder_.path() / "rig.yaml", {scene.rig()});
     return {.calib = folder_.path() / "rig.yaml",
-            .imu = scene.imu.has_value(),
+            .imu = scene.camera_from_imu.has_value(),
             .warn = [this](const std::string& text) { warnings_.push_back(text); }};
   }
 

@@ -160,7 +160,7 @@ def add_imus(bag, *topics, turn=(0, 0.1, 0), noise=0.0):
 @pytest.mark.parametrize(
     ("more", "sensors", "words"),
     [
-        (lambda bag: add_imus(bag, "/imu"), "mono", "TF do not say how the IMU is mounted"),
+        (lambda bag: add_imus(bag, "/imu"), "mono", "TF do not give the IMU's extrinsics"),
         (
             lambda bag: (
                 add_imus(bag, "/imu", turn=[0, 0, 0], noise=0.01),
@@ -183,7 +183,7 @@ def add_imus(bag, *topics, turn=(0, 0.1, 0), noise=0.0):
                 *[bag.transform(i, "c", "imu", [i, *STILL[1:]], "/tf") for i in (0, 1)],
             ),
             "mono",
-            "mounted",
+            "extrinsics",
         ),
         (
             lambda bag: (
@@ -192,7 +192,7 @@ def add_imus(bag, *topics, turn=(0, 0.1, 0), noise=0.0):
                 bag.transform(0, "imu", "c", STILL),
             ),
             "mono",
-            "mounted",
+            "extrinsics",
         ),
     ],
     ids=["loose", "no gyroscope", "never changes", "moves", "cycle"],

@@ -145,5 +145,5 @@ def test_messages(tmp_path, out, write, words):
 
 def test_an_experiment(tmp_path, out):
     frame = b"\x28\xb5\x2f\xfd\xa0" + struct.pack("<I", HUGE)
-    (tmp_path / "experiment.stillsim").write_bytes(b"stillmap experiment 1\n" + frame + bytes(9))
+    (tmp_path / "experiment.stillsim").write_bytes(b"stillmap experiment 2\n" + frame + bytes(9))
     check_refusal("is damaged", "sim", "replay", tmp_path, "-o", out)

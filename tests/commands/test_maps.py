@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 from helpers import (
     PROGRAM,
-    ROOT,
     WALL_FRAMES,
     WALL_INTRINSICS,
     WALL_STEP_METRES,

@@ -124,7 +124,9 @@ def test_a_replay_refuses_what_it_cannot_repeat(crowd, tmp_path, changes, flags,
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "how", [pytest.param(signal.SIGINT, marks=pytest.mark.long), signal.SIGKILL]
+)
 def test_an_interrupted_run_resumes(crowd, tmp_path, how):
     out = tmp_path / "out"
     command = ["sim", "run", write_scenario(tmp_path / "s.yaml", SMALL_CROWD), "-o", out]

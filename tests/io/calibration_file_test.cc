@@ -102,7 +102,7 @@ TEST(CalibrationFile, ReadsOneCameraFromEveryFormatWithWholeNumbers) {
 TEST(CalibrationFile, TellsTheWayOfAMountByItsKey) {
   const std::string matrix = ": [[0, -1, 0, 1], [1, 0, 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]]";
   const auto imu_in_camera = [](const std::string& text) -> Eigen::Vector3d {
-    return ParseCalibration(text).rig.imu.value_or(Imu()).rig_from_imu.translation;
+    return ParseCalibration(text).rig.RigFromSensor().translation;
   };
   EXPECT_EQ(imu_in_camera(kKalibrCamera + "  T_cam_imu" + matrix), Eigen::Vector3d(1, 2, 3));
   EXPECT_EQ(imu_in_camera(kKalibrCamera + "  T_imu_cam" + matrix), Eigen::Vector3d(-2, 1, -3));
@@ -135,7 +135,7 @@ TEST(CalibrationFile, TakesKittisGreyOrColourPairAsTheImagesAre) {
     const Rig rig = ParseCalibration(text, {700, 500, is_colour}).rig;
     EXPECT_DOUBLE_EQ(rig.main_camera().right.value().right_from_left.translation.x(), -baseline);
     EXPECT_EQ(rig.main_camera().camera.width(), 700);
-    EXPECT_FALSE(rig.rig_from_lidar);
+    EXPECT_FALSE(rig.Has(kLidarId));
   }
 }
 

@@ -95,7 +95,9 @@ TEST(LidarSlam, ACorridorIsSaidToBeDegenerateAndOdometryCarriesThrough) {
     return At(seconds + 0.3 * std::sin(seconds), 0.2 * std::sin(seconds));
   };
   const auto run = [&](bool has_odometry) {
-    TestSession session({.rig_from_lidar = Pose(), .rig_from_body = Pose()}, LidarFrontendWith({}));
+    Rig rig = Rig::OfLidar();
+    rig.Place(kOdometryId, Pose());
+    TestSession session(rig, LidarFrontendWith({}));
     for (int i = 0; i < 250 && has_odometry; ++i) {
       session.Feed(Odometry{FromSeconds(i / 50. - 0.1), path(i / 50. - 0.1)});
     }
@@ -111,7 +113,9 @@ TEST(LidarSlam, ACorridorIsSaidToBeDegenerateAndOdometryCarriesThrough) {
 }
 
 SlamResult RunWithImu(const Pose& extrinsics, double seconds, double lag) {
-  TestSession session({.rig_from_lidar = Pose(), .imu = Imu{extrinsics}}, LidarFrontendWith({}));
+  Rig rig = Rig::OfLidar();
+  rig.PlaceImu(extrinsics);
+  TestSession session(rig, LidarFrontendWith({}));
   for (int i = -20; i < 200 * (seconds + 1); ++i) {
     ImuSample sample = ImuSampleAt(Swung, extrinsics, i / 200.);
     sample.time += FromSeconds(lag);
@@ -204,7 +208,7 @@ TEST(LidarSlam, GoesOnAfterEmptyScansAndRefusesTimeThatGoesBack) {
   EXPECT_EQ(session.Track(covered).status.state, TrackingState::kPredicted);
   EXPECT_THAT(session.Find<LidarFrontend>()->Classes(), testing::Each(PointClass::kUnused));
   Feed(session, BoxWorld::Hall(), Circling, 1.2, 2);
-  EXPECT_THAT([&] { session.Add({{}, FromSeconds(1), LidarScan(), "it is cut short"}); },
+  EXPECT_THAT([&] { session.Add({kLidarId, FromSeconds(1), LidarScan(), "it is cut short"}); },
               RefusesWith("does not come after"));
   const SlamResult result = session.Finish();
   EXPECT_EQ(result.trajectory.poses.size(), 18);

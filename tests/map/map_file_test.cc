@@ -128,7 +128,7 @@ TEST_F(MapFile, NamesWhatIsWrongInsideIt) {
       {"UPDATE camera SET fx = 0", "is damaged"},
       {"UPDATE keyframes SET scale = 3", "\"scale\" is invalid"},
       {"DELETE FROM camera", "it has no camera"},
-      {"DELETE FROM imu", "no mount"},
+      {"DELETE FROM imu", "no extrinsics"},
       {"DROP TABLE links", "no such table: links"},
       {"PRAGMA user_version = 6", "newer than"}};
   for (const auto& [sql, words] : faults) {

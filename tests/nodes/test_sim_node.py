@@ -15,6 +15,8 @@ CAMERA = (
     "/rover/camera/left/image_raw",
     "--depth-topic",
     "/rover/camera/depth/image_raw",
+    "--odometry-topic",
+    "/rover/wheels",
 )
 LIDAR = (
     "--lidar-topic",

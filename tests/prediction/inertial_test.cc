@@ -1,7 +1,6 @@
 #include <numbers>
 
 #include "stillmap/prediction/imu_audit.h"
-#include "stillmap/prediction/inertial_filter.h"
 #include "stillmap/prediction/start_up.h"
 #include "support/checks.h"
 #include "support/imu_samples.h"
@@ -29,59 +28,6 @@ TEST(ImuStream, IsUncertainInAGapAndRefusesDisorder) {
   EXPECT_FALSE(gappy.Covers(FromSeconds(0.2), FromSeconds(0.7)));
   EXPECT_FALSE(gappy.Covers(FromSeconds(0.9), FromSeconds(1.2)));
   EXPECT_THAT([&] { gappy.Add(ImuSampleOn(Tumbling, 0.5)); }, RefusesWith("does not come after"));
-}
-
-TEST(InertialFilter, JacobiansMatchNumericDifferences) {
-  using Change = Eigen::Matrix<double, InertialFilter::kSize, 1>;
-  const Preintegration preintegrated =
-      StreamOf(Tumbling, 1).Integrate(Time(), FromSeconds(0.3), Vector6d::Zero());
-  InertialFilter::Estimate start{Tumbling(0).Inverse(), StateOn(Tumbling, 0)};
-  start.state.bias = TypicalBias();
-  const InertialFilter::Advance at = InertialFilter::Advanced(start, preintegrated);
-  const auto change_after = [&](const InertialFilter::Estimate& from, const Preintegration& by) {
-    const auto [pose, state] = InertialFilter::Advanced(from, by).estimate;
-    Change change;
-    change << (pose * at.estimate.imu_from_world.Inverse()).ToStep(), state.velocity, state.gravity,
-        state.bias;
-    return change;
-  };
-  const auto by_estimate = [&](const Change& step) {
-    const auto& [velocity, gravity, bias] = start.state;
-    return change_after(
-        {start.imu_from_world.Stepped(step.head<6>()),
-         {velocity + step.segment<3>(6), gravity + step.segment<3>(9), bias + step.tail<6>()}},
-        preintegrated);
-  };
-  const auto by_preintegrated = [&](const Vector9d& step) {
-    Preintegration changed = preintegrated.WithBias(TypicalBias());
-    changed.rotation *= RotationOf(step.head<3>());
-    changed.velocity += step.segment<3>(3);
-    changed.position += step.tail<3>();
-    return change_after(start, changed);
-  };
-  EXPECT_LT((NumericJacobian<18, 18>(by_estimate) - at.by_estimate).norm(), 1e-6);
-  EXPECT_LT((NumericJacobian<18, 9>(by_preintegrated) - at.by_preintegrated).norm(), 1e-6);
-}
-
-TEST(InertialFilter, LearnsTheBiasesAndThenCarriesThePose) {
-  const ImuStream stream = StreamOf(Tumbling, 12, TypicalBias() / 5);
-  const auto truth = [](double t) { return TypicalImuExtrinsics() * Tumbling(t).Inverse(); };
-  InertialFilter filter(TypicalImuExtrinsics(), truth(0), StateOn(Tumbling, 0));
-  const Matrix6d seen = 1e7 * Matrix6d::Identity();
-  for (int i = 1; i <= 240; ++i) {
-    filter.Propagate(
-        stream.Integrate(FromSeconds((i - 1) / 20.0), FromSeconds(i / 20.0), filter.state().bias));
-    if (i > 200) continue;
-    const PoseMeasurement prior = filter.Prediction(2);
-    const Vector6d surprise = (truth(i / 20.0) * prior.camera_from_world.Inverse()).ToStep();
-    filter.Correct(
-        prior, 1,
-        prior.camera_from_world.Stepped((seen + prior.information).inverse() * seen * surprise),
-        seen);
-  }
-  EXPECT_LT(Distance(filter.CameraFromWorld(), truth(12)), 0.01);
-  EXPECT_LT((filter.state().bias - TypicalBias() / 5).head<3>().norm(), 2e-4);
-  EXPECT_FALSE(filter.Prediction(2).Allows(truth(10)));
 }
 
 std::optional<InertialStart> StartOn(const Path& path, double seconds, double units_per_metre,
@@ -156,7 +102,7 @@ TEST(ImuAudit, NamesAnotherClockUnitOrExtrinsics) {
   EXPECT_THAT(fault([](ImuSample& s) {
                 s.angular_velocity = TypicalImuExtrinsics().rotation * s.angular_velocity;
               }),
-              HasSubstr("mount"));
+              HasSubstr("extrinsics"));
 }
 
 }  // namespace

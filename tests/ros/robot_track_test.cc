@@ -14,7 +14,7 @@ class DrivingBase : public testing::Test {
     map_.graph.AddKeyframe({.map_id = map_id});
   }
 
-  BaseState AddAt(double seconds, KeyframeId keyframe) {
+  BaseOdometry AddAt(double seconds, KeyframeId keyframe) {
     const Pose start_from_camera = Pose{.translation = {seconds, 0, 0}} * base_from_camera_;
     const TiedPose tie{FromSeconds(seconds), keyframe,
                        base_from_camera_.Inverse() * start_from_camera};
@@ -35,7 +35,7 @@ TEST_F(DrivingBase, ALoopMovesTheMapPoseAndThePathButNotTheOdometry) {
   EXPECT_LT(test::Distance(AddAt(0, 0).in_map.start_from_body, {}), 1e-9);
   AddAt(1, 1);
   map_.graph.SetShot(1, {{.translation = {0, 0, -0.3}}});
-  const BaseState state = AddAt(2, 1);
+  const BaseOdometry state = AddAt(2, 1);
   EXPECT_LT(test::Distance(state.in_map.start_from_body, {.translation = {2, 0.3, 0}}), 1e-9);
   EXPECT_LT(test::Distance(state.odom_from_base, {.translation = {2, 0, 0}}), 1e-9);
   EXPECT_LT((state.in_map.velocity - Eigen::Vector3d::UnitX()).norm(), 1e-9);

@@ -1,7 +1,6 @@
 #include "stillmap/slam/session.h"
 
 #include "support/checks.h"
-#include "support/test_session.h"
 
 namespace stillmap::test {
 namespace {
@@ -9,13 +8,13 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-// A kind of sensor that the product does not have. It follows a robot's odometry, and knows home
+// A kind of sensor that the product does not have. It reports its own steps, and knows home
 // when the wheels' first encoder reads 1, as if a switch on a dock had been pressed.
 class DockFrontend final : public Frontend {
  public:
-  bool Tracks(const Message& message) const override {
-    return std::holds_alternative<Odometry>(message.content);
-  }
+  explicit DockFrontend(const FrontendContext& context)
+      : sensor_(context.sensor), log_(context.log) {}
+
   void Assist(const Message& message) override {
     samples.push_back(std::get<ImuSample>(message.content));
   }
@@ -46,22 +45,31 @@ class DockFrontend final : public Frontend {
     return LoopConstraint{keyframe_, {0, keyframe_, Pose(), 1e6 * Matrix6d::Identity()}};
   }
   FrameResult Conclude(Map& map, const std::optional<Closure>& /*closure*/) override {
-    return {.status = {now_.time, TrackingState::kTracked, map.graph.keyframe(keyframe_).map_id},
-            .world_from_sensor = map.graph.PoseOf(keyframe_).Inverse(),
-            .tie = {now_.time, keyframe_, {}}};
+    FrameResult result{
+        .status = {now_.time, TrackingState::kTracked, map.graph.keyframe(keyframe_).map_id},
+        .tie = {now_.time, keyframe_, {}}};
+    log_.GivePose(sensor_, map.graph.PoseOf(keyframe_).Inverse(), Matrix6d::Zero(), true, result);
+    return result;
   }
 
   std::vector<ImuSample> samples;
 
  private:
+  const Sensor& sensor_;
+  RunLog& log_;
   Odometry now_;
   KeyframeId keyframe_ = -1;
   Pose start_from_keyframe_;
 };
 
-std::unique_ptr<Frontend> MakeDockFrontend(const FrontendContext& /*context*/) {
-  return std::make_unique<DockFrontend>();
-}
+struct DockSession : Session {
+  explicit DockSession(Rig rig = {}, const SessionOptions& options = {}) : Session(options) {
+    rig.sensors.emplace("dock", Sensor());
+    SetSensors(rig, {{"dock", [](const FrontendContext& context) {
+                        return std::make_unique<DockFrontend>(context);
+                      }}});
+  }
+};
 
 // Five metres out and back, on wheels that take the way back for a tenth too short.
 void DriveOutAndBack(Session& session, bool docks) {
@@ -70,13 +78,13 @@ void DriveOutAndBack(Session& session, bool docks) {
     const Odometry odometry{.time = FromSeconds(i),
                             .start_from_body = {.translation = {x, 0, 0}},
                             .wheel_angles = {docks && i == 10 ? 1. : 0., 0, 0}};
-    session.Add({{}, odometry.time, odometry});
+    session.Add({"dock", odometry.time, odometry});
   }
 }
 
 TEST(Session, ANewKindOfSensorGetsLoopClosureAndResults) {
   const auto run = [](bool docks) {
-    TestSession session({}, MakeDockFrontend);
+    DockSession session;
     DriveOutAndBack(session, docks);
     return session.Finish();
   };
@@ -92,7 +100,7 @@ TEST(Session, ANewKindOfSensorGetsLoopClosureAndResults) {
 }
 
 TEST(Session, ANewKindOfSensorHasItsMapSavedAlongTheWay) {
-  TestSession session({}, MakeDockFrontend);
+  DockSession session;
   std::vector<std::size_t> sizes;
   session.SaveWith([&](const Map& map, const std::string& /*objection*/) {
     sizes.push_back(map.graph.keyframes().size());
@@ -104,10 +112,30 @@ TEST(Session, ANewKindOfSensorHasItsMapSavedAlongTheWay) {
   EXPECT_EQ(sizes.back(), 11);
 }
 
+TEST(Session, ASensorsPosesBecomeThoseOfTheBaseOnTheRigsClock) {
+  // The sensor is 0.5 m ahead of the main one, which is 1 m above the base.
+  const Rig rig{{{"dock", Sensor{{.translation = {0.5, 0, 0}}, {}, FromSeconds(0.25)}}},
+                Base{{.translation = {0, 0, -1}}}};
+  DockSession session(rig);
+  DriveOutAndBack(session, false);
+  const SlamResult result = session.Finish();
+  const StampedPose& base = result.base_trajectory.poses.at(5);
+  EXPECT_EQ(base.time, FromSeconds(5.25));
+  EXPECT_TRUE(base.world_from_sensor.translation.isApprox(Eigen::Vector3d(4.5, 0, -1)));
+  for (const Trajectory& of_main_sensor : {result.trajectory, result.live_trajectory}) {
+    EXPECT_TRUE(of_main_sensor.poses.at(5).world_from_sensor.translation.isApprox(
+        Eigen::Vector3d(4.5, 0, 0)));
+  }
+  EXPECT_THAT([&] { session.Add({"sonar", {}, Odometry()}); }, RefusesWith("no sensor \"sonar\""));
+}
+
 TEST(Session, GivesEveryFrontEndForcesInMetresPerSecondSquaredOnTheRigsClock) {
   for (const double at_rest : {1.0, 9.80665}) {
-    TestSession session({.imu = Imu{{}, {}, FromSeconds(0.25)}}, MakeDockFrontend);
-    session.Feed(ImuSample{.time = FromSeconds(1), .specific_force = {0, 0, at_rest}});
+    Rig rig;
+    rig.PlaceImu({}, {}, FromSeconds(0.25));
+    DockSession session(rig);
+    session.Add({kImuId, FromSeconds(1),
+                 ImuSample{.time = FromSeconds(1), .specific_force = {0, 0, at_rest}}});
     const ImuSample& taken = session.Find<DockFrontend>()->samples.at(0);
     EXPECT_EQ(taken.time, FromSeconds(1.25));
     EXPECT_NEAR(taken.specific_force.z(), 9.80665, 1e-9);
@@ -116,11 +144,11 @@ TEST(Session, GivesEveryFrontEndForcesInMetresPerSecondSquaredOnTheRigsClock) {
 }
 
 TEST(Session, RefusesTimeThatGoesBackUnlessItMayRestart) {
-  TestSession strict({}, MakeDockFrontend);
+  DockSession strict;
   DriveOutAndBack(strict, false);
   EXPECT_THAT([&] { DriveOutAndBack(strict, false); }, RefusesWith("does not come after"));
 
-  TestSession live({}, MakeDockFrontend, {.may_restart = true});
+  DockSession live({}, {.may_restart = true});
   DriveOutAndBack(live, false);
   DriveOutAndBack(live, false);
   EXPECT_THAT(live.TakeWarnings(), ElementsAre(HasSubstr("time went back")));

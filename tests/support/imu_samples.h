@@ -4,7 +4,7 @@
 
 #include "stillmap/prediction/imu_stream.h"
 
-// What an IMU feels along a path, by numeric differences of its poses. Gravity points along +y.
+// What an IMU measures along a path, by numeric differences of its poses. Gravity points along +y.
 namespace stillmap::test {
 
 using Path = std::function<Pose(double seconds)>;  // world_from_imu

@@ -63,9 +63,9 @@ Outcome RunWith(const Rig& rig, const Scene& scene, int frames) {
 
 void FeedImu(const Scene& scene, int frame, TestSession& session) {
   constexpr int kSamplesPerFrame = 7;
-  if (!scene.imu) return;
+  if (!scene.camera_from_imu) return;
   const Path path = [&](double t) {
-    return scene.world_from_camera(t) * scene.imu.value_or(Imu()).rig_from_imu;
+    return scene.world_from_camera(t) * scene.camera_from_imu.value_or(Pose());
   };
   for (int i = 1; i <= kSamplesPerFrame; ++i) {
     const double stamp = (frame - 1 + (i + 0.5) / kSamplesPerFrame) * kInterval;

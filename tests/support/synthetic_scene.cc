@@ -105,11 +105,17 @@ ColourImage RenderRight(const Scene& scene, const RightCamera& right, double sec
 
 }  // namespace
 
+Rig Scene::rig() const {
+  Rig made = Rig::Of(sensor);
+  if (camera_from_imu) made.PlaceImu(*camera_from_imu);
+  return made;
+}
+
 Scene WithRig(Scene scene, CameraKind cameras, bool imu) {
   CameraUnit& unit = scene.sensor;
   if (cameras != CameraKind::kRgbd) unit.depth_units_per_metre = 0;
   if (cameras == CameraKind::kStereo) unit.right = {unit.camera, {.translation = {-0.15, 0, 0}}};
-  if (imu) scene.imu = {TypicalImuExtrinsics()};
+  if (imu) scene.camera_from_imu = TypicalImuExtrinsics();
   return scene;
 }
 

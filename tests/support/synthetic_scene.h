@@ -33,9 +33,9 @@ struct Scene {
   double depth_delay_seconds = 0;
   int seed = 1;
   double imu_clock_offset_seconds = 0;
-  std::optional<Imu> imu{};
+  std::optional<Pose> camera_from_imu{};
 
-  Rig rig() const { return {.cameras = {sensor}, .imu = imu}; }
+  Rig rig() const;
   Pose CameraFromCamera(double to_seconds, double from_seconds) const {
     return world_from_camera(to_seconds).Inverse() * world_from_camera(from_seconds);
   }

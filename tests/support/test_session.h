@@ -10,18 +10,18 @@ class TestSession : public Session {
   TestSession(const Rig& rig, const FrontendFactory& frontend, const SessionOptions& options = {},
               Map map = {})
       : Session(options, {std::move(map)}) {
-    SetSensors(rig, {frontend});
+    SetSensors(rig, {{rig.MainId(), frontend}});
   }
 
   FrameResult Track(Frame frame) {
     const Time time = frame.time;
-    return Add({{}, time, std::move(frame)}).value_or(FrameResult());
+    return Add({kCameraId, time, std::move(frame)}).value_or(FrameResult());
   }
   FrameResult Track(const LidarScan& scan) {
-    return Add({{}, scan.start, scan}).value_or(FrameResult());
+    return Add({kLidarId, scan.start, scan}).value_or(FrameResult());
   }
-  void Feed(const ImuSample& sample) { Add({{}, sample.time, sample}); }
-  void Feed(const Odometry& odometry) { Add({{}, odometry.time, odometry}); }
+  void Feed(const ImuSample& sample) { Add({kImuId, sample.time, sample}); }
+  void Feed(const Odometry& odometry) { Add({kOdometryId, odometry.time, odometry}); }
 };
 
 }  // namespace stillmap::test

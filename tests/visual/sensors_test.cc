@@ -106,7 +106,7 @@ TEST_P(EveryInertialRig, IsNotTakenInByAPanelThatFillsTheViewAndMovesAlong) {
 TEST(Odometry, CarriesTheTrackThroughABlackoutAndIsOutweighedByTheCamera) {
   const Scene scene = RoomFor(kRgbd, false, 51);
   Rig rig = scene.rig();
-  rig.rig_from_body = Pose();
+  rig.Place(kOdometryId, Pose());
   TestSession session(rig, CameraFrontendWith({}));
   const Alteration blackout = Blackout(20, 40);
   for (int i = 0; i < 50; ++i) {
@@ -126,6 +126,28 @@ TEST(Odometry, CarriesTheTrackThroughABlackoutAndIsOutweighedByTheCamera) {
         << i;
   }
   EXPECT_EQ(session.Finish().maps, 1);
+}
+
+TEST(Odometry, ThatDisagreesWithTheCameraIsNamedAndChangesNothing) {
+  const Scene scene = RoomFor(kRgbd, false, 52);
+  const Trajectory alone = RunOn(scene, 50, {}, Blackout(30, 36)).result.live_trajectory;
+  // The odometry is the camera's own, but is misplaced, or makes every move thrice too long.
+  for (const auto& [yaw, scale] : {std::pair(1.5, 1.0), {0.0, 3.0}}) {
+    Rig rig = scene.rig();
+    rig.Place(kOdometryId, Pose{RotationOf({0, yaw, 0})});
+    TestSession session(rig, CameraFrontendWith({}));
+    for (int i = 0; i < 50; ++i) {
+      Frame frame = Render(scene, i * kInterval);
+      Blackout(30, 36)(i, frame);
+      session.Feed(Odometry{frame.time, scene.world_from_camera(i * kInterval).Scaled(scale)});
+      session.Track(frame);
+    }
+    const SlamResult result = session.Finish();
+    EXPECT_THAT(result.warnings, testing::Contains(testing::HasSubstr("odometry disagrees")));
+    ASSERT_EQ(result.live_trajectory.Times(), alone.Times());
+    EXPECT_EQ(result.live_trajectory.poses[35].world_from_sensor.translation,
+              alone.poses[35].world_from_sensor.translation);
+  }
 }
 
 TEST(Stereo, TracksThroughFisheyes) {

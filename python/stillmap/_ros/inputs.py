@@ -48,7 +48,7 @@ def choose_robot_topics(node: Any, values: argparse.Namespace) -> dict[Role, str
     if not (given[Role.IMAGE] and given[Role.DEPTH] and given[Role.ODOMETRY]):
         raise InputError("set image_topic, depth_topic and odometry_topic. See --help.")
     if not has_tf(node):
-        raise InputError("the robot's mounts are read from TF, so install tf2_msgs.")
+        raise InputError("the sensors' extrinsics are read from TF, so install tf2_msgs.")
     for name in (values.command_topic, values.pan_topic):
         _resolve(node, name)
     return _completed(node, given | TF_TOPICS)
@@ -79,8 +79,8 @@ def _check_sensors(roles: set[Role]) -> None:
         raise InputError("set depth_topic or right_topic, but not both.")
     if Role.LIDAR in roles and roles & {Role.DEPTH, Role.RIGHT}:
         raise InputError("depth_topic and right_topic go with image_topic, not with a LiDAR.")
-    if Role.IMAGE in roles and Role.ODOMETRY in roles:
-        raise InputError("odometry_topic is for a LiDAR, not for a camera.")
+    if Role.ODOMETRY in roles and not roles & {Role.LIDAR, Role.DEPTH, Role.RIGHT}:
+        raise InputError("odometry_topic needs a sensor with a scale: depth, stereo or a LiDAR.")
 
 
 def _resolve(node: Any, name: str) -> str:

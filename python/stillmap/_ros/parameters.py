@@ -60,7 +60,7 @@ PARAMETERS = [
     Parameter("right_topic", text, "", "The right images of a stereo pair"),
     Parameter("lidar_topic", text, "", "A 3D LiDAR's scans, in place of images"),
     Parameter("imu_topic", text, "", "An IMU's samples"),
-    Parameter("odometry_topic", text, "", "Odometry that predicts a LiDAR's motion"),
+    Parameter("odometry_topic", text, "", "Odometry that predicts the motion"),
     Parameter("calib", text, "", "A calibration file, in place of CameraInfo and TF"),
     Parameter("intrinsics", numbers, "", "fx,fy,cx,cy[,k1,k2,p1,p2,k3], in place of CameraInfo"),
     Parameter("depth_scale", number, 0.0, "Units in a metre. Default: millimetres for 16 bits"),

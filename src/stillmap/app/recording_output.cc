@@ -41,19 +41,25 @@ Json ImuAsJson(const char* extrinsics_name, const Pose& extrinsics, const NoiseD
           {"accelerometer_random_walk", noise.accelerometer_walk}};
 }
 
-std::string LidarSetupAsText(const Recording& recording) {
-  std::string text = recording.rig.imu ? ImuAsText(recording.imu) : "";
+std::string AidsAsText(const Recording& recording) {
+  std::string text = recording.rig.Has(kImuId) ? ImuAsText(recording.imu) : "";
   if (!recording.odometry.empty()) {
     text += fmt::format("Odometry        {} poses\n", recording.odometry.size());
   }
-  return text +
+  return text;
+}
+
+std::string LidarSetupAsText(const Recording& recording) {
+  return AidsAsText(recording) +
          fmt::format("LiDAR           up to {} points a scan\n", recording.scans.traits.points);
 }
 
 Json LidarRigAsJson(const Rig& rig) {
   Json json = {{"camera", nullptr}, {"right", nullptr}, {"imu", nullptr}, {"odometry", nullptr}};
-  if (rig.imu) json["imu"] = ImuAsJson("lidar_from_imu", rig.imu->rig_from_imu, rig.imu->noise);
-  if (rig.rig_from_body) json["odometry"] = {{"lidar_from_body", PoseAsJson(*rig.rig_from_body)}};
+  if (rig.Has(kImuId))
+    json["imu"] = ImuAsJson("lidar_from_imu", rig.RigFrom(kImuId), rig.imu_noise());
+  if (rig.Has(kOdometryId))
+    json["odometry"] = {{"lidar_from_body", PoseAsJson(rig.RigFrom(kOdometryId))}};
   return json;
 }
 
@@ -86,8 +92,8 @@ std::string SetupAsText(const Recording& recording) {
     text += fmt::format("Baseline        {:.4g} m\n",
                         rig.main_camera().right->right_from_left.translation.norm());
   }
-  if (rig.imu) text += ImuAsText(recording.imu);
-  if (rig.rig_from_lidar) {
+  text += AidsAsText(recording);
+  if (rig.Has(kLidarId)) {
     text += fmt::format("LiDAR           {} scans, for the objects' distances\n",
                         recording.scans.list.times.size());
   }
@@ -122,11 +128,11 @@ Json RigAsJson(const Rig& rig) {
     json["right"] = CameraAsJson(rig.main_camera().right->camera);
     json["right"]["right_from_left"] = PoseAsJson(rig.main_camera().right->right_from_left);
   }
-  if (rig.imu) {
-    json["imu"] = ImuAsJson("camera_from_imu", rig.imu->rig_from_imu, rig.imu->noise);
+  if (rig.Has(kImuId)) {
+    json["imu"] = ImuAsJson("camera_from_imu", rig.RigFrom(kImuId), rig.imu_noise());
   }
-  if (rig.rig_from_lidar) {
-    json["lidar"] = {{"camera_from_lidar", PoseAsJson(*rig.rig_from_lidar)}};
+  if (rig.Has(kLidarId)) {
+    json["lidar"] = {{"camera_from_lidar", PoseAsJson(rig.RigFrom(kLidarId))}};
   }
   if (rig.base) {
     json["base"] = {{"camera_from_base", PoseAsJson(rig.base->rig_from_base)},

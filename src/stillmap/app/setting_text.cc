@@ -165,7 +165,7 @@ std::string SensorsOf(const Rig& rig) {
   const std::string_view main = rig.has_camera()
                                     ? kSensorNames[static_cast<int>(rig.main_camera().kind())]
                                     : kSensorNames.back();
-  return fmt::format("{}{}", main, rig.imu ? ",imu" : "");
+  return fmt::format("{}{}", main, rig.Has(kImuId) ? ",imu" : "");
 }
 
 std::string_view NameOf(Lens lens) { return lens == Lens::kFisheye ? "fisheye" : "pinhole"; }

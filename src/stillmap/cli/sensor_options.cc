@@ -44,7 +44,7 @@ void AddSensorOptions(CLI::App& command, SensorOverrides& overrides) {
       ->type_name("SECONDS");
   command
       .add_option("--odometry", overrides.odometry,
-                  "Poses, such as those of wheels, whose steps predict a LiDAR's motion")
+                  "Poses, such as those of wheels, whose steps predict the motion")
       ->type_name("FILE|TOPIC");
   AddTopic(command, "--right-topic", overrides.topics.right, "The right images");
   AddTopic(command, "--imu-topic", overrides.topics.imu, "The IMU's samples");

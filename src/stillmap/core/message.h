@@ -7,12 +7,13 @@
 
 #include "stillmap/core/frame.h"
 #include "stillmap/core/measurements.h"
+#include "stillmap/core/rig.h"
 
 namespace stillmap {
 
 // One measurement of one sensor.
 struct Message {
-  std::string sensor;  // Its name, if the source has names.
+  SensorId sensor;
   Time time{};
   std::variant<Frame, ImuSample, Odometry, LidarScan> content;
   std::string fault{};  // Why it could not be read, if so. Only its time and its kind then hold.

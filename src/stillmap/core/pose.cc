@@ -25,6 +25,11 @@ Eigen::Matrix3d RotationBetween(const Eigen::Vector3d& from, const Eigen::Vector
                     (axis.norm() > 0 ? axis.normalized() : from.unitOrthogonal()));
 }
 
+Pose PoseBetween(const Pose& from, const Pose& to, double share) {
+  return {RotationOf(share * TurnOf(to.rotation * from.rotation.transpose())) * from.rotation,
+          from.translation + share * (to.translation - from.translation)};
+}
+
 Eigen::Matrix3d UprightFromOptical() {
   return (Eigen::Matrix3d() << 0, 0, 1, -1, 0, 0, 0, -1, 0).finished();
 }

@@ -48,6 +48,8 @@ Eigen::Matrix3d RotationOf(const Eigen::Vector3d& turn);
 Eigen::Vector3d TurnOf(const Eigen::Matrix3d& rotation);
 // The shortest that turns one direction into another.
 Eigen::Matrix3d RotationBetween(const Eigen::Vector3d& from, const Eigen::Vector3d& to);
+// Between two poses, turning and moving evenly. It goes on beyond 0 and 1.
+Pose PoseBetween(const Pose& from, const Pose& to, double share);
 // From a camera's axes to those of a body that looks the same way, with x forward and z up.
 Eigen::Matrix3d UprightFromOptical();
 // The small turn on a rotation's left that a change of its vector makes.

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
-#include <vector>
+#include <string>
+#include <variant>
 
 #include "stillmap/core/camera.h"
 #include "stillmap/core/pose.h"
@@ -38,9 +40,18 @@ struct NoiseDensities {
   double accelerometer_walk = 3e-3;  // m/s^2 per root second
 };
 
-struct Imu {
-  Pose rig_from_imu;
-  NoiseDensities noise{};
+// Names one sensor of a rig, and its messages.
+using SensorId = std::string;
+
+// The sensor of each kind that a recording or a calibration file gives.
+inline constexpr const char* kCameraId = "camera";
+inline constexpr const char* kImuId = "imu";
+inline constexpr const char* kLidarId = "lidar";
+inline constexpr const char* kOdometryId = "odometry";
+
+struct Sensor {
+  Pose rig_from_sensor{};  // An odometry's frame is that of the body whose poses it gives.
+  std::variant<std::monostate, CameraUnit, NoiseDensities> intrinsics{};
   Time time_offset{};  // Added to its stamps.
 };
 
@@ -56,30 +67,40 @@ struct Base {
 };
 
 // The calibration of sensors that are fixed to each other. The rig's frame is that of its main
-// sensor: the first camera, or the LiDAR if there is no camera.
+// sensor, as in calibration files: the camera, or the LiDAR if there is no camera.
 struct Rig {
-  std::vector<CameraUnit> cameras{};
-  std::optional<Pose> rig_from_lidar{};
-  std::optional<Imu> imu{};
-  std::optional<Pose> rig_from_body{};  // The body whose poses an odometry gives.
+  std::map<SensorId, Sensor, std::less<>> sensors{};
   std::optional<Base> base{};
 
-  static Rig Of(const CameraUnit& unit) { return {{unit}}; }
-  static Rig OfLidar() { return {.rig_from_lidar = Pose()}; }
+  static Rig Of(const CameraUnit& unit);
+  static Rig OfLidar();
 
-  bool has_camera() const { return !cameras.empty(); }
-  CameraUnit& main_camera() { return cameras.at(0); }
-  const CameraUnit& main_camera() const { return cameras.at(0); }
+  bool Has(std::string_view id) const { return sensors.contains(id); }
+  // The sensor's extrinsics, if the rig has it.
+  std::optional<Pose> Find(std::string_view id) const;
+  // These throw std::out_of_range unless the rig has it.
+  const Sensor& at(const SensorId& id) const { return sensors.at(id); }
+  const Pose& RigFrom(const SensorId& id) const { return at(id).rig_from_sensor; }
+  const NoiseDensities& imu_noise() const;
+  const CameraUnit& main_camera() const;
+  CameraUnit& main_camera();
+
+  // Adds a sensor that has no intrinsics, if its extrinsics are known.
+  void Place(const SensorId& id, const std::optional<Pose>& rig_from_sensor);
+  void PlaceImu(const Pose& rig_from_imu, const NoiseDensities& noise = {}, Time time_offset = {});
+  // Adds a sensor of another calibration of the same rig, if that has it and this has not.
+  void Borrow(const Rig& other, const SensorId& id);
+
+  bool has_camera() const { return Has(kCameraId); }
+  SensorId MainId() const { return has_camera() ? kCameraId : kLidarId; }
   // That of the main camera, if there is one.
-  std::optional<Camera> MainLens() const {
-    return has_camera() ? std::optional(main_camera().camera) : std::nullopt;
-  }
-  bool MeasuresLengths() const {
-    return !has_camera() || main_camera().kind() != CameraKind::kMono;
-  }
+  std::optional<Camera> MainLens() const;
+  bool MeasuresLengths() const;
 
+  // Unless it is known, the base is the main sensor, with x forward and z up.
+  Pose RigFromBase() const;
   // Poses are given out for the IMU where there is one, and else for the main sensor.
-  Pose RigFromSensor() const { return imu ? imu->rig_from_imu : Pose(); }
+  Pose RigFromSensor() const { return Find(kImuId).value_or(Pose()); }
   // With the LiDAR as the main sensor. It has only those others that can be placed against that.
   Rig WithoutCameras() const;
 };

@@ -6,6 +6,8 @@
 #include "stillmap/core/parallel.h"
 #include "stillmap/lidar/scene_scale.h"
 
+#include "stillmap/core/definite.h"
+
 namespace stillmap::lidar {
 namespace {
 
@@ -214,7 +216,7 @@ ScanAlignment AlignRigidly(Gicp& gicp, std::span<const Probe> probes, SurfelMap&
       Vector6d step = Vector6d::Zero();
       for (int i = 0; i < kStepsPerRound; ++i) {
         const auto [hessian, gradient] = gicp.Linearise({&step, 1}, level.width)[0];
-        step -= (hessian + kDamping * Matrix6d::Identity()).llt().solve(gradient);
+        step -= SolveDefinite(hessian + kDamping * Matrix6d::Identity(), gradient);
       }
       pose = AfterStep(pose, step);
       if (ShiftInVoxels(step, target.voxel_metres()) < level.settled_voxels) break;

@@ -13,7 +13,6 @@
 #include "stillmap/map/map_edits.h"
 #include "stillmap/optim/ground_finder.h"
 #include "stillmap/slam/freeze_watch.h"
-#include "stillmap/slam/pose_covariance.h"
 #include "stillmap/slam/saved_map.h"
 
 namespace stillmap::lidar {
@@ -48,6 +47,8 @@ class LidarSlam final : public LidarFrontend {
  public:
   LidarSlam(const FrontendContext& context, Options options)
       : rig_(context.rig),
+        sensor_(context.sensor),
+        predictor_(context.predictor),
         options_(std::move(options)),
         localise_only_(context.localise_only),
         log_(context.log),
@@ -55,17 +56,6 @@ class LidarSlam final : public LidarFrontend {
         saved_maps_(MapIdBoundOf(context.map)),
         mapper_(options_, localise_only_, context.map),
         recogniser_(options_, context.map) {}
-
-  bool Tracks(const Message& message) const override {
-    return std::holds_alternative<LidarScan>(message.content);
-  }
-
-  void Assist(const Message& message) override {
-    if (const auto* const sample = std::get_if<ImuSample>(&message.content)) model_.AddImu(*sample);
-    if (const auto* const odometry = std::get_if<Odometry>(&message.content)) {
-      model_.AddOdometry({odometry->time, odometry->start_from_body});
-    }
-  }
 
   FrameResult Skip(Time time, const Map& /*map*/) override {
     last_stamp_ = time;
@@ -161,6 +151,7 @@ class LidarSlam final : public LidarFrontend {
     const bool came_to_nothing = IsAlone(map) && !log_.IsWorthKeeping(track_->scans);
     mapper_.End(map);
     track_.reset();
+    predictor_.Forget();
     if (!came_to_nothing) return;
     RemoveMap(map, map.graph.keyframe(last).map_id);
     imu_up_.erase(last);
@@ -175,7 +166,7 @@ class LidarSlam final : public LidarFrontend {
   void Summarise(const Map& map, SlamResult& result) const override {
     const ScopedCpuTimer timer(result.times[Stage::kMapping]);
     if (result.largest_map) result.points = MergeSubmaps(map, *result.largest_map);
-    result.used_imu = !imu_up_.empty() && model_.imu_fault().empty();
+    result.used_imu = !imu_up_.empty() && predictor_.audit().fault().empty();
     if (result.used_imu) result.up = ImuUpIn(map, result.largest_map.value_or(-1));
     if (degenerate_scans_ > 0) {
       result.warnings.push_back(
@@ -224,12 +215,7 @@ class LidarSlam final : public LidarFrontend {
   bool HasSurfaces() const { return thin_.probes.size() >= LidarScan::kMinPoints / 2; }
 
   bool IsFrozen(const Map& map, const LidarScan& scan, Time before) {
-    const auto velocity = [&]() -> std::optional<Vector6d> {
-      const Course course =
-          model_.Predict(tracker_.belief().kinematics, std::array{before, thin_.stamp});
-      if (!track_ || !(course.has_imu || course.has_odometry)) return std::nullopt;
-      return course.poses.back().ToStep() / ToSeconds(thin_.stamp - before);
-    };
+    const auto velocity = [&] { return predictor_.VelocityBetween(before, thin_.stamp); };
     const auto range = [](const LidarPoint& point) { return point.position.squaredNorm(); };
     return freeze_watch_.IsFrozen(samples_.SameShare(std::span(scan.points), range), velocity, map);
   }
@@ -245,7 +231,7 @@ class LidarSlam final : public LidarFrontend {
 
   void BeginTrack(Map& map, const LidarScan& scan) {
     const TrackedScan tracked = tracker_.Begin(thin_);
-    Pose world_from_lidar = rig_.RigFromSensor().Inverse();
+    Pose world_from_lidar = rig_.RigFromSensor().Inverse() * sensor_.rig_from_sensor;
     if (tracked.estimate.has_imu()) {
       world_from_lidar = Pose{RotationBetween(world_from_lidar.rotation * tracked.estimate.Up(),
                                               Eigen::Vector3d::UnitZ())} *
@@ -382,18 +368,18 @@ class LidarSlam final : public LidarFrontend {
     still.points = Moved(placed.points, new_from_old);
     still.seen_through = Moved(still.seen_through, new_from_old);
     mapper_.Add(map, still);
-    const bool had_imu = model_.imu_fault().empty();
+    const bool had_imu = predictor_.audit().fault().empty();
     tracker_.Accept(tracked, std::move(still.points), new_from_old);
-    if (had_imu && !model_.imu_fault().empty()) {
-      log_.Warn("the IMU was dropped: " + model_.imu_fault());
+    if (had_imu && !predictor_.audit().fault().empty()) {
+      log_.Warn("the IMU was dropped: " + predictor_.audit().fault());
     }
     track_->last_match = thin_.stamp;
     if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
       track_->first_of_submap = mapper_.Snapshot();
     }
-    if (tracked.estimate.has_imu()) {
-      const Belief& belief = tracker_.belief();
-      imu_up_[mapper_.anchor()] = -belief.pose.rotation * belief.kinematics.gravity;
+    if (const auto& belief = predictor_.belief(); belief && tracked.estimate.has_imu()) {
+      imu_up_[mapper_.anchor()] =
+          -belief->body_from_world.rotation.transpose() * belief->kinematics.inertial.gravity;
     }
   }
 
@@ -467,10 +453,9 @@ class LidarSlam final : public LidarFrontend {
     const Keyframe& anchor = map.graph.keyframe(mapper_.anchor());
     status.map_id = anchor.map_id;
     if (localise_only_ && status.map_id >= saved_maps_) return {{status.time}};
-    const Pose extrinsics = rig_.RigFromSensor();
-    const Pose world_from_sensor = pose.WorldFromCamera(map) * extrinsics;
-    return {status, world_from_sensor, anchor.time == status.time,
-            CovarianceInWorld(tracker_.pose_covariance(), extrinsics, world_from_sensor), pose};
+    FrameResult result{.status = status, .is_keyframe = anchor.time == status.time, .tie = pose};
+    log_.GivePose(sensor_, pose.WorldFromCamera(map), tracker_.pose_covariance(), true, result);
+    return result;
   }
 
   std::optional<Eigen::Vector3d> ImuUpIn(const Map& map, MapId map_id) const {
@@ -486,12 +471,14 @@ class LidarSlam final : public LidarFrontend {
   void StandUpright(Map& map) {
     for (const MapId map_id : map.graph.MapIds()) {
       const std::optional<Eigen::Vector3d> up = ImuUpIn(map, map_id);
-      if (!up || map_id < saved_maps_ || !model_.imu_fault().empty()) continue;
+      if (!up || map_id < saved_maps_ || !predictor_.audit().fault().empty()) continue;
       MoveMap(map, map_id, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
     }
   }
 
   const Rig& rig_;
+  const Sensor& sensor_;
+  Predictor& predictor_;
   Options options_;
   bool localise_only_;
   RunLog& log_;
@@ -500,9 +487,8 @@ class LidarSlam final : public LidarFrontend {
   MapId saved_maps_;
   StreamSamples samples_;
   FreezeWatch freeze_watch_;
-  MotionModel model_{rig_};
   Thinner thinner_;
-  ScanTracker tracker_{options_, model_};
+  ScanTracker tracker_{options_, predictor_, sensor_.rig_from_sensor};
   LocalMapper mapper_;
   PlaceRecogniser recogniser_;
 

@@ -8,9 +8,8 @@
 
 namespace stillmap::lidar {
 
-// LiDAR SLAM among things that move. The LiDAR must be the rig's main sensor. A scan's pose is that
-// at its message's time, which should lie within the sweep, and its points must be finite. It takes
-// IMU samples and odometry.
+// LiDAR SLAM among things that move. A scan's pose is that at its message's time, which should lie
+// within the sweep, and its points must be finite.
 class LidarFrontend : public Frontend {
  public:
   // For each point of the last scan. All are unused unless it was mapped.

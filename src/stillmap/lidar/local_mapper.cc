@@ -1,9 +1,9 @@
 #include "stillmap/lidar/local_mapper.h"
 
-#include <Eigen/Cholesky>
-
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/thin_tops.h"
+
+#include "stillmap/core/definite.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -15,8 +15,6 @@ constexpr float kSubmapPointWeight = 2;
 constexpr std::size_t kProbesOfSubmap = 3000;
 // A larger correction is more likely a wrong match than drift.
 constexpr double kMaxSubmapShiftVoxels = 1;
-
-Matrix6d InverseOf(const Matrix6d& matrix) { return matrix.llt().solve(Matrix6d::Identity()); }
 
 std::vector<Eigen::Vector3f> PositionsOf(const Submap& submap) {
   std::vector<Eigen::Vector3f> positions(submap.points.size());
@@ -185,7 +183,7 @@ void LocalMapper::AlignNewest(Map& map, std::optional<std::size_t> link) {
 
 Pose LocalMapper::MoveOn(Map& map, Time time, float voxel_metres, const Pose& anchor_from_lidar) {
   const KeyframeId last = anchor();
-  const Matrix6d information = InverseOf(covariance_sum_ / scans_);
+  const Matrix6d information = InvertDefinite(covariance_sum_ / scans_);
   Close(map);
   Open(map, time, voxel_metres, map.graph.keyframe(last).map_id,
        (map.graph.PoseOf(last).Inverse() * anchor_from_lidar).Stepped(Vector6d::Zero()));
@@ -241,7 +239,7 @@ void LocalMapper::Add(Map& map, const StillPoints& scan) {
     seen_through_.Add(KeyOf(VoxelOf(2 * per_metre * point), 1U), point, 0);
   }
   open_.submap.ground = scan.ground;
-  covariance_sum_ += InverseOf(LinkInformationOf(scan.information, voxel_metres()));
+  covariance_sum_ += InvertDefinite(LinkInformationOf(scan.information, voxel_metres()));
   if (++scans_ == 1) map.SetSubmap(anchor(), Snapshot());
 }
 

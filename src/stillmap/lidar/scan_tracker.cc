@@ -1,6 +1,7 @@
 #include "stillmap/lidar/scan_tracker.h"
 
 #include <Eigen/Eigenvalues>
+#include "stillmap/core/trajectory.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -25,12 +26,14 @@ bool IsMatch(const Fit& fit) {
   return fit.inliers >= kMinInliers && fit.Shares()[1] > kMinMiddleShare;
 }
 
-// The steady motion that leads from one pose to another.
-Kinematics KinematicsBetween(const StampedPose& from, const StampedPose& to) {
-  const Pose moved = from.world_from_sensor.Inverse() * to.world_from_sensor;
+// The body's steady motion that leads the LiDAR from one pose to another.
+Kinematics KinematicsBetween(const StampedPose& from, const StampedPose& to,
+                             const Pose& lidar_from_body) {
+  const Pose moved =
+      (from.world_from_sensor * lidar_from_body).Inverse() * to.world_from_sensor * lidar_from_body;
   const double seconds = ToSeconds(to.time - from.time);
   const Eigen::Vector3d turn = TurnOf(moved.rotation);
-  return {LeftJacobian(turn).inverse() * moved.translation / seconds, turn / seconds};
+  return {{LeftJacobian(turn).inverse() * moved.translation / seconds}, turn / seconds};
 }
 
 // A scan joins the target where it is believed to be, so its pose there is no longer in doubt, even
@@ -77,14 +80,24 @@ std::vector<Pose> WideGuesses(float voxel_metres) {
 
 bool TrackedScan::IsMatched() const { return IsMatch(fit); }
 
+SweepBelief ScanTracker::belief() const {
+  return ForSweep(predictor_.belief().value_or(MotionBelief()), lidar_from_body_, ride_);
+}
+
+void ScanTracker::Believe(const SweepBelief& belief) {
+  predictor_.Believe(ForPredictor(belief, lidar_from_body_));
+  ride_ = belief.ride;
+}
+
 TrackedScan ScanTracker::BeginWith(const ThinScan& scan, const Kinematics& kinematics,
                                    double speed_sigma) {
-  belief_ = {std::min(scan.stamp, scan.start) - std::chrono::milliseconds(1), {}, kinematics};
-  belief_.covariance.diagonal() << Eigen::Vector3d::Constant(kUnknownAcceleration *
-                                                             kUnknownAcceleration),
+  SweepBelief first{
+      std::min(scan.stamp, scan.start) - std::chrono::milliseconds(1), {}, kinematics};
+  first.covariance.diagonal() << Eigen::Vector3d::Constant(kUnknownAcceleration *
+                                                           kUnknownAcceleration),
       Eigen::Vector3d::Constant(kNil), Eigen::Vector3d::Constant(speed_sigma * speed_sigma),
       Eigen::Vector3d::Constant(kUnknownTurnRate * kUnknownTurnRate), Vector6d::Constant(kNil);
-  SweepEstimate estimate(belief_, scan, model_);
+  SweepEstimate estimate = Predict(first, scan);
   estimate.Rebase(estimate.PoseAt(scan.stamp).Inverse());
   usual_score_ = 0;
   steady_.reset();
@@ -94,7 +107,7 @@ TrackedScan ScanTracker::BeginWith(const ThinScan& scan, const Kinematics& kinem
 TrackedScan ScanTracker::Begin(const ThinScan& scan) { return BeginWith(scan, {}, kUnknownSpeed); }
 
 TrackedScan ScanTracker::BeginAgain(const ThinScan& first, const ThinScan& second) {
-  const SweepEstimate predicted(belief_, second, model_);
+  const SweepEstimate predicted = Predict(belief(), second);
   const std::vector<Vector6d> steps = MatchLastScan(second, predicted, true);
   TrackedScan begun = Begin(first);
   if (steps.empty()) return begun;
@@ -104,8 +117,11 @@ TrackedScan ScanTracker::BeginAgain(const ThinScan& first, const ThinScan& secon
   // velocity's place, and may not have begun by the first scan.
   if (!predicted.has_odometry()) expected.translation = from.translation;
   const Pose to = AfterStep(expected, steps.front());
+  // An IMU has predicted the turn too, so what is left of the move is the same all over the rig.
+  const Pose lever = lidar_from_body_.Scaled(predicted.has_imu() ? 0 : 1);
   return BeginWith(
-      first, KinematicsBetween({begun.estimate.MiddleTime(), from}, {predicted.MiddleTime(), to}),
+      first,
+      KinematicsBetween({begun.estimate.MiddleTime(), from}, {predicted.MiddleTime(), to}, lever),
       kRoughlyKnownSpeed);
 }
 
@@ -195,7 +211,7 @@ void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
   const bool fits = Fits(best);
   const bool distrusts_rates =
       searches_widely && steady_ && !predicted.has_imu() && !predicted.has_odometry();
-  const SweepEstimate base = distrusts_rates ? SweepEstimate(*steady_, scan, model_) : predicted;
+  const SweepEstimate base = distrusts_rates ? Predict(*steady_, scan) : predicted;
   std::vector<Vector6d> steps = MatchLastScan(scan, base, searches_widely);
   steps.resize(std::min(steps.size(), kMaxGuesses));
   for (const Vector6d& step : steps) {
@@ -212,7 +228,7 @@ void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
 }
 
 TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
-  const SweepEstimate predicted(belief_, scan, model_);
+  const SweepEstimate predicted = Predict(belief(), scan);
   TrackedScan best = Match(scan, target, predicted);
   const bool is_vague =
       ShiftInVoxels(predicted.ExpectedError(), scan.voxel_metres) > kDoubtfulErrorVoxels;
@@ -245,34 +261,37 @@ void ScanTracker::Refine(std::span<const Probe> probes, SurfelMap& target, Track
 void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f> points,
                          const Pose& new_from_old) {
   constexpr double kScoreGain = 0.3;
-  Belief next = tracked.estimate.Conclude();
+  SweepBelief next = tracked.estimate.Conclude();
   pose_covariance_ = next.covariance.bottomRightCorner<6, 6>();
   // A track's first scan defines where it is.
   if (tracked.fit.inliers == 0) pose_covariance_.setZero();
   TieToTarget(next.covariance);
   if (tracked.fit.inliers > 0) {
-    model_.Check(belief_.time, next.time,
-                 TurnOf(belief_.pose.rotation.transpose() * next.pose.rotation));
+    const SweepBelief last = belief();
+    const Eigen::Vector3d turn = TurnOf(last.pose.rotation.transpose() * next.pose.rotation);
+    predictor_.AuditImu(last.time, next.time, lidar_from_body_.rotation.transpose() * turn,
+                        "LiDAR");
     usual_score_ = std::lerp(usual_score_, tracked.fit.Score(), usual_score_ > 0 ? kScoreGain : 1);
   }
-  Belief steady = next;
+  SweepBelief steady = next;
   steady.time = tracked.estimate.MiddleTime();
   steady.pose = tracked.estimate.Path().Middle();
   if (steady_) {
-    steady.kinematics =
-        KinematicsBetween({steady_->time, steady_->pose}, {steady.time, steady.pose});
+    steady.kinematics = KinematicsBetween({steady_->time, steady_->pose},
+                                          {steady.time, steady.pose}, lidar_from_body_);
   }
   steady.pose = new_from_old * steady.pose;
   steady_ = steady;
-  belief_ = next;
-  belief_.pose = new_from_old * next.pose;
+  next.pose = new_from_old * next.pose;
+  Believe(next);
   last_points_ = std::move(points);
 }
 
 SweepEstimate ScanTracker::Coast(const ThinScan& scan) {
-  SweepEstimate predicted(belief_, scan, model_);
-  belief_ = predicted.Conclude();
-  pose_covariance_ = belief_.covariance.bottomRightCorner<6, 6>();
+  SweepEstimate predicted = Predict(belief(), scan);
+  const SweepBelief next = predicted.Conclude();
+  Believe(next);
+  pose_covariance_ = next.covariance.bottomRightCorner<6, 6>();
   return predicted;
 }
 

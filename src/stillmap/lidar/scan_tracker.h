@@ -17,9 +17,12 @@ struct TrackedScan {
 // the submaps. Poses are in the frame of the target.
 class ScanTracker {
  public:
-  // Holds references to its arguments.
-  ScanTracker(const Options& options, MotionModel& model)
-      : options_(options), model_(model), gicp_(options) {}
+  // Holds references to the first two.
+  ScanTracker(const Options& options, Predictor& predictor, const Pose& rig_from_lidar)
+      : options_(options),
+        predictor_(predictor),
+        lidar_from_body_(rig_from_lidar.Inverse() * predictor.rig_from_body()),
+        gicp_(options) {}
 
   // Begins a track, with the origin where the scan is stamped. Its speed is not known yet.
   TrackedScan Begin(const ThinScan& scan);
@@ -37,11 +40,16 @@ class ScanTracker {
   // Returns the prediction.
   SweepEstimate Coast(const ThinScan& scan);
 
-  const Belief& belief() const { return belief_; }
+  // There must be a track.
+  SweepBelief belief() const;
   // Of a step at the end of the last sweep, before that joined the target.
   const Matrix6d& pose_covariance() const { return pose_covariance_; }
 
  private:
+  SweepEstimate Predict(const SweepBelief& last, const ThinScan& scan) const {
+    return {last, scan, predictor_, lidar_from_body_};
+  }
+  void Believe(const SweepBelief& belief);
   TrackedScan BeginWith(const ThinScan& scan, const Kinematics& kinematics, double speed_sigma);
   // Returns how far the path has moved, in voxels.
   double Round(std::span<const Probe> probes, SurfelMap& target, Reach reach,
@@ -58,13 +66,14 @@ class ScanTracker {
                                       bool searches_widely);
 
   const Options& options_;
-  MotionModel& model_;
+  Predictor& predictor_;
+  Pose lidar_from_body_;
   Gicp gicp_;
-  Belief belief_;
+  Ride ride_;
   Matrix6d pose_covariance_ = Matrix6d::Zero();
   // In the middle of the last sweep, with the mean motion since the one before. The rates at a
   // sweep's end rest on its last points, which someone may have hidden.
-  std::optional<Belief> steady_;
+  std::optional<SweepBelief> steady_;
   double usual_score_ = 0;
   std::vector<Eigen::Vector3f> last_points_;
   SurfelMap last_scan_;

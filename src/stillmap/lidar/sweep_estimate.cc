@@ -49,8 +49,9 @@ Eigen::MatrixXd Inverted(const Eigen::MatrixXd& matrix) {
 
 }  // namespace
 
-SweepEstimate::SweepEstimate(const Belief& last, const ThinScan& scan, const MotionModel& model)
-    : last_(last), start_(scan.start) {
+SweepEstimate::SweepEstimate(const SweepBelief& last, const ThinScan& scan,
+                             const Predictor& predictor, const Pose& lidar_from_body)
+    : last_(last), lidar_from_body_(lidar_from_body), start_(scan.start) {
   const double before = ToSeconds(last.time - start_);
   const double end = std::max<double>(scan.duration, before + kMinStepSeconds);
   // Sweeps that overlap by much have times that cannot be trusted.
@@ -67,7 +68,7 @@ SweepEstimate::SweepEstimate(const Belief& last, const ThinScan& scan, const Mot
   std::vector<Time> instants;
   instants.reserve(times_.size());
   for (const double seconds : times_) instants.push_back(start_ + FromSeconds(seconds));
-  course_ = model.Predict(last.kinematics, instants);
+  course_ = predictor.Predict(last.kinematics, instants, lidar_from_body);
 
   Matrix18d covariance = Turned(last.covariance, last.pose.rotation);
   const Eigen::Array2d jitter(kTargetJitterVoxels * scan.voxel_metres, kTargetJitterRadians);
@@ -113,11 +114,13 @@ Pose SweepEstimate::PoseAt(Time time) const {
 
 Eigen::Vector3d SweepEstimate::Up() const {
   const Eigen::Vector3d own =
-      has_imu() ? -course_.end.gravity.normalized() : Eigen::Vector3d(0, 0, 1);
+      has_imu()
+          ? Eigen::Vector3d(-lidar_from_body_.rotation * course_.end.inertial.gravity.normalized())
+          : Eigen::Vector3d(0, 0, 1);
   return PoseOfNode(times_.size() - 1).rotation * own;
 }
 
-Eigen::Array2d SweepEstimate::Noise() const { return course_.noise.max(last_.roughness); }
+Eigen::Array2d SweepEstimate::Noise() const { return course_.noise.max(last_.ride.roughness); }
 
 Vector6d SweepEstimate::ExpectedError() const {
   const double seconds = ToSeconds(MiddleTime() - last_.time);
@@ -157,12 +160,12 @@ Eigen::RowVectorXd SweepEstimate::RateAfter(int knot) const {
 
 Eigen::RowVectorXd SweepEstimate::BendAt(int knot) const {
   Eigen::RowVectorXd weights = RateAfter(knot) - RateAfter(knot - 1);
-  if (course_.IsBallistic()) weights[0] = -SecondsAround(knot);
+  if (has_imu() && !has_odometry()) weights[0] = -SecondsAround(knot);
   return weights;
 }
 
 double SweepEstimate::SecondsAround(int knot) const {
-  const double before = knot == 0 ? knots_[0] - last_.last_seconds : knots_[knot - 1];
+  const double before = knot == 0 ? knots_[0] - last_.ride.last_seconds : knots_[knot - 1];
   return (knots_[knot + 1] - before) / 2;
 }
 
@@ -205,24 +208,39 @@ void SweepEstimate::Improve(std::span<const NormalEquations> slices) {
   unknowns_ -= information_.llt().solve(gradient);
 }
 
-Belief SweepEstimate::Conclude() const {
+// The predicted ones, with the correction's turn, its last rate and its acceleration.
+Kinematics SweepEstimate::KinematicsAtEnd() const {
+  const Eigen::Matrix3d lidar_from_target = PoseOfNode(times_.size() - 1).rotation.transpose();
+  const Pose body_from_lidar = lidar_from_body_.Inverse();
+  const Eigen::Matrix3d body_from_target = body_from_lidar.rotation * lidar_from_target;
+  const Eigen::Matrix3d body_from_predicted =
+      body_from_target * (last_.pose * course_.poses.back() * lidar_from_body_).rotation;
+  const Vector6d rate = Blocks() * RateAfter(static_cast<int>(knots_.size()) - 2).transpose();
+  const Eigen::Vector3d turning = body_from_target * rate.tail<3>();
+  const Eigen::Vector3d faster =
+      body_from_target * rate.head<3>() + body_from_lidar.translation.cross(turning);
+
+  Kinematics state = course_.end;
+  auto& [velocity, gravity, bias] = state.inertial;
+  velocity = body_from_predicted * velocity + faster;
+  gravity = body_from_predicted * gravity + body_from_target * unknowns_.head<3>();
+  state.turn_rate += turning;
+  if (has_odometry()) state.slip += faster;
+  if (course_.aids.Any()) bias.head<3>() -= turning;
+  return state;
+}
+
+SweepBelief SweepEstimate::Conclude() const {
   const int last_knot = static_cast<int>(knots_.size()) - 1;
   const double seconds = knots_.back() - knots_.front();
-  Belief belief{start_ + FromSeconds(times_.back()),
-                PoseOfNode(times_.size() - 1).Stepped(Vector6d::Zero())};
-  belief.last_seconds = knots_[last_knot] - knots_[last_knot - 1];
-
-  const Eigen::Matrix3d start_from_target = last_.pose.rotation.transpose();
-  const Vector6d rate = Blocks() * RateAfter(last_knot - 1).transpose();
-  Vector6d change;
-  change << start_from_target * rate.head<3>(), start_from_target * rate.tail<3>();
-  belief.kinematics = course_.Corrected(RotationOf(start_from_target * unknowns_.tail<3>()), change,
-                                        start_from_target * unknowns_.head<3>());
+  SweepBelief belief{start_ + FromSeconds(times_.back()),
+                     PoseOfNode(times_.size() - 1).Stepped(Vector6d::Zero()), KinematicsAtEnd()};
+  belief.ride.last_seconds = knots_[last_knot] - knots_[last_knot - 1];
 
   Eigen::MatrixXd kept = Eigen::MatrixXd::Zero(18, unknowns_.size());
   kept.topLeftCorner<6, 6>().setIdentity();
   kept.rightCols<12>().middleRows<6>(6) << -Matrix6d::Identity(), Matrix6d::Identity();
-  kept.middleRows<6>(6) /= belief.last_seconds;
+  kept.middleRows<6>(6) /= belief.ride.last_seconds;
   kept.bottomRightCorner<6, 6>().setIdentity();
   const Eigen::MatrixXd whitened = information_.llt().matrixL().solve(kept.transpose());
   belief.covariance = Turned(whitened.transpose() * whitened, belief.pose.rotation.transpose());
@@ -232,8 +250,8 @@ Belief SweepEstimate::Conclude() const {
     squares += SquaresOf(Blocks() * BendAt(knot).transpose()) / 3;
   }
   const double gain = std::min(seconds / kRoughnessSeconds, 0.5);
-  belief.roughness =
-      (last_.roughness + gain * (squares / seconds - last_.roughness)).min(kMaxRoughness);
+  belief.ride.roughness =
+      (last_.ride.roughness + gain * (squares / seconds - last_.ride.roughness)).min(kMaxRoughness);
   return belief;
 }
 

@@ -1,38 +1,25 @@
 #pragma once
 
 #include "stillmap/lidar/gicp.h"
-#include "stillmap/lidar/motion_model.h"
+#include "stillmap/lidar/sweep_belief.h"
 #include "stillmap/lidar/thin_scan.h"
+#include "stillmap/prediction/predictor.h"
 
 namespace stillmap::lidar {
-
-using Matrix18d = Eigen::Matrix<double, 18, 18>;
-
-// What is believed at the end of a sweep.
-struct Belief {
-  Time time{};
-  Pose pose{};
-  Kinematics kinematics{};
-  // Of a step's steady acceleration, its rate and the step itself, in the LiDAR's axes. That
-  // acceleration is what is wrong with gravity and the accelerometer's bias, and else is nil.
-  Matrix18d covariance = Matrix18d::Identity();
-  double last_seconds = 0;  // The span over which that rate held.
-  // How fast the rates have lately strayed from their predictions, as for Course::noise.
-  Eigen::Array2d roughness = Eigen::Array2d::Zero();
-};
 
 // The path of one sweep, as an iterated Kalman filter finds it. A predicted course is corrected by
 // steps at a few knots, which are linear between them. The prior holds their rate steady, but has
 // heavy tails, so a smooth ride is smoothed and a sudden turn is followed.
 class SweepEstimate {
  public:
-  SweepEstimate(const Belief& last, const ThinScan& scan, const MotionModel& model);
+  SweepEstimate(const SweepBelief& last, const ThinScan& scan, const Predictor& predictor,
+                const Pose& lidar_from_body);
 
   SweepPath Path() const;
   Pose PoseAt(Time time) const;
   Time MiddleTime() const { return start_ + FromSeconds((times_[1] + times_.back()) / 2); }
-  bool has_odometry() const { return course_.has_odometry; }
-  bool has_imu() const { return course_.has_imu; }
+  bool has_odometry() const { return course_.aids.odometry; }
+  bool has_imu() const { return course_.aids.imu; }
   // Against gravity if that is measured, and else the sensor's own z.
   Eigen::Vector3d Up() const;
   // The standard deviation of the prediction for the sweep's middle.
@@ -48,7 +35,7 @@ class SweepEstimate {
   // One step of Gauss and Newton, with equations that were linearised at the present correction.
   void Improve(std::span<const NormalEquations> slices);
 
-  Belief Conclude() const;
+  SweepBelief Conclude() const;
 
  private:
   // The knot before a time, and how far that time is on the way to the next.
@@ -61,10 +48,12 @@ class SweepEstimate {
   Eigen::RowVectorXd BendAt(int knot) const;
   double SecondsAround(int knot) const;
   Eigen::Array2d Noise() const;
+  Kinematics KinematicsAtEnd() const;
   Eigen::MatrixXd PriorInformation() const;
   auto Blocks() const { return unknowns_.reshaped(6, unknowns_.size() / 6); }
 
-  Belief last_;
+  SweepBelief last_;
+  Pose lidar_from_body_;
   Time start_;
   // Both in seconds since `start_`, and from the last belief on. The other times are the slices'
   // borders.

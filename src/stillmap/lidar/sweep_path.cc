@@ -2,11 +2,6 @@
 
 namespace stillmap::lidar {
 
-Pose PoseBetween(const Pose& from, const Pose& to, double share) {
-  return {RotationOf(share * TurnOf(to.rotation * from.rotation.transpose())) * from.rotation,
-          from.translation + share * (to.translation - from.translation)};
-}
-
 SweepPath::SweepPath(std::vector<Pose> poses, double begin, double end)
     : poses_(std::move(poses)),
       begin_(static_cast<float>(begin)),

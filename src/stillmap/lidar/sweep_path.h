@@ -8,9 +8,6 @@
 
 namespace stillmap::lidar {
 
-// Between two poses, turning and moving evenly. It goes on beyond 0 and 1.
-Pose PoseBetween(const Pose& from, const Pose& to, double share);
-
 // Where the sensor was while it took a scan. The sweep is cut into even slices, and times are in
 // seconds since the scan's start.
 class SweepPath {

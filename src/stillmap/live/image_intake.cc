@@ -1,6 +1,7 @@
 #include "stillmap/live/image_intake.h"
 
 #include <fmt/core.h>
+#include "stillmap/io/recording/odometry_choice.h"
 
 namespace stillmap {
 namespace {
@@ -24,11 +25,12 @@ FittedCameras FitToFirst(const SessionSettings& settings, const KnownSensors& kn
   FittedCameras fitted =
       FitCameras("the camera", layout, OverridesOf(settings), KindOf(first), {first});
   fitted.recording.frames.clear();
+  PlaceOdometryOnCamera(fitted.stated.rig.Find(kOdometryId), fitted.recording.rig);
   if (!settings.uses_imu) return fitted;
-  if (!fitted.stated.rig.imu) {
-    throw InputError("imu is set, but the calibration does not say how the IMU is mounted.");
+  if (!fitted.stated.rig.Has(kImuId)) {
+    throw InputError("imu is set, but the calibration does not give the IMU's extrinsics.");
   }
-  fitted.recording.rig.imu = fitted.stated.rig.imu;
+  fitted.recording.rig.Borrow(fitted.stated.rig, kImuId);
   return fitted;
 }
 

@@ -25,7 +25,7 @@ class ImageIntake {
  private:
   FittedCameras fitted_;
   FrameLoader loader_{fitted_.recording};
-  Message message_;
+  Message message_{kCameraId, {}, {}};
 };
 
 }  // namespace stillmap

@@ -4,6 +4,7 @@
 
 #include "stillmap/core/class_uses.h"
 #include "stillmap/io/cloud/cloud.h"
+#include "stillmap/io/recording/odometry_choice.h"
 #include "stillmap/lidar/lidar_frontend.h"
 #include "stillmap/live/scan_intake.h"
 #include "stillmap/nn/yolo_segmenter.h"
@@ -31,17 +32,17 @@ void LiveSession::AddImu(const ImuSample& sample) {
     throw InputError(fmt::format("the IMU sample at {} s is not a number, or is beyond {:g}.",
                                  FormatTime(sample.time), kMaxMagnitude));
   }
-  session_->Add({{}, sample.time, sample});
+  session_->Add({kImuId, sample.time, sample});
 }
 
 void LiveSession::AddOdometry(const StampedPose& start_from_body) {
   const auto& [time, pose] = start_from_body;
-  if (intake_) throw InputError("odometry was given, but only a LiDAR uses it.");
+  if (rig_) RequireOdometryExtrinsics(*rig_);
   if (!IsRigid(pose)) {
     throw InputError(
         fmt::format("the odometry at {} s is not a rigid transform.", FormatTime(time)));
   }
-  session_->Add({{}, time, Odometry{time, pose}});
+  session_->Add({kOdometryId, time, Odometry{time, pose}});
   has_odometry_ = true;
 }
 
@@ -62,7 +63,7 @@ FrameResult LiveSession::AddScan(LidarScan scan, Time stamp) {
   }
   CleanScan(scan);
   if (!rig_) SetUpLidar(scan);
-  Message message{{}, stamp, std::move(scan)};
+  Message message{kLidarId, stamp, std::move(scan)};
   const FrameResult result = session_->Add(message).value_or(FrameResult());
   scan_ = std::move(message);
   return result;
@@ -84,7 +85,9 @@ void LiveSession::SetUpCameras(const FrameSources& first) {
 }
 
 void LiveSession::SetUpLidar(const LidarScan& first) {
-  const Rig rig = LidarRigFor(settings_, known_);
+  Rig rig = LidarRigFor(settings_, known_);
+  const bool is_odometry_placed = rig.Has(kOdometryId);
+  if (!is_odometry_placed) rig.Place(kOdometryId, Pose());
   const bool is_usable = first.points.size() >= LidarScan::kMinPoints;
   if (is_usable && IsFlat(first.points)) {
     throw InputError("the scan lies in one plane, but tracking needs a 3D LiDAR.");
@@ -94,14 +97,11 @@ void LiveSession::SetUpLidar(const LidarScan& first) {
   if (is_usable && std::ranges::none_of(first.points, has_time)) {
     warnings_.emplace_back("the points have no times, so deskewing is off.");
   }
-  if (has_odometry_ && !rig.rig_from_body) {
-    warnings_.emplace_back(
-        "no calibration gives lidar_from_body, so the odometry is taken to be the LiDAR's own.");
-  }
+  if (has_odometry_ && !is_odometry_placed) warnings_.emplace_back(kOdometryIsOfLidar);
 }
 
 void LiveSession::SetSensors(const Rig& rig, FrontendFactory frontend) {
-  session_->SetSensors(rig, {std::move(frontend)});
+  session_->SetSensors(rig, {{rig.MainId(), std::move(frontend)}});
   if (const std::filesystem::path& path = settings_.autosave; !path.empty()) {
     // A file that is there stays until there is something to put in its place.
     if (!exists(path)) files_->Save(path, rig.MainLens(), session_->map(), {});

@@ -17,7 +17,9 @@ class LiveSession {
   bool is_set_up() const { return rig_.has_value(); }
   // It counts only until then.
   void SetKnownSensors(KnownSensors known) { known_ = std::move(known); }
-  Time imu_time_offset() const { return rig_ && rig_->imu ? rig_->imu->time_offset : Time(); }
+  Time imu_time_offset() const {
+    return rig_ && rig_->Has(kImuId) ? rig_->at(kImuId).time_offset : Time();
+  }
 
   void AddImu(const ImuSample& sample);
   void AddOdometry(const StampedPose& start_from_body);

@@ -15,11 +15,11 @@ Rig LidarRigFor(const SessionSettings& settings, const KnownSensors& known) {
   Rig rig = settings.calibration.empty()
                 ? known.lidar
                 : ReadAnyCalibration(settings.calibration).rig.WithoutCameras();
-  if (!rig.rig_from_body) rig.rig_from_body = known.lidar.rig_from_body;
-  if (!rig.imu) rig.imu = known.lidar.imu;
-  if (!settings.uses_imu) rig.imu.reset();
-  if (settings.uses_imu && !rig.imu) {
-    throw InputError("imu is set, but no calibration says how the IMU is mounted.");
+  rig.Borrow(known.lidar, kOdometryId);
+  rig.Borrow(known.lidar, kImuId);
+  if (!settings.uses_imu) rig.sensors.erase(kImuId);
+  if (settings.uses_imu && !rig.Has(kImuId)) {
+    throw InputError("imu is set, but no calibration gives the IMU's extrinsics.");
   }
   return rig;
 }

@@ -146,7 +146,7 @@ class MapLoader {
 
   void ReadInertia() {
     Statement extrinsics = database_.Prepare("SELECT * FROM imu");
-    Expect(extrinsics.NextRow(), "it has no mount for an IMU");
+    Expect(extrinsics.NextRow(), "it has no extrinsics for an IMU");
     SetImuExtrinsics(map_, TakePose(extrinsics));
     for (Statement row = database_.Prepare("SELECT * FROM inertial_states"); row.NextRow();) {
       const KeyframeId id = IdOf(row.TakeInteger(0, kMaxStoredId));

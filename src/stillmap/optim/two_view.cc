@@ -1,10 +1,11 @@
 #include "stillmap/optim/two_view.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>
+
+#include "stillmap/core/definite.h"
 
 namespace stillmap {
 namespace {
@@ -54,11 +55,11 @@ TwoViewFit DescendFrom(BearingPairs pairs, Pose pose, double sigma) {
     // The move's length is not to change.
     hessian.topLeftCorner<3, 3>() +=
         hessian.trace() * pose.translation * pose.translation.transpose();
-    const Vector6d step = hessian.llt().solve(-gradient);
+    const Vector6d step = SolveDefinite(hessian, -gradient);
     pose = {RotationOf(step.tail<3>()) * pose.rotation,
             (pose.translation + step.head<3>()).normalized()};
   }
-  const Matrix6d covariance = hessian.llt().solve(Matrix6d::Identity());
+  const Matrix6d covariance = InvertDefinite(hessian);
   const double forward = CostOf(pairs, pose, sigma);
   const double backward = CostOf(pairs, pose.Scaled(-1), sigma);
   return {pose.Scaled(forward <= backward ? 1 : -1), std::min(forward, backward),

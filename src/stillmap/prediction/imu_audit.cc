@@ -28,9 +28,10 @@ constexpr int kMaxMismatches = 6;
 
 }  // namespace
 
-ImuAudit::ImuAudit(const char* sensor) : sensor_(sensor) { turns_.reserve(kMaxTurns); }
+ImuAudit::ImuAudit() { turns_.reserve(kMaxTurns); }
 
-void ImuAudit::Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuStream& stream) {
+void ImuAudit::Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuStream& stream,
+                   const char* witness) {
   if (has_passed_ || !fault_.empty() || !stream.Covers(begin, end)) return;
   if (turns_.size() == kMaxTurns) turns_.erase(turns_.begin());
   turns_.push_back({begin, end, turn / ToSeconds(end - begin)});
@@ -39,7 +40,7 @@ void ImuAudit::Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuS
       std::ranges::upper_bound(turns_, end - kMaxOffset, {}, &SeenTurn::end) - turns_.begin();
   if (count < kMinTurns || end < next_verdict_) return;
   next_verdict_ = end + kVerdictInterval;
-  Judge(count, stream);
+  Judge(count, stream, witness);
 }
 
 ImuAudit::Moments ImuAudit::MomentsAt(Time offset, std::size_t count,
@@ -49,23 +50,22 @@ ImuAudit::Moments ImuAudit::MomentsAt(Time offset, std::size_t count,
   Moments sums;
   for (std::size_t i = 0; i < count; ++i) {
     const auto& [begin, end, seen] = turns_[i];
-    const Eigen::Vector3d preintegrated =
+    const Eigen::Vector3d measured =
         (stream.SummedTurn(end - offset) - stream.SummedTurn(begin - offset)) /
         ToSeconds(end - begin);
     seen_sum += seen;
-    measured_sum += preintegrated;
-    sums = {sums.seen + seen.dot(seen), sums.preintegrated + preintegrated.dot(preintegrated),
-            sums.shared + seen.dot(preintegrated)};
+    measured_sum += measured;
+    sums = {sums.seen + seen.dot(seen), sums.measured + measured.dot(measured),
+            sums.shared + seen.dot(measured)};
   }
   const auto n = static_cast<double>(count);
   // Without the noise, the rounding errors of a steady rate could be scaled up to fit anything.
-  return {
-      (sums.seen - seen_sum.dot(seen_sum) / n) / n,
-      (sums.preintegrated - measured_sum.dot(measured_sum) / n) / n + kMinRateNoise * kMinRateNoise,
-      (sums.shared - seen_sum.dot(measured_sum) / n) / n};
+  return {(sums.seen - seen_sum.dot(seen_sum) / n) / n,
+          (sums.measured - measured_sum.dot(measured_sum) / n) / n + kMinRateNoise * kMinRateNoise,
+          (sums.shared - seen_sum.dot(measured_sum) / n) / n};
 }
 
-void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
+void ImuAudit::Judge(std::size_t count, const ImuStream& stream, const char* witness) {
   const auto at = [&](Time offset) { return MomentsAt(offset, count, stream); };
   const Moments as_given = at(Time());
   if (as_given.seen < kMinRateSpread * kMinRateSpread) return;
@@ -81,23 +81,23 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
   }
   const double left = best.MisfitAtBestGain();
   // One wrong pose during a steady turn is a change that the gyroscope rightly does not measure.
-  const bool has_measured_change = as_given.preintegrated > as_given.seen / 2;
+  const bool has_measured_change = as_given.measured > as_given.seen / 2;
   mismatches_ = has_measured_change && left > kMisfitShare * best.seen ? mismatches_ + 1 : 0;
   if (mismatches_ == kMaxMismatches) {
     fault_ = fmt::format(
-        "the gyroscope does not feel the turns that the {} sees. Check the IMU's mount and "
+        "the gyroscope does not measure the turns that the {} sees. Check the IMU's extrinsics and "
         "axes, and whether its clock is over a second off (--imu-time-offset).",
-        sensor_);
+        witness);
   }
   if (left > kFitShare * best.seen) return;
 
-  const double gain = best.preintegrated / best.shared;
+  const double gain = best.measured / best.shared;
   const auto is_ruled_out = [&](Time other) {
     return at(other).MisfitAtBestGain() > 2 * left + kMinRateNoise * kMinRateNoise;
   };
   if (std::abs(std::log(gain)) > 0.3) {
     fault_ = fmt::format(
-        "the gyroscope reads {:.3g} times the turns that the {} sees{}. Give rad/s.", gain, sensor_,
+        "the gyroscope reads {:.3g} times the turns that the {} sees{}. Give rad/s.", gain, witness,
         std::abs(gain * std::numbers::pi / 180 - 1) < 0.2 ? ", so it is in degrees a second" : "");
   } else if (std::chrono::abs(offset) < kHarmfulOffset) {
     has_passed_ =
@@ -105,7 +105,7 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream) {
   } else if (is_ruled_out(Time())) {
     fault_ =
         fmt::format("the IMU's clock is {:.3f} s {} the {}'s. Add {:.3f} to --imu-time-offset.",
-                    std::abs(ToSeconds(offset)), offset > Time() ? "behind" : "ahead of", sensor_,
+                    std::abs(ToSeconds(offset)), offset > Time() ? "behind" : "ahead of", witness,
                     ToSeconds(offset));
   }
 }

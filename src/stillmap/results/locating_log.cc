@@ -15,7 +15,7 @@ constexpr std::size_t kMaxThumbnails = 2000;
 Json PlacesForPage(const places::Graph& graph) {
   Json places = Json::array();
   for (const auto& [position, map_id, neighbours] : graph.places) {
-    Json& place = places.emplace_back(Json{{"neighbours", neighbours}, {"island", map_id}});
+    Json& place = places.emplace_back(Json{{"neighbours", neighbours}, {"map_id", map_id}});
     if (position) place.update({{"x", position->x()}, {"y", position->y()}, {"z", position->z()}});
   }
   return places;

@@ -18,8 +18,8 @@ std::string BaseOnFloor(const RobotSettings& settings, const Heard& heard) {
 RobotSurvey SurveyRobot(const RobotSettings& settings, const Heard& heard,
                         const std::string& camera_frame) {
   const NodeSettings& node = settings.node;
-  constexpr std::array kMounted = {TopicRole::kImage, TopicRole::kScanner, TopicRole::kImu,
-                                   TopicRole::kHeadImu};
+  constexpr std::array kPlacedSensors = {TopicRole::kImage, TopicRole::kScanner, TopicRole::kImu,
+                                         TopicRole::kHeadImu};
   for (const TopicRole role :
        {TopicRole::kOdometry, TopicRole::kScanner, TopicRole::kImu, TopicRole::kHeadImu}) {
     if (node.Uses(role) && !heard.last_stamps[role]) return {"a message on " + node.topics[role]};
@@ -38,7 +38,7 @@ RobotSurvey SurveyRobot(const RobotSettings& settings, const Heard& heard,
     survey.pan_axis = head.translation;
     head_from_base = robot::LevelPose(head.translation, robot::YawOf(head)).Inverse();
   }
-  for (const TopicRole role : kMounted) {
+  for (const TopicRole role : kPlacedSensors) {
     if (!node.Uses(role)) continue;
     const Pose extrinsics =
         base_from(role == TopicRole::kImage ? camera_frame : heard.frame_names[role]);

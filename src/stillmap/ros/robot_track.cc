@@ -26,18 +26,19 @@ Matrix6d Carried(const Matrix6d& covariance, const Eigen::Vector3d& lever,
 
 }  // namespace
 
-BaseState RobotTrack::Add(const FrameResult& result, const Map& map, const Mounting& mounting) {
-  if (!origin_) origin_ = {map.graph.KeyframesOf(LargestMapOf(map).value_or(0)).at(0), mounting};
-  origin_->mounting.is_metric = mounting.is_metric;
-  const Step step{result.tie, ExtrinsicsIn(mounting.camera_from_base, mounting.is_metric)};
+BaseOdometry RobotTrack::Add(const FrameResult& result, const Map& map,
+                             const Extrinsics& extrinsics) {
+  if (!origin_) origin_ = {map.graph.KeyframesOf(LargestMapOf(map).value_or(0)).at(0), extrinsics};
+  origin_->extrinsics.is_metric = extrinsics.is_metric;
+  const Step step{result.tie, extrinsics.camera_from_base.Scaled(extrinsics.is_metric ? 1 : 0)};
   const Pose map_from_world = MapFromWorld(map).value_or(Pose());
   const Pose world_from_base = step.WorldFromBase(map);
   const Eigen::Vector3d lever =
       world_from_base.translation - result.world_from_sensor.value_or(Pose()).translation;
-  BaseState state{{result.status.time, map_from_world * world_from_base},
-                  Carried(result.covariance, lever, map_from_world.rotation),
-                  kUnknownVariance * Matrix6d::Identity(),
-                  {}};
+  BaseOdometry state{{result.status.time, map_from_world * world_from_base},
+                     Carried(result.covariance, lever, map_from_world.rotation),
+                     kUnknownVariance * Matrix6d::Identity(),
+                     {}};
   if (!last_) {
     odom_from_base_ = state.in_map.start_from_body;
   } else if (ShareCoordinates(map, last_->camera, step.camera)) {
@@ -58,9 +59,9 @@ BaseState RobotTrack::Add(const FrameResult& result, const Map& map, const Mount
 
 std::optional<Pose> RobotTrack::MapFromWorld(const Map& map) const {
   if (!origin_) return std::nullopt;
-  const auto& [camera_from_base, is_optical, knows_up, is_metric] = origin_->mounting;
+  const auto& [camera_from_base, is_optical, knows_up, is_metric] = origin_->extrinsics;
   Pose world_from_map =
-      map.graph.PoseOf(origin_->keyframe).Inverse() * ExtrinsicsIn(camera_from_base, is_metric);
+      map.graph.PoseOf(origin_->keyframe).Inverse() * camera_from_base.Scaled(is_metric ? 1 : 0);
   if (is_optical) world_from_map.rotation *= UprightFromOptical().transpose();
   if (knows_up) {
     Eigen::Matrix3d& axes = world_from_map.rotation;

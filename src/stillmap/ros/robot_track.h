@@ -9,7 +9,7 @@
 namespace stillmap::ros {
 
 // Where the robot's base is at one frame.
-struct BaseState {
+struct BaseOdometry {
   Odometry in_map;  // With its velocities.
   Matrix6d pose_covariance;
   Matrix6d twist_covariance;
@@ -21,7 +21,7 @@ struct BaseState {
 // stood for the map's first keyframe, so a saved map has the same one on every run.
 class RobotTrack {
  public:
-  struct Mounting {
+  struct Extrinsics {
     Pose camera_from_base;
     // The base is the camera's own frame, so `map` must be turned to have x forward and z up.
     bool is_optical = false;
@@ -30,7 +30,7 @@ class RobotTrack {
   };
 
   // `result` must have a pose.
-  BaseState Add(const FrameResult& result, const Map& map, const Mounting& mounting);
+  BaseOdometry Add(const FrameResult& result, const Map& map, const Extrinsics& extrinsics);
 
   // As the map is now. Nothing before the first pose.
   std::optional<Pose> MapFromWorld(const Map& map) const;
@@ -43,7 +43,7 @@ class RobotTrack {
  private:
   struct Origin {
     KeyframeId keyframe;
-    Mounting mounting;
+    Extrinsics extrinsics;
   };
   struct Step {
     TiedPose camera;

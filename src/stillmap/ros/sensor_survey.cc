@@ -34,9 +34,10 @@ struct Testimony {
       Anchored().AddDepthCamera(SensorOf(TopicRole::kDepth), calibration, warnings);
     }
     if (const std::optional<Pose> extrinsics = ExtrinsicsOf(TopicRole::kImu);
-        extrinsics && !calibration.rig.imu) {
-      calibration.rig.imu = {*extrinsics};
+        extrinsics && !calibration.rig.Has(kImuId)) {
+      calibration.rig.PlaceImu(*extrinsics);
     }
+    calibration.rig.Place(kOdometryId, ExtrinsicsOf(TopicRole::kOdometry));
   }
 };
 
@@ -59,8 +60,9 @@ std::string LackOfCalibration(const Testimony& heard) {
 }
 
 bool KnowsOptionalExtrinsics(const Testimony& heard) {
-  if (heard.settings.Uses(TopicRole::kOdometry))
-    return heard.ExtrinsicsOf(TopicRole::kOdometry).has_value();
+  if (heard.settings.Uses(TopicRole::kOdometry) && !heard.ExtrinsicsOf(TopicRole::kOdometry)) {
+    return false;
+  }
   return heard.frames[TopicRole::kDepth].empty() ||
          heard.frames[TopicRole::kDepth] == heard.frames[TopicRole::kImage] ||
          (heard.ExtrinsicsOf(TopicRole::kDepth) && heard.infos[TopicRole::kDepthInfo]);
@@ -103,8 +105,8 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
   known.is_rectified = lead.is_rectified;
   known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};
   if (const std::optional<Pose> extrinsics = testimony.ExtrinsicsOf(TopicRole::kImu))
-    known.lidar.imu = {*extrinsics};
-  known.lidar.rig_from_body = testimony.ExtrinsicsOf(TopicRole::kOdometry);
+    known.lidar.PlaceImu(*extrinsics);
+  known.lidar.Place(kOdometryId, testimony.ExtrinsicsOf(TopicRole::kOdometry));
   known.complete_calibration = std::bind_front(&Testimony::Complete, std::move(testimony));
   return survey;
 }

@@ -132,7 +132,8 @@ void SlamNode::GiveSamples(Time until) {
   for (const StampedPose& pose : odometry) live_.AddOdometry(pose);
 }
 
-RobotTrack::Mounting SlamNode::MountingOf(const Pose& frame_from_base, bool is_own_frame) const {
+RobotTrack::Extrinsics SlamNode::ExtrinsicsOf(const Pose& frame_from_base,
+                                              bool is_own_frame) const {
   const bool is_lidar = settings_.Uses(TopicRole::kLidar);
   const Map& map = live_.session().map();
   // A saved map has z up only if it was made with an IMU too.
@@ -161,8 +162,8 @@ void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,
       });
   // The robot's own frames may be published only after its first images.
   if (std::exchange(base_, roles.base) != roles.base) track_ = {};
-  const BaseState state =
-      track_.Add(result, live_.session().map(), MountingOf(frame_from_base, roles.base == frame));
+  const BaseOdometry state =
+      track_.Add(result, live_.session().map(), ExtrinsicsOf(frame_from_base, roles.base == frame));
   unmapped_ = time;
   const std::string& map = settings_.frames.map;
   out.push_back({"odometry", OdometryMessage(map, roles.base, state.in_map, state.pose_covariance,

@@ -55,7 +55,7 @@ class SlamNode {
                    std::vector<Publication>& out);
   void PublishExtras(const MessageHeader& header, const Wanted& wanted,
                      std::vector<Publication>& out);
-  RobotTrack::Mounting MountingOf(const Pose& frame_from_base, bool is_own_frame) const;
+  RobotTrack::Extrinsics ExtrinsicsOf(const Pose& frame_from_base, bool is_own_frame) const;
   SceneClues CluesIn(const Pose& map_from_world) const;
   void WarnOnce(bool& has_warned, std::string text);
 

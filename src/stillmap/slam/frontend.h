@@ -5,6 +5,7 @@
 
 #include "stillmap/backend/backend.h"
 #include "stillmap/core/message.h"
+#include "stillmap/prediction/predictor.h"
 #include "stillmap/slam/run_log.h"
 
 namespace stillmap {
@@ -12,6 +13,8 @@ namespace stillmap {
 // What a front end works with during one visit. All of it outlasts the front end.
 struct FrontendContext {
   const Rig& rig;
+  const Sensor& sensor;  // Its own.
+  Predictor& predictor;
   const Map& map;  // As earlier visits have left it.
   Backend& backend;
   RunLog& log;
@@ -29,9 +32,7 @@ class Frontend {
   Frontend& operator=(const Frontend&) = delete;
   virtual ~Frontend() = default;
 
-  // Whether a message is a measurement of its sensor.
-  virtual bool Tracks(const Message& message) const = 0;
-  // Takes a message that no front end tracks, such as an IMU's sample.
+  // Takes a message of a sensor that has no front end.
   virtual void Assist(const Message& /*message*/) {}
   // In place of the stages, for a measurement that could not be read.
   virtual FrameResult Skip(Time time, const Map& /*map*/) { return {{time}}; }
@@ -67,5 +68,6 @@ class Frontend {
 
 // Called for each visit. Throws InputError if the front end cannot work with that map.
 using FrontendFactory = std::function<std::unique_ptr<Frontend>(const FrontendContext&)>;
+using FrontendFactories = std::map<SensorId, FrontendFactory, std::less<>>;
 
 }  // namespace stillmap

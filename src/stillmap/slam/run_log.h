@@ -3,27 +3,28 @@
 #include <cstddef>
 #include <vector>
 
+#include "stillmap/core/rig.h"
 #include "stillmap/map/tied_pose.h"
 #include "stillmap/slam/slam_result.h"
 
 namespace stillmap {
 
-// A map without scale has no lengths for the way from the camera to another sensor.
-inline Pose ExtrinsicsIn(const Pose& camera_from_sensor, bool is_metric) {
-  return camera_from_sensor.Scaled(is_metric ? 1 : 0);
-}
-
 // A map with fewer frames than this has come to nothing.
 inline constexpr int kMinFramesToKeep = 5;
 
 // Remembers what became of each frame. Frames are tied to keyframes, so that their poses follow
-// later adjustments of the map, and their map ids follow merges.
+// later adjustments of the map, and their map ids follow merges. Whichever sensor a frame is of, it
+// adds to one trajectory of the base.
 class RunLog {
  public:
-  RunLog();
+  // Holds a reference to the rig.
+  explicit RunLog(const Rig& rig);
 
+  // Gives a result its pose and covariance, from a sensor's own pose and the covariance of a step.
+  void GivePose(const Sensor& sensor, const Pose& world_from_own, const Matrix6d& of_step,
+                bool is_metric, FrameResult& result) const;
   // Returns the result as it is given out. Adds a warning when the track is lost.
-  FrameResult Add(FrameResult result);
+  FrameResult Add(const Sensor& sensor, FrameResult result);
   void Add(const Closure& closure) { result_.closures.push_back(closure); }
   void Warn(std::string text) { result_.warnings.push_back(std::move(text)); }
 
@@ -45,16 +46,19 @@ class RunLog {
   bool HasGivenPose() const { return !result_.live_trajectory.poses.empty(); }
 
   // Gives all that no front end has to add. The frames of a map that was given up are lost.
-  SlamResult Finish(const Map& map, const Pose& camera_from_sensor);
+  SlamResult Finish(const Map& map);
 
  private:
   void WarnOfPieces();
 
+  const Rig& rig_;
+  Pose rig_from_output_ = rig_.RigFromSensor();
   SlamResult result_;
   int stale_frames_ = 0;
   bool has_track_ = false;
   std::string trouble_;
   std::vector<TiedPose> ties_;
+  std::vector<const Sensor*> sensors_;  // Of each tie.
 };
 
 }  // namespace stillmap

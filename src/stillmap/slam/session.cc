@@ -26,40 +26,54 @@ Session::Session(const SessionOptions& options, SavedMap saved)
   if (options.localise_only && options.may_restart) unvisited_map_ = map_;
 }
 
-void Session::SetSensors(const Rig& rig, std::vector<FrontendFactory> factories) {
+void Session::SetSensors(const Rig& rig, FrontendFactories factories) {
   if (!saved_path_.empty()) RequireSameSensor(saved_path_, saved_camera_, rig.MainLens());
   BeginVisit(rig, factories);
   factories_ = std::move(factories);
-  for (const Message& message : std::exchange(waiting_, {})) Assist(message);
+  for (const Message& message : std::exchange(waiting_, {})) {
+    if (rig_.Has(message.sensor)) Route(message.sensor, message);
+  }
 }
 
-void Session::BeginVisit(const Rig& rig, const std::vector<FrontendFactory>& factories) {
+void Session::BeginVisit(const Rig& rig, const FrontendFactories& factories) {
   if (unvisited_map_ && finished_visits_ > 0) map_ = *unvisited_map_;
   rig_ = rig;
-  auto visit = std::make_unique<Visit>(map_, options_.use_thread);
-  for (const FrontendFactory& make : factories) {
-    visit->frontends.push_back(
-        make({rig_, map_, visit->backend, visit->log, options_.localise_only}));
+  auto visit = std::make_unique<Visit>(rig_, map_, options_.use_thread);
+  for (const auto& [id, make] : factories) {
+    visit->frontends.push_back(make({rig_, rig_.at(id), visit->predictor, map_, visit->backend,
+                                     visit->log, options_.localise_only}));
+    visit->by_sensor[id] = visit->frontends.back().get();
   }
   visit_ = std::move(visit);
 }
 
-std::optional<FrameResult> Session::Add(const Message& message) {
-  KeepTimeOrder(message);
+std::optional<FrameResult> Session::AddAs(const SensorId& sensor, const Message& message) {
+  if (!factories_.empty() && !rig_.Has(sensor)) {
+    throw InputError(fmt::format("the rig has no sensor \"{}\".", sensor));
+  }
+  KeepTimeOrder(sensor, message);
   if (factories_.empty()) {
     if (waiting_.size() == kMaxWaitingMessages) waiting_.pop_front();
-    waiting_.push_back(message);
+    waiting_.emplace_back(message).sensor = sensor;
     return std::nullopt;
   }
   if (!visit_) BeginVisit(rig_, factories_);
-  for (const std::unique_ptr<Frontend>& frontend : frontends()) {
-    if (!frontend->Tracks(message)) continue;
-    const FrameResult result = visit_->log.Add(Process(*frontend, message));
+  return Route(sensor, message);
+}
+
+std::optional<FrameResult> Session::Route(const SensorId& id, const Message& given) {
+  const Sensor& sensor = rig_.at(id);
+  const Message& message = correction_.Apply(given, sensor, visit_->log);
+  if (const auto own = visit_->by_sensor.find(id); own != visit_->by_sensor.end()) {
+    const FrameResult result = visit_->log.Add(sensor, Process(*own->second, message));
     NotePose(result);
     Checkpoint(message.time);
     return result;
   }
-  Assist(message);
+  if (message.fault.empty()) {
+    visit_->predictor.Add(message);
+    for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->Assist(message);
+  }
   return std::nullopt;
 }
 
@@ -93,29 +107,24 @@ FrameResult Session::Process(Frontend& frontend, const Message& message) {
   return frontend.Conclude(map_, closure);
 }
 
-void Session::KeepTimeOrder(const Message& message) {
+void Session::KeepTimeOrder(const SensorId& sensor, const Message& message) {
   const Time time = message.time;
   if (time > kMaxTime || time < -kMaxTime) {
     throw InputError(fmt::format("the {}'s time of {} ns is beyond the limit of 4.6e18.",
                                  KindOf(message), time.count()));
   }
-  std::optional<Time>& last = last_times_[message.content.index()];
-  if (last && time <= *last) {
-    if (!options_.may_restart || *last - time <= kMaxDisorder) {
+  if (const auto entry = last_times_.find(sensor);
+      entry != last_times_.end() && time <= entry->second) {
+    const Time last = entry->second;
+    if (!options_.may_restart || last - time <= kMaxDisorder) {
       throw InputError(fmt::format("the {} at {} s does not come after the one at {} s.",
-                                   KindOf(message), FormatTime(time), FormatTime(*last)));
+                                   KindOf(message), FormatTime(time), FormatTime(last)));
     }
     Warn(fmt::format("time went back from {} to {} s, so the track starts anew. The map is kept.",
-                     FormatTime(*last), FormatTime(time)));
+                     FormatTime(last), FormatTime(time)));
     FinishAndSave();
   }
-  last = time;
-}
-
-void Session::Assist(const Message& message) {
-  if (!message.fault.empty()) return;
-  const Message& corrected = imu_correction_.Apply(message, rig_, visit_->log);
-  for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->Assist(corrected);
+  last_times_[sensor] = time;
 }
 
 void Session::NotePose(const FrameResult& result) {
@@ -131,7 +140,7 @@ SlamResult Session::Finish() {
     for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->EndTrack(map_);
     visit_->backend.Finish();
     for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->FinishMap(map_);
-    result = visit_->log.Finish(map_, rig_.RigFromSensor());
+    result = visit_->log.Finish(map_);
     for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->Summarise(map_, result);
     result.mismatch = mismatch_ = Mismatch();
     PassOn(result.warnings);
@@ -140,7 +149,7 @@ SlamResult Session::Finish() {
   if (std::ranges::any_of(result.frames, has_joined)) frames_in_saved_map_ = kFramesToJoin;
   visit_.reset();
   waiting_.clear();
-  last_times_ = {};
+  last_times_.clear();
   ++finished_visits_;
   return result;
 }

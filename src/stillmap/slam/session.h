@@ -6,7 +6,7 @@
 
 #include "stillmap/slam/checkpointer.h"
 #include "stillmap/slam/frontend.h"
-#include "stillmap/slam/imu_correction.h"
+#include "stillmap/slam/message_correction.h"
 #include "stillmap/slam/saved_map.h"
 
 namespace stillmap {
@@ -24,8 +24,9 @@ struct SessionOptions {
   bool may_restart = false;
 };
 
-// SLAM on a stream of messages. It owns the map, the front ends and the back end, keeps the order
-// of time, and has the map saved. The same messages give the same results, bit for bit.
+// SLAM on a stream of messages. It owns the map, the predictor, the front ends and the back end,
+// keeps the order of time, and has the map saved. The same messages give the same results, bit for
+// bit.
 class Session {
  public:
   // `objection` is that of Objection.
@@ -35,16 +36,19 @@ class Session {
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
 
-  // Messages that come before this wait for it. Throws InputError, and then changes nothing, if
-  // these sensors cannot use the saved map.
-  void SetSensors(const Rig& rig, std::vector<FrontendFactory> factories);
+  // Each factory makes the front end of the sensor with its id. Messages that come before this wait
+  // for it, and are dropped if the rig lacks their sensor. Throws InputError, and then changes
+  // nothing, if these sensors cannot use the saved map.
+  void SetSensors(const Rig& rig, FrontendFactories factories);
   // It is called now and then, on any thread, so that a crash loses only the last seconds. A call
   // of the one before is waited for.
   void SaveWith(Saver saver);
 
-  // Gives a result if a front end tracks the message. The other sensors' samples up to the end of a
-  // frame or scan, and one more, must come before it. Throws InputError.
-  std::optional<FrameResult> Add(const Message& message);
+  // Gives a result if the message's sensor has a front end. The other sensors' samples up to the
+  // end of a frame or scan, and one more, must come before it. Throws InputError.
+  std::optional<FrameResult> Add(const Message& message) { return AddAs(message.sensor, message); }
+  // For a source that knows the sensor by another id than the rig does.
+  std::optional<FrameResult> AddAs(const SensorId& sensor, const Message& message);
 
   // Ends a visit with the last adjustment. The next message begins another in the same map.
   SlamResult Finish();
@@ -85,19 +89,22 @@ class Session {
  private:
   // What lasts only while time runs on.
   struct Visit {
-    Visit(Map& map, bool use_thread) : backend(map, use_thread, log.times()) {}
+    Visit(const Rig& rig, Map& map, bool use_thread)
+        : log(rig), predictor(rig), backend(map, use_thread, log.times()) {}
 
     RunLog log;
+    Predictor predictor;
     Backend backend;
     std::vector<std::unique_ptr<Frontend>> frontends;
+    std::map<SensorId, Frontend*> by_sensor;
     KeyframeId last_keyframe = -1;  // Of the last pose.
     std::size_t warnings_taken = 0;
   };
 
   FrameResult Process(Frontend& frontend, const Message& message);
-  void KeepTimeOrder(const Message& message);
-  void BeginVisit(const Rig& rig, const std::vector<FrontendFactory>& factories);
-  void Assist(const Message& message);
+  void KeepTimeOrder(const SensorId& sensor, const Message& message);
+  void BeginVisit(const Rig& rig, const FrontendFactories& factories);
+  std::optional<FrameResult> Route(const SensorId& id, const Message& given);
   void NotePose(const FrameResult& result);
   void Checkpoint(Time time);
   Checkpointer::Save SaveAsOfNow() const;
@@ -118,10 +125,10 @@ class Session {
   std::string mismatch_;  // Of a visit that has ended.
 
   Rig rig_;
-  std::vector<FrontendFactory> factories_;
-  ImuCorrection imu_correction_;
+  FrontendFactories factories_;
+  MessageCorrection correction_;
   std::deque<Message> waiting_;
-  std::array<std::optional<Time>, kMessageKinds.size()> last_times_{};
+  std::map<SensorId, Time> last_times_;
   std::unique_ptr<Visit> visit_;
   int finished_visits_ = 0;
 

@@ -40,6 +40,7 @@ struct SlamResult {
   // adjustment.
   std::optional<MapId> largest_map;
   Trajectory trajectory;
+  Trajectory base_trajectory;
   std::vector<ColouredPoint> points;
   Pose camera_from_sensor;  // The sensor whose poses those are.
   int keyframes = 0;

@@ -1,6 +1,6 @@
 #include "stillmap/trials/noisy_robot.h"
 
-#include <Eigen/QR>
+#include <Eigen/LU>
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/sim/degrade/noise.h"
@@ -65,8 +65,10 @@ void NoisyRobot::Disturb(const std::string& /*sensor*/, Odometry& odometry) {
     noisy.velocity = factors * odometry.velocity.array();
     noisy.angular_velocity.z() = factors.mean() * exact.z();
   } else {
-    const Eigen::Vector3d motion = wheels.completeOrthogonalDecomposition().solve(
-        Eigen::Vector3d(factors * (wheels * exact).array()));
+    // By least squares. The ridge leaves at zero what no wheel measures.
+    const Eigen::Matrix3d normal = wheels.transpose() * wheels + 1e-9 * Eigen::Matrix3d::Identity();
+    const Eigen::Vector3d turns = factors * (wheels * exact).array();
+    const Eigen::Vector3d motion = normal.inverse() * (wheels.transpose() * turns);
     noisy.velocity.head<2>() = motion.head<2>();
     noisy.angular_velocity.z() = motion.z();
   }

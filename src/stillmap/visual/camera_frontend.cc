@@ -2,13 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/Cholesky>
-
 #include "stillmap/backend/loop_gate.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/map/map_edits.h"
-#include "stillmap/slam/pose_covariance.h"
 #include "stillmap/visual/mapping/labeller.h"
 #include "stillmap/visual/mapping/landmark_cloud.h"
 #include "stillmap/visual/mapping/mapper.h"
@@ -19,6 +16,8 @@
 #include "stillmap/visual/tracking/scale_check.h"
 #include "stillmap/visual/tracking/stale_images.h"
 #include "stillmap/visual/tracking/tracker.h"
+
+#include "stillmap/core/definite.h"
 
 namespace stillmap {
 namespace {
@@ -31,6 +30,8 @@ class CameraSlam final : public CameraFrontend {
  public:
   CameraSlam(const FrontendContext& context, CameraOptions options)
       : rig_(context.rig),
+        sensor_(context.sensor),
+        predictor_(context.predictor),
         options_(std::move(options)),
         localise_only_(context.localise_only),
         backend_(context.backend),
@@ -47,15 +48,7 @@ class CameraSlam final : public CameraFrontend {
     backend_.EstimateDepthWarp(depth_->WarpSigma());
   }
 
-  bool Tracks(const Message& message) const override {
-    return std::holds_alternative<Frame>(message.content);
-  }
-
   void Assist(const Message& message) override {
-    if (const auto* const sample = std::get_if<ImuSample>(&message.content)) aiding_.Add(*sample);
-    if (const auto* const odometry = std::get_if<Odometry>(&message.content)) {
-      aiding_.Add(*odometry);
-    }
     if (const auto* const scan = std::get_if<LidarScan>(&message.content)) labeller_.AddScan(*scan);
   }
 
@@ -153,7 +146,10 @@ class CameraSlam final : public CameraFrontend {
     }
     const FrameResult result = *result_;
     if (closure && closure->kind == Closure::Kind::kMerge) young_frames_ = kNotYoung;
-    if (tracked_ && tracked_->is_measured) WatchImu(map);
+    if (tracked_ && tracked_->is_measured) {
+      WatchOdometry(map);
+      WatchImu(map);
+    }
     labeller_.Submit(map, *frame_);
     ReviewRest(map, result);
     return result;
@@ -161,7 +157,7 @@ class CameraSlam final : public CameraFrontend {
 
   std::string Mismatch() const override {
     if (!has_replaced_imu_extrinsics_ || aiding_.fault().empty()) return scale_check_.Mismatch();
-    return "the IMU's mount differs from that in the saved map, and has proved wrong";
+    return "the IMU's extrinsics differ from those in the saved map, and have proved wrong";
   }
 
   void EndTrack(Map& map) override {
@@ -176,7 +172,7 @@ class CameraSlam final : public CameraFrontend {
     if (result.largest_map) result.points = PointsOf(map, *result.largest_map);
     result.readout_seconds = map.camera.readout.seconds;
     result.used_imu = aiding_.has_started() && aiding_.fault().empty();
-    if (rig_.imu && !aiding_.has_started() && aiding_.fault().empty() && result.largest_map) {
+    if (predictor_.HasImu() && !aiding_.has_started() && result.largest_map) {
       result.warnings.emplace_back(
           result.is_metric ? "the IMU never agreed with the camera for long enough to be used."
                            : "the IMU gave no scale: that takes changes of speed that it and the "
@@ -216,7 +212,7 @@ class CameraSlam final : public CameraFrontend {
 
   std::string_view FindStaleImages(const Map& map, Time before) {
     const ScopedCpuTimer timer(times_[Stage::kImages]);
-    const auto velocity = [this, before] { return aiding_.VelocityBetween(before, last_time_); };
+    const auto velocity = [this, before] { return predictor_.VelocityBetween(before, last_time_); };
     return stale_images_.Check(*frame_, velocity, map, last_,
                                tracker_.HasTrack() ? &tracker_.view() : nullptr);
   }
@@ -232,6 +228,15 @@ class CameraSlam final : public CameraFrontend {
     is_captured_ = tracked && capture_watch_.IsCaptured(*tracked);
     if (tracked && !is_captured_) tracked_.emplace(*tracked);
     return tracked_.has_value();
+  }
+
+  void WatchOdometry(const Map& map) {
+    if (!last_ || aiding_.AuditOdometry(map, *last_) || std::exchange(has_doubted_odometry_, true))
+      return;
+    log_.Warn(
+        fmt::format("the odometry disagrees with the camera at {} s, and is left out whenever it "
+                    "does. Check its extrinsics and its scale.",
+                    FormatTime(last_->time)));
   }
 
   void WatchImu(Map& map) {
@@ -351,7 +356,7 @@ class CameraSlam final : public CameraFrontend {
     const Pose world_from_camera = frame.shot.camera_from_world.Inverse();
     last_ = TiedPose::To(map, keyframe, frame.view.time, world_from_camera);
     labeller_.Place(map, frame, *last_, new_keyframe.has_value());
-    extrinsics_ = ExtrinsicsIn(rig_.RigFromSensor(), map.graph.keyframe(keyframe).KnowsScale());
+    is_metric_ = map.graph.keyframe(keyframe).KnowsScale();
     restart_timer_.Reset(frame.view.time);
     if (young_frames_ < kNotYoung) ++young_frames_;
     FrameResult result{
@@ -367,16 +372,17 @@ class CameraSlam final : public CameraFrontend {
 
   void Place(const Pose& world_from_camera, const Matrix6d& information,
              FrameResult& result) const {
-    const Pose world_from_sensor = world_from_camera * extrinsics_;
-    result.world_from_sensor = world_from_sensor;
-    result.covariance = CovarianceInWorld(information.ldlt().solve(Matrix6d::Identity()),
-                                          extrinsics_, world_from_sensor);
+    // A map's first frame has no information, but it defines the map's coordinates exactly.
+    const Matrix6d covariance = information.isZero() ? information : InvertDefinite(information);
+    log_.GivePose(sensor_, world_from_camera, covariance, is_metric_, result);
   }
 
   static constexpr int kNotYoung = kMaxFramesToGiveUp + 1;
 
   const Rig& rig_;
-  const CameraUnit& unit_ = rig_.main_camera();
+  const Sensor& sensor_;
+  Predictor& predictor_;
+  const CameraUnit& unit_ = std::get<CameraUnit>(sensor_.intrinsics);
   CameraOptions options_;
   bool localise_only_;
   Backend& backend_;
@@ -385,7 +391,7 @@ class CameraSlam final : public CameraFrontend {
   KeyframeId first_new_keyframe_;
   Grid grid_ = GridOf(unit_);
   std::unique_ptr<DepthSource> depth_ = MakeDepthSource(unit_, grid_);
-  CameraAiding aiding_{rig_};
+  CameraAiding aiding_{predictor_, sensor_.rig_from_sensor};
   Labeller labeller_{rig_, grid_, options_, *depth_, times_};
   Tracker tracker_{grid_, *depth_, aiding_, options_.motion, times_};
   Mapper mapper_;
@@ -397,8 +403,9 @@ class CameraSlam final : public CameraFrontend {
 
   Time last_time_ = Time::min();
   std::optional<TiedPose> last_;  // The last frame that the track ran through.
-  Pose extrinsics_;               // Of the sensor whose poses are given out, as of that frame.
+  bool is_metric_ = true;         // Its map, as of that frame.
   bool has_replaced_imu_extrinsics_ = false;
+  bool has_doubted_odometry_ = false;
   int young_frames_ = kNotYoung;  // The age of a map that has been begun and not yet merged.
 
   // What the stages have found of the current frame.

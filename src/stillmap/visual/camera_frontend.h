@@ -5,8 +5,8 @@
 
 namespace stillmap {
 
-// Visual and inertial SLAM among things that move, with the rig's main camera. It takes IMU
-// samples, odometry that states its covariance, and a LiDAR's scans for the distances of objects.
+// Visual and inertial SLAM among things that move. It takes a LiDAR's scans for the distances of
+// objects.
 class CameraFrontend : public Frontend {
  public:
   // The probability of motion in the last frame, which must have been tracked.

@@ -39,7 +39,8 @@ class RecordingWatch {
         watcher_(WatchOptionsOf(arguments)) {
     if (unit.kind() != CameraKind::kRgbd || !has_lens) return;
     session_.emplace(SessionOptions{.use_thread = arguments.threads > 1})
-        .SetSensors(Rig::Of(unit), {CameraFrontendWith({.classes = {{"person", true}}})});
+        .SetSensors(Rig::Of(unit),
+                    {{kCameraId, CameraFrontendWith({.classes = {{"person", true}}})}});
   }
 
   people::Glance Take(Message& message) {

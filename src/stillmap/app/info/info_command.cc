@@ -42,15 +42,15 @@ void LidarCalibrationInfo(const InfoArguments& arguments) {
     return fmt::print("{}", FormatJson(json));
   }
   fmt::print("Calibration     {} (Stillmap, of a LiDAR)\n", arguments.input);
-  if (rig.imu) PrintExtrinsics("IMU", rig.imu->rig_from_imu, "LiDAR");
-  if (rig.rig_from_body) PrintExtrinsics("Odometry", *rig.rig_from_body, "LiDAR");
+  if (rig.Has(kImuId)) PrintExtrinsics("IMU", rig.RigFrom(kImuId), "LiDAR");
+  if (rig.Has(kOdometryId)) PrintExtrinsics("Odometry", rig.RigFrom(kOdometryId), "LiDAR");
 }
 
 void CalibrationInfo(const InfoArguments& arguments) {
   if (IsLidarCalibration(arguments.input)) return LidarCalibrationInfo(arguments);
   const Calibration calibration = ReadCalibration(arguments.input);
   const Rig& rig = calibration.rig;
-  const Time imu_time_offset = rig.imu.value_or(Imu()).time_offset;
+  const Time imu_time_offset = rig.Has(kImuId) ? rig.at(kImuId).time_offset : Time();
   if (arguments.json) {
     Json json = {{"kind", "calibration"}, {"format", calibration.format}};
     json.update(RigAsJson(rig));
@@ -81,11 +81,11 @@ void CalibrationInfo(const InfoArguments& arguments) {
   if (rig.main_camera().depth_units_per_metre > 0) {
     fmt::print("Depth scale     {:g} units per metre\n", rig.main_camera().depth_units_per_metre);
   }
-  if (rig.imu) PrintExtrinsics("IMU", rig.imu->rig_from_imu);
+  if (rig.Has(kImuId)) PrintExtrinsics("IMU", rig.RigFrom(kImuId));
   if (imu_time_offset != Time(0)) {
     fmt::print("{:16}{} s are added to its stamps\n", "", FormatTime(imu_time_offset));
   }
-  if (rig.rig_from_lidar) PrintExtrinsics("LiDAR", *rig.rig_from_lidar);
+  if (rig.Has(kLidarId)) PrintExtrinsics("LiDAR", rig.RigFrom(kLidarId));
 }
 
 void CloudInfo(const InfoArguments& arguments) {

@@ -45,14 +45,15 @@ LabelSource OpenMasks(const RunArguments& arguments, Recording& recording) {
 }
 
 void CheckRanging(const RunArguments& arguments, const Rig& rig) {
-  const bool has_lidar = rig.rig_from_lidar.has_value();
+  const bool has_lidar = rig.Has(kLidarId);
   if (arguments.ranging == Ranging::kLidar && !has_lidar) {
     throw InputError(fmt::format(
         "--object-ranging asks for the LiDAR, but the calibration of {} names none that has scans.",
         arguments.input));
   }
   const bool tracks_lidar = arguments.sensor.wish == SensorWish::kLidar;
-  if (rig.main_camera().kind() == CameraKind::kMono && !(has_lidar && (rig.imu || tracks_lidar))) {
+  if (rig.main_camera().kind() == CameraKind::kMono &&
+      !(has_lidar && (rig.Has(kImuId) || tracks_lidar))) {
     throw InputError(
         "--objects needs distances: depth, stereo, or a LiDAR with an IMU or with --sensors lidar. "
         "This run has a single "

@@ -63,7 +63,7 @@ Message* LiveFeed::Next() {
       }
       const std::size_t number = seen_++;
       if (number < range.begin || (number - range.begin) % arguments_.stride != 0) continue;
-      loaded_ = {{}, frame->time, std::move(*frame)};
+      loaded_ = {kCameraId, frame->time, std::move(*frame)};
       return &loaded_;
     }
   } catch (const InputError& error) {

@@ -8,7 +8,8 @@ namespace {
 // Viewers take z for up, but without an IMU the world has the first camera's axes.
 Pose UprightFromWorld(const RunSetup& setup, const RunOutcome& outcome) {
   if (outcome.dense && outcome.dense->floor.was_seen) return outcome.dense->floor.floor_from_world;
-  return setup.recording.rig.imu || setup.TracksLidar() ? Pose() : Pose{UprightFromOptical()};
+  return setup.recording.rig.Has(kImuId) || setup.TracksLidar() ? Pose()
+                                                                : Pose{UprightFromOptical()};
 }
 
 }  // namespace
@@ -19,9 +20,9 @@ void WriteRunBag(const std::filesystem::path& path, const RunSetup& setup,
   const SlamResult& slam = outcome.slam;
   const Time start = slam.trajectory.poses.empty() ? Time(0) : slam.trajectory.poses.front().time;
   const char* const tracked = setup.TracksLidar() ? "lidar" : "camera";
-  const char* const sensor = setup.recording.rig.imu ? "imu" : tracked;
+  const char* const sensor = setup.recording.rig.Has(kImuId) ? "imu" : tracked;
   std::vector<FrameLink> fixed = {{"map", kWorld, UprightFromWorld(setup, outcome)}};
-  if (setup.recording.rig.imu)
+  if (setup.recording.rig.Has(kImuId))
     fixed.push_back({sensor, tracked, slam.camera_from_sensor.Inverse()});
 
   McapWriter bag(path);

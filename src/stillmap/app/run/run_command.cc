@@ -95,7 +95,7 @@ bool RunOn(const RunArguments& arguments, const Layout& layout, LiveFeed* live) 
                                 setup.recording.warnings);
   const std::string stamp = saved.stamp;
   Session session({arguments.localise_only, setup.has_background_thread}, std::move(saved));
-  session.SetSensors(rig, {setup.frontend});
+  session.SetSensors(rig, {{rig.MainId(), setup.frontend}});
   CatchInterruptions();
   RunKeeper keeper(arguments, rig, stamp, session);
   AnnounceRun(arguments, setup);

@@ -120,10 +120,9 @@ void WritePaths(const RunArguments& arguments, const RunSetup& setup, const RunK
 SceneClues SceneCluesOf(const std::optional<Base>& base, const SlamResult& slam) {
   SceneClues clues{.up = slam.up};
   if (!base || !slam.is_metric) return clues;
-  const Pose sensor_from_base = slam.camera_from_sensor.Inverse() * base->rig_from_base;
   clues.base_radius_metres = base->radius_metres;
-  for (const StampedPose& pose : slam.trajectory.poses) {
-    clues.world_from_base.push_back(pose.world_from_sensor * sensor_from_base);
+  for (const StampedPose& pose : slam.base_trajectory.poses) {
+    clues.world_from_base.push_back(pose.world_from_sensor);
   }
   return clues;
 }

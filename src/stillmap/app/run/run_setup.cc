@@ -34,9 +34,9 @@ void CheckLidarFlags(const RunArguments& arguments) {
 }
 
 void CheckCameraFlags(const RunArguments& arguments) {
-  if (arguments.lidar == lidar::Options() && arguments.sensor.odometry.empty()) return;
+  if (arguments.lidar == lidar::Options()) return;
   throw InputError(
-      "--odometry, --without, --intensity-filter and --descriptor are for a LiDAR, but this run "
+      "--without, --intensity-filter and --descriptor are for a LiDAR, but this run "
       "tracks a camera. See --sensors.");
 }
 
@@ -48,9 +48,10 @@ Recording OpenObjectCamera(const RunArguments& arguments, const Layout& layout) 
   if (!layout.colour && layout.refusal.empty()) {
     throw InputError(fmt::format("--objects needs images, but {} has none.", arguments.input));
   }
+  overrides.odometry.clear();
   Recording opened = OpenCameraRecording(arguments.input, layout, overrides);
-  if (!opened.rig.rig_from_lidar) {
-    throw InputError("--objects needs a calibration that says how the LiDAR is mounted.");
+  if (!opened.rig.Has(kLidarId)) {
+    throw InputError("--objects needs a calibration with the LiDAR's extrinsics.");
   }
   return opened;
 }

@@ -25,7 +25,8 @@ Calibration ReadEurocRig(const fs::path& root, bool wants_right, bool wants_imu)
   }
   if (const fs::path path = root / "imu0/sensor.yaml"; wants_imu && fs::exists(path)) {
     YamlSection file = ReadYaml(path);
-    rig.imu = {body_from_camera.Inverse() * ReadPoseMatrix(file, "T_BS"), ReadNoiseDensities(file)};
+    rig.PlaceImu(body_from_camera.Inverse() * ReadPoseMatrix(file, "T_BS"),
+                 ReadNoiseDensities(file));
   }
   return {.rig = rig, .format = "EuRoC"};
 }

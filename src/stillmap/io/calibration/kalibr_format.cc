@@ -42,9 +42,9 @@ std::optional<YamlSection> FindImuSection(const YamlSection& chain,
 void AddSecondKalibrCamera(YamlSection& second, Calibration& calibration) {
   const Camera camera = ReadCamera(second, kKalibrKeys);
   const std::optional<Pose> second_from_imu = ReadCameraFromImu(second);
-  const std::optional<Imu>& imu = calibration.rig.imu;
-  const Pose second_from_first = second_from_imu && imu && !second.Has("T_cn_cnm1")
-                                     ? *second_from_imu * imu->rig_from_imu.Inverse()
+  const std::optional<Pose> first_from_imu = calibration.rig.Find(kImuId);
+  const Pose second_from_first = second_from_imu && first_from_imu && !second.Has("T_cn_cnm1")
+                                     ? *second_from_imu * first_from_imu->Inverse()
                                      : ReadPoseMatrix(second, "T_cn_cnm1");
   const std::string topic = second.Text("rostopic").value_or("");
   if (Contains(topic, "/depth/")) {
@@ -64,15 +64,15 @@ Calibration ReadKalibrChain(YamlSection& file, const std::filesystem::path& path
   Calibration calibration{.rig = Rig::Of({ReadCamera(*first, kKalibrKeys)}), .format = "Kalibr"};
   calibration.topics.image = first->Text("rostopic").value_or("");
   if (const std::optional<Pose> camera_from_imu = ReadCameraFromImu(*first)) {
-    calibration.rig.imu = {*camera_from_imu};
     // The IMU's clock is ahead of the camera's by this much.
     const double shift = first->NumberOr("timeshift_cam_imu", 0);
     if (std::abs(shift) > 1e9) first->Fail("timeshift_cam_imu", "expected seconds");
-    calibration.rig.imu->time_offset = -FromSeconds(shift);
+    NoiseDensities noise;
     if (std::optional<YamlSection> imu = FindImuSection(file, path)) {
-      calibration.rig.imu->noise = ReadNoiseDensities(*imu);
+      noise = ReadNoiseDensities(*imu);
       calibration.topics.imu = imu->Text("rostopic").value_or("");
     }
+    calibration.rig.PlaceImu(*camera_from_imu, noise, -FromSeconds(shift));
   }
   if (std::optional<YamlSection> second = file.Section("cam1")) {
     AddSecondKalibrCamera(*second, calibration);

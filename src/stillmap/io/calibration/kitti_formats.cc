@@ -117,7 +117,7 @@ Calibration ReadKittiOdometry(const fs::path& file, const KittiCameras& cameras,
     rig.main_camera().right = SeenFrom(left, keys.Rectified(key(first + 1), "", hint));
   }
   if (const std::optional<Pose> lidar = keys.FindTransform("Tr")) {
-    rig.rig_from_lidar = left.right_from_left * *lidar;
+    rig.Place(kLidarId, left.right_from_left * *lidar);
   }
   return {.rig = rig, .format = "KITTI odometry", .states_size = false};
 }
@@ -134,9 +134,9 @@ Calibration ReadKittiRaw(const fs::path& file, const KittiCameras& cameras, cons
     rig.main_camera().right = SeenFrom(left, KittiRawCamera(keys, cameras.left + 1, hint));
   if (const fs::path lidar = file.parent_path() / "calib_velo_to_cam.txt"; fs::exists(lidar)) {
     const Pose camera_from_lidar = left.right_from_left * KittiKeys(lidar).Extrinsics("R", "T");
-    rig.rig_from_lidar = camera_from_lidar;
+    rig.Place(kLidarId, camera_from_lidar);
     if (const fs::path imu = file.parent_path() / "calib_imu_to_velo.txt"; fs::exists(imu)) {
-      rig.imu = {camera_from_lidar * KittiKeys(imu).Extrinsics("R", "T")};
+      rig.PlaceImu(camera_from_lidar * KittiKeys(imu).Extrinsics("R", "T"));
     }
   }
   return {.rig = rig, .format = "KITTI raw"};

@@ -24,12 +24,12 @@ Calibration ReadLidarCalibration(const std::filesystem::path& path) {
   Calibration calibration{.rig = Rig::OfLidar(), .format = "Stillmap"};
   if (std::optional<YamlSection> imu = file.Section("imu")) {
     calibration.imu_file = imu->Text("file").value_or("");
-    calibration.rig.imu = {ReadExtrinsics(*imu, "lidar_from_imu"), ReadNoiseDensities(*imu)};
+    calibration.rig.PlaceImu(ReadExtrinsics(*imu, "lidar_from_imu"), ReadNoiseDensities(*imu));
     imu->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> odometry = file.Section("odometry")) {
-    calibration.rig.rig_from_body = ReadExtrinsics(*odometry, "lidar_from_body");
-    calibration.rig.base = {calibration.rig.rig_from_body.value_or(Pose())};
+    calibration.rig.Place(kOdometryId, ReadExtrinsics(*odometry, "lidar_from_body"));
+    calibration.rig.base = {calibration.rig.RigFrom(kOdometryId)};
     odometry->RefuseUnknownKeys();
   }
   file.RefuseUnknownKeys();
@@ -39,12 +39,12 @@ Calibration ReadLidarCalibration(const std::filesystem::path& path) {
 void WriteLidarCalibration(const std::filesystem::path& path, const Calibration& calibration) {
   const Rig& rig = calibration.rig;
   std::string text = "version: 1\n";
-  if (rig.imu) {
-    text +=
-        FormatImu(calibration.imu_file, "lidar_from_imu", rig.imu->rig_from_imu, rig.imu->noise);
+  if (rig.Has(kImuId)) {
+    text += FormatImu(calibration.imu_file, "lidar_from_imu", rig.RigFrom(kImuId), rig.imu_noise());
   }
-  if (rig.rig_from_body) {
-    text += fmt::format("odometry:\n  lidar_from_body: {}\n", FormatExtrinsics(*rig.rig_from_body));
+  if (rig.Has(kOdometryId)) {
+    text += fmt::format("odometry:\n  lidar_from_body: {}\n",
+                        FormatExtrinsics(rig.RigFrom(kOdometryId)));
   }
   WriteFileAtomically(path, text);
 }

@@ -92,9 +92,9 @@ Calibration ReadOrbSlamSettings(YamlSection& file, const ImageHint& hint) {
     unit.right = {unit.camera, {.translation = {-baseline, 0, 0}}};
   }
   if (const char* extrinsics = key("Tbc", "IMU.T_b_c1"); file.Has(extrinsics)) {
-    rig.imu = {
+    rig.PlaceImu(
         camera_from_stated * ReadPoseMatrix(file, extrinsics).Inverse(),
-        ReadNoiseDensities(file, {"IMU.NoiseGyro", "IMU.NoiseAcc", "IMU.GyroWalk", "IMU.AccWalk"})};
+        ReadNoiseDensities(file, {"IMU.NoiseGyro", "IMU.NoiseAcc", "IMU.GyroWalk", "IMU.AccWalk"}));
   }
   return calibration;
 }

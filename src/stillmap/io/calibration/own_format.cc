@@ -69,12 +69,12 @@ Calibration ReadOwnCalibration(YamlSection& file) {
   }
   if (std::optional<YamlSection> imu = file.Section("imu")) {
     calibration.imu_file = imu->Text("file").value_or("");
-    rig.imu = {ReadExtrinsics(*imu, "camera_from_imu"), ReadNoiseDensities(*imu)};
+    rig.PlaceImu(ReadExtrinsics(*imu, "camera_from_imu"), ReadNoiseDensities(*imu));
     imu->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> lidar = file.Section("lidar")) {
     calibration.lidar_folder = lidar->Text("folder").value_or("");
-    rig.rig_from_lidar = ReadExtrinsics(*lidar, "camera_from_lidar");
+    rig.Place(kLidarId, ReadExtrinsics(*lidar, "camera_from_lidar"));
     lidar->RefuseUnknownKeys();
   }
   if (std::optional<YamlSection> base = file.Section("base")) rig.base = ReadBase(*base);
@@ -97,14 +97,14 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
     text += fmt::format("right:\n{}  right_from_left: {}\n", FormatCamera(unit.right->camera, "  "),
                         FormatExtrinsics(unit.right->right_from_left));
   }
-  if (rig.imu) {
+  if (rig.Has(kImuId)) {
     text +=
-        FormatImu(calibration.imu_file, "camera_from_imu", rig.imu->rig_from_imu, rig.imu->noise);
+        FormatImu(calibration.imu_file, "camera_from_imu", rig.RigFrom(kImuId), rig.imu_noise());
   }
-  if (rig.rig_from_lidar) {
+  if (rig.Has(kLidarId)) {
     text += fmt::format("lidar:\n  folder: {}\n  camera_from_lidar: {}\n",
                         QuoteForYaml(calibration.lidar_folder.string()),
-                        FormatExtrinsics(*rig.rig_from_lidar));
+                        FormatExtrinsics(rig.RigFrom(kLidarId)));
   }
   if (rig.base) {
     text += fmt::format("base:\n  camera_from_base: {}\n  radius: {:g}\n",

@@ -94,7 +94,7 @@ const Topic* AddImuTopics(const BagRig& rig, const std::string& given, const std
                           Layout& layout) {
   const SharedBag bag = layout.bag;
   const auto those_with = [&](bool turns, bool forces) {
-    return WithoutCopies(rig.Mounted(bag->Find([&](const Topic& topic) {
+    return WithoutCopies(rig.WithExtrinsics(bag->Find([&](const Topic& topic) {
       return Measures(topic, &ImuSample::angular_velocity) == turns &&
              Measures(topic, &ImuSample::specific_force) == forces;
     })));
@@ -147,7 +147,7 @@ const Topic* AddScanTopics(const BagRig& rig, const std::string& given, Layout& 
   const auto is_flat = [](const Topic* topic) { return topic->kind == MessageKind::kLaserScan; };
   if (!given.empty()) lidars = {TopicNamed(bag, lidars, given, "--lidar-topic")};
   if (!std::ranges::all_of(lidars, is_flat)) std::erase_if(lidars, is_flat);
-  lidars = rig.Mounted(lidars);
+  lidars = rig.WithExtrinsics(lidars);
   if (lidars.empty()) return nullptr;
   layout.scans = ReaderOfTopics(layout.bag, lidars, "LiDARs", "--lidar-topic");
   layout.topics.lidar = lidars[0]->name();
@@ -194,33 +194,29 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
 }
 
 void AddMissingExtrinsics(const BagRig& stated, const Topic* imu, const Topic* lidar, Rig& rig) {
-  if (imu != nullptr && !rig.imu) {
+  if (imu != nullptr && !rig.Has(kImuId)) {
     if (const std::optional<Pose> extrinsics = stated.CameraFrom(*imu, imu->frame))
-      rig.imu = {*extrinsics};
+      rig.PlaceImu(*extrinsics);
   }
   if (!rig.base) rig.base = stated.FindBase();
-  if (lidar != nullptr && !rig.rig_from_lidar) {
-    rig.rig_from_lidar = stated.CameraFrom(*lidar, lidar->frame);
+  if (lidar != nullptr && !rig.Has(kLidarId)) {
+    rig.Place(kLidarId, stated.CameraFrom(*lidar, lidar->frame));
   }
 }
 
 // `rig` has the LiDAR in the camera's place.
-void AddLidarExtrinsics(const BagRig& rig, const Topic& lidar, const Topic* imu,
-                        const std::string& odometry, Layout& layout) {
+void AddLidarExtrinsics(const BagRig& rig, const Topic& lidar, const Topic* imu, Layout& layout) {
   layout.lidar_reference = ReaderOfTruth(rig, *layout.bag, lidar);
   layout.lidar_base = rig.FindBase();
   if (imu != nullptr) layout.lidar_from_imu = rig.CameraFrom(*imu, imu->frame);
-  if (odometry.empty() || std::filesystem::is_regular_file(odometry)) return;
-  layout.odometry = [=, bag = layout.bag](std::optional<Pose> extrinsics, Warnings& warnings) {
+}
+
+void AddOdometryTopic(const BagRig& rig, const std::string& name, Layout& layout) {
+  if (name.empty() || std::filesystem::is_regular_file(name)) return;
+  layout.odometry = [=, bag = layout.bag] {
     const TopicList all = bag->Find([](const Topic& topic) { return IsPose(topic.kind); });
-    const Topic& topic = *TopicNamed(*bag, all, odometry, "--odometry");
-    if (!extrinsics) extrinsics = rig.CameraFrom(topic, topic.child_frame);
-    if (!extrinsics) {
-      warnings.push_back(fmt::format(
-          "TF does not fix the frame of {} to the LiDAR, so it is taken to be the LiDAR's own.",
-          topic.name()));
-    }
-    return Reference{PosesOf(topic), extrinsics.value_or(Pose())};
+    const Topic& topic = *TopicNamed(*bag, all, name, "--odometry");
+    return std::pair(PosesOf(topic), rig.CameraFrom(topic, topic.child_frame));
   };
 }
 
@@ -265,7 +261,8 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   const bool tracks_lidar = lidar != nullptr && layout.tracks_lidar;
   const BagRig tracked = tracks_lidar ? BagRig(bag, {lidar}) : rig;
   const Topic* const imu = AddImuTopics(tracked, overrides.topics.imu, stated.imu, layout);
-  if (tracks_lidar) AddLidarExtrinsics(tracked, *lidar, imu, overrides.odometry, layout);
+  if (tracks_lidar) AddLidarExtrinsics(tracked, *lidar, imu, layout);
+  AddOdometryTopic(tracked, overrides.odometry, layout);
   if (cameras.image == nullptr) return layout;
   layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {
     if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);

@@ -27,7 +27,7 @@ std::optional<Base> BagRig::FindBase() const {
   return std::nullopt;
 }
 
-std::vector<const Topic*> BagRig::Mounted(std::vector<const Topic*> topics) const {
+std::vector<const Topic*> BagRig::WithExtrinsics(std::vector<const Topic*> topics) const {
   const auto is_loose = [&](const Topic* topic) { return !CameraFrom(*topic, topic->frame); };
   if (!std::ranges::all_of(topics, is_loose)) std::erase_if(topics, is_loose);
   const Topic* const own =

@@ -20,7 +20,7 @@ class BagRig {
   std::optional<Base> FindBase() const;
 
   // Of several, only those can be meant whose extrinsics are known, and first the camera's own.
-  std::vector<const Topic*> Mounted(std::vector<const Topic*> topics) const;
+  std::vector<const Topic*> WithExtrinsics(std::vector<const Topic*> topics) const;
 
   // Each needs its topic, and leaves a calibration that has such a camera as it is.
   void AddRightCamera(Calibration& calibration) const;

@@ -62,6 +62,7 @@ void FrameStream::DecodeNext(std::unique_lock<std::mutex>& lock, FrameLoader& lo
 void FrameStream::Decode(std::size_t index, FrameLoader& loader) {
   Slot& slot = SlotOf(index);
   const ScopedCpuTimer timer(slot.cpu_seconds);
+  slot.loaded.sensor = kCameraId;
   slot.loaded.fault.clear();
   slot.loaded.time = recording_.frames[index].time;
   try {

@@ -10,13 +10,12 @@ namespace stillmap {
 void AddImu(const std::filesystem::path& path, const Layout& layout, const Calibration& stated,
             const SensorOverrides& overrides, Recording& recording) {
   Warnings& warnings = recording.warnings;
-  const std::optional<Imu>& imu = stated.rig.imu;
   if (overrides.sensors && !overrides.sensors->imu) return;
   const std::filesystem::path file = stated.imu_file.empty() ? "" : layout.root / stated.imu_file;
   const bool has_samples = layout.imu || (!file.empty() && std::filesystem::exists(file));
-  if (!has_samples || !imu) {
+  if (!has_samples || !stated.rig.Has(kImuId)) {
     std::string lack =
-        fmt::format("{} say how the IMU is mounted",
+        fmt::format("{} give the IMU's extrinsics",
                     layout.bag ? "the calibration and TF do not" : "the calibration does not");
     if (!has_samples) {
       lack = file.empty() ? path.string() + " has no IMU" : file.string() + " does not exist";
@@ -29,10 +28,11 @@ void AddImu(const std::filesystem::path& path, const Layout& layout, const Calib
     return;
   }
   recording.imu = layout.imu ? layout.imu(warnings) : ReadImuFile(file, warnings);
-  ShiftImu(recording.imu, imu->time_offset + overrides.imu_time_offset);
+  const Sensor& imu = stated.rig.at(kImuId);
+  ShiftImu(recording.imu, imu.time_offset + overrides.imu_time_offset);
   const std::vector<Time> times = recording.Times();
   CheckImu(recording.imu, times.front(), times.back(), warnings);
-  recording.rig.imu = {imu->rig_from_imu, imu->noise};
+  recording.rig.PlaceImu(imu.rig_from_sensor, stated.rig.imu_noise());
   recording.topics.imu = layout.topics.imu;
 }
 

@@ -91,8 +91,7 @@ Pose CameraFromOxts(const fs::path& calibration, int camera, const fs::path& ima
   std::vector<FrameSources> frames;
   for (const fs::path& path : ImagesIn(images)) frames.push_back({.colour = path});
   return ReadKittiRaw(calibration, {camera, false}, SampleImages(frames).colour)
-      .rig.imu.value_or(Imu())
-      .rig_from_imu;
+      .rig.RigFromSensor();
 }
 
 }  // namespace

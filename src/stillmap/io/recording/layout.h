@@ -63,8 +63,8 @@ struct Layout {
   // Adds the sensors that a calibration lacks, from the bag's own knowledge.
   std::function<void(CameraKind, Calibration&, Warnings&)> complete_calibration{};
   std::optional<Pose> lidar_from_imu{};
-  // The topic that --odometry names, with `lidar_from_body` if that is known and else TF's.
-  std::function<Reference(const std::optional<Pose>& lidar_from_body, Warnings&)> odometry{};
+  // The poses on the topic that --odometry names, and its extrinsics if TF gives them.
+  std::function<std::pair<Trajectory, std::optional<Pose>>()> odometry{};
   std::optional<Base> lidar_base{};
   bool tracks_lidar = false;  // In place of the cameras.
   std::string refusal{};      // Why no camera could be chosen.

@@ -6,6 +6,7 @@
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/recording/imu_choice.h"
+#include "stillmap/io/recording/odometry_choice.h"
 #include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {
@@ -43,41 +44,13 @@ LidarSetup ReadSetup(const Layout& layout, const SensorOverrides& overrides, War
 std::function<Reference()> ReferenceOfLidar(const Layout& layout, const LidarSetup& setup) {
   if (layout.lidar_reference) return layout.lidar_reference;
   const std::optional<Pose> extrinsics =
-      setup.of_camera ? setup.of_camera->rig.rig_from_lidar : std::nullopt;
+      setup.of_camera ? setup.of_camera->rig.Find(kLidarId) : std::nullopt;
   if (!layout.reference || !extrinsics) return {};
   return [read = layout.reference, lidar_from_camera = extrinsics->Inverse()] {
     Reference reference = read();
     reference.camera_from_reference = lidar_from_camera * reference.camera_from_reference;
     return reference;
   };
-}
-
-void AddOdometry(const Layout& layout, const std::string& source, Recording& recording) {
-  Trajectory odometry;
-  if (layout.odometry) {
-    Reference read = layout.odometry(recording.rig.rig_from_body, recording.warnings);
-    odometry = std::move(read.trajectory);
-    recording.rig.rig_from_body = read.camera_from_reference;
-  } else {
-    odometry = ReadTrajectory(source);
-  }
-  if (!odometry.has_clock || odometry.poses.size() < 2) {
-    throw InputError(fmt::format("--odometry: {} needs at least two poses with times.", source));
-  }
-  const std::vector<Time>& times = recording.scans.list.times;
-  const Time first = odometry.poses.front().time;
-  const Time last = odometry.poses.back().time;
-  if (first > times.back() || last < times.front()) {
-    throw InputError(fmt::format(
-        "the odometry spans {} to {} s, but the scans {} to {} s. They need one clock.",
-        FormatTime(first), FormatTime(last), FormatTime(times.front()), FormatTime(times.back())));
-  }
-  if (!recording.rig.rig_from_body) {
-    recording.warnings.emplace_back(
-        "no calibration gives lidar_from_body, so the odometry is taken to be the LiDAR's own.");
-    recording.rig.rig_from_body = Pose();
-  }
-  recording.odometry = std::move(odometry.poses);
 }
 
 }  // namespace
@@ -95,8 +68,8 @@ Recording OpenLidarRecording(const fs::path& path, const Layout& layout,
     read_scans = own->scans;
     if (own->lidar_reference) recording.read_reference = own->lidar_reference;
     if (IsLidarCalibration(folder / kCalibrationFile)) {
-      setup.calibration.rig.rig_from_body =
-          ReadLidarCalibration(folder / kCalibrationFile).rig.rig_from_body;
+      setup.calibration.rig.Borrow(ReadLidarCalibration(folder / kCalibrationFile).rig,
+                                   kOdometryId);
     }
   }
   if (!read_scans) {
@@ -119,13 +92,10 @@ Recording OpenLidarRecording(const fs::path& path, const Layout& layout,
   recording.topics.lidar = layout.topics.lidar;
 
   Rig& stated = setup.calibration.rig;
-  if (!stated.imu && layout.lidar_from_imu) stated.imu = {*layout.lidar_from_imu};
+  if (!stated.Has(kImuId) && layout.lidar_from_imu) stated.PlaceImu(*layout.lidar_from_imu);
   recording.rig.base = stated.base ? stated.base : layout.lidar_base;
   AddImu(path, layout, setup.calibration, overrides, recording);
-  if (!overrides.odometry.empty()) {
-    recording.rig.rig_from_body = stated.rig_from_body;
-    AddOdometry(layout, overrides.odometry, recording);
-  }
+  AddOdometry(layout, stated, overrides.odometry, recording);
   return recording;
 }
 

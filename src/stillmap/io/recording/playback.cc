@@ -29,10 +29,10 @@ Message* Playback::LoadFrame() {
   try {
     const ScopedCpuTimer timer(scan_cpu_seconds_);
     if (std::optional<LidarScan> scan = scans_beside_frames_.TakeUpTo(frame->time)) {
-      queue_.push_back({{}, frame->time, std::move(*scan)});
+      queue_.push_back({kLidarId, frame->time, std::move(*scan)});
     }
   } catch (const InputError& error) {
-    queue_.push_back({{}, frame->time, LidarScan(), error.what()});
+    queue_.push_back({kLidarId, frame->time, LidarScan(), error.what()});
   }
   QueueSamples(frame->time);
   return frame;
@@ -47,16 +47,16 @@ Message* Playback::LoadScan() {
     loaded.fault = fmt::format("{} has only {} valid points.", NameOfLast(), points);
   }
   QueueSamples(loaded.end);
-  scan_ = {{}, loaded.stamp, std::move(loaded.scan), std::move(loaded.fault)};
+  scan_ = {kLidarId, loaded.stamp, std::move(loaded.scan), std::move(loaded.fault)};
   return &scan_;
 }
 
 void Playback::QueueSamples(Time until) {
   for (const ImuSample& sample : SamplesUpTo(recording_.imu, until, imu_given_)) {
-    queue_.push_back({{}, sample.time, sample});
+    queue_.push_back({kImuId, sample.time, sample});
   }
   for (const auto& [time, pose] : SamplesUpTo(recording_.odometry, until, odometry_given_)) {
-    queue_.push_back({{}, time, Odometry{time, pose}});
+    queue_.push_back({kOdometryId, time, Odometry{time, pose}});
   }
 }
 

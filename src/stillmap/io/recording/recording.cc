@@ -8,6 +8,7 @@
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/recording/camera_setup.h"
 #include "stillmap/io/recording/imu_choice.h"
+#include "stillmap/io/recording/odometry_choice.h"
 #include "stillmap/io/recording/pairing.h"
 
 namespace stillmap {
@@ -79,7 +80,7 @@ Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stat
 }
 
 void AddLidar(const Layout& layout, const Calibration& stated, Recording& recording) {
-  if (!stated.rig.rig_from_lidar) return;
+  if (!stated.rig.Has(kLidarId)) return;
   Layout::Reader<SourceList> read = layout.scans;
   if (!read && !stated.lidar_folder.empty()) {
     const fs::path folder = layout.root / stated.lidar_folder;
@@ -100,7 +101,7 @@ void AddLidar(const Layout& layout, const Calibration& stated, Recording& record
         FormatTime(times.front()), FormatTime(times.back()),
         FormatTime(recording.frames.front().time), FormatTime(recording.frames.back().time)));
   }
-  recording.rig.rig_from_lidar = stated.rig.rig_from_lidar;
+  recording.rig.Borrow(stated.rig, kLidarId);
   recording.topics.lidar = layout.topics.lidar;
 }
 
@@ -156,6 +157,7 @@ Recording OpenCameraRecording(const fs::path& path, const Layout& layout,
   auto [recording, stated] =
       FitCameras(path, layout, overrides, cameras, std::move(frames), std::move(warnings));
   AddImu(path, layout, stated, overrides, recording);
+  AddOdometry(layout, stated.rig, overrides.odometry, recording);
   if (overrides.wants_lidar) AddLidar(layout, stated, recording);
   return std::move(recording);
 }

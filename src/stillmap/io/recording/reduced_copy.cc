@@ -170,7 +170,7 @@ void WriteReducedCopy(const Recording& recording, const Reduction& reduction,
     }
     WriteFileAtomically(folder / (stream + ".txt"), text);
   }
-  if (rig.imu) {
+  if (rig.Has(kImuId)) {
     calibration.imu_file = "imu.csv";
     WriteImuFile(folder / calibration.imu_file, recording.imu);
   }

@@ -102,8 +102,8 @@ std::vector<std::string> UnusedSensors(const Layout& layout, const SensorOverrid
   for (const Recording* reading : readings) {
     used_topics += WordsOf(reading->topics);
     if (reading->rig.has_camera()) cameras = reading->rig.main_camera().kind();
-    uses_lidar |= reading->rig.rig_from_lidar.has_value();
-    uses_imu |= reading->rig.imu.has_value();
+    uses_lidar |= reading->rig.Has(kLidarId);
+    uses_imu |= reading->rig.Has(kImuId);
   }
   if (layout.bag) return UnusedTopics(*layout.bag, used_topics, overrides.odometry);
   const std::optional<Calibration> stated = CalibrationIfSound(layout, overrides);

@@ -14,6 +14,15 @@ constexpr double kBearingSigma = 0.008;
 constexpr double kBearingTolerance = 0.025;
 constexpr std::size_t kFewestBearings = 8;
 
+// Congruent triangles, whose corners are the columns, lie alike in these frames.
+Pose FrameOfTriangle(const Eigen::Matrix3d& corners) {
+  Eigen::Matrix3d axes;
+  axes.col(0) = (corners.col(1) - corners.col(0)).normalized();
+  axes.col(2) = axes.col(0).cross(corners.col(2) - corners.col(0)).normalized();
+  axes.col(1) = axes.col(2).cross(axes.col(0));
+  return {axes, corners.col(0)};
+}
+
 // Three points allow up to four poses. Newton's method, from the stored ranges, finds the one that
 // is most like the graph's view, and only that one would show the same keypoints.
 std::optional<Pose> PoseFromTriple(const std::array<Bearing, 3>& triple) {
@@ -42,8 +51,7 @@ std::optional<Pose> PoseFromTriple(const std::array<Bearing, 3>& triple) {
     if (!(ranges.array() > kMinDepthMetres).all()) return std::nullopt;
     if (change.norm() > kSettledMetres) continue;
     const Eigen::Matrix3d seen = directions * ranges.asDiagonal();
-    const Eigen::Matrix4d motion = Eigen::umeyama(points, seen, false);
-    return Pose{motion.topLeftCorner<3, 3>(), motion.topRightCorner<3, 1>()};
+    return FrameOfTriangle(seen) * FrameOfTriangle(points).Inverse();
   }
   return std::nullopt;
 }

@@ -15,7 +15,7 @@ function showFigures() {
 
 // From above if all places have positions in one frame, and else in rows that wind to and fro.
 function layOut() {
-  if (places.every((place) => "x" in place && place.island === places[0].island)) {
+  if (places.every((place) => "x" in place && place.map_id === places[0].map_id)) {
     const [across, along] = flattestAxes(places);
     return {isMetric: true, spots: places.map((place) => [place[across], place[along]])};
   }

@@ -10,7 +10,7 @@
 namespace stillmap::robot {
 
 struct PerceptionOptions {
-  bool merges_state = true;         // As Reckoner::Joint.
+  bool merges_state = true;         // As DeadReckoning::Joint.
   bool use_thread = true;           // The results are the same either way.
   std::vector<ClassUse> classes{};  // Of the detections that frames bring.
 };

@@ -19,8 +19,9 @@ constexpr double kWheelRadiansByWay = 0.05;
 RobotSlam::RobotSlam(const Description& robot, const CameraOptions& options, bool use_thread)
     : robot_(robot), session_({.use_thread = use_thread}) {
   // The head may pan, so the dead reckoning is handed over as that of the camera itself.
-  session_.SetSensors({.cameras = {robot.camera_unit}, .rig_from_body = Pose()},
-                      {CameraFrontendWith(options)});
+  Rig rig = Rig::Of(robot.camera_unit);
+  rig.Place(kOdometryId, Pose());
+  session_.SetSensors(rig, {{kCameraId, CameraFrontendWith(options)}});
 }
 
 FrameResult RobotSlam::Track(const Message& frame, const DeadReckoning::Reckoning& reckoning) {
@@ -28,8 +29,8 @@ FrameResult RobotSlam::Track(const Message& frame, const DeadReckoning::Reckonin
   Odometry odometry{frame.time, odom_from_camera};
   if (last_) odometry.step_covariance = CovarianceOfStep(*last_, reckoning);
   last_ = reckoning;
-  session_.Add({{}, frame.time, odometry});
-  FrameResult result = session_.Add(frame).value_or(FrameResult());
+  session_.Add({kOdometryId, frame.time, odometry});
+  FrameResult result = session_.AddAs(kCameraId, frame).value_or(FrameResult());
   if (!result.world_from_sensor) return result;
   map_from_worlds_.try_emplace(
       session_.map().graph.Locate(result.tie.keyframe).map_id,

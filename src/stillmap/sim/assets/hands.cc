@@ -73,7 +73,7 @@ struct Poser {
     own = (parent.inverse() * turn * parent * own).normalized();
   }
   void Aim(int joint, int onward, const Vector3f& direction) {
-    Rotate(joint, Quaternionf::FromTwoVectors(PlaceOf(onward) - PlaceOf(joint), direction));
+    Rotate(joint, TurnFromTo(PlaceOf(onward) - PlaceOf(joint), direction));
   }
 
   const Model& model;

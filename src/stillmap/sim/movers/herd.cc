@@ -72,7 +72,7 @@ class Pasture {
     const Vector3f up = mover.identity.class_name == "person"
                             ? Vector3f::UnitZ()
                             : (feet[3] - feet[0]).cross(feet[2] - feet[1]).normalized();
-    const Quaternionf rotation = Quaternionf::FromTwoVectors(Vector3f::UnitZ(), up) * Turn(yaw);
+    const Quaternionf rotation = TurnFromTo(Vector3f::UnitZ(), up) * Turn(yaw);
     if (!HasRoom(reach, Placed(*middle, rotation))) return false;
     mover.keys[0].position = *middle;
     mover.keys[0].rotation = rotation;

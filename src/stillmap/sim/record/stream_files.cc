@@ -68,7 +68,7 @@ void WriteMaskLabels(const fs::path& path, const Scene& scene) {
 
 void WriteLidarRig(const fs::path& folder, const Scenario& scenario, const SensorIndex& index) {
   const Calibration calibration = LidarRigOf(scenario, index);
-  if (calibration.rig.imu || calibration.rig.rig_from_body) {
+  if (calibration.rig.Has(kImuId) || calibration.rig.Has(kOdometryId)) {
     WriteLidarCalibration(folder / kCalibrationFile, calibration);
   }
 }
@@ -91,11 +91,11 @@ Calibration RigOf(const Scenario& scenario, const SensorIndex& index) {
     return PlaceOf(scenario, other).lexically_relative(PlaceOf(scenario, index));
   };
   if (const auto imu = FirstFixedTo(scenario, index, SensorKind::kImu)) {
-    rig.imu = {camera_from(*imu)};
+    rig.PlaceImu(camera_from(*imu));
     calibration.imu_file = way_to(*imu);
   }
   if (const auto lidar = FirstFixedTo(scenario, index, SensorKind::kLidar3d)) {
-    rig.rig_from_lidar = camera_from(*lidar);
+    rig.Place(kLidarId, camera_from(*lidar));
     calibration.lidar_folder = way_to(*lidar);
   }
   const RobotKind kind = scenario.robots[index.robot].kind;
@@ -111,12 +111,12 @@ Calibration LidarRigOf(const Scenario& scenario, const SensorIndex& index) {
   const Pose lidar_from_body = WorldFromSensor(Joints::Zero(), lidar).Inverse();
   Calibration calibration{Rig::OfLidar()};
   if (const auto imu = FirstFixedTo(scenario, index, SensorKind::kImu)) {
-    calibration.rig.imu = {lidar_from_body *
-                           WorldFromSensor(Joints::Zero(), SpecOf(scenario, *imu))};
+    calibration.rig.PlaceImu(lidar_from_body *
+                             WorldFromSensor(Joints::Zero(), SpecOf(scenario, *imu)));
     calibration.imu_file = PlaceOf(scenario, *imu).lexically_relative(PlaceOf(scenario, index));
   }
   if (!lidar.on_head || scenario.robots[index.robot].kind != RobotKind::kOmni) {
-    calibration.rig.rig_from_body = lidar_from_body;
+    calibration.rig.Place(kOdometryId, lidar_from_body);
   }
   return calibration;
 }

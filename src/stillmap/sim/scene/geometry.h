@@ -36,6 +36,10 @@ inline Quaternionf Turn(float angle, const Vector3f& axis = Vector3f::UnitZ()) {
   return Quaternionf(Eigen::AngleAxisf(angle, axis));
 }
 
+inline Quaternionf TurnFromTo(const Vector3f& from, const Vector3f& to) {
+  return Quaternionf(RotationBetween(from.cast<double>(), to.cast<double>()).cast<float>());
+}
+
 inline Transform Placed(const Vector3f& position, const Quaternionf& rotation, float scale = 1) {
   Transform transform;
   transform.linear() = rotation.toRotationMatrix() * scale;

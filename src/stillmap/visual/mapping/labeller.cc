@@ -145,9 +145,9 @@ void Labeller::MapObjects(Map& map, const Detections& detections, const Placemen
   const ScopedCpuTimer timer(times_[Stage::kObjects]);
   if (options_.ranging == Ranging::kLidar) depths.Fill(0);
   std::vector<LidarReturn> returns;
-  if (scan && rig_.rig_from_lidar && options_.ranging != Ranging::kCamera) {
+  if (scan && rig_.Has(kLidarId) && options_.ranging != Ranging::kCamera) {
     returns =
-        ProjectScan(*scan, *rig_.rig_from_lidar, rig_.main_camera().camera, pose.time, velocity);
+        ProjectScan(*scan, rig_.RigFrom(kLidarId), rig_.main_camera().camera, pose.time, velocity);
   }
   objects_->Update(map, {pose.time, pose.keyframe, pose.WorldFromCamera(map), rgbd, detections,
                          FindObjectSightings(detections, options_.classes, rgbd,

@@ -42,7 +42,7 @@ void ObjectSurvey::Add(const Frame& frame, const std::optional<LidarScan>& scan)
   const Detections detections =
       frame.detections ? *frame.detections : options_.segmenter->Segment(frame.colour);
 
-  const Pose camera_from_lidar = rig_.rig_from_lidar.value_or(Pose());
+  const Pose camera_from_lidar = rig_.Find(kLidarId).value_or(Pose());
   const std::span<const StampedPose> around = PosesAround(frame.time);
   const Pose before = camera_from_lidar * around[0].world_from_sensor.Inverse();
   const Pose after = camera_from_lidar * around[1].world_from_sensor.Inverse();

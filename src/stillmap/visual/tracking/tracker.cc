@@ -1,6 +1,5 @@
 #include "stillmap/visual/tracking/tracker.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -8,6 +7,8 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/visual/mapping/landmark_evidence.h"
 #include "stillmap/visual/motion_policy.h"
+
+#include "stillmap/core/definite.h"
 
 namespace stillmap {
 namespace {
@@ -49,7 +50,7 @@ Matrix6d InformationFor(double sigma_metres, double sigma_radians) {
 bool IsCertain(const Matrix6d& information, double share = 1) {
   const Matrix6d least =
       InformationFor(share * kMaxMeasuredSigmaMetres, share * kMaxMeasuredSigmaRadians);
-  return Eigen::LLT<Matrix6d>(information - least).info() == Eigen::Success;
+  return IsPositiveDefinite(information - least);
 }
 
 }  // namespace
@@ -173,7 +174,7 @@ TrackedFrame Tracker::BeginTrack(const Pose& camera_from_world) {
   if (mode_ == MotionMode::kMask) motion_.TakeMasksForMotion(history_.current().view);
   refiner_.matches().Clear();
   started_ = last_measured_ = history_.current().view.time;
-  aiding_.Begin(camera_from_world);
+  aiding_.Begin(started_, camera_from_world);
   // Rounding errors in the rotation would grow from one start to the next.
   return Accept({{camera_from_world.Stepped(Vector6d::Zero())}});
 }

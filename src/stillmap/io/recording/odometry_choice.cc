@@ -1,0 +1,55 @@
+#include "stillmap/io/recording/odometry_choice.h"
+
+#include <fmt/core.h>
+
+#include "stillmap/core/error.h"
+#include "stillmap/io/trajectory_file.h"
+
+namespace stillmap {
+
+void PlaceOdometryOnCamera(const std::optional<Pose>& camera_from_body, Rig& rig) {
+  if (!rig.MeasuresLengths() || !(camera_from_body || rig.base)) return;
+  rig.Place(kOdometryId, camera_from_body.value_or(rig.RigFromBase()));
+}
+
+void RequireOdometryExtrinsics(const Rig& rig) {
+  if (rig.Has(kOdometryId)) return;
+  if (!rig.MeasuresLengths()) {
+    throw InputError("odometry needs a sensor with a scale: depth, stereo or a LiDAR.");
+  }
+  throw InputError(
+      "odometry needs the camera's place on the robot, which neither TF nor the calibration gives. "
+      "Add camera_from_base to the calibration.");
+}
+
+void AddOdometry(const Layout& layout, const Rig& stated, const std::string& source,
+                 Recording& recording) {
+  if (source.empty()) return;
+  auto [odometry, extrinsics] = layout.odometry
+                                    ? layout.odometry()
+                                    : std::pair(ReadTrajectory(source), std::optional<Pose>());
+  if (stated.Has(kOdometryId)) extrinsics = stated.RigFrom(kOdometryId);
+  if (!odometry.has_clock || odometry.poses.size() < 2) {
+    throw InputError(fmt::format("--odometry: {} needs at least two poses with times.", source));
+  }
+  Rig& rig = recording.rig;
+  const std::vector<Time> times = recording.Times();
+  const Time first = odometry.poses.front().time;
+  const Time last = odometry.poses.back().time;
+  if (first > times.back() || last < times.front()) {
+    throw InputError(
+        fmt::format("the odometry spans {} to {} s, but the {} {} to {} s. They need one clock.",
+                    FormatTime(first), FormatTime(last), rig.has_camera() ? "images" : "scans",
+                    FormatTime(times.front()), FormatTime(times.back())));
+  }
+  if (rig.has_camera()) {
+    PlaceOdometryOnCamera(extrinsics, rig);
+    RequireOdometryExtrinsics(rig);
+  } else {
+    if (!extrinsics) recording.warnings.emplace_back(kOdometryIsOfLidar);
+    rig.Place(kOdometryId, extrinsics.value_or(Pose()));
+  }
+  recording.odometry = std::move(odometry.poses);
+}
+
+}  // namespace stillmap
