@@ -45,8 +45,9 @@ TEST(Map, KeepsLinksMutualThroughRandomEdits) {
   for (int round = 0; round < 60; ++round) {
     const KeyframeId newest = AddKeyframe(map);
     for (LandmarkId id = 0; id < map.landmarks.id_bound(); ++id) {
-      if (map.landmarks.Has(id) && random.Integer(0, 2) == 0)
+      if (map.landmarks.Has(id) && random.Integer(0, 2) == 0) {
         map.landmarks.AddSighting(id, From(newest));
+      }
       if (random.Integer(0, 3) == 0) map.landmarks.Remove(id);
       if (random.Integer(0, 9) == 0) map.landmarks.RemoveSighting(id, random.Integer(0, newest));
     }

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "fixtures.h"
-#include "stillmap/sim/record/occupancy_files.h"
+#include "stillmap/sim/record/world_files.h"
 #include "stillmap/sim/scene/classes.h"
 #include "stillmap/sim/world/floor_plan.h"
 #include "stillmap/sim/world/make_world.h"

@@ -20,4 +20,7 @@ struct EvalArguments {
 
 void Eval(const EvalArguments& arguments);
 
+// COCO's average precision, and PCK.
+void EvalDetections(const EvalArguments& arguments);
+
 }  // namespace stillmap

@@ -1,4 +1,4 @@
-#include "stillmap/app/eval_detections.h"
+#include "stillmap/app/eval_command.h"
 
 #include <fmt/format.h>
 

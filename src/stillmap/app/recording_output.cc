@@ -56,10 +56,12 @@ std::string LidarSetupAsText(const Recording& recording) {
 
 Json LidarRigAsJson(const Rig& rig) {
   Json json = {{"camera", nullptr}, {"right", nullptr}, {"imu", nullptr}, {"odometry", nullptr}};
-  if (rig.Has(kImuId))
+  if (rig.Has(kImuId)) {
     json["imu"] = ImuAsJson("lidar_from_imu", rig.RigFrom(kImuId), rig.imu_noise());
-  if (rig.Has(kOdometryId))
+  }
+  if (rig.Has(kOdometryId)) {
     json["odometry"] = {{"lidar_from_body", PoseAsJson(rig.RigFrom(kOdometryId))}};
+  }
   return json;
 }
 

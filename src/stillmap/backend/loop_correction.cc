@@ -45,8 +45,9 @@ void OptimisePoseGraph(MapId map_id, Map& map) {
     if (link.a >= 0) graph.edges.push_back({link});
   }
   Relax(graph, kMaxSteps);
-  for (const KeyframeId id : ids)
+  for (const KeyframeId id : ids) {
     map.graph.SetShot(id, {graph.nodes[index_of[id]].sensor_from_world});
+  }
 }
 
 LoopCorrection::LoopCorrection(const Map& map, LoopConstraint loop)

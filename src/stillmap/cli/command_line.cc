@@ -6,21 +6,15 @@
 #include <cstdio>
 
 #include "stillmap/app/bench_command.h"
-#include "stillmap/app/eval_detections.h"
+#include "stillmap/app/eval_command.h"
 #include "stillmap/app/info/info_command.h"
 #include "stillmap/app/objects_command.h"
 #include "stillmap/app/setting_text.h"
-#include "stillmap/cli/detect_options.h"
-#include "stillmap/cli/explore_options.h"
-#include "stillmap/cli/fetch_options.h"
-#include "stillmap/cli/follow_options.h"
-#include "stillmap/cli/locate_options.h"
+#include "stillmap/cli/commands.h"
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/python_command.h"
 #include "stillmap/cli/run_flags.h"
-#include "stillmap/cli/run_options.h"
 #include "stillmap/cli/sensor_options.h"
-#include "stillmap/cli/sim_options.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/suite/job.h"
@@ -39,41 +33,29 @@ suite::FlagRules RulesOfRun() {
 CLI::App* AddEval(CLI::App& app, EvalArguments& arguments) {
   CLI::App& eval =
       *app.add_subcommand("eval", "Score a trajectory, or detections, against the truth");
-  eval.add_option(
-          "REFERENCE", arguments.reference,
-          "True poses: a TUM, KITTI, EuRoC or g2o file, or a bag. Or a COCO or YOLO data set")
-      ->required()
-      ->type_name("");
-  eval.add_option("ESTIMATE", arguments.estimate,
-                  "Estimated poses, in any of those formats. Or COCO results")
-      ->required()
-      ->type_name("");
-  eval.add_option("--reference-topic", arguments.reference_topic,
-                  "Where the bag has several trajectories")
-      ->type_name("TOPIC|/tf:PARENT.CHILD");
-  eval.add_option("--estimate-topic", arguments.estimate_topic, "Likewise")
-      ->type_name("TOPIC|/tf:PARENT.CHILD");
-  AddParsed(eval, "--align", arguments.options.alignment, ParseAlignment,
-            "Rigidly (the default), with scale, or not at all")
-      ->type_name("se3|sim3|none");
-  AddParsed(eval, "--max-time-difference", arguments.options.max_time_difference, ParseDuration,
-            "Between paired poses. Default: 0.02")
-      ->type_name("SECONDS");
-  AddParsed(eval, "--time-offset", arguments.options.time_offset, ParseOffset,
-            "Added to the estimate's times")
-      ->type_name("SECONDS");
-  eval.add_option("--report", arguments.report,
-                  "Write a page of plots: to a file that ends in .html, or as report.html into a "
-                  "folder, by default this one")
+  AddInput(eval, "REFERENCE", arguments.reference,
+           "True poses: a TUM, KITTI, EuRoC or g2o file, or a bag. Or a COCO or YOLO data set");
+  AddInput(eval, "ESTIMATE", arguments.estimate,
+           "Estimated poses, in any of those formats. Or COCO results");
+  AddValue(eval, "--reference-topic", "TOPIC|/tf:PARENT.CHILD", arguments.reference_topic,
+           "Where the bag has several trajectories");
+  AddValue(eval, "--estimate-topic", "TOPIC|/tf:PARENT.CHILD", arguments.estimate_topic,
+           "Likewise");
+  AddParsed(eval, "--align", "se3|sim3|none", arguments.options.alignment, ParseAlignment,
+            "Rigidly (the default), with scale, or not at all");
+  AddParsed(eval, "--max-time-difference", "SECONDS", arguments.options.max_time_difference,
+            ParseDuration, "Between paired poses. Default: 0.02");
+  AddParsed(eval, "--time-offset", "SECONDS", arguments.options.time_offset, ParseOffset,
+            "Added to the estimate's times");
+  AddValue(eval, "--report", "[PATH]", arguments.report,
+           "Write a page of plots: to a file that ends in .html, or as report.html into a "
+           "folder, by default this one")
       ->expected(0, 1)
-      ->default_str(".")
-      ->type_name("[PATH]");
-  eval.add_option("--max-detections", arguments.max_detections,
-                  "Of a class in an image. Default: 100, as in COCO")
-      ->check(CLI::PositiveNumber.description(""))
-      ->type_name("N");
-  AddCommonOptions(eval, arguments.threads, arguments.json);
-  eval.footer("Example:\n  stillmap eval rgbd_bonn_crowd/groundtruth.txt out/trajectory.txt");
+      ->default_str(".");
+  AddValue(eval, "--max-detections", "N", arguments.max_detections,
+           "Of a class in an image. Default: 100, as in COCO")
+      ->check(CLI::PositiveNumber.description(""));
+  FinishCommand(eval, arguments, "eval rgbd_bonn_crowd/groundtruth.txt out/trajectory.txt");
   return &eval;
 }
 
@@ -91,29 +73,21 @@ void EvalEither(const CLI::App& parsed, const EvalArguments& arguments) {
 
 CLI::App* AddInfo(CLI::App& app, InfoArguments& arguments) {
   CLI::App& info = *app.add_subcommand("info", "Say what an input holds, and how it will be read");
-  info.add_option("INPUT", arguments.input,
-                  "A recording, calibration, trajectory, point cloud, map or graph of places")
-      ->required()
-      ->type_name("");
+  AddInput(info, "INPUT", arguments.input,
+           "A recording, calibration, trajectory, point cloud, map or graph of places");
   AddSensorOptions(info, arguments.sensor);
-  AddCommonOptions(info, arguments.threads, arguments.json);
-  info.footer("Example:\n  stillmap info my.bag");
+  FinishCommand(info, arguments, "info my.bag");
   return &info;
 }
 
 CLI::App* AddObjects(CLI::App& app, ObjectsArguments& arguments) {
   CLI::App& objects = *app.add_subcommand("objects", "List, rename or delete a map's objects");
-  objects.add_option("MAP", arguments.map, "A map file")->required()->type_name("");
-  objects.add_option("--rename", arguments.renamed, "It may be given several times")
-      ->allow_extra_args(false)
-      ->type_name("NAME NEW_NAME");
-  objects.add_option("--delete", arguments.deleted, "Likewise")
-      ->allow_extra_args(false)
-      ->type_name("NAME");
-  objects.add_option("-o,--output", arguments.output, "Also write the list as YAML")
-      ->type_name("FILE");
-  AddCommonOptions(objects, arguments.threads, arguments.json);
-  objects.footer("Example:\n  stillmap objects out/map.stillmap --rename chair_1 \"my chair\"");
+  AddInput(objects, "MAP", arguments.map, "A map file");
+  AddValue(objects, "--rename", "NAME NEW_NAME", arguments.renamed, "It may be given several times")
+      ->allow_extra_args(false);
+  AddValue(objects, "--delete", "NAME", arguments.deleted, "Likewise")->allow_extra_args(false);
+  AddValue(objects, "-o,--output", "FILE", arguments.output, "Also write the list as YAML");
+  FinishCommand(objects, arguments, "objects out/map.stillmap --rename chair_1 \"my chair\"");
   return &objects;
 }
 
@@ -121,24 +95,17 @@ CLI::App* AddBench(CLI::App& app, BenchArguments& arguments) {
   constexpr int kMaxJobs = 256;
   CLI::App& bench =
       *app.add_subcommand("bench", "Run methods on recordings under conditions, and compare them");
-  bench.add_option("SUITE", arguments.suite, "A YAML file")->required()->type_name("");
-  bench
-      .add_option("-o,--output", arguments.output,
-                  "The folder for the results. The same command resumes there")
-      ->required()
-      ->type_name("DIR");
-  bench
-      .add_option("--only", arguments.only,
-                  "Of the methods, recordings or conditions. A kind with no name here stays whole")
+  AddInput(bench, "SUITE", arguments.suite, "A YAML file");
+  AddOutputFolder(bench, arguments.output,
+                  "The folder for the results. The same command resumes there");
+  AddValue(bench, "--only", "NAME,...", arguments.only,
+           "Of the methods, recordings or conditions. A kind with no name here stays whole")
       ->delimiter(',')
-      ->allow_extra_args(false)
-      ->type_name("NAME,...");
-  bench.add_option("--scheduler", arguments.scheduler, "Run the jobs on a Dask cluster")
-      ->type_name("ADDRESS");
-  bench.add_option("--jobs", arguments.jobs, "So many at once on this machine, which skews times")
-      ->check(CLI::Range(1, kMaxJobs).description(""))
-      ->excludes("--scheduler")
-      ->type_name("N");
+      ->allow_extra_args(false);
+  AddValue(bench, "--scheduler", "ADDRESS", arguments.scheduler, "Run the jobs on a Dask cluster");
+  AddCount(bench, "--jobs", arguments.jobs, 1, kMaxJobs,
+           "So many at once on this machine, which skews times")
+      ->excludes("--scheduler");
   AddCommonOptions(bench, arguments.threads, arguments.json);
   bench.get_option("--threads")->description("For each job. Default: its share of its machine");
   arguments.threads = 0;

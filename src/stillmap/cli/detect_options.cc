@@ -1,24 +1,17 @@
-#include "stillmap/cli/detect_options.h"
+#include "stillmap/cli/commands.h"
 
 namespace stillmap {
 
 CLI::App* AddDetect(CLI::App& app, DetectArguments& arguments) {
   CLI::App& detect = *app.add_subcommand("detect", "Find things and their keypoints in images");
-  detect
-      .add_option("INPUT", arguments.input,
-                  "An image, a folder of them, a video, or a COCO or YOLO data set")
-      ->required()
-      ->type_name("");
-  detect
-      .add_option("--model", arguments.model, "A detector or segmenter, from `train` or any YOLO")
-      ->required()
-      ->type_name("ONNX");
-  detect.add_option("--pose", arguments.pose, "A keypoint network from `train pose`")
-      ->type_name("ONNX");
-  detect
-      .add_option("-o,--output", arguments.output,
-                  "For results.json and overlays. Default: detections")
-      ->type_name("DIR");
+  AddInput(detect, "INPUT", arguments.input,
+           "An image, a folder of them, a video, or a COCO or YOLO data set");
+  AddValue(detect, "--model", "ONNX", arguments.model,
+           "A detector or segmenter, from `train` or any YOLO")
+      ->required();
+  AddValue(detect, "--pose", "ONNX", arguments.pose, "A keypoint network from `train pose`");
+  AddValue(detect, "-o,--output", "DIR", arguments.output,
+           "For results.json and overlays. Default: detections");
   const auto score = [](const std::string& text) {
     double value = 0;
     if (!CLI::detail::lexical_cast(text, value) || !(value >= 0.001 && value <= 1)) {
@@ -26,11 +19,9 @@ CLI::App* AddDetect(CLI::App& app, DetectArguments& arguments) {
     }
     return value;
   };
-  AddParsed(detect, "--min-score", arguments.min_score, score,
-            "Weaker results are left out. Default: 0.1")
-      ->type_name("SCORE");
-  AddCommonOptions(detect, arguments.threads, arguments.json);
-  detect.footer("Example:\n  stillmap detect people_set --model yolox_nano.onnx -o found");
+  AddParsed(detect, "--min-score", "SCORE", arguments.min_score, score,
+            "Weaker results are left out. Default: 0.1");
+  FinishCommand(detect, arguments, "detect people_set --model yolox_nano.onnx -o found");
   return &detect;
 }
 

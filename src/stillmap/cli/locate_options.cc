@@ -1,4 +1,4 @@
-#include "stillmap/cli/locate_options.h"
+#include "stillmap/cli/commands.h"
 
 #include "stillmap/cli/input_kind.h"
 #include "stillmap/cli/sensor_options.h"
@@ -8,18 +8,14 @@ namespace stillmap {
 namespace {
 
 void AddImageFlags(CLI::App& command, LocateArguments& arguments, const std::string& usual_step) {
-  command
-      .add_option("--backbone", arguments.backbone,
-                  "An ONNX network that gives feature maps, such as XFeat. Default: the built-in "
-                  "descriptor")
-      ->type_name("MODEL");
-  command.add_option("--segmenter", arguments.segmenter, "A YOLO network, to find objects")
-      ->type_name("MODEL");
+  AddValue(command, "--backbone", "MODEL", arguments.backbone,
+           "An ONNX network that gives feature maps, such as XFeat. Default: the built-in "
+           "descriptor");
+  AddValue(command, "--segmenter", "MODEL", arguments.segmenter, "A YOLO network, to find objects");
   AddCommonOptions(command, arguments.threads, arguments.json);
   AddToGroup(command, kForRecordings, [&] {
-    command.add_option("--every", arguments.every, "Take every Nth image. Default: " + usual_step)
-        ->check(CLI::Range(1, INT_MAX).description(""))
-        ->type_name("N");
+    AddCount(command, "--every", arguments.every, 1, INT_MAX,
+             "Take every Nth image. Default: " + usual_step);
     AddFrameRange(command, arguments.frames);
     AddCameraOptions(command, arguments.sensor);
   });
@@ -29,45 +25,29 @@ void AddImageFlags(CLI::App& command, LocateArguments& arguments, const std::str
 void AddLocateBuild(CLI::App& locate, LocateArguments& arguments) {
   constexpr int kMaxViewsOfAPlace = 36;
   CLI::App& build = *locate.add_subcommand("build", "Make a graph of places");
-  build
-      .add_option(
-          "INPUT", arguments.input,
-          "An image folder, video or recording; a map; or a scenario, such as tour or flight")
-      ->required()
-      ->type_name("");
-  build.add_option("-o,--output", arguments.output, "The file for the graph")
-      ->required()
-      ->type_name("GRAPH");
-  build
-      .add_option("--spacing", arguments.spacing,
-                  "Between the places of a map or scenario, from 0.5 to 100. Default: 2")
-      ->type_name("METRES");
+  AddInput(build, "INPUT", arguments.input,
+           "An image folder, video or recording; a map; or a scenario, such as tour or flight");
+  AddValue(build, "-o,--output", "GRAPH", arguments.output, "The file for the graph")->required();
+  AddValue(build, "--spacing", "METRES", arguments.spacing,
+           "Between the places of a map or scenario, from 0.5 to 100. Default: 2");
   AddImageFlags(build, arguments, "all of a plain folder, else two a second");
-  build
-      .add_option("--views", arguments.views, "So many images in a row show one place. Default: 1")
-      ->check(CLI::Range(1, kMaxViewsOfAPlace).description(""))
-      ->type_name("N")
+  AddCount(build, "--views", arguments.views, 1, kMaxViewsOfAPlace,
+           "So many images in a row show one place. Default: 1")
       ->group(kForRecordings);
   build.footer("Example:\n  stillmap locate build tour -o house.graph");
 }
 
 void AddLocateQuery(CLI::App& locate, LocateArguments& arguments) {
   CLI::App& query = *locate.add_subcommand("query", "Say at which place each image was taken");
-  query.add_option("GRAPH", arguments.graph, "What `locate build` made")->required()->type_name("");
-  query
-      .add_option("INPUT", arguments.input,
-                  "An image or a folder of them, a video or recording, or a scenario")
-      ->required()
-      ->type_name("");
-  query.add_option("-o,--output", arguments.output, "The folder for the results")
-      ->required()
-      ->type_name("DIR");
+  AddInput(query, "GRAPH", arguments.graph, "What `locate build` made");
+  AddInput(query, "INPUT", arguments.input,
+           "An image or a folder of them, a video or recording, or a scenario");
+  AddOutputFolder(query, arguments.output);
   const auto& names = places::kMethodNames;
   AddChoice(query, "--method", arguments.method, {names.begin(), names.end()},
             fmt::format("Default: {}", names[static_cast<int>(arguments.method)]));
   query.add_flag("--no-rerank", arguments.no_rerank, "Keypoints only say whether a place is known");
-  query.add_option("--weights", arguments.weights, "For goln and grnn, from `locate train`")
-      ->type_name("FILE");
+  AddValue(query, "--weights", "FILE", arguments.weights, "For goln and grnn, from `locate train`");
   // For `locate train` alone, so it is not in the help.
   query.add_flag("--evidence", arguments.writes_evidence)->group("");
   AddImageFlags(query, arguments, "1");

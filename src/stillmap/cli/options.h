@@ -11,20 +11,46 @@
 
 namespace stillmap {
 
+// `type` stands for the value in the help.
+template <typename Value>
+CLI::Option* AddValue(CLI::App& command, const std::string& name, const std::string& type,
+                      Value& value, const std::string& description) {
+  return command.add_option(name, value, description)->type_name(type);
+}
+
+inline void AddInput(CLI::App& command, const std::string& name, std::string& value,
+                     const std::string& description) {
+  AddValue(command, name, "", value, description)->required();
+}
+
+inline void AddOutputFolder(CLI::App& command, std::string& folder,
+                            const std::string& description = "The folder for the results") {
+  AddValue(command, "-o,--output", "DIR", folder, description)->required();
+}
+
+template <typename Value>
+CLI::Option* AddCount(CLI::App& command, const std::string& name, Value& value, int least, int most,
+                      const std::string& description) {
+  return AddValue(command, name, "N", value, description)
+      ->check(CLI::Range(least, most).description(""));
+}
+
 // Adds an option whose text is turned into `value` by `parse`, which throws InputError.
 template <typename Value, typename Parse>
-CLI::Option* AddParsed(CLI::App& command, const std::string& name, Value& value, const Parse& parse,
-                       const std::string& description) {
-  return command.add_option_function<std::string>(
-      name,
-      [name, &value, parse = std::decay_t<Parse>(parse)](const std::string& text) {
-        try {
-          value = parse(text);
-        } catch (const InputError& error) {
-          throw InputError(fmt::format("{} {}: {}", name, text, error.what()));
-        }
-      },
-      description);
+CLI::Option* AddParsed(CLI::App& command, const std::string& name, const std::string& type,
+                       Value& value, const Parse& parse, const std::string& description) {
+  return command
+      .add_option_function<std::string>(
+          name,
+          [name, &value, parse = std::decay_t<Parse>(parse)](const std::string& text) {
+            try {
+              value = parse(text);
+            } catch (const InputError& error) {
+              throw InputError(fmt::format("{} {}: {}", name, text, error.what()));
+            }
+          },
+          description)
+      ->type_name(type);
 }
 
 // `names` follow the order of the enumeration.
@@ -38,17 +64,21 @@ void AddChoice(CLI::App& command, const std::string& flag, Enum& value,
     }
     return static_cast<Enum>(index);
   };
-  AddParsed(command, flag, value, parse, description)
-      ->type_name(fmt::format("{}", fmt::join(names, "|")));
+  AddParsed(command, flag, fmt::format("{}", fmt::join(names, "|")), value, parse, description);
 }
 
 inline void AddCommonOptions(CLI::App& command, int& threads, bool& json) {
   constexpr int kMaxThreads = 1024;
   threads = static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
-  command.add_option("--threads", threads, "Use at most this many; results do not depend on it")
-      ->check(CLI::Range(1, kMaxThreads).description(""))
-      ->type_name("N");
+  AddCount(command, "--threads", threads, 1, kMaxThreads,
+           "Use at most this many; results do not depend on it");
   command.add_flag("--json", json, "Print the result alone, as JSON");
+}
+
+template <typename Arguments>
+void FinishCommand(CLI::App& command, Arguments& arguments, const std::string& example) {
+  AddCommonOptions(command, arguments.threads, arguments.json);
+  command.footer("Example:\n  stillmap " + example);
 }
 
 // Of a command line without the program's name. Throws InputError, or CLI::Success for --help.

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "stillmap/cli/run_options.h"
+#include "stillmap/cli/commands.h"
 #include "stillmap/cli/sensor_options.h"
 #include "stillmap/core/text.h"
 

@@ -1,11 +1,17 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <array>
 #include <vector>
 
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/image.h"
 
 namespace stillmap {
+
+struct ColouredPoint {
+  Eigen::Vector3f position;
+  Rgb colour{};
+};
 
 struct ColouredMesh {
   std::vector<ColouredPoint> vertices;

@@ -1,7 +1,6 @@
 #include "stillmap/core/detection.h"
 
 #include <algorithm>
-#include <bit>
 
 namespace stillmap {
 

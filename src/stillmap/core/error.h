@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace stillmap {
 
@@ -10,5 +11,15 @@ class InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+// Runs `work`, and puts where its values came from before the message of an InputError.
+template <typename Work>
+auto WithOrigin(const std::string& origin, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(origin.empty() ? error.what() : origin + ": " + error.what());
+  }
+}
 
 }  // namespace stillmap

@@ -153,8 +153,9 @@ bool IsFloorOfSubmaps(const Map& map, const SubmapGrounds& grounds, const SceneC
 
 SubmapGrounds StoredGrounds(const Map& map, MapId map_id) {
   SubmapGrounds grounds;
-  for (const KeyframeId id : map.graph.KeyframesOf(map_id))
+  for (const KeyframeId id : map.graph.KeyframesOf(map_id)) {
     grounds[id] = map.submaps.at(id)->ground;
+  }
   return grounds;
 }
 

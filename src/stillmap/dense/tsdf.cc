@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "stillmap/core/parallel.h"
-#include "stillmap/imaging/view.h"
 
 namespace stillmap {
 namespace {

@@ -1,6 +1,5 @@
 #include "stillmap/imaging/grid.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace stillmap {

@@ -5,7 +5,6 @@
 #include <bit>
 #include <memory>
 #include <new>
-#include <string>
 
 // libspng can only encode through zlib, which is slower than libdeflate (bench/parts_bench.cc).
 namespace stillmap {

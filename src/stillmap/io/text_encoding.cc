@@ -4,7 +4,6 @@
 #include <unicode/unistr.h>
 
 #include <cstdint>
-#include <string_view>
 #include <utility>
 
 namespace stillmap {

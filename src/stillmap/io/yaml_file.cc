@@ -10,7 +10,6 @@
 #include <sstream>
 #include <utility>
 
-#include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "stillmap/backend/path_lengths.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/lidar/intensity_filter.h"
 #include "stillmap/lidar/local_mapper.h"
-#include "stillmap/lidar/nearest_keyframes.h"
 #include "stillmap/lidar/place_recogniser.h"
 #include "stillmap/lidar/scan_tracker.h"
 #include "stillmap/lidar/scene_scale.h"
@@ -461,8 +461,9 @@ class LidarSlam final : public LidarFrontend {
   std::optional<Eigen::Vector3d> ImuUpIn(const Map& map, MapId map_id) const {
     Eigen::Vector3d sum = Eigen::Vector3d::Zero();
     for (const auto& [id, up] : imu_up_) {
-      if (map.graph.keyframe(id).map_id == map_id)
+      if (map.graph.keyframe(id).map_id == map_id) {
         sum += map.graph.PoseOf(id).rotation.transpose() * up;
+      }
     }
     return sum.isZero() ? std::nullopt : std::optional<Eigen::Vector3d>(sum.normalized());
   }

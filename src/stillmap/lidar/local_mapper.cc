@@ -1,6 +1,5 @@
 #include "stillmap/lidar/local_mapper.h"
 
-#include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/thin_tops.h"
 
 #include "stillmap/core/definite.h"
@@ -129,7 +128,7 @@ void LocalMapper::Close(Map& map) {
   }
 }
 
-void LocalMapper::Retire(Map& map, Recent& recent) {
+void LocalMapper::Retire(Map& map, Recent& recent) const {
   if (localise_only_) {
     recent.submap.points.clear();
     recent.submap.ranges = {};

@@ -70,7 +70,7 @@ class LocalMapper {
   // The open submap, once the witnesses have voted on it.
   Recent JudgeOpen() const;
   void Close(Map& map);
-  void Retire(Map& map, Recent& recent);
+  void Retire(Map& map, Recent& recent) const;
   void AddToTarget(const Submap& submap, const Pose& target_from_submap);
   void FillTarget(const Map& map, std::size_t left_out);
   void AlignNewest(Map& map, std::optional<std::size_t> link);

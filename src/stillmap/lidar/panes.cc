@@ -44,7 +44,7 @@ struct Proof {
   double conflict_ratio;  // against few that lie where it saw through.
 };
 constexpr Proof kStrictProof{8, 3, 15, 2, 0.2};
-// Among other glass, a thumbnail through a door will do.
+// Among other glass, a glimpse through a door will do.
 constexpr Proof kLenientProof{3, 0, 3, 1, 0.5};
 
 // A scan's points in one voxel of a view from above, in axes of a wall about the sensor.

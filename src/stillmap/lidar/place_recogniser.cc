@@ -2,7 +2,6 @@
 
 #include "stillmap/backend/path_lengths.h"
 #include "stillmap/lidar/local_mapper.h"
-#include "stillmap/lidar/nearest_keyframes.h"
 #include "stillmap/lidar/scene_scale.h"
 
 namespace stillmap::lidar {

@@ -1,7 +1,6 @@
 #include "stillmap/lidar/scan_context.h"
 
 #include <numbers>
-#include <numeric>
 
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/sweep_path.h"

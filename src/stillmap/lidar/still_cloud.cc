@@ -4,7 +4,6 @@
 #include "stillmap/core/quantile.h"
 #include "stillmap/lidar/centroids.h"
 #include "stillmap/lidar/local_mapper.h"
-#include "stillmap/lidar/nearest_keyframes.h"
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/thin_tops.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/coloured_mesh.h"
 #include "stillmap/map/map.h"
 
 namespace stillmap::lidar {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "stillmap/core/time.h"
 #include "stillmap/lidar/point_class.h"
 #include "stillmap/map/submap.h"

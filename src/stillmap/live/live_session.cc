@@ -165,8 +165,9 @@ Warnings LiveSession::TakeWarnings() {
   std::ranges::move(session_->TakeWarnings(), std::back_inserter(warnings_));
   std::ranges::move(files_->TakeWarnings(), std::back_inserter(warnings_));
   try {
-    if (const std::exception_ptr failure = session_->TakeSaveFailure())
+    if (const std::exception_ptr failure = session_->TakeSaveFailure()) {
       std::rethrow_exception(failure);
+    }
   } catch (const std::runtime_error& error) {
     warnings_.emplace_back(error.what());
   }

@@ -28,8 +28,9 @@ std::optional<DenseMap> MapSnapshot::Fuse(SceneClues clues) const {
 
 DenseMap FuseScene(const Map& map, MapId map_id, const Rig& rig,
                    std::span<const ColouredPoint> points, int threads, SceneClues clues) {
-  if (!rig.has_camera())
+  if (!rig.has_camera()) {
     return DenseMapOfSubmaps(map, map_id, {points.begin(), points.end()}, clues);
+  }
   clues.has_depth_camera = rig.main_camera().kind() == CameraKind::kRgbd;
   return BuildDenseMap(map, map_id, GridOf(rig.main_camera()), threads, clues);
 }

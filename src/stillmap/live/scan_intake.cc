@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "stillmap/io/calibration/calibration_fields.h"
-#include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/cloud/cloud.h"
 
 namespace stillmap {

@@ -5,7 +5,6 @@
 #include <thread>
 
 #include "stillmap/io/calibration/calibration_fields.h"
-#include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/file.h"
 

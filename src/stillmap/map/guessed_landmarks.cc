@@ -57,8 +57,9 @@ double AnchorWhitening(const Map& map, const Landmark& landmark) {
   const auto& [keyframe, pixel, anchor, weight] = landmark.sightings[0];
   const double whitening = anchor.depth_whitening;
   if (!anchor.depth_is_guess) return whitening;
-  if (SeenInformation(map, landmark, map.graph.PoseOf(keyframe)) > 2 * whitening * whitening)
+  if (SeenInformation(map, landmark, map.graph.PoseOf(keyframe)) > 2 * whitening * whitening) {
     return 0;
+  }
   return whitening / (1 + 2 * kSharedGuessFactor * RoughnessOf(anchor));
 }
 

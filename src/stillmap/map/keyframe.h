@@ -11,7 +11,7 @@ namespace stillmap {
 
 // Keyframe ids rise with time and are never reused.
 using KeyframeId = int;
-// A map is a part of the map with coordinates of its own. To users, each is a map.
+// A Map is an atlas. Keyframes with the same map id share their coordinates.
 using MapId = int;
 
 // What the IMU adds to a keyframe.

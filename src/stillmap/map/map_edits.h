@@ -12,10 +12,10 @@ void RemoveMap(Map& map, MapId map_id);
 // Moves keyframes, each by its own correction, and every landmark with its anchor.
 void Deform(Map& map, const std::map<KeyframeId, Correction>& corrections);
 void MoveMap(Map& map, MapId map_id, const Correction& correction);
-// Makes a map part of another.
+// Makes one of the atlas's maps part of another.
 void MergeMap(Map& map, MapId map_id, MapId into, const Pose& own_from_into);
 
-// Drops the inertial states of an IMU that was mounted elsewhere.
+// Drops the inertial states of an IMU with other extrinsics.
 void SetImuExtrinsics(Map& map, const Pose& camera_from_imu);
 // Corrects the depths that the keyframes from `first` on have measured.
 void AddDepthWarp(Map& map, const DepthWarp& change, KeyframeId first);

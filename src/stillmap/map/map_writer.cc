@@ -5,7 +5,6 @@
 #include <bit>
 #include <span>
 
-#include "stillmap/io/database.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/png_writer.h"
 #include "stillmap/io/set_aside.h"

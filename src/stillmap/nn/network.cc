@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
 
 namespace stillmap {
 namespace {
@@ -14,11 +15,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::uintmax_t kMaxModelBytes = std::uintmax_t{1} << 30;
-
-std::string Printable(std::string text) {
-  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return text;
-}
 
 // What the file is, if it is plainly not ONNX.
 std::string OtherKindOf(std::string_view start) {
@@ -31,7 +27,7 @@ std::string OtherKindOf(std::string_view start) {
   }
   // The tag of ir_version, which every exporter writes first.
   if (start[0] == '\x08') return "";
-  return fmt::format("it begins with \"{}\"", Printable(std::string(start)));
+  return fmt::format("it begins with \"{}\"", Printable(start));
 }
 
 void CheckModelFile(const fs::path& path) {
@@ -102,7 +98,7 @@ std::string GistOf(const std::exception& fault) {
   text = text.substr(0, text.find_last_not_of(" \n.") + 1);
   text.remove_prefix(text.rfind('\n') + 1);
   text.remove_prefix(std::min(text.find_first_not_of("- "), text.size()));
-  return Printable(std::string(text.substr(0, kMaxGistBytes)));
+  return Printable(text, kMaxGistBytes);
 }
 
 }  // namespace stillmap

@@ -12,7 +12,7 @@ struct ObjectSighting {
   SurfacePatch surface;
 };
 
-// The still things of the mapped classes, in the camera's frame. `RGB-D image` is on the grid of
+// The still things of the mapped classes, in the camera's frame. `rgbd` is on the grid of
 // `ranges`, and tells what moves and what is of a dynamic class.
 std::vector<ObjectSighting> FindObjectSightings(const Detections& detections,
                                                 std::span<const ClassUse> classes,

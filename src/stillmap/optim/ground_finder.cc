@@ -1,7 +1,6 @@
 #include "stillmap/optim/ground_finder.h"
 
 #include <Eigen/LU>
-#include <optional>
 #include <random>
 
 #include "stillmap/core/image.h"

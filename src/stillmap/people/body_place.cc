@@ -24,8 +24,9 @@ std::vector<Eigen::Vector3d> TrunkPoints(const Detection& person, const Detectio
           (person.box.min().array() + share * person.box.sizes().array()).cast<int>();
       const auto covers = [&](const Detection& one) { return one.Covers(at.x(), at.y()); };
       if (!covers(person) || std::ranges::any_of(hiders, covers)) continue;
-      if (const auto point = PointAt(at.cast<float>(), depth, camera_unit))
+      if (const auto point = PointAt(at.cast<float>(), depth, camera_unit)) {
         points.push_back(*point);
+      }
     }
   }
   return points;

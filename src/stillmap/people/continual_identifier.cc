@@ -45,8 +45,9 @@ const Track* ContinualIdentifier::Choose(Time time, std::span<const Track> track
 Leaning ContinualIdentifier::LeaningOver(const Sightings& sightings) const {
   constexpr double kCostOfEvidence = 1.5;
   Leaning leaning{target()};
-  for (const PersonSighting& one : sightings)
+  for (const PersonSighting& one : sightings) {
     leaning.costs.push_back(-kCostOfEvidence * EvidenceOf(one));
+  }
   return leaning;
 }
 

@@ -14,8 +14,9 @@ std::vector<Eigen::Vector3f> CloudOf(const DepthImage& depth, const CameraUnit& 
   std::vector<Eigen::Vector3f> points;
   for (int y = 0; y < depth.height(); y += step) {
     for (int x = 0; x < depth.width(); x += step) {
-      if (const auto point = PointAt({x, y}, depth, camera_unit))
+      if (const auto point = PointAt({x, y}, depth, camera_unit)) {
         points.emplace_back(point->cast<float>());
+      }
     }
   }
   return points;

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/coloured_mesh.h"
 #include "stillmap/eval/score.h"
 
 namespace stillmap {

@@ -19,8 +19,9 @@ constexpr double kLowestCameraMetres = 0.05;
 constexpr double kMaxSpeed = 10;
 
 NodeSettings CameraAlone(NodeSettings settings) {
-  for (const TopicRole role : {TopicRole::kImu, TopicRole::kOdometry})
+  for (const TopicRole role : {TopicRole::kImu, TopicRole::kOdometry}) {
     settings.topics[role].clear();
+  }
   settings.frames.base.clear();
   return settings;
 }
@@ -51,8 +52,9 @@ std::optional<robot::Description> LiveRobot::Describe() {
     return SurveySensors(CameraAlone(node), heard, frame);
   });
   if (!camera.lack.empty()) survey_.lack = camera.lack;
-  if (survey_.lack.empty() && camera.awaits_extrinsics)
+  if (survey_.lack.empty() && camera.awaits_extrinsics) {
     survey_.lack = "the depth camera's transform";
+  }
   if (!survey_.lack.empty()) return std::nullopt;
 
   robot::Extrinsics extrinsics =
@@ -96,8 +98,9 @@ std::vector<Message> LiveRobot::Advance(Time duration) {
       faults_.Note(role, error.what());
     }
   };
-  for (const ReceivedFrame& frame : frames)
+  for (const ReceivedFrame& frame : frames) {
     add(TopicRole::kImage, [&] { return DecodeFrame(frame); });
+  }
   for (const Received& scan : scans) add(TopicRole::kScanner, [&] { return DecodeScan(scan); });
   std::ranges::stable_sort(messages, {}, &Message::time);
   return messages;

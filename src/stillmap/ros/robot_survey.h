@@ -1,10 +1,19 @@
 #pragma once
 
+#include "stillmap/robot/description.h"
 #include "stillmap/robot/state.h"
 #include "stillmap/ros/inbox.h"
-#include "stillmap/ros/robot_settings.h"
+#include "stillmap/ros/node_settings.h"
 
 namespace stillmap::ros {
+
+// What the user says of a robot that a behaviour drives.
+struct RobotSettings {
+  NodeSettings node;
+  robot::Body body;
+  std::string head_frame{};  // The one that the pan joint turns.
+  bool stamps_commands = false;
+};
 
 // Where TF has a robot's sensors. Each is named by its topic.
 struct RobotSurvey {

@@ -1,6 +1,5 @@
 #include "stillmap/ros/robot_track.h"
 
-#include "stillmap/slam/run_log.h"
 #include "stillmap/slam/saved_map.h"
 
 namespace stillmap::ros {

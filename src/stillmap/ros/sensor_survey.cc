@@ -28,8 +28,9 @@ struct Testimony {
   }
 
   void Complete(CameraKind kind, Calibration& calibration, Warnings& warnings) const {
-    if (kind == CameraKind::kStereo)
+    if (kind == CameraKind::kStereo) {
       Anchored().AddRightCamera(SensorOf(TopicRole::kRight), calibration);
+    }
     if (kind == CameraKind::kRgbd) {
       Anchored().AddDepthCamera(SensorOf(TopicRole::kDepth), calibration, warnings);
     }
@@ -54,8 +55,9 @@ std::string LackOfCalibration(const Testimony& heard) {
     return "a calibrated CameraInfo on " + settings.topics[TopicRole::kRightInfo];
   }
   if (!settings.Uses(TopicRole::kImu) || heard.ExtrinsicsOf(TopicRole::kImu)) return "";
-  if (heard.frames[TopicRole::kImu].empty())
+  if (heard.frames[TopicRole::kImu].empty()) {
     return "a sample on " + settings.topics[TopicRole::kImu];
+  }
   return LackOfTransform(heard.frames[settings.Lead()], heard.frames[TopicRole::kImu]);
 }
 
@@ -99,13 +101,15 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
 
   KnownSensors& known = survey.known;
   if (!has_file && settings.session.intrinsics.empty()) {
-    if (const std::optional<Camera> camera = lead.ToCamera())
+    if (const std::optional<Camera> camera = lead.ToCamera()) {
       known.camera = Calibration{Rig::Of({*camera})};
+    }
   }
   known.is_rectified = lead.is_rectified;
   known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};
-  if (const std::optional<Pose> extrinsics = testimony.ExtrinsicsOf(TopicRole::kImu))
+  if (const std::optional<Pose> extrinsics = testimony.ExtrinsicsOf(TopicRole::kImu)) {
     known.lidar.PlaceImu(*extrinsics);
+  }
   known.lidar.Place(kOdometryId, testimony.ExtrinsicsOf(TopicRole::kOdometry));
   known.complete_calibration = std::bind_front(&Testimony::Complete, std::move(testimony));
   return survey;

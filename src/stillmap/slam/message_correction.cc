@@ -27,10 +27,10 @@ bool MessageCorrection::GivesG(const ImuSample& sample) {
   return 2 * samples_in_g_ > samples_;
 }
 
-const Message& MessageCorrection::Apply(const Message& message, const Sensor& sensor, RunLog& log) {
+const Message* MessageCorrection::Apply(const Message& message, const Sensor& sensor, RunLog& log) {
   const auto* const sample = std::get_if<ImuSample>(&message.content);
   const bool is_in_g = sample != nullptr && GivesG(*sample);
-  if (!is_in_g && sensor.time_offset == Time()) return message;
+  if (!is_in_g && sensor.time_offset == Time()) return nullptr;
   corrected_ = message;
   corrected_.time += sensor.time_offset;
   std::visit([&](auto& content) { Delay(content, sensor.time_offset); }, corrected_.content);
@@ -38,7 +38,7 @@ const Message& MessageCorrection::Apply(const Message& message, const Sensor& se
     std::get<ImuSample>(corrected_.content).specific_force *= kStandardGravity;
     if (!std::exchange(has_warned_, true)) log.Warn(kForcesWereInG);
   }
-  return corrected_;
+  return &corrected_;
 }
 
 }  // namespace stillmap

@@ -9,8 +9,8 @@ namespace stillmap {
 // it gives g.
 class MessageCorrection {
  public:
-  // The result holds until the next call. A message that needs no change is not copied.
-  const Message& Apply(const Message& message, const Sensor& sensor, RunLog& log);
+  // Null if the message needs no change. The result holds until the next call.
+  const Message* Apply(const Message& message, const Sensor& sensor, RunLog& log);
 
  private:
   bool GivesG(const ImuSample& sample);

@@ -26,7 +26,7 @@ SavedMap LoadSavedMap(const std::filesystem::path& path, bool localise_only,
 // By its keyframes. The earlier wins a tie.
 std::optional<MapId> LargestMapOf(const Map& map);
 
-// The maps of a map that was just read have ids below this, and keep them when others join.
+// The map ids of an atlas that was just read are below this, and last when other maps join them.
 MapId MapIdBoundOf(const Map& map);
 
 }  // namespace stillmap

@@ -63,9 +63,10 @@ std::optional<FrameResult> Session::AddAs(const SensorId& sensor, const Message&
 
 std::optional<FrameResult> Session::Route(const SensorId& id, const Message& given) {
   const Sensor& sensor = rig_.at(id);
-  const Message& message = correction_.Apply(given, sensor, visit_->log);
+  const Message* const corrected = correction_.Apply(given, sensor, visit_->log);
+  const Message& message = corrected != nullptr ? *corrected : given;
   if (const auto own = visit_->by_sensor.find(id); own != visit_->by_sensor.end()) {
-    const FrameResult result = visit_->log.Add(sensor, Process(*own->second, message));
+    FrameResult result = visit_->log.Add(sensor, Process(*own->second, message));
     NotePose(result);
     Checkpoint(message.time);
     return result;

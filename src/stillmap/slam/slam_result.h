@@ -5,9 +5,8 @@
 #include <vector>
 
 #include "stillmap/backend/loop_constraint.h"
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/coloured_mesh.h"
 #include "stillmap/core/trajectory.h"
-#include "stillmap/map/map.h"
 #include "stillmap/map/stage_times.h"
 #include "stillmap/map/tied_pose.h"
 

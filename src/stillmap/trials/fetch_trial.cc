@@ -1,7 +1,7 @@
 #include "stillmap/trials/fetch_trial.h"
 
 #include "stillmap/core/class_uses.h"
-#include "stillmap/sim/scenario/origin.h"
+#include "stillmap/core/error.h"
 #include "stillmap/trials/conduct.h"
 #include "stillmap/trials/noisy_robot.h"
 #include "stillmap/trials/robot_description.h"
@@ -52,12 +52,13 @@ FetchTrial Deliver(sim::Scenario scenario, const std::filesystem::path& assets,
                    const std::function<bool(const robot::Errand&)>& goes_on) {
   sim::RobotSpec& spec = scenario.robots.front();
   const robot::Description description = EnlistOnGround(spec, std::nullopt);
-  sim::WithOrigin(spec.origin, [&] {
+  WithOrigin(spec.origin, [&] {
     if (!spec.has_arm) throw InputError(spec.name + " has no arm. Give it `arm: on`.");
   });
   robot::ErrandOptions settings{.name = options.name, .use_thread = options.use_thread};
-  if (options.make_segmenter)
+  if (options.make_segmenter) {
     settings.segmenter = options.make_segmenter(description.camera_unit.camera);
+  }
   FetchTrial delivery{std::make_unique<sim::Simulation>(scenario, assets)};
   sim::Simulation& simulation = *delivery.simulation;
   std::vector<std::string> warnings;

@@ -4,7 +4,6 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/sim/robots/dynamics.h"
-#include "stillmap/sim/scenario/origin.h"
 #include "stillmap/sim/sensors/camera.h"
 
 namespace stillmap::trials {
@@ -91,11 +90,11 @@ robot::Description DescriptionOf(const sim::RobotSpec& spec, std::optional<Platf
 
 robot::Description Enlist(sim::RobotSpec& spec, std::optional<Platform> platform) {
   spec.drive = {.mode = sim::DriveMode::kHold, .waypoints = {}};
-  return sim::WithOrigin(spec.origin, [&] { return DescriptionOf(spec, platform); });
+  return WithOrigin(spec.origin, [&] { return DescriptionOf(spec, platform); });
 }
 
 robot::Description EnlistOnGround(sim::RobotSpec& spec, std::optional<Platform> platform) {
-  sim::WithOrigin(spec.origin, [&] {
+  WithOrigin(spec.origin, [&] {
     if (sim::Flies(spec.kind)) {
       throw InputError(spec.name + " flies, but this needs a robot on wheels.");
     }

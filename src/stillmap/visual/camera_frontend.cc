@@ -231,8 +231,10 @@ class CameraSlam final : public CameraFrontend {
   }
 
   void WatchOdometry(const Map& map) {
-    if (!last_ || aiding_.AuditOdometry(map, *last_) || std::exchange(has_doubted_odometry_, true))
+    if (!last_ || aiding_.AuditOdometry(map, *last_) ||
+        std::exchange(has_doubted_odometry_, true)) {
       return;
+    }
     log_.Warn(
         fmt::format("the odometry disagrees with the camera at {} s, and is left out whenever it "
                     "does. Check its extrinsics and its scale.",
@@ -272,8 +274,9 @@ class CameraSlam final : public CameraFrontend {
     const Keyframe& keyframe = map.graph.keyframe(found.keyframe);
     log_.Add(Closure{Closure::Kind::kRelocalisation, frame_->time, keyframe.time,
                      found.camera_from_keyframe.Inverse()});
-    if (last_ && map.graph.Locate(last_->keyframe).map_id != keyframe.map_id)
+    if (last_ && map.graph.Locate(last_->keyframe).map_id != keyframe.map_id) {
       young_frames_ = kNotYoung;
+    }
     TrackedFrame tracked = tracker_.Resume(
         map, found.keyframe,
         {found.camera_from_keyframe * map.graph.PoseOf(found.keyframe), found.information});
@@ -286,8 +289,9 @@ class CameraSlam final : public CameraFrontend {
     const ScopedCpuTimer timer(times_[Stage::kPlaces]);
     const Vector6d at_rest = Vector6d::Zero();
     std::optional<KeyframeId> last_seen;
-    if (last_ && map.graph.HeirOf(last_->keyframe) >= 0)
+    if (last_ && map.graph.HeirOf(last_->keyframe) >= 0) {
       last_seen = map.graph.HeirOf(last_->keyframe);
+    }
     std::optional<Recognition> found = recogniser_.Relocalise(
         map, {view, depth_->SampleRgbd(), Observer(grid_, *depth_, at_rest)}, last_seen);
     if (found && !tracker_.Allows(map, found->keyframe, found->camera_from_keyframe)) {

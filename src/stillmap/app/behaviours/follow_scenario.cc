@@ -5,7 +5,6 @@
 #include "stillmap/app/interruption.h"
 #include "stillmap/app/score_output.h"
 #include "stillmap/core/quantile.h"
-#include "stillmap/io/trajectory_file.h"
 #include "stillmap/results/exploration_log.h"
 #include "stillmap/trials/follow_trial.h"
 

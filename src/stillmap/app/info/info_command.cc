@@ -12,7 +12,6 @@
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/file.h"
-#include "stillmap/io/folder.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/trajectory_file.h"
 #include "stillmap/places/graph/graph_file.h"
@@ -74,8 +73,9 @@ void CalibrationInfo(const InfoArguments& arguments) {
   fmt::print("Calibration     {} ({})\n", arguments.input, calibration.format);
   print_camera("Camera", rig.main_camera().camera);
   if (rig.main_camera().right) print_camera("Right camera", rig.main_camera().right->camera);
-  if (rig.main_camera().right)
+  if (rig.main_camera().right) {
     PrintExtrinsics("", rig.main_camera().right->right_from_left.Inverse());
+  }
   if (calibration.depth) print_camera("Depth camera", calibration.depth->camera);
   if (calibration.depth) PrintExtrinsics("", calibration.depth->colour_from_depth);
   if (rig.main_camera().depth_units_per_metre > 0) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "stillmap/app/run/run_command.h"
 #include "stillmap/io/live_camera.h"
 #include "stillmap/io/recording/playback.h"

@@ -1,4 +1,4 @@
-#include "stillmap/app/run/run_bag.h"
+#include "stillmap/app/run/run_output.h"
 
 #include "stillmap/io/bag/message_encoding.h"
 
@@ -22,8 +22,9 @@ void WriteRunBag(const std::filesystem::path& path, const RunSetup& setup,
   const char* const tracked = setup.TracksLidar() ? "lidar" : "camera";
   const char* const sensor = setup.recording.rig.Has(kImuId) ? "imu" : tracked;
   std::vector<FrameLink> fixed = {{"map", kWorld, UprightFromWorld(setup, outcome)}};
-  if (setup.recording.rig.Has(kImuId))
+  if (setup.recording.rig.Has(kImuId)) {
     fixed.push_back({sensor, tracked, slam.camera_from_sensor.Inverse()});
+  }
 
   McapWriter bag(path);
   bag.Write("/tf_static", start, TransformsMessage(start, fixed), true);

@@ -8,7 +8,7 @@
 #include "stillmap/app/run/live_feed.h"
 #include "stillmap/app/run/motion_pictures.h"
 #include "stillmap/app/run/run_conclusion.h"
-#include "stillmap/app/run/run_objects.h"
+#include "stillmap/app/run/run_output.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/live/map_snapshot.h"

@@ -3,7 +3,6 @@
 #include <string>
 
 #include "stillmap/app/setting_text.h"
-#include "stillmap/io/recording/recording.h"
 
 namespace stillmap {
 

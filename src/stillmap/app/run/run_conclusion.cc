@@ -3,8 +3,7 @@
 #include <fmt/core.h>
 
 #include "stillmap/app/console.h"
-#include "stillmap/app/run/run_bag.h"
-#include "stillmap/app/run/run_report.h"
+#include "stillmap/app/run/run_output.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/frames_file.h"
@@ -133,8 +132,9 @@ bool ConcludeRun(const RunArguments& arguments, const RunSetup& setup, const Ses
   const std::size_t printed = outcome.slam.warnings.size();
   JudgeRun(arguments, setup, session, outcome);
   QualifyExports(setup, map, outcome);
-  for (const std::string& warning : std::span(outcome.slam.warnings).subspan(printed))
+  for (const std::string& warning : std::span(outcome.slam.warnings).subspan(printed)) {
     Warn(warning);
+  }
   const fs::path folder = keeper.draft();
   outcome.objects = ListObjects(map);
   if ((arguments.objects || !outcome.objects.empty()) && !keeper.AlreadyHas("objects.yaml")) {

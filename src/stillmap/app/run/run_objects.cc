@@ -1,4 +1,4 @@
-#include "stillmap/app/run/run_objects.h"
+#include "stillmap/app/run/run_output.h"
 
 #include "stillmap/app/console.h"
 #include "stillmap/app/frame_choice.h"

@@ -21,8 +21,9 @@ Json CameraConfiguration(const Recording* recording) {
   const Rig& rig = recording->rig;
   json["lens"] = NameOf(rig.main_camera().camera.intrinsics().lens);
   json["intrinsics"] = IntrinsicsAsJson(rig.main_camera().camera.intrinsics());
-  if (rig.main_camera().right)
+  if (rig.main_camera().right) {
     json["baseline"] = rig.main_camera().right->right_from_left.translation.norm();
+  }
   if (rig.main_camera().kind() == CameraKind::kRgbd) {
     json["depth_scale"] = recording->decoding.depth_units_per_metre;
   }

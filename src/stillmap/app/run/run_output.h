@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 
 #include "stillmap/app/run/pace.h"
@@ -54,5 +55,16 @@ void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome,
 // The same for runs on the same recording with the same flags, whichever map they start from.
 std::string RecipeOf(const RunArguments& arguments, const RunSetup& setup,
                      const RunOutcome& outcome);
+
+// The trajectory, TF and the map's points as ROS 2 topics.
+void WriteRunBag(const std::filesystem::path& path, const RunSetup& setup,
+                 const RunOutcome& outcome);
+
+// Maps what the camera beside a LiDAR shows, once the LiDAR's poses are final.
+void SurveyObjects(const RunArguments& arguments, const Recording& recording,
+                   const LabelSource& labels, Map& map, RunOutcome& outcome);
+
+std::string RunReport(const RunArguments& arguments, const RunSetup& setup, const Map& map,
+                      const RunOutcome& outcome);
 
 }  // namespace stillmap

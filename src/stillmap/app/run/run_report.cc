@@ -1,4 +1,4 @@
-#include "stillmap/app/run/run_report.h"
+#include "stillmap/app/run/run_output.h"
 
 #include <fmt/core.h>
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "stillmap/core/text.h"
-#include "stillmap/io/bag/decompression.h"
 #include "stillmap/io/bytes.h"
+#include "stillmap/io/compression.h"
 #include "stillmap/io/database.h"
 
 namespace stillmap {

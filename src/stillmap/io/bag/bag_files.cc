@@ -11,8 +11,8 @@
 
 #include "stillmap/core/text.h"
 #include "stillmap/io/bag/byte_window.h"
-#include "stillmap/io/bag/decompression.h"
 #include "stillmap/io/bytes.h"
+#include "stillmap/io/compression.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/yaml_file.h"

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "stillmap/io/bag/byte_window.h"
-#include "stillmap/io/bag/decompression.h"
 #include "stillmap/io/bag/storage.h"
+#include "stillmap/io/compression.h"
 
 namespace stillmap {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "stillmap/core/camera.h"
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/coloured_mesh.h"
 #include "stillmap/core/image.h"
 #include "stillmap/core/measurements.h"
 #include "stillmap/core/trajectory.h"

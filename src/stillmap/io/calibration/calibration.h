@@ -5,7 +5,6 @@
 #include <string>
 
 #include "stillmap/core/rig.h"
-#include "stillmap/core/time.h"
 
 namespace stillmap {
 

@@ -5,22 +5,11 @@
 #include <span>
 #include <string_view>
 
-#include "stillmap/core/error.h"
 #include "stillmap/io/calibration/calibration.h"
 #include "stillmap/io/yaml_file.h"
 
 // What calibration files have in common. Faults are InputErrors.
 namespace stillmap {
-
-// Puts where the values came from before the error of one that does not know.
-template <typename Make>
-auto WithOrigin(const std::string& origin, const Make& make) {
-  try {
-    return make();
-  } catch (const InputError& error) {
-    throw InputError(origin + ": " + error.what());
-  }
-}
 
 // By any program's name for the model. `pinhole` is fx, fy, cx and cy.
 Intrinsics IntrinsicsOf(std::span<const double> pinhole, std::string_view model,

@@ -130,8 +130,9 @@ Calibration ReadKittiRaw(const fs::path& file, const KittiCameras& cameras, cons
   const KittiKeys keys(file);
   const RightCamera left = KittiRawCamera(keys, cameras.left, hint);
   Rig rig = Rig::Of({left.camera});
-  if (cameras.wants_right)
+  if (cameras.wants_right) {
     rig.main_camera().right = SeenFrom(left, KittiRawCamera(keys, cameras.left + 1, hint));
+  }
   if (const fs::path lidar = file.parent_path() / "calib_velo_to_cam.txt"; fs::exists(lidar)) {
     const Pose camera_from_lidar = left.right_from_left * KittiKeys(lidar).Extrinsics("R", "T");
     rig.Place(kLidarId, camera_from_lidar);

@@ -4,7 +4,6 @@
 #include <map>
 
 #include "stillmap/core/text.h"
-#include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/calibration/camera_info.h"
 #include "stillmap/io/calibration/formats.h"
 #include "stillmap/io/text_table.h"

@@ -3,8 +3,6 @@
 #include <algorithm>
 
 #include "stillmap/core/text.h"
-#include "stillmap/io/calibration/calibration_fields.h"
-#include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/bag_rig.h"
@@ -195,8 +193,9 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
 
 void AddMissingExtrinsics(const BagRig& stated, const Topic* imu, const Topic* lidar, Rig& rig) {
   if (imu != nullptr && !rig.Has(kImuId)) {
-    if (const std::optional<Pose> extrinsics = stated.CameraFrom(*imu, imu->frame))
+    if (const std::optional<Pose> extrinsics = stated.CameraFrom(*imu, imu->frame)) {
       rig.PlaceImu(*extrinsics);
+    }
   }
   if (!rig.base) rig.base = stated.FindBase();
   if (lidar != nullptr && !rig.Has(kLidarId)) {

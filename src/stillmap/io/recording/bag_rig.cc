@@ -21,8 +21,9 @@ std::optional<Base> BagRig::FindBase() const {
   if (cameras_.image == nullptr) return std::nullopt;
   for (const std::string& frame : bag_->transforms().Ancestry(cameras_.image->frame)) {
     if (!IsBaseFrame(frame)) continue;
-    if (const std::optional<Pose> extrinsics = Anchored().CameraFrom({frame}))
+    if (const std::optional<Pose> extrinsics = Anchored().CameraFrom({frame})) {
       return Base{*extrinsics};
+    }
   }
   return std::nullopt;
 }

@@ -57,10 +57,11 @@ std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const Image
   const Camera& colour = recording.rig.main_camera().camera;
   std::optional<DepthCamera> depth = stated.depth;
   // A pair may have been calibrated as stereo. Only its size can show that the second gives depth.
-  if (const auto& second = stated.rig.main_camera().right;
+  const CameraUnit& pair = stated.rig.main_camera();
+  if (const std::optional<RightCamera> second = pair.right;
       !depth && second && sample.depth_size != SizeOf(colour) &&
       sample.depth_size == SizeOf(second->camera) &&
-      SizeOf(second->camera) != SizeOf(stated.rig.main_camera().camera)) {
+      SizeOf(second->camera) != SizeOf(pair.camera)) {
     depth = {second->camera, second->right_from_left.Inverse()};
   }
   if (!depth) return std::nullopt;

@@ -5,7 +5,6 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/formats.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/imu_file.h"

@@ -7,7 +7,6 @@
 #include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/recording/imu_choice.h"
 #include "stillmap/io/recording/odometry_choice.h"
-#include "stillmap/io/trajectory_file.h"
 
 namespace stillmap {
 namespace {
@@ -36,8 +35,9 @@ LidarSetup ReadSetup(const Layout& layout, const SensorOverrides& overrides, War
       warnings.push_back(fmt::format("the calibration is not used: {}", error.what()));
     }
   }
-  if (setup.of_camera)
+  if (setup.of_camera) {
     setup.calibration = {setup.of_camera->rig.WithoutCameras(), setup.of_camera->imu_file};
+  }
   return setup;
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/recording/imu_choice.h"
@@ -10,8 +12,9 @@ namespace stillmap {
 
 Playback::Playback(const Recording& recording, int decoders, const MaskFolder* masks)
     : recording_(recording), scans_(recording.scans, decoders > 0) {
-  if (recording.rig.has_camera())
+  if (recording.rig.has_camera()) {
     frames_ = std::make_unique<FrameStream>(recording, decoders, masks);
+  }
 }
 
 Message* Playback::Next() {

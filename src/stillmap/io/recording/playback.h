@@ -5,7 +5,7 @@
 
 #include "stillmap/core/message.h"
 #include "stillmap/io/recording/frame_stream.h"
-#include "stillmap/io/recording/scan_queue.h"
+#include "stillmap/io/recording/scan_stream.h"
 
 namespace stillmap {
 

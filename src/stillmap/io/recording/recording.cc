@@ -68,8 +68,9 @@ std::optional<Calibration> FindCalibration(const Layout& layout, const SensorOve
 Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stated,
                     const SensorOverrides& overrides, const ImageHint& images, Warnings& warnings) {
   if (overrides.intrinsics) return {*overrides.intrinsics, images.width, images.height};
-  if (stated)
+  if (stated) {
     return FitToImages(stated->rig.main_camera().camera, {images.width, images.height}, warnings);
+  }
   if (overrides.guesses_lens) {
     const double side = std::max(images.width, images.height);
     return {{side, side, images.width / 2., images.height / 2.}, images.width, images.height};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "stillmap/core/cpu_time.h"
+#include "stillmap/core/error.h"
 #include "stillmap/io/recording/image_sample.h"
 
 namespace stillmap {
@@ -39,6 +41,30 @@ std::optional<LidarScan> ScanStream::TakeUpTo(Time time) {
   taken_ = due;
   return ScanOf(reader_.ReadScan(scans_.list.sources[due - 1]), times[due - 1],
                 scans_.traits.intensity_range);
+}
+
+LoadedScan ScanQueue::Load(std::size_t index) {
+  const double start = ThreadCpuSeconds();
+  LoadedScan loaded{scans_.list.times[index]};
+  try {
+    Cloud cloud = reader_.ReadScan(scans_.list.sources[index]);
+    const Time duration = FromSeconds(cloud.Seconds());
+    loaded.dropped_points = cloud.stored_points - cloud.points.size();
+    loaded.scan = ScanOf(std::move(cloud), loaded.stamp, scans_.traits.intensity_range);
+    loaded.end = std::max(loaded.stamp, loaded.scan.start + duration);
+  } catch (const InputError& error) {
+    loaded.fault = error.what();
+  }
+  loaded.cpu_seconds = ThreadCpuSeconds() - start;
+  return loaded;
+}
+
+LoadedScan ScanQueue::Next() {
+  LoadedScan loaded = ahead_.valid() ? ahead_.get() : Load(given_);
+  if (++given_ < scans_.list.times.size() && use_thread_) {
+    ahead_ = std::async(std::launch::async, &ScanQueue::Load, this, given_);
+  }
+  return loaded;
 }
 
 }  // namespace stillmap

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/detection.h"
-#include "stillmap/io/bag/decompression.h"
 #include "stillmap/io/bytes.h"
 #include "stillmap/io/compression.h"
 #include "stillmap/io/file.h"

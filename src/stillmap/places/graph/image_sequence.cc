@@ -67,8 +67,9 @@ void ImageSequence::Read(std::span<const std::size_t> indices, const Visit& visi
   FrameStream stream(part, use_thread_ ? 1 : 0);
   for (const std::size_t index : indices) {
     const auto& [sensor, time, content, fault] = *stream.Next();
-    if (!visit(index, fault.empty() ? std::get<Frame>(content).colour : ColourImage(), fault))
+    if (!visit(index, fault.empty() ? std::get<Frame>(content).colour : ColourImage(), fault)) {
       return;
+    }
   }
 }
 

@@ -61,8 +61,9 @@ Traversal TraversalOf(const Map& map, const Camera& camera, double spacing_metre
   std::map<KeyframeId, int> place_of;
   for (const auto& [id, keyframe] : map.graph.keyframes()) {
     Place spot{.map_id = keyframe.map_id};
-    if (keyframe.KnowsScale())
+    if (keyframe.KnowsScale()) {
       spot.position = map.graph.PoseOf(id).Inverse().translation.cast<float>();
+    }
     const bool goes_on = !ids.empty() && map.graph.keyframe(ids.back()).map_id == keyframe.map_id &&
                          map.graph.keyframe(ids.back()).visit == keyframe.visit;
     std::set<int> in_sight;

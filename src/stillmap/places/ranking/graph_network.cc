@@ -58,8 +58,9 @@ class Wiring {
 
   MatrixXf ToViews(const MatrixXf& of_places) const {
     MatrixXf values(of_places.rows(), graph_.views.size());
-    for (int i = 0; const GraphView& view : graph_.views)
+    for (int i = 0; const GraphView& view : graph_.views) {
       values.col(i++) = of_places.col(view.place);
+    }
     return values;
   }
 

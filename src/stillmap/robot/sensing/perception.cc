@@ -102,9 +102,10 @@ void Perception::TakeFrame(const Message& message, std::span<const Vector3d> peo
   last_thumbnail_ = frame.time;
 
   GreyImage motion;
-  if (is_tracked)
+  if (is_tracked) {
     slam_.session().Find<CameraFrontend>()->RenderMotion(frame, motion,
                                                          occupancy_.thumbnailer().step());
+  }
   DepthThumbnail thumbnail = occupancy_.thumbnailer().Take(frame.depth, motion);
   thumbnail.movers.assign(people.begin(), people.end());
   if (!robot_.scanner) TrackMoversIn(thumbnail, frame.time, odom_from_camera);

@@ -1,9 +1,9 @@
 #include "stillmap/sim/movers/population.h"
 
+#include "stillmap/core/error.h"
 #include "stillmap/sim/assets/model_import.h"
 #include "stillmap/sim/movers/herd.h"
 #include "stillmap/sim/movers/placement.h"
-#include "stillmap/sim/scenario/origin.h"
 
 namespace stillmap::sim {
 namespace {

@@ -11,7 +11,6 @@
 #include <sstream>
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/bag/decompression.h"
 #include "stillmap/io/compression.h"
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"

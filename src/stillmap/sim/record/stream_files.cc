@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "stillmap/io/calibration/calibration_file.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/mask_folder.h"

@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 
+#include "stillmap/io/occupancy_files.h"
 #include "stillmap/sim/movers/swept_volume.h"
 #include "stillmap/sim/record/binary_files.h"
 #include "stillmap/sim/record/json_values.h"
 #include "stillmap/sim/record/layout.h"
-#include "stillmap/sim/record/occupancy_files.h"
 #include "stillmap/sim/truth/pixel_labels.h"
+#include "stillmap/sim/world/floor_plan.h"
 #include "stillmap/sim/world/outline.h"
 
 namespace stillmap::sim {
@@ -103,7 +104,34 @@ void WriteVertices(const fs::path& folder, const Experiment& experiment, const M
   }
 }
 
+Occupancy OccupancyOf(std::uint8_t flags) {
+  if ((flags & VoxelGrid::kOccupied) != 0) return Occupancy::kOccupied;
+  return flags != 0 ? Occupancy::kFree : Occupancy::kUnknown;
+}
+
 }  // namespace
+
+void WriteOccupancyGrid(const std::filesystem::path& folder, const VoxelGrid& grid) {
+  const Eigen::AlignedBox3i& bounds = grid.bounds();
+  Image<Occupancy> cells(bounds.sizes().x() + 1, bounds.sizes().y() + 1);
+  for (int y = 0; y < cells.height(); ++y) {
+    for (int x = 0; x < cells.width(); ++x) {
+      cells(x, y) = OccupancyOf(grid.FlagsBetween({bounds.min().x() + x, bounds.min().y() + y},
+                                                  FloorPlan::kStepHeight, 1));
+    }
+  }
+  stillmap::WriteOccupancyGrid(folder / "occupancy.yaml",
+                               {std::move(cells), grid.voxel_size(),
+                                bounds.min().head<2>().cast<double>() * grid.voxel_size()});
+}
+
+void WriteOctoMap(const std::filesystem::path& path, const VoxelGrid& grid) {
+  stillmap::WriteOctoMap(path, grid.voxel_size(), [&](const Vector3i& low, int side) {
+    if (side == 1) return OccupancyOf(grid[low]);
+    return grid.bounds().intersects({low, low.array() + side - 1}) ? Occupancy::kMixed
+                                                                   : Occupancy::kUnknown;
+  });
+}
 
 void WriteWorld(const fs::path& recording, const Experiment& experiment) {
   const fs::path folder = recording / "world";

@@ -73,7 +73,6 @@ class RayPacket {
             hits.primID[lane],    hits.u[lane],
             hits.v[lane],         {hits.Ng_x[lane], hits.Ng_y[lane], hits.Ng_z[lane]}};
   }
-  bool IsActive(int lane) const { return active_[lane] != 0; }
   bool IsBlocked(int lane) const { return data_.ray.tfar[lane] < 0; }
 
  private:

@@ -1,8 +1,8 @@
 #include "stillmap/sim/robots/pilot.h"
 
+#include "stillmap/core/error.h"
 #include "stillmap/sim/robots/dynamics.h"
 #include "stillmap/sim/robots/start_pose.h"
-#include "stillmap/sim/scenario/origin.h"
 
 namespace stillmap::sim {
 namespace {

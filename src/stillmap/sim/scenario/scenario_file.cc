@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/yaml_file.h"
 #include "stillmap/sim/scenario/presets.h"
 #include "stillmap/sim/scenario/schema.h"
 

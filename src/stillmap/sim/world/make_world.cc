@@ -1,7 +1,7 @@
 #include "stillmap/sim/world/make_world.h"
 
+#include "stillmap/core/error.h"
 #include "stillmap/sim/assets/image_import.h"
-#include "stillmap/sim/scenario/origin.h"
 #include "stillmap/sim/world/imported_world.h"
 #include "stillmap/sim/world/site.h"
 

@@ -8,14 +8,16 @@ namespace stillmap {
 
 Grid GridOf(const CameraUnit& camera_unit) {
   if (camera_unit.kind() == CameraKind::kRgbd) return Grid(camera_unit.camera);
-  if (camera_unit.right)
+  if (camera_unit.right) {
     return Grid(camera_unit.camera, StereoDepth::NoiseOf(camera_unit.camera, *camera_unit.right));
+  }
   return Grid(camera_unit.camera, InferredDepth::kNoise);
 }
 
 std::unique_ptr<DepthSource> MakeDepthSource(const CameraUnit& camera_unit, const Grid& grid) {
-  if (camera_unit.kind() == CameraKind::kRgbd)
+  if (camera_unit.kind() == CameraKind::kRgbd) {
     return std::make_unique<SensedDepth>(camera_unit, grid);
+  }
   if (camera_unit.right) return std::make_unique<StereoDepth>(*camera_unit.right, grid);
   return std::make_unique<InferredDepth>(grid);
 }

@@ -15,8 +15,9 @@ bool MaskKeyframe(const Grid& grid, const Marks& marks, KeyframeId id, Map& map)
     const auto own = std::ranges::find(sightings, id, &Sighting::keyframe);
     // One that was known before is merely passed by.
     const Mark least = own == sightings.begin() ? Mark::kBehind : Mark::kCore;
-    if (marks[grid.finer().CellOf(own->pixel)] >= least)
+    if (marks[grid.finer().CellOf(own->pixel)] >= least) {
       map.landmarks.record(seen).is_transient = true;
+    }
   }
 
   auto& [images, layer] = map.views.at(id);

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stillmap/core/coloured_point.h"
+#include "stillmap/core/coloured_mesh.h"
 #include "stillmap/map/map.h"
 
 namespace stillmap {

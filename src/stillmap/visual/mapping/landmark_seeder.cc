@@ -1,7 +1,7 @@
 #include "stillmap/visual/mapping/landmark_seeder.h"
 
 #include "stillmap/imaging/patch_kernels.h"
-#include "stillmap/visual/motion_policy.h"
+#include "stillmap/visual/options.h"
 
 namespace stillmap {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/map/guessed_landmarks.h"
-#include "stillmap/visual/motion_policy.h"
+#include "stillmap/visual/options.h"
 
 namespace stillmap {
 namespace {
@@ -42,8 +42,9 @@ constexpr int kScarceInliers = 50;
 
 Mapper::Mapper(const Grid& grid, DepthSource& depth, const Map& map, StageTimes& times)
     : grid_(grid), depth_(depth), times_(times), seeder_(grid), aligner_(grid) {
-  for (const auto& [id, keyframe] : map.graph.keyframes())
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
     visit_ = std::max(visit_, keyframe.visit + 1);
+  }
 }
 
 std::span<const Seed> Mapper::SeedsToStartFrom(const TrackedFrame& frame) {

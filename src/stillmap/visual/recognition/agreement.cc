@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stillmap/imaging/view.h"
-
 namespace stillmap {
 namespace {
 

@@ -6,7 +6,6 @@
 #include <random>
 
 #include "stillmap/imaging/corners.h"
-#include "stillmap/imaging/view.h"
 
 namespace stillmap {
 namespace {

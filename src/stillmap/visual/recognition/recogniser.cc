@@ -190,8 +190,10 @@ std::optional<Recognition> Recogniser::Choose(const Map& map, const Query& query
       chosen = Verify(map, query, proposal, barred);
       continue;
     }
-    if (map.graph.keyframe(proposal.keyframe).map_id != map.graph.keyframe(chosen->keyframe).map_id)
+    if (map.graph.keyframe(proposal.keyframe).map_id !=
+        map.graph.keyframe(chosen->keyframe).map_id) {
       continue;
+    }
     const Pose pose = chosen->camera_from_keyframe * map.graph.PoseOf(chosen->keyframe);
     if (proposal.strength == 0 || AreAlike(proposal.camera_from_world, pose)) continue;
     const std::optional<Recognition> rival = Verify(map, query, proposal, barred);

@@ -6,7 +6,7 @@
 
 #include "stillmap/imaging/pyramid_patch.h"
 #include "stillmap/map/guessed_landmarks.h"
-#include "stillmap/visual/motion_policy.h"
+#include "stillmap/visual/options.h"
 
 namespace stillmap {
 namespace {

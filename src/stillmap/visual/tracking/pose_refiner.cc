@@ -1,7 +1,6 @@
 #include "stillmap/visual/tracking/pose_refiner.h"
 
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/visual/motion_policy.h"
 #include "stillmap/visual/tracking/ransac_weights.h"
 
 namespace stillmap {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "stillmap/map/neighbourhood.h"
-#include "stillmap/map/stage_times.h"
 #include "stillmap/visual/options.h"
 #include "stillmap/visual/tracking/inlier_support.h"
 #include "stillmap/visual/tracking/landmark_matcher.h"

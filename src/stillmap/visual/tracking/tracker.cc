@@ -6,7 +6,6 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/visual/mapping/landmark_evidence.h"
-#include "stillmap/visual/motion_policy.h"
 
 #include "stillmap/core/definite.h"
 
@@ -357,8 +356,9 @@ void Tracker::TeachBackgrounds(Map& map) {
   if (compared_.empty()) return;
   const ScopedCpuTimer timer(times_[Stage::kMotion]);
   std::array<StillLayer*, Background::kMaxDrawnLayers> layers{};
-  for (std::size_t i = 0; i < compared_.size(); ++i)
+  for (std::size_t i = 0; i < compared_.size(); ++i) {
     layers[i] = &map.views.at(compared_[i]).background;
+  }
   motion_.Teach(view(), layers);
   compared_.clear();
 }
