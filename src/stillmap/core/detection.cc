@@ -1,6 +1,7 @@
 #include "stillmap/core/detection.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace stillmap {
 

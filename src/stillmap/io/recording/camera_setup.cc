@@ -58,11 +58,11 @@ std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const Image
   std::optional<DepthCamera> depth = stated.depth;
   // A pair may have been calibrated as stereo. Only its size can show that the second gives depth.
   const CameraUnit& pair = stated.rig.main_camera();
-  if (const std::optional<RightCamera> second = pair.right;
-      !depth && second && sample.depth_size != SizeOf(colour) &&
-      sample.depth_size == SizeOf(second->camera) &&
-      SizeOf(second->camera) != SizeOf(pair.camera)) {
-    depth = {second->camera, second->right_from_left.Inverse()};
+  if (const std::optional<RightCamera>& second = pair.right; second && !depth) {
+    const DepthCamera other{second->camera, second->right_from_left.Inverse()};
+    const auto size = SizeOf(other.camera);
+    if (size == sample.depth_size && size != SizeOf(colour) && size != SizeOf(pair.camera))
+      depth = other;
   }
   if (!depth) return std::nullopt;
   depth->camera = FitToImages(depth->camera, sample.depth_size, recording.warnings);
