@@ -61,8 +61,9 @@ std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const Image
   if (const std::optional<RightCamera>& second = pair.right; second && !depth) {
     const DepthCamera other{second->camera, second->right_from_left.Inverse()};
     const auto size = SizeOf(other.camera);
-    if (size == sample.depth_size && size != SizeOf(colour) && size != SizeOf(pair.camera))
+    if (size == sample.depth_size && size != SizeOf(colour) && size != SizeOf(pair.camera)) {
       depth = other;
+    }
   }
   if (!depth) return std::nullopt;
   depth->camera = FitToImages(depth->camera, sample.depth_size, recording.warnings);
