@@ -8,7 +8,7 @@
 #include "stillmap/imaging/image_kernels.h"
 #include "stillmap/imaging/patch.h"
 #include "stillmap/io/image_file.h"
-#include "stillmap/io/png_writer.h"
+#include "stillmap/io/image_writer.h"
 #include "support/bundles.h"
 #include "support/random.h"
 #include "support/synthetic_scene.h"

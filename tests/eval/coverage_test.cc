@@ -1,4 +1,4 @@
-#include "stillmap/eval/coverage.h"
+#include "stillmap/eval/tracking_rate.h"
 
 #include "support/checks.h"
 

@@ -7,7 +7,7 @@
 #include "stillmap/app/score_output.h"
 #include "stillmap/core/error.h"
 #include "stillmap/dataset/assembly.h"
-#include "stillmap/labels/coco_writer.h"
+#include "stillmap/labels/coco.h"
 #include "stillmap/labels/label_files.h"
 #include "stillmap/sim/record/jobs.h"
 #include "stillmap/sim/scenario/scenario_file.h"

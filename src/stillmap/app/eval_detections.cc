@@ -8,10 +8,9 @@
 #include "stillmap/app/score_output.h"
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
-#include "stillmap/labels/coco_reader.h"
-#include "stillmap/labels/keypoint_score.h"
+#include "stillmap/labels/coco.h"
 #include "stillmap/labels/label_files.h"
-#include "stillmap/labels/precision.h"
+#include "stillmap/labels/scores.h"
 
 namespace stillmap {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/folder.h"
+#include "stillmap/io/image_file.h"
 #include "stillmap/labels/label_files.h"
 #include "stillmap/labels/photos.h"
 
@@ -35,7 +36,7 @@ std::size_t PhotoSource::Next(ColourImage& image) {
     return index;
   }
   lock.unlock();
-  image = labels::ReadPhoto(set_.images / set_.photos[index].file);
+  image = ReadColourImage(set_.images / set_.photos[index].file);
   return index;
 }
 

@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "stillmap/app/setting_text.h"
-#include "stillmap/io/imu_file.h"
+#include "stillmap/core/quantile.h"
 
 namespace stillmap {
 namespace {

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "stillmap/core/error.h"
-
 #include "stillmap/core/number_text.h"
 
 namespace stillmap {
@@ -33,6 +32,12 @@ Number ParseNumber(std::string_view text, std::string_view expected) {
   const std::optional<Number> value = NumberIn<Number>(text);
   if (!value || !std::isfinite(*value)) throw InputError(fmt::format("expected {}.", expected));
   return *value;
+}
+
+double ParseWithin(std::string_view text, double least, double most, std::string_view expected) {
+  const auto value = ParseNumber<double>(text, expected);
+  if (value < least || value > most) throw InputError(fmt::format("expected {}.", expected));
+  return value;
 }
 
 std::vector<std::string_view> SplitAtCommas(std::string_view text) {
@@ -97,18 +102,12 @@ SensorChoice ParseSensors(std::string_view text) {
 }
 
 double ParseFrameRate(std::string_view text) {
-  constexpr std::string_view kExpected = "the frames in a second, from 0.1 to 1000";
-  const auto rate = ParseNumber<double>(text, kExpected);
-  if (rate < 0.1 || rate > 1000) throw InputError(fmt::format("expected {}.", kExpected));
-  return rate;
+  return ParseWithin(text, 0.1, 1000, "the frames in a second, from 0.1 to 1000");
 }
 
 double ParseDepthScale(std::string_view text) {
-  constexpr std::string_view kExpected =
-      "the units in a metre, from 1 to 1e6, such as 1000 for millimetres";
-  const auto scale = ParseNumber<double>(text, kExpected);
-  if (scale < 1 || scale > 1e6) throw InputError(fmt::format("expected {}.", kExpected));
-  return scale;
+  return ParseWithin(text, 1, 1e6,
+                     "the units in a metre, from 1 to 1e6, such as 1000 for millimetres");
 }
 
 Time ParseOffset(std::string_view text) {

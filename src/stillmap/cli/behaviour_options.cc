@@ -1,8 +1,6 @@
 #include "stillmap/cli/commands.h"
 
 #include "stillmap/cli/input_kind.h"
-#include "stillmap/cli/sensor_options.h"
-#include "stillmap/cli/sim_options.h"
 #include "stillmap/robot/choices.h"
 
 namespace stillmap {

@@ -14,7 +14,6 @@
 #include "stillmap/cli/options.h"
 #include "stillmap/cli/python_command.h"
 #include "stillmap/cli/run_flags.h"
-#include "stillmap/cli/sensor_options.h"
 #include "stillmap/core/error.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/suite/job.h"

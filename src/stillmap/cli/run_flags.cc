@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "stillmap/cli/commands.h"
-#include "stillmap/cli/sensor_options.h"
 #include "stillmap/core/text.h"
 
 namespace stillmap {

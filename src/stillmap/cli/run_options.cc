@@ -1,7 +1,6 @@
 #include "stillmap/cli/commands.h"
 
 #include "stillmap/app/setting_text.h"
-#include "stillmap/cli/sensor_options.h"
 
 namespace stillmap {
 namespace {

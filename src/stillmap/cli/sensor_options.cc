@@ -1,4 +1,4 @@
-#include "stillmap/cli/sensor_options.h"
+#include "stillmap/cli/commands.h"
 
 namespace stillmap {
 

@@ -1,5 +1,3 @@
-#include "stillmap/cli/sim_options.h"
-
 #include <fmt/format.h>
 
 #include <climits>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/dataset/plan.h"
+#include "stillmap/labels/label_set.h"
 
 namespace stillmap::dataset {
 

@@ -26,6 +26,17 @@ std::optional<Eigen::Vector2d> PlaceIn(const sim::Exposure& shot, const Eigen::V
   return pixel.value_or(Eigen::Vector2d::Zero()).array() + 0.5;
 }
 
+// GRADE's rule: something near covers much of the lens, or some of it and leaves it dark.
+bool IsOccluded(const ColourImage& image, const Image<sim::Hit>& hits) {
+  constexpr float kNearMetres = 0.3F;
+  constexpr int kDarkLevel = 15;
+  const double near = std::ranges::count_if(
+      hits.pixels(), [](const sim::Hit& hit) { return hit.distance < kNearMetres; });
+  const double dark = std::ranges::count_if(
+      image.pixels(), [](const Rgb& pixel) { return std::ranges::max(pixel) <= kDarkLevel; });
+  return near > 0.4 * hits.size() || std::min(near, dark) > 0.1 * hits.size();
+}
+
 }  // namespace
 
 Shoot::Shoot(sim::Experiment experiment, std::span<const labels::Category> categories)
@@ -158,16 +169,6 @@ std::vector<labels::Keypoint> Shoot::KeypointsOf(std::size_t index, const Take& 
     keypoints[i] = {*place, labels::Keypoint::kHidden, !stage_.Blocks(ray)};
   }
   return keypoints;
-}
-
-bool IsOccluded(const ColourImage& image, const Image<sim::Hit>& hits) {
-  constexpr float kNearMetres = 0.3F;
-  constexpr int kDarkLevel = 15;
-  const double near = std::ranges::count_if(
-      hits.pixels(), [](const sim::Hit& hit) { return hit.distance < kNearMetres; });
-  const double dark = std::ranges::count_if(
-      image.pixels(), [](const Rgb& pixel) { return std::ranges::max(pixel) <= kDarkLevel; });
-  return near > 0.4 * hits.size() || std::min(near, dark) > 0.1 * hits.size();
 }
 
 }  // namespace stillmap::dataset

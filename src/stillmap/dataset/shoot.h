@@ -39,7 +39,4 @@ class Shoot {
   Image<sim::Hit> hits_;
 };
 
-// GRADE's rule: something near covers much of the lens, or some of it and leaves it dark.
-bool IsOccluded(const ColourImage& image, const Image<sim::Hit>& hits);
-
 }  // namespace stillmap::dataset

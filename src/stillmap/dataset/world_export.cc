@@ -5,8 +5,8 @@
 #include "stillmap/core/error.h"
 #include "stillmap/dataset/shoot.h"
 #include "stillmap/io/file.h"
-#include "stillmap/io/jpeg_writer.h"
-#include "stillmap/labels/coco_writer.h"
+#include "stillmap/io/image_writer.h"
+#include "stillmap/labels/coco.h"
 #include "stillmap/sim/staging.h"
 
 namespace stillmap::dataset {
@@ -39,24 +39,18 @@ Example TakeExample(const Plan& plan, Shoot& shoot, sim::Random& random, labels:
                   kMaxTries, photo.world, fmt::join(plan.scenario.dataset.classes, " or ")));
 }
 
-// YOLO finds labels by the real path of an image, so a symbolic link would not do.
-void LinkOrCopy(const fs::path& original, const std::string& bytes, const fs::path& copy) {
-  fs::create_directories(copy.parent_path());
-  fs::remove(copy);
-  std::error_code error;
-  fs::create_hard_link(original, copy, error);
-  if (error) WriteFileAtomically(copy, bytes);
-}
-
 void WriteExample(const Plan& plan, const Example& example, const labels::Photo& photo,
                   labels::LabelSet& set) {
   const std::vector<labels::Label> found = LabelsOf(example, photo.id);
   const fs::path image = plan.folder / "images" / photo.file;
-  const std::string bytes = EncodeJpeg(example.image, kJpegQuality);
   fs::create_directories(image.parent_path());
-  WriteFileAtomically(image, bytes);
+  WriteFileAtomically(image, EncodeJpeg(example.image, kJpegQuality));
   for (const auto& [task, folder] : YoloTasksOf(plan)) {
-    LinkOrCopy(image, bytes, folder / "images" / photo.file);
+    // YOLO finds labels by the real path of an image, so a symbolic link would not do.
+    const fs::path copy = folder / "images" / photo.file;
+    fs::create_directories(copy.parent_path());
+    fs::remove(copy);
+    LinkOrCopy(image, copy);
     const fs::path text = (folder / "labels" / photo.file).replace_extension(".txt");
     fs::create_directories(text.parent_path());
     WriteFileAtomically(text, FormatYoloLabels(task, set.categories, photo, found));

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "stillmap/dataset/plan.h"
-#include "stillmap/labels/yolo_writer.h"
+#include "stillmap/labels/yolo.h"
 
 namespace stillmap::dataset {
 

@@ -11,6 +11,22 @@ constexpr double kMotionlessVariance = 1e-18;
 
 }  // namespace
 
+std::vector<PosePair> Associate(const Trajectory& reference, const Trajectory& estimate,
+                                Time max_difference) {
+  const bool estimate_leads = estimate.poses.size() <= reference.poses.size();
+  const Trajectory& sparse = estimate_leads ? estimate : reference;
+  const Trajectory& dense = estimate_leads ? reference : estimate;
+  const std::vector<Time> dense_times = dense.Times();
+
+  std::vector<PosePair> pairs;
+  for (const auto& [time, pose] : sparse.poses) {
+    const auto& [other_time, other] = dense.poses[NearestTime(dense_times, time)];
+    if (std::chrono::abs(other_time - time) > max_difference) continue;
+    pairs.push_back(estimate_leads ? PosePair{time, other, pose} : PosePair{time, pose, other});
+  }
+  return pairs;
+}
+
 // Eigen::umeyama neither reports a degenerate fit nor survives a motionless estimate.
 Alignment Align(std::span<const PosePair> pairs, AlignmentKind kind) {
   if (kind == AlignmentKind::kNone) return {};
@@ -40,6 +56,15 @@ Alignment Align(std::span<const PosePair> pairs, AlignmentKind kind) {
   return {{rotation, reference_mean - scale * rotation * estimate_mean},
           scale,
           spread[1] <= kDegenerateRatio * spread[0] + kMotionlessVariance};
+}
+
+std::vector<double> DistancesTravelled(std::span<const PosePair> pairs, Pose PosePair::* side) {
+  std::vector<double> distances = {0};
+  for (std::size_t i = 1; i < pairs.size(); ++i) {
+    const Eigen::Vector3d step = (pairs[i].*side).translation - (pairs[i - 1].*side).translation;
+    distances.push_back(distances.back() + step.norm());
+  }
+  return distances;
 }
 
 }  // namespace stillmap

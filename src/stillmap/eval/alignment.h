@@ -2,10 +2,27 @@
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
-#include "stillmap/eval/association.h"
+#include "stillmap/core/trajectory.h"
 
 namespace stillmap {
+
+// The true and the estimated world_from_sensor at one instant.
+struct PosePair {
+  Time time{};
+  Pose reference;
+  Pose estimate;
+};
+
+// From the first pair to each. It begins with 0, even if there are no pairs.
+std::vector<double> DistancesTravelled(std::span<const PosePair> pairs,
+                                       Pose PosePair::* side = &PosePair::reference);
+
+// Gives each pose of the trajectory that has fewer the nearest in time of the other, if that is
+// within `max_difference`.
+std::vector<PosePair> Associate(const Trajectory& reference, const Trajectory& estimate,
+                                Time max_difference);
 
 enum class AlignmentKind : std::uint8_t { kSe3, kSim3, kNone };
 

@@ -46,15 +46,6 @@ Pose MotionError(const PosePair& from, const PosePair& to) {
          (from.estimate.Inverse() * to.estimate);
 }
 
-std::vector<double> DistancesTravelled(std::span<const PosePair> pairs) {
-  std::vector<double> distances(pairs.size(), 0);
-  for (std::size_t i = 1; i < pairs.size(); ++i) {
-    distances[i] = distances[i - 1] +
-                   (pairs[i].reference.translation - pairs[i - 1].reference.translation).norm();
-  }
-  return distances;
-}
-
 // `progress` rises along the trajectory, in the unit of interest.
 std::optional<PoseErrors> RelativeErrorsPerUnit(std::span<const PosePair> pairs,
                                                 const std::vector<double>& progress) {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "stillmap/eval/association.h"
+#include "stillmap/eval/alignment.h"
 
 namespace stillmap {
 

@@ -1,6 +1,7 @@
 #include "stillmap/eval/tracking_rate.h"
 
 #include <algorithm>
+#include <set>
 #include <vector>
 
 namespace stillmap {
@@ -48,6 +49,12 @@ std::vector<Span> CoveredSpans(const Trajectory& trajectory, double interval, Ti
   return spans;
 }
 
+constexpr Time kMaxGapToFrame = std::chrono::milliseconds(20);
+
+double SecondsSpanned(std::span<const PosePair> pairs) {
+  return pairs.empty() ? 0 : ToSeconds(pairs.back().time - pairs.front().time);
+}
+
 }  // namespace
 
 std::optional<double> TrackedShare(std::span<const FrameStatus> frames,
@@ -85,6 +92,26 @@ double TimeCoverage(const Trajectory& reference, const Trajectory& estimate) {
     }
   }
   return shared / total;
+}
+
+Coverage MeasureCoverage(const Trajectory& reference, std::span<const Time> frame_times,
+                         std::span<const PosePair> pairs) {
+  Trajectory frames;
+  for (const Time time : frame_times) frames.poses.push_back({time, {}});
+  if (frames.poses.empty() || !reference.has_clock) frames = reference;
+  const std::vector<PosePair> whole = Associate(reference, frames, kMaxGapToFrame);
+  const double true_metres = DistancesTravelled(whole).back();
+  return {DistancesTravelled(pairs, &PosePair::estimate).back() / true_metres,
+          SecondsSpanned(pairs) / SecondsSpanned(whole), true_metres};
+}
+
+double ShareWithPoses(std::span<const Time> frame_times, const Trajectory& estimate) {
+  std::set<std::size_t> served;
+  for (const StampedPose& pose : estimate.poses) {
+    const std::size_t frame = NearestTime(frame_times, pose.time);
+    if (std::chrono::abs(frame_times[frame] - pose.time) <= kMaxGapToFrame) served.insert(frame);
+  }
+  return static_cast<double>(served.size()) / static_cast<double>(frame_times.size());
 }
 
 }  // namespace stillmap

@@ -168,6 +168,16 @@ void DecodeDepth(std::string_view bytes, DepthImage& image) {
   decoder.Decode(SPNG_FMT_PNG, image);
 }
 
+ColourImage ReadColourImage(const std::filesystem::path& path) {
+  std::string bytes;
+  ReadFile(path, kMaxImageFileBytes, bytes);
+  ColourImage image;
+  constexpr int kBitsBeyondEight = 8;
+  NamingFaults([&] { return path.string(); },
+               [&] { return DecodeColour(bytes, kBitsBeyondEight, image); });
+  return image;
+}
+
 LabelImage ReadLabelImage(const fs::path& path) {
   std::string bytes;
   ReadFile(path, kMaxImageFileBytes, bytes);

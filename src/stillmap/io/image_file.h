@@ -43,6 +43,7 @@ void DecodeDepth(std::string_view bytes, DepthImage& image);
 
 // The rest throw InputErrors that have the name.
 
+ColourImage ReadColourImage(const std::filesystem::path& path);
 // Any PNG: its grey values or palette indices as they are stored, or its brightest channel.
 LabelImage ReadLabelImage(const std::filesystem::path& path);
 

@@ -20,27 +20,17 @@ constexpr double kMaxUsualTurnRate = 8;
 constexpr Time kMinGap = std::chrono::milliseconds(30);
 constexpr Time kMaxUsualPeriod = std::chrono::milliseconds(26);
 
-using ImuColumns = std::array<std::size_t, 7>;
-
-ImuColumns FindImuColumns(const TextTable& table) {
-  const std::array found = {
-      table.FindColumn({"t", "time", "timestamp", "stamp", "time_stamp", "ts"}),
-      table.FindColumn({"w_rs_s_x", "wx", "w_x", "gx", "gyro_x", "omega_x"}),
-      table.FindColumn({"w_rs_s_y", "wy", "w_y", "gy", "gyro_y", "omega_y"}),
-      table.FindColumn({"w_rs_s_z", "wz", "w_z", "gz", "gyro_z", "omega_z"}),
-      table.FindColumn({"a_rs_s_x", "ax", "a_x", "acc_x", "accel_x", "alpha_x"}),
-      table.FindColumn({"a_rs_s_y", "ay", "a_y", "acc_y", "accel_y", "alpha_y"}),
-      table.FindColumn({"a_rs_s_z", "az", "a_z", "acc_z", "accel_z", "alpha_z"})};
-  ImuColumns columns{};
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    const std::optional<std::size_t>& column = found[i];
-    if (!column) {
-      table.ExpectColumns(columns.size(), "time, three rates of turn and three forces");
-      return {0, 1, 2, 3, 4, 5, 6};
-    }
-    columns[i] = *column;
-  }
-  return columns;
+std::vector<std::size_t> FindImuColumns(const TextTable& table) {
+  std::vector<std::size_t> named =
+      table.FindTimeAnd({{"w_rs_s_x", "wx", "w_x", "gx", "gyro_x", "omega_x"},
+                         {"w_rs_s_y", "wy", "w_y", "gy", "gyro_y", "omega_y"},
+                         {"w_rs_s_z", "wz", "w_z", "gz", "gyro_z", "omega_z"},
+                         {"a_rs_s_x", "ax", "a_x", "acc_x", "accel_x", "alpha_x"},
+                         {"a_rs_s_y", "ay", "a_y", "acc_y", "accel_y", "alpha_y"},
+                         {"a_rs_s_z", "az", "a_z", "acc_z", "accel_z", "alpha_z"}});
+  if (!named.empty()) return named;
+  table.ExpectColumns(7, "time, three rates of turn and three forces");
+  return {0, 1, 2, 3, 4, 5, 6};
 }
 
 void CheckImuClock(std::span<const ImuSample> samples, Time begin, Time end) {
@@ -116,7 +106,7 @@ std::vector<ImuSample> ReadImuFile(const std::filesystem::path& path,
   constexpr double kMaxReading = 1e6;
   TextTable table(path);
   if (!table.NextRow()) throw InputError(fmt::format("{} holds no samples.", path.string()));
-  const ImuColumns columns = FindImuColumns(table);
+  const std::vector<std::size_t> columns = FindImuColumns(table);
   const std::size_t column_count = table.fields().size();
   const auto reading = [&](int i) {
     const double value = table.NumberAt(columns[i]);
@@ -155,14 +145,6 @@ void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                                    was_sorted ? "" : " and sorted the rest"));
   }
   samples.erase(repeats.begin(), repeats.end());
-}
-
-Time UsualPeriodOf(std::span<const ImuSample> samples) {
-  std::vector<Time> periods;
-  for (std::size_t i = 1; i < samples.size(); ++i) {
-    periods.push_back(samples[i].time - samples[i - 1].time);
-  }
-  return Median(periods);
 }
 
 void ShiftImu(std::span<ImuSample> samples, Time offset) {

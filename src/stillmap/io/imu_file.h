@@ -21,9 +21,6 @@ void WriteImuFile(const std::filesystem::path& path, std::span<const ImuSample> 
 void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
                 std::vector<std::string>& warnings);
 
-// The median, of at least two samples in order.
-Time UsualPeriodOf(std::span<const ImuSample> samples);
-
 // Throws InputError if that takes a stamp beyond those that can be read.
 void ShiftImu(std::span<ImuSample> samples, Time offset);
 

@@ -6,7 +6,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
-#include "stillmap/io/ffmpeg.h"
+#include "stillmap/io/video_file.h"
 
 namespace stillmap {
 namespace {

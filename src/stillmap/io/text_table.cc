@@ -8,11 +8,10 @@
 #include <utility>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/number_text.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
-
-#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 namespace {
@@ -180,11 +179,18 @@ void TextTable::ExpectColumns(std::size_t count, std::string_view meaning) const
   }
 }
 
-std::optional<std::size_t> TextTable::FindColumn(
-    std::initializer_list<std::string_view> names) const {
+std::optional<std::size_t> TextTable::FindColumn(Names names) const {
   const auto found = std::ranges::find_first_of(header_, names);
   if (found == header_.end()) return std::nullopt;
   return found - header_.begin();
+}
+
+std::vector<std::size_t> TextTable::FindTimeAnd(std::initializer_list<Names> others) const {
+  std::vector<std::size_t> columns;
+  const auto add = [&](Names names) { columns.push_back(FindColumn(names).value_or(SIZE_MAX)); };
+  add({"t", "time", "timestamp", "stamp", "time_stamp", "ts"});
+  std::ranges::for_each(others, add);
+  return std::ranges::max(columns) == SIZE_MAX ? std::vector<std::size_t>() : columns;
 }
 
 void TextTable::Fail(std::string_view cause) const {

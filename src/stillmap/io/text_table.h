@@ -36,7 +36,10 @@ class TextTable {
   // The names in the last line above the data that has one for each column: in lower case, with
   // units in brackets removed. Empty if there is none. Known once the first row is reached.
   const std::vector<std::string>& header() const { return header_; }
-  std::optional<std::size_t> FindColumn(std::initializer_list<std::string_view> names) const;
+  using Names = std::initializer_list<std::string_view>;
+  std::optional<std::size_t> FindColumn(Names names) const;
+  // The column of the time, and then one for each list of names. Empty unless all are there.
+  std::vector<std::size_t> FindTimeAnd(std::initializer_list<Names> others) const;
 
   [[noreturn]] void Fail(std::string_view cause) const;
   // Fails, saying that the field is not `expected`.

@@ -24,40 +24,27 @@ constexpr std::size_t kEurocStateColumns = 17;
 constexpr std::size_t kNanosecondDigits = 18;
 
 // The columns of time, x, y, z, qx, qy, qz and qw.
-using Columns = std::array<std::size_t, kPoseColumns>;
-constexpr Columns kTumColumns = {0, 1, 2, 3, 4, 5, 6, 7};
-constexpr Columns kEurocColumns = {0, 1, 2, 3, 5, 6, 7, 4};
-
-std::optional<Columns> ColumnsByName(const TextTable& table) {
-  const std::array found = {
-      table.FindColumn({"t", "time", "timestamp", "stamp", "time_stamp", "ts"}),
-      table.FindColumn({"x", "tx", "px", "p_x", "pos_x", "p_rs_r_x"}),
-      table.FindColumn({"y", "ty", "py", "p_y", "pos_y", "p_rs_r_y"}),
-      table.FindColumn({"z", "tz", "pz", "p_z", "pos_z", "p_rs_r_z"}),
-      table.FindColumn({"qx", "q_x", "quat_x", "q_rs_x"}),
-      table.FindColumn({"qy", "q_y", "quat_y", "q_rs_y"}),
-      table.FindColumn({"qz", "q_z", "quat_z", "q_rs_z"}),
-      table.FindColumn({"qw", "q_w", "quat_w", "q_rs_w"})};
-  Columns columns{};
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    const std::optional<std::size_t>& column = found[i];
-    if (!column) return std::nullopt;
-    columns[i] = *column;
-  }
-  return columns;
-}
+using Columns = std::vector<std::size_t>;
 
 // Nothing for KITTI's matrices.
 std::optional<Columns> DetectColumns(const TextTable& table) {
-  if (const std::optional<Columns> named = ColumnsByName(table)) return named;
+  Columns named = table.FindTimeAnd({{"x", "tx", "px", "p_x", "pos_x", "p_rs_r_x"},
+                                     {"y", "ty", "py", "p_y", "pos_y", "p_rs_r_y"},
+                                     {"z", "tz", "pz", "p_z", "pos_z", "p_rs_r_z"},
+                                     {"qx", "q_x", "quat_x", "q_rs_x"},
+                                     {"qy", "q_y", "quat_y", "q_rs_y"},
+                                     {"qz", "q_z", "quat_z", "q_rs_z"},
+                                     {"qw", "q_w", "quat_w", "q_rs_w"}});
+  if (!named.empty()) return named;
+  const Columns euroc = {0, 1, 2, 3, 5, 6, 7, 4};
   const std::size_t count = table.fields().size();
   if (count == kKittiColumns || count == kKittiColumns + 1) return std::nullopt;
-  if (count == kEurocStateColumns) return kEurocColumns;
+  if (count == kEurocStateColumns) return euroc;
   // EuRoC's poses without their velocities show in commas and whole nanoseconds.
   const std::string& stamp = table.fields().front();
   const bool like_euroc = table.has_commas() && stamp.size() >= kNanosecondDigits &&
                           stamp.find_first_not_of("0123456789") == std::string::npos;
-  if (count == kPoseColumns) return like_euroc ? kEurocColumns : kTumColumns;
+  if (count == kPoseColumns) return like_euroc ? euroc : Columns{0, 1, 2, 3, 4, 5, 6, 7};
   table.Fail(fmt::format(
       "{} columns fit no trajectory format. TUM has 8 (time x y z qx qy qz qw), KITTI 12 or 13, "
       "and EuRoC 17.",

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <sstream>
+#include <system_error>
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/ffmpeg.h"
+#include "stillmap/io/image_file.h"
 
 namespace stillmap {
 namespace {
@@ -17,6 +18,62 @@ constexpr std::size_t kMaxVideoFrames = 3'600'000;
 constexpr double kUntimedFramesPerSecond = 30;
 
 }  // namespace
+
+// A playlist could name other files or hosts, so only containers are let in.
+std::vector<std::string> VideoInput(const std::filesystem::path& path) {
+  return {"-protocol_whitelist",
+          "file",
+          "-format_whitelist",
+          "mov,matroska,avi,mpegts,mpeg,h264,hevc,ogg,flv,asf,yuv4mpegpipe",
+          "-i",
+          "file:" + std::filesystem::absolute(path).string()};
+}
+
+// Stamping the frames evenly keeps FFmpeg from dropping or doubling any.
+std::vector<std::string> ImageOutput(const std::string& filters) {
+  return {"-map",     "0:V:0", "-vf",        filters + "settb=1/25,setpts=N",
+          "-r",       "25",    "-sws_flags", "bilinear+bitexact+accurate_rnd",
+          "-pix_fmt", "rgb24", "-c:v",       "ppm",
+          "-threads", "1",     "-f",         "image2pipe",
+          "pipe:1"};
+}
+
+std::unique_ptr<ChildProcess> StartFfmpeg(const char* program, const std::filesystem::path& path,
+                                          const std::vector<std::string>& input,
+                                          const std::vector<std::string>& output,
+                                          bool keeps_errors) {
+  std::vector<std::string> arguments = {program, "-v", "error", "-threads", "1"};
+  arguments.insert(arguments.end(), input.begin(), input.end());
+  arguments.insert(arguments.end(), output.begin(), output.end());
+  try {
+    return std::make_unique<ChildProcess>(std::move(arguments),
+                                          ChildProcess::Streams{keeps_errors});
+  } catch (const std::system_error& error) {
+    throw InputError(
+        fmt::format("{} is taken for a video, but {} cannot be started: {}. Install FFmpeg.",
+                    path.string(), program, error.code().message()));
+  }
+}
+
+std::string LineFrom(std::FILE* stream) {
+  std::array<char, 256> line{};
+  return std::fgets(line.data(), line.size(), stream) != nullptr ? line.data() : "";
+}
+
+bool ReadPpm(std::FILE* stream, const std::string& name, ColourImage& image) {
+  if (LineFrom(stream) != "P6\n") return false;
+  int width = 0;
+  int height = 0;
+  std::istringstream(LineFrom(stream)) >> width >> height;
+  if (width > kMaxImageSide || height > kMaxImageSide) {
+    throw UnusableImageError(fmt::format("{} is {}x{}, beyond the limit of {} pixels a side.", name,
+                                         width, height, kMaxImageSide));
+  }
+  if (width <= 0 || height <= 0 || LineFrom(stream) != "255\n") return false;
+  image.Resize(width, height);
+  const std::size_t count = image.pixels().size();
+  return std::fread(image.row(0), sizeof(Rgb), count, stream) == count;
+}
 
 std::vector<Time> ReadVideoTimes(const std::filesystem::path& path) {
   const std::unique_ptr<ChildProcess> probe =

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/text.h"
-#include "stillmap/io/ffmpeg.h"
+#include "stillmap/io/video_file.h"
 
 namespace stillmap {
 

@@ -10,12 +10,11 @@
 #include <sstream>
 #include <utility>
 
+#include "stillmap/core/number_text.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/yaml_limits.h"
-
-#include "stillmap/core/number_text.h"
 
 namespace stillmap {
 

@@ -6,9 +6,9 @@
 #pragma GCC diagnostic pop
 
 namespace stillmap::labels {
+namespace {
 
-using Eigen::Vector2f;
-
+// Places are along pixel borders, and may lie beyond the image.
 void FillBox(const Eigen::AlignedBox2f& box, const Rgb& colour, ColourImage& image) {
   const Eigen::Array2f size(image.width(), image.height());
   const Eigen::Array2i low = box.min().array().max(0).min(size).round().cast<int>();
@@ -17,6 +17,10 @@ void FillBox(const Eigen::AlignedBox2f& box, const Rgb& colour, ColourImage& ima
     for (int x = low.x(); x < high.x(); ++x) image(x, y) = colour;
   }
 }
+
+}  // namespace
+
+using Eigen::Vector2f;
 
 void DrawBox(const Eigen::AlignedBox2f& box, float width, const Rgb& colour, ColourImage& image) {
   const Vector2f rim = Vector2f::Constant(width);

@@ -9,8 +9,6 @@ namespace stillmap::labels {
 
 inline constexpr float kLineHeight = 11;
 
-// Places are along pixel borders, and may lie beyond the image.
-void FillBox(const Eigen::AlignedBox2f& box, const Rgb& colour, ColourImage& image);
 void DrawBox(const Eigen::AlignedBox2f& box, float width, const Rgb& colour, ColourImage& image);
 void DrawLine(const Eigen::Vector2f& from, const Eigen::Vector2f& to, float width,
               const Rgb& colour, ColourImage& image);

@@ -1,4 +1,4 @@
-#include "stillmap/labels/coco_reader.h"
+#include "stillmap/labels/coco.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "stillmap/labels/coco_writer.h"
+#include "stillmap/labels/coco.h"
 
 #include <map>
 #include <nlohmann/json.hpp>

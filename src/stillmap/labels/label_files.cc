@@ -4,9 +4,9 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/folder.h"
-#include "stillmap/labels/coco_reader.h"
+#include "stillmap/labels/coco.h"
 #include "stillmap/labels/photos.h"
-#include "stillmap/labels/yolo_reader.h"
+#include "stillmap/labels/yolo.h"
 
 namespace stillmap::labels {
 namespace {

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <Eigen/Geometry>
+
 #include <filesystem>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "stillmap/labels/runs.h"
 
@@ -62,5 +65,18 @@ struct LabelSet {
 
 // The index of the keypoint on the other side of the body, for each.
 std::vector<int> MirroredKeypoints(const Category& category);
+
+// What is wrong with a data set, gathered so that it can be mended in one go.
+class Faults {
+ public:
+  // `place` begins with a file.
+  void Add(const std::string& place, std::string_view cause);
+  // Throws an InputError with the first few, if there are any.
+  void Raise() const;
+
+ private:
+  std::vector<std::string> first_;
+  std::size_t count_ = 0;
+};
 
 }  // namespace stillmap::labels

@@ -2,11 +2,10 @@
 
 #include <set>
 
+#include "stillmap/core/number_text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/image_file.h"
-
-#include "stillmap/core/number_text.h"
 
 namespace stillmap::labels {
 
@@ -33,19 +32,9 @@ LabelSet PhotosIn(const std::filesystem::path& folder) {
   return set;
 }
 
-ColourImage ReadPhoto(const std::filesystem::path& path) {
-  std::string bytes;
-  ReadFile(path, kMaxImageFileBytes, bytes);
-  ColourImage image;
-  constexpr int kBitsBeyondEight = 8;
-  NamingFaults([&] { return path.string(); },
-               [&] { return DecodeColour(bytes, kBitsBeyondEight, image); });
-  return image;
-}
-
 std::optional<Eigen::Array2i> SizeOfImage(const std::filesystem::path& path, Faults& faults) {
   try {
-    const ColourImage image = ReadPhoto(path);
+    const ColourImage image = ReadColourImage(path);
     return Eigen::Array2i(image.width(), image.height());
   } catch (const InputError& error) {
     std::string_view cause = error.what();

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "stillmap/labels/faults.h"
 #include "stillmap/labels/label_set.h"
 
 namespace stillmap::labels {
@@ -11,8 +10,6 @@ LabelSet PhotosOf(std::span<const std::filesystem::path> files_of_one_folder);
 // Throws InputError if there are none.
 LabelSet PhotosIn(const std::filesystem::path& folder);
 
-// Throws InputError.
-ColourImage ReadPhoto(const std::filesystem::path& path);
 // Nothing, and a fault, unless all of it can be decoded.
 std::optional<Eigen::Array2i> SizeOfImage(const std::filesystem::path& path, Faults& faults);
 

@@ -1,10 +1,11 @@
-#include "stillmap/labels/yolo_reader.h"
+#include "stillmap/labels/yolo.h"
 
 #include <fmt/core.h>
 
 #include <set>
 #include <sstream>
 
+#include "stillmap/core/number_text.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/folder.h"
@@ -12,8 +13,6 @@
 #include "stillmap/io/yaml_file.h"
 #include "stillmap/labels/photos.h"
 #include "stillmap/nn/class_names.h"
-
-#include "stillmap/core/number_text.h"
 
 namespace stillmap::labels {
 namespace {

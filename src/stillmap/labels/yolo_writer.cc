@@ -1,4 +1,4 @@
-#include "stillmap/labels/yolo_writer.h"
+#include "stillmap/labels/yolo.h"
 
 #include <fmt/format.h>
 

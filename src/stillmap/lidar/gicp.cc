@@ -3,10 +3,9 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "stillmap/core/definite.h"
 #include "stillmap/core/parallel.h"
 #include "stillmap/lidar/scene_scale.h"
-
-#include "stillmap/core/definite.h"
 
 namespace stillmap::lidar {
 namespace {

@@ -1,7 +1,7 @@
 #include "stillmap/live/image_intake.h"
 
 #include <fmt/core.h>
-#include "stillmap/io/recording/odometry_choice.h"
+#include "stillmap/io/recording/motion_sensor_choice.h"
 
 namespace stillmap {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "stillmap/core/class_uses.h"
 #include "stillmap/io/cloud/cloud.h"
-#include "stillmap/io/recording/odometry_choice.h"
+#include "stillmap/io/recording/motion_sensor_choice.h"
 #include "stillmap/lidar/lidar_frontend.h"
 #include "stillmap/live/scan_intake.h"
 #include "stillmap/nn/yolo_segmenter.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stillmap/core/measurements.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/calibration/own_format.h"
 #include "stillmap/live/settings.h"
 
 // What is done to scans that a program gives. Faults are InputErrors.

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "stillmap/io/calibration/calibration_fields.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/calibration/own_format.h"
 #include "stillmap/io/file.h"
 
 namespace stillmap {

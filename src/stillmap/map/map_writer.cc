@@ -6,7 +6,7 @@
 #include <span>
 
 #include "stillmap/io/file.h"
-#include "stillmap/io/png_writer.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/io/set_aside.h"
 #include "stillmap/map/map_columns.h"
 #include "stillmap/map/map_format.h"

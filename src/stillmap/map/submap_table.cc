@@ -2,7 +2,7 @@
 
 #include "stillmap/imaging/range_kernels.h"
 #include "stillmap/io/image_file.h"
-#include "stillmap/io/png_writer.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/map/map_columns.h"
 
 namespace stillmap {

@@ -4,7 +4,7 @@
 
 #include <utility>
 #include "stillmap/objects/identity.h"
-#include "stillmap/objects/object_names.h"
+#include "stillmap/objects/object_list.h"
 #include "stillmap/objects/presence.h"
 
 namespace stillmap {

@@ -142,6 +142,13 @@ float RadiansAcross(std::span<const int> cells, const Grid& grid) {
   return static_cast<float>(rays.diagonal().norm() + grid.CellRadians());
 }
 
+// How much the camera counts at a distance: wholly up to 4 m, and not from 6 m on.
+float CameraShareAt(float metres) {
+  return std::clamp(
+      (kCameraFarthestMetres - metres) / (kCameraFarthestMetres - kCameraAccurateMetres), 0.0F,
+      1.0F);
+}
+
 }  // namespace
 
 std::vector<LidarReturn> ProjectScan(const LidarScan& scan, const Pose& camera_from_lidar,
@@ -161,12 +168,6 @@ std::vector<LidarReturn> ProjectScan(const LidarScan& scan, const Pose& camera_f
         {*pixel, static_cast<float>(point.z()), camera.Project(halfway).value_or(*pixel)});
   }
   return returns;
-}
-
-float CameraShareAt(float metres) {
-  return std::clamp(
-      (kCameraFarthestMetres - metres) / (kCameraFarthestMetres - kCameraAccurateMetres), 0.0F,
-      1.0F);
 }
 
 std::optional<MeasuredSurface> MeasureSurface(const Detection& detection,

@@ -31,9 +31,6 @@ struct RangeData {
   std::span<const LidarReturn> returns;
 };
 
-// How much the camera counts at a distance: wholly up to 4 m, and not from 6 m on.
-float CameraShareAt(float metres);
-
 struct MeasuredSurface {
   SurfacePatch patch;
   bool may_be_background = false;

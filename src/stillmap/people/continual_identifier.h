@@ -1,7 +1,6 @@
 #pragma once
 
 #include "stillmap/people/album.h"
-#include "stillmap/people/figure_album.h"
 #include "stillmap/people/identifier.h"
 #include "stillmap/people/suspects.h"
 #include "stillmap/people/twin.h"

@@ -1,13 +1,29 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "stillmap/core/frame.h"
+#include "stillmap/nn/hand_finder.h"
 #include "stillmap/people/crowd_tracker.h"
 #include "stillmap/people/depth_view.h"
-#include "stillmap/people/gesture_classifier.h"
+#include "stillmap/people/gesture.h"
 
 namespace stillmap::people {
+
+// A support vector machine with a radial kernel, one against one. It is trained when it is made, in
+// a few hundredths of a second, on hands from DrawHand.
+class GestureClassifier {
+ public:
+  GestureClassifier();
+  ~GestureClassifier();
+
+  Gesture Classify(const HandLandmarks& hand) const;
+
+ private:
+  struct Machine;
+  std::unique_ptr<Machine> machine_;
+};
 
 // Whether a hand at that pixel is the target's and nobody else's. Where boxes meet, only depth can
 // tell.

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "stillmap/core/quantile.h"
-#include "stillmap/io/jpeg_writer.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/report/report.h"
 
 namespace stillmap {

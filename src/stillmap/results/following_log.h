@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/io/video_writer.h"
+#include "stillmap/people/watcher.h"
 #include "stillmap/results/summary.h"
 #include "stillmap/robot/following/following.h"
 

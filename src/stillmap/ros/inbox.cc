@@ -42,9 +42,30 @@ Inbox::Inbox(const NodeSettings& settings)
 void Inbox::Receive(TopicRole role, std::string type, std::string_view bytes) {
   if (const std::size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
   const MessageKind kind = KindOfType(type);
-  if (!Suits(kind, role)) throw InputError(fmt::format("it has the type {}", Printable(type)));
-  With([&](Heard&) { Take(role, kind, bytes); });
+  try {
+    if (!Suits(kind, role)) throw InputError(fmt::format("it has the type {}", Printable(type)));
+    With([&](Heard&) { Take(role, kind, bytes); });
+  } catch (const InputError& error) {
+    NoteLeftOut(role, fmt::format("{}.", error.what()));
+  }
   changed_.notify_all();
+}
+
+void Inbox::NoteLeftOut(TopicRole role, std::string cause) {
+  const std::scoped_lock lock(faults_mutex_);
+  faults_[role] = {faults_[role].count + 1, std::move(cause)};
+}
+
+Warnings Inbox::TakeWarnings(const NodeSettings& settings) {
+  const std::scoped_lock lock(faults_mutex_);
+  Warnings warnings;
+  for (std::size_t i = 0; i < kRoleCount; ++i) {
+    const auto [count, last] = std::exchange(faults_.values[i], {});
+    if (count == 0) continue;
+    warnings.push_back(fmt::format("{}: left out {} message{}: {}", settings.topics.values[i],
+                                   count, count == 1 ? "" : "s", last));
+  }
+  return warnings;
 }
 
 void Inbox::NoteOwnLinks(Time time, std::span<const FrameLink> links) {

@@ -32,8 +32,11 @@ class Inbox {
  public:
   explicit Inbox(const NodeSettings& settings);
 
-  // CDR, of a type such as sensor_msgs/msg/Image. Throws InputError, which gives only the cause.
+  // CDR, of a type such as sensor_msgs/msg/Image. One that is faulty is left out.
   void Receive(TopicRole role, std::string type, std::string_view bytes);
+  void NoteLeftOut(TopicRole role, std::string cause);
+  // Each topic's faults since the last call, summed up in one.
+  Warnings TakeWarnings(const NodeSettings& settings);
   void NoteOwnLinks(Time time, std::span<const FrameLink> links);
   // The next, if one comes in time, and else an empty one.
   ReceivedFrame TakeFrame(Time patience);
@@ -52,6 +55,11 @@ class Inbox {
   }
 
  private:
+  struct Faults {
+    std::size_t count = 0;
+    std::string last;
+  };
+
   void Take(TopicRole role, MessageKind kind, std::string_view bytes);
   void TakeTransforms(MessageReader& reader, bool is_static);
   void CheckOrder(TopicRole role, Time stamp);
@@ -60,6 +68,8 @@ class Inbox {
   std::mutex mutex_;
   std::condition_variable changed_;
   Heard heard_;
+  std::mutex faults_mutex_;
+  ByRole<Faults> faults_;
 };
 
 }  // namespace stillmap::ros

@@ -31,14 +31,6 @@ NodeSettings CameraAlone(NodeSettings settings) {
 LiveRobot::LiveRobot(RobotSettings settings)
     : settings_(std::move(settings)), inbox_(settings_.node) {}
 
-void LiveRobot::Receive(TopicRole role, const std::string& type, std::string_view bytes) {
-  try {
-    inbox_.Receive(role, type, bytes);
-  } catch (const InputError& error) {
-    faults_.Note(role, fmt::format("{}.", error.what()));
-  }
-}
-
 std::optional<robot::Description> LiveRobot::Describe() {
   const NodeSettings& node = settings_.node;
   const ReceivedFrame frame = inbox_.TakeFrame(kPatience);
@@ -95,7 +87,7 @@ std::vector<Message> LiveRobot::Advance(Time duration) {
     try {
       messages.push_back(decode());
     } catch (const InputError& error) {
-      faults_.Note(role, error.what());
+      inbox_.NoteLeftOut(role, error.what());
     }
   };
   for (const ReceivedFrame& frame : frames) {
@@ -138,7 +130,7 @@ void LiveRobot::TakeMotion(Heard& heard, Time until, std::vector<Message>& messa
     odometry.pan = robot::YawOf(
         heard.transforms.At(survey_.base, settings_.head_frame, time).value_or(Pose()));
     if (odometry.velocity.norm() > kMaxSpeed) {
-      faults_.Note(TopicRole::kOdometry, "its pose has jumped.");
+      inbox_.NoteLeftOut(TopicRole::kOdometry, "its pose has jumped.");
     } else {
       messages.push_back({topics[TopicRole::kOdometry], time, odometry});
     }

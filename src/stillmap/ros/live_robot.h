@@ -2,7 +2,7 @@
 
 #include "stillmap/core/robot.h"
 #include "stillmap/live/image_intake.h"
-#include "stillmap/ros/fault_log.h"
+#include "stillmap/ros/inbox.h"
 #include "stillmap/ros/robot_survey.h"
 
 namespace stillmap::ros {
@@ -13,7 +13,9 @@ class LiveRobot final : public Robot {
  public:
   explicit LiveRobot(RobotSettings settings);
 
-  void Receive(TopicRole role, const std::string& type, std::string_view bytes);
+  void Receive(TopicRole role, const std::string& type, std::string_view bytes) {
+    inbox_.Receive(role, type, bytes);
+  }
   // Waits briefly for what describes the robot. Nothing until all that has been heard; `lack` then
   // says what has not. Throws InputError for a camera that is mounted where it cannot be.
   std::optional<robot::Description> Describe();
@@ -30,7 +32,7 @@ class LiveRobot final : public Robot {
   void PublishPose(const Pose& map_from_base);
   void Publish(Publication publication) { publications_.push_back(std::move(publication)); }
   std::vector<Publication> TakePublications() { return std::exchange(publications_, {}); }
-  Warnings TakeWarnings() { return faults_.Take(settings_.node); }
+  Warnings TakeWarnings() { return inbox_.TakeWarnings(settings_.node); }
 
  private:
   Time HorizonOf(const Heard& heard) const;
@@ -40,7 +42,6 @@ class LiveRobot final : public Robot {
 
   const RobotSettings settings_;
   Inbox inbox_;
-  FaultLog faults_;
   RobotSurvey survey_;
   std::unique_ptr<ImageIntake> intake_;
   std::optional<StampedPose> last_odometry_;  // Of the base.

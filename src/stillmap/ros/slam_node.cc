@@ -38,14 +38,6 @@ std::vector<Sample> TakeUpTo(Time time, std::deque<Sample>& samples) {
 SlamNode::SlamNode(NodeSettings settings)
     : settings_(std::move(settings)), inbox_(settings_), live_(settings_.session) {}
 
-void SlamNode::Receive(TopicRole role, const std::string& type, std::string_view bytes) {
-  try {
-    inbox_.Receive(role, type, bytes);
-  } catch (const InputError& error) {
-    faults_.Note(role, fmt::format("{}.", error.what()));
-  }
-}
-
 std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
   const ReceivedFrame frame = inbox_.TakeFrame(patience);
   if (!frame.lead) return {};
@@ -56,7 +48,7 @@ std::vector<Publication> SlamNode::Step(Time patience, const Wanted& wanted) {
     if (!live_.is_set_up() && !SetUp(frame)) return {};
     result = settings_.Uses(TopicRole::kLidar) ? TrackScan(*frame.lead) : TrackImages(frame);
   } catch (const InputError& error) {
-    faults_.Note(settings_.Lead(), error.what());
+    inbox_.NoteLeftOut(settings_.Lead(), error.what());
     return {};
   }
   if (std::exchange(visit_, live_.visit()) != live_.visit()) {
@@ -278,7 +270,7 @@ FrameCounts SlamNode::tally() {
 Warnings SlamNode::TakeWarnings() {
   const std::scoped_lock lock(news_mutex_);
   Warnings warnings = std::exchange(warnings_, {});
-  std::ranges::move(faults_.Take(settings_), std::back_inserter(warnings));
+  std::ranges::move(inbox_.TakeWarnings(settings_), std::back_inserter(warnings));
   return warnings;
 }
 

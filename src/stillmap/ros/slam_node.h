@@ -1,8 +1,8 @@
 #pragma once
 
 #include "stillmap/live/live_session.h"
-#include "stillmap/ros/fault_log.h"
 #include "stillmap/ros/frame_roles.h"
+#include "stillmap/ros/inbox.h"
 #include "stillmap/ros/robot_track.h"
 #include "stillmap/ros/sensor_survey.h"
 
@@ -30,7 +30,9 @@ class SlamNode {
   // Throws InputError.
   explicit SlamNode(NodeSettings settings);
 
-  void Receive(TopicRole role, const std::string& type, std::string_view bytes);
+  void Receive(TopicRole role, const std::string& type, std::string_view bytes) {
+    inbox_.Receive(role, type, bytes);
+  }
   // Tracks the next frame, if one comes in time.
   std::vector<Publication> Step(Time patience, const Wanted& wanted);
   // The cloud and the grid, unless there has been no new pose since the last call. It takes long,
@@ -61,7 +63,6 @@ class SlamNode {
 
   const NodeSettings settings_;
   Inbox inbox_;
-  FaultLog faults_;
 
   std::mutex mutex_;  // Guards this group.
   LiveSession live_;

@@ -34,6 +34,24 @@ std::vector<std::vector<const Json*>> GroupedBy(const Json& rows, const Names& k
   return groups;
 }
 
+// The `mean`, the sample's `deviation`, `median`, `min` and `max`. Null without values.
+Json StatisticsOf(std::vector<double> values) {
+  if (values.empty()) return {};
+  std::ranges::sort(values);
+  const auto count = static_cast<double>(values.size());
+  // From the least, so that runs which repeat exactly have no deviation by rounding.
+  double excess = 0;
+  for (const double value : values) excess += value - values.front();
+  const double mean = values.front() + excess / count;
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return {{"mean", mean},
+          {"deviation", count > 1 ? Json(std::sqrt(squares / (count - 1))) : Json()},
+          {"median", std::midpoint(values[(values.size() - 1) / 2], values[values.size() / 2])},
+          {"min", values.front()},
+          {"max", values.back()}};
+}
+
 // `value_of` gives a member's figure for a key, or null.
 template <typename ValueOf>
 Json Summarised(const std::vector<const Json*>& members, const Names& keys, const Json& counts,
@@ -93,23 +111,6 @@ Json OverallOf(const Json& groups) {
 }
 
 }  // namespace
-
-Json StatisticsOf(std::vector<double> values) {
-  if (values.empty()) return {};
-  std::ranges::sort(values);
-  const auto count = static_cast<double>(values.size());
-  // From the least, so that runs which repeat exactly have no deviation by rounding.
-  double excess = 0;
-  for (const double value : values) excess += value - values.front();
-  const double mean = values.front() + excess / count;
-  double squares = 0;
-  for (const double value : values) squares += (value - mean) * (value - mean);
-  return {{"mean", mean},
-          {"deviation", count > 1 ? Json(std::sqrt(squares / (count - 1))) : Json()},
-          {"median", std::midpoint(values[(values.size() - 1) / 2], values[values.size() / 2])},
-          {"min", values.front()},
-          {"max", values.back()}};
-}
 
 Json CollectResults(const Suite& suite, const std::vector<Job>& jobs,
                     const std::vector<Outcome>& outcomes) {

@@ -9,7 +9,4 @@ namespace stillmap::suite {
 Json CollectResults(const Suite& suite, const std::vector<Job>& jobs,
                     const std::vector<Outcome>& outcomes);
 
-// The `mean`, the sample's `deviation`, `median`, `min` and `max`. Null without values.
-Json StatisticsOf(std::vector<double> values);
-
 }  // namespace stillmap::suite

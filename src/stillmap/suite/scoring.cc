@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "stillmap/eval/coverage.h"
 #include "stillmap/eval/score.h"
 #include "stillmap/eval/tracking_rate.h"
 #include "stillmap/io/bag/bag_trajectory.h"

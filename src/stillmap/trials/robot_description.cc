@@ -52,8 +52,8 @@ robot::Body BodyOf(const sim::RobotSpec& spec, std::optional<Platform> platform)
   return body;
 }
 
-}  // namespace
-
+// What a behaviour may know of a simulated robot. The platform is by default the robot's plainest.
+// Throws InputError if it lacks a depth camera or odometry, or the platform's joints.
 robot::Description DescriptionOf(const sim::RobotSpec& spec, std::optional<Platform> platform) {
   constexpr double kMinRateHz = 5;
   const robot::Body body = BodyOf(spec, platform);
@@ -87,6 +87,8 @@ robot::Description DescriptionOf(const sim::RobotSpec& spec, std::optional<Platf
           .head_imu = ExtrinsicsOf(FirstSensor(spec, SensorKind::kImu, is_on(true))),
           .scanner = ExtrinsicsOf(scanner)};
 }
+
+}  // namespace
 
 robot::Description Enlist(sim::RobotSpec& spec, std::optional<Platform> platform) {
   spec.drive = {.mode = sim::DriveMode::kHold, .waypoints = {}};

@@ -5,11 +5,6 @@
 
 namespace stillmap::trials {
 
-// What a behaviour may know of a simulated robot. The platform is by default the robot's plainest.
-// Throws InputError if it lacks a depth camera or odometry, or the platform's joints.
-robot::Description DescriptionOf(const sim::RobotSpec& spec,
-                                 std::optional<robot::Platform> platform);
-
 // The same, for a robot that will be commanded. Until then it stands, whatever else the scenario
 // has it do.
 robot::Description Enlist(sim::RobotSpec& spec, std::optional<robot::Platform> platform);

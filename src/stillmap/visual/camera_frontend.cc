@@ -4,6 +4,7 @@
 
 #include "stillmap/backend/loop_gate.h"
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/core/definite.h"
 #include "stillmap/core/error.h"
 #include "stillmap/map/map_edits.h"
 #include "stillmap/visual/mapping/labeller.h"
@@ -16,8 +17,6 @@
 #include "stillmap/visual/tracking/scale_check.h"
 #include "stillmap/visual/tracking/stale_images.h"
 #include "stillmap/visual/tracking/tracker.h"
-
-#include "stillmap/core/definite.h"
 
 namespace stillmap {
 namespace {

@@ -23,11 +23,7 @@ Recording OpenForFollowing(const FollowArguments& arguments) {
 }
 
 double RateOf(std::span<const FrameSources> frames) {
-  std::vector<Time> intervals;
-  for (std::size_t i = 1; i < frames.size(); ++i) {
-    intervals.push_back(frames[i].time - frames[i - 1].time);
-  }
-  return intervals.empty() ? 1 : std::clamp(1 / ToSeconds(Median(intervals)), 0.1, 240.0);
+  return frames.size() < 2 ? 1 : std::clamp(1 / ToSeconds(UsualPeriodOf(frames)), 0.1, 240.0);
 }
 
 // With depth, SLAM gives places a frame that stays still: that of the first camera.

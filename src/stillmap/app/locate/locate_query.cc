@@ -8,7 +8,6 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/places/graph/graph_file.h"
 #include "stillmap/places/graph/image_sequence.h"
-#include "stillmap/results/evidence_log.h"
 #include "stillmap/results/locating_log.h"
 #include "stillmap/sim/staging.h"
 #include "stillmap/trials/place_images.h"

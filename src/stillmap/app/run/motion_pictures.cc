@@ -1,8 +1,8 @@
 #include "stillmap/app/run/motion_pictures.h"
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/io/ply_file.h"
-#include "stillmap/io/png_writer.h"
 #include "stillmap/lidar/lidar_frontend.h"
 #include "stillmap/visual/camera_frontend.h"
 

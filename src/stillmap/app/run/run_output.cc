@@ -1,13 +1,13 @@
 #include "stillmap/app/run/run_output.h"
 
 #include <fmt/core.h>
-
 #include <nlohmann/json.hpp>
 
 #include "stillmap/app/recording_output.h"
 #include "stillmap/app/run/label_source.h"
 #include "stillmap/app/run/live_feed.h"
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/core/quantile.h"
 #include "stillmap/io/ply_file.h"
 #include "stillmap/io/set_aside.h"
 
@@ -139,6 +139,19 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
 }
 
 }  // namespace
+
+void Pace::EndFrame() {
+  latencies_.push_back(std::chrono::duration<float>(Clock::now() - begin_).count());
+}
+
+void Pace::NotePose() {
+  if (!first_pose_seconds_) first_pose_seconds_ = SecondsSinceLaunch();
+}
+
+std::optional<double> Pace::LatencySeconds(double quantile) const {
+  if (latencies_.empty()) return std::nullopt;
+  return Quantile(latencies_, quantile);
+}
 
 void PrintDigest(const RunArguments& arguments, const RunOutcome& outcome,
                  const std::filesystem::path& results) {

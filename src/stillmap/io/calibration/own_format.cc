@@ -1,17 +1,48 @@
-// Our calibration.yaml.
+#include "stillmap/io/calibration/own_format.h"
 
+#include <fmt/core.h>
 #include <fmt/format.h>
 
+#include <cmath>
+
+#include "stillmap/core/text.h"
 #include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/formats.h"
-#include "stillmap/io/calibration/own_fields.h"
 #include "stillmap/io/file.h"
+#include "stillmap/io/text_encoding.h"
 
 namespace stillmap {
 namespace {
 
+// Version 2 adds the base. Files without one are written as version 1.
+constexpr int kCalibrationVersion = 2;
 constexpr CameraKeys kOwnKeys{"size", "model", "distortion"};
+
+Pose ReadExtrinsics(YamlSection& section, std::string_view key) {
+  const std::vector<double> v = section.Numbers(key, 7);
+  const Eigen::Quaterniond turn(v[6], v[3], v[4], v[5]);
+  if (std::abs(turn.norm() - 1) > 0.01) {
+    section.Fail(key, "expected [x, y, z, qx, qy, qz, qw], with a quaternion of length 1");
+  }
+  return {turn.normalized().toRotationMatrix(), {v[0], v[1], v[2]}};
+}
+
+std::string FormatExtrinsics(const Pose& pose) {
+  return fmt::format("[{:.12g}, {:.12g}]  # x, y, z, qx, qy, qz, qw",
+                     fmt::join(pose.translation, ", "),
+                     fmt::join(Eigen::Quaterniond(pose.rotation).coeffs(), ", "));
+}
+
+std::string FormatImu(const std::filesystem::path& file, std::string_view extrinsics_key,
+                      const Pose& extrinsics, const NoiseDensities& noise) {
+  return fmt::format(
+      "imu:\n  file: {}\n  {}: {}\n"
+      "  gyroscope_noise_density: {}\n  accelerometer_noise_density: {}\n"
+      "  gyroscope_random_walk: {}\n  accelerometer_random_walk: {}\n",
+      QuoteForYaml(file.string()), extrinsics_key, FormatExtrinsics(extrinsics), noise.gyroscope,
+      noise.accelerometer, noise.gyroscope_walk, noise.accelerometer_walk);
+}
 
 bool IsRectified(const Camera& left, const RightCamera& right) {
   const auto& [rotation, move] = right.right_from_left;
@@ -111,6 +142,48 @@ void WriteCalibration(const std::filesystem::path& path, const Calibration& cali
                         FormatExtrinsics(rig.base->rig_from_base), rig.base->radius_metres);
   }
   WriteFileAtomically(path, text);
+}
+
+bool IsLidarCalibration(const std::filesystem::path& path) {
+  constexpr std::size_t kTellingBytes = 1 << 14;
+  const std::string start = ToUtf8(StartOfFile(path, kTellingBytes));
+  return (Contains(start, "lidar_from_imu") || Contains(start, "lidar_from_body")) &&
+         !Contains(start, "intrinsics");
+}
+
+Calibration ReadLidarCalibration(const std::filesystem::path& path) {
+  YamlSection file = ReadYaml(path);
+  file.RequireVersion(kCalibrationVersion);
+  Calibration calibration{.rig = Rig::OfLidar(), .format = "Stillmap"};
+  if (std::optional<YamlSection> imu = file.Section("imu")) {
+    calibration.imu_file = imu->Text("file").value_or("");
+    calibration.rig.PlaceImu(ReadExtrinsics(*imu, "lidar_from_imu"), ReadNoiseDensities(*imu));
+    imu->RefuseUnknownKeys();
+  }
+  if (std::optional<YamlSection> odometry = file.Section("odometry")) {
+    calibration.rig.Place(kOdometryId, ReadExtrinsics(*odometry, "lidar_from_body"));
+    calibration.rig.base = {calibration.rig.RigFrom(kOdometryId)};
+    odometry->RefuseUnknownKeys();
+  }
+  file.RefuseUnknownKeys();
+  return calibration;
+}
+
+void WriteLidarCalibration(const std::filesystem::path& path, const Calibration& calibration) {
+  const Rig& rig = calibration.rig;
+  std::string text = "version: 1\n";
+  if (rig.Has(kImuId)) {
+    text += FormatImu(calibration.imu_file, "lidar_from_imu", rig.RigFrom(kImuId), rig.imu_noise());
+  }
+  if (rig.Has(kOdometryId)) {
+    text += fmt::format("odometry:\n  lidar_from_body: {}\n",
+                        FormatExtrinsics(rig.RigFrom(kOdometryId)));
+  }
+  WriteFileAtomically(path, text);
+}
+
+Calibration ReadAnyCalibration(const std::filesystem::path& path) {
+  return IsLidarCalibration(path) ? ReadLidarCalibration(path) : ReadCalibration(path);
 }
 
 }  // namespace stillmap

@@ -6,11 +6,10 @@
 #include <array>
 #include <cmath>
 
+#include "stillmap/core/number_text.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/bytes.h"
-#include "stillmap/io/cloud/words.h"
-
-#include "stillmap/core/number_text.h"
+#include "stillmap/io/cloud/cloud_file.h"
 
 namespace stillmap {
 namespace {

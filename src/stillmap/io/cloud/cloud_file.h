@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <string_view>
 #include <vector>
@@ -21,5 +22,10 @@ Cloud ReadCloud(const std::filesystem::path& path);
 Cloud ParsePcd(std::string_view bytes);
 Cloud ParsePly(std::string_view bytes);
 Cloud ParseKittiScan(std::string_view bytes);
+
+// For the headers of PCD and PLY, which binary data may follow: takes a line from the front of
+// `text`, and splits it at blanks. False at the end.
+bool TakeWords(std::string_view& text, std::vector<std::string_view>& words);
+std::uint32_t CountOfWord(std::string_view word);
 
 }  // namespace stillmap

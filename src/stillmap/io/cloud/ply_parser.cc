@@ -5,7 +5,6 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/bytes.h"
 #include "stillmap/io/cloud/cloud_file.h"
-#include "stillmap/io/cloud/words.h"
 
 namespace stillmap {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "stillmap/core/text.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/calibration/own_format.h"
 #include "stillmap/io/imu_file.h"
 #include "stillmap/io/recording/bag_rig.h"
 #include "stillmap/io/recording/layout.h"

@@ -9,7 +9,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/calibration/calibration_file.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/calibration/own_format.h"
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/recording/layout.h"

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stillmap/core/quantile.h"
 #include "stillmap/io/recording/source_reader.h"
 
 namespace stillmap {
@@ -91,12 +92,6 @@ ImageSample SampleImages(std::span<const FrameSources> frames) {
     }
   }
   return std::move(sampler.sample);
-}
-
-std::vector<std::size_t> SpreadOver(std::size_t size, std::size_t count) {
-  std::vector<std::size_t> places(std::min(size, count));
-  for (std::size_t i = 0; i < places.size(); ++i) places[i] = i * size / places.size();
-  return places;
 }
 
 }  // namespace stillmap

@@ -21,7 +21,4 @@ struct ImageSample {
 // Throws InputError if no frame can be read.
 ImageSample SampleImages(std::span<const FrameSources> frames);
 
-// `count` places that are spread evenly over `size`, or all of them.
-std::vector<std::size_t> SpreadOver(std::size_t size, std::size_t count);
-
 }  // namespace stillmap

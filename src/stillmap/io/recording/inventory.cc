@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "stillmap/core/quantile.h"
 #include "stillmap/io/recording/camera_topics.h"
 #include "stillmap/io/recording/frame_loader.h"
 #include "stillmap/io/recording/image_sample.h"

@@ -30,6 +30,18 @@ std::optional<Layout> FindFolderLayout(const fs::path& folder, const SensorOverr
   return FindScanFolder(folder, overrides.frames_per_second);
 }
 
+Layout VideoLayout(const fs::path& file, std::optional<double> rate) {
+  return {"video", file.parent_path(), [=](Warnings&) {
+            SourceList list{file.string(), ReadVideoTimes(file)};
+            if (rate) list.times = EvenTimes(list.times.size(), *rate);
+            const auto shared = std::make_shared<const fs::path>(file);
+            for (std::size_t i = 0; i < list.times.size(); ++i) {
+              list.sources.emplace_back(VideoFrame{shared, i});
+            }
+            return list;
+          }};
+}
+
 Layout FindAnyLayout(const fs::path& path, const SensorOverrides& overrides) {
   const std::string name = path.string();
   if (!fs::exists(path)) throw InputError(fmt::format("{} does not exist.", name));
@@ -69,18 +81,6 @@ Layout FindLayout(const fs::path& path, const SensorOverrides& overrides) {
   }
   if (!layout.bag) layout.tracks_lidar = ShouldTrackLidar(layout, overrides);
   return layout;
-}
-
-Layout VideoLayout(const fs::path& file, std::optional<double> rate) {
-  return {"video", file.parent_path(), [=](Warnings&) {
-            SourceList list{file.string(), ReadVideoTimes(file)};
-            if (rate) list.times = EvenTimes(list.times.size(), *rate);
-            const auto shared = std::make_shared<const fs::path>(file);
-            for (std::size_t i = 0; i < list.times.size(); ++i) {
-              list.sources.emplace_back(VideoFrame{shared, i});
-            }
-            return list;
-          }};
 }
 
 void AddOwnFiles(Layout& layout) {

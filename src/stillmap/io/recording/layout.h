@@ -87,7 +87,6 @@ std::optional<Layout> FindScanFolder(const std::filesystem::path& folder,
                                      std::optional<double> rate);
 // A simulated recording that has one 3D LiDAR and no camera.
 std::optional<Layout> FindSimulatedScans(const std::filesystem::path& folder);
-Layout VideoLayout(const std::filesystem::path& file, std::optional<double> rate);
 Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides);
 
 // For layouts without a calibration of their own kind: calibration.yaml or a published camera, and

@@ -4,9 +4,8 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/calibration_file.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
-#include "stillmap/io/recording/imu_choice.h"
-#include "stillmap/io/recording/odometry_choice.h"
+#include "stillmap/io/calibration/own_format.h"
+#include "stillmap/io/recording/motion_sensor_choice.h"
 
 namespace stillmap {
 namespace {

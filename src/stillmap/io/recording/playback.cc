@@ -6,7 +6,7 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
-#include "stillmap/io/recording/imu_choice.h"
+#include "stillmap/io/recording/motion_sensor_choice.h"
 
 namespace stillmap {
 

@@ -7,8 +7,7 @@
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/recording/camera_setup.h"
-#include "stillmap/io/recording/imu_choice.h"
-#include "stillmap/io/recording/odometry_choice.h"
+#include "stillmap/io/recording/motion_sensor_choice.h"
 #include "stillmap/io/recording/pairing.h"
 
 namespace stillmap {

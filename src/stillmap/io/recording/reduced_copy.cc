@@ -7,8 +7,8 @@
 #include "stillmap/core/parallel.h"
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/folder.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/io/imu_file.h"
-#include "stillmap/io/png_writer.h"
 #include "stillmap/io/recording/frame_loader.h"
 
 namespace stillmap {

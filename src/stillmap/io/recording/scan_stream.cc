@@ -4,7 +4,7 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
-#include "stillmap/io/recording/image_sample.h"
+#include "stillmap/core/quantile.h"
 
 namespace stillmap {
 

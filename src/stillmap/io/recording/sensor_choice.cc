@@ -6,7 +6,7 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/bag/bag_contents.h"
 #include "stillmap/io/calibration/calibration_file.h"
-#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/calibration/own_format.h"
 
 namespace stillmap {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "stillmap/io/jpeg_writer.h"
+#include "stillmap/io/image_writer.h"
 
 namespace stillmap::places {
 

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "stillmap/places/describing/pooling.h"
-#include "stillmap/places/describing/projection.h"
 
 namespace stillmap::places {
 

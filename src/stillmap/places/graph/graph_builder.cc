@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/quantile.h"
 
 namespace stillmap::places {
 namespace {
@@ -12,12 +13,6 @@ constexpr int kCellsForWords = 500;  // Of each image.
 constexpr float kFarthestObjectMetres = 6;
 constexpr float kSameObjectMetres = 0.8F;
 
-std::vector<std::size_t> EvenlyOutOf(std::size_t count, std::size_t most) {
-  std::vector<std::size_t> chosen(std::min(count, most));
-  for (std::size_t i = 0; i < chosen.size(); ++i) chosen[i] = i * count / chosen.size();
-  return chosen;
-}
-
 Eigen::MatrixXf WordsOf(const Traversal& traversal, const Backbone& backbone) {
   Eigen::MatrixXf cells;
   const auto sample = [&](std::size_t, const TraversalImage& snapshot) {
@@ -25,12 +20,12 @@ Eigen::MatrixXf WordsOf(const Traversal& traversal, const Backbone& backbone) {
     const FeatureMap map = backbone.run(MosaicOf(snapshot.colour)).front();
     const std::vector<int> used =
         map.CellsIn(kTiles[0], {Eigen::Vector2f::Zero(), Eigen::Vector2f::Ones()});
-    const std::vector<std::size_t> chosen = EvenlyOutOf(used.size(), kCellsForWords);
+    const std::vector<std::size_t> chosen = SpreadOver(used.size(), kCellsForWords);
     Eigen::Index next = cells.cols();
     cells.conservativeResize(map.cells.rows(), next + std::ssize(chosen));
     for (const std::size_t i : chosen) cells.col(next++) = map.cells.col(used[i]);
   };
-  traversal.show(EvenlyOutOf(traversal.places_of_views.size(), kImagesForWords), sample);
+  traversal.show(SpreadOver(traversal.places_of_views.size(), kImagesForWords), sample);
   if (cells.size() == 0) throw InputError("none of the images that were tried could be read.");
   return Pooling::LearnWords(cells);
 }
@@ -108,7 +103,7 @@ Graph BuildGraph(const Traversal& traversal, const Backbone& backbone,
               .views = std::vector<GraphView>(count),
               .pooling = {WordsOf(traversal, backbone), options.has_levels}};
   std::vector<Eigen::VectorXf> pooled(count);
-  traversal.show(EvenlyOutOf(count, count), [&](std::size_t index, TraversalImage snapshot) {
+  traversal.show(SpreadOver(count, count), [&](std::size_t index, TraversalImage snapshot) {
     GraphView& view = graph.views[index];
     view.place = traversal.places_of_views[index];
     if (options.on_progress) options.on_progress(index + 1);

@@ -12,12 +12,8 @@ namespace {
 
 // Returns the fault, if any.
 std::string ReadImage(const std::filesystem::path& file, ColourImage& image) {
-  constexpr int kShiftOfSixteenBits = 8;
   try {
-    std::string bytes;
-    ReadFile(file, kMaxImageFileBytes, bytes);
-    NamingFaults([&] { return file.string(); },
-                 [&] { return DecodeColour(bytes, kShiftOfSixteenBits, image); });
+    image = ReadColourImage(file);
     return {};
   } catch (const InputError& error) {
     image = {};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stillmap/core/camera.h"
+#include "stillmap/places/describing/impression.h"
 #include "stillmap/places/graph/graph.h"
 
 namespace stillmap::places {

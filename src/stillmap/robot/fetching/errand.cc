@@ -11,8 +11,8 @@ namespace {
 constexpr int kStepsBetweenDetections = 3;
 constexpr int kSearchStepsBetweenChoices = 10;
 
-}  // namespace
-
+// The object of that name, or those of that class, the most often seen first. Case does not count,
+// and an underscore is a space.
 std::vector<ListedObject> ObjectsNamed(std::string_view name, std::vector<ListedObject> objects) {
   std::erase_if(objects, [&](const ListedObject& one) {
     return !IsSameName(one.name, name) && !IsSameName(one.class_name, name);
@@ -20,6 +20,8 @@ std::vector<ListedObject> ObjectsNamed(std::string_view name, std::vector<Listed
   std::ranges::stable_sort(objects, std::greater(), &ListedObject::sightings);
   return objects;
 }
+
+}  // namespace
 
 bool MayBeMapped(std::string_view name, std::span<const ClassUse> classes) {
   const std::string_view stem = name.substr(0, name.find_last_not_of("0123456789") + 1);

@@ -15,10 +15,6 @@ struct ErrandOptions {
   bool use_thread = true;                  // The results are the same either way.
 };
 
-// The object of that name, or those of that class, the most often seen first. Case does not count,
-// and an underscore is a space.
-std::vector<ListedObject> ObjectsNamed(std::string_view name, std::vector<ListedObject> objects);
-
 // Whether an object of one of these classes could get that name.
 bool MayBeMapped(std::string_view name, std::span<const ClassUse> classes);
 

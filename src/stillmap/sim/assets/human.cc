@@ -3,7 +3,6 @@
 #include "stillmap/sim/assets/builder.h"
 #include "stillmap/sim/assets/finishes.h"
 #include "stillmap/sim/assets/hands.h"
-#include "stillmap/sim/assets/human_clips.h"
 
 namespace stillmap::sim {
 namespace {

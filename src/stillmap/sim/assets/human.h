@@ -29,4 +29,7 @@ Model MakeHuman(Random& random, bool has_right_fingers = false);
 
 Material RandomTop(Random& random);
 
+// For a model with the joints of HumanJoint. Each person gets a manner of their own.
+void AddHumanClips(Random& random, Model& model);
+
 }  // namespace stillmap::sim

@@ -1,8 +1,7 @@
-#include "stillmap/sim/assets/human_clips.h"
+#include "stillmap/sim/assets/human.h"
 
 #include <functional>
 
-#include "stillmap/sim/assets/human.h"
 #include "stillmap/sim/scene/animation.h"
 
 namespace stillmap::sim {

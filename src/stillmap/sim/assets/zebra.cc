@@ -5,7 +5,6 @@
 #include "stillmap/sim/assets/builder.h"
 #include "stillmap/sim/assets/coat.h"
 #include "stillmap/sim/assets/finishes.h"
-#include "stillmap/sim/assets/zebra_clips.h"
 
 namespace stillmap::sim {
 namespace {

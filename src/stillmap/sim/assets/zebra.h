@@ -24,4 +24,6 @@ enum LegJoint : std::uint8_t { kLegThigh, kLegKnee, kLegFetlock, kLegHoof, kLegJ
 // of the 27 keypoints, under its name. Without stripes it is a horse.
 Model MakeZebra(Random& random, bool has_stripes = true);
 
+void AddZebraClips(Random& random, Model& model);
+
 }  // namespace stillmap::sim

@@ -1,6 +1,5 @@
-#include "stillmap/sim/assets/zebra_clips.h"
-
 #include "stillmap/sim/assets/zebra.h"
+
 #include "stillmap/sim/scene/animation.h"
 
 namespace stillmap::sim {

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/io/imu_file.h"
-#include "stillmap/io/png_writer.h"
 #include "stillmap/io/recording/source_reader.h"
 #include "stillmap/sim/degrade/noise.h"
 #include "stillmap/sim/degrade/shutter_warp.h"

@@ -1,7 +1,7 @@
 #include "stillmap/sim/record/frame_writer.h"
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/png_writer.h"
+#include "stillmap/io/image_writer.h"
 #include "stillmap/sim/record/binary_files.h"
 #include "stillmap/sim/record/json_values.h"
 #include "stillmap/sim/record/layout.h"

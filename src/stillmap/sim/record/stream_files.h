@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <span>
 
-#include "stillmap/io/calibration/lidar_calibration.h"
+#include "stillmap/io/calibration/own_format.h"
 #include "stillmap/sim/experiment.h"
 
 // The tables and lists of a recording.

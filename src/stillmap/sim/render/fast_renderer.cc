@@ -31,21 +31,13 @@ void FastRenderer::CastProbes(const RenderScene& stage, const RenderView& view,
   ShadingBatch batch(stage);
   for (int top = 0; top < probes_.height(); top += kPacketHeight) {
     for (int left = 0; left < probes_.width(); left += kPacketWidth) {
-      const auto column = [&](int lane) {
-        return std::min(left + lane % kPacketWidth, probes_.width() - 1);
-      };
-      const auto row = [&](int lane) {
-        return std::min(top + lane / kPacketWidth, probes_.height() - 1);
-      };
-      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
-        const int x = std::min(column(lane) * kProbeSpacing, view.width() - 1);
-        const int y = std::min(row(lane) * kProbeSpacing, view.height() - 1);
+      ForEachLane(probes_, left, top, [&](int lane, int column, int row) {
+        const int x = std::min(column * kProbeSpacing, view.width() - 1);
+        const int y = std::min(row * kProbeSpacing, view.height() - 1);
         batch.SetPoint(lane, view.RayAt(x, y), hits(x, y));
-      }
+      });
       const std::array<LightSet, RayPacket::kSize> sets = batch.FindLights();
-      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
-        probes_(column(lane), row(lane)) = sets[lane];
-      }
+      ForEachLane(probes_, left, top, [&](int lane, int x, int y) { probes_(x, y) = sets[lane]; });
     }
   }
 }
@@ -86,20 +78,13 @@ void FastRenderer::Shade(const RenderScene& stage, const RenderView& view, const
 
   ShadingBatch batch(stage);
   const auto shade_packet = [&](int left, int top, const CellLights& lights) {
-    const auto column = [&](int lane) {
-      return std::min(left + lane % kPacketWidth, view.width() - 1);
-    };
-    const auto row = [&](int lane) {
-      return std::min(top + lane / kPacketWidth, view.height() - 1);
-    };
-    for (int lane = 0; lane < RayPacket::kSize; ++lane) {
-      batch.SetSurface(lane, view.RayAt(column(lane), row(lane)), hits(column(lane), row(lane)),
-                       view.spread());
-    }
+    ForEachLane(image, left, top, [&](int lane, int x, int y) {
+      batch.SetSurface(lane, view.RayAt(x, y), hits(x, y), view.spread());
+    });
     const ShadingBatch::Triples radiance = batch.Shade(lights, top % kProbeSpacing);
-    for (int lane = 0; lane < RayPacket::kSize; ++lane) {
-      image(column(lane), row(lane)) = {radiance[0][lane], radiance[1][lane], radiance[2][lane]};
-    }
+    ForEachLane(image, left, top, [&](int lane, int x, int y) {
+      image(x, y) = {radiance[0][lane], radiance[1][lane], radiance[2][lane]};
+    });
   };
   for (int row = 0; row + 1 < probes_.height(); ++row) {
     for (int column = 0; column + 1 < probes_.width(); ++column) {

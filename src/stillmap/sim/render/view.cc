@@ -33,20 +33,11 @@ void TracePixels(const RenderScene& stage, const RenderView& view, Image<Hit>& h
   RayPacket packet;
   for (int top = 0; top < view.height(); top += kPacketHeight) {
     for (int left = 0; left < view.width(); left += kPacketWidth) {
-      // Lanes beyond the border repeat its pixels.
-      const auto column = [&](int lane) {
-        return std::min(left + lane % kPacketWidth, view.width() - 1);
-      };
-      const auto row = [&](int lane) {
-        return std::min(top + lane / kPacketWidth, view.height() - 1);
-      };
-      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
-        packet.Set(lane, view.RayAt(column(lane), row(lane)));
-      }
+      ForEachLane(hits, left, top,
+                  [&](int lane, int x, int y) { packet.Set(lane, view.RayAt(x, y)); });
       stage.Trace(packet);
-      for (int lane = 0; lane < RayPacket::kSize; ++lane) {
-        hits(column(lane), row(lane)) = packet.HitOf(lane);
-      }
+      ForEachLane(hits, left, top,
+                  [&](int lane, int x, int y) { hits(x, y) = packet.HitOf(lane); });
     }
   }
 }

@@ -62,6 +62,15 @@ class RenderView {
 inline constexpr int kPacketWidth = 4;
 inline constexpr int kPacketHeight = RayPacket::kSize / kPacketWidth;
 
+// The pixels of the packet at a corner. Lanes beyond the border repeat the image's last pixels.
+template <typename Pixel, typename Visit>
+void ForEachLane(const Image<Pixel>& image, int left, int top, const Visit& visit) {
+  for (int lane = 0; lane < RayPacket::kSize; ++lane) {
+    visit(lane, std::min(left + lane % kPacketWidth, image.width() - 1),
+          std::min(top + lane / kPacketWidth, image.height() - 1));
+  }
+}
+
 void TracePixels(const RenderScene& stage, const RenderView& view, Image<Hit>& hits);
 
 }  // namespace stillmap::sim

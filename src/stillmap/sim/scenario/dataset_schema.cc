@@ -1,4 +1,4 @@
-#include "stillmap/sim/scenario/dataset_schema.h"
+#include "stillmap/sim/scenario/schema.h"
 
 #include <algorithm>
 #include <set>

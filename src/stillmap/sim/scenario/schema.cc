@@ -6,8 +6,6 @@
 #include <numbers>
 #include <utility>
 
-#include "stillmap/sim/scenario/dataset_schema.h"
-
 namespace stillmap::sim {
 namespace {
 

@@ -7,4 +7,6 @@ namespace stillmap::sim {
 // Every key of a scenario, with its unit and limits.
 void Describe(Fields& fields, Scenario& scenario);
 
+void DescribeDataset(Fields& fields, DatasetSpec& dataset);
+
 }  // namespace stillmap::sim

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "stillmap/core/error.h"
-
 #include "stillmap/core/number_text.h"
 
 namespace stillmap::sim {

@@ -5,9 +5,8 @@
 #include <cmath>
 
 #include "stillmap/core/cpu_time.h"
-#include "stillmap/visual/mapping/landmark_evidence.h"
-
 #include "stillmap/core/definite.h"
+#include "stillmap/visual/mapping/landmark_evidence.h"
 
 namespace stillmap {
 namespace {

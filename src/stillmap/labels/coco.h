@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "stillmap/labels/faults.h"
 #include "stillmap/labels/label_set.h"
 
 namespace stillmap::labels {
@@ -21,5 +20,10 @@ struct CocoResults {
 
 // A result that names its category is matched by that name, in which case does not count.
 CocoResults ReadCocoResults(const std::filesystem::path& path, const LabelSet& set, Faults& faults);
+
+// Each entry has a line of its own.
+std::string FormatCoco(const LabelSet& set, const std::string& description);
+// Of the set's labels, with their scores, and the names of their categories and files.
+std::string FormatCocoResults(const LabelSet& set);
 
 }  // namespace stillmap::labels

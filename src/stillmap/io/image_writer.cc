@@ -1,10 +1,12 @@
-#include "stillmap/io/png_writer.h"
+#include "stillmap/io/image_writer.h"
 
 #include <libdeflate.h>
+#include <turbojpeg.h>
 
 #include <bit>
 #include <memory>
 #include <new>
+#include <stdexcept>
 
 // libspng can only encode through zlib, which is slower than libdeflate (bench/parts_bench.cc).
 namespace stillmap {
@@ -76,5 +78,17 @@ template std::string EncodePng(const GreyImage&);
 template std::string EncodePng(const DepthImage&);
 template std::string EncodePng(const ColourImage&);
 template std::string EncodePng(const Image<std::array<std::uint16_t, 3>>&);
+
+std::string EncodeJpeg(const ColourImage& image, int quality) {
+  const std::unique_ptr<void, decltype(&tjDestroy)> encoder(tjInitCompress(), &tjDestroy);
+  std::string bytes(tjBufSize(image.width(), image.height(), TJSAMP_420), '\0');
+  auto* start = reinterpret_cast<unsigned char*>(bytes.data());
+  unsigned long size = bytes.size();
+  if (tjCompress2(encoder.get(), image.row(0)->data(), image.width(), 0, image.height(), TJPF_RGB,
+                  &start, &size, TJSAMP_420, quality, TJFLAG_NOREALLOC) != 0) {
+    throw std::runtime_error(tjGetErrorStr2(encoder.get()));
+  }
+  return bytes.substr(0, size);
+}
 
 }  // namespace stillmap

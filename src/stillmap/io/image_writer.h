@@ -17,4 +17,6 @@ void WritePng(const std::filesystem::path& path, const Image<Pixel>& image) {
   WriteFileAtomically(path, EncodePng(image));
 }
 
+std::string EncodeJpeg(const ColourImage& image, int quality = 80);
+
 }  // namespace stillmap

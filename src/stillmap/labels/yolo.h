@@ -4,6 +4,10 @@
 
 namespace stillmap::labels {
 
+// From a folder with images/ and labels/, or with a folder for the split in each. Its data.yaml
+// names the classes, which are else COCO's 80. Every image is decoded, for its size.
+LabelSet ReadYolo(const std::filesystem::path& folder, const std::string& split, Faults& faults);
+
 // YOLO keeps each in a data set of its own.
 enum class YoloTask : std::uint8_t { kBoxes, kMasks, kKeypoints };
 

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "stillmap/sim/scenario/fields.h"
-
-namespace stillmap::sim {
-
-void DescribeDataset(Fields& fields, DatasetSpec& dataset);
-
-}  // namespace stillmap::sim
