@@ -129,11 +129,10 @@ def ratios(results: Results) -> str:
         if "yardsticks" in name and not runs[0]["yardstick_ms"]:
             return ""
         values = [measures[name](*pair) for pair in zip(runs[::2], runs[1::2], strict=True)]
-        digits = 2 if median(values) < 3 else 1
-        return f"{median(values):.{digits}f} ({min(values):.{digits}f} to {max(values):.{digits}f})"
+        return f"{median(values):.{2 if median(values) < 3 else 1}f}"
 
     rows = ([name, *(cell(recording, name) for recording in HEADLINES)] for name in measures)
-    return table(["The median and range of three runs", *(f"`{r}`" for r in HEADLINES)], rows)
+    return table(["The median of three runs", *(f"`{r}`" for r in HEADLINES)], rows)
 
 
 def stages(results: Results) -> str:
@@ -180,48 +179,49 @@ def preset_table(folder: Path, columns: dict[str, tuple[str, str]], has_dense: b
     """`columns` gives each heading a method and a condition."""
     results = Results(folder)
 
-    def cell(recording: Path, runs: list[Summary]) -> str:
-        if not runs:
-            return ""
-        run, summary = runs[0], results.summary_of(runs[0])
-        false = f" ({false_closures(recording, summary)})" if summary["metric"] else ""
-        return (
-            f"{run['ate_rmse']:.4f}, {run['tracking_rate']:.3f}, {len(summary['closures'])}{false}"
-        )
-
     def row(name: str) -> list[str]:
-        clean = results.runs_of(recording=name, method="rgbd", condition="clean")[0]
-        recording = folder / "recordings" / f"{name}+seed{clean['seed']}"
+        found = [
+            results.runs_of(recording=name, method=m, condition=c) for m, c in columns.values()
+        ]
+        runs = [some[0] for some in found if some]
+        summaries = [results.summary_of(run) for run in runs]
+        recording = folder / "recordings" / f"{name}+seed{runs[0]['seed']}"
         camera = json.loads((recording / "recording.json").read_text())["robots"][0]["sensors"][0]
         share = camera["dynamic_frames"] / camera["samples"]
-        cells = [f"`{name}`", f"{share:.0%}, {camera['cover']:.1%}" if share else ""]
-        for method, condition in columns.values():
-            runs = results.runs_of(recording=name, method=method, condition=condition)
-            cells.append(cell(recording, runs))
+        cells = [
+            f"`{name}`",
+            f"{share:.0%}" if share else "",
+            *(f"{some[0]['ate_rmse']:.4f}" if some else "" for some in found),
+            f"{min(run['tracking_rate'] for run in runs):.3f}",
+            str(sum(len(one["closures"]) for one in summaries)),
+            str(sum(false_closures(recording, one) for one in summaries if one["metric"])),
+        ]
         if has_dense:
-            cells.append(f"{share_off_static_scene(recording, results.output_of(clean)):.2%}")
+            cells.append(f"{share_off_static_scene(recording, results.output_of(runs[0])):.2%}")
         return cells
 
-    headings = ["Preset", "Movers", *columns, *["Dense points astray"] * has_dense]
+    headings = ["Preset", "Frames with movers", *(f"ATE, m: {name}" for name in columns)]
+    headings += ["Lowest tracking rate", "Loop closures", "False closures"]
+    headings += ["Stray dense points"] * has_dense
     return table(headings, map(row, dict.fromkeys(run["recording"] for run in results.runs)))
 
 
 def drone_tables(folder: Path) -> dict[str, str]:
     columns = {
-        "Clean": ("rgbd", "clean"),
-        "Noisy": ("rgbd", "noisy"),
-        "Without movers": ("rgbd", "still"),
-        "With the IMU: clean": ("rgbd-imu", "clean"),
-        "With the IMU: noisy": ("rgbd-imu", "noisy"),
+        "clean": ("rgbd", "clean"),
+        "noisy": ("rgbd", "noisy"),
+        "without movers": ("rgbd", "still"),
+        "clean, with IMU": ("rgbd-imu", "clean"),
+        "noisy, with IMU": ("rgbd-imu", "noisy"),
     }
     return {"drones": preset_table(folder, columns, has_dense=True)}
 
 
 def rover_tables(folder: Path) -> dict[str, str]:
     columns = {
-        "Clean": ("rgbd", "clean"),
-        "Noisy": ("rgbd", "noisy"),
-        "One camera": ("mono", "clean"),
+        "clean": ("rgbd", "clean"),
+        "noisy": ("rgbd", "noisy"),
+        "one camera": ("mono", "clean"),
     }
     return {"rovers": preset_table(folder, columns, has_dense=False)}
 

@@ -45,7 +45,7 @@ def average(key: str, form: str) -> Column:
 
 
 def extreme(key: str, form: str, worst: Callable[[list[float]], float]) -> Column:
-    return lambda runs: f"{average(key, form)(runs)} ({worst([r[key] for r in runs]):{form}})"
+    return lambda runs: f"{worst([run[key] for run in runs]):{form}}"
 
 
 def total(key: str) -> Column:
@@ -64,17 +64,19 @@ def successes(runs: list[Summary]) -> str:
 
 COLUMNS: dict[str, Column] = {
     "Complete": successes,
-    "To 90%, m": driven,
-    "In all, m": average("distance", ".0f"),
-    "In all, s": average("seconds", ".0f"),
-    "Entropy": average("entropy", ".3f"),
-    "Balanced accuracy": extreme("balanced_accuracy", ".3f", min),
-    "ATE, m": extreme("ate_rmse", ".3f", max),
+    "Distance to 90%, m": driven,
+    "Distance in all, m": average("distance", ".0f"),
+    "Time, s": average("seconds", ".0f"),
+    "Balanced accuracy": average("balanced_accuracy", ".3f"),
+    "Worst ATE, m": extreme("ate_rmse", ".3f", max),
     "Tracking rate": average("tracking_rate", ".3f"),
 }
-WHEELS = {"Wheels, rad/m": average("wheel_rotation_per_metre", ".1f")}
+EFFORT = {
+    "Entropy": average("entropy", ".3f"),
+    "Wheels, rad/m": average("wheel_rotation_per_metre", ".1f"),
+}
 SAFETY = {
-    "Coverage": extreme("coverage", ".3f", min),
+    "Worst coverage": extreme("coverage", ".3f", min),
     "Collisions": total("collisions"),
     "Walked into": total("bumps"),
     "People left in the map": total("movers_left"),
@@ -134,12 +136,12 @@ def main() -> None:
     if "speed" in options.tables and not options.yardstick:
         parser.error("speed needs --yardstick")
     folder = options.folder
-    among_people = {key: COLUMNS[key] for key in COLUMNS if key not in ("Entropy", "In all, m")}
+    among_people = {key: COLUMNS[key] for key in COLUMNS if key != "Distance in all, m"}
     makers: dict[str, Callable[[], str]] = {
         "methods": lambda: scores(folder, "Method", METHODS, COLUMNS, True),
         "people": lambda: scores(folder, "Among", PEOPLE, among_people | SAFETY, True),
-        "levels": lambda: scores(folder, "Levels", LEVELS, COLUMNS | WHEELS, False),
-        "platforms": lambda: scores(folder, "Platform", PLATFORMS, COLUMNS | WHEELS, False),
+        "levels": lambda: scores(folder, "Levels", LEVELS, COLUMNS | EFFORT, False),
+        "platforms": lambda: scores(folder, "Platform", PLATFORMS, COLUMNS | EFFORT, False),
         "speed": lambda: speed(folder, options.yardstick),
     }
     for name in options.tables:

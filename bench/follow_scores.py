@@ -84,8 +84,8 @@ class Tally:
         self.in_view += len(in_view)
         self.right += len(right.intersection(in_view))
 
-    def __str__(self) -> str:
-        return f"{self.right / self.in_view:.1%}, {self.wrong / self.in_view:.1%}"
+    def shares(self) -> list[str]:
+        return [f"{count / self.in_view:.1%}" for count in (self.right, self.wrong)]
 
 
 def tally_tracks(
@@ -128,8 +128,8 @@ def pets(folder: Path, models: Path) -> str:
         tallies: dict[str, Tally] = defaultdict(Tally)
         files: list[Path | str] = [models / segmenter, embedder and models / embedder]
         tally_tracks(folder / "video.mp4", files, truth, targets, tallies)
-        rows.append([name, *(str(tallies[kind]) for kind in KINDS)])
-    return table(["Right, wrong", *(f"`{kind}`" for kind in KINDS)], rows)
+        rows += [[name, f"`{kind}`", *tallies[kind].shares()] for kind in KINDS]
+    return table(["Networks", "`--reid`", "Right", "Wrong"], rows)
 
 
 def people_of(
@@ -167,10 +167,11 @@ def disguise(folder: Path, models: Path) -> str:
             networks: list[Path | str] = [models / segmenter, models / OSNET]
             tally_tracks(recording, networks, truth, guide, tallies[name])
     rows = [
-        [name, *(f"{own[kind]}, {mean(own[kind].delays) / DISGUISE_RATE:.2f} s" for kind in KINDS)]
+        [name, f"`{kind}`", *own[kind].shares(), f"{mean(own[kind].delays) / DISGUISE_RATE:.2f}"]
         for name, own in tallies.items()
+        for kind in KINDS
     ]
-    return table(["Right, wrong, mean delay", *(f"`{kind}`" for kind in KINDS)], rows)
+    return table(["Segmenter", "`--reid`", "Right", "Wrong", "Mean delay, s"], rows)
 
 
 def network_flags(models: Path) -> list[str | Path]:

@@ -17,6 +17,7 @@ from lidar_truth import TruePath, TrueSurfaces, filter_shares, scans_of
 from measures import PROGRAM, Summary, false_closures, stillmap
 
 ALONE = ("--sensors", "lidar")
+OUTCOME = ("ATE, m", "Tracking rate", "Loop closures", "False closures")
 TIMED_SCANS = 200
 LOOPS = [("street", 1), ("street", 5), ("street-2hz", 1), ("hall", 1), ("hall", 5), ("hall-2hz", 1)]
 STAGES = [
@@ -38,11 +39,13 @@ def milliseconds(summary: Summary) -> float:
     return float(1e3 * (summary["cpu_seconds"] - summary["decode_cpu_seconds"]) / summary["frames"])
 
 
-def outcome(lidar: Path, summary: Summary) -> str:
-    """ATE, the tracking rate, and the places that were recognised with the false ones."""
-    rate = summary["tracked"] / summary["frames"]
-    closures = f"{len(summary['closures'])} ({false_closures(lidar, summary)})"
-    return f"{summary['score']['ate_rmse']:.3f}, {rate:.2f}, {closures}"
+def outcome(lidar: Path, summary: Summary) -> list[str]:
+    return [
+        f"{summary['score']['ate_rmse']:.3f}",
+        f"{summary['tracked'] / summary['frames']:.2f}",
+        str(len(summary["closures"])),
+        str(false_closures(lidar, summary)),
+    ]
 
 
 def export(lidar: Path, folder: Path, stride: int, count: int | None, deskews: bool) -> Path:
@@ -94,7 +97,7 @@ class Scores:
             self.run_peer(export(self.scene(name), out / "scans", stride, None, deskews), out)
             shutil.rmtree(out / "scans")
         result = self.peer_result(self.scene(name), out)
-        return f"{result['ate_rmse']:.3f}, {result['tracked'] / result['frames']:.2f}"
+        return f"{result['ate_rmse']:.3f}"
 
     def speed(self) -> None:
         print_head("Recording", "System", "ATE", "RPE, m", "RPE, deg", "Tracked", "CPU ms", "Ratio")
@@ -113,36 +116,35 @@ class Scores:
         shutil.rmtree(exported)
 
     def peer(self) -> None:
-        print_head("Scene", "Stride", "Peer", "Peer, deskewed by the truth")
+        print_head("Scene", "Stride", "The peer's ATE, m", "The same, deskewed by the truth")
         for name, stride in LOOPS:
             # It takes minutes for each full street.
             deskewed = "" if (name, stride) == LOOPS[0] else self.peer_on(name, stride, True)
             print_row(name, stride, self.peer_on(name, stride, False), deskewed)
 
     def loops(self) -> None:
-        print_head("Scene", "Stride", "Stillmap", "On movers", "Still scene kept")
+        print_head("Scene", "Stride", *OUTCOME, "Map points on movers", "Static scene kept")
         for name, stride in LOOPS:
             lidar = self.scene(name)
             result = outcome(lidar, self.run(lidar, *ALONE, "--stride", str(stride)))
             on_movers, kept = TrueSurfaces(lidar).judge(self.out)
-            print_row(name, stride, result, f"{on_movers:.2%}", f"{kept:.1%}")
+            print_row(name, stride, *result, f"{on_movers:.2%}", f"{kept:.1%}")
 
     def priors(self) -> None:
-        print_head("Scene", "Alone", "IMU", "Exact odometry")
+        print_head("Scene", "Aid", *OUTCOME)
         for name in ("hall-hand-held", "hall-corridor"):
             lidar = self.scene(name)
-            choices = (ALONE, (), (*ALONE, "--odometry", lidar.parent / "wheels.csv"))
-            print_row(name, *(outcome(lidar, self.run(lidar, *flags)) for flags in choices))
+            wheels = (*ALONE, "--odometry", lidar.parent / "wheels.csv")
+            for aid, flags in (("None", ALONE), ("IMU", ()), ("Exact odometry", wheels)):
+                print_row(name, aid, *outcome(lidar, self.run(lidar, *flags)))
 
     def stages(self) -> None:
-        print_head("Without", "street-2hz", "hall, stride 5")
-        scenes = [(self.scene("street-2hz"), "1"), (self.scene("hall"), "5")]
-        for flags in [(), *(("--without", name) for name in STAGES), ("--motion", "off")]:
-            runs = (
-                outcome(lidar, self.run(lidar, *ALONE, "--stride", stride, *flags))
-                for lidar, stride in scenes
-            )
-            print_row(" ".join(flags) or "nothing", *runs)
+        print_head("Scene", "Flags", *OUTCOME)
+        for scene, stride in (("street-2hz", "1"), ("hall", "5")):
+            lidar = self.scene(scene)
+            for flags in [(), *(("--without", name) for name in STAGES), ("--motion", "off")]:
+                summary = self.run(lidar, *ALONE, "--stride", stride, *flags)
+                print_row(scene, " ".join(flags), *outcome(lidar, summary))
 
     def glass(self) -> None:
         print_head("Scene", "Filter", "Ghosts removed", "Floor kept", "All else kept")
@@ -173,7 +175,7 @@ class Scores:
                 print_row(name, descriptor, *shares)
 
     def growth(self) -> None:
-        print_head("Scene", "Scans", "Stillmap", "CPU ms, a tenth", "CPU ms, all", "Ratio", "MB")
+        print_head("Scene", "Scans", *OUTCOME, "CPU ms, a tenth", "CPU ms, all", "Ratio", "MB")
         for name in ("street-long", "hall-long"):
             lidar = self.scene(name)
             scans = len(np.loadtxt(lidar / "times.txt"))
@@ -181,7 +183,7 @@ class Scores:
             before, whole, after = (self.run(lidar, *ALONE, *flags) for flags in (tenth, (), tenth))
             short, long = (milliseconds(before) + milliseconds(after)) / 2, milliseconds(whole)
             costs = (f"{short:.1f}", f"{long:.1f}", f"{long / short:.2f}")
-            print_row(name, scans, outcome(lidar, whole), *costs, round(whole["peak_memory_mb"]))
+            print_row(name, scans, *outcome(lidar, whole), *costs, round(whole["peak_memory_mb"]))
 
 
 def main() -> None:

@@ -19,19 +19,13 @@ from regenerate import rewrite
 
 PRESETS = ("tour", "flight")
 SEEDS = range(101, 106)  # The networks and the defaults have seen 1 to 20.
+# Those that users choose among. The file of each preset has the others too.
 VARIANTS = {
-    "retrieval levels": "`retrieval`, alone",
-    "retrieval levels rerank pose": "and re-ranking with a pose",
-    "filter levels": "`filter`, alone",
-    "filter levels rerank": "and re-ranking",
-    "filter levels rerank pose": "and a pose: **the default**",
-    "goln": "`goln`, with one level and no objects",
-    "goln objects": "and objects, given true masks",
-    "goln objects levels": "and several levels",
-    "grnn objects levels": "and time, which makes `grnn`",
-    "grnn objects levels rerank": "and re-ranking",
-    "grnn objects levels rerank pose": "and a pose",
-    "grnn levels rerank pose": "but no objects",
+    "retrieval levels rerank pose": "`retrieval`",
+    "filter levels rerank": "`filter`, without a calibration",
+    "filter levels rerank pose": "`filter`: **the default**",
+    "grnn objects levels": "`grnn`, with true masks and `--no-rerank`",
+    "grnn objects levels rerank pose": "`grnn`, with true masks",
 }
 PACES = {"Forwards": 1, "Reversed": -1, "Double speed": 2}
 NEAR_FRAMES = 2
@@ -55,20 +49,21 @@ def worlds(folder: Path, model: Path) -> str:
             for line in map(json.loads, lines):
                 sums[line.pop("variant"), line.pop("backbone"), preset].update(line)
 
-    def row(name: str, variant: str, *keys: str) -> list[str]:
-        columns = [sums[variant, backbone, one] for backbone in ("", model.name) for one in PRESETS]
-        return [name, *(", ".join(f"{c[key] / c['queries']:.3f}" for key in keys) for c in columns)]
+    def shares(variant: str, file: str, *keys: str) -> list[str]:
+        counts = [sums[variant, file, preset] for preset in PRESETS]
+        return [f"{one[key] / one['queries']:.3f}" for one in counts for key in keys]
 
-    places = [f"{sums['goln', '', one]['places'] / len(SEEDS):.0f}" for one in PRESETS]
-    rows = [
-        ["Places in a graph", *places, *places],
-        row("Chance", "goln", "exact_by_chance", "within_a_hop_by_chance"),
-        *(row(name, variant, "exact", "within_a_hop") for variant, name in VARIANTS.items()),
-        row("Unknown by default", "filter levels rerank pose", "unknown"),
-        row("and in another world's graph", "filter levels rerank pose elsewhere", "unknown"),
-    ]
-    headings = [f"{name}, `{preset}`" for name in backbones(model) for preset in PRESETS]
-    return table(["Exact, within a hop", *headings], rows)
+    rows = []
+    for backbone, file in zip(backbones(model), ("", model.name), strict=True):
+        chance = shares("goln", file, "exact_by_chance", "within_a_hop_by_chance")
+        rows.append([backbone, "Chance", *chance])
+        for variant, name in VARIANTS.items():
+            rows.append([backbone, name, *shares(variant, file, "exact", "within_a_hop")])
+        for graph in ("", " elsewhere"):
+            unknown = shares(f"filter levels rerank pose{graph}", file, "unknown")
+            print(f"{backbone}, unknown{graph}: {', '.join(unknown)}")
+    headings = [f"`{one}`: {kind}" for one in PRESETS for kind in ("exact", "within a hop")]
+    return table(["Backbone", "Method", *headings], rows)
 
 
 def run_on(images: list[Path], *words: str | Path) -> Summary:

@@ -15,7 +15,7 @@ from pathlib import Path
 from doc_tables import TABLES_OF, parts_table
 from measures import PROGRAM, ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "docs/results.md"]
+PAGES = [ROOT / "README.md", ROOT / "docs/results.md", ROOT / "docs/development.md"]
 PEERS = {"ORBSLAM3", "KISS_ICP"}
 OTHER_BENCHMARKS = ["lidar_bench", "render_bench"]
 
@@ -30,11 +30,12 @@ def with_tables(page: str, tables: dict[str, str]) -> str:
 
 
 def rewrite(tables: dict[str, str]) -> None:
+    """Also prints them, since the manual has no place for the ablations."""
+    print("\n\n".join(tables.values()))
     for page in PAGES:
         draft = page.with_name(f".{page.name}.partial")
         draft.write_text(with_tables(page.read_text(), tables))
         draft.replace(page)
-    print(f"Rewrote the tables {', '.join(tables)}.", file=sys.stderr)
 
 
 def run_suite(name: str, folder: Path, flags: list[str]) -> None:

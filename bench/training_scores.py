@@ -22,6 +22,7 @@ ZEBRA_CROPS, SHORT_CROPS = 150_000, 32_000
 PERSON, ZEBRA = "0", "22"
 PETS_SIZE = {"width": 768, "height": 576}
 LARGEST_HERD = 250
+RECIPE = ["Images", "Crops", "CPU minutes"]
 
 
 @dataclass
@@ -35,15 +36,15 @@ class Workshop:
             stillmap("sim", "dataset", preset, "-o", output, f"--images={images}", f"--seed={seed}")
         return output
 
-    def train(self, name: str, task: str, crops: int, *words: str | Path) -> tuple[Path, str]:
-        """Also gives the recipe's size and time."""
+    def train(self, name: str, task: str, crops: int, *words: str | Path) -> tuple[Path, list[str]]:
+        """Also gives the cells under RECIPE."""
         run = stillmap(
             "train", task, *words, "-o", self.folder / name, f"--crops={crops}", *self.threads
         )
         images = " + ".join(map(str, run["images"]))
         return (
             self.folder / name / "model.onnx",
-            f"{images}; {crops}; {run['cpu_seconds'] / 60:.0f}",
+            [images, str(crops), f"{run['cpu_seconds'] / 60:.0f}"],
         )
 
     def score(
@@ -91,9 +92,10 @@ def pets_as_coco(pets: Path, path: Path) -> Path:
     return path
 
 
-def cell(score: Summary, name: str, outline: str = "boxes") -> str:
+def precisions(score: Summary, name: str, outline: str = "boxes") -> list[str]:
+    """AP50, and AP."""
     own = score[outline] and score[outline]["classes"][name]
-    return f"{own['ap50']:.3f} ({own['ap']:.3f})" if own else ""
+    return [f"{own[key]:.3f}" if own else "" for key in ("ap50", "ap")]
 
 
 def people(shop: Workshop, coco: Path, pets: Path, crowd: Path) -> dict[str, str]:
@@ -112,18 +114,19 @@ def people(shop: Workshop, coco: Path, pets: Path, crowd: Path) -> dict[str, str
         rows.append(
             [
                 name,
-                recipe,
-                *(cell(one, "person") for one in scores),
-                cell(on_coco, "person", "masks"),
+                *recipe,
+                *(precisions(one, "person")[0] for one in scores),
+                precisions(on_coco, "person", "masks")[0],
             ]
         )
     own = shop.score(simulated, models["Simulated"][0])
     return {
         "training-people-real": table(
-            ["Trained on", "Images; crops; CPU minutes", "PETS", "COCO", "COCO, masks"], rows
+            ["Trained on", *RECIPE, "AP50 on PETS", "AP50 on COCO", "Mask AP50 on COCO"], rows
         ),
         "training-people-simulated": table(
-            ["Boxes", "Masks"], [[cell(own, "person"), cell(own, "person", "masks")]]
+            ["Box AP50", "Box AP", "Mask AP50", "Mask AP"],
+            [precisions(own, "person") + precisions(own, "person", "masks")],
         ),
         "training-crowd": effect_on(crowd, shop.folder / "crowd", models["Simulated"][0]),
     }
@@ -131,17 +134,18 @@ def people(shop: Workshop, coco: Path, pets: Path, crowd: Path) -> dict[str, str
 
 def effect_on(crowd: Path, output: Path, model: Path) -> str:
     rows = []
-    for motion in ("off", "weighted", "mask"):
-        cells = []
-        for flags in ([], ["--segmenter", str(model)]):
-            if motion == ("off" if flags else "mask"):
-                cells.append("")
-                continue
-            stillmap("run", crowd, "-o", output, f"--motion={motion}", *flags)
-            score = stillmap("eval", crowd / "groundtruth.txt", output / "trajectory.txt")
-            cells.append(f"{score['ate_rmse']:.4f}, {score['tracking_rate']:.3f}")
-        rows.append([f"`{motion}`", *cells])
-    return table(["`--motion`", "ATE and tracking rate: no network", "With ours"], rows)
+    for motion, uses_model in (
+        ("off", False),
+        ("weighted", False),
+        ("weighted", True),
+        ("mask", True),
+    ):
+        flags = ["--segmenter", str(model)] * uses_model
+        stillmap("run", crowd, "-o", output, f"--motion={motion}", *flags)
+        score = stillmap("eval", crowd / "groundtruth.txt", output / "trajectory.txt")
+        figures = [f"{score['ate_rmse']:.4f}", f"{score['tracking_rate']:.3f}"]
+        rows.append([f"`{motion}`", "Ours" if uses_model else "None", *figures])
+    return table(["`--motion`", "Segmenter", "ATE, m", "Tracking rate"], rows)
 
 
 def without_crops(herd: Path) -> Path:
@@ -169,22 +173,20 @@ def zebras(shop: Workshop, coco: Path) -> dict[str, str]:
     # No network has seen this seed, so its larger split serves.
     score = shop.score(unseen / "annotations/train.json", model, "--pose", pose)
     simulated = {
-        "Detector: images; crops; CPU minutes": recipe,
-        "AP50 (AP)": cell(score, "zebra"),
-        "Pose network, likewise": pose_recipe,
+        "Detector's CPU minutes": recipe[-1],
+        **dict(zip(("AP50", "AP"), precisions(score, "zebra"), strict=True)),
+        "Pose network's CPU minutes": pose_recipe[-1],
         "PCK@0.05": f"{score['keypoints']['pck05']:.3f}",
         "PCK@0.1": f"{score['keypoints']['pck10']:.3f}",
-        "Of found boxes alone": f"{score['keypoints']['pck10_on_found']:.3f}",
+        "PCK@0.1 on detected animals": f"{score['keypoints']['pck10_on_found']:.3f}",
     }
     real = [
-        [name, recipe, cell(shop.score(photos, model), "zebra")]
+        [name, *recipe, *precisions(shop.score(photos, model), "zebra")]
         for name, (model, recipe) in detectors.items()
     ]
     return {
         "training-zebras-simulated": table(list(simulated), [list(simulated.values())]),
-        "training-zebras-real": table(
-            ["Detector", "Images; crops; CPU minutes", "AP50 (AP)"], real
-        ),
+        "training-zebras-real": table(["Detector", *RECIPE, "AP50", "AP"], real),
     }
 
 

@@ -110,7 +110,15 @@ def desk(inputs, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize(("page", "block"), blocks("sh"), ids=[page for page, _ in blocks("sh")])
+def case_of(page, block):
+    """Those that stage a whole simulated world are long."""
+    is_long = re.search(
+        r"stillmap (explore (?!ros)|follow guide|locate build flight|sim run d )", block
+    )
+    return pytest.param(page, block, id=page, marks=[pytest.mark.long] if is_long else [])
+
+
+@pytest.mark.parametrize(("page", "block"), [case_of(*one) for one in blocks("sh")])
 def test_commands(page, block, desk):
     for command in commands(block):
         if command.startswith(NOT_RUN) or starts_node(command):
@@ -174,3 +182,15 @@ def test_files(page, block, desk):
         )
     else:
         stillmap("sim", "run", file, "-o", desk / "out", "--duration", 0.1)
+
+
+def test_links_lead_to_pages_and_headings():
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings}
+
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {name}#{anchor}"
