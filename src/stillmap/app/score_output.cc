@@ -23,6 +23,7 @@ Json ScoreAsJson(const Score& score, AlignmentKind alignment) {
   add_relative("_per_metre", score.per_metre);
   json["drift_percent"] = score.drift ? Json(score.drift->percent) : Json();
   json["drift_degrees_per_100m"] = score.drift ? Json(score.drift->degrees_per_100_metres) : Json();
+  json["slips"] = score.slips ? Json(*score.slips) : Json();
   json["tracking_rate"] = score.tracking_rate;
   json["tracking_rate_from"] = score.tracking_rate_from_frames ? "frames" : "time";
   json["atr"] = score.Atr();
@@ -47,6 +48,7 @@ std::string ScoreAsText(const Score& score, AlignmentKind alignment) {
   add("Tracking rate",
       fmt::format("{:.3f} of {}", score.tracking_rate,
                   score.tracking_rate_from_frames ? "the frames" : "the reference's time"));
+  if (score.slips) add("Slips", fmt::format("{} of {} poses", *score.slips, score.matched));
   add("ATR", fmt::format("{:.4f} m", score.Atr()));
   add("Rotation error", fmt::format("{:.3f} deg", score.absolute.degrees.rmse));
   add_relative("RPE per frame", score.per_frame);

@@ -87,6 +87,33 @@ std::optional<PoseErrors> RelativeErrorsPerMetre(std::span<const PosePair> pairs
   return RelativeErrorsPerUnit(pairs, DistancesTravelled(pairs));
 }
 
+int CountSlips(std::span<const PosePair> pairs, bool has_other_axes) {
+  constexpr Time kSpan = std::chrono::seconds(1);
+  constexpr double kSlipMetres = 0.25;
+  constexpr double kSlipShare = 0.1;
+  constexpr double kSlipDegrees = 10;
+  int slips = 0;
+  std::size_t from = 0;
+  for (std::size_t to = 1; to < pairs.size(); ++to) {
+    const auto miss = [&](std::size_t i) { return abs(pairs[to].time - kSpan - pairs[i].time); };
+    while (from + 1 < to && miss(from + 1) <= miss(from)) ++from;
+    // Across a longer gap there is no last second.
+    if (miss(from) > kSpan) continue;
+    const Pose truth = pairs[from].reference.Inverse() * pairs[to].reference;
+    const Pose motion = pairs[from].estimate.Inverse() * pairs[to].estimate;
+    const Pose error = truth.Inverse() * motion;
+    const double metres = has_other_axes ? motion.translation.norm() - truth.translation.norm()
+                                         : error.translation.norm();
+    const double radians =
+        has_other_axes ? motion.AngleRadians() - truth.AngleRadians() : error.AngleRadians();
+    if (std::abs(metres) > kSlipMetres + kSlipShare * truth.translation.norm() ||
+        std::abs(radians) * kDegreesPerRadian > kSlipDegrees) {
+      ++slips;
+    }
+  }
+  return slips;
+}
+
 std::optional<Drift> KittiDrift(std::span<const PosePair> pairs) {
   const std::vector<double> distances = DistancesTravelled(pairs);
   Drift sum;

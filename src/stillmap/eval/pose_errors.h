@@ -34,6 +34,11 @@ std::optional<PoseErrors> RelativeErrorsPerFrame(std::span<const PosePair> pairs
 std::optional<PoseErrors> RelativeErrorsPerSecond(std::span<const PosePair> pairs);
 std::optional<PoseErrors> RelativeErrorsPerMetre(std::span<const PosePair> pairs);
 
+// How many poses have slipped: their motion over the last second is off by more than 0.25 m plus a
+// tenth of its length, or by 10 degrees. If the reference `has_other_axes` for the sensor, only the
+// motion's length and angle are compared.
+int CountSlips(std::span<const PosePair> pairs, bool has_other_axes);
+
 // The KITTI odometry score: the mean over stretches of 100 to 800 m, starting at every tenth pose.
 std::optional<Drift> KittiDrift(std::span<const PosePair> pairs);
 

@@ -81,8 +81,9 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   const std::optional<PoseErrors> absolute = AbsoluteErrors(pairs);
   if (!absolute) FailToPair(reference, estimate, options);
 
-  if (!alignment.degenerate && options.alignment != AlignmentKind::kNone &&
-      absolute->degrees.median > kOtherAxesDegrees) {
+  const bool has_other_axes = !alignment.degenerate && options.alignment != AlignmentKind::kNone &&
+      absolute->degrees.median > kOtherAxesDegrees;
+  if (has_other_axes) {
     score.warnings.push_back(fmt::format(
         "the orientations differ by {:.0f} degrees although the positions are aligned. If the "
         "reference uses other axes for the sensor, the rotation and relative errors mean little.",
@@ -94,7 +95,10 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   score.time_offset = options.time_offset;
   score.absolute = *absolute;
   score.per_frame = RelativeErrorsPerFrame(pairs);
-  if (reference.has_clock) score.per_second = RelativeErrorsPerSecond(pairs);
+  if (reference.has_clock) {
+    score.per_second = RelativeErrorsPerSecond(pairs);
+    score.slips = CountSlips(pairs, has_other_axes);
+  }
   score.per_metre = RelativeErrorsPerMetre(pairs);
   score.drift = KittiDrift(pairs);
   score.tracking_rate = tracked_share ? *tracked_share : TimeCoverage(reference, estimate);

@@ -28,6 +28,7 @@ struct Score {
   std::optional<PoseErrors> per_second;
   std::optional<PoseErrors> per_metre;
   std::optional<Drift> drift;
+  std::optional<int> slips;  // Nothing if the poses have no times.
   double tracking_rate = 0;
   bool tracking_rate_from_frames = false;
   std::vector<std::string> warnings;

@@ -15,6 +15,7 @@ struct Metric {
 inline constexpr std::array kMetrics = {
     Metric{"ate_rmse", "ATE, m", false, -3},
     Metric{"tracking_rate", "Tracking rate", false, 3},
+    Metric{"slips", "Slips", false, 1},
     Metric{"atr", "ATR, m", false, -3},
     Metric{"ate_rot_rmse", "Rotation, °", false, -3},
     Metric{"rpe_trans_rmse", "RPE, m", false, -3},

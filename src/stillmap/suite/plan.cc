@@ -8,6 +8,7 @@
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "stillmap/suite/supervisor.h"
 #include "stillmap/suite/words.h"
+#include "stillmap/core/number_text.h"
 
 namespace stillmap::suite {
 namespace {
@@ -34,6 +35,21 @@ struct Stage {
   std::string fingerprint{};
   std::optional<std::size_t> job{};
 };
+
+// What tells apart the runs of one method on one recording under one condition.
+struct Variant {
+  std::optional<int> seed;
+  std::optional<int> start;
+  int repeat;
+};
+
+// `word` is empty, or like --frames=10:200.
+std::string StartingLater(std::string_view word, int frames) {
+  const std::string_view range = word.empty() ? ":" : word.substr(word.find('=') + 1);
+  const std::size_t colon = range.find(':');
+  const std::size_t begin = NumberIn<std::size_t>(range.substr(0, colon)).value_or(0);
+  return fmt::format("--frames={}{}", begin + frames, range.substr(colon));
+}
 
 class Planner {
  public:
@@ -160,22 +176,33 @@ class Planner {
     if (due.empty()) return;
     const Stage whole = Simulated(subject, condition, seed);
     for (int repeat = 1; !due.empty(); ++repeat) {
-      for (const Method* method : due) AddRun(*method, subject, condition, whole, seed, repeat);
+      for (const Method* method : due) {
+        // Another program cannot be told where to start.
+        if (subject.starts.empty() || !method->command.empty()) {
+          AddRun(*method, subject, condition, whole, {seed, std::nullopt, repeat});
+          continue;
+        }
+        for (const int start : subject.starts) {
+          AddRun(*method, subject, condition, whole, {seed, start, repeat});
+        }
+      }
       std::erase_if(due, [&](const Method* method) { return method->repeats == repeat; });
     }
   }
 
   void AddRun(const Method& method, const Subject& subject, const Condition& condition,
-              const Stage& whole, std::optional<int> seed, int repeat) {
+              const Stage& whole, const Variant& variant) {
+    const auto& [seed, start, repeat] = variant;
     const bool is_ours = method.command.empty();
     Flags given = FlagsFor(method, subject);
     // For another program they say only how we read the recording, to reduce and to score it.
     if (!is_ours) given = rules_.ForReading(given);
+    if (start) given["frames"] = StartingLater(given["frames"], *start);
     Flags flags = given;
     const Stage input = Reduced(whole, condition, flags);
-    const std::string folder = fmt::format("runs/{}/{}/{}/{}{}", FolderNameOf(method.name),
+    const std::string folder = fmt::format("runs/{}/{}/{}/{}{}{}", FolderNameOf(method.name),
                                            FolderNameOf(subject.name), FolderNameOf(condition.name),
-                                           seed ? fmt::format("seed{}-", *seed) : "", repeat);
+                                           seed ? fmt::format("seed{}-", *seed) : "", start ? fmt::format("start{}-", *start) : "", repeat);
     Add(input, folder,
         {{"kind", "run"},
          {"command", method.command},
@@ -200,10 +227,11 @@ class Planner {
                   {"recording", subject.name},
                   {"condition", condition.name},
                   {"seed", seed ? Json(*seed) : Json()},
+                  {"start", start ? Json(*start) : Json()},
                   {"repeat", repeat},
                   {"folder", folder}};
-    job.title = fmt::format("{} on {}, {}{}{}", method.name, subject.name, condition.name,
-                            seed ? fmt::format(", seed {}", *seed) : "",
+    job.title = fmt::format("{} on {}, {}{}{}{}", method.name, subject.name, condition.name,
+                            seed ? fmt::format(", seed {}", *seed) : "", start ? fmt::format(", start {}", *start) : "",
                             method.repeats > 1 ? fmt::format(", run {}", repeat) : "");
   }
 

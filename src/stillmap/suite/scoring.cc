@@ -79,6 +79,7 @@ void AddErrors(const Score& score, const Coverage& coverage, Json& result) {
                  {"time_coverage", coverage.time},
                  {"message", fmt::to_string(fmt::join(score.warnings, " "))},
                  {"path", ThinnedPath(score.pairs)}});
+  if (score.slips) result["slips"] = *score.slips;
   if (!score.per_frame) return;
   result["rpe_trans_rmse"] = score.per_frame->metres.rmse;
   result["rpe_rot_rmse"] = score.per_frame->degrees.rmse;

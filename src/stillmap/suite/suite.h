@@ -58,6 +58,7 @@ struct Subject {
   std::filesystem::path assets{};
   std::filesystem::path reference{};  // Empty for the recording's own.
   std::string reference_topic{};
+  std::vector<int> starts{};  // Frames that Stillmap's runs leave out, one run for each.
   Flags flags{};
 };
 

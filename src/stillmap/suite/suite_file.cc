@@ -45,18 +45,19 @@ std::string ChoiceOr(YamlSection& section, std::string_view key, const Names& ch
   section.Fail(key, fmt::format("expected one of {}", fmt::join(choices, ", ")));
 }
 
-std::vector<int> SeedsOr(YamlSection& section, const std::vector<int>& otherwise) {
-  if (!section.Texts("seeds")) return otherwise;
-  std::vector<int> seeds;
-  for (const double seed : section.Matrix("seeds")) {
-    if (seed < 0 || seed > INT_MAX || seed != std::round(seed) ||
-        std::ranges::count(seeds, seed) > 0) {
-      section.Fail("seeds", "expected different whole numbers from 0 on");
+// Seeds or starts.
+std::vector<int> NumbersOr(YamlSection& section, std::string_view key, const std::vector<int>& otherwise) {
+  if (!section.Texts(key)) return otherwise;
+  std::vector<int> numbers;
+  for (const double number : section.Matrix(key)) {
+    if (number < 0 || number > INT_MAX || number != std::round(number) ||
+        std::ranges::count(numbers, number) > 0) {
+      section.Fail(key, "expected different whole numbers from 0 on");
     }
-    seeds.push_back(static_cast<int>(seed));
+    numbers.push_back(static_cast<int>(number));
   }
-  if (seeds.empty()) section.Fail("seeds", "the list is empty");
-  return seeds;
+  if (numbers.empty()) section.Fail(key, "the list is empty");
+  return numbers;
 }
 
 void ReadRepeatsAndTimeout(YamlSection& section, Method& method) {
@@ -124,7 +125,8 @@ class SuiteReader {
   Suite Read() {
     Method usual;
     ReadRepeatsAndTimeout(root_, usual);
-    const std::vector<int> seeds = SeedsOr(root_, {});
+    const std::vector<int> seeds = NumbersOr(root_, "seeds", {});
+    const std::vector<int> starts = NumbersOr(root_, "starts", {});
     suite_.yardstick = ReadCommand(root_, "yardstick");
     root_.RefuseUnknownKeys();
     for (const std::string& name : methods_.chosen) {
@@ -136,7 +138,7 @@ class SuiteReader {
     if (suite_.conditions.empty()) suite_.conditions.push_back({"default", seeds});
     for (const std::string& name : recordings_.chosen) {
       YamlSection entry = EntryOf(recordings_, name);
-      suite_.recordings.push_back(ReadSubject(entry, name));
+      suite_.recordings.push_back(ReadSubject(entry, name, starts));
       CheckUses(entry, suite_.recordings.back());
     }
     if (suite_.recordings.empty()) root_.Fail("recordings", "at least one is needed");
@@ -228,7 +230,7 @@ class SuiteReader {
                           const std::vector<int>& seeds) const {
     const Names on = {"on", "true"};
     const Names off = {"off", "false"};
-    Condition condition{name, SeedsOr(section, seeds)};
+    Condition condition{name, NumbersOr(section, "seeds", seeds)};
     const std::string noise =
         ChoiceOr(section, "noise", {"off", "on", "realsense", "kinect", "false", "true"}, "off");
     if (!Admits(off, noise)) condition.noise = Admits(on, noise) ? "realsense" : noise;
@@ -259,7 +261,7 @@ class SuiteReader {
         section.NamingFaultsAt("scenario", [&] { return sim::LoadScenario(name, subject.assets); });
   }
 
-  Subject ReadSubject(YamlSection& section, const std::string& name) const {
+  Subject ReadSubject(YamlSection& section, const std::string& name, const std::vector<int>& starts) const {
     if (section.Has("path") == section.Has("scenario")) {
       section.Fail(name, "give either a path or a scenario");
     }
@@ -273,6 +275,7 @@ class SuiteReader {
         subject.reference = subject.path;
       }
     }
+    subject.starts = NumbersOr(section, "starts", starts);
     subject.flags = ReadFlags(section);
     return subject;
   }

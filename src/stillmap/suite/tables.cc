@@ -2,16 +2,19 @@
 
 #include <fmt/format.h>
 
+#include <ranges>
+
 #include "stillmap/core/text.h"
 #include "stillmap/suite/metrics.h"
 
 namespace stillmap::suite {
 namespace {
 
-std::string CellOf(const Json& statistics, const Metric& metric) {
+// Only the mean comes with its deviation.
+std::string CellOf(const Json& statistics, const Metric& metric, const std::string& part = "mean") {
   constexpr int kMaxDecimals = 6;
   if (statistics.is_null()) return "";
-  const double mean = metric.factor * statistics.at("mean").get<double>();
+  const double mean = metric.factor * statistics.at(part).get<double>();
   int decimals = metric.digits;
   if (decimals < 0) {
     const double size = std::floor(std::log10(std::clamp(std::abs(mean), 1e-9, 1e9)));
@@ -20,12 +23,16 @@ std::string CellOf(const Json& statistics, const Metric& metric) {
   const Json& deviation = statistics.at("deviation");
   const double spread = deviation.is_null() ? 0 : metric.factor * deviation.get<double>();
   const std::string text = fmt::format("{:.{}f}", mean, decimals);
-  return spread == 0 ? text : fmt::format("{} ± {:.{}f}", text, spread, decimals);
+  return spread == 0 || part != "mean" ? text : fmt::format("{} ± {:.{}f}", text, spread, decimals);
 }
 
 std::string Capitalised(std::string word) {
   word[0] = static_cast<char>(std::toupper(word[0]));
   return word;
+}
+
+std::string FailedOf(const Json& summary) {
+  return fmt::format("{} of {}", summary.at("failures").dump(), summary.at("runs").dump());
 }
 
 // `takes` chooses among the metrics.
@@ -45,9 +52,27 @@ Table Filled(Table table, const Json& summaries, const Names& labels, const Take
       const Json& value = summary.at(label);
       row.push_back(value.is_string() ? value.get<std::string>() : value.dump());
     }
-    row.push_back(
-        fmt::format("{} of {}", summary.at("failures").dump(), summary.at("runs").dump()));
+    row.push_back(FailedOf(summary));
     for (const Metric& metric : metrics) row.push_back(CellOf(summary.at(metric.key), metric));
+  }
+  return table;
+}
+
+// Of the groups that have several runs.
+Table MediansOf(const Json& groups) {
+  const std::map<std::string, std::string> worst = {{"ate_rmse", "max"}, {"tracking_rate", "min"}, {"slips", "max"}};
+  const auto is_shown = [&](const Metric& metric) { return worst.contains(metric.key); };
+  Table table{"Median and worst", "", 3, {{"Recording", "Condition", "Method", "Failed"}}};
+  for (const Metric& metric : kMetrics | std::views::filter(is_shown)) {
+    for (const char* part : {"median", "worst"}) table.rows[0].push_back(fmt::format("{}: {}", metric.heading, part));
+  }
+  for (const Json& group : groups) {
+    if (group.at("runs") < 2) continue;
+    Names& row = table.rows.emplace_back(Names{group.at("recording"), group.at("condition"), group.at("method"), FailedOf(group)});
+    for (const Metric& metric : kMetrics | std::views::filter(is_shown)) {
+      row.push_back(CellOf(group.at(metric.key), metric, "median"));
+      row.push_back(CellOf(group.at(metric.key), metric, worst.at(metric.key)));
+    }
   }
   return table;
 }
@@ -104,6 +129,7 @@ std::vector<Table> TablesOf(const Json& results) {
   const char* const note = "Means and standard deviations over the runs that did not fail.";
   std::vector<Table> tables = {
       Filled({"Accuracy", note, 3}, groups, labels, std::not_fn(&Metric::is_cost)),
+      MediansOf(groups),
       Filled({"Cost", "", 3}, groups, labels, std::mem_fn(&Metric::is_cost))};
   if (results.at("overall").size() < groups.size()) {
     const Names keys = {"ate_rmse", "tracking_rate", "atr", "process_cpu_ms", "peak_memory_mb"};
