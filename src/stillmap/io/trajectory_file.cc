@@ -36,7 +36,7 @@ std::optional<Columns> DetectColumns(const TextTable& table) {
                                      {"qz", "q_z", "quat_z", "q_rs_z"},
                                      {"qw", "q_w", "quat_w", "q_rs_w"}});
   if (!named.empty()) return named;
-  const Columns euroc = {0, 1, 2, 3, 5, 6, 7, 4};
+  Columns euroc = {0, 1, 2, 3, 5, 6, 7, 4};
   const std::size_t count = table.fields().size();
   if (count == kKittiColumns || count == kKittiColumns + 1) return std::nullopt;
   if (count == kEurocStateColumns) return euroc;
