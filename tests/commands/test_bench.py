@@ -122,6 +122,25 @@ def test_errors_agree_with_evo_and_statistics_with_numpy(recording, tmp_path):
     assert float(row["ate_rmse_deviation"]) == group["ate_rmse"]["deviation"]
 
 
+def test_each_start_is_a_run_and_the_worst_is_shown(recording, tmp_path):
+    results = bench(
+        tmp_path,
+        starts=[0, 1, 3],
+        methods={"ours": {"frames": "2:"}, "other": python("write(truth())")},
+        recordings={"wall": wall(recording)},
+    )
+    ours = [run for run in results["runs"] if run["method"] == "ours"]
+    assert (len(ours), len(results["runs"])) == (3, 4)
+    for run, start in zip(ours, (0, 1, 3), strict=True):
+        poses = np.loadtxt(tmp_path / "out" / run["folder"] / "output/trajectory.txt")
+        assert (run["start"], len(poses), run["slips"]) == (start, WALL_FRAMES - 2 - start, 0)
+    table = (tmp_path / "out/results.md").read_text().split("Median and worst")[1]
+    row = next(line for line in table.splitlines() if "ours" in line).split("|")
+    errors = [run["ate_rmse"] for run in ours]
+    shown = [float(cell) for cell in row[5:7]]
+    assert shown == pytest.approx([np.median(errors), max(errors)], rel=0.01, abs=1e-6)
+
+
 def test_costs_are_the_methods_own_with_its_children(recording, tmp_path):
     account = json.dumps({"frames": 10, "cpu_seconds": 0.5, "decode_cpu_seconds": 0.2})
     hungry = python(

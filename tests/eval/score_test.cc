@@ -123,5 +123,21 @@ TEST(Score, PairsNumberedPosesWithTimedOnesByRow) {
   EXPECT_THAT([&] { ScoreTrajectory(Spiral(), numbered, {}, {}); }, RefusesWith("99 without"));
 }
 
+TEST(Score, AJumpSlipsForOneSecondIfItExceedsTheAllowance) {
+  // At 1 m/s the allowance is 0.35 m, and 10 degrees.
+  const auto slips_after = [](const Pose& jump) {
+    Trajectory estimate = Line(100, 0.1);
+    const Pose at = estimate.poses[50].world_from_sensor;
+    for (StampedPose& pose : std::span(estimate.poses).subspan(50)) {
+      pose.world_from_sensor = at * jump * at.Inverse() * pose.world_from_sensor;
+    }
+    return ScoreTrajectory(Line(100, 0.1), estimate, {}, {AlignmentKind::kNone}).slips;
+  };
+  EXPECT_EQ(slips_after(Pose::FromStep(0.34 * Vector6d::Unit(1))), 0);
+  EXPECT_EQ(slips_after(Pose::FromStep(0.36 * Vector6d::Unit(1))), 10);
+  EXPECT_EQ(slips_after(Pose::FromStep(9 / kDegreesPerRadian * Vector6d::Unit(3))), 0);
+  EXPECT_EQ(slips_after(Pose::FromStep(11 / kDegreesPerRadian * Vector6d::Unit(3))), 10);
+}
+
 }  // namespace
 }  // namespace stillmap::test

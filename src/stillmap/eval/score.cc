@@ -82,7 +82,7 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
   if (!absolute) FailToPair(reference, estimate, options);
 
   const bool has_other_axes = !alignment.degenerate && options.alignment != AlignmentKind::kNone &&
-      absolute->degrees.median > kOtherAxesDegrees;
+                              absolute->degrees.median > kOtherAxesDegrees;
   if (has_other_axes) {
     score.warnings.push_back(fmt::format(
         "the orientations differ by {:.0f} degrees although the positions are aligned. If the "

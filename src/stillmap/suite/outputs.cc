@@ -1,5 +1,7 @@
 #include "stillmap/suite/outputs.h"
 
+#include <set>
+
 #include "stillmap/io/file.h"
 #include "stillmap/report/page.h"
 #include "stillmap/suite/results.h"
@@ -8,18 +10,20 @@
 namespace stillmap::suite {
 namespace {
 
-// Of each method's first run for each recording and condition, with the first seed.
+// Of each method's first run for each recording and condition, with the first seed and start.
 Json PlottedPaths(const std::vector<Job>& jobs, const std::vector<Outcome>& outcomes) {
   // More would make the page slow to open.
   constexpr std::size_t kMaxPaths = 300;
   Json paths = Json::array();
   std::map<Names, Json> seeds;
+  std::set<Names> plotted;
   for (std::size_t i = 0; i < jobs.size() && paths.size() < kMaxPaths; ++i) {
     const Json& labels = jobs[i].labels;
-    if (labels.is_null() || labels.at("repeat") != 1) continue;
+    if (labels.is_null()) continue;
     const Names place = {labels.at("recording"), labels.at("condition")};
     const Json& seed = seeds.emplace(place, labels.at("seed")).first->second;
     if (seed != labels.at("seed") || !outcomes[i].result.contains("path")) continue;
+    if (!plotted.insert({place[0], place[1], labels.at("method")}).second) continue;
     paths.emplace_back(labels)["rows"] = outcomes[i].result.at("path");
   }
   return paths;

@@ -4,11 +4,11 @@
 #include <libdeflate.h>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/number_text.h"
 #include "stillmap/io/file.h"
 #include "stillmap/sim/scenario/scenario_file.h"
 #include "stillmap/suite/supervisor.h"
 #include "stillmap/suite/words.h"
-#include "stillmap/core/number_text.h"
 
 namespace stillmap::suite {
 namespace {
@@ -200,9 +200,10 @@ class Planner {
     if (start) given["frames"] = StartingLater(given["frames"], *start);
     Flags flags = given;
     const Stage input = Reduced(whole, condition, flags);
-    const std::string folder = fmt::format("runs/{}/{}/{}/{}{}{}", FolderNameOf(method.name),
-                                           FolderNameOf(subject.name), FolderNameOf(condition.name),
-                                           seed ? fmt::format("seed{}-", *seed) : "", start ? fmt::format("start{}-", *start) : "", repeat);
+    const std::string folder =
+        fmt::format("runs/{}/{}/{}/{}{}{}", FolderNameOf(method.name), FolderNameOf(subject.name),
+                    FolderNameOf(condition.name), seed ? fmt::format("seed{}-", *seed) : "",
+                    start ? fmt::format("start{}-", *start) : "", repeat);
     Add(input, folder,
         {{"kind", "run"},
          {"command", method.command},
@@ -231,7 +232,8 @@ class Planner {
                   {"repeat", repeat},
                   {"folder", folder}};
     job.title = fmt::format("{} on {}, {}{}{}{}", method.name, subject.name, condition.name,
-                            seed ? fmt::format(", seed {}", *seed) : "", start ? fmt::format(", start {}", *start) : "",
+                            seed ? fmt::format(", seed {}", *seed) : "",
+                            start ? fmt::format(", start {}", *start) : "",
                             method.repeats > 1 ? fmt::format(", run {}", repeat) : "");
   }
 

@@ -8,7 +8,8 @@ struct Job {
   Json order;
   std::string title;
   std::optional<std::size_t> needs{};  // The earlier job that makes its recording.
-  // Of a run: its method, recording, condition, seed, repeat and folder. Null for other jobs.
+  // Of a run: its method, recording, condition, seed, start, repeat and folder. Null for other
+  // jobs.
   Json labels{};
 };
 

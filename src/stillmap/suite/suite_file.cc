@@ -46,7 +46,8 @@ std::string ChoiceOr(YamlSection& section, std::string_view key, const Names& ch
 }
 
 // Seeds or starts.
-std::vector<int> NumbersOr(YamlSection& section, std::string_view key, const std::vector<int>& otherwise) {
+std::vector<int> NumbersOr(YamlSection& section, std::string_view key,
+                           const std::vector<int>& otherwise) {
   if (!section.Texts(key)) return otherwise;
   std::vector<int> numbers;
   for (const double number : section.Matrix(key)) {
@@ -261,7 +262,8 @@ class SuiteReader {
         section.NamingFaultsAt("scenario", [&] { return sim::LoadScenario(name, subject.assets); });
   }
 
-  Subject ReadSubject(YamlSection& section, const std::string& name, const std::vector<int>& starts) const {
+  Subject ReadSubject(YamlSection& section, const std::string& name,
+                      const std::vector<int>& starts) const {
     if (section.Has("path") == section.Has("scenario")) {
       section.Fail(name, "give either a path or a scenario");
     }

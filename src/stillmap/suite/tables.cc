@@ -60,15 +60,18 @@ Table Filled(Table table, const Json& summaries, const Names& labels, const Take
 
 // Of the groups that have several runs.
 Table MediansOf(const Json& groups) {
-  const std::map<std::string, std::string> worst = {{"ate_rmse", "max"}, {"tracking_rate", "min"}, {"slips", "max"}};
+  const std::map<std::string, std::string> worst = {
+      {"ate_rmse", "max"}, {"tracking_rate", "min"}, {"slips", "max"}};
   const auto is_shown = [&](const Metric& metric) { return worst.contains(metric.key); };
   Table table{"Median and worst", "", 3, {{"Recording", "Condition", "Method", "Failed"}}};
   for (const Metric& metric : kMetrics | std::views::filter(is_shown)) {
-    for (const char* part : {"median", "worst"}) table.rows[0].push_back(fmt::format("{}: {}", metric.heading, part));
+    for (const char* part : {"median", "worst"})
+      table.rows[0].push_back(fmt::format("{}: {}", metric.heading, part));
   }
   for (const Json& group : groups) {
     if (group.at("runs") < 2) continue;
-    Names& row = table.rows.emplace_back(Names{group.at("recording"), group.at("condition"), group.at("method"), FailedOf(group)});
+    Names& row = table.rows.emplace_back(
+        Names{group.at("recording"), group.at("condition"), group.at("method"), FailedOf(group)});
     for (const Metric& metric : kMetrics | std::views::filter(is_shown)) {
       row.push_back(CellOf(group.at(metric.key), metric, "median"));
       row.push_back(CellOf(group.at(metric.key), metric, worst.at(metric.key)));
@@ -129,8 +132,7 @@ std::vector<Table> TablesOf(const Json& results) {
   const char* const note = "Means and standard deviations over the runs that did not fail.";
   std::vector<Table> tables = {
       Filled({"Accuracy", note, 3}, groups, labels, std::not_fn(&Metric::is_cost)),
-      MediansOf(groups),
-      Filled({"Cost", "", 3}, groups, labels, std::mem_fn(&Metric::is_cost))};
+      MediansOf(groups), Filled({"Cost", "", 3}, groups, labels, std::mem_fn(&Metric::is_cost))};
   if (results.at("overall").size() < groups.size()) {
     const Names keys = {"ate_rmse", "tracking_rate", "atr", "process_cpu_ms", "peak_memory_mb"};
     tables.push_back(Filled({"Overall", "Means and deviations over the recordings' means.", 2},
