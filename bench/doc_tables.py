@@ -175,6 +175,24 @@ def altered_tables(folder: Path) -> dict[str, str]:
     return {"altered": table(["Recording", "Change", "ATE, m", "Tracking rate"], rows)}
 
 
+def hard_tables(folder: Path) -> dict[str, str]:
+    def cell(group: Summary, key: str, worst: str, form: str) -> str:
+        values = group[key]
+        return f"{values['median']:{form}} ({values[worst]:{form}})" if values else ""
+
+    rows = (
+        [
+            f"`{group['recording']}`"
+            + (", half size" if group["condition"] == "half size" else ""),
+            cell(group, "ate_rmse", "max", ".3g"),
+            cell(group, "tracking_rate", "min", ".3f"),
+            cell(group, "slips", "max", ".0f"),
+        ]
+        for group in Results(folder).groups
+    )
+    return {"hard": table(["Recording", "ATE, m", "Tracking rate", "Slips"], rows)}
+
+
 def preset_table(folder: Path, columns: dict[str, tuple[str, str]], has_dense: bool) -> str:
     """`columns` gives each heading a method and a condition."""
     results = Results(folder)
@@ -234,6 +252,7 @@ def parts_table(times: dict[str, float]) -> str:
 TABLES_OF = {
     "real": real_tables,
     "altered": altered_tables,
+    "hard": hard_tables,
     "drones": drone_tables,
     "rovers": rover_tables,
 }

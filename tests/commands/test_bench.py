@@ -449,7 +449,7 @@ def test_the_projects_suites_are_sound(suite, recording, out, monkeypatch):
 def test_regenerating_replaces_a_table_and_nothing_else():
     page = "a\n<!-- make bench: x -->\n| 1 |\n| 2 |\n\n| 3 |\n<!-- make bench: y -->\n| 4 |\n"
     assert with_tables(page, {"x": r"| \1 |"}) == page.replace("| 1 |\n| 2 |", r"| \1 |")
-    names = ["headline", "real", "ratios", "stages", "parts", "altered", "drones", "rovers"]
+    names = ["headline", "real", "ratios", "stages", "parts", "altered", "hard", "drones", "rovers"]
     rewritten = with_tables(
         "".join(p.read_text() for p in PAGES), dict.fromkeys(names, "NEW TABLE")
     )

@@ -264,6 +264,7 @@ def test_flags_that_cannot_apply_are_refused(short, out, flags, words):
 def test_a_camera_refuses_a_lidars_flags_and_a_flat_scanner_is_no_lidar(recording, out, tmp_path):
     flags = ("run", recording, "-o", out, *WALL_INTRINSICS)
     assert "are for a LiDAR" in refusal(*flags, "--without", "loops")
+    assert "the least x,y,z" in refusal(*flags, "--body-box", "0,0,0,1,-1,1")
     assert "has no scans" in refusal("run", recording, "-o", out, "--sensors", "lidar")
     (tmp_path / "flat").mkdir()
     (np.random.default_rng(0).random((300, 4), "f4") * np.float32([9, 9, 0, 1])).tofile(

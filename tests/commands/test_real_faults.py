@@ -8,6 +8,7 @@ import pytest
 from helpers import frame_states, stillmap, stillmap_json
 from PIL import Image
 from plyfile import PlyData
+from scipy.spatial.transform import Rotation
 
 
 def linked_copy(source, folder):
@@ -21,11 +22,10 @@ def freeze(folder, begin, end):
         path.symlink_to(paths[begin])
 
 
-@pytest.mark.parametrize(
-    ("name", "flags"), [("kitti_06_stereo", ("--stride", 3)), ("tum_fr3_cabinet_sparse", ())]
-)
-def test_steps_that_are_too_long_fail_without_a_score(real_recording, out, name, flags):
-    result = stillmap("run", real_recording(name), "-o", out, *flags, status=1)
+def test_steps_that_are_too_long_fail_without_a_score(real_recording, out):
+    result = stillmap(
+        "run", real_recording("kitti_00_small_mono"), "-o", out, "--stride", 25, status=1
+    )
     assert "ATE" not in result.stdout
     states = frame_states(out)
     assert states.count("tracked") < len(states) / 2
@@ -50,6 +50,39 @@ def test_a_frozen_sensor_gives_no_wrong_pose(real_recording, tmp_path, name, str
         assert "tracked" not in frame_states(tmp_path / "out")[begin + 1 : end]
     tracks = (tmp_path / run / "trajectory.txt" for run in ("clean", "out"))
     assert stillmap_json("eval", *tracks)["ate_rmse"] < 0.3
+
+
+def test_a_pair_that_is_knocked_on_the_way_is_followed_and_named(real_recording, tmp_path, out):
+    folder = linked_copy(real_recording("kitti_06_stereo"), tmp_path / "knocked")
+    lens = np.array([[707.09, 0, 601.89], [0, 707.09, 183.11], [0, 0, 1]])
+    turn = Rotation.from_euler("x", 0.5, degrees=True).as_matrix()
+    source_from_turned = lens @ turn.T @ np.linalg.inv(lens)
+    for path in sorted((folder / "image_1").iterdir())[20:]:
+        image = Image.open(path)
+        terms = (source_from_turned / source_from_turned[2, 2]).ravel()[:8]
+        turned = image.transform(image.size, Image.PERSPECTIVE, terms, Image.BICUBIC)
+        path.unlink()
+        turned.save(path, compress_level=1)
+    summary = stillmap_json("run", folder, "-o", out)
+    assert summary["pair_rotation_degrees"] == pytest.approx([0.5, 0, 0], abs=0.05)
+    assert "calibrated again" in summary["warnings"][-1]
+    assert summary["score"]["tracking_rate"] == 1
+    assert summary["score"]["ate_rmse"] < 0.053
+
+
+def test_a_van_that_fills_a_narrow_lidars_view_does_not_hold_it_back(real_recording, tmp_path, out):
+    folder = linked_copy(real_recording("kitti_0005_lidar"), tmp_path / "van")
+    for path in (folder / "velodyne").iterdir():
+        points = np.fromfile(path, "<f4").reshape(-1, 4)
+        points = points[np.abs(points[:, 1]) < -0.7 * points[:, 0]]
+        on_van = points[:, :3] * (-4 / points[:, :1])
+        hits = (points[:, 0] < -4) & (np.abs(on_van[:, 1:]) < 1.3).all(axis=1)
+        points[hits, :3] = on_van[hits]
+        path.unlink()
+        points.tofile(path)
+    score = stillmap_json("run", folder, "-o", out)["score"]
+    assert score["slips"] == 0
+    assert score["tracking_rate"] > 0.95
 
 
 def test_a_wall_is_not_the_floor_of_a_camera_on_its_side(real_recording, tmp_path, out):

@@ -124,7 +124,7 @@ TEST(Score, PairsNumberedPosesWithTimedOnesByRow) {
 }
 
 TEST(Score, AJumpSlipsForOneSecondIfItExceedsTheAllowance) {
-  // At 1 m/s the allowance is 0.35 m, and 10 degrees.
+  // At 1 m/s the allowance is 0.35 m, and 0.1745 radians.
   const auto slips_after = [](const Pose& jump) {
     Trajectory estimate = Line(100, 0.1);
     const Pose at = estimate.poses[50].world_from_sensor;
@@ -135,8 +135,8 @@ TEST(Score, AJumpSlipsForOneSecondIfItExceedsTheAllowance) {
   };
   EXPECT_EQ(slips_after(Pose::FromStep(0.34 * Vector6d::Unit(1))), 0);
   EXPECT_EQ(slips_after(Pose::FromStep(0.36 * Vector6d::Unit(1))), 10);
-  EXPECT_EQ(slips_after(Pose::FromStep(9 / kDegreesPerRadian * Vector6d::Unit(3))), 0);
-  EXPECT_EQ(slips_after(Pose::FromStep(11 / kDegreesPerRadian * Vector6d::Unit(3))), 10);
+  EXPECT_EQ(slips_after(Pose::FromStep(0.17 * Vector6d::Unit(3))), 0);
+  EXPECT_EQ(slips_after(Pose::FromStep(0.18 * Vector6d::Unit(3))), 10);
 }
 
 }  // namespace

@@ -7,13 +7,14 @@
 namespace stillmap::test {
 namespace {
 
-std::optional<DepthAlignment> AlignDepth(Scene scene, const Pose& first, const Pose& second) {
+std::optional<DepthAlignment> AlignDepth(Scene scene, const Pose& first, const Pose& second,
+                                         DepthAligner::Reach reach = DepthAligner::Reach::kNear) {
   scene.world_from_camera = [=](double t) { return t == 0 ? first : second; };
   const Grid grid(scene.sensor.camera);
   const View reference = ViewOf(scene, grid, Render(scene, 0));
   StillLayer layer(grid.width(), grid.height());
   for (int i = 0; i < grid.size(); ++i) layer[i] = {reference.surfaces[i].depth, 1};
-  return DepthAligner(grid).Align(layer, ViewOf(scene, grid, Render(scene, 1)).surfaces, {});
+  return DepthAligner(grid).Align(layer, ViewOf(scene, grid, Render(scene, 1)).surfaces, {}, reach);
 }
 
 TEST(DepthAligner, ThreeWallsFixThePoseDespiteSomeoneInFront) {
@@ -37,6 +38,15 @@ TEST(DepthAligner, OneWallFixesOnlyTheDistanceAndTheTilt) {
     EXPECT_LT(found.information(open, open), 1e-4 * found.information(2, 2));
   }
   EXPECT_FALSE(AlignDepth(scene, {}, LookFrom({0, 0, -0.8}, 0)));
+}
+
+TEST(DepthAligner, ContoursFixALongSlideAlongABoard) {
+  Scene scene = MakeRoom();
+  scene.boxes = {StillBox({20, 20, 5}, {0, 0, 0}), StillBox({0.7, 0.6, 0.01}, {0, 0, 1.5})};
+  const Pose second = LookFrom({0.2, -0.1, 0.1}, 0);
+  const DepthAlignment found = AlignDepth(scene, {}, second, DepthAligner::Reach::kFar).value();
+  EXPECT_LT(Distance(found.current_from_reference, second.Inverse()), 0.04);
+  EXPECT_GT(found.information.diagonal().minCoeff(), 1 / (0.03 * 0.03));
 }
 
 TEST(RgbdImage, GivesTheSlopeOfAFloor) {

@@ -90,6 +90,41 @@ TEST(LidarSlam, SomeoneWhoStoodAndThenWalkedLeavesNoPoints) {
   EXPECT_LT(points_off_the_scene(true), without / 10);
 }
 
+// A board across the sensor's view, which it pushes along.
+LidarScan BehindABoard(LidarScan scan) {
+  for (LidarPoint& point : scan.points) {
+    const Eigen::Vector3f on_board = point.position / point.position.x();
+    if (point.position.x() > 1 && std::abs(on_board.y()) < 0.6F) point.position = on_board;
+  }
+  return scan;
+}
+
+TEST(LidarSlam, WhatTravelsAlongIsLeftOutByItselfOrByItsBox) {
+  const BoxWorld world = BoxWorld::Hall();
+  for (const auto& [options, expected] :
+       {std::pair(Options(), PointClass::kMoving),
+        {Options{.body_box = BodyBox{0.9, -0.7, -1, 1.1, 0.7, 1}}, PointClass::kUnused}}) {
+    TestSession session(Rig::OfLidar(), LidarFrontendWith(options));
+    LidarScan scan;
+    for (int i = 0; i < 12; ++i) {
+      scan = BehindABoard(world.Scan(Circling, 0.1 * i, {.beams = 720}));
+      session.Track(scan);
+    }
+    const std::vector<PointClass> classes = session.Find<LidarFrontend>()->Classes();
+    ASSERT_EQ(classes.size(), scan.points.size());
+    std::array<double, 2> all{};
+    std::array<double, 2> left_out{};
+    for (std::size_t i = 0; i < classes.size(); ++i) {
+      const int is_board = scan.points[i].position.x() == 1 ? 1 : 0;
+      ++all[is_board];
+      left_out[is_board] += classes[i] == expected ? 1 : 0;
+    }
+    EXPECT_LT(left_out[0] / all[0], 0.03);
+    EXPECT_GT(left_out[1] / all[1], 0.9);
+    EXPECT_LT(WorstError(session.Finish().trajectory, Circling), 0.05);
+  }
+}
+
 TEST(LidarSlam, ACorridorIsSaidToBeDegenerateAndOdometryCarriesThrough) {
   const Path path = [](double seconds) {
     return At(seconds + 0.3 * std::sin(seconds), 0.2 * std::sin(seconds));

@@ -43,15 +43,27 @@ TEST(BundleAdjustment, ReachesTheMinimumThatCeresFinds) {
 TEST(BundleAdjustment, FindsAWarpOfTheDepthsInAFewSteps) {
   const BundleProblem truth = MakeBundle({});
   BundleProblem problem = truth;
-  const DepthWarp warp{{0.004, -0.002, 0.003, 0.001}};
+  const CalibrationWarp warp{{0.004, -0.002, 0.003, 0.001}};
   for (BundleProblem::Camera& camera : problem.cameras) camera.has_warp = true;
   for (BundleProblem::Sighting& sighting : problem.sightings) {
-    sighting.observation.value.z() -= warp.At(sighting.observation.value.head<2>());
+    sighting.observation.value.z() -= warp.At(sighting.observation.value.head<2>()).z();
   }
   // Only exact derivatives converge this fast.
   AdjustBundle(problem, 3);
   EXPECT_LT((problem.warp_change.coefficients - warp.coefficients).norm(), 1e-6);
   EXPECT_LT(WorstPoseDistance(problem, truth), 1e-6);
+}
+
+TEST(BundleAdjustment, FindsALenssRadialDistortion) {
+  BundleProblem problem = MakeBundle({});
+  problem.warp.kind = problem.warp_change.kind = CalibrationWarp::Kind::kLens;
+  for (BundleProblem::Camera& camera : problem.cameras) camera.has_warp = true;
+  for (BundleProblem::Sighting& sighting : problem.sightings) {
+    auto ray = sighting.observation.value.head<2>();
+    ray *= 1 - 0.01 * ray.squaredNorm() / (1 + ray.squaredNorm());
+  }
+  AdjustBundle(problem, 10);
+  EXPECT_NEAR(problem.warp_change.coefficients[0], 0.01, 1e-4);
 }
 
 TEST(BundleAdjustment, BringsAPointBackFromTheHorizonAndSendsOneThere) {

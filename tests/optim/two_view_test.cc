@@ -80,5 +80,22 @@ TEST(TwoViews, GivesNothingForATurnOrWhereTwoMovesFit) {
   EXPECT_TRUE(Fit(PairsOf({.translation = {0.3, 0, 0}}, 2, 2, 0, random)));
 }
 
+TEST(TwoViews, AThirdViewOffTheLineTellsAPlanesTwoMovesApart) {
+  Random random;
+  const Pose truth{.translation = {0.1, 0, -0.2}};
+  const Pose between{.translation = {0.05, 0.08, -0.1}};
+  const std::vector<BearingPair> pairs = PairsOf(truth, 2, 2, 0, random);
+  std::vector<Eigen::Vector3d> third;
+  third.reserve(pairs.size());
+  for (const BearingPair& pair : pairs) {
+    const Eigen::Vector3d point = 2 * pair.a / pair.a.z();
+    third.push_back(((between * point).normalized() + random.Vector(kBearingSigma)).normalized());
+  }
+  const Eigen::Matrix3d turn = FitTurn(pairs, Eigen::Matrix3d::Identity(), kBearingSigma);
+  EXPECT_FALSE(FitTwoViews(pairs, turn, kBearingSigma));
+  const Pose found = FitTwoViews(pairs, turn, kBearingSigma, third).value();
+  EXPECT_LT((found.translation - truth.translation.normalized()).norm(), 0.05);
+}
+
 }  // namespace
 }  // namespace stillmap::test

@@ -23,5 +23,17 @@ TEST(PoseCovariance, FollowsTheNumericDerivativeOfTheSensorsPose) {
             1e-3);
 }
 
+TEST(PoseCovariance, MotionWidensItMostAlongTheWayAndASkewOnlyInRotation) {
+  EXPECT_TRUE(CovarianceOfMotion(Vector6d::Zero(), 0.03).isZero(0));
+  const Vector6d velocity = 10 * Vector6d::Unit(2) + Vector6d::Unit(4);
+  const Matrix6d global = CovarianceOfMotion(velocity, 0);
+  EXPECT_GT(global(2, 2), 4 * global(0, 0));
+  EXPECT_GT(global(4, 4), 4 * global(3, 3));
+  EXPECT_TRUE(CovarianceOfMotion(2 * velocity, 0).isApprox(4 * global));
+  const Matrix6d rolling = CovarianceOfMotion(velocity, 0.03);
+  EXPECT_EQ(rolling(2, 2), global(2, 2));
+  EXPECT_GT(rolling(4, 4), 10 * global(4, 4));
+}
+
 }  // namespace
 }  // namespace stillmap

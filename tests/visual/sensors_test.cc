@@ -6,6 +6,7 @@
 #include "stillmap/map/map_writer.h"
 #include "support/checks.h"
 #include "support/imu_samples.h"
+#include "support/random.h"
 #include "support/runs.h"
 #include "support/scratch_folder.h"
 
@@ -167,6 +168,37 @@ TEST(Stereo, FindsThatACameraHasTurnedAgainstItsCalibration) {
   const Outcome outcome = RunWith(stated, scene, 70);
   // Left alone, it would put the walls 3% off.
   EXPECT_NEAR(outcome.metres_per_unit, 1, 0.01);
+}
+
+TEST(Stereo, ReportsAPitchOrRollOfADegreeAndNoneThatIsNotThere) {
+  const Scene scene = RoomFor(kStereo, false, 54);
+  for (const Eigen::Vector3d& turn :
+       {Eigen::Vector3d(0.0175, 0, 0), Eigen::Vector3d(0, 0, -0.0175), Eigen::Vector3d(0, 0, 0)}) {
+    Rig stated = scene.rig();
+    Pose& extrinsics = stated.main_camera().right->right_from_left;
+    extrinsics = Pose{RotationOf(-turn)} * extrinsics;
+    const Outcome outcome = RunWith(stated, scene, 15);
+    EXPECT_EQ(outcome.tracked_share, 1);
+    EXPECT_LT((outcome.result.pair_rotation_degrees.value() - 57.3 * turn).norm(), 0.1);
+    EXPECT_EQ(outcome.result.warnings.size(), turn.isZero() ? 0 : 1);
+  }
+}
+
+TEST(Stereo, IsNotHeldBackByAProjectorsDots) {
+  const auto project = [](int /*number*/, Frame& frame) {
+    Random random;
+    for (int dot = 0; dot < 900; ++dot) {
+      const auto x = static_cast<int>(random.Uniform(10, frame.colour.width() - 2));
+      const auto y = static_cast<int>(random.Uniform(0, frame.colour.height() - 2));
+      for (int i = 0; i < 4; ++i) {
+        frame.colour(x + i % 2, y + i / 2) = {255, 255, 255};
+        frame.right(x - 10 + i % 2, y + i / 2) = 255;
+      }
+    }
+  };
+  const Outcome outcome = RunOn(RoomFor(kStereo, false, 54), 30, {}, project);
+  EXPECT_EQ(outcome.tracked_share, 1);
+  EXPECT_LT(outcome.error_metres, 0.05);
 }
 
 TEST(Mono, MakesNoMapWithoutParallax) {

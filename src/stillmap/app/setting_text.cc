@@ -156,6 +156,18 @@ lidar::IntensityFilter ParseIntensityFilter(std::string_view text) {
   return ParseChoice<lidar::IntensityFilter>(text, kFilterNames);
 }
 
+lidar::BodyBox ParseBodyBox(std::string_view text) {
+  constexpr std::string_view kExpected = "the least x,y,z and then the greatest x,y,z, in metres";
+  std::vector<double> v;
+  for (const std::string_view part : SplitAtCommas(text)) {
+    v.push_back(ParseNumber<double>(part, kExpected));
+  }
+  if (v.size() != 6 || !(v[0] < v[3] && v[1] < v[4] && v[2] < v[5])) {
+    throw InputError(fmt::format("expected {}.", kExpected));
+  }
+  return {v[0], v[1], v[2], v[3], v[4], v[5]};
+}
+
 lidar::DescriptorKind ParseDescriptor(std::string_view text) {
   return ParseChoice<lidar::DescriptorKind>(text, kDescriptorNames);
 }

@@ -35,6 +35,7 @@ std::vector<std::string> ParseClassList(std::string_view text);
 AlignmentKind ParseAlignment(std::string_view text);
 // Separated by commas.
 std::set<lidar::Step> ParseSteps(std::string_view text);
+lidar::BodyBox ParseBodyBox(std::string_view text);
 lidar::IntensityFilter ParseIntensityFilter(std::string_view text);
 lidar::DescriptorKind ParseDescriptor(std::string_view text);
 

@@ -1,5 +1,7 @@
 #include "stillmap/backend/backend.h"
 
+#include <bit>
+
 #include "stillmap/backend/keyframe_culling.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/map/map_edits.h"
@@ -24,19 +26,38 @@ constexpr Time kWaitAfterLoop = milliseconds(1500);
 constexpr Time kFirstInterval = milliseconds(1000);
 constexpr Time kLongestInterval = milliseconds(4000);
 constexpr std::ptrdiff_t kRoutineKeyframes = 60;
+constexpr std::size_t kYoungKeyframes = 16;
 
 }  // namespace
 
 void Backend::AdjustAround(KeyframeId keyframe, Time now) {
+  if (local_.IsPending()) Apply(local_.Take());
+  is_step_long_ = now - map_.graph.keyframe(keyframe).time > 3 * kLocalDelay;
   std::vector<KeyframeId> window = map_.landmarks.Neighbours(keyframe);
   window.resize(std::min(window.size(), kLocalNeighbours));
   window.push_back(keyframe);
-  // The depth warp is best found early.
-  if (warp_sigma_ > 0 && adjusted_keyframe_ < 0) {
-    routine_ = {now + kFirstInterval, 2 * kFirstInterval};
-  }
+  if (warp_sigma_ > 0) ScheduleWarp(keyframe, now);
   adjusted_keyframe_ = keyframe;
   local_.Begin({map_, window, kLocalSteps}, now + kLocalDelay, use_thread_);
+}
+
+// A pair's warp is best found early. A lens's shows once the optical axis turns: until then, it
+// cannot be told from a scene that is bent.
+void Backend::ScheduleWarp(KeyframeId keyframe, Time now) {
+  constexpr double kTellingCosine = 0.921;  // Of 0.4 radians.
+  if (map_.camera.warp.kind == CalibrationWarp::Kind::kStereo) {
+    if (!std::exchange(is_warp_observable_, true))
+      routine_ = {now + kFirstInterval, 2 * kFirstInterval};
+    return;
+  }
+  if (!map_.graph.keyframes().contains(turn_start_)) turn_start_ = keyframe;
+  const Pose turn = map_.graph.PoseOf(keyframe) * map_.graph.PoseOf(turn_start_).Inverse();
+  if (turn.rotation(2, 2) > kTellingCosine) return;
+  turn_start_ = keyframe;
+  is_warp_observable_ = true;
+  // Less is learnt from each turn, so ever fewer are followed by an adjustment.
+  const bool is_worth_it = ++turns_ < 4 || std::has_single_bit(turns_);
+  if (is_worth_it && !routine_) routine_ = {now, 2 * kLongestInterval};
 }
 
 std::optional<Closure> Backend::Close(LoopConstraint loop, Time now) {
@@ -148,7 +169,10 @@ void Backend::CollectWide(Time now) {
 
 void Backend::BeginWide(std::vector<KeyframeId> window, Time now) {
   const Time due = now + std::ssize(window) * kGlobalDelayPerKeyframe;
-  if (auto adjustment = AdjustmentOf(std::move(window), kGlobalSteps)) {
+  // A warp can be far from its first guess, and a young map is cheap to adjust.
+  const int steps =
+      is_warp_observable_ && window.size() < kYoungKeyframes ? kFinalSteps : kGlobalSteps;
+  if (auto adjustment = AdjustmentOf(std::move(window), steps)) {
     global_.Begin(std::move(*adjustment), due, use_thread_);
   }
 }
@@ -180,7 +204,7 @@ std::optional<MapAdjustment> Backend::AdjustmentOf(std::vector<KeyframeId> windo
   std::erase_if(window, [&](KeyframeId id) { return map_.graph.keyframe(id).is_fixed; });
   if (window.empty()) return std::nullopt;
   MapAdjustment adjustment(map_, window, max_steps);
-  if (warp_sigma_ > 0) adjustment.FreeDepthWarp(map_, first_new_, warp_sigma_);
+  if (is_warp_observable_) adjustment.FreeWarp(map_, first_new_, warp_sigma_);
   return {std::move(adjustment)};
 }
 

@@ -22,8 +22,8 @@ class Backend {
         use_thread_(use_thread),
         times_(times) {}
 
-  // Lets bundle adjustment solve for the warp of this visit's depths, as DepthSource states it.
-  void EstimateDepthWarp(double sigma) { warp_sigma_ = sigma; }
+  // Lets bundle adjustment solve for this visit's calibration warp, as DepthSource states it.
+  void EstimateWarp(double sigma) { warp_sigma_ = sigma; }
   void NoteGap(const TiedPose& last, const TiedPose& first) { gate_.NoteGap(last, first); }
 
   void AdjustAround(KeyframeId keyframe, Time now);
@@ -42,7 +42,8 @@ class Backend {
   // measured gravity is turned so that z points up.
   void Finish();
 
-  bool IsAdjustingLocally() const { return local_.IsPending(); }
+  // Keyframes wait for a local adjustment, unless frames are too far apart to leave one out.
+  bool HoldsKeyframes() const { return local_.IsPending() && !is_step_long_; }
   bool IsClosingLoop() const { return loop_.IsPending(); }
 
  private:
@@ -53,6 +54,7 @@ class Backend {
     bool goes_on = false;  // Once the interval is at its longest.
   };
 
+  void ScheduleWarp(KeyframeId keyframe, Time now);
   void CloseLoop(LoopConstraint loop, Time now);
   bool MayMerge(const LoopConstraint& loop);
   void Merge(LoopConstraint loop);
@@ -72,9 +74,13 @@ class Backend {
   LoopGate gate_;
   std::set<KeyframeId> unrelaxed_;  // Queries of loops whose errors wait for the end.
   KeyframeId adjusted_keyframe_ = -1;
+  bool is_step_long_ = false;  // From that keyframe to the next frame.
   // A keyframe of the map that awaits a global adjustment, and from when.
   std::optional<std::pair<KeyframeId, Time>> strained_;
   std::optional<Routine> routine_;
+  bool is_warp_observable_ = false;
+  KeyframeId turn_start_ = -1;    // Where the optical axis had last turned by a telling angle,
+  unsigned turns_ = 0;            // and how often it has.
   KeyframeId routine_bound_ = 0;  // The keyframes that the last one knew.
   Handover<MapAdjustment> local_;
   Handover<LoopCorrection> loop_;

@@ -76,9 +76,10 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
   }
 }
 
-void MapAdjustment::FreeDepthWarp(const Map& map, KeyframeId first, double sigma) {
+void MapAdjustment::FreeWarp(const Map& map, KeyframeId first, double sigma) {
   first_warped_ = first;
-  problem_.warp = map.camera.depth_warp;
+  problem_.warp = map.camera.warp;
+  problem_.warp_change.kind = map.camera.warp.kind;
   problem_.warp_sigma = sigma;
   for (std::size_t i = 0; i < keyframes_.size(); ++i) {
     problem_.cameras[i].has_warp = keyframes_[i] >= first;
@@ -130,7 +131,7 @@ void MapAdjustment::Apply(Map& map) const {
   map.camera.readout = {
       std::clamp(problem_.readout.seconds, -kMaxReadoutSeconds, kMaxReadoutSeconds),
       std::max(problem_.readout.sigma_seconds, kMinReadoutSigmaSeconds)};
-  if (first_warped_) AddDepthWarp(map, problem_.warp_change, *first_warped_);
+  if (first_warped_) AddWarp(map, problem_.warp_change, *first_warped_);
   const std::vector<double> scales = ScalesAgainst(map);
   std::map<KeyframeId, Correction> corrections;
   for (int i = 0; i < problem_.free_cameras; ++i) {
@@ -158,12 +159,11 @@ void MapAdjustment::Apply(Map& map) const {
     const auto& [id, serial] = landmarks_[i];
     if (map.landmarks.Has(id, serial)) map.landmarks.SetPosition(id, problem_.points[i]);
   }
-  for (const auto& [camera, point, weight, observation] : problem_.sightings) {
-    const auto& [id, serial] = landmarks_[point];
-    const auto residual =
-        Residual(observation, problem_.cameras[camera].shot, problem_.points[point]);
+  for (const BundleProblem::Sighting& sighting : problem_.sightings) {
+    const auto& [id, serial] = landmarks_[sighting.point];
+    const std::optional<Eigen::Vector3d> residual = problem_.ResidualOf(sighting);
     if (map.landmarks.Has(id, serial) && (!residual || !IsInlier(*residual / kLenience))) {
-      map.landmarks.RemoveSighting(id, keyframes_[camera]);
+      map.landmarks.RemoveSighting(id, keyframes_[sighting.camera]);
     }
   }
 }

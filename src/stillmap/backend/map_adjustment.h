@@ -14,8 +14,8 @@ class MapAdjustment {
   // Takes the landmarks of the keyframes in `window`. Other keyframes that see them hold still.
   MapAdjustment(const Map& map, std::span<const KeyframeId> window, int max_steps);
 
-  // Also solves for the depth warp of the keyframes from `first` on.
-  void FreeDepthWarp(const Map& map, KeyframeId first, double sigma);
+  // Also solves for the calibration warp of the keyframes from `first` on.
+  void FreeWarp(const Map& map, KeyframeId first, double sigma);
 
   void Solve();
 

@@ -28,6 +28,9 @@ void AddLidarOptions(CLI::App& run, lidar::Options& options) {
             "Drops the weak returns that geometry shows to be reflections (the default), or all "
             "weak ones but those at the ground's height, on level surfaces, or none")
       ->group(kGroup);
+  AddParsed(run, "--body-box", "X0,Y0,Z0,X1,Y1,Z1", options.body_box, ParseBodyBox,
+            "Drops the returns from this box in the LiDAR's frame, which are of the robot itself")
+      ->group(kGroup);
   AddParsed(run, "--descriptor", "scan-context|gaussian-height|gaussian-huber", options.descriptor,
             ParseDescriptor, "By which places are recognised. Default: scan-context")
       ->group(kGroup);

@@ -11,7 +11,10 @@ namespace {
 constexpr int kFacetRadius = 2;
 constexpr int kFacetSpacing = 2;
 // How far a surface may be from its facet on each step, beyond the noise.
-constexpr std::array kSlackMetres = {0.08, 0.04, 0.02, 0.01, 0.004, 0.002, 0.002};
+constexpr std::array kSlackMetres = {0.16, 0.16, 0.16, 0.12,  0.08,  0.08,
+                                     0.04, 0.02, 0.01, 0.004, 0.002, 0.002};
+constexpr std::size_t kStepsFromFar = 5;
+constexpr double kMinFittingShareFromFar = 0.85;
 constexpr int kMinFitting = 80;
 constexpr double kMinFittingShare = 0.6;
 // Noise in the normals alone gives a flat wall about a quarter of this along itself.
@@ -46,17 +49,24 @@ std::optional<Eigen::Vector3d> FitPlane(const Grid& grid, const StillLayer& laye
 DepthAligner::DepthAligner(const Grid& grid) : grid_(grid) { facets_.reserve(grid.size()); }
 
 std::optional<DepthAlignment> DepthAligner::Align(const StillLayer& reference,
-                                                  const Image<Surface>& current,
-                                                  const Pose& guess) {
+                                                  const Image<Surface>& current, const Pose& guess,
+                                                  Reach reach) {
   if (!grid_.noise().IsMeasured()) return std::nullopt;
   FindFacets(reference);
-  Vector6d units = Vector6d::Ones();
-  units.tail<3>() *= lever_metres_;
+  if (reach == Reach::kFar) PrepareToReachFar(reference, current);
+  // Between steps of the camera and those about the pivot.
+  Matrix6d from_camera = Matrix6d::Identity();
+  from_camera.rightCols<3>() << -CrossMatrix(pivot_), lever_metres_ * Eigen::Matrix3d::Identity();
+  Matrix6d to_camera = Matrix6d::Identity();
+  to_camera.rightCols<3>() << CrossMatrix(pivot_) / lever_metres_,
+      Eigen::Matrix3d::Identity() / lever_metres_;
   DepthAlignment result{guess, Matrix6d::Zero()};
   Equations equations;
-  for (const double slack : kSlackMetres) {
+  for (const double slack :
+       std::span(kSlackMetres).subspan(reach == Reach::kFar ? 0 : kStepsFromFar)) {
     equations = Linearise(current, result.current_from_reference, slack);
     if (equations.fitting < kMinFitting) return std::nullopt;
+    AddContours(result.current_from_reference, slack, equations);
     const Eigen::SelfAdjointEigenSolver<Matrix6d> directions(equations.hessian / equations.weight);
     const double sigma =
         kMinFacetSigmaMetres + 1.5 * std::sqrt(equations.squares / equations.weight);
@@ -67,18 +77,23 @@ std::optional<DepthAlignment> DepthAligner::Align(const StillLayer& reference,
       if (share < kMinDirectionShare) continue;
       const Vector6d direction = directions.eigenvectors().col(i);
       step -= direction * direction.dot(equations.gradient) / (share * equations.weight);
-      const Vector6d scaled = direction.cwiseProduct(units) / sigma;
+      const Vector6d scaled = from_camera.transpose() * direction / sigma;
       result.information += kIndependentFacets * share * scaled.lazyProduct(scaled.transpose());
     }
-    result.current_from_reference =
-        result.current_from_reference.Stepped(step.cwiseQuotient(units));
+    result.current_from_reference = result.current_from_reference.Stepped(to_camera * step);
   }
-  if (equations.fitting < kMinFittingShare * equations.overlapping) return std::nullopt;
+  const double least = reach == Reach::kFar ? kMinFittingShareFromFar *
+                                                  std::max(equations.overlapping,
+                                                           static_cast<int>(facets_.size() / 2))
+                                            : kMinFittingShare * equations.overlapping;
+  if (equations.fitting < least) return std::nullopt;
   return result;
 }
 
 void DepthAligner::FindFacets(const StillLayer& reference) {
   facets_.clear();
+  contours_.clear();
+  pivot_.setZero();
   double depths = 0;
   for (int y = kFacetRadius; y < grid_.height() - kFacetRadius; y += kFacetSpacing) {
     for (int x = kFacetRadius; x < grid_.width() - kFacetRadius; x += kFacetSpacing) {
@@ -90,6 +105,69 @@ void DepthAligner::FindFacets(const StillLayer& reference) {
     }
   }
   if (!facets_.empty()) lever_metres_ = depths / static_cast<double>(facets_.size());
+}
+
+// A plain thing that the camera goes round shows the angle only by its own small faces. About the
+// camera, that step would look degenerate.
+void DepthAligner::PrepareToReachFar(const StillLayer& reference, const Image<Surface>& current) {
+  constexpr double kLeverShare = 0.7;  // Of the radius: two of its three axes lie across a turn.
+  Image<float> depths(grid_.width(), grid_.height());
+  for (int i = 0; i < grid_.size(); ++i)
+    depths[i] = reference[i].IsKnown() ? reference[i].depth : 0;
+  contours_ = FindContours(grid_, depths);
+  // The nearer points count for more, as they are the more exact.
+  double weights = 0;
+  int count = 0;
+  for (int i = 0; i < grid_.size(); ++i) {
+    depths[i] = current[i].depth;
+    if (depths[i] == 0) continue;
+    const Eigen::Vector3d point = grid_.PointOf(i, depths[i]);
+    const double weight = 1 / point.squaredNorm();
+    pivot_ += weight * point;
+    weights += weight;
+    ++count;
+  }
+  current_contours_ = FindContours(grid_, depths);
+  if (count < kMinFitting) return;
+  pivot_ /= weights;
+  lever_metres_ = kLeverShare * std::sqrt(count / weights - pivot_.squaredNorm());
+}
+
+Vector6d DepthAligner::JacobianOf(const Eigen::Vector3d& seen,
+                                  const Eigen::Vector3d& normal) const {
+  Vector6d jacobian;
+  jacobian << normal, (seen - pivot_).cross(normal) / lever_metres_;
+  return jacobian;
+}
+
+void DepthAligner::Equations::Add(const Vector6d& jacobian, double gap, double sigma) {
+  const double own_weight = 1 / (sigma * (1 + (gap / sigma) * (gap / sigma)));
+  hessian += (own_weight * jacobian).lazyProduct(jacobian.transpose());
+  gradient += own_weight * gap * jacobian;
+  weight += own_weight;
+  squares += own_weight * gap * gap;
+}
+
+void DepthAligner::AddContours(const Pose& pose, double slack_metres, Equations& equations) const {
+  constexpr double kMinCosine = 0.7;
+  constexpr double kSigmaCells = 0.25;
+  constexpr double kReachSigmas = 5;
+  for (const Facet& contour : contours_) {
+    const Eigen::Vector3d point = pose * contour.point;
+    const Eigen::Vector3d normal = pose.rotation * contour.normal;
+    const double sigma = slack_metres + kSigmaCells * grid_.CellRadians() * point.z();
+    double least = std::pow(kReachSigmas * sigma, 2);
+    const Facet* nearest = nullptr;
+    for (const Facet& other : current_contours_) {
+      const double square = (other.point - point).squaredNorm();
+      if (square >= least || other.normal.dot(normal) < kMinCosine) continue;
+      least = square;
+      nearest = &other;
+    }
+    if (nearest == nullptr) continue;
+    equations.Add(JacobianOf(nearest->point, nearest->normal),
+                  nearest->normal.dot(point - nearest->point), sigma);
+  }
 }
 
 DepthAligner::Equations DepthAligner::Linearise(const Image<Surface>& current, const Pose& pose,
@@ -113,13 +191,7 @@ DepthAligner::Equations DepthAligner::Linearise(const Image<Surface>& current, c
     ++equations.overlapping;
     if (std::abs(sigmas) > 3) continue;
     ++equations.fitting;
-    Vector6d jacobian;
-    jacobian << normal, seen.cross(normal) / lever_metres_;
-    const double weight = 1 / (sigma * (1 + sigmas * sigmas));
-    equations.hessian += (weight * jacobian).lazyProduct(jacobian.transpose());
-    equations.gradient += weight * gap * jacobian;
-    equations.weight += weight;
-    equations.squares += weight * gap * gap;
+    equations.Add(JacobianOf(seen, normal), gap, sigma);
   }
   return equations;
 }

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "stillmap/imaging/contours.h"
 #include "stillmap/imaging/still_layer.h"
 #include "stillmap/imaging/view.h"
 
@@ -18,19 +19,18 @@ struct DepthAlignment {
 // Finds the camera's pose from depth alone, by fitting a view to the planes of a keyframe.
 class DepthAligner {
  public:
+  // About ten centimetres; or half a metre, and then contours count too, and nearly all of the
+  // surfaces must fit.
+  enum class Reach : std::uint8_t { kNear, kFar };
+
   explicit DepthAligner(const Grid& grid);
 
-  // Reaches about ten centimetres. Nothing if too little of the surfaces fits, or if their depth is
+  // Nothing if too little of the surfaces fits, or if their depth is
   // only inferred.
   std::optional<DepthAlignment> Align(const StillLayer& reference, const Image<Surface>& current,
-                                      const Pose& guess);
+                                      const Pose& guess, Reach reach = Reach::kNear);
 
  private:
-  struct Facet {
-    Eigen::Vector3d point;
-    Eigen::Vector3d normal;
-  };
-
   struct Equations {
     Matrix6d hessian = Matrix6d::Zero();
     Vector6d gradient = Vector6d::Zero();
@@ -38,14 +38,23 @@ class DepthAligner {
     double squares = 0;  // Weighted, of the gaps.
     int overlapping = 0;
     int fitting = 0;
+
+    void Add(const Vector6d& jacobian, double gap, double sigma);
   };
 
   void FindFacets(const StillLayer& reference);
+  void PrepareToReachFar(const StillLayer& reference, const Image<Surface>& current);
+  Vector6d JacobianOf(const Eigen::Vector3d& seen, const Eigen::Vector3d& normal) const;
+  void AddContours(const Pose& pose, double slack_metres, Equations& equations) const;
   Equations Linearise(const Image<Surface>& current, const Pose& pose, double slack_metres) const;
 
   const Grid& grid_;
   std::vector<Facet> facets_;
-  double lever_metres_ = 1;  // The facets' mean depth, which makes turns comparable with moves.
+  // Turns are about the pivot, and the lever makes them comparable with moves.
+  Eigen::Vector3d pivot_ = Eigen::Vector3d::Zero();
+  double lever_metres_ = 1;
+  std::vector<Facet> contours_;
+  std::vector<Facet> current_contours_;
 };
 
 }  // namespace stillmap

@@ -15,6 +15,7 @@ constexpr std::size_t kPairsPerJob = 256;
 constexpr std::size_t kJobsPerThread = 4;
 constexpr float kInlierWeight = 0.25F;
 constexpr float kAgreeingSquaredSine = 0.2F;
+constexpr float kAgreeingCosine = 0.8F;  // Of rough surfaces.
 // A pair speaks for a direction if its normal has at least this part in it.
 constexpr float kMinLeverage = 0.4F;
 constexpr double kMinSpeakerShare = 0.005;  // Of the probes.
@@ -75,6 +76,12 @@ void Gicp::PairOne(std::size_t row, const Probe& probe, const SweepPath& path,
   surfaces_[row].is_shared =
       !normal.isZero(0) && other.kind != VoxelShape::Kind::kRough &&
       normal.dot(covariance * normal) < kAgreeingSquaredSine * std::max(other.along, other.across);
+  if (surfaces_[row].is_shared) {
+    surfaces_[row].held = normal;
+  } else if (own.IsSurface() && other.IsSurface() &&
+             std::abs(own.axis.dot(other.axis)) > kAgreeingCosine) {
+    surfaces_[row].held = own.axis;
+  }
   // In single precision, the inverse of so flat a matrix need not be positive.
   const Eigen::Matrix3f information =
       (own.Covariance() + covariance).cast<double>().inverse().cast<float>();
@@ -124,9 +131,9 @@ void Gicp::FindDegenerateDirections() {
   Eigen::Matrix3f forces = Eigen::Matrix3f::Zero();
   Eigen::Matrix3f torques = Eigen::Matrix3f::Zero();
   for (Eigen::Index row = 0; row < std::ssize(surfaces_); ++row) {
-    if (!surfaces_[row].is_shared) continue;
+    if (surfaces_[row].held.isZero(0)) continue;
     const auto& [arm, normal] =
-        levers.emplace_back(table_.row(row).segment<3>(kArmColumn), surfaces_[row].own_normal);
+        levers.emplace_back(table_.row(row).segment<3>(kArmColumn), surfaces_[row].held);
     forces += normal * normal.transpose();
     torques += arm.cross(normal) * arm.cross(normal).transpose();
   }
@@ -176,7 +183,7 @@ Fit Gicp::Assess() const {
   Eigen::Matrix3f offered = Eigen::Matrix3f::Zero();
   Eigen::Matrix3f explained = Eigen::Matrix3f::Zero();
   for (Eigen::Index row = 0; row < std::ssize(surfaces_); ++row) {
-    const auto& [own_normal, is_shared] = surfaces_[row];
+    const auto& [own_normal, held, is_shared] = surfaces_[row];
     const bool is_inlier = table_(row, kWeightColumn) > kInlierWeight;
     fit.inliers += is_inlier ? 1 : 0;
     offered += own_normal * own_normal.transpose();

@@ -56,7 +56,9 @@ class Gicp {
   // What a row needs beside its place in the table.
   struct Surfaces {
     Eigen::Vector3f own_normal = Eigen::Vector3f::Zero();  // Of a plane or a pole.
-    bool is_shared = false;                                // Its partner's surface agrees.
+    // Along which the pair holds the probe. Rough surfaces, such as foliage, have one too.
+    Eigen::Vector3f held = Eigen::Vector3f::Zero();
+    bool is_shared = false;  // Its partner's surface agrees.
   };
   using Measured = std::vector<std::pair<SurfelMap::CellId, VoxelShape>>;
 

@@ -7,6 +7,7 @@
 #include "stillmap/lidar/intensity_filter.h"
 #include "stillmap/lidar/local_mapper.h"
 #include "stillmap/lidar/place_recogniser.h"
+#include "stillmap/lidar/riders.h"
 #include "stillmap/lidar/scan_tracker.h"
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/still_cloud.h"
@@ -27,10 +28,16 @@ constexpr double kSubmapTurnRadians = 0.8;
 constexpr Time kMinTurningSubmapTime = milliseconds(2000);
 // After so long without a match, a new map is begun.
 constexpr Time kMaxCoastingTime = milliseconds(1000);
+constexpr int kMissesToForgive = 2;  // However slow the scans.
 constexpr Time kMaxGap = milliseconds(10'000);
 // Along a degenerate direction, a pose counts as tracked while the speed is known to so many m/s.
 constexpr double kMaxSpeedSigma = 0.15;
-constexpr int kEagerSearches = 3;
+// More than a crowd explains. Any two rooms share a floor and a corner, so a partial match must
+// have next to nothing against it.
+constexpr double kMaxConflictShare = 0.35;
+constexpr double kMaxConflictShareOfPart = 0.1;
+// The first scans of a track are all searched for what rides along, and for their place.
+constexpr int kEagerScans = 3;
 constexpr Time kSearchInterval = milliseconds(1000);
 constexpr double kSavedReachSubmaps = 3;
 constexpr std::size_t kSavedSubmaps = 6;
@@ -60,11 +67,12 @@ class LidarSlam final : public LidarFrontend {
   FrameResult Skip(Time time, const Map& /*map*/) override {
     last_stamp_ = time;
     thin_.owners.clear();
+    is_body_.clear();
     return {{time}};
   }
 
   bool Preprocess(const Message& message, const Map& map) override {
-    const LidarScan& scan = std::get<LidarScan>(message.content);
+    const LidarScan& scan = WithoutBody(std::get<LidarScan>(message.content));
     current_ = {&scan, std::exchange(last_stamp_, message.time)};
     classes_.clear();
     thin_.owners.assign(scan.points.size(), -1);
@@ -182,7 +190,12 @@ class LidarSlam final : public LidarFrontend {
     std::ranges::transform(thin_.owners, classes.begin(), [&](int owner) {
       return owner < 0 || classes_.empty() ? PointClass::kUnused : classes_[owner];
     });
-    return classes;
+    if (is_body_.empty()) return classes;
+    std::vector<PointClass> all;
+    all.reserve(is_body_.size());
+    auto next = classes.begin();
+    for (const bool is_body : is_body_) all.push_back(is_body ? PointClass::kUnused : *next++);
+    return all;
   }
 
  private:
@@ -195,6 +208,7 @@ class LidarSlam final : public LidarFrontend {
     Panes panes{};
     Submap first_of_submap{};  // Only without submap descriptors.
     int scans = 1;
+    int misses = 0;  // Since the last match.
     bool seeks_place = false;
     int searches = 0;
     Time next_search{};
@@ -212,6 +226,18 @@ class LidarSlam final : public LidarFrontend {
     Submap first_of_closed{};  // and that one's first scan, without submap descriptors.
   };
 
+  const LidarScan& WithoutBody(const LidarScan& scan) {
+    if (!options_.body_box) return scan;
+    const Eigen::Vector<float, 6> corners = Vector6d(options_.body_box->data()).cast<float>();
+    const Eigen::AlignedBox3f box(corners.head<3>(), corners.tail<3>());
+    const auto is_body = [&](const LidarPoint& point) { return box.contains(point.position); };
+    is_body_.resize(scan.points.size());
+    std::ranges::transform(scan.points, is_body_.begin(), is_body);
+    cut_scan_ = scan;
+    std::erase_if(cut_scan_.points, is_body);
+    return cut_scan_;
+  }
+
   bool HasSurfaces() const { return thin_.probes.size() >= LidarScan::kMinPoints / 2; }
 
   bool IsFrozen(const Map& map, const LidarScan& scan, Time before) {
@@ -227,6 +253,11 @@ class LidarSlam final : public LidarFrontend {
     suited_voxel_ = track_ ? std::lerp(suited_voxel_, suited, kScaleGain) : suited;
     thinner_.Thin(scan, stamp, track_ ? mapper_.voxel_metres() : suited,
                   options_.Has(Step::kDeskew), thin_);
+    DropRiders();
+  }
+
+  void DropRiders() {
+    std::erase_if(thin_.probes, [&](const Probe& probe) { return riders_.Hold(probe.point); });
   }
 
   void BeginTrack(Map& map, const LidarScan& scan) {
@@ -239,6 +270,7 @@ class LidarSlam final : public LidarFrontend {
     }
     mapper_.Begin(map, thin_.stamp, thin_.voxel_metres, world_from_lidar);
     track_ = std::make_unique<TrackState>(TrackState{thin_.stamp, scan});
+    riders_.BeginTrack();
     track_->seeks_place = map.graph.MapIds().size() > 1;
     AddToSubmap(map, scan, tracked, Classify(scan, tracked.estimate), {});
     current_.pose = {thin_.stamp, mapper_.anchor(), {}};
@@ -263,8 +295,15 @@ class LidarSlam final : public LidarFrontend {
     mapper_.Empty(map);
     track_->ground = {};
     track_->panes = {};
+    riders_.BeginTrack();
     AddToSubmap(map, first_scan, tracked, Classify(first_scan, tracked.estimate), {});
     Thin(second_scan, second.stamp);
+    if (!options_.finds_movers) return;
+    // What rides along must be known before it can pull the second scan back.
+    const SweepPath path = tracker_.PredictedPath(thin_);
+    riders_.Learn(thin_.points, path.Place(thin_.points, thin_.seconds),
+                  RangesOf(second_scan, path), thin_.voxel_metres);
+    DropRiders();
   }
 
   TrackedScan Match() {
@@ -273,11 +312,18 @@ class LidarSlam final : public LidarFrontend {
   }
 
   bool IsCredible(const LidarScan& scan, const TrackedScan& tracked) {
-    if (!tracked.IsMatched()) return false;
-    if (!tracked.is_doubtful) return true;
+    const bool is_matched = tracked.IsMatched();
+    if (!is_matched && !tracked.IsPartlyMatched()) return false;
+    if (is_matched && !tracked.is_doubtful) return true;
     const ScopedCpuTimer timer(times_[Stage::kMatching]);
     const SweepPath path = tracked.estimate.Path();
-    return !mapper_.Contradicts(path.Place(thin_.points, thin_.seconds), RangesOf(scan, path));
+    std::vector<Eigen::Vector3f> points;
+    for (std::size_t i = 0; i < thin_.points.size(); ++i) {
+      if (!riders_.Hold(thin_.points[i]))
+        points.push_back(path.Place(thin_.points[i], thin_.seconds[i]));
+    }
+    const double conflict = mapper_.ConflictWith(points, RangesOf(scan, path));
+    return conflict <= (is_matched ? kMaxConflictShare : kMaxConflictShareOfPart);
   }
 
   PlacedScan Classify(const LidarScan& scan, const SweepEstimate& estimate) {
@@ -299,6 +345,9 @@ class LidarSlam final : public LidarFrontend {
     SeekGlass(scan, placed);
     MarkReflections(placed, options_.filter, track_->panes.all(), classes_);
     mapper_.MarkMovers(placed.points, classes_);
+    for (std::size_t i = 0; i < classes_.size(); ++i) {
+      if (riders_.Hold(thin_.points[i])) classes_[i] = PointClass::kMoving;
+    }
     return placed;
   }
 
@@ -345,15 +394,23 @@ class LidarSlam final : public LidarFrontend {
     current_.closed = last;
   }
 
+  // Keeps what the scan saw, against which later ones show what moves.
+  void Observe(const LidarScan& scan, const PlacedScan& placed, const Pose& new_from_old) {
+    const bool needs_witness = mapper_.NeedsWitness(thin_.stamp);
+    if (!needs_witness && track_->scans > kEagerScans) return;
+    RangeImage ranges = RangesOf(scan, placed.path);
+    if (options_.finds_movers)
+      riders_.Learn(thin_.points, placed.points, ranges, thin_.voxel_metres);
+    riders_.Move(new_from_old);
+    ranges.viewpoint = new_from_old * ranges.viewpoint;
+    if (needs_witness) mapper_.AddWitness({thin_.stamp, std::move(ranges)});
+  }
+
   void AddToSubmap(Map& map, const LidarScan& scan, const TrackedScan& tracked, PlacedScan placed,
                    const Pose& new_from_old) {
     const ScopedCpuTimer timer(times_[Stage::kMapping]);
     const bool is_first = mapper_.IsEmpty();
-    if (mapper_.NeedsWitness(thin_.stamp)) {
-      RangeImage ranges = RangesOf(scan, placed.path);
-      ranges.viewpoint = new_from_old * ranges.viewpoint;
-      mapper_.AddWitness({thin_.stamp, std::move(ranges)});
-    }
+    Observe(scan, placed, new_from_old);
     track_->ground = placed.ground.In(new_from_old);
     const Matrix6d turn = Adjoint({new_from_old.rotation});
     StillPoints still{{}, {}, track_->ground, turn * tracked.fit.information * turn.transpose()};
@@ -374,6 +431,7 @@ class LidarSlam final : public LidarFrontend {
       log_.Warn("the IMU was dropped: " + predictor_.audit().fault());
     }
     track_->last_match = thin_.stamp;
+    track_->misses = 0;
     if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
       track_->first_of_submap = mapper_.Snapshot();
     }
@@ -401,7 +459,7 @@ class LidarSlam final : public LidarFrontend {
   std::optional<LoopConstraint> SeekKnownPlace(const Map& map) {
     TrackState& track = *track_;
     if (!track.seeks_place) return std::nullopt;
-    if (track.searches >= kEagerSearches && thin_.stamp < track.next_search) return std::nullopt;
+    if (track.searches >= kEagerScans && thin_.stamp < track.next_search) return std::nullopt;
     ++track.searches;
     track.next_search = thin_.stamp + kSearchInterval;
     const Submap submap = mapper_.Snapshot();
@@ -429,7 +487,9 @@ class LidarSlam final : public LidarFrontend {
     log_.NoteTrouble(cause);
     if (!track_) return {{thin_.stamp}};
     const Pose pose = tracker_.Coast(thin_).PoseAt(thin_.stamp);
-    if (thin_.stamp - track_->last_match > kMaxCoastingTime || !pose.translation.allFinite()) {
+    const bool has_coasted =
+        ++track_->misses > kMissesToForgive && thin_.stamp - track_->last_match > kMaxCoastingTime;
+    if (has_coasted || !pose.translation.allFinite()) {
       EndTrack(map);
       return {{thin_.stamp}};
     }
@@ -490,6 +550,7 @@ class LidarSlam final : public LidarFrontend {
   FreezeWatch freeze_watch_;
   Thinner thinner_;
   ScanTracker tracker_{options_, predictor_, sensor_.rig_from_sensor};
+  Riders riders_;
   LocalMapper mapper_;
   PlaceRecogniser recogniser_;
 
@@ -501,6 +562,8 @@ class LidarSlam final : public LidarFrontend {
   int unaided_scans_ = 0;
 
   CurrentScan current_;
+  LidarScan cut_scan_;                 // Only with a box for the body,
+  std::vector<std::uint8_t> is_body_;  // and which of the measured points that took.
   ThinScan thin_;
   std::vector<PointClass> classes_;  // Of its points, once it is matched.
   std::optional<TrackedScan> tracked_;

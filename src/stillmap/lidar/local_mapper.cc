@@ -98,14 +98,11 @@ void LocalMapper::AddPending(Map& copy) const {
   copy.SetSubmap(open_.keyframe, JudgeOpen().submap);
 }
 
-bool LocalMapper::Contradicts(std::span<const Eigen::Vector3f> points,
-                              const RangeImage& ranges) const {
-  // More than a crowd explains.
-  constexpr double kMaxConflictShare = 0.35;
+double LocalMapper::ConflictWith(std::span<const Eigen::Vector3f> points,
+                                 const RangeImage& ranges) const {
   const Submap open = Snapshot();
   return std::max(SeenThroughShare(open.StillPositions(), open, ranges, {}),
-                  SeenThroughShare({points.begin(), points.end()}, open, open.ranges, {})) >
-         kMaxConflictShare;
+                  SeenThroughShare({points.begin(), points.end()}, open, open.ranges, {}));
 }
 
 LocalMapper::Recent LocalMapper::JudgeOpen() const {

@@ -52,8 +52,8 @@ class LocalMapper {
   Submap Snapshot() const;
   // Gives a copy of the map that, and the votes on the last few.
   void AddPending(Map& copy) const;
-  // Whether it and a scan see through much of each other. Any two rooms share a floor and a corner.
-  bool Contradicts(std::span<const Eigen::Vector3f> points, const RangeImage& ranges) const;
+  // The greater of the shares that it and a scan see through of each other.
+  double ConflictWith(std::span<const Eigen::Vector3f> points, const RangeImage& ranges) const;
   // Makes the target of these keyframes' submaps, in place of its own last ones, or undoes that.
   void MatchWith(const Map& map, std::vector<KeyframeId> keyframes);
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <set>
 
 namespace stillmap::lidar {
@@ -31,10 +33,14 @@ enum class IntensityFilter : std::uint8_t {
 // What a bin of the place descriptor holds.
 enum class DescriptorKind : std::uint8_t { kScanContext, kGaussianHeight, kGaussianHuber };
 
+// The least x, y and z, and then the greatest, in the LiDAR's frame.
+using BodyBox = std::array<double, 6>;
+
 struct Options {
   std::set<Step> without{};
   IntensityFilter filter = IntensityFilter::kGeometric;
   DescriptorKind descriptor = DescriptorKind::kScanContext;
+  std::optional<BodyBox> body_box{};  // Returns from within it are of the robot.
   bool finds_movers = true;
   int threads = 1;  // The results do not depend on it.
 

@@ -130,7 +130,6 @@ std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Qu
   std::map<KeyframeId, double> ways = PathLengths(map).From(query.keyframe);
   const DriftModel drift = DriftOf(query.submap);
   const Pose query_from_world = map.graph.PoseOf(query.keyframe);
-  bool is_linked = false;
   std::vector<bool> may_be(map.graph.keyframe_id_bound());
   for (const Entry& entry : entries_) {
     const KeyframeId id = entry.keyframe;
@@ -139,10 +138,9 @@ std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Qu
     if (is_recent || !ways.contains(id)) continue;
     const bool is_near =
         drift.Reaches(query_from_world * map.graph.PoseOf(id).Inverse().translation, ways[id]);
-    is_linked |= is_near && ways[id] < kLinkedSubmaps * kSubmapSpacingVoxels * voxel;
-    may_be[id] = is_near || !options_.Has(Step::kEllipsoid);
+    const bool is_linked = ways[id] < kLinkedSubmaps * kSubmapSpacingVoxels * voxel;
+    may_be[id] = !is_linked && (is_near || !options_.Has(Step::kEllipsoid));
   }
-  if (is_linked) return std::nullopt;
   std::vector<Candidate> candidates =
       FindCandidates(query, [&](KeyframeId id) { return may_be[id]; });
   if (candidates.empty()) return std::nullopt;

@@ -1,7 +1,9 @@
 #include "stillmap/lidar/scan_tracker.h"
 
 #include <Eigen/Eigenvalues>
+#include "stillmap/core/quantile.h"
 #include "stillmap/core/trajectory.h"
+#include "stillmap/slam/pose_covariance.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -16,6 +18,7 @@ constexpr double kDoubtfulErrorVoxels = 2;
 constexpr double kBetterFactor = 1.05;
 // The predictions for a long sweep hold only for so long, so it is matched piece by piece.
 constexpr float kPieceSeconds = 0.1F;
+constexpr double kGuessedTurnRadians = 0.35;
 constexpr double kNil = 1e-8;
 constexpr double kUnknownAcceleration = 3;
 constexpr double kUnknownSpeed = 3;
@@ -24,6 +27,25 @@ constexpr double kUnknownTurnRate = 0.3;
 
 bool IsMatch(const Fit& fit) {
   return fit.inliers >= kMinInliers && fit.Shares()[1] > kMinMiddleShare;
+}
+
+// As at a door, where much of the scan is new.
+bool IsPartialMatch(const Fit& fit) {
+  constexpr int kMinInliersOfPart = 200;
+  constexpr double kMinMiddleShareOfPart = 0.1;
+  return fit.inliers >= kMinInliersOfPart && fit.degenerate_directions <= 1 &&
+         fit.Shares()[1] > kMinMiddleShareOfPart;
+}
+
+// Whether the motion so far cannot explain a move, and whether it cannot explain a turn.
+std::pair<bool, bool> JumpsOf(const SweepEstimate& predicted, const TrackedScan& tracked,
+                              float voxel_metres) {
+  constexpr double kJumpSigmas = 4;
+  const Vector6d surprise =
+      StepBetween(predicted.Path().Middle(), tracked.estimate.Path().Middle());
+  const Vector6d limit = kJumpSigmas * predicted.ExpectedError();
+  return {surprise.head<3>().norm() > std::max<double>(limit.head<3>().norm(), voxel_metres),
+          surprise.tail<3>().norm() > std::max(limit.tail<3>().norm(), kGuessedTurnRadians)};
 }
 
 // The body's steady motion that leads the LiDAR from one pose to another.
@@ -63,22 +85,54 @@ std::vector<Probe> Deskewed(std::span<const Probe> probes, const SweepPath& path
   return deskewed;
 }
 
-// In the sensor's own frame, as far apart as one alignment reaches.
-std::vector<Pose> WideGuesses(float voxel_metres) {
-  constexpr double kTurnRadians = 0.35;
+ThinScan FartherHalfOf(ThinScan scan) {
+  std::vector<float> ranges(scan.probes.size());
+  std::ranges::transform(scan.probes, ranges.begin(),
+                         [](const Probe& probe) { return probe.point.norm(); });
+  const float middle = Median(std::move(ranges));
+  std::erase_if(scan.probes, [&](const Probe& probe) { return probe.point.norm() < middle; });
+  return scan;
+}
+
+// Around a predicted pose, as far apart as one alignment reaches.
+std::vector<Pose> WideGuesses(const Pose& predicted, float voxel_metres) {
   constexpr double kMoveVoxels = 6;
   std::vector<Pose> guesses;
   for (const double steps : {1, -1, 2, -2}) {
-    guesses.push_back({RotationOf({0, 0, steps * kTurnRadians})});
-    guesses.push_back({.translation = {steps * kMoveVoxels * voxel_metres, 0, 0}});
-    guesses.push_back({.translation = {0, steps * kMoveVoxels * voxel_metres, 0}});
+    guesses.push_back(predicted * Pose{RotationOf({0, 0, steps * kGuessedTurnRadians})});
+    guesses.push_back(predicted * Pose{.translation = {steps * kMoveVoxels * voxel_metres, 0, 0}});
+    guesses.push_back(predicted * Pose{.translation = {0, steps * kMoveVoxels * voxel_metres, 0}});
+  }
+  return guesses;
+}
+
+// Over a long step, the last rate of turn says nothing. Much beyond a quarter turn, a corridor
+// would fit backwards.
+std::vector<Pose> GuessesOfLongStep(const StampedPose& last, const StampedPose& predicted) {
+  constexpr double kFastTurnRate = 1.2;
+  constexpr int kMaxSteps = 5;
+  const int steps = std::min(
+      static_cast<int>(kFastTurnRate * ToSeconds(predicted.time - last.time) / kGuessedTurnRadians),
+      kMaxSteps);
+  std::vector<Pose> guesses;
+  for (int i = -steps; i <= steps && steps > 2; ++i) {
+    const Eigen::Matrix3d rotation =
+        last.world_from_sensor.rotation * RotationOf({0, 0, i * kGuessedTurnRadians});
+    guesses.push_back({rotation, last.world_from_sensor.translation});
+    guesses.push_back({rotation, predicted.world_from_sensor.translation});
   }
   return guesses;
 }
 
 }  // namespace
 
-bool TrackedScan::IsMatched() const { return IsMatch(fit); }
+// After a jump, even the worst direction must bear it out.
+bool TrackedScan::IsMatched() const {
+  return IsMatch(fit) &&
+         (!is_jump || (fit.degenerate_directions == 0 && fit.Shares()[0] > kMinMiddleShare));
+}
+
+bool TrackedScan::IsPartlyMatched() const { return !is_jump && IsPartialMatch(fit); }
 
 SweepBelief ScanTracker::belief() const {
   return ForSweep(predictor_.belief().value_or(MotionBelief()), lidar_from_body_, ride_);
@@ -108,7 +162,13 @@ TrackedScan ScanTracker::Begin(const ThinScan& scan) { return BeginWith(scan, {}
 
 TrackedScan ScanTracker::BeginAgain(const ThinScan& first, const ThinScan& second) {
   const SweepEstimate predicted = Predict(belief(), second);
-  const std::vector<Vector6d> steps = MatchLastScan(second, predicted, true);
+  std::vector<Vector6d> steps = MatchLastScan(second, predicted, true);
+  // The robot's own body, or a vehicle that keeps pace, votes for rest. Both stand before the
+  // scene, so its farther part must agree.
+  if (!steps.empty() && ShiftInVoxels(steps.front(), second.voxel_metres) < 1) {
+    std::vector<Vector6d> of_far = MatchLastScan(FartherHalfOf(second), predicted, false);
+    if (!of_far.empty()) steps = std::move(of_far);
+  }
   TrackedScan begun = Begin(first);
   if (steps.empty()) return begun;
   const Pose from = begun.estimate.Path().Middle();
@@ -178,19 +238,23 @@ std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
   const SweepPath path = predicted.Path();
   const Pose middle = path.Middle();
   const std::vector<Probe> probes = Deskewed(FewOf(scan.probes, kProbesOfGuess), path);
-  std::vector<Pose> guesses = {Pose()};
+  std::vector<Pose> guesses = {middle};
   if (searches_widely) {
-    std::ranges::copy(WideGuesses(scan.voxel_metres), std::back_inserter(guesses));
+    std::ranges::copy(WideGuesses(middle, scan.voxel_metres), std::back_inserter(guesses));
+    if (steady_ && !predicted.has_imu() && !predicted.has_odometry()) {
+      std::ranges::copy(
+          GuessesOfLongStep({steady_->time, steady_->pose}, {predicted.MiddleTime(), middle}),
+          std::back_inserter(guesses));
+    }
   }
   std::vector<std::pair<double, Vector6d>> found;
   for (const Pose& guess : guesses) {
-    const auto [pose, fit] =
-        AlignRigidly(gicp_, probes, last_scan_, middle * guess, Reach::kBlocks);
+    const auto [pose, fit] = AlignRigidly(gicp_, probes, last_scan_, guess, Reach::kBlocks);
     const Vector6d step = StepBetween(middle, pose);
     const bool is_known = std::ranges::any_of(found, [&](const auto& other) {
       return ShiftInVoxels(other.second - step, scan.voxel_metres) < 1;
     });
-    if (!is_known && IsMatch(fit)) {
+    if (!is_known && (IsMatch(fit) || IsPartialMatch(fit))) {
       found.emplace_back(fit.Score() * (found.empty() ? kBetterFactor : 1), step);
     }
   }
@@ -221,9 +285,11 @@ void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
     guess.Shift(step);
     TrackedScan other = Match(scan, target, std::move(guess));
     const bool is_blind = other.fit.degenerate_directions > 0 && best.IsMatched();
-    if (!is_blind && other.fit.Score() > kBetterFactor * best.fit.Score()) {
-      best = std::move(other);
-    }
+    // In a narrow view a turn looks like a move, so a pose that needs no jump need only be as good.
+    const bool is_calmer = JumpsOf(predicted, best, scan.voxel_metres).first &&
+                           !JumpsOf(predicted, other, scan.voxel_metres).first;
+    const double factor = is_calmer ? 1 / kBetterFactor : kBetterFactor;
+    if (!is_blind && other.fit.Score() > factor * best.fit.Score()) best = std::move(other);
   }
 }
 
@@ -240,12 +306,15 @@ TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
   }
   for (const bool searches_widely : {false, true}) {
     if (!options_.Has(Step::kScanToScan)) break;
-    if (Fits(best) && (searches_widely || !is_vague)) break;
+    const bool has_jumped = JumpsOf(predicted, best, scan.voxel_metres).first;
+    if (Fits(best) && !has_jumped && (searches_widely || !is_vague)) break;
     TryGuesses(scan, target, predicted, searches_widely, best);
   }
   const Vector6d surprise = StepBetween(predicted.Path().Middle(), best.estimate.Path().Middle());
   best.is_doubtful = best.fit.Score() < kDoubtfulShare * usual_score_ ||
                      ShiftInVoxels(surprise, scan.voxel_metres) > kDoubtfulErrorVoxels;
+  const auto [has_moved, has_turned] = JumpsOf(predicted, best, scan.voxel_metres);
+  best.is_jump = has_moved || has_turned;
   return best;
 }
 
@@ -262,7 +331,12 @@ void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f
                          const Pose& new_from_old) {
   constexpr double kScoreGain = 0.3;
   SweepBelief next = tracked.estimate.Conclude();
-  pose_covariance_ = next.covariance.bottomRightCorner<6, 6>();
+  constexpr double kSkewSeconds = 0.02;  // Drivers differ in what a sweep's stamp means.
+  Vector6d velocity;
+  velocity << lidar_from_body_.rotation * next.kinematics.inertial.velocity,
+      lidar_from_body_.rotation * next.kinematics.turn_rate;
+  pose_covariance_ =
+      next.covariance.bottomRightCorner<6, 6>() + CovarianceOfMotion(velocity, kSkewSeconds);
   // A track's first scan defines where it is.
   if (tracked.fit.inliers == 0) pose_covariance_.setZero();
   TieToTarget(next.covariance);

@@ -8,9 +8,12 @@ struct TrackedScan {
   SweepEstimate estimate;
   Fit fit{};
   bool is_doubtful = false;  // It fits worse than usual, or not where it was predicted.
+  bool is_jump = false;      // The motion so far cannot explain where it is.
 
   // Whether the scan lies on the target well enough to be mapped.
   bool IsMatched() const;
+  // Less of it does, but that part fixes the pose.
+  bool IsPartlyMatched() const;
 };
 
 // Finds each scan's path: from the prediction, by the scan before if that is in doubt, and then by
@@ -29,6 +32,7 @@ class ScanTracker {
   // The second scan shows it. Returns the first as it should have been.
   TrackedScan BeginAgain(const ThinScan& first, const ThinScan& second);
 
+  SweepPath PredictedPath(const ThinScan& scan) const { return Predict(belief(), scan).Path(); }
   TrackedScan Track(const ThinScan& scan, SurfelMap& target);
   // Once more, with only those probes that are known to be sound.
   void Refine(std::span<const Probe> probes, SurfelMap& target, TrackedScan& tracked);

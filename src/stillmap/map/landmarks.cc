@@ -80,12 +80,13 @@ void Landmarks::Follow(KeyframeId keyframe, const Correction& correction) {
   }
 }
 
-void Landmarks::WarpDepths(const DepthWarp& change, KeyframeId first) {
+void Landmarks::WarpSightings(const CalibrationWarp& change, KeyframeId first) {
   for (Landmark& landmark : landmarks_) {
     for (Sighting& sighting : landmark.sightings) {
       Eigen::Vector3d& value = sighting.observation.value;
-      if (sighting.keyframe < first || !sighting.observation.HasMeasuredDepth()) continue;
-      value.z() = std::max(value.z() + change.At(value.head<2>()), 1 / kHorizonMetres);
+      if (sighting.keyframe < first || !change.AppliesTo(sighting.observation)) continue;
+      value += change.At(value.head<2>());
+      value.z() = std::max(value.z(), 1 / kHorizonMetres);
     }
   }
 }

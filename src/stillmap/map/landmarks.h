@@ -6,7 +6,7 @@
 #include "stillmap/core/image.h"
 #include "stillmap/map/correction.h"
 #include "stillmap/map/keyframe.h"
-#include "stillmap/optim/depth_warp.h"
+#include "stillmap/optim/calibration_warp.h"
 
 namespace stillmap {
 
@@ -65,8 +65,8 @@ class Landmarks {
   TrackRecord& record(LandmarkId id) { return landmarks_[id].record; }
   // Moves those that a keyframe anchors, and scales the depths that it has measured.
   void Follow(KeyframeId keyframe, const Correction& correction);
-  // Corrects the depths that the keyframes from `first` on have measured.
-  void WarpDepths(const DepthWarp& change, KeyframeId first);
+  // Corrects what the keyframes from `first` on have observed.
+  void WarpSightings(const CalibrationWarp& change, KeyframeId first);
 
   const Landmark& operator[](LandmarkId id) const { return landmarks_[id]; }
   bool Has(LandmarkId id) const { return !landmarks_[id].sightings.empty(); }

@@ -30,7 +30,7 @@ struct KeyframeView {
 // The part of a camera's calibration that bundle adjustment estimates or relies on.
 struct CameraEstimates {
   Readout readout{};
-  DepthWarp depth_warp{};  // Of this visit. It is not stored.
+  CalibrationWarp warp{};  // Of this visit. It is not stored.
   Pose camera_from_imu{};  // For the keyframes' inertial states.
 };
 

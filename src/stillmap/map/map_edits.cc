@@ -55,9 +55,9 @@ void SetImuExtrinsics(Map& map, const Pose& camera_from_imu) {
   map.camera.camera_from_imu = camera_from_imu;
 }
 
-void AddDepthWarp(Map& map, const DepthWarp& change, KeyframeId first) {
-  map.camera.depth_warp.coefficients += change.coefficients;
-  map.landmarks.WarpDepths(change, first);
+void AddWarp(Map& map, const CalibrationWarp& change, KeyframeId first) {
+  map.camera.warp.coefficients += change.coefficients;
+  map.landmarks.WarpSightings(change, first);
 }
 
 }  // namespace stillmap

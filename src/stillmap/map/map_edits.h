@@ -17,7 +17,7 @@ void MergeMap(Map& map, MapId map_id, MapId into, const Pose& own_from_into);
 
 // Drops the inertial states of an IMU with other extrinsics.
 void SetImuExtrinsics(Map& map, const Pose& camera_from_imu);
-// Corrects the depths that the keyframes from `first` on have measured.
-void AddDepthWarp(Map& map, const DepthWarp& change, KeyframeId first);
+// Corrects what the keyframes from `first` on have observed.
+void AddWarp(Map& map, const CalibrationWarp& change, KeyframeId first);
 
 }  // namespace stillmap

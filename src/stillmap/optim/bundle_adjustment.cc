@@ -12,7 +12,7 @@ namespace {
 
 using Sighting = BundleProblem::Sighting;
 constexpr int kBlock = Shot::kFreedoms;
-constexpr int kWarpRow = kBlock - DepthWarp::kTerms;
+constexpr int kWarpRow = kBlock - CalibrationWarp::kTerms;
 using CameraByPoint = Eigen::Matrix<double, kBlock, 3>;
 
 // Keeps points that nothing constrains where they are, in proportion to their distance.
@@ -24,18 +24,29 @@ Eigen::Vector3d SweepOffset(const BundleProblem::Camera& camera, double readout_
   return (camera.shot.sweep - readout_seconds * camera.velocity).tail<3>();
 }
 
-// A pair that has been knocked can be far from its calibration, so the warp has Huber's loss.
-constexpr double kWarpLossSigmas = 3;
+// A pair that has been knocked can be far from its calibration, so the warp has Cauchy's loss.
+constexpr double kWarpLossSquare = 100;
 
-DepthWarp::Terms WarpSigmas(const BundleProblem& problem) {
+CalibrationWarp::Terms WarpSigmas(const BundleProblem& problem) {
   return (problem.warp.coefficients + problem.warp_change.coefficients) / problem.warp_sigma;
+}
+
+// A column for each entry of Residual. The warp is taken where the point should be seen: on the
+// observed rays, it would gain by shrinking their noise.
+CalibrationWarp::Effects WarpGradients(const BundleProblem& problem, const Sighting& sighting) {
+  const Observation& seen = sighting.observation;
+  const Eigen::Vector3d point =
+      problem.cameras[sighting.camera].shot.camera_from_world * problem.points[sighting.point];
+  CalibrationWarp::Effects effects = -problem.warp.EffectsAt(point.hnormalized());
+  effects.leftCols<2>() *= seen.ray_whitening.transpose();
+  effects.col(2) *= seen.depth_whitening;
+  return effects;
 }
 
 double PriorCost(const BundleProblem& problem, const Readout& prior) {
   double cost = std::pow((problem.readout.seconds - prior.seconds) / prior.sigma_seconds, 2);
   for (const double sigmas : WarpSigmas(problem)) {
-    const double within = std::min(std::abs(sigmas), kWarpLossSigmas);
-    cost += within * (2 * std::abs(sigmas) - within);
+    cost += kWarpLossSquare * std::log1p(sigmas * sigmas / kWarpLossSquare);
   }
   for (const auto& camera : std::span(problem.cameras).first(problem.free_cameras)) {
     cost += (SweepOffset(camera, problem.readout.seconds) / prior.SweepSigma(camera.velocity))
@@ -118,7 +129,8 @@ class ReducedSystem {
     }
     problem.readout = {problem.readout.seconds + step[readout_row],
                        std::sqrt(solution->second[readout_row])};
-    problem.warp_change.coefficients += step.segment<DepthWarp::kTerms>(readout_row + kWarpRow);
+    problem.warp_change.coefficients +=
+        step.segment<CalibrationWarp::kTerms>(readout_row + kWarpRow);
     problem.inertial.ApplyStep(step.tail(step.size() - readout_row));
     for (const PointBlock& point : points_) {
       Eigen::Vector3d gradient = point.gradient;
@@ -173,16 +185,17 @@ class ReducedSystem {
       point_hessian.noalias() += weighted_point * by_point.transpose();
       point.gradient.noalias() += weighted_point * *residual;
       if (problem.cameras[camera].holds_pose) by_camera.topRows<6>().setZero();
-      if (problem.cameras[camera].has_warp && observation.HasMeasuredDepth()) {
-        Shot::Change by_warp = Shot::Change::Zero();
-        by_warp.tail<DepthWarp::kTerms>() =
-            -observation.depth_whitening * DepthWarp::TermsAt(observation.value.head<2>());
-        const Shot::Change weighted = weights.z() * by_warp;
-        system_.hessian(shared, shared) += weighted.lazyProduct(by_warp.transpose());
-        system_.gradient(shared) += weighted * residual->z();
-        by_warp_and_point += weighted.lazyProduct(by_point.col(2).transpose());
+      if (problem.IsWarped(sighting)) {
+        const CalibrationWarp::Effects by_warp = WarpGradients(problem, sighting);
+        const CalibrationWarp::Effects weighted = by_warp * weights.asDiagonal();
+        constexpr int kTerms = CalibrationWarp::kTerms;
+        system_.hessian(shared, shared).bottomRightCorner<kTerms, kTerms>() +=
+            weighted.lazyProduct(by_warp.transpose());
+        system_.gradient(shared).tail<kTerms>() += weighted.lazyProduct(*residual);
+        by_warp_and_point.bottomRows<kTerms>() += weighted.lazyProduct(by_point.transpose());
         if (camera < shared) {
-          system_.hessian(shared, camera) += weighted.lazyProduct(by_camera.col(2).transpose());
+          system_.hessian(shared, camera).bottomRows<kTerms>() +=
+              weighted.lazyProduct(by_camera.transpose());
         }
       }
       if (camera >= problem.free_cameras) continue;
@@ -229,12 +242,12 @@ class ReducedSystem {
     double& readout_gradient = system_.gradient(last)[0];
     readout_curvature = 1 / (prior.sigma_seconds * prior.sigma_seconds);
     readout_gradient = readout_curvature * (problem.readout.seconds - prior.seconds);
-    const DepthWarp::Terms sigmas = WarpSigmas(problem);
-    const DepthWarp::Terms weights =
-        kWarpLossSigmas * sigmas.cwiseAbs().cwiseMax(kWarpLossSigmas).cwiseInverse();
-    system_.hessian(last, last).diagonal().tail<DepthWarp::kTerms>() +=
+    const CalibrationWarp::Terms sigmas = WarpSigmas(problem);
+    const CalibrationWarp::Terms weights =
+        (1 + sigmas.array().square() / kWarpLossSquare).inverse();
+    system_.hessian(last, last).diagonal().tail<CalibrationWarp::kTerms>() +=
         weights / (problem.warp_sigma * problem.warp_sigma);
-    system_.gradient(last).tail<DepthWarp::kTerms>() +=
+    system_.gradient(last).tail<CalibrationWarp::kTerms>() +=
         weights.cwiseProduct(sigmas) / problem.warp_sigma;
     for (int i = 0; i < problem.free_cameras; ++i) {
       const BundleProblem::Camera& camera = problem.cameras[i];
@@ -260,8 +273,8 @@ std::optional<Eigen::Vector3d> BundleProblem::ResidualOf(const Sighting& sightin
   const Observation& seen = sighting.observation;
   std::optional<Eigen::Vector3d> residual =
       Residual(seen, cameras[sighting.camera].shot, points[sighting.point]);
-  if (residual && cameras[sighting.camera].has_warp && seen.HasMeasuredDepth()) {
-    residual->z() -= seen.depth_whitening * warp_change.At(seen.value.head<2>());
+  if (residual && IsWarped(sighting)) {
+    *residual += WarpGradients(*this, sighting).transpose() * warp_change.coefficients;
   }
   return residual;
 }

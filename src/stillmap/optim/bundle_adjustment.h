@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "stillmap/optim/depth_warp.h"
+#include "stillmap/optim/calibration_warp.h"
 #include "stillmap/optim/inertial_terms.h"
 #include "stillmap/optim/link.h"
 #include "stillmap/optim/observation.h"
@@ -16,7 +16,7 @@ struct BundleProblem {
     Shot shot;
     Vector6d velocity = Vector6d::Zero();  // Ties the sweep to the readout time.
     bool holds_pose = false;               // Only its sweep may change.
-    bool has_warp = false;                 // The change of the depth warp applies to its sightings.
+    bool has_warp = false;  // The change of the calibration warp applies to its sightings.
   };
 
   struct Sighting {
@@ -34,10 +34,13 @@ struct BundleProblem {
   Readout readout;                  // The prior going in, and the posterior coming out.
   InertialTerms inertial;
   // The warp that the sightings have already, how far from none it may be, and what to add to it.
-  DepthWarp warp;
+  CalibrationWarp warp;
   double warp_sigma = 1;
-  DepthWarp warp_change;
+  CalibrationWarp warp_change;
 
+  bool IsWarped(const Sighting& sighting) const {
+    return cameras[sighting.camera].has_warp && warp.AppliesTo(sighting.observation);
+  }
   // With the change of the warp. Nothing for a point behind its camera.
   std::optional<Eigen::Vector3d> ResidualOf(const Sighting& sighting) const;
 };
@@ -45,8 +48,8 @@ struct BundleProblem {
 // The robust cost of the sightings.
 double SightingCost(const BundleProblem& problem);
 
-// Levenberg-Marquardt on the free cameras, all points, the readout time, the depth warp and the
-// inertial states.
+// Levenberg-Marquardt on the free cameras, all points, the readout time, the calibration warp and
+// the inertial states.
 void AdjustBundle(BundleProblem& problem, int max_steps);
 
 }  // namespace stillmap

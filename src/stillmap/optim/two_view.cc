@@ -15,7 +15,7 @@ using BearingPairs = std::span<const BearingPair>;
 constexpr int kStartDirections = 16;
 // The loss's width on each step, in standard deviations.
 constexpr std::array kLossWidths = {8., 8., 4., 4., 2., 2., 1., 1., 1., 1.};
-constexpr double kRivalCosine = 0.95;
+constexpr double kRivalCosine = 0.99;
 // A rival must cost this much more for each pair.
 constexpr double kMinLead = 0.15;
 constexpr double kMaxDirectionSigma = 0.025;
@@ -66,6 +66,35 @@ TwoViewFit DescendFrom(BearingPairs pairs, Pose pose, double sigma) {
           std::sqrt(covariance.diagonal().head<3>().sum())};
 }
 
+// Places the points by two views, and fits a third to them.
+double CostOfThirdView(BearingPairs pairs, std::span<const Eigen::Vector3d> third,
+                       const Pose& b_from_a, double sigma) {
+  Pose pose = PoseBetween({}, b_from_a, 0.5);
+  double cost = 0;
+  for (const double width : kLossWidths) {
+    Matrix6d hessian = Matrix6d::Identity();
+    Vector6d gradient = Vector6d::Zero();
+    cost = 0;
+    for (std::size_t i = 0; i < third.size(); ++i) {
+      const auto& [a, b] = pairs[i];
+      const Eigen::Vector3d across = b.cross(b_from_a.translation);
+      const double inverse_range =
+          -across.dot(b.cross(b_from_a.rotation * a)) / (across.squaredNorm() + kEpipoleSquare);
+      const Eigen::Vector3d far = pose.rotation * a;
+      const Eigen::Vector3d misfit = third[i].cross(far + inverse_range * pose.translation);
+      Eigen::Matrix<double, 3, 6> by_step;
+      by_step << inverse_range * CrossMatrix(third[i]), -CrossMatrix(third[i]) * CrossMatrix(far);
+      const double weight = 1 / (sigma * sigma + misfit.squaredNorm() / (width * width));
+      hessian += weight * by_step.transpose().lazyProduct(by_step);
+      gradient += weight * by_step.transpose() * misfit;
+      cost += std::log1p(misfit.squaredNorm() / (sigma * sigma));
+    }
+    const Vector6d step = SolveDefinite(hessian, -gradient);
+    pose = {RotationOf(step.tail<3>()) * pose.rotation, pose.translation + step.head<3>()};
+  }
+  return cost;
+}
+
 }  // namespace
 
 EpipolarMisfit EpipolarMisfitOf(const BearingPair& pair, const Pose& b_from_a) {
@@ -95,7 +124,7 @@ Eigen::Matrix3d FitTurn(BearingPairs pairs, Eigen::Matrix3d b_from_a, double sig
 }
 
 std::optional<Pose> FitTwoViews(BearingPairs pairs, const Eigen::Matrix3d& turn,
-                                double sigma_radians) {
+                                double sigma_radians, std::span<const Eigen::Vector3d> between) {
   // Evenly over half a sphere, since a move and its reverse have the same planes.
   std::array<TwoViewFit, kStartDirections> fits;
   for (int i = 0; i < kStartDirections; ++i) {
@@ -104,6 +133,7 @@ std::optional<Pose> FitTwoViews(BearingPairs pairs, const Eigen::Matrix3d& turn,
     const double out = std::sqrt(1 - z * z);
     fits[i] = DescendFrom(pairs, {turn, {out * std::cos(around), out * std::sin(around), z}},
                           sigma_radians);
+    fits[i].cost += CostOfThirdView(pairs, between, fits[i].b_from_a, sigma_radians);
   }
   const TwoViewFit& best = *std::ranges::min_element(fits, {}, &TwoViewFit::cost);
   const auto is_rival = [&](const TwoViewFit& fit) {

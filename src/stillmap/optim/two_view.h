@@ -28,8 +28,10 @@ Eigen::Matrix3d FitTurn(std::span<const BearingPair> pairs, Eigen::Matrix3d b_fr
 
 // b_from_a, with a move of length 1. A short move and a flat scene each allow several answers, so
 // it descends from all directions, and gives nothing while two fit about as well. `turn` is that
-// of FitTurn.
+// of FitTurn. `between` has the same points' directions in a third view, or is empty. Only that
+// tells a plane's two answers apart, once the path has bent.
 std::optional<Pose> FitTwoViews(std::span<const BearingPair> pairs, const Eigen::Matrix3d& turn,
-                                double sigma_radians);
+                                double sigma_radians,
+                                std::span<const Eigen::Vector3d> between = {});
 
 }  // namespace stillmap

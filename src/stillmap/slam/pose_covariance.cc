@@ -7,9 +7,24 @@ namespace {
 
 // Tracking takes the map for exact. These stand for what is wrong with it nearby.
 constexpr double kMapSigmaMetres = 0.002;
-constexpr double kMapSigmaRadians = 0.001;
+constexpr double kMapSigmaRadians = 0.0003;
 
 }  // namespace
+
+Matrix6d CovarianceOfMotion(const Vector6d& velocity, double skew_seconds) {
+  constexpr double kAlongSeconds = 0.0025;
+  constexpr double kAcrossSeconds = 0.001;
+  constexpr double kSkewShare = 0.2;
+  const auto spread = [](const Eigen::Vector3d& rate, double along, double across) {
+    return Eigen::Matrix3d(along * along * rate.lazyProduct(rate.transpose()) +
+                           across * across * rate.squaredNorm() * Eigen::Matrix3d::Identity());
+  };
+  const double seconds = std::hypot(kAcrossSeconds, kSkewShare * skew_seconds);
+  Matrix6d covariance = Matrix6d::Zero();
+  covariance.topLeftCorner<3, 3>() = spread(velocity.head<3>(), kAlongSeconds, kAcrossSeconds);
+  covariance.bottomRightCorner<3, 3>() = spread(velocity.tail<3>(), seconds, 0.55 * seconds);
+  return covariance;
+}
 
 Matrix6d CovarianceInWorld(const Matrix6d& of_step, const Pose& camera_from_sensor,
                            const Pose& world_from_sensor) {

@@ -94,7 +94,7 @@ FrameResult Session::Process(Frontend& frontend, const Message& message) {
     if (const std::optional<KeyframeId> ready = frontend.UpdateMap(map_)) {
       backend.AdjustAround(*ready, now);
     }
-    if (!backend.IsAdjustingLocally()) frontend.InsertKeyframeIfDue(map_);
+    if (!backend.HoldsKeyframes()) frontend.InsertKeyframeIfDue(map_);
   }
 
   std::optional<Closure> closure;

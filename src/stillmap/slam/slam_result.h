@@ -48,6 +48,9 @@ struct SlamResult {
   int maps = 0;             // Maps that this run's tracked frames lie in.
   int frames_labelled = 0;  // Those that were segmented, or brought detections.
   double readout_seconds = 0;
+  // By which a stereo pair's right camera has proved to be turned, as a rotation vector in its
+  // axes.
+  std::optional<Eigen::Vector3d> pair_rotation_degrees;
   bool used_imu = false;
   std::optional<Eigen::Vector3d> up;  // In the largest map, if a LiDAR's IMU has measured gravity.
   std::string mismatch;  // How the sensors disagree with those of the saved map, if they do.

@@ -2,11 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <numbers>
+
 #include "stillmap/backend/loop_gate.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/definite.h"
 #include "stillmap/core/error.h"
 #include "stillmap/map/map_edits.h"
+#include "stillmap/slam/pose_covariance.h"
 #include "stillmap/visual/mapping/labeller.h"
 #include "stillmap/visual/mapping/landmark_cloud.h"
 #include "stillmap/visual/mapping/mapper.h"
@@ -24,6 +27,16 @@ namespace {
 constexpr Time kMaxPrediction = std::chrono::milliseconds(500);
 // A map with more frames has proved that it is not a mover.
 constexpr int kMaxFramesToGiveUp = 300;
+
+void ReportPairRotation(const Eigen::Vector3d& radians, SlamResult& result) {
+  const Eigen::Vector3d degrees = 180 / std::numbers::pi * radians;
+  result.pair_rotation_degrees = degrees;
+  if (degrees.isZero(0)) return;
+  result.warnings.push_back(fmt::format(
+      "the right camera is turned against its calibration, by {:.2f}, {:.2f} and {:.2f} degrees "
+      "about its x, y and z. The run allowed for that, but the pair should be calibrated again.",
+      degrees.x(), degrees.y(), degrees.z()));
+}
 
 class CameraSlam final : public CameraFrontend {
  public:
@@ -44,7 +57,6 @@ class CameraSlam final : public CameraFrontend {
           "the map was made with a single camera and has no scale, so it cannot be used with depth "
           "or stereo. Pass --sensors mono.");
     }
-    backend_.EstimateDepthWarp(depth_->WarpSigma());
   }
 
   void Assist(const Message& message) override {
@@ -61,6 +73,7 @@ class CameraSlam final : public CameraFrontend {
     tracked_.reset();
     new_keyframe_.reset();
     result_.reset();
+    follows_track_ = last_ && last_->time == last_time_;
     const std::string_view stale = FindStaleImages(map, std::exchange(last_time_, frame_->time));
     if (!stale.empty()) log_.NoteTrouble(stale);
     return stale.empty();
@@ -76,7 +89,11 @@ class CameraSlam final : public CameraFrontend {
   }
 
   void CatchUp(Map& map) override {
-    depth_->SetWarp(map.camera.depth_warp);
+    // An IMU holds a single camera's scale, whatever its lens.
+    const bool is_mono = !grid_.noise().IsMeasured();
+    backend_.EstimateWarp(is_mono && predictor_.HasImu() ? 0 : depth_->WarpSigma());
+    if (is_mono) map.camera.warp.kind = CalibrationWarp::Kind::kLens;
+    depth_->SetWarp(map.camera.warp);
     labeller_.Collect(map, *frame_);
     for (const KeyframeId id : labeller_.TakeChangedKeyframes()) {
       const ScopedCpuTimer timer(times_[Stage::kPlaces]);
@@ -92,6 +109,7 @@ class CameraSlam final : public CameraFrontend {
   // Recognise the frame, or go by the IMU, or wait, or begin anew.
   bool Recover(Map& map) override {
     if (is_captured_) return BreakOff(map);
+    if (follows_track_ && Accept(TrackLongStep(map))) return true;
     if (young_frames_ < kMinFramesToKeep) GiveUpYoungMap(map);
     const View& view = tracker_.ViewAtRest();
     if (const std::optional<Recognition> found = Relocalise(map, view)) {
@@ -170,6 +188,7 @@ class CameraSlam final : public CameraFrontend {
     result.frames_labelled = labeller_.frames_labelled();
     if (result.largest_map) result.points = PointsOf(map, *result.largest_map);
     result.readout_seconds = map.camera.readout.seconds;
+    if (const auto turn = depth_->PairRotation()) ReportPairRotation(*turn, result);
     result.used_imu = aiding_.has_started() && aiding_.fault().empty();
     if (predictor_.HasImu() && !aiding_.has_started() && result.largest_map) {
       result.warnings.emplace_back(
@@ -283,6 +302,25 @@ class CameraSlam final : public CameraFrontend {
     return Describe(map, tracked, std::nullopt);
   }
 
+  std::optional<TrackedFrame> TrackLongStep(const Map& map) {
+    if (!last_ || !tracker_.HasTrack()) return std::nullopt;
+    const KeyframeId near = map.graph.HeirOf(last_->keyframe);
+    const View& view = tracker_.ViewAtRest();
+    const std::optional<Pose> guess = [&] {
+      const ScopedCpuTimer timer(times_[Stage::kPlaces]);
+      const Vector6d at_rest = Vector6d::Zero();
+      return recogniser_.FindStep(
+          map, {view, depth_->SampleRgbd(), Observer(grid_, *depth_, at_rest)}, near);
+    }();
+    // Until a map's second frame, nothing is known of the speed.
+    if (!guess || (young_frames_ > 1 &&
+                   !LoopGate::AllowsRelocalisation(map, *last_, frame_->time, near,
+                                                   *guess * map.graph.PoseOf(near).Inverse()))) {
+      return std::nullopt;
+    }
+    return tracker_.TrackFrom(map, *guess);
+  }
+
   std::optional<Recognition> Relocalise(const Map& map, const View& view) {
     if (map.graph.keyframes().empty()) return std::nullopt;
     const ScopedCpuTimer timer(times_[Stage::kPlaces]);
@@ -344,7 +382,8 @@ class CameraSlam final : public CameraFrontend {
     if (predicted) {
       result.status.state = TrackingState::kPredicted;
       result.tie = TiedPose::To(map, last_->keyframe, time, *predicted);
-      Place(*predicted, InformationAfterPredicting(ToSeconds(time - last_->time)), result);
+      const Matrix6d information = InformationAfterPredicting(ToSeconds(time - last_->time));
+      log_.GivePose(sensor_, *predicted, InvertDefinite(information), is_metric_, result);
     }
     return result;
   }
@@ -369,15 +408,11 @@ class CameraSlam final : public CameraFrontend {
                    frame.motion().MovingShare()},
         .is_keyframe = new_keyframe.has_value(),
         .tie = *last_};
-    Place(world_from_camera, frame.pose_information, result);
-    return result;
-  }
-
-  void Place(const Pose& world_from_camera, const Matrix6d& information,
-             FrameResult& result) const {
     // A map's first frame has no information, but it defines the map's coordinates exactly.
-    const Matrix6d covariance = information.isZero() ? information : InvertDefinite(information);
+    Matrix6d covariance = CovarianceOfMotion(frame.velocity, map.camera.readout.seconds);
+    if (!frame.pose_information.isZero()) covariance += InvertDefinite(frame.pose_information);
     log_.GivePose(sensor_, world_from_camera, covariance, is_metric_, result);
+    return result;
   }
 
   static constexpr int kNotYoung = kMaxFramesToGiveUp + 1;
@@ -414,6 +449,7 @@ class CameraSlam final : public CameraFrontend {
   // What the stages have found of the current frame.
   const Frame* frame_ = nullptr;
   std::optional<TrackedFrame> tracked_;
+  bool follows_track_ = false;  // The track ran through the frame before.
   bool is_captured_ = false;
   std::optional<KeyframeId> new_keyframe_;
   std::optional<FrameResult> result_;

@@ -36,6 +36,7 @@ Json LidarConfiguration(const RunArguments& arguments) {
   for (const lidar::Step step : arguments.lidar.without) without.push_back(NameOf(step));
   return {{"odometry", odometry.empty() ? Json() : Json(odometry)},
           {"without", without},
+          {"body_box", arguments.lidar.body_box ? Json(*arguments.lidar.body_box) : Json()},
           {"intensity_filter", NameOf(arguments.lidar.filter)},
           {"descriptor", NameOf(arguments.lidar.descriptor)}};
 }
@@ -99,6 +100,7 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
   std::vector<std::string> warnings = setup.recording.warnings;
   warnings.insert(warnings.end(), slam.warnings.begin(), slam.warnings.end());
   const auto or_null = [](std::optional<double> value) { return value ? Json(*value) : Json(); };
+  const std::optional<Eigen::Vector3d>& turn = slam.pair_rotation_degrees;
   Json stages;
   for (const auto& [name, seconds] : outcome.StageSeconds()) stages[name] = seconds;
   return {{"version", STILLMAP_VERSION},
@@ -125,6 +127,7 @@ Json Summary(const RunArguments& arguments, const RunSetup& setup, const RunOutc
           {"failure", outcome.failure.empty() ? Json() : Json(outcome.failure)},
           {"interrupted", outcome.interrupted},
           {"shutter_readout_seconds", slam.readout_seconds},
+          {"pair_rotation_degrees", turn ? Json{turn->x(), turn->y(), turn->z()} : Json()},
           {"cpu_seconds", ProcessCpuSeconds()},
           {"decode_cpu_seconds", outcome.decode_cpu_seconds},
           {"stage_cpu_seconds", stages},

@@ -36,7 +36,7 @@ void CheckLidarFlags(const RunArguments& arguments) {
 void CheckCameraFlags(const RunArguments& arguments) {
   if (arguments.lidar == lidar::Options()) return;
   throw InputError(
-      "--without, --intensity-filter and --descriptor are for a LiDAR, but this run "
+      "--without, --body-box, --intensity-filter and --descriptor are for a LiDAR, but this run "
       "tracks a camera. See --sensors.");
 }
 

@@ -36,9 +36,12 @@ class DepthSource {
   // May be called again as the belief improves, and must be once.
   virtual void Assume(const Viewpoint& viewpoint) = 0;
 
-  // How far its inverse depths may be warped. If at all, it must be told the warp that is found.
+  // How far its calibration may be warped. If at all, it must be told the warp that is found.
   virtual double WarpSigma() const { return 0; }
-  virtual void SetWarp(const DepthWarp& /*warp*/) {}
+  virtual void SetWarp(const CalibrationWarp& warp) { warp_ = warp; }
+  const CalibrationWarp& warp() const { return warp_; }
+  // The rotation vector by which a second camera has proved to be turned, in its own axes.
+  virtual std::optional<Eigen::Vector3d> PairRotation() const { return std::nullopt; }
 
   // How far a patch strays from its landmark, in pixels of the finest level, once the camera has
   // moved by the landmark's depth. It matters where depth itself rests on patches.
@@ -65,6 +68,7 @@ class DepthSource {
 
  private:
   const Grid& grid_;
+  CalibrationWarp warp_;
 };
 
 // The grid for a rig's camera, with the noise of its depth.

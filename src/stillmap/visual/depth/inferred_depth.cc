@@ -10,6 +10,9 @@ void InferredDepth::Begin(const Frame& frame, const Pyramid& /*pyramid*/) {
   if (!std::exchange(has_fed_start_, false) || !start_.corners().empty()) start_.Forget();
 }
 
+// Of the first coefficient of radial distortion, as is left in images that are called rectified.
+double InferredDepth::WarpSigma() const { return 0.02; }
+
 void InferredDepth::SampleSurfaces(View& view) {
   if (viewpoint_.map != nullptr) {
     surface_.Span(*viewpoint_.map, viewpoint_.keyframe, viewpoint_.camera_from_world);
@@ -20,12 +23,17 @@ void InferredDepth::SampleSurfaces(View& view) {
   mean_inverse_depth_ = 0;
   for (int y = 0; y < grid().height(); ++y) {
     for (int x = 0; x < grid().width(); ++x) {
-      const float depth = view.surfaces(x, y).depth = surface_.DepthOf(x, y);
+      const float depth = view.surfaces(x, y).depth =
+          y < rows_of_scene_ ? surface_.DepthOf(x, y) : 0;
       if (depth > 0) mean_inverse_depth_ += 1.0 / (depth * grid().size());
     }
   }
   CompleteSurfaces(grid(), frame_->colour, view.surfaces);
-  if (viewpoint_.map == nullptr && !std::exchange(has_fed_start_, true)) start_.Add(view);
+  if (viewpoint_.map != nullptr || std::exchange(has_fed_start_, true)) return;
+  start_.Add(view);
+  if (start_.corners().empty() || !start_.first_row_of_body()) return;
+  rows_of_scene_ = *start_.first_row_of_body();
+  SampleSurfaces(view);
 }
 
 // Something near may stand before a far wall, so the doubt is at least that of the usual depth.

@@ -14,6 +14,7 @@ class InferredDepth : public DepthSource {
   explicit InferredDepth(const Grid& grid) : DepthSource(grid), surface_(grid), start_(grid) {}
 
   void Begin(const Frame& frame, const Pyramid& /*pyramid*/) override;
+  double WarpSigma() const override;
   void Assume(const Viewpoint& viewpoint) override { viewpoint_ = viewpoint; }
   void SampleSurfaces(View& view) override;
   RgbdImage SampleRgbd() const override { return SampleColours(grid(), frame_->colour); }
@@ -30,7 +31,8 @@ class InferredDepth : public DepthSource {
   Viewpoint viewpoint_;
   LandmarkSurface surface_;
   TwoViewStart start_;
-  bool has_fed_start_ = false;  // With this frame.
+  int rows_of_scene_ = grid().height();  // The cells below show the robot itself.
+  bool has_fed_start_ = false;           // With this frame.
   double mean_inverse_depth_ = 0;
 };
 

@@ -40,7 +40,7 @@ DepthNoise StereoDepth::NoiseOf(const Camera& left, const RightCamera& right) {
 
 StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
     : DepthSource(grid),
-      right_(right),
+      rotation_(grid, right),
       rectifier_(grid, right, grid.level() - kLevelsBelowGrid, DisparityMatcher::kMargin),
       nodes_(grid.finer().width(), grid.finer().height()),
       side_checks_left_(kMaxSideChecks),
@@ -59,19 +59,53 @@ StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
   }
 }
 
-double StereoDepth::WarpSigma() const { return kWarpShareOfNoise * grid().noise().per_metre; }
+// The rows tell a yaw only roughly, so parallax then gets a free hand.
+double StereoDepth::WarpSigma() const {
+  constexpr double kShareAfterYaw = 4;
+  return (rotation_.turn().y() != 0 ? kShareAfterYaw : kWarpShareOfNoise) *
+         grid().noise().per_metre;
+}
+
+// The warp corrects only the landmarks. A yaw that would show in the dense depths turns the camera.
+void StereoDepth::SetWarp(const CalibrationWarp& warp) {
+  const double inverse_depth = warp.coefficients[0] - absorbed_warp_;
+  if (std::abs(inverse_depth) > 3 * grid().noise().per_metre) {
+    absorbed_warp_ = warp.coefficients[0];
+    rotation_.AddDisparity(inverse_depth * right_.right_from_left.translation.norm());
+    Rectify();
+  }
+  CalibrationWarp rest = warp;
+  rest.coefficients[0] -= absorbed_warp_;
+  DepthSource::SetWarp(rest);
+}
+
+void StereoDepth::Rectify() {
+  rectifier_ =
+      Rectifier(grid(), right_, grid().level() - kLevelsBelowGrid, DisparityMatcher::kMargin);
+}
 
 void StereoDepth::Begin(const Frame& frame, const Pyramid& pyramid) {
   frame_ = &frame;
   left_pyramid_ = &pyramid;
-  BuildPyramid(frame.right,
-               std::max(grid().level() - kLevelsBelowGrid, grid().finest_level() + 1) + 1,
-               right_pyramid_);
-  if (side_checks_left_ > 0) CheckSides();
-  MatchDensely(pyramid, right_pyramid_);
+  BuildPyramid(frame.right, grid().level() + 1, right_pyramid_);
+  FollowRotation(frame.time);
   for (int i = 0; i < rgbd_.size(); ++i) {
     rgbd_[i].SetDepth(inverse_depths_[i] > 0 ? 1 / inverse_depths_[i] : 0);
   }
+}
+
+// A knock shows at once, as the rows no longer match. A slow change can wait for the next check.
+void StereoDepth::FollowRotation(Time time) {
+  constexpr Time kCheckInterval = std::chrono::seconds(1);
+  constexpr double kSuddenLossShare = 0.8;
+  const bool is_due = time - last_rotation_check_ >= kCheckInterval;
+  const double usual_share = matched_share_;
+  if (!is_due) matched_share_ = MatchDensely(*left_pyramid_, right_pyramid_);
+  if (!is_due && matched_share_ >= kSuddenLossShare * usual_share) return;
+  last_rotation_check_ = time;
+  if (rotation_.Check(*left_pyramid_, right_pyramid_)) Rectify();
+  if (side_checks_left_ > 0) CheckSides();
+  matched_share_ = MatchDensely(*left_pyramid_, right_pyramid_);
 }
 
 void StereoDepth::CheckSides() {
@@ -168,11 +202,11 @@ std::optional<InverseDepth> StereoDepth::Measure(const Eigen::Vector2d& pixel,
   const Eigen::Vector3d point = *depth * ray.homogeneous();
   const std::optional<Eigen::Vector2d> start = right_.camera.Project(extrinsics * point);
   if (!start) return std::nullopt;
-  const Eigen::Matrix2d warp =
+  const Eigen::Matrix2d shape =
       PixelWarp(grid().camera(), right_.camera, extrinsics, point, SlopeAt(grid(), rgbd_, pixel));
   const int finest = grid().finest_level();
   const std::optional<PatchMatch> match = AlignThroughPyramid(
-      *left_pyramid_, pixel, warp.inverse(), right_pyramid_, *start, {finest + 1, finest, finest});
+      *left_pyramid_, pixel, shape.inverse(), right_pyramid_, *start, {finest + 1, finest, finest});
   if (!match) return std::nullopt;
 
   const EpipolarLine line{extrinsics.rotation * ray.homogeneous(), extrinsics.translation};
@@ -193,7 +227,7 @@ std::optional<InverseDepth> StereoDepth::Measure(const Eigen::Vector2d& pixel,
       std::hypot(std::sqrt(along.dot(covariance * along)), kMinDisparitySigmaPixels * pixel_size);
   if (!(sigma < kMaxDisparitySigmaPixels * pixel_size)) return std::nullopt;
   const double value =
-      1 / *depth + warp_.At(ray) + along.dot(covariance * seen * offset) / slope.norm();
+      1 / *depth + warp().At(ray).z() + along.dot(covariance * seen * offset) / slope.norm();
   if (value < -3 * sigma / slope.norm()) return std::nullopt;
   return InverseDepth{std::max(value, 1 / kHorizonMetres), sigma / slope.norm()};
 }

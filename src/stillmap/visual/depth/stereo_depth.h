@@ -2,6 +2,7 @@
 
 #include "stillmap/visual/depth/depth_source.h"
 #include "stillmap/visual/depth/disparity_matcher.h"
+#include "stillmap/visual/depth/pair_rotation.h"
 #include "stillmap/visual/depth/rectifier.h"
 
 namespace stillmap {
@@ -18,7 +19,8 @@ class StereoDepth : public DepthSource {
   void Begin(const Frame& frame, const Pyramid& pyramid) override;
   void Assume(const Viewpoint& /*viewpoint*/) override {}
   double WarpSigma() const override;
-  void SetWarp(const DepthWarp& warp) override { warp_ = warp; }
+  void SetWarp(const CalibrationWarp& warp) override;
+  std::optional<Eigen::Vector3d> PairRotation() const override { return rotation_.turn(); }
   Image<float> RoughDepths() const override;
   void SampleSurfaces(View& view) override;
   RgbdImage SampleRgbd() const override;
@@ -36,15 +38,20 @@ class StereoDepth : public DepthSource {
   // Returns the share of the view that was matched.
   double MatchDensely(const Pyramid& left, const Pyramid& right);
   void CheckSides();
+  void Rectify();
+  void FollowRotation(Time time);
   float InverseDepthOfCell(int x, int y) const;
   std::optional<double> NearestAround(const Eigen::Vector2d& pixel) const;
 
-  const RightCamera& right_;
+  PairRotationTracker rotation_;
+  const RightCamera& right_ = rotation_.right();
   Rectifier rectifier_;
   DisparityMatcher matcher_;
   Image<Node> nodes_;
   int side_checks_left_;
-  DepthWarp warp_;
+  Time last_rotation_check_ = Time::min() / 2;
+  double absorbed_warp_ = 0;  // What the rotation has taken over of its first coefficient.
+  double matched_share_ = 0;  // Of the last frame.
 
   const Frame* frame_ = nullptr;
   const Pyramid* left_pyramid_ = nullptr;

@@ -20,17 +20,22 @@ class TwoViewStart {
 
   // In the last view, with a median depth of LandmarkSurface::kUsualDepth. Empty while it waits.
   std::span<const PlacedCorner> corners() const { return placed_; }
+  // Of the grid. From there down, the view moves with the camera.
+  std::optional<int> first_row_of_body() const { return first_row_of_body_; }
 
  private:
   struct Track {
     Eigen::Vector2d first_pixel;
     Eigen::Vector2d pixel;
     Eigen::Vector2d drift = Eigen::Vector2d::Zero();  // The last flow that no turn explained.
+    // In two views on the way, the older first.
+    std::array<Eigen::Vector2d, 2> passed = {first_pixel, first_pixel};
   };
 
   void BeginWith(const View& view);
   void Follow(const View& view);
   bool IsUsable(const View& view, const Eigen::Vector2d& pixel) const;
+  void Fit();
   bool HasParallax() const;
   void Place(const Pose& last_from_first);
   double PixelRadians() const;
@@ -38,10 +43,13 @@ class TwoViewStart {
   const Grid& grid_;
   ImageAligner aligner_;
   CornerStrength strength_;
-  Image<float> nothing_ignored_;
+  Image<float> ignored_;
   Pyramid first_;
   Pyramid previous_;
   std::size_t first_count_ = 0;
+  int views_ = 0;  // Since the first.
+  int next_passed_view_ = 0;
+  std::optional<int> first_row_of_body_;
   std::vector<Track> tracks_;
   std::vector<BearingPair> pairs_;  // One for each track.
   Eigen::Matrix3d turn_;            // From the first view.

@@ -6,8 +6,8 @@ namespace stillmap {
 namespace {
 
 // A landmark that was never found again may have been on anything.
-constexpr int kMinHitsToExport = 3;
-constexpr double kMaxDoubtShareToExport = 0.05;
+constexpr int kMinHitsToExport = 2;
+constexpr double kMaxDoubtShareToExport = 0.15;
 // A stereo pair measures even the horizon, as about zero.
 constexpr double kMaxMeasuredDoubtShare = 0.25;
 

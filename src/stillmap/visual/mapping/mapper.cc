@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/core/definite.h"
 #include "stillmap/map/guessed_landmarks.h"
 #include "stillmap/visual/options.h"
 
@@ -55,7 +56,11 @@ std::span<const Seed> Mapper::SeedsToStartFrom(const TrackedFrame& frame) {
     const double doubt_share = 1 / (seen.value.z() * seen.depth_whitening);
     return doubt_share < (seen.depth_is_guess ? kMaxStartingDoubtShare : 1);
   };
-  if (std::ranges::count_if(seeds, is_firm) < kMinSeedsToStart) return {};
+  if (std::ranges::count_if(seeds, is_firm) >= kMinSeedsToStart) return seeds;
+  // A plain scene will do if its surfaces fix all of the pose.
+  const auto aligned =
+      aligner_.Align(frame.motion_estimator.MakeLayer(frame.view), frame.view.surfaces, {});
+  if (!aligned || !IsPositiveDefinite(aligned->information - Matrix6d::Identity())) return {};
   return seeds;
 }
 

@@ -17,6 +17,7 @@ namespace {
 constexpr int kFlowLevelsBelowGrid = 2;
 // Nothing walks away this far between the two views, so it was something else in front.
 constexpr float kOccluderMetres = 0.3F;
+constexpr float kSameViewRadians = 0.04F;
 constexpr float kMinContrastGreyLevels = 2;
 constexpr float kStrongContrastGreyLevels = 8;
 // Flow up to the slack is no motion. In pixels of the patch's level.
@@ -67,6 +68,11 @@ Evidence MeasureFlow(const Comparison& views, const Eigen::Vector2d& pixel,
     return {};
   }
 
+  // From another angle a still surface looks different, as gloss wanders and edges shift.
+  const auto angle = static_cast<float>(views.earlier_from_current.translation.norm() / point.z());
+  const float likeness = 1 - Ramp(angle, kSameViewRadians, 2 * kSameViewRadians);
+  if (likeness == 0) return {};
+
   Patch patch;
   if (!SamplePatch(views.earlier.pyramid[level], ToLevel(*earlier_pixel, level),
                    PixelWarp(camera, views.earlier_from_current, point), patch)) {
@@ -100,7 +106,7 @@ Evidence MeasureFlow(const Comparison& views, const Eigen::Vector2d& pixel,
   // A still surface may then lie beyond the patch's reach too.
   const float trust = 1 - Ramp(static_cast<float>(excuse.norm()), 2, 4) *
                               Ramp(static_cast<float>(1 - match->correlation), 0.05F, 0.2F);
-  return moved + still > 0 ? Evidence{moved / (moved + still), trust * (moved + still)}
+  return moved + still > 0 ? Evidence{moved / (moved + still), likeness * trust * (moved + still)}
                            : Evidence{};
 }
 

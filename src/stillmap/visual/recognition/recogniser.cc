@@ -20,6 +20,13 @@ constexpr InlierSupport kSlightSupport{
 constexpr int kFairPatterns = 10;
 constexpr int kManyPatterns = 40;
 
+std::vector<KeyframeId> KeyframesAround(const Map& map, KeyframeId last_seen) {
+  std::vector<KeyframeId> keyframes = map.landmarks.Neighbours(last_seen);
+  keyframes.resize(std::min(keyframes.size(), kNeighboursOfLastSeen));
+  keyframes.insert(keyframes.begin(), last_seen);
+  return keyframes;
+}
+
 // Two proposals that lie this close are one.
 bool AreAlike(const Pose& a, const Pose& b) {
   const Pose difference = a * b.Inverse();
@@ -66,7 +73,10 @@ std::optional<Registration> Recogniser::RegisterWith(const Map& map,
   const std::span<const Feature> stored = index_.FeaturesOf(id);
   std::vector<Feature> theirs(stored.begin(), stored.end());
   const bool is_measured = map.graph.keyframe(id).scale == Scale::kMeasured;
-  if (is_measured && grid_.noise().IsMeasured()) return Register(features, theirs);
+  if (is_measured && grid_.noise().IsMeasured()) {
+    // Far from a stereo pair, depths are too rough to be compared.
+    if (std::optional<Registration> found = Register(features, theirs)) return found;
+  }
   if (!is_measured) {
     surface_.Span(map, id, map.graph.PoseOf(id));
     for (Feature& feature : theirs) {
@@ -117,17 +127,31 @@ std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,
                                                   std::optional<KeyframeId> last_seen) {
   Follow(map);
   std::vector<KeyframeId> candidates;
-  if (last_seen) {
-    candidates = map.landmarks.Neighbours(*last_seen);
-    candidates.resize(std::min(candidates.size(), kNeighboursOfLastSeen));
-    candidates.push_back(*last_seen);
+  if (last_seen) candidates = KeyframesAround(map, *last_seen);
+  const std::vector<Feature> features = FeaturesOf(query);
+  return Choose(map, query, Propose(map, features, candidates, nullptr), nullptr);
+}
+
+std::optional<Pose> Recogniser::FindStep(const Map& map, Query query, KeyframeId last_seen) {
+  constexpr int kMinPairsOfStep = 12;
+  Follow(map);
+  const std::vector<Feature> features = FeaturesOf(query);
+  for (const KeyframeId id : KeyframesAround(map, last_seen)) {
+    const std::optional<Registration> found = RegisterWith(map, features, id);
+    if (!found || found->inliers < kMinPairsOfStep) continue;
+    const Pose pose = found->query_from_reference * map.graph.PoseOf(id);
+    const Agreement agreement = Compare(map, std::array{id}, query.rgbd, pose);
+    if (agreement.other_pattern < agreement.same_pattern) return pose;
   }
+  return std::nullopt;
+}
+
+std::vector<Feature> Recogniser::FeaturesOf(Query& query) {
   if (!grid_.noise().IsMeasured()) {
     surface_.Clear();
     surface_.Shape(query.rgbd);
   }
-  const std::vector<Feature> features = extractor_.Extract(query.view.pyramid, query.rgbd);
-  return Choose(map, query, Propose(map, features, candidates, nullptr), nullptr);
+  return extractor_.Extract(query.view.pyramid, query.rgbd);
 }
 
 std::optional<Recognition> Recogniser::FindLoop(const Map& map, Query query, KeyframeId keyframe) {

@@ -45,6 +45,9 @@ class Recogniser {
   // For a frame that has no pose, and whose movers are not known. `last_seen` is tried in any case.
   std::optional<Recognition> Relocalise(const Map& map, Query query,
                                         std::optional<KeyframeId> last_seen);
+  // Where features put a frame that follows `last_seen` by a long step, as camera_from_world. The
+  // caller must verify it.
+  std::optional<Pose> FindStep(const Map& map, Query query, KeyframeId last_seen);
   // For the frame that has just become `keyframe`. It looks outside that one's covisibility
   // neighbourhood, and takes that one's RGB-D image.
   std::optional<Recognition> FindLoop(const Map& map, Query query, KeyframeId keyframe);
@@ -59,6 +62,7 @@ class Recogniser {
     int strength;
   };
 
+  std::vector<Feature> FeaturesOf(Query& query);
   RgbdImage RgbdOf(const Map& map, KeyframeId id);
   std::optional<Registration> RegisterWith(const Map& map, std::span<const Feature> features,
                                            KeyframeId id);

@@ -7,7 +7,7 @@ namespace {
 constexpr double kLoopSlackMetres = 0.25;
 constexpr double kLoopSlackRadians = 0.1;
 constexpr double kDriftShare = 0.04;
-constexpr double kDriftShareWithoutScale = 0.2;
+constexpr double kDriftFactorWithoutScale = 5;
 constexpr double kDriftRadiansPerMetre = 0.01;
 // Without shared landmarks, a step may have rested on prediction.
 constexpr double kLinkPenaltyMetres = 5;
@@ -23,16 +23,16 @@ constexpr double kTraceOfLandmarks = 0.01;
 }  // namespace
 
 LoopConstraint LoopConstraintOf(const Map& map, KeyframeId query, Recognition recognition) {
-  const double share =
-      map.graph.keyframe(query).KnowsScale() ? kDriftShare : kDriftShareWithoutScale;
+  const double factor = map.graph.keyframe(query).KnowsScale() ? 1 : kDriftFactorWithoutScale;
   LoopConstraint loop{
       query,
       {recognition.keyframe, query, recognition.camera_from_keyframe, recognition.information},
       recognition.depth_information + kTraceOfLandmarks * recognition.information,
       std::move(recognition.landmarks),
       recognition.scale,
-      DriftModel{Eigen::Array3d::Constant(kLoopSlackMetres), Eigen::Array3d::Constant(share),
-                 kLoopSlackRadians, kDriftRadiansPerMetre, kLinkPenaltyMetres}};
+      DriftModel{Eigen::Array3d::Constant(kLoopSlackMetres),
+                 Eigen::Array3d::Constant(factor * kDriftShare), kLoopSlackRadians,
+                 factor * kDriftRadiansPerMetre, kLinkPenaltyMetres}};
   const Pose error = loop.ErrorIn(map);
   loop.is_urgent = error.translation.norm() >= kUrgentMetres ||
                    error.AngleRadians() >= kUrgentRadians ||

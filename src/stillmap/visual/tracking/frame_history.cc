@@ -32,8 +32,11 @@ Vector6d FrameHistory::VelocityTo(const Pose& camera_from_world) const {
 
 Pose FrameHistory::Predict() const {
   const double seconds = ToSeconds(current().view.time - previous().view.time);
-  return previous().shot.camera_from_world.Stepped(previous().velocity * kFadeSeconds *
-                                                   std::tanh(seconds / kFadeSeconds));
+  // A motion holds for as long as it was seen to.
+  const double steady =
+      kept_ < 2 ? 0 : std::min(seconds, ToSeconds(previous().view.time - Past(2).view.time));
+  return previous().shot.camera_from_world.Stepped(
+      previous().velocity * (steady + kFadeSeconds * std::tanh((seconds - steady) / kFadeSeconds)));
 }
 
 void FrameHistory::Keep(const Shot& shot) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stillmap/core/epipolar.h"
 #include "stillmap/imaging/pyramid_patch.h"
 #include "stillmap/map/guessed_landmarks.h"
 #include "stillmap/visual/options.h"
@@ -30,6 +31,18 @@ float MeritOf(const Landmark& landmark) {
   const float standing = 1 + record.Experience() + std::min(sightings / kManySightings, 1.0F);
   return standing * (1 - record.miss_rate) * (1 - record.motion) *
          (record.is_transient ? static_cast<float>(kTransientWeight) : 1);
+}
+
+// After a long step, the doubt about a landmark's distance reaches further than a patch does.
+template <typename Align>
+std::optional<PatchMatch> SearchAlong(const Eigen::Vector2d& doubt, double cell_pixels,
+                                      const Align& align) {
+  const double cells = doubt.norm() / cell_pixels;
+  for (const double offset : {0, 2, -2, 4}) {
+    if (cells <= std::max(std::abs(offset), 1.0)) break;
+    if (std::optional<PatchMatch> match = align(offset / cells * doubt)) return match;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -110,9 +123,19 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
   const double depth = (shot.camera_from_world * landmark.position).z();
   const double drift = observer.depth().DriftPixels() * LevelScale(grid_.finest_level()) *
                        (camera_from_anchor.translation.norm() / depth);
-  const std::optional<PatchMatch> match =
-      AlignThroughPyramid(stored.images->pyramid, anchor.pixel, warp, view.pyramid, candidate.pixel,
-                          {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
+  const auto align_from = [&](const Eigen::Vector2d& start, int coarsest) {
+    return AlignThroughPyramid(stored.images->pyramid, anchor.pixel, warp, view.pyramid, start,
+                               {coarsest, grid_.level() - 2, grid_.finest_level()});
+  };
+  std::optional<PatchMatch> match = align_from(candidate.pixel, grid_.level() - 1);
+  if (!match && IsGuessed(landmark) && landmark.record.hits == 0) {
+    const Eigen::Vector2d doubt =
+        InverseDepthOf(map, landmark).sigma * grid_.camera().intrinsics().fx *
+        Parallax(camera_from_anchor.translation, grid_.camera().RayOf(candidate.pixel));
+    match = SearchAlong(doubt, LevelScale(grid_.level()), [&](const Eigen::Vector2d& offset) {
+      return align_from(candidate.pixel + offset, grid_.level());
+    });
+  }
   const std::optional<Observation> observation =
       match && grid_.camera().Contains(match->centre)
           ? observer.Observe(match->centre, Blunted(match->information, drift), depth)

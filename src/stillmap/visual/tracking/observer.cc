@@ -31,7 +31,7 @@ std::optional<Observation> Observer::Observe(const Eigen::Vector2d& pixel,
     return std::nullopt;
   }
 
-  AddRayNoise(pixel, information, observation);
+  CompleteRay(pixel, information, observation);
   return observation;
 }
 
@@ -39,11 +39,11 @@ Observation Observer::ObserveGuess(const Eigen::Vector2d& pixel, const Eigen::Ma
                                    const InverseDepth& guess) const {
   Observation observation{.depth_whitening = 1 / guess.sigma, .depth_is_guess = true};
   observation.value << grid_.camera().RayOf(pixel), guess.value;
-  AddRayNoise(pixel, information, observation);
+  CompleteRay(pixel, information, observation);
   return observation;
 }
 
-void Observer::AddRayNoise(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& information,
+void Observer::CompleteRay(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& information,
                            Observation& observation) const {
   const Camera& camera = grid_.camera();
   const Eigen::Vector2d ray = observation.value.head<2>();
@@ -57,6 +57,8 @@ void Observer::AddRayNoise(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& 
       (floor * floor + smear.squaredNorm() / 4) * identity + smear * smear.transpose();
   observation.ray_whitening = Eigen::Matrix2d(covariance.llt().matrixL()).inverse() * pixel_by_ray;
   observation.row_phase = camera.RowPhase(pixel);
+  if (depth_.warp().kind == CalibrationWarp::Kind::kLens)
+    observation.value += depth_.warp().At(ray);
 }
 
 }  // namespace stillmap

@@ -28,7 +28,7 @@ class Observer {
   const DepthSource& depth() const { return depth_; }
 
  private:
-  void AddRayNoise(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& information,
+  void CompleteRay(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& information,
                    Observation& observation) const;
 
   const Grid& grid_;

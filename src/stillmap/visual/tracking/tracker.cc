@@ -6,6 +6,7 @@
 
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/definite.h"
+#include "stillmap/visual/depth/landmark_surface.h"
 #include "stillmap/visual/mapping/landmark_evidence.h"
 
 namespace stillmap {
@@ -45,12 +46,6 @@ Matrix6d InformationFor(double sigma_metres, double sigma_radians) {
   return sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
 }
 
-bool IsCertain(const Matrix6d& information, double share = 1) {
-  const Matrix6d least =
-      InformationFor(share * kMaxMeasuredSigmaMetres, share * kMaxMeasuredSigmaRadians);
-  return IsPositiveDefinite(information - least);
-}
-
 }  // namespace
 
 // Accelerations seldom keep their direction, so over a stretch they count for less than in a prior.
@@ -84,7 +79,7 @@ View& Tracker::Begin(const Frame& frame) {
   const ScopedCpuTimer timer(times_[Stage::kImages]);
   View& view = history_.current().view;
   BeginView(grid_, frame, view);
-  depth_.Begin(frame, view.pyramid);
+  depth_.Begin(frame, dots_.Remove(view));
   return view;
 }
 
@@ -93,6 +88,38 @@ std::optional<TrackedFrame> Tracker::Track(const Map& map) {
   Predict(map);
   const std::optional<Fix> located = Locate(map);
   return located ? Conclude(*located, map) : std::nullopt;
+}
+
+std::optional<TrackedFrame> Tracker::TrackFrom(const Map& map, const Pose& guess) {
+  Fix fix = MatchFrom(guess, map);
+  if (fix.support.Reaches(kAmpleSupport)) {
+    fix = Steadied(fix, map);
+  } else {
+    // In a plain scene the surfaces must bear the descriptors out, which then fix what those leave
+    // open.
+    const PoseMeasurement described{
+        guess,
+        InformationFor(kMaxMeasuredSigmaMetres * SceneScale() / 2, kMaxMeasuredSigmaRadians / 2)};
+    std::optional<PoseMeasurement> measured = AlignDepthFromAfar(guess);
+    if (!measured || !described.Allows(measured->camera_from_world)) return std::nullopt;
+    measured->information += described.information;
+    fix = MatchFrom(measured->camera_from_world, map, *measured);
+  }
+  return fix.prior.Allows(fix.shot.camera_from_world) ? Conclude(fix, map) : std::nullopt;
+}
+
+// Lengths here suit a room. They grow with a deeper scene, which is a single camera's only unit.
+double Tracker::SceneScale() const {
+  constexpr double kRoomMetres = 4;
+  const double depth = refiner_.nearby().depth();
+  if (grid_.noise().IsMeasured()) return std::max(depth / kRoomMetres, 1.0);
+  return 2 * depth / LandmarkSurface::kUsualDepth;
+}
+
+bool Tracker::IsCertain(const Matrix6d& information, double share) const {
+  const Matrix6d least = InformationFor(share * SceneScale() * kMaxMeasuredSigmaMetres,
+                                        share * kMaxMeasuredSigmaRadians);
+  return IsPositiveDefinite(information - least);
 }
 
 void Tracker::Predict(const Map& map) {
@@ -220,7 +247,7 @@ std::optional<Fix> Tracker::Locate(const Map& map) {
     if (fix.support.Reaches(kAmpleSupport)) return Steadied(fix, map);
     if (IsExpected(fix) && fix.support.Strength() > best.support.Strength()) best = fix;
   }
-  if (Elapsed() > kMaxGapForWeakFix) return std::nullopt;
+  if (Elapsed() > kMaxGapForWeakFix) return LocateAfterLongStep(map);
   const bool has_lead = best.support.firm_inliers >= kWeakSupport.firm_inliers / 2;
   if (auto fix = LocateWithDepth(map, has_lead ? best.shot.camera_from_world : prediction_)) {
     return fix;
@@ -232,14 +259,43 @@ std::optional<Fix> Tracker::Locate(const Map& map) {
   return best;
 }
 
+// The prediction no longer vouches for a pose, so nearly all surfaces must fit and fix it.
+std::optional<Fix> Tracker::LocateAfterLongStep(const Map& map) {
+  if (Elapsed() > kMaxBlindTime) return std::nullopt;
+  for (const Pose& guess : {prediction_, history_.previous().shot.camera_from_world}) {
+    const std::optional<PoseMeasurement> measured = AlignDepthFromAfar(guess);
+    if (!measured) continue;
+    Fix fix = MatchFrom(measured->camera_from_world, map, *measured);
+    const bool is_fixed = IsCertain(measured->information) || fix.support.Reaches(kWeakSupport);
+    if (is_fixed && IsExpected(fix) && !ShowsOtherPattern(fix) &&
+        IsCertain(refiner_.InformationOf(fix))) {
+      return fix;
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<PoseMeasurement> Tracker::AlignDepth(const Map& map, const Pose& guess) {
+  return AlignDepthWith(map.views.at(reference_).background, reference_from_world_, guess,
+                        DepthAligner::Reach::kNear);
+}
+
+// After a long step, no keyframe shares as much with the frame as the last frame does.
+std::optional<PoseMeasurement> Tracker::AlignDepthFromAfar(const Pose& guess) {
+  const PosedView& last = history_.previous();
+  return AlignDepthWith(motion_.MakeLayer(last.view), last.shot.camera_from_world, guess,
+                        DepthAligner::Reach::kFar);
+}
+
+std::optional<PoseMeasurement> Tracker::AlignDepthWith(const StillLayer& layer,
+                                                       const Pose& layer_from_world,
+                                                       const Pose& guess,
+                                                       DepthAligner::Reach reach) {
   const ScopedCpuTimer timer(times_[Stage::kAlignment]);
-  const std::optional<DepthAlignment> aligned =
-      depth_aligner_.Align(map.views.at(reference_).background, history_.current().view.surfaces,
-                           guess * reference_from_world_.Inverse());
+  const std::optional<DepthAlignment> aligned = depth_aligner_.Align(
+      layer, history_.current().view.surfaces, guess * layer_from_world.Inverse(), reach);
   if (!aligned) return std::nullopt;
-  return PoseMeasurement{aligned->current_from_reference * reference_from_world_,
-                         aligned->information};
+  return PoseMeasurement{aligned->current_from_reference * layer_from_world, aligned->information};
 }
 
 // However many they are, landmarks that lie close together hardly tell a turn from a move.

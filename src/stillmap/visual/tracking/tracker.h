@@ -11,6 +11,7 @@
 #include "stillmap/visual/tracking/camera_aiding.h"
 #include "stillmap/visual/tracking/frame_history.h"
 #include "stillmap/visual/tracking/pose_refiner.h"
+#include "stillmap/visual/tracking/projector_dots.h"
 #include "stillmap/visual/tracking/tracked_frame.h"
 
 namespace stillmap {
@@ -28,6 +29,8 @@ class Tracker {
   View& Begin(const Frame& frame);
   // Carries the track on. Nothing if there is none, or if the map cannot be found in the frame.
   std::optional<TrackedFrame> Track(const Map& map);
+  // The same from a pose that descriptors gave, for a frame that Track refused.
+  std::optional<TrackedFrame> TrackFrom(const Map& map, const Pose& guess);
   // Lets the IMU alone take the track through a frame that Track refused, if it can.
   std::optional<TrackedFrame> Carry(const Map& map);
   // Makes the prediction for a frame that cannot be used. Returns whether the IMU or odometry
@@ -67,6 +70,13 @@ class Tracker {
   std::optional<Fix> LocateWithDepth(const Map& map, const Pose& guess);
   Fix Steadied(Fix fix, const Map& map);
   std::optional<PoseMeasurement> AlignDepth(const Map& map, const Pose& guess);
+  std::optional<PoseMeasurement> AlignDepthFromAfar(const Pose& guess);
+  std::optional<PoseMeasurement> AlignDepthWith(const StillLayer& layer,
+                                                const Pose& layer_from_world, const Pose& guess,
+                                                DepthAligner::Reach reach);
+  double SceneScale() const;
+  bool IsCertain(const Matrix6d& information, double share = 1) const;
+  std::optional<Fix> LocateAfterLongStep(const Map& map);
   bool IsExpected(const Fix& fix) const;
   bool ShowsOtherPattern(const Fix& fix);
   Pose Guess(int attempt, const Map& map);
@@ -94,6 +104,7 @@ class Tracker {
   Pose reference_from_world_;  // When the history last followed it.
   Neighbourhood neighbourhood_;
 
+  ProjectorDots dots_{grid_};
   ImageAligner image_aligner_;
   DepthAligner depth_aligner_;
   PoseRefiner refiner_;

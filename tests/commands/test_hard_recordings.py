@@ -1,0 +1,60 @@
+"""Holds the median of five starts on the real recordings that are hard to track."""
+
+import numpy as np
+import pytest
+from helpers import stillmap_json
+from plyfile import PlyData
+
+LONG = pytest.mark.long
+
+
+def from_five_starts(recording, folder, first, *flags):
+    return [
+        stillmap_json("run", recording, "-o", folder / str(i), "--frames", f"{first + i}:", *flags)
+        for i in range(5)
+    ]
+
+
+def median_of(summaries, key):
+    return np.median([summary["score"][key] for summary in summaries])
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "min_rate", "max_ate"),
+    [
+        ("kitti_06_stereo", ("--stride", 3), 0.95, 0.15),
+        ("tum_fr3_cabinet_sparse", (), 0.8, 0.05),
+    ],
+)
+def test_long_steps_are_tracked(real_recording, tmp_path, name, flags, min_rate, max_ate):
+    summaries = from_five_starts(real_recording(name), tmp_path, 0, *flags)
+    assert median_of(summaries, "tracking_rate") >= min_rate
+    assert median_of(summaries, "ate_rmse") <= max_ate
+    assert median_of(summaries, "slips") == 0
+
+
+@LONG
+@pytest.mark.parametrize(("name", "loops"), [("avia_campus", 1), ("avia_building", 0)])
+def test_a_narrow_lidar_never_jumps(real_recording, tmp_path, name, loops):
+    summaries = from_five_starts(real_recording(name), tmp_path, 0)
+    assert median_of(summaries, "tracking_rate") >= 0.98
+    assert median_of(summaries, "ate_max") <= 0.3
+    assert median_of(summaries, "slips") == 0
+    assert np.median([summary["loops"] for summary in summaries]) >= loops
+
+
+@LONG
+def test_one_camera_keeps_its_scale_through_a_town(real_recording, tmp_path):
+    summaries = from_five_starts(real_recording("kitti_00_small_mono"), tmp_path, 0)
+    assert median_of(summaries, "tracking_rate") >= 0.99
+    assert median_of(summaries, "ate_rmse") <= 5
+    assert PlyData.read(tmp_path / "0/map.ply")["vertex"].count > 5000
+
+
+@LONG
+def test_one_camera_over_a_floor_takes_no_travel_for_tilt(real_recording, out):
+    score = stillmap_json("run", real_recording("drone_floor_mono"), "-o", out, "--frames", "250:")[
+        "score"
+    ]
+    assert score["tracking_rate"] >= 0.94
+    assert score["ate_rmse"] <= 0.1
