@@ -192,7 +192,7 @@ TEST(Stereo, IsNotHeldBackByAProjectorsDots) {
       const auto y = static_cast<int>(random.Uniform(0, frame.colour.height() - 2));
       for (int i = 0; i < 4; ++i) {
         frame.colour(x + i % 2, y + i / 2) = {255, 255, 255};
-        frame.right(x - 10 + i % 2, y + i / 2) = 255;
+        frame.right(x - 10 + i % 2, y + i / 2) = {255, 255, 255};
       }
     }
   };

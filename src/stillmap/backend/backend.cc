@@ -46,8 +46,9 @@ void Backend::AdjustAround(KeyframeId keyframe, Time now) {
 void Backend::ScheduleWarp(KeyframeId keyframe, Time now) {
   constexpr double kTellingCosine = 0.921;  // Of 0.4 radians.
   if (map_.camera.warp.kind == CalibrationWarp::Kind::kStereo) {
-    if (!std::exchange(is_warp_observable_, true))
+    if (!std::exchange(is_warp_observable_, true)) {
       routine_ = {now + kFirstInterval, 2 * kFirstInterval};
+    }
     return;
   }
   if (!map_.graph.keyframes().contains(turn_start_)) turn_start_ = keyframe;
@@ -56,7 +57,8 @@ void Backend::ScheduleWarp(KeyframeId keyframe, Time now) {
   turn_start_ = keyframe;
   is_warp_observable_ = true;
   // Less is learnt from each turn, so ever fewer are followed by an adjustment.
-  const bool is_worth_it = ++turns_ < 4 || std::has_single_bit(turns_);
+  ++turns_;
+  const bool is_worth_it = turns_ < 4 || std::has_single_bit(turns_);
   if (is_worth_it && !routine_) routine_ = {now, 2 * kLongestInterval};
 }
 

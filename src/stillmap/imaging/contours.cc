@@ -17,9 +17,10 @@ bool EndsTowards(const Image<float>& depths, int x, int y, int dx, int dy) {
   if (std::abs(slope) > kMinStepShare * own) return false;
   for (int cells = 1; cells <= kShadowCells + 1; ++cells) {
     const float outer = depths(x + cells * dx, y + cells * dy);
-    if (outer > 0)
+    if (outer > 0) {
       return 1 / outer <
              (1 - kMinStepShare) * own + std::min(slope, 0.F) * static_cast<float>(cells);
+    }
   }
   return false;
 }

@@ -112,8 +112,9 @@ void DepthAligner::FindFacets(const StillLayer& reference) {
 void DepthAligner::PrepareToReachFar(const StillLayer& reference, const Image<Surface>& current) {
   constexpr double kLeverShare = 0.7;  // Of the radius: two of its three axes lie across a turn.
   Image<float> depths(grid_.width(), grid_.height());
-  for (int i = 0; i < grid_.size(); ++i)
+  for (int i = 0; i < grid_.size(); ++i) {
     depths[i] = reference[i].IsKnown() ? reference[i].depth : 0;
+  }
   contours_ = FindContours(grid_, depths);
   // The nearer points count for more, as they are the more exact.
   double weights = 0;

@@ -72,7 +72,8 @@ class LidarSlam final : public LidarFrontend {
   }
 
   bool Preprocess(const Message& message, const Map& map) override {
-    const LidarScan& scan = WithoutBody(std::get<LidarScan>(message.content));
+    const auto& measured = std::get<LidarScan>(message.content);
+    const LidarScan& scan = options_.body_box ? Without(*options_.body_box, measured) : measured;
     current_ = {&scan, std::exchange(last_stamp_, message.time)};
     classes_.clear();
     thin_.owners.assign(scan.points.size(), -1);
@@ -226,9 +227,8 @@ class LidarSlam final : public LidarFrontend {
     Submap first_of_closed{};  // and that one's first scan, without submap descriptors.
   };
 
-  const LidarScan& WithoutBody(const LidarScan& scan) {
-    if (!options_.body_box) return scan;
-    const Eigen::Vector<float, 6> corners = Vector6d(options_.body_box->data()).cast<float>();
+  const LidarScan& Without(const std::array<double, 6>& body_box, const LidarScan& scan) {
+    const Eigen::Vector<float, 6> corners = Vector6d(body_box.data()).cast<float>();
     const Eigen::AlignedBox3f box(corners.head<3>(), corners.tail<3>());
     const auto is_body = [&](const LidarPoint& point) { return box.contains(point.position); };
     is_body_.resize(scan.points.size());
@@ -319,8 +319,9 @@ class LidarSlam final : public LidarFrontend {
     const SweepPath path = tracked.estimate.Path();
     std::vector<Eigen::Vector3f> points;
     for (std::size_t i = 0; i < thin_.points.size(); ++i) {
-      if (!riders_.Hold(thin_.points[i]))
+      if (!riders_.Hold(thin_.points[i])) {
         points.push_back(path.Place(thin_.points[i], thin_.seconds[i]));
+      }
     }
     const double conflict = mapper_.ConflictWith(points, RangesOf(scan, path));
     return conflict <= (is_matched ? kMaxConflictShare : kMaxConflictShareOfPart);
@@ -399,8 +400,9 @@ class LidarSlam final : public LidarFrontend {
     const bool needs_witness = mapper_.NeedsWitness(thin_.stamp);
     if (!needs_witness && track_->scans > kEagerScans) return;
     RangeImage ranges = RangesOf(scan, placed.path);
-    if (options_.finds_movers)
+    if (options_.finds_movers) {
       riders_.Learn(thin_.points, placed.points, ranges, thin_.voxel_metres);
+    }
     riders_.Move(new_from_old);
     ranges.viewpoint = new_from_old * ranges.viewpoint;
     if (needs_witness) mapper_.AddWitness({thin_.stamp, std::move(ranges)});

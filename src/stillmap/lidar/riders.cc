@@ -12,8 +12,9 @@ void Riders::Learn(std::span<const Eigen::Vector3f> seen, std::span<const Eigen:
   constexpr int kLifetime = 4;
   if (!last_.centimetres.empty()) {
     if (ShiftInVoxels(StepBetween(last_.viewpoint, ranges.viewpoint), voxel_metres) <
-        kLeastShiftVoxels)
+        kLeastShiftVoxels) {
       return;
+    }
     const Pose then_from_now = last_.viewpoint * ranges.viewpoint.Inverse();
     const float margin = voxel_metres / 2;
     std::vector<Verdict> carried;

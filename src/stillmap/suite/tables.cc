@@ -65,8 +65,9 @@ Table MediansOf(const Json& groups) {
   const auto is_shown = [&](const Metric& metric) { return worst.contains(metric.key); };
   Table table{"Median and worst", "", 3, {{"Recording", "Condition", "Method", "Failed"}}};
   for (const Metric& metric : kMetrics | std::views::filter(is_shown)) {
-    for (const char* part : {"median", "worst"})
+    for (const char* part : {"median", "worst"}) {
       table.rows[0].push_back(fmt::format("{}: {}", metric.heading, part));
+    }
   }
   for (const Json& group : groups) {
     if (group.at("runs") < 2) continue;

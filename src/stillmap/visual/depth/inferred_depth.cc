@@ -31,8 +31,9 @@ void InferredDepth::SampleSurfaces(View& view) {
   CompleteSurfaces(grid(), frame_->colour, view.surfaces);
   if (viewpoint_.map != nullptr || std::exchange(has_fed_start_, true)) return;
   start_.Add(view);
-  if (start_.corners().empty() || !start_.first_row_of_body()) return;
-  rows_of_scene_ = *start_.first_row_of_body();
+  const std::optional<int> first_row_of_body = start_.first_row_of_body();
+  if (start_.corners().empty() || !first_row_of_body) return;
+  rows_of_scene_ = *first_row_of_body;
   SampleSurfaces(view);
 }
 

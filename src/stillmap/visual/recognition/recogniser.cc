@@ -139,7 +139,7 @@ std::optional<Pose> Recogniser::FindStep(const Map& map, Query query, KeyframeId
   for (const KeyframeId id : KeyframesAround(map, last_seen)) {
     const std::optional<Registration> found = RegisterWith(map, features, id);
     if (!found || found->inliers < kMinPairsOfStep) continue;
-    const Pose pose = found->query_from_reference * map.graph.PoseOf(id);
+    Pose pose = found->query_from_reference * map.graph.PoseOf(id);
     const Agreement agreement = Compare(map, std::array{id}, query.rgbd, pose);
     if (agreement.other_pattern < agreement.same_pattern) return pose;
   }

@@ -57,8 +57,9 @@ void Observer::CompleteRay(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& 
       (floor * floor + smear.squaredNorm() / 4) * identity + smear * smear.transpose();
   observation.ray_whitening = Eigen::Matrix2d(covariance.llt().matrixL()).inverse() * pixel_by_ray;
   observation.row_phase = camera.RowPhase(pixel);
-  if (depth_.warp().kind == CalibrationWarp::Kind::kLens)
+  if (depth_.warp().kind == CalibrationWarp::Kind::kLens) {
     observation.value += depth_.warp().At(ray);
+  }
 }
 
 }  // namespace stillmap

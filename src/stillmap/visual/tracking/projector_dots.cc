@@ -31,9 +31,10 @@ bool HasDots(const GreyImage& image) {
       };
       if (!std::ranges::all_of(ring, stands_out)) continue;
       ++bright_and_dark[sign > 0 ? 0 : 1];
-      if (sign > 0)
+      if (sign > 0) {
         tiles |=
             1ULL << (y * kTilesPerSide / image.height() * kTilesPerSide + x * kTilesPerSide / row);
+      }
       x += kDotRadius;
     }
   }

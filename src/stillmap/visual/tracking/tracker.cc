@@ -110,9 +110,9 @@ std::optional<TrackedFrame> Tracker::TrackFrom(const Map& map, const Pose& guess
 
 // Lengths here suit a room. They grow with a deeper scene, which is a single camera's only unit.
 double Tracker::SceneScale() const {
-  constexpr double kRoomMetres = 4;
+  constexpr double kDepthOfRoomMetres = 4;
   const double depth = refiner_.nearby().depth();
-  if (grid_.noise().IsMeasured()) return std::max(depth / kRoomMetres, 1.0);
+  if (grid_.noise().IsMeasured()) return std::max(depth / kDepthOfRoomMetres, 1.0);
   return 2 * depth / LandmarkSurface::kUsualDepth;
 }
 
