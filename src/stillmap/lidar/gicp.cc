@@ -78,7 +78,7 @@ void Gicp::PairOne(std::size_t row, const Probe& probe, const SweepPath& path,
       normal.dot(covariance * normal) < kAgreeingSquaredSine * std::max(other.along, other.across);
   if (surfaces_[row].is_shared) {
     surfaces_[row].held = normal;
-  } else if (own.IsSurface() && other.IsSurface() &&
+  } else if (own.kind == VoxelShape::Kind::kRough && other.kind == own.kind &&
              std::abs(own.axis.dot(other.axis)) > kAgreeingCosine) {
     surfaces_[row].held = own.axis;
   }

@@ -40,6 +40,13 @@ void Riders::Learn(std::span<const Eigen::Vector3f> seen, std::span<const Eigen:
     for (const auto& [key, vote] : votes) {
       if (vote > 1) cells_[key] = kLifetime;
     }
+    // The outermost rings have no beam to see through them, so they go with the rings beside them.
+    for (std::size_t i = 0; i < seen.size(); ++i) {
+      if (carried[i] != Verdict::kThere || left[i] != Verdict::kUnseen) continue;
+      const Eigen::Array3i cell = VoxelOf(cells_per_metre_ * seen[i]);
+      const auto inner = votes.find(KeyOf(cell - Eigen::Array3i(0, 0, seen[i].z() > 0 ? 1 : -1)));
+      if (inner != votes.end() && inner->second > 1) cells_[KeyOf(cell)] = kLifetime;
+    }
   }
   last_ = ranges;
 }
