@@ -52,9 +52,9 @@ def test_one_camera_keeps_its_scale_through_a_town(real_recording, tmp_path):
 
 
 @LONG
-def test_one_camera_over_a_floor_takes_no_travel_for_tilt(real_recording, out):
-    score = stillmap_json("run", real_recording("drone_floor_mono"), "-o", out, "--frames", "250:")[
-        "score"
-    ]
-    assert score["tracking_rate"] >= 0.94
+@pytest.mark.parametrize(("first", "min_rate"), [(250, 0.95), (253, 0.95), (370, 0.95), (400, 0.9)])
+def test_one_camera_over_a_floor_takes_no_travel_for_tilt(real_recording, out, first, min_rate):
+    recording = real_recording("drone_floor_mono")
+    score = stillmap_json("run", recording, "-o", out, "--frames", f"{first}:")["score"]
+    assert score["tracking_rate"] >= min_rate
     assert score["ate_rmse"] <= 0.1

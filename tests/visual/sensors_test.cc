@@ -184,21 +184,36 @@ TEST(Stereo, ReportsAPitchOrRollOfADegreeAndNoneThatIsNotThere) {
   }
 }
 
+void AddDot(const Eigen::Vector2d& centre, ColourImage& image) {
+  for (int i = 0; i < 36; ++i) {
+    const int x = static_cast<int>(centre.x()) - 2 + i % 6;
+    const int y = static_cast<int>(centre.y()) - 2 + i / 6;
+    if (x < 0 || y < 0 || x >= image.width() || y >= image.height()) continue;
+    const double light = 150 * std::exp(-(Eigen::Vector2d(x, y) - centre).squaredNorm() / 1.5);
+    for (std::uint8_t& value : image(x, y)) {
+      value = static_cast<std::uint8_t>(std::min(value + light, 255.0));
+    }
+  }
+}
+
 TEST(Stereo, IsNotHeldBackByAProjectorsDots) {
-  const auto project = [](int /*number*/, Frame& frame) {
+  const Scene scene = RoomFor(kStereo, false, 54);
+  const Camera& camera = scene.sensor.camera;
+  const double baseline = scene.sensor.right->right_from_left.translation.norm();
+  // The projector sits at the left camera, so the right one sees each dot where it lands.
+  const auto project = [&](int number, Frame& frame) {
     Random random;
     for (int dot = 0; dot < 900; ++dot) {
-      const auto x = static_cast<int>(random.Uniform(10, frame.colour.width() - 2));
-      const auto y = static_cast<int>(random.Uniform(0, frame.colour.height() - 2));
-      for (int i = 0; i < 4; ++i) {
-        frame.colour(x + i % 2, y + i / 2) = {255, 255, 255};
-        frame.right(x - 10 + i % 2, y + i / 2) = {255, 255, 255};
-      }
+      const Eigen::Vector2d pixel(random.Uniform(0, camera.width()),
+                                  random.Uniform(0, camera.height()));
+      const double depth = TrueDepth(scene, number * kInterval, camera.RayOf(pixel));
+      AddDot(pixel, frame.colour);
+      AddDot(pixel - Eigen::Vector2d(camera.intrinsics().fx * baseline / depth, 0), frame.right);
     }
   };
-  const Outcome outcome = RunOn(RoomFor(kStereo, false, 54), 30, {}, project);
+  const Outcome outcome = RunOn(scene, 30, {}, project);
   EXPECT_EQ(outcome.tracked_share, 1);
-  EXPECT_LT(outcome.error_metres, 0.05);
+  EXPECT_LT(outcome.error_metres, 0.025);
 }
 
 TEST(Mono, MakesNoMapWithoutParallax) {

@@ -51,6 +51,7 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
     }
     return cameras[id];
   };
+  std::map<KeyframeId, bool> is_flat;
   for (const auto& [id, serial] : landmarks_) {
     const int point = static_cast<int>(problem_.points.size());
     const std::size_t anchor = problem_.sightings.size();
@@ -59,8 +60,10 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
       problem_.sightings.push_back(
           {camera_of(sighting.keyframe), point, sighting.weight, sighting.observation});
     }
+    const KeyframeId seer = map.landmarks[id].sightings[0].keyframe;
+    if (!is_flat.contains(seer)) is_flat[seer] = GuessesAreFlat(map, seer);
     problem_.sightings[anchor].observation.depth_whitening =
-        AnchorWhitening(map, map.landmarks[id]);
+        AnchorWhitening(map, map.landmarks[id], is_flat[seer]);
   }
   for (const Link& link : map.graph.links()) {
     if (!is_free(link.a) && !is_free(link.b)) continue;

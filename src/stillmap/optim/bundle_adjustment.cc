@@ -25,7 +25,7 @@ Eigen::Vector3d SweepOffset(const BundleProblem::Camera& camera, double readout_
 }
 
 // A pair that has been knocked can be far from its calibration, so the warp has Cauchy's loss.
-constexpr double kWarpLossSquare = 100;
+constexpr double kWarpLossSquare = 36;
 
 CalibrationWarp::Terms WarpSigmas(const BundleProblem& problem) {
   return (problem.warp.coefficients + problem.warp_change.coefficients) / problem.warp_sigma;

@@ -18,6 +18,9 @@ constexpr std::array kLossWidths = {8., 8., 4., 4., 2., 2., 1., 1., 1., 1.};
 constexpr double kRivalCosine = 0.99;
 // A rival must cost this much more for each pair.
 constexpr double kMinLead = 0.15;
+// Depths can absorb more of the images' flaws if the move points into the view, as a plane's false
+// motion does. So such a move must also lead by this share of its cost.
+constexpr double kMinForwardLeadShare = 0.35;
 constexpr double kMaxDirectionSigma = 0.025;
 // Keeps the plane defined at the epipole.
 constexpr double kEpipoleSquare = 1e-4;
@@ -137,8 +140,11 @@ std::optional<Pose> FitTwoViews(BearingPairs pairs, const Eigen::Matrix3d& turn,
   }
   const TwoViewFit& best = *std::ranges::min_element(fits, {}, &TwoViewFit::cost);
   const auto is_rival = [&](const TwoViewFit& fit) {
-    return fit.b_from_a.translation.dot(best.b_from_a.translation) < kRivalCosine &&
-           fit.cost < best.cost + kMinLead * static_cast<double>(pairs.size());
+    const Eigen::Vector3d& move = fit.b_from_a.translation;
+    const bool is_more_sideways = std::abs(move.z()) < std::abs(best.b_from_a.translation.z());
+    const double lead = std::max(kMinLead * static_cast<double>(pairs.size()),
+                                 is_more_sideways ? kMinForwardLeadShare * best.cost : 0);
+    return move.dot(best.b_from_a.translation) < kRivalCosine && fit.cost < best.cost + lead;
   };
   if (!(best.direction_sigma < kMaxDirectionSigma) || std::ranges::any_of(fits, is_rival)) {
     return std::nullopt;

@@ -5,7 +5,7 @@ namespace {
 
 // Against 1 for each cell of a patch of flow.
 constexpr float kFoundWeight = 6;
-constexpr float kMissedWeight = 1;  // Blur and long steps lose landmarks too.
+constexpr float kMissedWeight = 3;
 
 }  // namespace
 
