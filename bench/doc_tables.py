@@ -176,21 +176,22 @@ def altered_tables(folder: Path) -> dict[str, str]:
 
 
 def hard_tables(folder: Path) -> dict[str, str]:
-    def cell(group: Summary, key: str, worst: str, form: str) -> str:
-        values = group[key]
-        return f"{values['median']:{form}} ({values[worst]:{form}})" if values else ""
+    columns = [
+        ("Median ATE, m", "ate_rmse", "median", ".3f"),
+        ("Worst ATE, m", "ate_rmse", "max", ".3f"),
+        ("Median tracking rate", "tracking_rate", "median", ".3f"),
+        ("Worst tracking rate", "tracking_rate", "min", ".3f"),
+        ("Median slips", "slips", "median", ".0f"),
+        ("Most slips", "slips", "max", ".0f"),
+    ]
 
-    rows = (
-        [
-            f"`{group['recording']}`"
-            + (", half size" if group["condition"] == "half size" else ""),
-            cell(group, "ate_rmse", "max", ".3g"),
-            cell(group, "tracking_rate", "min", ".3f"),
-            cell(group, "slips", "max", ".0f"),
-        ]
-        for group in Results(folder).groups
-    )
-    return {"hard": table(["Recording", "ATE, m", "Tracking rate", "Slips"], rows)}
+    def row(group: Summary) -> list[str]:
+        change = ", half size" if group["condition"] == "half size" else ""
+        cells = (f"{group[k][which]:{form}}" if group[k] else "" for _, k, which, form in columns)
+        return [f"`{group['recording']}`{change}", *cells]
+
+    headings = ["Recording", *(column[0] for column in columns)]
+    return {"hard": table(headings, map(row, Results(folder).groups))}
 
 
 def preset_table(folder: Path, columns: dict[str, tuple[str, str]], has_dense: bool) -> str:

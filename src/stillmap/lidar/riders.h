@@ -23,6 +23,10 @@ class Riders {
   }
 
  private:
+  void Age(float voxel_metres);
+  void Vote(std::span<const Eigen::Vector3f> seen, std::span<const Eigen::Vector3f> placed,
+            const RangeImage& ranges, float margin);
+
   RangeImage last_;
   float cells_per_metre_ = 1;
   VoxelTable<std::uint32_t> cells_;  // In the sensor's frame, with how many more scans they last.
