@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "stillmap/cli/options.h"
 
 // For commands whose input is a recording or a scenario, each with flags of its own.

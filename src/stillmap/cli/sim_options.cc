@@ -4,6 +4,7 @@
 
 #include "stillmap/cli/commands.h"
 #include "stillmap/dataset/plan.h"
+#include "stillmap/robot/choices.h"
 #include "stillmap/sim/scenario/presets.h"
 #include "stillmap/sim/scenario/units.h"
 

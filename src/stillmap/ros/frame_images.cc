@@ -1,5 +1,7 @@
 #include "stillmap/ros/frame_images.h"
 
+#include "stillmap/io/recording/source_reader.h"
+
 namespace stillmap::ros {
 namespace {
 

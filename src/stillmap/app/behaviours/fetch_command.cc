@@ -5,6 +5,7 @@
 #include "stillmap/app/console.h"
 #include "stillmap/app/interruption.h"
 #include "stillmap/app/score_output.h"
+#include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
 #include "stillmap/nn/yolo_segmenter.h"
 #include "stillmap/results/exploration_log.h"

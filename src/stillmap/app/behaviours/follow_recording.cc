@@ -4,6 +4,7 @@
 #include "stillmap/app/console.h"
 #include "stillmap/app/frame_choice.h"
 #include "stillmap/app/interruption.h"
+#include "stillmap/app/score_output.h"
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/recording/frame_stream.h"

@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <array>
+#include <utility>
 
 #include "stillmap/imaging/pyramid_patch.h"
 

@@ -5,6 +5,7 @@
 #include "stillmap/core/rig.h"
 #include "stillmap/imaging/corners.h"
 #include "stillmap/imaging/grid.h"
+#include "stillmap/imaging/image_kernels.h"
 #include "stillmap/optim/two_view.h"
 
 namespace stillmap {
