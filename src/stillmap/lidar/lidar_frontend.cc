@@ -2,15 +2,16 @@
 
 #include <fmt/core.h>
 
-#include "stillmap/backend/path_lengths.h"
 #include "stillmap/core/cpu_time.h"
+#include "stillmap/lidar/body_filter.h"
 #include "stillmap/lidar/intensity_filter.h"
 #include "stillmap/lidar/local_mapper.h"
-#include "stillmap/lidar/place_recogniser.h"
+#include "stillmap/lidar/place_search.h"
 #include "stillmap/lidar/riders.h"
 #include "stillmap/lidar/scan_tracker.h"
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/still_cloud.h"
+#include "stillmap/lidar/up_directions.h"
 #include "stillmap/map/map_edits.h"
 #include "stillmap/optim/ground_finder.h"
 #include "stillmap/slam/freeze_watch.h"
@@ -36,11 +37,8 @@ constexpr double kMaxSpeedSigma = 0.15;
 // have next to nothing against it.
 constexpr double kMaxConflictShare = 0.35;
 constexpr double kMaxConflictShareOfPart = 0.1;
-// The first scans of a track are all searched for what rides along, and for their place.
+// The first scans of a track are all searched for what rides along.
 constexpr int kEagerScans = 3;
-constexpr Time kSearchInterval = milliseconds(1000);
-constexpr double kSavedReachSubmaps = 3;
-constexpr std::size_t kSavedSubmaps = 6;
 
 RangeImage RangesOf(const LidarScan& scan, const SweepPath& path) {
   std::vector<Eigen::Vector3f> beams(scan.points.size());
@@ -59,21 +57,19 @@ class LidarSlam final : public LidarFrontend {
         options_(std::move(options)),
         localise_only_(context.localise_only),
         log_(context.log),
-        saved_keyframes_(context.map.graph.keyframe_id_bound()),
         saved_maps_(MapIdBoundOf(context.map)),
         mapper_(options_, localise_only_, context.map),
-        recogniser_(options_, context.map) {}
+        places_(options_, mapper_, context.map, localise_only_) {}
 
   FrameResult Skip(Time time, const Map& /*map*/) override {
     last_stamp_ = time;
     thin_.owners.clear();
-    is_body_.clear();
+    body_filter_.Forget();
     return {{time}};
   }
 
   bool Preprocess(const Message& message, const Map& map) override {
-    const auto& measured = std::get<LidarScan>(message.content);
-    const LidarScan& scan = options_.body_box ? Without(*options_.body_box, measured) : measured;
+    const LidarScan& scan = body_filter_.Cut(std::get<LidarScan>(message.content));
     current_ = {&scan, std::exchange(last_stamp_, message.time)};
     classes_.clear();
     thin_.owners.assign(scan.points.size(), -1);
@@ -132,13 +128,14 @@ class LidarSlam final : public LidarFrontend {
 
   std::optional<LoopConstraint> RecognisePlace(const Map& map) override {
     const ScopedCpuTimer timer(times_[Stage::kPlaces]);
-    if (current_.closed >= 0 && !track_->is_in_saved_map) return RecogniseClosedSubmap(map);
-    return current_.may_search ? SeekKnownPlace(map) : std::nullopt;
+    return places_.Search(map, thin_.stamp, current_.may_search);
   }
 
   FrameResult Conclude(Map& map, const std::optional<Closure>& closure) override {
-    if (closure) track_->seeks_place = false;
-    if (closure || current_.closed >= 0) FollowSavedMap(map, closure.has_value());
+    {
+      const ScopedCpuTimer timer(times_[Stage::kMapping]);
+      places_.Conclude(map, closure.has_value());
+    }
     FrameResult result = current_.prediction;
     if (tracked_) {
       result = ResultOf(map, StatusOf(*tracked_), current_.pose);
@@ -163,20 +160,20 @@ class LidarSlam final : public LidarFrontend {
     predictor_.Forget();
     if (!came_to_nothing) return;
     RemoveMap(map, map.graph.keyframe(last).map_id);
-    imu_up_.erase(last);
+    imu_up_.Erase(last);
   }
 
   void FinishMap(Map& map) override {
     const ScopedCpuTimer timer(times_[Stage::kMapping]);
     if (options_.finds_movers && !localise_only_) CrossCheckPasses(map);
-    StandUpright(map);
+    if (predictor_.audit().fault().empty()) imu_up_.StandUpright(map, saved_maps_);
   }
 
   void Summarise(const Map& map, SlamResult& result) const override {
     const ScopedCpuTimer timer(result.times[Stage::kMapping]);
     if (result.largest_map) result.points = MergeSubmaps(map, *result.largest_map);
     result.used_imu = !imu_up_.empty() && predictor_.audit().fault().empty();
-    if (result.used_imu) result.up = ImuUpIn(map, result.largest_map.value_or(-1));
+    if (result.used_imu) result.up = imu_up_.In(map, result.largest_map.value_or(-1));
     if (degenerate_scans_ > 0) {
       result.warnings.push_back(
           fmt::format("{} scans left a direction open, as a bare corridor does. Along it, {}",
@@ -191,12 +188,7 @@ class LidarSlam final : public LidarFrontend {
     std::ranges::transform(thin_.owners, classes.begin(), [&](int owner) {
       return owner < 0 || classes_.empty() ? PointClass::kUnused : classes_[owner];
     });
-    if (is_body_.empty()) return classes;
-    std::vector<PointClass> all;
-    all.reserve(is_body_.size());
-    auto next = classes.begin();
-    for (const bool is_body : is_body_) all.push_back(is_body ? PointClass::kUnused : *next++);
-    return all;
+    return body_filter_.Restore(std::move(classes));
   }
 
  private:
@@ -207,13 +199,8 @@ class LidarSlam final : public LidarFrontend {
     std::optional<LidarScan> first{};
     Ground ground{};
     Panes panes{};
-    Submap first_of_submap{};  // Only without submap descriptors.
     int scans = 1;
     int misses = 0;  // Since the last match.
-    bool seeks_place = false;
-    int searches = 0;
-    Time next_search{};
-    bool is_in_saved_map = false;
   };
 
   // What the stages have found of the current scan.
@@ -223,20 +210,7 @@ class LidarSlam final : public LidarFrontend {
     TiedPose pose{};           // If it is tracked.
     FrameResult prediction{};  // If not.
     bool may_search = false;   // For its place in other maps.
-    KeyframeId closed = -1;    // The submap that it has closed,
-    Submap first_of_closed{};  // and that one's first scan, without submap descriptors.
   };
-
-  const LidarScan& Without(const std::array<double, 6>& body_box, const LidarScan& scan) {
-    const Eigen::Vector<float, 6> corners = Vector6d(body_box.data()).cast<float>();
-    const Eigen::AlignedBox3f box(corners.head<3>(), corners.tail<3>());
-    const auto is_body = [&](const LidarPoint& point) { return box.contains(point.position); };
-    is_body_.resize(scan.points.size());
-    std::ranges::transform(scan.points, is_body_.begin(), is_body);
-    cut_scan_ = scan;
-    std::erase_if(cut_scan_.points, is_body);
-    return cut_scan_;
-  }
 
   bool HasSurfaces() const { return thin_.probes.size() >= LidarScan::kMinPoints / 2; }
 
@@ -271,7 +245,7 @@ class LidarSlam final : public LidarFrontend {
     mapper_.Begin(map, thin_.stamp, thin_.voxel_metres, world_from_lidar);
     track_ = std::make_unique<TrackState>(TrackState{thin_.stamp, scan});
     riders_.BeginTrack();
-    track_->seeks_place = map.graph.MapIds().size() > 1;
+    places_.BeginTrack(map);
     AddToSubmap(map, scan, tracked, Classify(scan, tracked.estimate), {});
     current_.pose = {thin_.stamp, mapper_.anchor(), {}};
     // A sweep is skewed for as long as the speed is not known.
@@ -383,16 +357,13 @@ class LidarSlam final : public LidarFrontend {
     const KeyframeId last = mapper_.anchor();
     const Pose pose = tracked.estimate.PoseAt(thin_.stamp);
     if (!NeedsNewSubmap(map, pose)) return AddToSubmap(map, scan, tracked, std::move(placed), {});
-    current_.first_of_closed = std::move(track_->first_of_submap);
     const Pose new_from_old = [&] {
       const ScopedCpuTimer timer(times_[Stage::kMapping]);
       return mapper_.MoveOn(map, thin_.stamp, suited_voxel_, pose);
     }();
-    if (track_->is_in_saved_map) map.graph.FixKeyframe(last);
-    track_->seeks_place = false;
+    places_.NoteClosed(map, last);
     track_->panes.Move(new_from_old);
     AddToSubmap(map, scan, tracked, std::move(placed), new_from_old);
-    current_.closed = last;
   }
 
   // Keeps what the scan saw, against which later ones show what moves.
@@ -434,55 +405,11 @@ class LidarSlam final : public LidarFrontend {
     }
     track_->last_match = thin_.stamp;
     track_->misses = 0;
-    if (is_first && !options_.Has(Step::kSubmapDescriptor)) {
-      track_->first_of_submap = mapper_.Snapshot();
-    }
+    if (is_first) places_.NoteFirstScan();
     if (const auto& belief = predictor_.belief(); belief && tracked.estimate.has_imu()) {
-      imu_up_[mapper_.anchor()] =
-          -belief->body_from_world.rotation.transpose() * belief->kinematics.inertial.gravity;
+      imu_up_.Set(mapper_.anchor(), -belief->body_from_world.rotation.transpose() *
+                                        belief->kinematics.inertial.gravity);
     }
-  }
-
-  std::optional<LoopConstraint> RecogniseClosedSubmap(const Map& map) {
-    const Submap& closed = *map.submaps.at(current_.closed);
-    const PlaceRecogniser::Query query{
-        current_.closed, closed,
-        options_.Has(Step::kSubmapDescriptor) ? closed : current_.first_of_closed};
-    std::optional<LoopConstraint> loop;
-    if (options_.Has(Step::kLoops)) loop = recogniser_.FindLoop(map, query);
-    if (!loop) loop = recogniser_.FindElsewhere(map, query);
-    if (!localise_only_) recogniser_.Index(query.keyframe, query.looks);
-    // The saved submaps are matched with next, and must be where the loop puts them.
-    if (loop && localise_only_) loop->is_urgent = true;
-    return loop;
-  }
-
-  // For the first submap of a track, while it is still open.
-  std::optional<LoopConstraint> SeekKnownPlace(const Map& map) {
-    TrackState& track = *track_;
-    if (!track.seeks_place) return std::nullopt;
-    if (track.searches >= kEagerScans && thin_.stamp < track.next_search) return std::nullopt;
-    ++track.searches;
-    track.next_search = thin_.stamp + kSearchInterval;
-    const Submap submap = mapper_.Snapshot();
-    std::optional<LoopConstraint> found =
-        recogniser_.FindElsewhere(map, {mapper_.anchor(), submap, submap});
-    if (found) found->is_relocalisation = true;
-    return found;
-  }
-
-  // To localise, scans are matched with the saved submaps for as long as there are some near.
-  void FollowSavedMap(const Map& map, bool is_recognised) {
-    if (!localise_only_ || !(is_recognised || track_->is_in_saved_map)) return;
-    const ScopedCpuTimer timer(times_[Stage::kMapping]);
-    std::vector<KeyframeId> saved =
-        map.graph.KeyframesOf(map.graph.keyframe(mapper_.anchor()).map_id);
-    std::erase_if(saved, [&](KeyframeId id) { return id >= saved_keyframes_; });
-    saved = NearestKeyframes(map, mapper_.anchor(), saved,
-                             kSavedReachSubmaps * kSubmapSpacingVoxels * mapper_.voxel_metres(),
-                             kSavedSubmaps);
-    track_->is_in_saved_map = !saved.empty();
-    mapper_.MatchWith(map, std::move(saved));
   }
 
   FrameResult Predict(Map& map, std::string_view cause) {
@@ -520,25 +447,6 @@ class LidarSlam final : public LidarFrontend {
     return result;
   }
 
-  std::optional<Eigen::Vector3d> ImuUpIn(const Map& map, MapId map_id) const {
-    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
-    for (const auto& [id, up] : imu_up_) {
-      if (map.graph.keyframe(id).map_id == map_id) {
-        sum += map.graph.PoseOf(id).rotation.transpose() * up;
-      }
-    }
-    return sum.isZero() ? std::nullopt : std::optional<Eigen::Vector3d>(sum.normalized());
-  }
-
-  // The first scan's gravity had the sensor's acceleration in it. Saved maps keep their axes.
-  void StandUpright(Map& map) {
-    for (const MapId map_id : map.graph.MapIds()) {
-      const std::optional<Eigen::Vector3d> up = ImuUpIn(map, map_id);
-      if (!up || map_id < saved_maps_ || !predictor_.audit().fault().empty()) continue;
-      MoveMap(map, map_id, {{RotationBetween(Eigen::Vector3d::UnitZ(), *up)}});
-    }
-  }
-
   const Rig& rig_;
   const Sensor& sensor_;
   Predictor& predictor_;
@@ -546,26 +454,24 @@ class LidarSlam final : public LidarFrontend {
   bool localise_only_;
   RunLog& log_;
   StageTimes& times_ = log_.times();
-  KeyframeId saved_keyframes_;
   MapId saved_maps_;
   StreamSamples samples_;
   FreezeWatch freeze_watch_;
+  BodyFilter body_filter_{options_.body_box};
   Thinner thinner_;
   ScanTracker tracker_{options_, predictor_, sensor_.rig_from_sensor};
   Riders riders_;
   LocalMapper mapper_;
-  PlaceRecogniser recogniser_;
+  PlaceSearch places_;
 
   Time last_stamp_ = Time::min();
   float suited_voxel_ = 0;
   std::unique_ptr<TrackState> track_;
-  std::map<KeyframeId, Eigen::Vector3d> imu_up_;
+  UpDirections imu_up_;
   int degenerate_scans_ = 0;
   int unaided_scans_ = 0;
 
   CurrentScan current_;
-  LidarScan cut_scan_;                 // Only with a box for the body,
-  std::vector<std::uint8_t> is_body_;  // and which of the measured points that took.
   ThinScan thin_;
   std::vector<PointClass> classes_;  // Of its points, once it is matched.
   std::optional<TrackedScan> tracked_;
