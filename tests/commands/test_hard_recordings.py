@@ -57,4 +57,13 @@ def test_one_camera_over_a_floor_takes_no_travel_for_tilt(real_recording, out, f
     recording = real_recording("drone_floor_mono")
     score = stillmap_json("run", recording, "-o", out, "--frames", f"{first}:")["score"]
     assert score["tracking_rate"] >= min_rate
-    assert score["ate_rmse"] <= 0.1
+    assert score["ate_rmse"] <= 0.08
+    assert score["slips"] == 0
+
+
+@LONG
+def test_one_camera_turns_an_offices_corners_and_closes_the_loop(real_recording, tmp_path):
+    summaries = from_five_starts(real_recording("office_loop_mono"), tmp_path, 0)
+    assert np.median([summary["tracked"] / summary["frames"] for summary in summaries]) >= 0.95
+    assert np.median([summary["maps"] for summary in summaries]) == 1
+    assert np.median([summary["loops"] for summary in summaries]) == 1

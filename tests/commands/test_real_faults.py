@@ -52,17 +52,34 @@ def test_a_frozen_sensor_gives_no_wrong_pose(real_recording, tmp_path, name, str
     assert stillmap_json("eval", *tracks)["ate_rmse"] < 0.3
 
 
-def test_a_pair_that_is_knocked_on_the_way_is_followed_and_named(real_recording, tmp_path, out):
-    folder = linked_copy(real_recording("kitti_06_stereo"), tmp_path / "knocked")
+def knock_right_camera(folder, axis, degrees, first=0):
     lens = np.array([[707.09, 0, 601.89], [0, 707.09, 183.11], [0, 0, 1]])
-    turn = Rotation.from_euler("x", 0.5, degrees=True).as_matrix()
+    turn = Rotation.from_euler(axis, degrees, degrees=True).as_matrix()
     source_from_turned = lens @ turn.T @ np.linalg.inv(lens)
-    for path in sorted((folder / "image_1").iterdir())[20:]:
+    for path in sorted((folder / "image_1").iterdir())[first:]:
         image = Image.open(path)
         terms = (source_from_turned / source_from_turned[2, 2]).ravel()[:8]
         turned = image.transform(image.size, Image.PERSPECTIVE, terms, Image.BICUBIC)
         path.unlink()
         turned.save(path, compress_level=1)
+
+
+@pytest.mark.parametrize("degrees", [-1, 0.3])
+def test_a_pair_with_a_yaw_does_not_drive_off_on_false_depths(
+    real_recording, tmp_path, out, degrees
+):
+    folder = linked_copy(real_recording("kitti_06_stereo"), tmp_path / "knocked")
+    knock_right_camera(folder, "y", degrees)
+    summary = stillmap_json("run", folder, "-o", out)
+    assert summary["pair_rotation_degrees"] == pytest.approx([0, degrees, 0], abs=0.08)
+    assert summary["score"]["tracking_rate"] == 1
+    assert summary["score"]["slips"] == 0
+    assert summary["score"]["ate_rmse"] < 0.15
+
+
+def test_a_pair_that_is_knocked_on_the_way_is_followed_and_named(real_recording, tmp_path, out):
+    folder = linked_copy(real_recording("kitti_06_stereo"), tmp_path / "knocked")
+    knock_right_camera(folder, "x", 0.5, first=20)
     summary = stillmap_json("run", folder, "-o", out)
     assert summary["pair_rotation_degrees"] == pytest.approx([0.5, 0, 0], abs=0.05)
     assert "calibrated again" in summary["warnings"][-1]

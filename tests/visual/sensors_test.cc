@@ -170,6 +170,19 @@ TEST(Stereo, FindsThatACameraHasTurnedAgainstItsCalibration) {
   EXPECT_NEAR(outcome.metres_per_unit, 1, 0.01);
 }
 
+TEST(Stereo, FindsAYawInTheFirstStepsOfAFastDriveAndNoneThatIsNotThere) {
+  Scene scene = RoomFor(kStereo, false, 54);
+  scene.world_from_camera = [](double time) { return Pose{.translation = {0, 0, 3 * time - 1}}; };
+  for (const double yaw : {-0.01, 0., 0.01}) {
+    Rig stated = scene.rig();
+    Pose& extrinsics = stated.main_camera().right->right_from_left;
+    extrinsics = Pose{RotationOf({0, -yaw, 0})} * extrinsics;
+    const Outcome outcome = RunWith(stated, scene, 8);
+    EXPECT_NEAR(outcome.result.pair_rotation_degrees.value().y(), 57.3 * yaw, 0.15);
+    EXPECT_EQ(outcome.result.warnings.size(), yaw == 0 ? 0 : 1);
+  }
+}
+
 TEST(Stereo, ReportsAPitchOrRollOfADegreeAndNoneThatIsNotThere) {
   const Scene scene = RoomFor(kStereo, false, 54);
   for (const Eigen::Vector3d& turn :

@@ -1,6 +1,7 @@
 #include "stillmap/backend/backend.h"
 
 #include <bit>
+#include <utility>
 
 #include "stillmap/backend/keyframe_culling.h"
 #include "stillmap/core/cpu_time.h"
@@ -36,7 +37,7 @@ void Backend::AdjustAround(KeyframeId keyframe, Time now) {
   std::vector<KeyframeId> window = map_.landmarks.Neighbours(keyframe);
   window.resize(std::min(window.size(), kLocalNeighbours));
   window.push_back(keyframe);
-  if (warp_sigma_ > 0) ScheduleWarp(keyframe, now);
+  if (warp_sigmas_) ScheduleWarp(keyframe, now);
   adjusted_keyframe_ = keyframe;
   local_.Begin({map_, window, kLocalSteps}, now + kLocalDelay, use_thread_);
 }
@@ -60,6 +61,16 @@ void Backend::ScheduleWarp(KeyframeId keyframe, Time now) {
   ++turns_;
   const bool is_worth_it = turns_ < 4 || std::has_single_bit(turns_);
   if (is_worth_it && !routine_) routine_ = {now, 2 * kLongestInterval};
+}
+
+void Backend::SetPairYaw(double coefficient) {
+  Settle();
+  CalibrationWarp change;
+  change.coefficients[0] = coefficient - map_.camera.warp.coefficients[0];
+  const KeyframeId bound = map_.graph.keyframe_id_bound();
+  const KeyframeId first = std::cmp_less(bound - first_new_, kYoungKeyframes) ? first_new_ : bound;
+  AddWarp(map_, change, first);
+  PlaceByAnchors(map_, first);
 }
 
 std::optional<Closure> Backend::Close(LoopConstraint loop, Time now) {
@@ -206,7 +217,7 @@ std::optional<MapAdjustment> Backend::AdjustmentOf(std::vector<KeyframeId> windo
   std::erase_if(window, [&](KeyframeId id) { return map_.graph.keyframe(id).is_fixed; });
   if (window.empty()) return std::nullopt;
   MapAdjustment adjustment(map_, window, max_steps);
-  if (is_warp_observable_) adjustment.FreeWarp(map_, first_new_, warp_sigma_);
+  if (is_warp_observable_ && warp_sigmas_) adjustment.FreeWarp(map_, first_new_, *warp_sigmas_);
   return {std::move(adjustment)};
 }
 

@@ -23,7 +23,10 @@ class Backend {
         times_(times) {}
 
   // Lets bundle adjustment solve for this visit's calibration warp, as DepthSource states it.
-  void EstimateWarp(double sigma) { warp_sigma_ = sigma; }
+  void EstimateWarp(const std::optional<CalibrationWarp::Terms>& sigmas) { warp_sigmas_ = sigmas; }
+  // Takes the first coefficient of a pair's warp from elsewhere. A young map is taken to have had
+  // it all along.
+  void SetPairYaw(double coefficient);
   void NoteGap(const TiedPose& last, const TiedPose& first) { gate_.NoteGap(last, first); }
 
   void AdjustAround(KeyframeId keyframe, Time now);
@@ -67,7 +70,7 @@ class Backend {
 
   Map& map_;
   KeyframeId first_new_;
-  double warp_sigma_ = 0;
+  std::optional<CalibrationWarp::Terms> warp_sigmas_;
   bool use_thread_;
   StageTimes& times_;
 

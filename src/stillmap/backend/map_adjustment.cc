@@ -15,8 +15,9 @@ namespace {
 
 // Negative for a camera that is mounted upside down and whose images were turned.
 constexpr double kMaxReadoutSeconds = 0.05;
-// Windows overlap, so the posterior has counted the same sightings many times.
-constexpr double kMinReadoutSigmaSeconds = 0.003;
+// Windows overlap, so the posterior has counted the same sightings many times. With any more, the
+// estimate would wander in steady motion, and take the scale along.
+constexpr double kMinReadoutSigmaSeconds = 0.001;
 // Times the inlier bound. A sighting that is dropped never returns, so it gets some benefit of
 // doubt.
 constexpr double kLenience = 1.3;
@@ -51,7 +52,6 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
     }
     return cameras[id];
   };
-  std::map<KeyframeId, bool> is_flat;
   for (const auto& [id, serial] : landmarks_) {
     const int point = static_cast<int>(problem_.points.size());
     const std::size_t anchor = problem_.sightings.size();
@@ -60,10 +60,8 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
       problem_.sightings.push_back(
           {camera_of(sighting.keyframe), point, sighting.weight, sighting.observation});
     }
-    const KeyframeId seer = map.landmarks[id].sightings[0].keyframe;
-    if (!is_flat.contains(seer)) is_flat[seer] = GuessesAreFlat(map, seer);
     problem_.sightings[anchor].observation.depth_whitening =
-        AnchorWhitening(map, map.landmarks[id], is_flat[seer]);
+        AnchorWhitening(map, map.landmarks[id]);
   }
   for (const Link& link : map.graph.links()) {
     if (!is_free(link.a) && !is_free(link.b)) continue;
@@ -79,11 +77,12 @@ MapAdjustment::MapAdjustment(const Map& map, std::span<const KeyframeId> window,
   }
 }
 
-void MapAdjustment::FreeWarp(const Map& map, KeyframeId first, double sigma) {
+void MapAdjustment::FreeWarp(const Map& map, KeyframeId first,
+                             const CalibrationWarp::Terms& sigmas) {
   first_warped_ = first;
   problem_.warp = map.camera.warp;
   problem_.warp_change.kind = map.camera.warp.kind;
-  problem_.warp_sigma = sigma;
+  problem_.warp_sigmas = sigmas;
   for (std::size_t i = 0; i < keyframes_.size(); ++i) {
     problem_.cameras[i].has_warp = keyframes_[i] >= first;
   }

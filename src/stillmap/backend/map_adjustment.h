@@ -15,7 +15,7 @@ class MapAdjustment {
   MapAdjustment(const Map& map, std::span<const KeyframeId> window, int max_steps);
 
   // Also solves for the calibration warp of the keyframes from `first` on.
-  void FreeWarp(const Map& map, KeyframeId first, double sigma);
+  void FreeWarp(const Map& map, KeyframeId first, const CalibrationWarp::Terms& sigmas);
 
   void Solve();
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <Eigen/Geometry>
 #include <cmath>
 
 namespace stillmap {
@@ -25,6 +25,12 @@ struct EpipolarLine {
 
   // The point times its inverse depth in the other view.
   Eigen::Vector3d At(double inverse_depth) const { return direction + inverse_depth * other_eye; }
+
+  // The inverse depth at which the point lies closest to a ray of this view.
+  double InverseDepthAlong(const Eigen::Vector3d& ray) const {
+    const Eigen::Vector3d across = ray.cross(other_eye);
+    return -across.dot(ray.cross(direction)) / across.squaredNorm();
+  }
 
   // Of the ray, by the inverse depth.
   Eigen::Vector2d Slope(double inverse_depth) const {

@@ -15,7 +15,7 @@ constexpr int kMaxSightingsAsked = 5;
 // Rough guesses err together, so many of them must not pass for a measurement.
 constexpr double kSharedGuessFactor = 5;
 constexpr double kSettledShare = 0.1;
-constexpr double kMaxFlatRatio = 2;
+constexpr double kMaxKeptRoughness = 0.5;
 
 // In standard deviations for each unit of inverse depth.
 Eigen::Vector2d ParallaxOf(const Eigen::Vector3d& anchor_in_camera,
@@ -55,25 +55,17 @@ InverseDepth InverseDepthOf(const Map& map, const Landmark& landmark) {
   return {value, 1 / std::sqrt(whitening * whitening + SeenInformation(map, landmark, pose))};
 }
 
-bool GuessesAreFlat(const Map& map, KeyframeId keyframe) {
-  if (map.graph.keyframe(keyframe).KnowsScale()) return false;
-  Eigen::AlignedBox<double, 1> guesses;
-  for (const LandmarkId id : map.landmarks.SeenBy(keyframe)) {
-    const Sighting& anchor = map.landmarks[id].sightings[0];
-    if (anchor.keyframe == keyframe) guesses.extend(anchor.observation.value.tail<1>());
-  }
-  return guesses.max()[0] < kMaxFlatRatio * guesses.min()[0];
-}
-
-double AnchorWhitening(const Map& map, const Landmark& landmark, bool is_flat) {
+double AnchorWhitening(const Map& map, const Landmark& landmark) {
   const auto& [keyframe, pixel, anchor, weight] = landmark.sightings[0];
   const double whitening = anchor.depth_whitening;
   if (!anchor.depth_is_guess) return whitening;
-  const Pose& pose = map.graph.PoseOf(keyframe);
-  const double least =
-      is_flat ? 1 / std::max(anchor.value.z(), 1 / (pose * landmark.position).norm()) : 0;
-  if (SeenInformation(map, landmark, pose) > 2 * whitening * whitening) return least;
-  return std::max(least, whitening / (1 + 2 * kSharedGuessFactor * RoughnessOf(anchor)));
+  const double roughness = RoughnessOf(anchor);
+  const bool is_kept = roughness < kMaxKeptRoughness && !map.graph.keyframe(keyframe).KnowsScale();
+  if (!is_kept &&
+      SeenInformation(map, landmark, map.graph.PoseOf(keyframe)) > 2 * whitening * whitening) {
+    return 0;
+  }
+  return whitening / (1 + 2 * kSharedGuessFactor * roughness);
 }
 
 void AllowForDoubt(const Map& map, const Landmark& landmark,

@@ -14,13 +14,10 @@ inline bool IsGuessed(const Landmark& landmark) {
 // A landmark's inverse depth in its anchor, with the doubt that its keyframes leave.
 InverseDepth InverseDepthOf(const Map& map, const Landmark& landmark);
 
-// Whether a single camera's keyframe took all that it saw to be about equally far away.
-bool GuessesAreFlat(const Map& map, KeyframeId keyframe);
-
 // The depth whitening of its anchor in an adjustment. A guess counts for little there, and for
-// nothing once parallax says more, unless the anchor's guesses are flat. Those are good, and
-// without them travel can pass for tilt, with landmarks that recede ever further.
-double AnchorWhitening(const Map& map, const Landmark& landmark, bool is_flat);
+// nothing once parallax says more. In a map without scale, close guesses stay, such as those on a
+// plane: without them travel can pass for tilt, with landmarks that recede ever further.
+double AnchorWhitening(const Map& map, const Landmark& landmark);
 
 // Widens an observation along the line on which the landmark may lie. `anchor_in_camera` is where
 // it was first seen from.

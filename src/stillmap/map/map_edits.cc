@@ -60,4 +60,15 @@ void AddWarp(Map& map, const CalibrationWarp& change, KeyframeId first) {
   map.landmarks.WarpSightings(change, first);
 }
 
+void PlaceByAnchors(Map& map, KeyframeId first) {
+  for (const auto& [id, keyframe] : map.graph.keyframes()) {
+    if (id < first) continue;
+    for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
+      const Sighting& anchor = map.landmarks[seen].sightings[0];
+      if (anchor.keyframe != id || !anchor.observation.HasMeasuredDepth()) continue;
+      map.landmarks.SetPosition(seen, keyframe.shot.PointOf(anchor.observation));
+    }
+  }
+}
+
 }  // namespace stillmap

@@ -19,5 +19,7 @@ void MergeMap(Map& map, MapId map_id, MapId into, const Pose& own_from_into);
 void SetImuExtrinsics(Map& map, const Pose& camera_from_imu);
 // Corrects what the keyframes from `first` on have observed.
 void AddWarp(Map& map, const CalibrationWarp& change, KeyframeId first);
+// Puts the landmarks that those keyframes began back where they were first measured.
+void PlaceByAnchors(Map& map, KeyframeId first);
 
 }  // namespace stillmap

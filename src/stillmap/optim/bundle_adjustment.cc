@@ -24,11 +24,9 @@ Eigen::Vector3d SweepOffset(const BundleProblem::Camera& camera, double readout_
   return (camera.shot.sweep - readout_seconds * camera.velocity).tail<3>();
 }
 
-// A pair that has been knocked can be far from its calibration, so the warp has Cauchy's loss.
-constexpr double kWarpLossSquare = 36;
-
-CalibrationWarp::Terms WarpSigmas(const BundleProblem& problem) {
-  return (problem.warp.coefficients + problem.warp_change.coefficients) / problem.warp_sigma;
+CalibrationWarp::Terms WhitenedWarp(const BundleProblem& problem) {
+  return (problem.warp.coefficients + problem.warp_change.coefficients)
+      .cwiseQuotient(problem.warp_sigmas);
 }
 
 // A column for each entry of Residual. The warp is taken where the point should be seen: on the
@@ -45,9 +43,7 @@ CalibrationWarp::Effects WarpGradients(const BundleProblem& problem, const Sight
 
 double PriorCost(const BundleProblem& problem, const Readout& prior) {
   double cost = std::pow((problem.readout.seconds - prior.seconds) / prior.sigma_seconds, 2);
-  for (const double sigmas : WarpSigmas(problem)) {
-    cost += kWarpLossSquare * std::log1p(sigmas * sigmas / kWarpLossSquare);
-  }
+  cost += WhitenedWarp(problem).squaredNorm();
   for (const auto& camera : std::span(problem.cameras).first(problem.free_cameras)) {
     cost += (SweepOffset(camera, problem.readout.seconds) / prior.SweepSigma(camera.velocity))
                 .squaredNorm();
@@ -242,13 +238,10 @@ class ReducedSystem {
     double& readout_gradient = system_.gradient(last)[0];
     readout_curvature = 1 / (prior.sigma_seconds * prior.sigma_seconds);
     readout_gradient = readout_curvature * (problem.readout.seconds - prior.seconds);
-    const CalibrationWarp::Terms sigmas = WarpSigmas(problem);
-    const CalibrationWarp::Terms weights =
-        (1 + sigmas.array().square() / kWarpLossSquare).inverse();
     system_.hessian(last, last).diagonal().tail<CalibrationWarp::kTerms>() +=
-        weights / (problem.warp_sigma * problem.warp_sigma);
+        problem.warp_sigmas.cwiseAbs2().cwiseInverse();
     system_.gradient(last).tail<CalibrationWarp::kTerms>() +=
-        weights.cwiseProduct(sigmas) / problem.warp_sigma;
+        WhitenedWarp(problem).cwiseQuotient(problem.warp_sigmas);
     for (int i = 0; i < problem.free_cameras; ++i) {
       const BundleProblem::Camera& camera = problem.cameras[i];
       const double information = 1 / std::pow(prior.SweepSigma(camera.velocity), 2);

@@ -35,7 +35,7 @@ struct BundleProblem {
   InertialTerms inertial;
   // The warp that the sightings have already, how far from none it may be, and what to add to it.
   CalibrationWarp warp;
-  double warp_sigma = 1;
+  CalibrationWarp::Terms warp_sigmas = CalibrationWarp::Terms::Ones();
   CalibrationWarp warp_change;
 
   bool IsWarped(const Sighting& sighting) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "stillmap/core/pose.h"
@@ -17,8 +18,10 @@ struct Readout {
   double SweepSigma(const Vector6d& velocity) const {
     constexpr double kShakeRadiansPerSecond = 0.1;
     constexpr double kRateErrorShare = 0.1;
+    // A sweep also takes up flaws of the lens, which would else go into a single camera's scale.
+    constexpr double kLeastSigmaSeconds = 0.003;
     const double rate_sigma = kShakeRadiansPerSecond + kRateErrorShare * velocity.tail<3>().norm();
-    return std::hypot(seconds, sigma_seconds) * rate_sigma;
+    return std::hypot(seconds, std::max(sigma_seconds, kLeastSigmaSeconds)) * rate_sigma;
   }
 };
 

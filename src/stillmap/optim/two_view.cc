@@ -21,7 +21,9 @@ constexpr double kMinLead = 0.15;
 // Depths can absorb more of the images' flaws if the move points into the view, as a plane's false
 // motion does. So such a move must also lead by this share of its cost.
 constexpr double kMinForwardLeadShare = 0.35;
+// Twice this across the view, where the false moves do not point.
 constexpr double kMaxDirectionSigma = 0.025;
+constexpr double kSidewaysCosine = 0.3;
 // Keeps the plane defined at the epipole.
 constexpr double kEpipoleSquare = 1e-4;
 
@@ -146,7 +148,9 @@ std::optional<Pose> FitTwoViews(BearingPairs pairs, const Eigen::Matrix3d& turn,
                                  is_more_sideways ? kMinForwardLeadShare * best.cost : 0);
     return move.dot(best.b_from_a.translation) < kRivalCosine && fit.cost < best.cost + lead;
   };
-  if (!(best.direction_sigma < kMaxDirectionSigma) || std::ranges::any_of(fits, is_rival)) {
+  const bool is_sideways = std::abs(best.b_from_a.translation.z()) < kSidewaysCosine;
+  if (!(best.direction_sigma < (is_sideways ? 2 : 1) * kMaxDirectionSigma) ||
+      std::ranges::any_of(fits, is_rival)) {
     return std::nullopt;
   }
   return best.b_from_a;

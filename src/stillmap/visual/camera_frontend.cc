@@ -91,7 +91,7 @@ class CameraSlam final : public CameraFrontend {
   void CatchUp(Map& map) override {
     // An IMU holds a single camera's scale, whatever its lens.
     const bool is_mono = !grid_.noise().IsMeasured();
-    backend_.EstimateWarp(is_mono && predictor_.HasImu() ? 0 : depth_->WarpSigma());
+    backend_.EstimateWarp(is_mono && predictor_.HasImu() ? std::nullopt : depth_->WarpSigmas());
     if (is_mono) map.camera.warp.kind = CalibrationWarp::Kind::kLens;
     depth_->SetWarp(map.camera.warp);
     labeller_.Collect(map, *frame_);
@@ -99,12 +99,13 @@ class CameraSlam final : public CameraFrontend {
       const ScopedCpuTimer timer(times_[Stage::kPlaces]);
       recogniser_.Reindex(map, id);
     }
+    View& view = tracker_.Begin(*frame_);
+    labeller_.MarkView(*frame_, view);
+    const ScopedCpuTimer timer(times_[Stage::kImages]);
+    if (const std::optional<double> yaw = depth_->FindPairYaw(view)) backend_.SetPairYaw(*yaw);
   }
 
-  bool Track(const Map& map) override {
-    labeller_.MarkView(*frame_, tracker_.Begin(*frame_));
-    return Accept(tracker_.Track(map));
-  }
+  bool Track(const Map& map) override { return Accept(tracker_.Track(map)); }
 
   // Recognise the frame, or go by the IMU, or wait, or begin anew.
   bool Recover(Map& map) override {

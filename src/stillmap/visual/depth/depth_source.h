@@ -37,9 +37,12 @@ class DepthSource {
   virtual void Assume(const Viewpoint& viewpoint) = 0;
 
   // How far its calibration may be warped. If at all, it must be told the warp that is found.
-  virtual double WarpSigma() const { return 0; }
+  virtual std::optional<CalibrationWarp::Terms> WarpSigmas() const { return std::nullopt; }
   virtual void SetWarp(const CalibrationWarp& warp) { warp_ = warp; }
   const CalibrationWarp& warp() const { return warp_; }
+  // After Begin. The first coefficient of a pair's warp, if the frames have just shown it to be far
+  // from the one that was set. It holds from this frame on. May sample the view's surfaces.
+  virtual std::optional<double> FindPairYaw(View& /*view*/) { return std::nullopt; }
   // The rotation vector by which a second camera has proved to be turned, in its own axes.
   virtual std::optional<Eigen::Vector3d> PairRotation() const { return std::nullopt; }
 

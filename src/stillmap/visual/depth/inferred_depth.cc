@@ -11,7 +11,9 @@ void InferredDepth::Begin(const Frame& frame, const Pyramid& /*pyramid*/) {
 }
 
 // Of the first coefficient of radial distortion, as is left in images that are called rectified.
-double InferredDepth::WarpSigma() const { return 0.02; }
+std::optional<CalibrationWarp::Terms> InferredDepth::WarpSigmas() const {
+  return CalibrationWarp::Terms::Constant(0.02);
+}
 
 void InferredDepth::SampleSurfaces(View& view) {
   if (viewpoint_.map != nullptr) {
@@ -37,10 +39,14 @@ void InferredDepth::SampleSurfaces(View& view) {
   SampleSurfaces(view);
 }
 
-// Something near may stand before a far wall, so the doubt is at least that of the usual depth.
+// Something near may stand before a far wall, so the doubt is at least that of the usual depth. It
+// shrinks where all that is known of the view is flat.
 std::optional<InverseDepth> InferredDepth::Guess(const Surface& surface) const {
   if (surface.depth == 0) return std::nullopt;
-  return InverseDepth{1 / surface.depth, std::max(1.0 / surface.depth, mean_inverse_depth_)};
+  constexpr double kLeastShare = 0.2;
+  const double share = std::clamp(surface_.relief() / kLeastShare, kLeastShare, 1.0);
+  return InverseDepth{1 / surface.depth,
+                      share * std::max(1.0 / surface.depth, mean_inverse_depth_)};
 }
 
 }  // namespace stillmap

@@ -14,7 +14,7 @@ class InferredDepth : public DepthSource {
   explicit InferredDepth(const Grid& grid) : DepthSource(grid), surface_(grid), start_(grid) {}
 
   void Begin(const Frame& frame, const Pyramid& /*pyramid*/) override;
-  double WarpSigma() const override;
+  std::optional<CalibrationWarp::Terms> WarpSigmas() const override;
   void Assume(const Viewpoint& viewpoint) override { viewpoint_ = viewpoint; }
   void SampleSurfaces(View& view) override;
   RgbdImage SampleRgbd() const override { return SampleColours(grid(), frame_->colour); }

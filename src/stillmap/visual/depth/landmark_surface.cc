@@ -1,6 +1,9 @@
 #include "stillmap/visual/depth/landmark_surface.h"
 
+#include <Eigen/Geometry>
+#include <Eigen/LU>
 #include <algorithm>
+#include <cmath>
 
 #include "stillmap/map/guessed_landmarks.h"
 
@@ -23,6 +26,48 @@ float CoarserAt(const Image<Eigen::Array2f>& coarser, int x, int y) {
   return (9 * at(x / 2, y / 2) + 3 * at(u, y / 2) + 3 * at(x / 2, v) + at(u, v)) / 16;
 }
 
+// A mere guess counts for nothing, or it would be handed on to all later ones.
+double SurfaceWeightOf(const Map& map, const Landmark& landmark) {
+  const auto [value, doubt] = InverseDepthOf(map, landmark);
+  if (2 * doubt > value) return 0;
+  return std::min(std::pow(kFullWeightDoubt * value / doubt, 2), 1.0) *
+         (1 - landmark.record.miss_rate);
+}
+
+// The mean over the views that led up to a keyframe, or 0.
+float UsualInverseDepth(const Map& map, KeyframeId keyframe) {
+  constexpr int kKeyframes = 24;
+  constexpr std::size_t kStride = 8;
+  double sum = 0;
+  double weights = 0;
+  for (KeyframeId id = keyframe; id > keyframe - kKeyframes; --id) {
+    const auto entry = map.graph.keyframes().find(id);
+    if (entry == map.graph.keyframes().end() ||
+        entry->second.map_id != map.graph.keyframe(keyframe).map_id) {
+      continue;
+    }
+    const auto& seen = map.landmarks.SeenBy(id);
+    for (std::size_t i = 0; i < seen.size(); i += kStride) {
+      const Landmark& landmark = map.landmarks[seen[i]];
+      const double depth = (entry->second.shot.camera_from_world * landmark.position).z();
+      if (depth < kMinDepthMetres) continue;
+      const double weight = SurfaceWeightOf(map, landmark);
+      sum += weight / depth;
+      weights += weight;
+    }
+  }
+  return weights > 0 ? static_cast<float>(sum / weights) : 0;
+}
+
+// A plane's inverse depth is linear in the ray.
+double ReliefOf(const Eigen::Matrix4d& moments) {
+  constexpr double kMinLandmarks = 15;
+  if (moments(2, 2) < kMinLandmarks) return 1;
+  const Eigen::Vector3d pull = moments.topRightCorner<3, 1>();
+  const double flat = pull.dot(moments.topLeftCorner<3, 3>().inverse() * pull);
+  return flat > 0 ? std::sqrt(std::max(1 - flat / moments(3, 3), 0.0)) : 1;
+}
+
 }  // namespace
 
 LandmarkSurface::LandmarkSurface(const Grid& grid) : grid_(grid) {
@@ -34,26 +79,34 @@ LandmarkSurface::LandmarkSurface(const Grid& grid) : grid_(grid) {
   Clear();
 }
 
-void LandmarkSurface::Clear() { levels_[0].Fill({1 / kUsualDepth, 1}); }
+void LandmarkSurface::Clear() {
+  relief_ = 1;
+  levels_[0].Fill({1 / kUsualDepth, 1});
+}
 
 void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& camera_from_world) {
   for (Image<Eigen::Array2f>& level : levels_) level.Fill({0, 0});
+  Eigen::Matrix4d moments = Eigen::Matrix4d::Zero();  // Of rays and inverse depths.
   for (const LandmarkId id : map.landmarks.SeenBy(keyframe)) {
     const Landmark& landmark = map.landmarks[id];
     const Eigen::Vector3d point = camera_from_world * landmark.position;
     const std::optional<Eigen::Vector2d> pixel = grid_.camera().Project(point);
     if (!pixel || point.z() < kMinDepthMetres) continue;
-    const auto [value, doubt] = InverseDepthOf(map, landmark);
-    const double weight = std::min(std::pow(kFullWeightDoubt * value / doubt, 2), 1.0) *
-                          (1 - landmark.record.miss_rate);
+    const double weight = SurfaceWeightOf(map, landmark);
     levels_[0][grid_.CellOf(*pixel)] +=
         (weight * Eigen::Array2d(std::max(1 / point.z(), kLeastInverseDepth), 1)).cast<float>();
+    const Eigen::Vector4d terms = point.homogeneous() / point.z();
+    moments += weight * terms * terms.transpose();
   }
-  Interpolate();
+  relief_ = ReliefOf(moments);
+  Interpolate(UsualInverseDepth(map, keyframe));
 }
 
-// Pulls sums up to a single cell, and pushes means back down into the gaps.
-void LandmarkSurface::Interpolate() {
+// Pulls sums up to a single cell, and pushes means back down into the gaps. Wide gaps get the
+// `usual` inverse depth: what opens up behind a corner is not as near as the last wall.
+void LandmarkSurface::Interpolate(float usual) {
+  constexpr std::size_t kUsualLevel = 4;  // From the top.
+  constexpr float kUsualWeight = 10;
   constexpr float kCoarserWeight = 0.3F;
   for (std::size_t i = 1; i < levels_.size(); ++i) {
     const Image<Eigen::Array2f>& finer = levels_[i - 1];
@@ -67,6 +120,9 @@ void LandmarkSurface::Interpolate() {
     for (int y = 0; y < levels_[i].height(); ++y) {
       for (int x = 0; x < levels_[i].width(); ++x) {
         Eigen::Array2f& cell = levels_[i](x, y);
+        if (usual > 0 && i + kUsualLevel == levels_.size()) {
+          cell += kUsualWeight * Eigen::Array2f(usual, 1);
+        }
         cell[0] = (cell[0] + kCoarserWeight * CoarserAt(levels_[i + 1], x, y)) /
                   (cell[1] + kCoarserWeight);
       }

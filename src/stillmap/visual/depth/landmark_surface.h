@@ -21,10 +21,15 @@ class LandmarkSurface {
   float DepthOf(int x, int y) const;
   void Shape(RgbdImage& rgbd) const;
 
+  // How far the placed landmarks stand off the plane that fits them best, as a share of their
+  // inverse depths. 1 if they are too few to tell.
+  double relief() const { return relief_; }
+
  private:
-  void Interpolate();
+  void Interpolate(float usual);
 
   const Grid& grid_;
+  double relief_ = 1;
   // Weighted inverse depth and weight, on the grid and on ever coarser ones.
   std::vector<Image<Eigen::Array2f>> levels_;
 };

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "stillmap/core/epipolar.h"
 #include "stillmap/imaging/pyramid_patch.h"
 
 namespace stillmap {
@@ -84,6 +85,16 @@ void PairRotationTracker::AddDisparity(double radians) {
   const Eigen::Vector3d turn = radians * DisparityAxisOf(calibrated_);
   Turn(turn);
   seeming_yaw_ = seeming_yaw_.value_or(0) - turn.y();
+}
+
+std::optional<double> PairRotationTracker::InverseDepthAt(const Pyramid& left, const Pyramid& right,
+                                                          const Eigen::Vector2d& pixel) const {
+  const std::optional<Eigen::Vector2d> found = Find(left, right, pixel);
+  if (!found) return std::nullopt;
+  const Pose& extrinsics = right_.right_from_left;
+  const EpipolarLine line{extrinsics.rotation * grid_.camera().RayOf(pixel).homogeneous(),
+                          extrinsics.translation};
+  return line.InverseDepthAlong(right_.camera.RayOf(*found).homogeneous());
 }
 
 void PairRotationTracker::Turn(const Eigen::Vector3d& turn) {

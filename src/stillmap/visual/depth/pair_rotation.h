@@ -23,6 +23,10 @@ class PairRotationTracker {
   // Turns the camera so that all disparities grow by an angle, as parallax has shown they must.
   void AddDisparity(double radians);
 
+  // By the pair as it is believed to be, so it can be negative. It needs no dense depths.
+  std::optional<double> InverseDepthAt(const Pyramid& left, const Pyramid& right,
+                                       const Eigen::Vector2d& pixel) const;
+
   const RightCamera& right() const { return right_; }
   // From the calibration, as a rotation vector in the right camera's axes.
   const Eigen::Vector3d& turn() const { return turn_; }

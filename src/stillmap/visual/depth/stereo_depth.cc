@@ -18,7 +18,8 @@ constexpr double kDenseSigmaPixels = 0.15;
 constexpr float kFarthestSurfaceMetres = 200;
 // A calibration is held to this until much speaks against it, since a lens's own flaws can pass
 // for a warp.
-constexpr double kWarpShareOfNoise = 0.25;
+constexpr double kWarpShareOfNoise = 0.2;
+constexpr double kYawSigmaRadians = 0.01;
 constexpr int kMaxSideChecks = 30;
 
 // On the finest level. Calibration leaves the first across the epipolar line; the second is the
@@ -59,24 +60,45 @@ StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
   }
 }
 
-// The rows tell a yaw only roughly, so parallax then gets a free hand.
-double StereoDepth::WarpSigma() const {
-  constexpr double kShareAfterYaw = 4;
-  return (rotation_.turn().y() != 0 ? kShareAfterYaw : kWarpShareOfNoise) *
-         grid().noise().per_metre;
+// The rows tell all other flaws of a pair, but hardly a yaw.
+std::optional<CalibrationWarp::Terms> StereoDepth::WarpSigmas() const {
+  CalibrationWarp::Terms sigmas;
+  sigmas.fill(kWarpShareOfNoise * grid().noise().per_metre);
+  sigmas[0] = kYawSigmaRadians / right_.right_from_left.translation.norm();
+  return sigmas;
 }
 
 // The warp corrects only the landmarks. A yaw that would show in the dense depths turns the camera.
 void StereoDepth::SetWarp(const CalibrationWarp& warp) {
   const double inverse_depth = warp.coefficients[0] - absorbed_warp_;
-  if (std::abs(inverse_depth) > 3 * grid().noise().per_metre) {
-    absorbed_warp_ = warp.coefficients[0];
-    rotation_.AddDisparity(inverse_depth * right_.right_from_left.translation.norm());
-    Rectify();
-  }
+  if (std::abs(inverse_depth) > 3 * grid().noise().per_metre) Absorb(inverse_depth);
   CalibrationWarp rest = warp;
   rest.coefficients[0] -= absorbed_warp_;
   DepthSource::SetWarp(rest);
+}
+
+void StereoDepth::Absorb(double inverse_depth) {
+  absorbed_warp_ += inverse_depth;
+  rotation_.AddDisparity(inverse_depth * right_.right_from_left.translation.norm());
+  Rectify();
+}
+
+void StereoDepth::Assume(const Viewpoint& viewpoint) {
+  if (viewpoint.map != nullptr) forward_speed_ = viewpoint.velocity.z();
+}
+
+std::optional<double> StereoDepth::FindPairYaw(View& view) {
+  if (!parallax_check_.IsDue(view.time, forward_speed_)) return std::nullopt;
+  SampleSurfaces(view);
+  const std::optional<double> yaw = parallax_check_.Add(view, [&](const Eigen::Vector2d& pixel) {
+    std::optional<double> reading = rotation_.InverseDepthAt(*left_pyramid_, right_pyramid_, pixel);
+    if (reading) *reading += warp().At(grid().camera().RayOf(pixel)).z();
+    return reading;
+  });
+  if (!yaw) return std::nullopt;
+  Absorb(*yaw);
+  matched_share_ = MatchDensely(*left_pyramid_, right_pyramid_);
+  return absorbed_warp_ + warp().coefficients[0];
 }
 
 void StereoDepth::Rectify() {
@@ -89,9 +111,6 @@ void StereoDepth::Begin(const Frame& frame, const Pyramid& pyramid) {
   left_pyramid_ = &pyramid;
   BuildPyramid(frame.right, grid().level() + 1, right_pyramid_);
   FollowRotation(frame.time);
-  for (int i = 0; i < rgbd_.size(); ++i) {
-    rgbd_[i].SetDepth(inverse_depths_[i] > 0 ? 1 / inverse_depths_[i] : 0);
-  }
 }
 
 // A knock shows at once, as the rows no longer match. A slow change can wait for the next check.
@@ -132,6 +151,7 @@ double StereoDepth::MatchDensely(const Pyramid& left, const Pyramid& right) {
   for (int i = 0; i < nodes_.size(); ++i) {
     const auto& [x, y, triangle] = nodes_[i];
     inverse_depths_[i] = 0;
+    rgbd_[i].millimetres = 0;
     if (x < 0) continue;
     const float disparity = disparities(x, y);
     if (disparity < -1 || !rectifier_.RightShows(2 * x - static_cast<int>(disparity), 2 * y)) {
@@ -139,6 +159,7 @@ double StereoDepth::MatchDensely(const Pyramid& left, const Pyramid& right) {
     }
     inverse_depths_[i] =
         std::max(rectifier_.InverseDepthOf(triangle, disparity), 1 / kFarthestSurfaceMetres);
+    rgbd_[i].SetDepth(1 / inverse_depths_[i]);
     ++matched;
   }
   return static_cast<double>(matched) / nodes_.size();

@@ -3,6 +3,7 @@
 #include "stillmap/visual/depth/depth_source.h"
 #include "stillmap/visual/depth/disparity_matcher.h"
 #include "stillmap/visual/depth/pair_rotation.h"
+#include "stillmap/visual/depth/parallax_check.h"
 #include "stillmap/visual/depth/rectifier.h"
 
 namespace stillmap {
@@ -17,9 +18,10 @@ class StereoDepth : public DepthSource {
 
   // Throws InputError if the first frames show that left and right are swapped.
   void Begin(const Frame& frame, const Pyramid& pyramid) override;
-  void Assume(const Viewpoint& /*viewpoint*/) override {}
-  double WarpSigma() const override;
+  void Assume(const Viewpoint& viewpoint) override;
+  std::optional<CalibrationWarp::Terms> WarpSigmas() const override;
   void SetWarp(const CalibrationWarp& warp) override;
+  std::optional<double> FindPairYaw(View& view) override;
   std::optional<Eigen::Vector3d> PairRotation() const override { return rotation_.turn(); }
   Image<float> RoughDepths() const override;
   void SampleSurfaces(View& view) override;
@@ -39,12 +41,15 @@ class StereoDepth : public DepthSource {
   double MatchDensely(const Pyramid& left, const Pyramid& right);
   void CheckSides();
   void Rectify();
+  void Absorb(double inverse_depth);
   void FollowRotation(Time time);
   float InverseDepthOfCell(int x, int y) const;
   std::optional<double> NearestAround(const Eigen::Vector2d& pixel) const;
 
   PairRotationTracker rotation_;
   const RightCamera& right_ = rotation_.right();
+  ParallaxCheck parallax_check_{grid(), right_.right_from_left.translation.norm()};
+  std::optional<double> forward_speed_;
   Rectifier rectifier_;
   DisparityMatcher matcher_;
   Image<Node> nodes_;

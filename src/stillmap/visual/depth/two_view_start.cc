@@ -180,6 +180,7 @@ bool TwoViewStart::HasParallax() const {
 
 void TwoViewStart::Place(const Pose& last_from_first) {
   const Pose first_from_last = last_from_first.Inverse();
+  direction_ = -last_from_first.translation;
   std::vector<double> inverse_depths;
   for (std::size_t i = 0; i < pairs_.size(); ++i) {
     if (std::abs(EpipolarMisfitOf(pairs_[i], last_from_first).radians) >
@@ -188,8 +189,7 @@ void TwoViewStart::Place(const Pose& last_from_first) {
     }
     const EpipolarLine line{first_from_last.rotation * pairs_[i].b / pairs_[i].b.z(),
                             first_from_last.translation};
-    const Eigen::Vector3d across = pairs_[i].a.cross(line.other_eye);
-    const double value = -across.dot(pairs_[i].a.cross(line.direction)) / across.squaredNorm();
+    const double value = line.InverseDepthAlong(pairs_[i].a);
     const double sigma = 2 * kTrackSigmaPixels * PixelRadians() / line.Slope(value).norm();
     if (!(value > sigma)) continue;
     placed_.push_back({tracks_[i].pixel, {value, std::hypot(sigma, kSharedDoubtShare * value)}});

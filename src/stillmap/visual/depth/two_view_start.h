@@ -20,6 +20,9 @@ class TwoViewStart {
 
   // In the last view, with a median depth of LandmarkSurface::kUsualDepth. Empty while it waits.
   std::span<const PlacedCorner> corners() const { return placed_; }
+  // In which the camera has travelled to place them, in its own axes.
+  const Eigen::Vector3d& direction() const { return direction_; }
+  bool has_followed() const { return views_ > 0; }
   // Of the grid. From there down, the view moves with the camera.
   std::optional<int> first_row_of_body() const { return first_row_of_body_; }
 
@@ -54,6 +57,7 @@ class TwoViewStart {
   std::vector<BearingPair> pairs_;  // One for each track.
   Eigen::Matrix3d turn_;            // From the first view.
   Pose last_step_;
+  Eigen::Vector3d direction_ = Eigen::Vector3d::Zero();
   std::vector<PlacedCorner> placed_;
 };
 

@@ -13,6 +13,8 @@ constexpr double kMinSimilarityToTry = 0.2;
 constexpr std::size_t kComparedKeyframes = 3;
 constexpr InlierSupport kStrongSupport{
     .firm_inliers = 40, .share_of_sought = 0.45, .share_of_weight = 0.8};
+constexpr InlierSupport kBroadSupport{
+    .firm_inliers = 80, .share_of_sought = 0.25, .share_of_weight = 0.8};
 constexpr InlierSupport kFairSupport{
     .firm_inliers = 15, .share_of_sought = 0.12, .share_of_weight = 0.5};
 constexpr InlierSupport kSlightSupport{
@@ -35,7 +37,11 @@ bool AreAlike(const Pose& a, const Pose& b) {
 
 // Either kind of evidence may carry a recognition if it is strong, but neither may speak against
 // it. The leeway is for things that were moved, for people, and for shadows.
-bool IsConvincing(const InlierSupport& support, const Agreement& agreement) {
+bool IsConvincing(const InlierSupport& support, const Agreement& agreement, bool has_depth) {
+  // Inferred depth misplaces patterns between the landmarks, which must then make up for it.
+  if (!has_depth && support.Reaches(kBroadSupport)) {
+    return agreement.other_pattern < agreement.same_pattern;
+  }
   if (agreement.seen_through > 0.35 * agreement.same_surface + 200 ||
       agreement.other_pattern > 0.3 * agreement.same_pattern) {
     return false;
@@ -257,7 +263,7 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
   const std::span<const KeyframeId> nearby = refiner_.nearby().ids();
   const Agreement agreement =
       Compare(map, nearby.first(std::min(nearby.size(), kComparedKeyframes)), query.rgbd, pose);
-  if (!IsConvincing(fix.support, agreement)) return std::nullopt;
+  if (!IsConvincing(fix.support, agreement, grid_.noise().IsMeasured())) return std::nullopt;
 
   const KeyframeId closest = refiner_.nearby().closest();
   Recognition recognition{closest,

@@ -166,6 +166,10 @@ std::optional<TrackedFrame> Tracker::Conclude(const Fix& located, const Map& map
   tracked.information = InformationAfterPredicting(unlinked_blind_seconds_);
   tracked.pose_information =
       seen + inertial_.information + InformationAfterPredicting(ToSeconds(time - last_measured_));
+  position_sigma_ =
+      is_measured
+          ? std::sqrt(InvertDefinite(tracked.pose_information).diagonal().head<3>().maxCoeff())
+          : 0;
   return tracked;
 }
 
@@ -195,6 +199,7 @@ TrackedFrame Tracker::Start(const Pose& camera_from_world) {
 
 TrackedFrame Tracker::BeginTrack(const Pose& camera_from_world) {
   history_.Clear();
+  position_sigma_ = 0;
   motion_.Reset();
   if (mode_ == MotionMode::kMask) motion_.TakeMasksForMotion(history_.current().view);
   refiner_.matches().Clear();
@@ -377,11 +382,13 @@ Fix Tracker::MatchFrom(const Pose& guess, const Map& map, const PoseMeasurement&
                          prior);
 }
 
+// The prediction extrapolates from poses that were in doubt themselves. Were that left out, it
+// would hold the position back wherever a move looks much like a turn.
 ShotPrior Tracker::MakePrior(const Vector6d& velocity, const Readout& readout) const {
   const double seconds = ToSeconds(Elapsed());
   return {
       {prediction_, readout.seconds * velocity},
-      (kSpeedSigma + kAccelerationSigma * seconds / 2) * seconds,
+      std::hypot((kSpeedSigma + kAccelerationSigma * seconds / 2) * seconds, 2 * position_sigma_),
       (kTurnRateSigma + kTurnAccelerationSigma * seconds / 2) * seconds,
       std::hypot(readout.SweepSigma(velocity), readout.sigma_seconds * velocity.tail<3>().norm())};
 }

@@ -99,6 +99,7 @@ class Tracker {
   Time started_{};
   Time last_measured_{};
   double unlinked_blind_seconds_ = 0;  // The longest prediction since the last keyframe.
+  double position_sigma_ = 0;  // Of the last frame, in its worst axis. 0 unless it was measured.
   KeyframeId reference_ = -1;
   double reference_growth_ = 1;
   Pose reference_from_world_;  // When the history last followed it.
