@@ -15,6 +15,13 @@ std::optional<CalibrationWarp::Terms> InferredDepth::WarpSigmas() const {
   return CalibrationWarp::Terms::Constant(0.02);
 }
 
+// The wider the angle that a patch spans, the more it is bent, and the more depths it shows.
+double InferredDepth::DriftPixels() const {
+  constexpr double kFocalLengthOfOnePixel = 550;
+  return kFocalLengthOfOnePixel * LevelScale(grid().finest_level()) /
+         grid().camera().intrinsics().fx;
+}
+
 void InferredDepth::SampleSurfaces(View& view) {
   if (viewpoint_.map != nullptr) {
     surface_.Span(*viewpoint_.map, viewpoint_.keyframe, viewpoint_.camera_from_world);
@@ -40,11 +47,12 @@ void InferredDepth::SampleSurfaces(View& view) {
 }
 
 // Something near may stand before a far wall, so the doubt is at least that of the usual depth. It
-// shrinks where all that is known of the view is flat.
+// shrinks where all that is known of the view is about equally far away.
 std::optional<InverseDepth> InferredDepth::Guess(const Surface& surface) const {
   if (surface.depth == 0) return std::nullopt;
-  constexpr double kLeastShare = 0.2;
-  const double share = std::clamp(surface_.relief() / kLeastShare, kLeastShare, 1.0);
+  constexpr double kLeastShare = 0.4;
+  constexpr double kUsualRelief = 0.1;
+  const double share = std::clamp(surface_.relief() / kUsualRelief, kLeastShare, 1.0);
   return InverseDepth{1 / surface.depth,
                       share * std::max(1.0 / surface.depth, mean_inverse_depth_)};
 }

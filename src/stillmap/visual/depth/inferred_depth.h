@@ -16,6 +16,7 @@ class InferredDepth : public DepthSource {
   void Begin(const Frame& frame, const Pyramid& /*pyramid*/) override;
   std::optional<CalibrationWarp::Terms> WarpSigmas() const override;
   void Assume(const Viewpoint& viewpoint) override { viewpoint_ = viewpoint; }
+  double DriftPixels() const override;
   void SampleSurfaces(View& view) override;
   RgbdImage SampleRgbd() const override { return SampleColours(grid(), frame_->colour); }
   std::optional<InverseDepth> Measure(const Eigen::Vector2d& /*pixel*/,

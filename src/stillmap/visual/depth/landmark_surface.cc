@@ -1,7 +1,5 @@
 #include "stillmap/visual/depth/landmark_surface.h"
 
-#include <Eigen/Geometry>
-#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
@@ -59,13 +57,11 @@ float UsualInverseDepth(const Map& map, KeyframeId keyframe) {
   return weights > 0 ? static_cast<float>(sum / weights) : 0;
 }
 
-// A plane's inverse depth is linear in the ray.
-double ReliefOf(const Eigen::Matrix4d& moments) {
+// From the weighted sums of inverse depths to the powers 0, 1 and 2.
+double ReliefOf(const Eigen::Array3d& moments) {
   constexpr double kMinLandmarks = 15;
-  if (moments(2, 2) < kMinLandmarks) return 1;
-  const Eigen::Vector3d pull = moments.topRightCorner<3, 1>();
-  const double flat = pull.dot(moments.topLeftCorner<3, 3>().inverse() * pull);
-  return flat > 0 ? std::sqrt(std::max(1 - flat / moments(3, 3), 0.0)) : 1;
+  if (moments[0] < kMinLandmarks) return 1;
+  return std::sqrt(std::max(moments[0] * moments[2] / (moments[1] * moments[1]) - 1, 0.0));
 }
 
 }  // namespace
@@ -86,7 +82,7 @@ void LandmarkSurface::Clear() {
 
 void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& camera_from_world) {
   for (Image<Eigen::Array2f>& level : levels_) level.Fill({0, 0});
-  Eigen::Matrix4d moments = Eigen::Matrix4d::Zero();  // Of rays and inverse depths.
+  Eigen::Array3d moments = Eigen::Array3d::Zero();
   for (const LandmarkId id : map.landmarks.SeenBy(keyframe)) {
     const Landmark& landmark = map.landmarks[id];
     const Eigen::Vector3d point = camera_from_world * landmark.position;
@@ -95,8 +91,7 @@ void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& came
     const double weight = SurfaceWeightOf(map, landmark);
     levels_[0][grid_.CellOf(*pixel)] +=
         (weight * Eigen::Array2d(std::max(1 / point.z(), kLeastInverseDepth), 1)).cast<float>();
-    const Eigen::Vector4d terms = point.homogeneous() / point.z();
-    moments += weight * terms * terms.transpose();
+    moments += weight * Eigen::Array3d(1, 1 / point.z(), 1 / (point.z() * point.z()));
   }
   relief_ = ReliefOf(moments);
   Interpolate(UsualInverseDepth(map, keyframe));

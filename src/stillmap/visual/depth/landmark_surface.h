@@ -21,8 +21,8 @@ class LandmarkSurface {
   float DepthOf(int x, int y) const;
   void Shape(RgbdImage& rgbd) const;
 
-  // How far the placed landmarks stand off the plane that fits them best, as a share of their
-  // inverse depths. 1 if they are too few to tell.
+  // The standard deviation of the placed landmarks' inverse depths, over their mean. 1 if they are
+  // too few to tell.
   double relief() const { return relief_; }
 
  private:
