@@ -97,11 +97,13 @@ void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& came
   Interpolate(UsualInverseDepth(map, keyframe));
 }
 
-// Pulls sums up to a single cell, and pushes means back down into the gaps. Wide gaps get the
-// `usual` inverse depth: what opens up behind a corner is not as near as the last wall.
+// Pulls sums up to a single cell, and pushes means back down into the gaps. Wide gaps come out
+// little nearer than the `usual` inverse depth: what opens up behind a corner is not as near as the
+// last wall.
 void LandmarkSurface::Interpolate(float usual) {
   constexpr std::size_t kUsualLevel = 4;  // From the top.
   constexpr float kUsualWeight = 10;
+  const float nearest = 1.4F * usual;
   constexpr float kCoarserWeight = 0.3F;
   for (std::size_t i = 1; i < levels_.size(); ++i) {
     const Image<Eigen::Array2f>& finer = levels_[i - 1];
@@ -115,11 +117,11 @@ void LandmarkSurface::Interpolate(float usual) {
     for (int y = 0; y < levels_[i].height(); ++y) {
       for (int x = 0; x < levels_[i].width(); ++x) {
         Eigen::Array2f& cell = levels_[i](x, y);
-        if (usual > 0 && i + kUsualLevel == levels_.size()) {
-          cell += kUsualWeight * Eigen::Array2f(usual, 1);
-        }
         cell[0] = (cell[0] + kCoarserWeight * CoarserAt(levels_[i + 1], x, y)) /
                   (cell[1] + kCoarserWeight);
+        if (i + kUsualLevel == levels_.size() && usual > 0 && cell[0] > nearest) {
+          cell[0] = std::lerp(cell[0], nearest, kUsualWeight / (kUsualWeight + cell[1]));
+        }
       }
     }
   }
