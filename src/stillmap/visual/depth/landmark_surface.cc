@@ -94,7 +94,8 @@ void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& came
     moments += weight * Eigen::Array3d(1, 1 / point.z(), 1 / (point.z() * point.z()));
   }
   relief_ = ReliefOf(moments);
-  Interpolate(UsualInverseDepth(map, keyframe));
+  // A map has its scale from an IMU, which takes the track round corners by itself.
+  Interpolate(map.graph.keyframe(keyframe).KnowsScale() ? 0 : UsualInverseDepth(map, keyframe));
 }
 
 // Pulls sums up to a single cell, and pushes means back down into the gaps. Wide gaps come out
