@@ -21,9 +21,9 @@ class BodyFilter {
     box_ = {both.head<3>(), both.tail<3>()};
   }
 
-  // The result holds until the next call, and for as long as `scan` does.
+  bool HasBox() const { return !box_.isEmpty(); }
+  // The result holds until the next call.
   const LidarScan& Cut(const LidarScan& scan) {
-    if (box_.isEmpty()) return scan;
     const auto is_body = [&](const LidarPoint& point) { return box_.contains(point.position); };
     is_body_.resize(scan.points.size());
     std::ranges::transform(scan.points, is_body_.begin(), is_body);

@@ -69,7 +69,8 @@ class LidarSlam final : public LidarFrontend {
   }
 
   bool Preprocess(const Message& message, const Map& map) override {
-    const LidarScan& scan = body_filter_.Cut(std::get<LidarScan>(message.content));
+    const auto& measured = std::get<LidarScan>(message.content);
+    const LidarScan& scan = body_filter_.HasBox() ? body_filter_.Cut(measured) : measured;
     current_ = {&scan, std::exchange(last_stamp_, message.time)};
     classes_.clear();
     thin_.owners.assign(scan.points.size(), -1);

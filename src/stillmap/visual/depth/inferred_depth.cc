@@ -15,11 +15,11 @@ std::optional<CalibrationWarp::Terms> InferredDepth::WarpSigmas() const {
   return CalibrationWarp::Terms::Constant(0.02);
 }
 
-// The wider the angle that a patch spans, the more it is bent, and the more depths it shows.
+// The narrower the angle that a patch spans, the less it is bent, and the fewer depths it shows.
 double InferredDepth::DriftPixels() const {
   constexpr double kFocalLengthOfOnePixel = 550;
-  return kFocalLengthOfOnePixel * LevelScale(grid().finest_level()) /
-         grid().camera().intrinsics().fx;
+  const double focal_length = grid().camera().intrinsics().fx / LevelScale(grid().finest_level());
+  return std::min(kFocalLengthOfOnePixel / focal_length, DepthSource::DriftPixels());
 }
 
 void InferredDepth::SampleSurfaces(View& view) {
