@@ -72,19 +72,25 @@ bool PairRotationTracker::Check(const Pyramid& left, const Pyramid& right) {
   const double pixel = LevelScale(grid_.finest_level()) / grid_.camera().intrinsics().fx;
   const TurnFit all = FitPairTurn(pairs_, right_.right_from_left, kPairSigmaPixels * pixel);
   if (all.fitting < std::max<int>(kMinFittingPairs, std::ssize(pairs_) / 2)) return false;
-  if (!seeming_yaw_) seeming_yaw_ = SeemingPartOf(all.turn.y(), DisparityAxisOf(calibrated_).y());
+  const bool is_first = !seeming_yaw_;
+  if (!seeming_yaw_) {
+    seeming_yaw_ =
+        is_yaw_right_ ? all.turn.y() : SeemingPartOf(all.turn.y(), DisparityAxisOf(calibrated_).y());
+  }
   const Eigen::Array3d turn = all.turn - Eigen::Vector3d(0, *seeming_yaw_, 0);
   const Eigen::Array<bool, 3, 1> has_turned =
       turn.abs() > (pixel * kLeastTurnPixels).max(kTellingSigmas * all.sigmas);
+  // What is left of a first reading would later add to the noise, and pass for a knock.
+  if (is_first && !has_turned.y()) seeming_yaw_ = all.turn.y();
   if (!has_turned.any()) return false;
   Turn(has_turned.select(turn, 0));
   return true;
 }
 
 void PairRotationTracker::AddDisparity(double radians) {
-  const Eigen::Vector3d turn = radians * DisparityAxisOf(calibrated_);
-  Turn(turn);
-  seeming_yaw_ = seeming_yaw_.value_or(0) - turn.y();
+  Turn(radians * DisparityAxisOf(calibrated_));
+  is_yaw_right_ = true;
+  seeming_yaw_.reset();
 }
 
 std::optional<double> PairRotationTracker::InverseDepthAt(const Pyramid& left, const Pyramid& right,

@@ -21,6 +21,7 @@ class PairRotationTracker {
   // grid's level.
   bool Check(const Pyramid& left, const Pyramid& right);
   // Turns the camera so that all disparities grow by an angle, as parallax has shown they must.
+  // Whatever yaw the next check finds is then put down to the lenses, so it should come at once.
   void AddDisparity(double radians);
 
   // By the pair as it is believed to be, so it can be negative. It needs no dense depths.
@@ -41,7 +42,8 @@ class PairRotationTracker {
   Pose calibrated_;
   RightCamera right_;
   Eigen::Vector3d turn_ = Eigen::Vector3d::Zero();
-  std::optional<double> seeming_yaw_;
+  std::optional<double> seeming_yaw_;  // What the rows read while the yaw is right.
+  bool is_yaw_right_ = false;
   CornerStrength strength_;
   std::vector<Corner> corners_;
   GreyImage taken_;

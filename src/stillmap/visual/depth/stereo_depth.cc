@@ -80,6 +80,7 @@ void StereoDepth::SetWarp(const CalibrationWarp& warp) {
 void StereoDepth::Absorb(double inverse_depth) {
   absorbed_warp_ += inverse_depth;
   rotation_.AddDisparity(inverse_depth * right_.right_from_left.translation.norm());
+  rotation_check_due_ = Time::min();
   Rectify();
 }
 
@@ -117,11 +118,11 @@ void StereoDepth::Begin(const Frame& frame, const Pyramid& pyramid) {
 void StereoDepth::FollowRotation(Time time) {
   constexpr Time kCheckInterval = std::chrono::seconds(1);
   constexpr double kSuddenLossShare = 0.8;
-  const bool is_due = time - last_rotation_check_ >= kCheckInterval;
+  const bool is_due = time >= rotation_check_due_;
   const double usual_share = matched_share_;
   if (!is_due) matched_share_ = MatchDensely(*left_pyramid_, right_pyramid_);
   if (!is_due && matched_share_ >= kSuddenLossShare * usual_share) return;
-  last_rotation_check_ = time;
+  rotation_check_due_ = time + kCheckInterval;
   if (rotation_.Check(*left_pyramid_, right_pyramid_)) Rectify();
   if (side_checks_left_ > 0) CheckSides();
   matched_share_ = MatchDensely(*left_pyramid_, right_pyramid_);

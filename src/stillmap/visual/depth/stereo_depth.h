@@ -54,7 +54,7 @@ class StereoDepth : public DepthSource {
   DisparityMatcher matcher_;
   Image<Node> nodes_;
   int side_checks_left_;
-  Time last_rotation_check_ = Time::min() / 2;
+  Time rotation_check_due_ = Time::min();
   double absorbed_warp_ = 0;  // What the rotation has taken over of its first coefficient.
   double matched_share_ = 0;  // Of the last frame.
 
