@@ -48,6 +48,7 @@ def test_one_camera_keeps_its_scale_through_a_town(real_recording, tmp_path):
     summaries = from_five_starts(real_recording("kitti_00_small_mono"), tmp_path, 0)
     assert median_of(summaries, "tracking_rate") >= 0.99
     assert median_of(summaries, "ate_rmse") <= 5
+    assert median_of(summaries, "slips") == 0
     assert PlyData.read(tmp_path / "0/map.ply")["vertex"].count > 5000
 
 

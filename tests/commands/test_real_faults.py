@@ -64,13 +64,13 @@ def knock_right_camera(folder, axis, degrees, first=0):
         turned.save(path, compress_level=1)
 
 
-@pytest.mark.parametrize("degrees", [-1, 0.3])
+@pytest.mark.parametrize(("degrees", "first"), [(-1, 0), (0.3, 0), (0.5, 1), (0.5, 4)])
 def test_a_pair_with_a_yaw_does_not_drive_off_on_false_depths(
-    real_recording, tmp_path, out, degrees
+    real_recording, tmp_path, out, degrees, first
 ):
     folder = linked_copy(real_recording("kitti_06_stereo"), tmp_path / "knocked")
     knock_right_camera(folder, "y", degrees)
-    summary = stillmap_json("run", folder, "-o", out)
+    summary = stillmap_json("run", folder, "-o", out, "--frames", f"{first}:")
     assert summary["pair_rotation_degrees"] == pytest.approx([0, degrees, 0], abs=0.08)
     assert summary["score"]["tracking_rate"] == 1
     assert summary["score"]["slips"] == 0

@@ -15,8 +15,10 @@ namespace {
 constexpr float kManySightings = 10;
 // Above any other, so that a landmark whose surface seems gone is put to the test.
 constexpr float kSuspectMerit = 10;
-// Beyond a change of size by 1.7 either way, a patch no longer looks like its anchor.
+// Beyond a change of size by 1.7 either way, a patch hardly looks like its anchor.
 constexpr double kMaxAreaChange = 3;
+// Only landmarks hand an unknown scale on. Given up as early, they let it grow in each turn.
+constexpr double kMaxAreaChangeWithoutScale = 5;
 
 // With a further error of `pixels` in every direction.
 Eigen::Matrix2d Blunted(const Eigen::Matrix2d& information, double pixels) {
@@ -113,7 +115,8 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
                                                shot.camera_from_world * landmark.position,
                                                SlopeAt(grid_, view.surfaces, candidate.pixel));
   const double area_change = warp.determinant();
-  if (!(area_change > 1 / kMaxAreaChange && area_change < kMaxAreaChange)) {
+  const double limit = keyframe.KnowsScale() ? kMaxAreaChange : kMaxAreaChangeWithoutScale;
+  if (!(area_change > 1 / limit && area_change < limit)) {
     if (candidate.seen_through) {
       matches_.missed.push_back({candidate.landmark, true, candidate.pixel});
     }
