@@ -18,7 +18,6 @@ constexpr double kMaxGyroscopeFactor = 4;
 constexpr double kMaxAccelerometerFactor = 10;
 constexpr double kRoughnessFactor = 1.5;
 constexpr double kRoughnessSeconds = 1;
-constexpr double kWalkFactor = 2;
 constexpr double kMaxPeriodSeconds = 0.025;
 // How fast the readings may stray in a gap, and how far.
 constexpr double kTurnAcceleration = 5;  // rad/s^2
@@ -84,7 +83,7 @@ NoiseDensities ImuStream::NoiseInUse() const {
   };
   return {in_use(stated_.gyroscope, roughness_[0], kMaxGyroscopeFactor),
           in_use(stated_.accelerometer, roughness_[1], kMaxAccelerometerFactor),
-          kWalkFactor * stated_.gyroscope_walk, kWalkFactor * stated_.accelerometer_walk};
+          stated_.gyroscope_walk, stated_.accelerometer_walk};
 }
 
 std::size_t ImuStream::IndexAfter(Time time) const {
