@@ -32,6 +32,27 @@ TEST(RangeImage, SeesThroughWhatCameLaterAndThroughNothingElse) {
   });
 }
 
+TEST(RangeImage, SeesThroughACarBeforeTheOpenHorizon) {
+  // Rings 2 degrees apart, 1.7 m over a plain with a tower behind. Those from -1 degree up return
+  // from the tower alone.
+  std::vector<Eigen::Vector3f> beams;
+  for (int i = 0; i < 16 * 900; ++i) {
+    const int ring = i / 900;
+    const float elevation = static_cast<float>(2 * ring - 15) / 57.3F;
+    const float azimuth = 0.4F * static_cast<float>(i % 900) / 57.3F;
+    const Eigen::Vector3f beam(std::cos(azimuth), std::sin(azimuth), std::tan(elevation));
+    if (ring < 7) beams.emplace_back(beam * -1.7F / beam.z());
+    if (ring >= 7 && beam.x() < -0.99F) beams.emplace_back(40 * beam);
+  }
+  // A car's roof and one beyond the last beam, then a sign and a branch that it would pass under.
+  const std::vector<Eigen::Vector3f> points = {
+      {20, 0, -0.3F}, {50, 0, -0.3F}, {20, 0, 1}, {20, 0, 4}};
+  std::vector<Verdict> verdicts;
+  RangeImage::Of(beams, {}).Judge(points, {}, 0.1F, verdicts);
+  EXPECT_THAT(verdicts, testing::ElementsAre(Verdict::kSeenThrough, Verdict::kUnseen,
+                                             Verdict::kUnseen, Verdict::kUnseen));
+}
+
 TEST(RangeImage, KnowsNothingOutsideItsField) {
   const auto beams = PointsOf(BoxWorld::Hall().Scan(Resting(At(0, -3.5)), 0));
   const std::vector<Eigen::Vector3f> points = {

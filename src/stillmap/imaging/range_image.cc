@@ -10,6 +10,8 @@ using Ranges = Image<std::uint16_t>;
 constexpr std::uint16_t kNoBeam = UINT16_MAX;
 // A little over the 2 degrees between the rings of the sparsest sensors.
 constexpr int kMaxRowsBetweenRings = 7;
+constexpr int kHorizonRow = kRangeRows / 2 + kMaxRowsBetweenRings / 2 + 1;
+constexpr int kBlurredRows = 3;  // By the sensor's motion during a sweep.
 constexpr float kRangeShareOfMargin = 0.01F;
 
 template <typename Visit>
@@ -40,16 +42,18 @@ Ranges LeastAcross(const Ranges& beams, int first_row, int rows) {
   return least;
 }
 
-// Lowers each cell to the nearest beam in the rows before it, or to 0 if there is none.
-void LowerToLastBeam(const Ranges& beams, bool upwards, Ranges& result) {
+// Lowers each cell to the nearest beam in the rows before it. If there is none, it becomes 0,
+// unless it is in the lowest `open_rows`.
+void LowerToLastBeam(const Ranges& beams, bool upwards, int open_rows, Ranges& result) {
   std::array<std::uint16_t, kRangeColumns> last{};
   std::array<std::uint16_t, kRangeColumns> rows_since{};
   for (int i = 0; i < beams.height(); ++i) {
     const int y = upwards ? i : beams.height() - 1 - i;
     const std::uint16_t* const own = beams.row(y);
     std::uint16_t* const row = result.row(y);
+    const std::uint16_t none = y < open_rows ? kNoBeam : 0;
     for (int x = 0; x < kRangeColumns; ++x) {
-      row[x] = std::min<std::uint16_t>(row[x], rows_since[x] < kMaxRowsBetweenRings ? last[x] : 0);
+      row[x] = std::min(row[x], rows_since[x] < kMaxRowsBetweenRings ? last[x] : none);
       rows_since[x] = own[x] == kNoBeam ? rows_since[x] + 1 : 0;
       last[x] = own[x] == kNoBeam ? last[x] : own[x];
     }
@@ -76,8 +80,11 @@ RangeImage RangeImage::Of(std::span<const Eigen::Vector3f> points, const Pose& v
   const int first_row = lowest / kRangeColumns;
   const Ranges across = LeastAcross(beams, first_row, highest / kRangeColumns - first_row + 1);
   RangeImage image{viewpoint, first_row, across};
-  LowerToLastBeam(across, true, image.centimetres);
-  LowerToLastBeam(across, false, image.centimetres);
+  LowerToLastBeam(across, true, 0, image.centimetres);
+  // Above the last beam that meets the ground there is often only the horizon. What stood there on
+  // the ground would have stopped that beam. The top of the sensor's view proves no such thing.
+  const int open_rows = std::min(kHorizonRow - first_row, across.height() - kBlurredRows);
+  LowerToLastBeam(across, false, open_rows, image.centimetres);
   return image;
 }
 
