@@ -97,10 +97,12 @@ void BindSlam(nb::module_& module) {
   nb::class_<SessionSettings>(module, "Settings")
       .def(nb::init<std::filesystem::path, std::vector<double>, std::optional<double>, bool,
                     std::filesystem::path, bool, std::filesystem::path, std::filesystem::path,
-                    std::optional<std::vector<std::string>>, int, std::optional<int>>(),
+                    std::optional<std::vector<std::string>>, int, std::optional<int>,
+                    std::vector<double>>(),
            nb::arg("calib"), nb::arg("intrinsics"), nb::arg("depth_scale").none(), nb::arg("imu"),
            nb::arg("map"), nb::arg("localize_only"), nb::arg("autosave"), nb::arg("segmenter"),
-           nb::arg("dynamic_classes").none(), nb::arg("threads"), nb::arg("map_id").none());
+           nb::arg("dynamic_classes").none(), nb::arg("threads"), nb::arg("map_id").none(),
+           nb::arg("body_box"));
   nb::class_<KnownSensors>(module, "Calibration", "Of a recording or of a simulated sensor.")
       .def_prop_ro("has_imu", [](const KnownSensors& known) {
         return known.lidar.Has(kImuId) || (known.camera && known.camera->rig.Has(kImuId));

@@ -39,6 +39,7 @@ class Settings:
         dynamic_classes: list[str] | None,
         threads: int,
         map_id: int | None,
+        body_box: list[Any],
     ) -> None: ...
 
 class FrameLog: ...

@@ -15,6 +15,10 @@ def path_of(name: str, path: PathLike | None) -> str:
     return os.fspath(path or "")
 
 
+def numbers_of(name: str, values: Sequence[float] | None) -> list[float]:
+    return [] if values is None else list(_checks.reals(name, values, np.float64, None))
+
+
 def make_settings(
     calib: PathLike | None,
     intrinsics: Sequence[float] | None,
@@ -27,6 +31,7 @@ def make_settings(
     dynamic_classes: Sequence[str] | None = None,
     threads: int = 0,
     map_id: int | None = None,
+    body_box: Sequence[float] | None = None,
 ) -> _native.Settings:
     if isinstance(dynamic_classes, str):
         raise TypeError("dynamic_classes must be a list of names, not str.")
@@ -35,9 +40,7 @@ def make_settings(
         _checks.within("map_id", map_id, 0, 1_000_000)
     return _native.Settings(
         path_of("calib", calib),
-        []
-        if intrinsics is None
-        else list(_checks.reals("intrinsics", intrinsics, np.float64, None)),
+        numbers_of("intrinsics", intrinsics),
         None if depth_scale is None else float(depth_scale),
         bool(imu),
         path_of("map", map),
@@ -47,4 +50,5 @@ def make_settings(
         None if dynamic_classes is None else list(dynamic_classes),
         threads,
         map_id,
+        numbers_of("body_box", body_box),
     )

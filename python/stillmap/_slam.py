@@ -67,6 +67,7 @@ class Slam:
         dynamic_classes: Sequence[str] | None = None,
         threads: int = 0,
         map_id: int | None = None,
+        body_box: Sequence[float] | None = None,
     ) -> None:
         known, file = (calib, None) if isinstance(calib, _native.Calibration) else (None, calib)
         if imu is None:
@@ -83,6 +84,7 @@ class Slam:
             dynamic_classes,
             threads,
             map_id,
+            body_box,
         )
         self._session = _native.Session(settings, known)
 

@@ -133,6 +133,32 @@ TEST_F(Api, ScansMayHaveHolesAndTimesFromTheirEnd) {
   EXPECT_THAT([&] { slam.AddScan(Time(), {{1, 1, 1, 0, 5e7}}); }, RefusesWith("in seconds"));
 }
 
+TEST_F(Api, WhatIsInTheBodyBoxStaysOutOfTheMap) {
+  const auto resting = [](double /*time*/) { return Pose{.translation = {3.5, 0, 1}}; };
+  const test::BoxWorld hall = test::BoxWorld::Hall();
+  const auto count_on_mast = [&](const Settings& settings) {
+    Slam slam(settings);
+    for (int i = 0; i < 3; ++i) {
+      std::vector<ScanPoint> points;
+      for (const LidarPoint& point : hall.Scan(resting, 0.1 * i).points) {
+        Eigen::Vector3f p = point.position;
+        if (p.x() > 10 * std::abs(p.y())) p /= p.x();
+        points.push_back({p.x(), p.y(), p.z(), point.intensity, point.seconds});
+      }
+      slam.AddScan(FromSeconds(0.1 * i), points);
+    }
+    return std::ranges::count_if(slam.MapPoints(), [](const Eigen::Vector3f& point) {
+      return std::hypot(point.x() - 1, point.y()) < 0.2;
+    });
+  };
+  const Settings boxed{.body_box = {0.8, -0.2, -1, 1.2, 0.2, 1}};
+  EXPECT_GT(count_on_mast({}), 0);
+  EXPECT_EQ(count_on_mast(boxed), 0);
+  Slam for_lidar(boxed);
+  EXPECT_THAT([&] { Add(for_lidar, 0); }, RefusesWith("body_box is for a LiDAR"));
+  EXPECT_THAT([] { Slam({.body_box = {1, 1, 1, 0, 2, 2}}); }, RefusesWith("body_box: expected"));
+}
+
 TEST_F(Api, TimeGoingBackStartsAnewInTheSameMap) {
   Slam slam(SettingsFor(room_));
   for (int i = 0; i < 20; ++i) Add(slam, i);

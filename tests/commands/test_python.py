@@ -200,6 +200,7 @@ def test_wrong_types_and_shapes_name_the_expected_ones(message, error, words, wa
     ("make", "words"),
     [
         (lambda: stillmap.Slam("none\udcff.yaml"), "none.*yaml"),
+        (lambda: stillmap.Slam(body_box=[1, 1, 1, 0, 2, 2]), "body_box: expected the least"),
         (lambda: stillmap.Slam(intrinsics=np.eye(3)), r"intrinsics must have the shape \(N,\)"),
         (lambda: stillmap.Slam(threads=-1), "threads is -1"),
         (lambda: stillmap.Recording("none"), "none does not exist"),

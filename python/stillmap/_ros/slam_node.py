@@ -53,6 +53,7 @@ def make_core(values: argparse.Namespace, topics: dict[Role, str]) -> _native.Sl
         values.dynamic_classes or None,
         values.threads,
         None if values.map_id < 0 else values.map_id,
+        values.body_box,
     )
     return _native.SlamNode(settings, topics, *frames, values.publish_tf, values.queue_size)
 

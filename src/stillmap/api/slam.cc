@@ -49,7 +49,7 @@ class Slam::Inside {
       : session_(SessionSettings{settings.calib, settings.intrinsics, settings.depth_scale,
                                  settings.imu, settings.map, settings.localize_only,
                                  settings.autosave, settings.segmenter, settings.dynamic_classes,
-                                 settings.threads, settings.map_id}),
+                                 settings.threads, settings.map_id, settings.body_box}),
         warn_(settings.warn) {}
 
   // Warns once the lock is gone, so that the user's function may call back.

@@ -53,6 +53,8 @@ struct Settings {
 
   // Where the file holds separate maps, the one to localise in. By default the largest.
   std::optional<int> map_id{};
+  // Around the robot's body, in the LiDAR's frame: the least x, y and z, then the greatest.
+  std::vector<double> body_box{};
 };
 
 // Pixels that are read during the call, and not kept.

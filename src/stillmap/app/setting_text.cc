@@ -9,6 +9,7 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/core/number_text.h"
+#include "stillmap/lidar/body_filter.h"
 
 namespace stillmap {
 namespace {
@@ -157,15 +158,11 @@ lidar::IntensityFilter ParseIntensityFilter(std::string_view text) {
 }
 
 lidar::BodyBox ParseBodyBox(std::string_view text) {
-  constexpr std::string_view kExpected = "the least x,y,z and then the greatest x,y,z, in metres";
-  std::vector<double> v;
+  std::vector<double> corners;
   for (const std::string_view part : SplitAtCommas(text)) {
-    v.push_back(ParseNumber<double>(part, kExpected));
+    corners.push_back(ParseNumber<double>(part, "six numbers"));
   }
-  if (v.size() != 6 || !(v[0] < v[3] && v[1] < v[4] && v[2] < v[5])) {
-    throw InputError(fmt::format("expected {}.", kExpected));
-  }
-  return {v[0], v[1], v[2], v[3], v[4], v[5]};
+  return lidar::BodyBoxOf(corners);
 }
 
 lidar::DescriptorKind ParseDescriptor(std::string_view text) {

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "stillmap/core/message.h"
@@ -11,6 +12,9 @@
 #include "stillmap/lidar/point_class.h"
 
 namespace stillmap::lidar {
+
+// Throws InputError unless the numbers are two corners.
+BodyBox BodyBoxOf(std::span<const double> v);
 
 // Leaves out the points in a box that the user has given for the robot's own body.
 class BodyFilter {

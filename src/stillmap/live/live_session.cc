@@ -70,6 +70,7 @@ FrameResult LiveSession::AddScan(LidarScan scan, Time stamp) {
 }
 
 void LiveSession::SetUpCameras(const FrameSources& first) {
+  if (!settings_.body_box.empty()) throw InputError("body_box is for a LiDAR, but an image came.");
   auto intake = std::make_unique<ImageIntake>(settings_, known_, first);
   const Camera& camera = intake->rig().main_camera().camera;
   CameraOptions options{.segmenter_has_thread = settings_.threads > 1};
@@ -92,7 +93,7 @@ void LiveSession::SetUpLidar(const LidarScan& first) {
   if (is_usable && IsFlat(first.points)) {
     throw InputError("the scan lies in one plane, but tracking needs a 3D LiDAR.");
   }
-  SetSensors(rig, lidar::LidarFrontendWith({.threads = settings_.threads}));
+  SetSensors(rig, lidar::LidarFrontendWith(LidarOptionsOf(settings_)));
   const auto has_time = [](const LidarPoint& point) { return point.seconds > 0; };
   if (is_usable && std::ranges::none_of(first.points, has_time)) {
     warnings_.emplace_back("the points have no times, so deskewing is off.");

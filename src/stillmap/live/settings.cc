@@ -7,6 +7,7 @@
 #include "stillmap/io/calibration/calibration_fields.h"
 #include "stillmap/io/calibration/own_format.h"
 #include "stillmap/io/file.h"
+#include "stillmap/lidar/body_filter.h"
 
 namespace stillmap {
 
@@ -25,9 +26,18 @@ SensorOverrides OverridesOf(const SessionSettings& settings) {
   return overrides;
 }
 
+lidar::Options LidarOptionsOf(const SessionSettings& settings) {
+  lidar::Options options{.threads = settings.threads};
+  if (!settings.body_box.empty()) {
+    options.body_box = WithOrigin("body_box", [&] { return lidar::BodyBoxOf(settings.body_box); });
+  }
+  return options;
+}
+
 SessionSettings Checked(SessionSettings settings) {
   constexpr int kMaxThreads = 1024;
   OverridesOf(settings);
+  LidarOptionsOf(settings);
   if (settings.threads < 0 || settings.threads > kMaxThreads) {
     throw InputError(fmt::format("threads is {}, but must be from 1 to {}, or 0 for all cores.",
                                  settings.threads, kMaxThreads));

@@ -8,6 +8,7 @@
 
 #include "stillmap/core/rig.h"
 #include "stillmap/io/recording/layout.h"
+#include "stillmap/lidar/options.h"
 
 namespace stillmap {
 
@@ -24,6 +25,7 @@ struct SessionSettings {
   std::optional<std::vector<std::string>> dynamic_classes{};
   int threads = 0;              // 0 for all cores.
   std::optional<int> map_id{};  // Of the file's maps, the one to localise in.
+  std::vector<double> body_box{};
 };
 
 // What the giver of the frames knows of its sensors. A calibration file goes before it.
@@ -40,5 +42,6 @@ struct KnownSensors {
 SessionSettings Checked(SessionSettings settings);
 
 SensorOverrides OverridesOf(const SessionSettings& settings);
+lidar::Options LidarOptionsOf(const SessionSettings& settings);
 
 }  // namespace stillmap
