@@ -39,10 +39,15 @@ void Riders::Vote(std::span<const Eigen::Vector3f> seen, std::span<const Eigen::
   last_.Judge(placed, {}, margin, entered);
   ranges.Judge(placed, then_from_now, margin, left);
   VoxelTable<std::uint32_t> votes;
+  const auto key_of = [&](std::size_t i) { return KeyOf(VoxelOf(cells_per_metre_ * seen[i])); };
   for (std::size_t i = 0; i < seen.size(); ++i) {
     const bool rides = carried[i] == Verdict::kThere &&
                        (entered[i] == Verdict::kSeenThrough || left[i] == Verdict::kSeenThrough);
-    votes[KeyOf(VoxelOf(cells_per_metre_ * seen[i]))] += rides ? 2 : -1;
+    if (rides) votes[key_of(i)] += 3;
+  }
+  // So a third of a cell's points must ride. Few cells have any, which keeps the table small.
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    if (const auto cell = votes.find(key_of(i)); cell != votes.end()) --cell.value();
   }
   for (const auto& [key, vote] : votes) {
     if (vote > 1) cells_[key] = kLifetime;

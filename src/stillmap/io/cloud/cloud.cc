@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "stillmap/core/number_text.h"
 #include "stillmap/core/text.h"
@@ -63,24 +64,29 @@ class CloudBuilder {
     cloud_.points.reserve(count);
   }
 
-  // A long double holds nanoseconds since 1970 exactly.
-  void Add(const std::array<double, kTime>& values, long double time) {
+  // False if it is no return.
+  bool Add(const std::array<double, kTime>& values) {
     const Eigen::Vector3d position(values[kX], values[kY], values[kZ]);
-    if (!IsReturn(position)) return;
-    if (cloud_.points.empty()) first_time_ = time;
-    const auto offset = static_cast<double>(time - first_time_);
+    if (!IsReturn(position)) return false;
     const auto up_to = [](double value, double most) {
       return value > 0 ? std::min(value, most) : 0;
     };
-    has_sound_times_ &= std::abs(offset) <= 1e9 * kMaxScanSeconds;
     cloud_.points.push_back({position.cast<float>(),
-                             static_cast<float>(up_to(values[kIntensity], UINT16_MAX)),
-                             has_sound_times_ ? static_cast<float>(offset) : 0,
+                             static_cast<float>(up_to(values[kIntensity], UINT16_MAX)), 0,
                              static_cast<std::uint16_t>(up_to(values[kRing], UINT16_MAX))});
+    return true;
+  }
+
+  // Of the last point. A long double holds nanoseconds since 1970 exactly.
+  void SetTime(long double time) {
+    if (!std::exchange(has_times_, true)) first_time_ = time;
+    const auto offset = static_cast<double>(time - first_time_);
+    has_sound_times_ &= std::abs(offset) <= 1e9 * kMaxScanSeconds;
+    if (has_sound_times_) cloud_.points.back().seconds = static_cast<float>(offset);
   }
 
   Cloud Finish() {
-    if (cloud_.points.empty()) return std::move(cloud_);
+    if (!has_times_) return std::move(cloud_);
     const auto [earliest, latest] = std::ranges::minmax(cloud_.points, {}, &LidarPoint::seconds);
     const double span = double{latest.seconds} - earliest.seconds;
     const long double start = first_time_ + earliest.seconds;
@@ -111,6 +117,7 @@ class CloudBuilder {
  private:
   Cloud cloud_;
   long double first_time_ = 0;
+  bool has_times_ = false;
   bool has_sound_times_ = true;
 };
 
@@ -145,8 +152,8 @@ float Cloud::Seconds() const {
   return points.empty() ? 0 : std::ranges::max(points, {}, &LidarPoint::seconds).seconds;
 }
 
-Cloud CloudOfBytes(std::span<const PointField> fields, std::string_view bytes, std::uint64_t count,
-                   bool is_big_endian) {
+[[gnu::flatten]] Cloud CloudOfBytes(std::span<const PointField> fields, std::string_view bytes,
+                                    std::uint64_t count, bool is_big_endian) {
   RequireFewEnoughPoints(count);
   if (count == 0) return {};
   const RoleFields roles = FindRoles(fields);
@@ -168,9 +175,9 @@ Cloud CloudOfBytes(std::span<const PointField> fields, std::string_view bytes, s
       if (field == nullptr) return otherwise;
       return ValueAt<Value>(&bytes[field->offset + i * field->stride], field->type, is_big_endian);
     };
-    builder.Add(
-        {value(kX, 0.), value(kY, 0.), value(kZ, 0.), value(kIntensity, 0.), value(kRing, 0.)},
-        value(kTime, 0.L));
+    const bool is_return = builder.Add(
+        {value(kX, 0.), value(kY, 0.), value(kZ, 0.), value(kIntensity, 0.), value(kRing, 0.)});
+    if (is_return && roles[kTime] != nullptr) builder.SetTime(value(kTime, 0.L));
   }
   return builder.Finish();
 }
@@ -199,7 +206,9 @@ Cloud CloudOfText(std::span<const PointField> fields, std::string_view text, std
     for (int role = 0; role < kTime; ++role) {
       if (roles[role] != nullptr) values[role] = NumberOfWord(words[roles[role]->offset]);
     }
-    builder.Add(values, roles[kTime] != nullptr ? TimeOfWord(words[roles[kTime]->offset]) : 0);
+    if (builder.Add(values) && roles[kTime] != nullptr) {
+      builder.SetTime(TimeOfWord(words[roles[kTime]->offset]));
+    }
   }
   return builder.Finish();
 }
