@@ -19,10 +19,12 @@ Matrix6d CovarianceOfMotion(const Vector6d& velocity, double skew_seconds) {
     return Eigen::Matrix3d(along * along * rate.lazyProduct(rate.transpose()) +
                            across * across * rate.squaredNorm() * Eigen::Matrix3d::Identity());
   };
-  const double seconds = std::hypot(kAcrossSeconds, kSkewShare * skew_seconds);
+  // A hand shakes about every axis while the rows are read.
+  const double skew = kSkewShare * skew_seconds;
   Matrix6d covariance = Matrix6d::Zero();
   covariance.topLeftCorner<3, 3>() = spread(velocity.head<3>(), kAlongSeconds, kAcrossSeconds);
-  covariance.bottomRightCorner<3, 3>() = spread(velocity.tail<3>(), seconds, 0.55 * seconds);
+  covariance.bottomRightCorner<3, 3>() = spread(
+      velocity.tail<3>(), std::hypot(kAcrossSeconds, skew), std::hypot(kAcrossSeconds / 2, skew));
   return covariance;
 }
 
