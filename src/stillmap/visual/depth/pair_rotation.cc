@@ -74,8 +74,8 @@ bool PairRotationTracker::Check(const Pyramid& left, const Pyramid& right) {
   if (all.fitting < std::max<int>(kMinFittingPairs, std::ssize(pairs_) / 2)) return false;
   const bool is_first = !seeming_yaw_;
   if (!seeming_yaw_) {
-    seeming_yaw_ =
-        is_yaw_right_ ? all.turn.y() : SeemingPartOf(all.turn.y(), DisparityAxisOf(calibrated_).y());
+    seeming_yaw_ = is_yaw_right_ ? all.turn.y()
+                                 : SeemingPartOf(all.turn.y(), DisparityAxisOf(calibrated_).y());
   }
   const Eigen::Array3d turn = all.turn - Eigen::Vector3d(0, *seeming_yaw_, 0);
   const Eigen::Array<bool, 3, 1> has_turned =
