@@ -85,6 +85,18 @@ TEST(DepthSampler, ReadsASlantedSurfaceBetweenPixels) {
   EXPECT_NEAR(depths(10, 12), depth_at(41.5, 49.5), 0.002);
 }
 
+TEST(DepthSampler, TakesNoFloorBeforeALowCameraForAnOutline) {
+  for (const double rise_per_row : {0.005, 0.01, 0.02}) {
+    Frame frame = Step();
+    for (int y = 40; y < 60; ++y) {
+      std::fill_n(frame.depth.row(y), 100, std::lround(1000 / (0.5 + rise_per_row * (y - 50))));
+    }
+    const DepthSampler sampler(Sensor(), frame, Vector6d::Zero());
+    const Eigen::Vector2d pixel(30, 50);
+    EXPECT_NEAR(sampler.Measure(pixel, Sensor().camera.RayOf(pixel)).value().value, 0.5, 5e-4);
+  }
+}
+
 TEST(DepthSampler, KnowsBothMarksOfNoMeasurement) {
   for (const std::uint16_t mark : {0, 65535}) {
     Frame frame = Step();

@@ -24,6 +24,15 @@ Eigen::Vector2i Rounded(const Eigen::Vector2d& pixel) {
   return (pixel.array() + 0.501).cast<int>();
 }
 
+// Of 3x3 inverse depths. It is 0 on any plane.
+double BendOf(const std::array<double, 9>& values) {
+  double bend = 0;
+  for (int i = 0; i < 4; ++i) {
+    bend = std::max(bend, std::abs(values[i] - 2 * values[4] + values[8 - i]));
+  }
+  return bend;
+}
+
 }  // namespace
 
 DepthSampler::DepthSampler(const CameraUnit& sensor, const Frame& frame, const Vector6d& velocity)
@@ -143,7 +152,10 @@ std::optional<InverseDepth> DepthSampler::Measure(const Eigen::Vector2d& pixel,
   if (count < (IsNoisy() ? kMinNoisyShare * 9 : kMinReadings)) return std::nullopt;
 
   // An outline in the image moves with the nearer of the two surfaces that meet there.
-  const double same_surface = nearest * (1 - kSameSurfaceShare) - (IsNoisy() ? 4 : 3) * noise_;
+  // A slanted floor also spans much depth, but its nearer rows alone would shrink the map.
+  const bool is_flat = count == 9 && BendOf(values) < 3 * noise_;
+  const double same_surface =
+      is_flat ? 0 : nearest * (1 - kSameSurfaceShare) - (IsNoisy() ? 4 : 3) * noise_;
   double sum = 0;
   double sum_of_squares = 0;
   int used = 0;
