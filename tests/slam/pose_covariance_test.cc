@@ -24,7 +24,7 @@ TEST(PoseCovariance, FollowsTheNumericDerivativeOfTheSensorsPose) {
 }
 
 TEST(PoseCovariance, MotionWidensItMostAlongTheWayAndASkewOnlyInRotation) {
-  EXPECT_TRUE(CovarianceOfMotion(Vector6d::Zero(), 0.03).isZero(0));
+  EXPECT_TRUE(CovarianceOfMotion(Vector6d::Zero(), 0).isZero(0));
   const Vector6d velocity = 10 * Vector6d::Unit(2) + Vector6d::Unit(4);
   const Matrix6d global = CovarianceOfMotion(velocity, 0);
   EXPECT_GT(global(2, 2), 4 * global(0, 0));
@@ -32,7 +32,8 @@ TEST(PoseCovariance, MotionWidensItMostAlongTheWayAndASkewOnlyInRotation) {
   EXPECT_TRUE(CovarianceOfMotion(2 * velocity, 0).isApprox(4 * global));
   const Matrix6d rolling = CovarianceOfMotion(velocity, 0.03);
   EXPECT_EQ(rolling(2, 2), global(2, 2));
-  EXPECT_GT(rolling(4, 4), 10 * global(4, 4));
+  for (const int axis : {3, 4, 5})
+    EXPECT_NEAR(rolling(axis, axis) - global(axis, axis), 9e-4, 1e-12);
 }
 
 }  // namespace

@@ -6,6 +6,9 @@
 
 namespace stillmap {
 
+// A weaker corner is not found again reliably enough to be followed.
+inline constexpr float kMinTrackedStrength = 2;
+
 struct Corner {
   float strength;
   int x;

@@ -24,6 +24,8 @@ class Grid {
   int level() const { return level_; }
   // The level nearest to 640x480, or the full image if that is smaller.
   int finest_level() const { return std::max(level_ - 3, 0); }
+  // The level on which a patch covers 2x2 cells. Its corners outlast blur and noise.
+  int patch_level() const { return level_ - 2; }
   int width() const { return rays_.width(); }
   int height() const { return rays_.height(); }
   int size() const { return rays_.size(); }

@@ -14,6 +14,9 @@ namespace stillmap {
 bool SamplePatch(const GreyImage& image, const Eigen::Vector2d& centre, const Eigen::Matrix2d& warp,
                  Patch& patch);
 
+// A match's information takes its pixels' errors as independent, which they are not.
+inline constexpr double kPatchOverconfidence = 2;
+
 struct PatchMatch {
   Eigen::Vector2d centre;
   // The inverse covariance of `centre`. An edge fixes one direction only, and a blank area none.

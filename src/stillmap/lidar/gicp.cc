@@ -15,7 +15,6 @@ constexpr std::size_t kPairsPerJob = 256;
 constexpr std::size_t kJobsPerThread = 4;
 constexpr float kInlierWeight = 0.25F;
 constexpr float kAgreeingSquaredSine = 0.2F;
-constexpr float kAgreeingCosine = 0.8F;  // Of rough surfaces.
 // A pair speaks for a direction if its normal has at least this part in it.
 constexpr float kMinLeverage = 0.4F;
 constexpr double kMinSpeakerShare = 0.005;  // Of the probes.
@@ -79,7 +78,7 @@ void Gicp::PairOne(std::size_t row, const Probe& probe, const SweepPath& path,
   if (surfaces_[row].is_shared) {
     surfaces_[row].held = normal;
   } else if (own.kind == VoxelShape::Kind::kRough && other.kind == own.kind &&
-             std::abs(own.axis.dot(other.axis)) > kAgreeingCosine) {
+             std::abs(own.axis.dot(other.axis)) > kAlikeCosine) {
     surfaces_[row].held = own.axis;
   }
   // In single precision, the inverse of so flat a matrix need not be positive.
@@ -209,7 +208,7 @@ ScanAlignment AlignRigidly(Gicp& gicp, std::span<const Probe> probes, SurfelMap&
     std::size_t probes;
   };
   constexpr std::array kLevels = {Level{Reach::kBlocks, 20, 8, 0.5, 500},
-                                  Level{Reach::kWide, 8, 4, 0.2, 1000},
+                                  Level{Reach::kWide, 8, 4, 0.2, kProbesOfGuess},
                                   Level{Reach::kNear, kFinalWidth, 4, 0.03, SIZE_MAX}};
   constexpr int kStepsPerRound = 3;
   constexpr double kDamping = 1;

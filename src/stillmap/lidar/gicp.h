@@ -12,6 +12,9 @@ namespace stillmap::lidar {
 // Of the loss, in standard deviations, once the pairs are right.
 inline constexpr float kFinalWidth = 2.5F;
 
+// A fit with this share of another's score is about as good.
+inline constexpr double kRivalShare = 0.85;
+
 struct NormalEquations {
   Matrix6d hessian = Matrix6d::Zero();
   Vector6d gradient = Vector6d::Zero();

@@ -1,6 +1,7 @@
 #include "stillmap/lidar/intensity_filter.h"
 
 #include "stillmap/core/quantile.h"
+#include "stillmap/lidar/scene_scale.h"
 
 namespace stillmap::lidar {
 namespace {
@@ -10,7 +11,6 @@ constexpr float kGroundBandByRange = 0.01F;
 constexpr float kLevelCosine = 0.95F;
 // A pane mirrors the floor onto the floor's own plane, but far darker than any floor around.
 constexpr float kDarkShareOfGround = 0.2F;
-constexpr std::size_t kGroundSamples = 2000;
 
 class GroundTest {
  public:
@@ -18,7 +18,7 @@ class GroundTest {
     std::vector<float> values;
     // By beams, not by voxels, of which far reflections fill most.
     const std::vector<int>& owners = scan.thin.owners;
-    for (std::size_t i = 0; i < owners.size(); i += owners.size() / kGroundSamples | 1) {
+    for (std::size_t i = 0; i < owners.size(); i += SampleStrideOf(owners.size())) {
       if (owners[i] >= 0 && IsLow(owners[i])) values.push_back(Brightness(owners[i]));
     }
     if (scan.ground.was_seen && !values.empty()) {

@@ -12,6 +12,7 @@
 #include "stillmap/lidar/scene_scale.h"
 #include "stillmap/lidar/still_cloud.h"
 #include "stillmap/lidar/up_directions.h"
+#include "stillmap/lidar/witnesses.h"
 #include "stillmap/map/map_edits.h"
 #include "stillmap/optim/ground_finder.h"
 #include "stillmap/slam/freeze_watch.h"
@@ -36,7 +37,6 @@ constexpr double kMaxSpeedSigma = 0.15;
 // More than a crowd explains. Any two rooms share a floor and a corner, so a partial match must
 // have next to nothing against it.
 constexpr double kMaxConflictShare = 0.35;
-constexpr double kMaxConflictShareOfPart = 0.1;
 // The first scans of a track are all searched for what rides along.
 constexpr int kEagerScans = 3;
 
@@ -299,7 +299,7 @@ class LidarSlam final : public LidarFrontend {
       }
     }
     const double conflict = mapper_.ConflictWith(points, RangesOf(scan, path));
-    return conflict <= (is_matched ? kMaxConflictShare : kMaxConflictShareOfPart);
+    return conflict <= (is_matched ? kMaxConflictShare : kSlightConflictShare);
   }
 
   PlacedScan Classify(const LidarScan& scan, const SweepEstimate& estimate) {

@@ -11,7 +11,6 @@ namespace {
 constexpr float kFineRangeVoxels = 48;
 // Against a point of one scan.
 constexpr float kSubmapPointWeight = 2;
-constexpr std::size_t kProbesOfSubmap = 3000;
 // A larger correction is more likely a wrong match than drift.
 constexpr double kMaxSubmapShiftVoxels = 1;
 

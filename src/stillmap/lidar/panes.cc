@@ -5,19 +5,16 @@
 #include <utility>
 
 #include "stillmap/core/quantile.h"
+#include "stillmap/lidar/scene_scale.h"
 
 namespace stillmap::lidar {
 namespace {
 
-// Floor and ceiling are their own mirror images in any upright plane.
-constexpr float kLowestMetres = 0.2F;
-constexpr float kHighestMetres = 2.2F;
 constexpr float kMaxWallCosine = 0.2F;
 constexpr int kHeadingBins = 60;
 constexpr int kMaxHeadings = 4;
+constexpr int kPlanesOfHeading = 12;
 constexpr int kMinWallProbes = 20;
-constexpr int kPlanesOfHeading = 6;
-constexpr int kPlanesOfHeadingAmongGlass = 12;
 // A wall that runs towards a plane is its own mirror image too, and has columns at every depth.
 // Either limit hides some panes, so searches take turns.
 constexpr std::array<std::size_t, 2> kMaxColumnsInLine = {40, 80};
@@ -32,7 +29,6 @@ constexpr Time kShortestInterval = std::chrono::milliseconds(250);
 constexpr Time kLongestInterval = std::chrono::seconds(2);
 // The track drifts, and doors are opened.
 constexpr Time kMaxPaneAge = std::chrono::seconds(60);
-constexpr Time kMaxProofAge = std::chrono::seconds(60);
 constexpr std::size_t kMaxPanes = 64;
 
 // What a stretch of a plane must show to count as glass.
@@ -104,7 +100,6 @@ class MirrorSearch {
                bool is_among_glass)
       : ranges_(ranges),
         least_(is_among_glass ? kLenientProof : kStrictProof),
-        max_planes_(is_among_glass ? kPlanesOfHeadingAmongGlass : kPlanesOfHeading),
         voxel_(scan.thin.voxel_metres),
         sensor_(scan.path.Middle().translation.cast<float>()),
         normal_(normal),
@@ -117,7 +112,7 @@ class MirrorSearch {
     std::ranges::sort(votes, {},
                       [](const MirrorVote& vote) { return std::pair(vote.depth, vote.weak); });
     std::vector<Pane> panes;
-    for (int attempt = 0; attempt < max_planes_; ++attempt) {
+    for (int attempt = 0; attempt < kPlanesOfHeading; ++attempt) {
       const std::span<const MirrorVote> peak = DensestOf(votes);
       if (std::ssize(peak) < least_.columns) break;
       const float depth = peak[peak.size() / 2].depth;
@@ -148,7 +143,8 @@ class MirrorSearch {
     VoxelTable<std::uint32_t> table;
     for (std::size_t i = 0; i < scan.points.size(); ++i) {
       const float height = scan.ground.HeightOf(scan.points[i]);
-      if (height < kLowestMetres || height > kHighestMetres) continue;
+      // Floor and ceiling are their own mirror images in any upright plane.
+      if (height < kAboveGroundMetres || height > kBelowCeilingMetres) continue;
       const Eigen::Vector3f offset = scan.points[i] - sensor_;
       const Column column{along_.dot(offset), normal_.dot(offset), scan.thin.intensities[i]};
       const bool is_weak = column.intensity < scan.thin.weak_intensity;
@@ -270,7 +266,6 @@ class MirrorSearch {
 
   const Panes::Ranges& ranges_;
   Proof least_;
-  int max_planes_;
   float voxel_;
   Eigen::Vector3f sensor_;
   Eigen::Vector3f normal_;
@@ -293,7 +288,7 @@ bool Pane::Separates(const Eigen::Vector3f& sensor, const Eigen::Vector3f& point
 }
 
 bool Panes::IsAmongGlass(Time time) const {
-  return last_proof_ && time - *last_proof_ < kMaxProofAge;
+  return last_proof_ && time - *last_proof_ < kMaxPaneAge;
 }
 
 void Panes::Update(const PlacedScan& scan, const Ranges& ranges) {

@@ -3,24 +3,20 @@
 #include "stillmap/backend/path_lengths.h"
 #include "stillmap/lidar/local_mapper.h"
 #include "stillmap/lidar/scene_scale.h"
+#include "stillmap/lidar/witnesses.h"
 
 namespace stillmap::lidar {
 namespace {
 
 constexpr std::size_t kComparedContexts = 10;
 constexpr float kMinSimilarity = 0.45F;
-constexpr std::size_t kVerifiedLoops = 2;
 constexpr std::size_t kVerifiedPlaces = 4;
 constexpr int kSubmapsToEachSide = 2;
-constexpr std::size_t kProbesOfQuery = 3000;
 // A place that links reach within so many submaps needs no further one.
 constexpr double kLinkedSubmaps = 5;
 
 // In the direction that fits worst.
 constexpr double kMinExplainedShare = 0.5;
-constexpr double kMaxSeenThroughShare = 0.08;
-// Of the best place's score. A second place that fits as well leaves both in doubt.
-constexpr double kRivalShare = 0.85;
 
 // A smaller error may wait for the end of the visit.
 constexpr double kUrgentErrorVoxels = 0.5;
@@ -79,7 +75,7 @@ std::vector<PlaceRecogniser::Candidate> PlaceRecogniser::FindCandidates(const Qu
 }
 
 std::vector<Probe> PlaceRecogniser::ProbesOf(const Query& query) {
-  return ChooseProbes(query.submap.StillPositions(), query.submap.voxel_metres, kProbesOfQuery,
+  return ChooseProbes(query.submap.StillPositions(), query.submap.voxel_metres, kProbesOfSubmap,
                       target_);
 }
 
@@ -110,7 +106,7 @@ std::optional<PlaceRecogniser::Recognition> PlaceRecogniser::Verify(const Map& m
       SeenThroughShare(stored.StillPositions(), stored, query.submap.ranges, pose.Inverse()));
   if (options_.Has(Step::kVerification) &&
       (fit.degenerate_directions > 0 || fit.Shares()[0] < kMinExplainedShare ||
-       conflict > kMaxSeenThroughShare)) {
+       conflict > kSlightConflictShare)) {
     return std::nullopt;
   }
   // A link turns about the keyframe, and the fit about the query.
@@ -144,7 +140,7 @@ std::optional<LoopConstraint> PlaceRecogniser::FindLoop(const Map& map, const Qu
   std::vector<Candidate> candidates =
       FindCandidates(query, [&](KeyframeId id) { return may_be[id]; });
   if (candidates.empty()) return std::nullopt;
-  candidates.resize(std::min(candidates.size(), kVerifiedLoops));
+  candidates.resize(std::min(candidates.size(), kVerifiedPlaces));
 
   const std::vector<Probe> probes = ProbesOf(query);
   for (const auto& [id, similarity, described] : candidates) {
@@ -194,7 +190,8 @@ std::optional<LoopConstraint> PlaceRecogniser::FindElsewhere(const Map& map, con
     if (found && !is_known(found->loop.MatchFromQuery(), 2)) places.push_back(*found);
   }
   std::ranges::stable_sort(places, std::greater(), &Recognition::score);
-  // Separate maps may well hold the same place.
+  // A second place that fits as well leaves both in doubt. Separate maps may well hold the same
+  // place.
   const bool has_rival = std::ranges::any_of(places, [&](const Recognition& other) {
     return &other != places.data() && other.score > kRivalShare * places[0].score &&
            map.graph.keyframe(other.loop.match()).map_id ==

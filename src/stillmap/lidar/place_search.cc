@@ -9,7 +9,6 @@ namespace {
 constexpr int kEagerSearches = 3;
 constexpr Time kSearchInterval = std::chrono::seconds(1);
 constexpr double kSavedReachSubmaps = 3;
-constexpr std::size_t kSavedSubmaps = 6;
 
 }  // namespace
 
@@ -68,7 +67,7 @@ void PlaceSearch::FollowSavedMap(const Map& map) {
   std::erase_if(saved, [&](KeyframeId id) { return id >= saved_keyframes_; });
   saved = NearestKeyframes(map, mapper_.anchor(), saved,
                            kSavedReachSubmaps * kSubmapSpacingVoxels * mapper_.voxel_metres(),
-                           kSavedSubmaps);
+                           LocalMapper::kWindowSubmaps);
   track_.is_in_saved_map = !saved.empty();
   mapper_.MatchWith(map, std::move(saved));
 }

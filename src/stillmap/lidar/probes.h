@@ -4,6 +4,10 @@
 
 namespace stillmap::lidar {
 
+// So many bring a rough guess near, and so many align a submap.
+inline constexpr std::size_t kProbesOfGuess = 1300;
+inline constexpr std::size_t kProbesOfSubmap = 3000;
+
 // A point that is matched, with the surface around it.
 struct Probe {
   Eigen::Vector3f point;

@@ -1,6 +1,7 @@
 #include "stillmap/lidar/riders.h"
 
 #include "stillmap/lidar/gicp.h"
+#include "stillmap/lidar/witnesses.h"
 
 namespace stillmap::lidar {
 
@@ -11,7 +12,7 @@ void Riders::Learn(std::span<const Eigen::Vector3f> seen, std::span<const Eigen:
     const Vector6d step = StepBetween(last_.viewpoint, ranges.viewpoint);
     if (ShiftInVoxels(step, voxel_metres) < kLeastShiftVoxels) return;
     Age(voxel_metres);
-    Vote(seen, placed, ranges, voxel_metres / 2);
+    Vote(seen, placed, ranges, kMarginVoxels * voxel_metres);
   }
   last_ = ranges;
 }

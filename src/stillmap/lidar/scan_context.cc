@@ -14,7 +14,6 @@ constexpr float kRangeInMedians = 4;
 constexpr float kLeastContextRange = 10;
 // A scene this small may have a ceiling, which would hide all else.
 constexpr float kMaxIndoorRange = 20;
-constexpr float kCeilingMetres = 2;
 constexpr float kDeviations = 2;
 constexpr float kHuberMetres = 1;
 constexpr float kSideShiftShare = 0.05F;
@@ -88,7 +87,7 @@ ScanContext Describe(std::span<const Eigen::Vector3f> points, DescriptorKind des
   for (const Eigen::Vector3f& point : points) {
     const Eigen::Vector2f offset = point.head<2>() - centre;
     const auto ring = static_cast<int>(offset.norm() * (ScanContext::kRings / range_metres));
-    if (ring >= ScanContext::kRings || (cuts_ceiling && point.z() > kCeilingMetres)) continue;
+    if (ring >= ScanContext::kRings || (cuts_ceiling && point.z() > kBelowCeilingMetres)) continue;
     const int sector = static_cast<int>(AzimuthOf(offset.x(), offset.y()) * (1 / kSectorRadians));
     binned.push_back(
         {point, std::min(sector, ScanContext::kSectors - 1) * ScanContext::kRings + ring});
@@ -96,9 +95,8 @@ ScanContext Describe(std::span<const Eigen::Vector3f> points, DescriptorKind des
   ScanContext context{decltype(context.sectors)(HeightsOf(binned, descriptor).data()), {}, centre};
   context.ring_key = context.sectors.rowwise().mean();
   // A sector with nothing but ground has only noise for its heights.
-  constexpr float kMinSectorMetres = 0.2F;
   for (auto sector : context.sectors.colwise()) {
-    sector *= sector.norm() > kMinSectorMetres ? 1 / sector.norm() : 0;
+    sector *= sector.norm() > kAboveGroundMetres ? 1 / sector.norm() : 0;
   }
   return context;
 }

@@ -11,8 +11,6 @@ namespace {
 constexpr int kMinInliers = 40;
 // In the direction that is neither best nor worst. The worst may be a corridor's.
 constexpr double kMinMiddleShare = 0.25;
-// Of the usual score. Below it, other guesses are tried.
-constexpr double kDoubtfulShare = 0.85;
 constexpr double kDoubtfulErrorVoxels = 2;
 // Another guess must be clearly better, since one that keeps up with the traffic may fit too.
 constexpr double kBetterFactor = 1.05;
@@ -207,11 +205,10 @@ TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEst
                                bool is_bold) {
   constexpr std::array kWideWidths = {12.F, 12.F, 6.F};
   constexpr std::array kNearWidths = {4.F, kFinalWidth, kFinalWidth};
-  constexpr std::size_t kProbesOfWideRounds = 1300;
   constexpr int kMaxRounds = 5;
   constexpr double kNearVoxels = 0.5;
   constexpr double kSettledVoxels = 0.15;
-  const std::vector<Probe> few = FewOf(scan.probes, kProbesOfWideRounds);
+  const std::vector<Probe> few = FewOf(scan.probes, kProbesOfGuess);
   const int pieces = std::max(static_cast<int>(std::lround(scan.duration / kPieceSeconds)), 1);
   for (int piece = 1; piece <= pieces; ++piece) {
     const auto end =
@@ -232,7 +229,6 @@ TrackedScan ScanTracker::Match(const ThinScan& scan, SurfelMap& target, SweepEst
 std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
                                                  const SweepEstimate& predicted,
                                                  bool searches_widely) {
-  constexpr std::size_t kProbesOfGuess = 1000;
   last_scan_.Reset(scan.voxel_metres);
   last_scan_.Add(last_points_);
   const SweepPath path = predicted.Path();
@@ -265,7 +261,7 @@ std::vector<Vector6d> ScanTracker::MatchLastScan(const ThinScan& scan,
 }
 
 bool ScanTracker::Fits(const TrackedScan& tracked) const {
-  return tracked.IsMatched() && tracked.fit.Score() > kDoubtfulShare * usual_score_;
+  return tracked.IsMatched() && tracked.fit.Score() > kRivalShare * usual_score_;
 }
 
 void ScanTracker::TryGuesses(const ThinScan& scan, SurfelMap& target,
@@ -311,7 +307,7 @@ TrackedScan ScanTracker::Track(const ThinScan& scan, SurfelMap& target) {
     TryGuesses(scan, target, predicted, searches_widely, best);
   }
   const Vector6d surprise = StepBetween(predicted.Path().Middle(), best.estimate.Path().Middle());
-  best.is_doubtful = best.fit.Score() < kDoubtfulShare * usual_score_ ||
+  best.is_doubtful = best.fit.Score() < kRivalShare * usual_score_ ||
                      ShiftInVoxels(surprise, scan.voxel_metres) > kDoubtfulErrorVoxels;
   const auto [has_moved, has_turned] = JumpsOf(predicted, best, scan.voxel_metres);
   best.is_jump = has_moved || has_turned;
@@ -331,12 +327,12 @@ void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f
                          const Pose& new_from_old) {
   constexpr double kScoreGain = 0.3;
   SweepBelief next = tracked.estimate.Conclude();
-  constexpr double kSkewSeconds = 0.02;  // Drivers differ in what a sweep's stamp means.
+  constexpr double kSkewSeconds = 0.004;  // Drivers differ in what a sweep's stamp means.
   Vector6d velocity;
   velocity << lidar_from_body_.rotation * next.kinematics.inertial.velocity,
       lidar_from_body_.rotation * next.kinematics.turn_rate;
-  pose_covariance_ =
-      next.covariance.bottomRightCorner<6, 6>() + CovarianceOfMotion(velocity, kSkewSeconds);
+  pose_covariance_ = next.covariance.bottomRightCorner<6, 6>() +
+                     CovarianceOfMotion(velocity, kSkewSeconds * velocity.tail<3>().norm());
   // A track's first scan defines where it is.
   if (tracked.fit.inliers == 0) pose_covariance_.setZero();
   TieToTarget(next.covariance);

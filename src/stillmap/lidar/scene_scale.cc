@@ -5,12 +5,10 @@
 namespace stillmap::lidar {
 
 float VoxelFor(const LidarScan& scan) {
-  constexpr std::size_t kSamples = 1000;
   // Below the first, a voxel holds more noise than shape.
   constexpr float kMinVoxelMetres = 0.12F;
   constexpr float kMaxVoxelMetres = 1;
-  // An odd stride does not keep to the same rings.
-  const std::size_t stride = scan.points.size() / kSamples | 1;
+  const std::size_t stride = SampleStrideOf(scan.points.size());
   std::vector<float> ranges;
   for (std::size_t i = 0; i < scan.points.size(); i += stride) {
     ranges.push_back(scan.points[i].position.norm());

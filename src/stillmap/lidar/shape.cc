@@ -6,7 +6,6 @@ namespace stillmap::lidar {
 namespace {
 
 constexpr float kRangeNoiseMetres = 0.03F;
-// However thin a surface looks, it is placed no better than this.
 constexpr float kLeastSigmaMetres = 0.008F;
 constexpr float kLeastSigmaVoxels = 0.02F;
 // A surface goes on beyond the cells that show it, so it holds a point only loosely along itself.
@@ -16,14 +15,17 @@ constexpr float kMinLengthSides = 0.5F;
 // One ring lies on a cone, whatever it meets, and that cone's normal is square to the beams.
 constexpr float kMinIncidenceCosine = 0.025F;
 constexpr float kMaxPlaneThickness = 0.15F;  // Of the variances.
-constexpr float kMinPoleCosine = 0.8F;
 
 float Square(float value) { return value * value; }
 
 }  // namespace
 
+float LeastSigmaOf(float voxel_metres) {
+  return kLeastSigmaMetres + kLeastSigmaVoxels * voxel_metres;
+}
+
 VoxelShape Scatter::Fit(float side, float voxel_metres) const {
-  const float floor = Square(kLeastSigmaMetres + kLeastSigmaVoxels * voxel_metres);
+  const float floor = Square(LeastSigmaOf(voxel_metres));
   VoxelShape none{.along = floor, .across = floor};
   const float count = moments_(3, 3);
   if (count < 3) return none;
@@ -44,7 +46,7 @@ VoxelShape Scatter::Fit(float side, float voxel_metres) const {
   }
   // A level line is a ring, which moves with the sensor.
   const Eigen::Vector3f direction = solver.eigenvectors().col(2);
-  if (variances[2] < Square(kMinLengthSides * side) || std::abs(direction.z()) < kMinPoleCosine) {
+  if (variances[2] < Square(kMinLengthSides * side) || std::abs(direction.z()) < kAlikeCosine) {
     return none;
   }
   return {direction, spread, variances[1] + 4 * floor, VoxelShape::Kind::kPole};

@@ -5,6 +5,9 @@
 
 namespace stillmap::lidar {
 
+// Two axes with this cosine point the same way.
+inline constexpr float kAlikeCosine = 0.8F;
+
 // How a surface lies around a point: a Gaussian that is round about one axis.
 struct VoxelShape {
   enum class Kind : std::uint8_t { kNone, kPlane, kRough, kPole };
@@ -19,6 +22,9 @@ struct VoxelShape {
     return across * Eigen::Matrix3f::Identity() + (along - across) * axis * axis.transpose();
   }
 };
+
+// However thin a surface looks, it is placed no better than this.
+float LeastSigmaOf(float voxel_metres);
 
 // The moments of some voxels' means near a centre, which is given from the sensor.
 class Scatter {

@@ -8,8 +8,6 @@ namespace {
 
 // Beyond it, old points fade.
 constexpr float kMaxCellWeight = 200;
-constexpr float kFlatSigmaMetres = 0.02F;
-constexpr float kFlatSigmaVoxels = 0.04F;
 constexpr float kThinVoxels = 0.25F;
 constexpr float kSideOfBlockVoxels = 2;
 
@@ -79,7 +77,7 @@ void SurfelMap::Add(std::span<const Eigen::Vector3f> points, float weight) {
 }
 
 void SurfelMap::Settle() {
-  const float flat_sigma = kFlatSigmaMetres + kFlatSigmaVoxels * voxel_;
+  const float flat_sigma = 2 * LeastSigmaOf(voxel_);
   for (const int index : stale_blocks_) {
     Block& block = blocks_[index];
     Eigen::Vector4f sum = Eigen::Vector4f::Zero();

@@ -9,9 +9,6 @@ constexpr int kAccelerationRow = 0;
 constexpr int kNilRow = 3;
 constexpr int kRateRow = 6;
 constexpr int kStepRow = 12;
-constexpr int kVelocityRow = MotionBelief::kVelocityRow;
-constexpr int kGravityRow = MotionBelief::kGravityRow;
-constexpr int kBiasRow = MotionBelief::kBiasRow;
 
 // Takes a sweep's errors to another frame on the same rig.
 Eigen::MatrixXd ToFrame(const Pose& other_from_own) {
@@ -25,10 +22,10 @@ Eigen::MatrixXd ToFrame(const Pose& other_from_own) {
 Eigen::MatrixXd Reordering() {
   Eigen::MatrixXd change = Eigen::MatrixXd::Zero(18, 18);
   change.block(0, kStepRow, 6, 6).diagonal().setConstant(-1);
-  change.block(kVelocityRow, kRateRow, 3, 3).setIdentity();
-  change.block(kGravityRow, kAccelerationRow, 3, 3).setIdentity();
-  change.block(kBiasRow, kRateRow + 3, 3, 3).diagonal().setConstant(-1);
-  change.block(kBiasRow + 3, kNilRow, 3, 3).setIdentity();
+  change.block(MotionBelief::kVelocityRow, kRateRow, 3, 3).setIdentity();
+  change.block(MotionBelief::kGravityRow, kAccelerationRow, 3, 3).setIdentity();
+  change.block(MotionBelief::kBiasRow, kRateRow + 3, 3, 3).diagonal().setConstant(-1);
+  change.block(MotionBelief::kBiasRow + 3, kNilRow, 3, 3).setIdentity();
   return change;
 }
 
@@ -36,8 +33,8 @@ Eigen::MatrixXd Reordering() {
 // opposite `sign` gives the inverse.
 Eigen::MatrixXd WithTurnedAxes(const InertialState& state, double sign) {
   Eigen::MatrixXd change = Eigen::MatrixXd::Identity(18, 18);
-  change.block(kVelocityRow, 3, 3, 3) = CrossMatrix(-sign * state.velocity);
-  change.block(kGravityRow, 3, 3, 3) = CrossMatrix(-sign * state.gravity);
+  change.block(MotionBelief::kVelocityRow, 3, 3, 3) = CrossMatrix(-sign * state.velocity);
+  change.block(MotionBelief::kGravityRow, 3, 3, 3) = CrossMatrix(-sign * state.gravity);
   return change;
 }
 

@@ -21,9 +21,8 @@ constexpr float kFaintShareOfWeak = 0.2F;
 float WeakIntensityOf(const LidarScan& scan) {
   constexpr float kWeakShareOfQuartile = 0.2F;
   constexpr float kMaxDipOfLevelBeam = 0.05F;
-  constexpr std::size_t kSamples = 2000;
   std::vector<float> level;
-  for (std::size_t i = 0; i < scan.points.size(); i += scan.points.size() / kSamples | 1) {
+  for (std::size_t i = 0; i < scan.points.size(); i += SampleStrideOf(scan.points.size())) {
     const LidarPoint& point = scan.points[i];
     if (point.position.z() > -kMaxDipOfLevelBeam * point.position.norm()) {
       level.push_back(point.intensity);

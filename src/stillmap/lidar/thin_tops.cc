@@ -1,11 +1,11 @@
 #include "stillmap/lidar/thin_tops.h"
 
 #include <map>
+#include "stillmap/lidar/scene_scale.h"
 
 namespace stillmap::lidar {
 namespace {
 
-constexpr float kLowestTopMetres = 0.25F;
 constexpr float kHighestTopMetres = 1.2F;
 constexpr float kMaxTopThicknessMetres = 0.12F;
 constexpr int kMinPointsOnTop = 4;
@@ -44,7 +44,7 @@ void DropMovers(Submap& submap) {
   for (SubmapPoint& point : submap.points) {
     if (point.IsStill() || !submap.ground.was_seen) continue;
     const float height = submap.ground.HeightOf(submap.PositionOf(point));
-    if (height < kLowestTopMetres) continue;
+    if (height < kAboveGroundMetres) continue;
     const Eigen::Vector3f place = level * submap.PositionOf(point) / submap.voxel_metres;
     candidates.emplace_back(&point, std::pair(std::lrint(place.x()), std::lrint(place.y())));
     spans[candidates.back().second].Add({height, height, 1});

@@ -7,7 +7,6 @@ constexpr Time kWitnessInterval = std::chrono::milliseconds(250);
 constexpr std::size_t kMaxWitnesses = 8;
 // Old witnesses tell of those who stand about, but the track has drifted since.
 constexpr Time kMaxWitnessAge = std::chrono::seconds(20);
-constexpr float kMarginVoxels = 0.5F;
 constexpr int kMaxCredit = 6;
 // By the verdict. Little but movers is ever seen through, while they are often found again.
 constexpr std::array kCreditChanges = {0, 1, -3};

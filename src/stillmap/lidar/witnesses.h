@@ -7,6 +7,11 @@
 // What moves stands where another scan saw empty space.
 namespace stillmap::lidar {
 
+// How far from a surface a point may lie, and still be on it.
+inline constexpr float kMarginVoxels = 0.5F;
+// With up to this share seen through, next to nothing speaks against a match.
+inline constexpr double kSlightConflictShare = 0.08;
+
 struct Witness {
   Time time{};
   RangeImage ranges;

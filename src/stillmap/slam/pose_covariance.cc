@@ -11,20 +11,18 @@ constexpr double kMapSigmaRadians = 0.0003;
 
 }  // namespace
 
-Matrix6d CovarianceOfMotion(const Vector6d& velocity, double skew_seconds) {
+Matrix6d CovarianceOfMotion(const Vector6d& velocity, double skew_radians) {
   constexpr double kAlongSeconds = 0.0025;
   constexpr double kAcrossSeconds = 0.001;
-  constexpr double kSkewShare = 0.2;
   const auto spread = [](const Eigen::Vector3d& rate, double along, double across) {
     return Eigen::Matrix3d(along * along * rate.lazyProduct(rate.transpose()) +
                            across * across * rate.squaredNorm() * Eigen::Matrix3d::Identity());
   };
-  // A hand shakes about every axis while the rows are read.
-  const double skew = kSkewShare * skew_seconds;
   Matrix6d covariance = Matrix6d::Zero();
   covariance.topLeftCorner<3, 3>() = spread(velocity.head<3>(), kAlongSeconds, kAcrossSeconds);
-  covariance.bottomRightCorner<3, 3>() = spread(
-      velocity.tail<3>(), std::hypot(kAcrossSeconds, skew), std::hypot(kAcrossSeconds / 2, skew));
+  covariance.bottomRightCorner<3, 3>() =
+      spread(velocity.tail<3>(), kAcrossSeconds, kAcrossSeconds / 2);
+  covariance.diagonal().tail<3>().array() += skew_radians * skew_radians;
   return covariance;
 }
 

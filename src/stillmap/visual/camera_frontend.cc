@@ -14,6 +14,7 @@
 #include "stillmap/visual/mapping/landmark_cloud.h"
 #include "stillmap/visual/mapping/mapper.h"
 #include "stillmap/visual/recognition/view_loop.h"
+#include "stillmap/visual/scene_priors.h"
 #include "stillmap/visual/tracking/capture_watch.h"
 #include "stillmap/visual/tracking/loss_cause.h"
 #include "stillmap/visual/tracking/restart_timer.h"
@@ -24,7 +25,6 @@
 namespace stillmap {
 namespace {
 
-constexpr Time kMaxPrediction = std::chrono::milliseconds(500);
 // A map with more frames has proved that it is not a mover.
 constexpr int kMaxFramesToGiveUp = 300;
 
@@ -81,7 +81,7 @@ class CameraSlam final : public CameraFrontend {
 
   FrameResult Coast(Time time, Map& map) override {
     const bool has_pose = last_ && tracker_.HasTrack() &&
-                          (tracker_.Coast(time, map) || time - last_->time <= kMaxPrediction);
+                          (tracker_.Coast(time, map) || time - last_->time <= kMotionLifetime);
     FrameResult result = Untracked(
         map, time, has_pose ? std::optional(tracker_.prediction().Inverse()) : std::nullopt);
     result.is_stale = true;
@@ -125,7 +125,7 @@ class CameraSlam final : public CameraFrontend {
     const bool should_wait = has_track && !restart_timer_.HasExpired(view);
     if (!should_wait && !localise_only_) {
       result_ = StartMap(map);
-    } else if (has_track && time - last_->time <= kMaxPrediction) {
+    } else if (has_track && time - last_->time <= kMotionLifetime) {
       result_ = Untracked(map, time, tracker_.prediction().Inverse());
     }
     return false;
@@ -410,7 +410,10 @@ class CameraSlam final : public CameraFrontend {
         .is_keyframe = new_keyframe.has_value(),
         .tie = *last_};
     // A map's first frame has no information, but it defines the map's coordinates exactly.
-    Matrix6d covariance = CovarianceOfMotion(frame.velocity, map.camera.readout.seconds);
+    // The rolling shutter is modelled with the last rate of turn, which a shaking hand does not
+    // keep.
+    const double skew = frame.turn_rate_sigma * map.camera.readout.seconds;
+    Matrix6d covariance = CovarianceOfMotion(frame.velocity, skew);
     if (!frame.pose_information.isZero()) covariance += InvertDefinite(frame.pose_information);
     log_.GivePose(sensor_, world_from_camera, covariance, is_metric_, result);
     return result;

@@ -4,14 +4,10 @@
 #include <cmath>
 
 #include "stillmap/map/guessed_landmarks.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
-
-// A landmark whose inverse depth is in doubt by more than this share counts for less.
-constexpr double kFullWeightDoubt = 0.15;
-// Keeps the depths of the horizon within bounds.
-constexpr double kLeastInverseDepth = 0.005;
 
 // Bilinear, at the centre of a cell of the level below.
 float CoarserAt(const Image<Eigen::Array2f>& coarser, int x, int y) {
@@ -28,7 +24,7 @@ float CoarserAt(const Image<Eigen::Array2f>& coarser, int x, int y) {
 double SurfaceWeightOf(const Map& map, const Landmark& landmark) {
   const auto [value, doubt] = InverseDepthOf(map, landmark);
   if (2 * doubt > value) return 0;
-  return std::min(std::pow(kFullWeightDoubt * value / doubt, 2), 1.0) *
+  return std::min(std::pow(kWellPlacedDoubt * value / doubt, 2), 1.0) *
          (1 - landmark.record.miss_rate);
 }
 
@@ -90,7 +86,8 @@ void LandmarkSurface::Span(const Map& map, KeyframeId keyframe, const Pose& came
     if (!pixel || point.z() < kMinDepthMetres) continue;
     const double weight = SurfaceWeightOf(map, landmark);
     levels_[0][grid_.CellOf(*pixel)] +=
-        (weight * Eigen::Array2d(std::max(1 / point.z(), kLeastInverseDepth), 1)).cast<float>();
+        (weight * Eigen::Array2d(std::max(1 / point.z(), 1.0 / kFarthestSurfaceMetres), 1))
+            .cast<float>();
     moments += weight * Eigen::Array3d(1, 1 / point.z(), 1 / (point.z() * point.z()));
   }
   relief_ = ReliefOf(moments);

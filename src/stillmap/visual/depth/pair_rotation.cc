@@ -6,16 +6,15 @@
 
 #include "stillmap/core/epipolar.h"
 #include "stillmap/imaging/pyramid_patch.h"
+#include "stillmap/visual/depth/pair_priors.h"
 
 namespace stillmap {
 namespace {
 
 constexpr int kCellsPerCorner = 4;
-constexpr int kMinFittingPairs = 30;
-// All in pixels of the finest level.
-constexpr double kPairSigmaPixels = 0.3;
-// Real pairs are off by up to this much about each axis without having turned, since their lenses
-// are not quite as calibrated. A yaw hardly moves points off their rows, so it must be large.
+// In pixels of the finest level. Real pairs are off by up to this much about each axis without
+// having turned, since their lenses are not quite as calibrated. A yaw hardly moves points off
+// their rows, so it must be large.
 const Eigen::Array3d kLeastTurnPixels(0.7, 4, 1.4);
 
 // Lenses that differ can pass for so much of one, so the first reading up to this is taken as none.
@@ -28,12 +27,11 @@ struct TurnFit {
 };
 
 TurnFit FitPairTurn(std::span<const BearingPair> pairs, const Pose& right_from_left, double sigma) {
-  constexpr double kPriorSigmaRadians = 0.02;
   TurnFit fit;
   for (const double width : {64., 32., 16., 8., 4., 2., 2., 1., 1.}) {
     const Pose pose = Pose{RotationOf(fit.turn)} * right_from_left;
     Eigen::Matrix3d hessian =
-        Eigen::Matrix3d::Identity() / (kPriorSigmaRadians * kPriorSigmaRadians);
+        Eigen::Matrix3d::Identity() / (kKnockSigmaRadians * kKnockSigmaRadians);
     Eigen::Vector3d gradient = hessian * fit.turn;
     fit.fitting = 0;
     for (const auto& [a, b] : pairs) {
@@ -67,11 +65,10 @@ double SeemingPartOf(double yaw, double disparity_per_yaw) {
 }  // namespace
 
 bool PairRotationTracker::Check(const Pyramid& left, const Pyramid& right) {
-  constexpr double kTellingSigmas = 4;
   Match(left, right);
   const double pixel = LevelScale(grid_.finest_level()) / grid_.camera().intrinsics().fx;
-  const TurnFit all = FitPairTurn(pairs_, right_.right_from_left, kPairSigmaPixels * pixel);
-  if (all.fitting < std::max<int>(kMinFittingPairs, std::ssize(pairs_) / 2)) return false;
+  const TurnFit all = FitPairTurn(pairs_, right_.right_from_left, kAcrossSigmaPixels * pixel);
+  if (all.fitting < std::max<int>(kMinFittingCorners, std::ssize(pairs_) / 2)) return false;
   const bool is_first = !seeming_yaw_;
   if (!seeming_yaw_) {
     seeming_yaw_ = is_yaw_right_ ? all.turn.y()

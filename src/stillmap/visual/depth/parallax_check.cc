@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <cmath>
 #include <vector>
+#include "stillmap/visual/depth/pair_priors.h"
 
 namespace stillmap {
 namespace {
@@ -20,7 +21,6 @@ struct DepthReadings {
 
 // With Cauchy's loss. Nothing unless most readings fit.
 std::optional<InverseDepth> FitYaw(std::span<const DepthReadings> readings) {
-  constexpr int kMinFitting = 30;
   Eigen::Vector2d factors = Eigen::Vector2d::Zero();
   Eigen::Matrix2d covariance;
   int fitting = 0;
@@ -39,7 +39,8 @@ std::optional<InverseDepth> FitYaw(std::span<const DepthReadings> readings) {
     covariance = hessian.inverse();
     factors = covariance * pull;
   }
-  if (fitting < std::max<int>(kMinFitting, 3 * std::ssize(readings) / 4) || !(factors[0] > 0)) {
+  if (fitting < std::max<int>(kMinFittingCorners, 3 * std::ssize(readings) / 4) ||
+      !(factors[0] > 0)) {
     return std::nullopt;
   }
   const double yaw = factors[1] / factors[0];
@@ -62,7 +63,6 @@ bool ParallaxCheck::IsDue(Time time, std::optional<double> metres_per_second) {
 std::optional<double> ParallaxCheck::Add(const View& view, const PairReading& read) {
   // In travel across the view, parallax has the pair's own doubt between a turn and the distances.
   constexpr double kMinForwardCosine = 0.7;
-  constexpr double kTellingSigmas = 4;
   views_.Add(view);
   if (views_.corners().empty() || std::abs(views_.direction().z()) < kMinForwardCosine) {
     return std::nullopt;

@@ -7,42 +7,36 @@
 
 #include "stillmap/core/epipolar.h"
 #include "stillmap/core/error.h"
+#include "stillmap/imaging/patch.h"
 #include "stillmap/imaging/pyramid_patch.h"
+#include "stillmap/visual/depth/pair_priors.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
-constexpr int kLevelsBelowGrid = 2;
-constexpr double kDenseSigmaPixels = 0.15;
-// Surfaces further away are put here.
-constexpr float kFarthestSurfaceMetres = 200;
 // A calibration is held to this until much speaks against it, since a lens's own flaws can pass
-// for a warp.
+// for a warp. The rows cannot set it: they show other flaws than the disparities have.
 constexpr double kWarpShareOfNoise = 0.2;
-constexpr double kYawSigmaRadians = 0.01;
 constexpr int kMaxSideChecks = 30;
 
-// On the finest level. Calibration leaves the first across the epipolar line; the second is the
-// least along it.
-constexpr double kAcrossSigmaPixels = 0.3;
+// In pixels of the level that is matched.
 constexpr double kMinDisparitySigmaPixels = 0.15;
 constexpr double kMaxDisparitySigmaPixels = 1;
 constexpr double kMaxAcrossPixels = 2;
-// A patch's information takes its pixels' errors as independent, which they are not.
-constexpr double kPatchOverconfidence = 2;
 
 }  // namespace
 
 DepthNoise StereoDepth::NoiseOf(const Camera& left, const RightCamera& right) {
   const double radians =
-      kDenseSigmaPixels * LevelScale(Grid(left).level() - kLevelsBelowGrid) / left.intrinsics().fx;
+      kMinDisparitySigmaPixels * LevelScale(Grid(left).patch_level()) / left.intrinsics().fx;
   return {static_cast<float>(radians / right.right_from_left.translation.norm())};
 }
 
 StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
     : DepthSource(grid),
       rotation_(grid, right),
-      rectifier_(grid, right, grid.level() - kLevelsBelowGrid, DisparityMatcher::kMargin),
+      rectifier_(grid, right, grid.patch_level(), DisparityMatcher::kMargin),
       nodes_(grid.finer().width(), grid.finer().height()),
       side_checks_left_(kMaxSideChecks),
       inverse_depths_(nodes_.width(), nodes_.height()),
@@ -64,7 +58,7 @@ StereoDepth::StereoDepth(const RightCamera& right, const Grid& grid)
 std::optional<CalibrationWarp::Terms> StereoDepth::WarpSigmas() const {
   CalibrationWarp::Terms sigmas;
   sigmas.fill(kWarpShareOfNoise * grid().noise().per_metre);
-  sigmas[0] = kYawSigmaRadians / right_.right_from_left.translation.norm();
+  sigmas[0] = kKnockSigmaRadians / right_.right_from_left.translation.norm();
   return sigmas;
 }
 
@@ -103,8 +97,7 @@ std::optional<double> StereoDepth::FindPairYaw(View& view) {
 }
 
 void StereoDepth::Rectify() {
-  rectifier_ =
-      Rectifier(grid(), right_, grid().level() - kLevelsBelowGrid, DisparityMatcher::kMargin);
+  rectifier_ = Rectifier(grid(), right_, grid().patch_level(), DisparityMatcher::kMargin);
 }
 
 void StereoDepth::Begin(const Frame& frame, const Pyramid& pyramid) {

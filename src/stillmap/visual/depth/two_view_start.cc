@@ -5,6 +5,7 @@
 
 #include "stillmap/core/epipolar.h"
 #include "stillmap/core/quantile.h"
+#include "stillmap/imaging/corners.h"
 #include "stillmap/imaging/pyramid_patch.h"
 #include "stillmap/visual/depth/landmark_surface.h"
 
@@ -13,13 +14,10 @@ namespace {
 
 constexpr std::size_t kMinTracks = 50;
 constexpr double kMinSurvivingShare = 0.3;
-constexpr float kMinStartStrength = 2;
 constexpr int kCellsPerTrack = 3;
-// All in pixels of the finest level.
+// In pixels of the finest level. A misfit or a parallax counts once it exceeds the noise.
 constexpr double kTrackSigmaPixels = 0.5;
-constexpr double kMaxEpipolarPixels = 1.5;
-constexpr double kMinParallaxPixels = 1.5;  // The median of what no turn explains.
-constexpr double kRestingPixels = 0.5;
+constexpr double kMaxNoisePixels = 3 * kTrackSigmaPixels;
 // If so many corners have not moved at all, the rest are on movers.
 constexpr double kMaxRestingShare = 0.25;
 constexpr double kMinFittingShare = 0.7;
@@ -109,9 +107,9 @@ void TwoViewStart::Fit() {
 }
 
 void TwoViewStart::BeginWith(const View& view) {
-  const int level = grid_.level() - 2;
+  const int level = grid_.patch_level();
   std::vector<Corner> corners;
-  FindCorners(strength_.Compute(view.pyramid[level]), kMinStartStrength, kPatchSide, corners);
+  FindCorners(strength_.Compute(view.pyramid[level]), kMinTrackedStrength, kPatchSide, corners);
   GreyImage taken(grid_.width() / kCellsPerTrack + 1, grid_.height() / kCellsPerTrack + 1);
   tracks_.clear();
   for (const Corner& corner : corners) {
@@ -150,7 +148,7 @@ void TwoViewStart::Follow(const View& view) {
     const auto exact = AlignThroughPyramid(
         first_, track.first_pixel, PixelWarp(camera, {turn_}, first_ray).inverse(), view.pyramid,
         rough ? rough->centre : *turned + track.drift,
-        {grid_.level() - 1, grid_.level() - 2, grid_.finest_level()});
+        {grid_.level() - 1, grid_.patch_level(), grid_.finest_level()});
     if (!exact || !IsUsable(view, exact->centre)) return false;
     track = {track.first_pixel, exact->centre, exact->centre - *turned, track.passed};
     if (is_passed) track.passed = {track.passed[1], track.pixel};
@@ -171,10 +169,10 @@ bool TwoViewStart::HasParallax() const {
   double resting = 0;
   for (const BearingPair& pair : pairs_) {
     pixels.push_back((pair.b - turn_ * pair.a).norm() / PixelRadians());
-    if ((pair.b - pair.a).norm() < kRestingPixels * PixelRadians()) ++resting;
+    if ((pair.b - pair.a).norm() < kTrackSigmaPixels * PixelRadians()) ++resting;
   }
   // Until a third view can bear it out, a start needs more.
-  return Median(pixels) > (views_ <= 2 ? 3 : 1) * kMinParallaxPixels &&
+  return Median(pixels) > (views_ <= 2 ? 3 : 1) * kMaxNoisePixels &&
          resting < kMaxRestingShare * static_cast<double>(pairs_.size());
 }
 
@@ -184,7 +182,7 @@ void TwoViewStart::Place(const Pose& last_from_first) {
   std::vector<double> inverse_depths;
   for (std::size_t i = 0; i < pairs_.size(); ++i) {
     if (std::abs(EpipolarMisfitOf(pairs_[i], last_from_first).radians) >
-        kMaxEpipolarPixels * PixelRadians()) {
+        kMaxNoisePixels * PixelRadians()) {
       continue;
     }
     const EpipolarLine line{first_from_last.rotation * pairs_[i].b / pairs_[i].b.z(),

@@ -1,13 +1,9 @@
 #include "stillmap/visual/mapping/hindsight.h"
 
 #include <utility>
+#include "stillmap/visual/tracking/nearby_keyframes.h"
 
 namespace stillmap {
-namespace {
-
-constexpr std::size_t kMaskedNeighbours = 12;
-
-}  // namespace
 
 bool MaskKeyframe(const Grid& grid, const Marks& marks, KeyframeId id, Map& map) {
   for (const LandmarkId seen : map.landmarks.SeenBy(id)) {
@@ -62,7 +58,7 @@ void MaskNeighbours(const Grid& grid, const Marks& marks, const RgbdImage& rgbd,
     return false;
   };
   std::vector<KeyframeId> keyframes = map.landmarks.Neighbours(map.graph.HeirOf(pose.keyframe));
-  keyframes.resize(std::min(keyframes.size(), kMaskedNeighbours));
+  keyframes.resize(std::min<std::size_t>(keyframes.size(), NearbyKeyframes::kMaxCount));
   keyframes.push_back(map.graph.HeirOf(pose.keyframe));
   for (const KeyframeId id : keyframes) {
     for (const LandmarkId seen : map.landmarks.SeenBy(id)) {

@@ -5,6 +5,7 @@
 #include "stillmap/core/cpu_time.h"
 #include "stillmap/core/error.h"
 #include "stillmap/visual/mapping/hindsight.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
@@ -12,8 +13,6 @@ namespace {
 // Both let one core of a slow machine keep up with a small network.
 constexpr Time kNetworkInterval = std::chrono::milliseconds(320);
 constexpr Time kNetworkDelay = std::chrono::milliseconds(290);
-// Masks that are given cost nothing, but frames that are closer than this add little to the map.
-constexpr Time kGivenMaskInterval = std::chrono::milliseconds(150);
 // Masks are off by a few pixels, and a landmark's patch reaches as far again.
 constexpr int kOutlineReach = 2;
 
@@ -84,7 +83,7 @@ void Labeller::MarkView(const Frame& frame, View& view) {
 
 bool Labeller::IsDue(Time time) const {
   return !last_labelled_ ||
-         time - *last_labelled_ >= (queue_ ? kNetworkInterval : kGivenMaskInterval);
+         time - *last_labelled_ >= (queue_ ? kNetworkInterval : kMinLabelInterval);
 }
 
 // Every keyframe is labelled, as all that enters the map comes through one.

@@ -1,15 +1,13 @@
 #include "stillmap/visual/mapping/landmark_cloud.h"
 
 #include "stillmap/map/guessed_landmarks.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
 // A landmark that was never found again may have been on anything.
 constexpr int kMinHitsToExport = 2;
-constexpr double kMaxDoubtShareToExport = 0.15;
-// A stereo pair measures even the horizon, as about zero.
-constexpr double kMaxMeasuredDoubtShare = 0.25;
 
 }  // namespace
 
@@ -21,9 +19,9 @@ std::vector<ColouredPoint> PointsOf(const Map& map, MapId map_id) {
     if (landmark.record.is_transient) continue;
     const Sighting& anchor = landmark.sightings[0];
     const auto [inverse_depth, doubt] = InverseDepthOf(map, landmark);
+    // A stereo pair measures even the horizon, as about zero.
     const bool is_placed =
-        doubt <
-        (IsGuessed(landmark) ? kMaxDoubtShareToExport : kMaxMeasuredDoubtShare) * inverse_depth;
+        doubt < (IsGuessed(landmark) ? kWellPlacedDoubt : kRoughlyPlacedDoubt) * inverse_depth;
     if (is_placed && map.graph.keyframe(anchor.keyframe).map_id == map_id) {
       points.push_back({landmark.position.cast<float>(), landmark.colour});
     }

@@ -1,12 +1,12 @@
 #include "stillmap/visual/mapping/landmark_seeder.h"
 
+#include "stillmap/imaging/corners.h"
 #include "stillmap/imaging/patch_kernels.h"
 #include "stillmap/visual/options.h"
 
 namespace stillmap {
 namespace {
 
-constexpr float kMinCornerStrength = 2;
 // The anchor defines the landmark, so it is as exact as an observation can be.
 constexpr double kAnchorInformation = 100;
 constexpr double kMaxInverseDepthSigma = 0.06;
@@ -30,11 +30,10 @@ const std::vector<Seed>& LandmarkSeeder::Find(const TrackedFrame& frame, const O
     seeds_.push_back({pixel, observer.ObserveGuess(pixel, exact, inverse_depth)});
     Occupy(pixel);
   }
-  // Corners of the half-size image outlast blur and noise.
-  const int level = grid_.level() - 2;
+  const int level = grid_.patch_level();
   const double max_sigma = std::max(kMaxInverseDepthSigma, 3.0 * grid_.noise().per_metre);
   const GreyImage& image = frame.view.pyramid[level];
-  FindCorners(strength_.Compute(image), kMinCornerStrength, kPatchSide, corners_);
+  FindCorners(strength_.Compute(image), kMinTrackedStrength, kPatchSide, corners_);
   for (const Corner& corner : corners_) {
     const Eigen::Vector2d centre(corner.x, corner.y);
     const Eigen::Vector2d pixel = FromLevel(centre, level);
@@ -55,7 +54,8 @@ const std::vector<Seed>& LandmarkSeeder::Find(const TrackedFrame& frame, const O
 
 void LandmarkSeeder::SeedGuessed(const TrackedFrame& frame, const Observer& observer) {
   for (const Corner& corner : corners_) {
-    const Eigen::Vector2d pixel = FromLevel(Eigen::Vector2d(corner.x, corner.y), grid_.level() - 2);
+    const Eigen::Vector2d pixel =
+        FromLevel(Eigen::Vector2d(corner.x, corner.y), grid_.patch_level());
     const int cell = grid_.CellOf(pixel);
     if (!IsFree(pixel) || frame.motion().cells()[cell] > kMaxMotionToMap) continue;
     const std::optional<InverseDepth> guess = observer.depth().Guess(frame.view.surfaces[cell]);

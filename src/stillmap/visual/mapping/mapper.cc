@@ -8,12 +8,12 @@
 #include "stillmap/core/definite.h"
 #include "stillmap/map/guessed_landmarks.h"
 #include "stillmap/visual/options.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
 constexpr int kMinSeedsToStart = 30;
-constexpr double kMaxStartingDoubtShare = 0.3;
 // Of the inliers. Until they are placed, guessed landmarks hardly hold the position.
 constexpr double kMaxPlaceableShare = 0.4;
 // With fewer, that share shrinks.
@@ -54,7 +54,7 @@ std::span<const Seed> Mapper::SeedsToStartFrom(const TrackedFrame& frame) {
     if (IsMasked(frame, seed)) return false;
     const Observation& seen = seed.observation;
     const double doubt_share = 1 / (seen.value.z() * seen.depth_whitening);
-    return doubt_share < (seen.depth_is_guess ? kMaxStartingDoubtShare : 1);
+    return doubt_share < (seen.depth_is_guess ? kRoughlyPlacedDoubt : 1);
   };
   if (std::ranges::count_if(seeds, is_firm) >= kMinSeedsToStart) return seeds;
   // A plain scene will do if its surfaces fix all of the pose.

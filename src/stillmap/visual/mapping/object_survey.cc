@@ -1,12 +1,7 @@
 #include "stillmap/visual/mapping/object_survey.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
-namespace {
-
-constexpr Time kSurveyInterval = std::chrono::milliseconds(150);
-constexpr Time kMaxPathGap = std::chrono::milliseconds(600);
-
-}  // namespace
 
 ObjectSurvey::ObjectSurvey(const Rig& rig, const CameraOptions& options, Trajectory path,
                            MapId map_id, Map& map)
@@ -32,7 +27,7 @@ std::span<const StampedPose> ObjectSurvey::PosesAround(Time time) const {
 }
 
 bool ObjectSurvey::Wants(Time time) const {
-  return !PosesAround(time).empty() && (!last_time_ || time - *last_time_ >= kSurveyInterval);
+  return !PosesAround(time).empty() && (!last_time_ || time - *last_time_ >= kMinLabelInterval);
 }
 
 void ObjectSurvey::Add(const Frame& frame, const std::optional<LidarScan>& scan) {

@@ -4,12 +4,11 @@
 #include <cmath>
 
 #include "stillmap/imaging/projection.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
-// A mover's depth changes by less than this between frames.
-constexpr float kMaxDepthChangeMetres = 0.3F;
 constexpr float kTiny = 1e-6F;
 // The background has a verdict on nearly every cell, while flow has one only where there is
 // texture.
@@ -96,7 +95,7 @@ void MotionEstimator::SpreadMoving(const View& view, const Image<Splatter::Cell>
     const float depth = carried[i].depth;
     const bool same_thing =
         depth > 0 && std::abs(depth - view.surfaces[i].depth) <
-                         std::max(kMaxDepthChangeMetres, grid_.noise().Tolerance(depth));
+                         std::max(kMaxMoverStepMetres, grid_.noise().Tolerance(depth));
     const float carried_weight = same_thing ? say : 0;
     moving_[i] = {flow_[i].weight * flow_[i].value, flow_[i].weight,
                   carried_weight * carried[i].values[0], carried_weight};

@@ -9,14 +9,11 @@
 #include "stillmap/core/epipolar.h"
 #include "stillmap/imaging/patch.h"
 #include "stillmap/imaging/projection.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
-// Two levels below the grid, a patch covers a block of 2x2 cells.
-constexpr int kFlowLevelsBelowGrid = 2;
-// Nothing walks away this far between the two views, so it was something else in front.
-constexpr float kOccluderMetres = 0.3F;
 constexpr float kSameViewRadians = 0.04F;
 constexpr float kMinContrastGreyLevels = 2;
 constexpr float kStrongContrastGreyLevels = 8;
@@ -37,7 +34,8 @@ struct Comparison {
 // Colour and depth disagree on where a moving outline is, so this looks a cell beyond the patch.
 bool NearOccluder(const Grid& grid, const View& view, const Eigen::Vector2d& pixel, double depth) {
   const double reach = LevelScale(grid.level()) / 2;
-  const float gap = std::max(kOccluderMetres, grid.noise().Tolerance(static_cast<float>(depth)));
+  const float gap =
+      std::max(kMaxMoverStepMetres, grid.noise().Tolerance(static_cast<float>(depth)));
   for (const double dy : {-reach, reach}) {
     for (const double dx : {-reach, reach}) {
       const float nearest = view.surfaces[grid.CellOf(pixel + Eigen::Vector2d(dx, dy))].nearest;
@@ -59,7 +57,7 @@ Eigen::Vector2d EpipolarDoubt(const Comparison& views, const Eigen::Vector3d& po
 Evidence MeasureFlow(const Comparison& views, const Eigen::Vector2d& pixel,
                      const Eigen::Vector3d& point) {
   const Camera& camera = views.grid.camera();
-  const int level = views.grid.level() - kFlowLevelsBelowGrid;
+  const int level = views.grid.patch_level();
   const Eigen::Vector3d earlier_point = views.earlier_from_current * point;
   const std::optional<Eigen::Vector2d> earlier_pixel = camera.Project(earlier_point);
   if (!earlier_pixel) return {};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
@@ -13,8 +14,6 @@ constexpr int kSpreadRounds = 2;
 constexpr int kRowsAtOnce = 4;
 // Steeper than this against the image plane is a jump, not a slanted surface.
 constexpr float kMaxSlope = 4;
-// Further away the reach grows with the cells, as things must be larger to show there.
-constexpr float kRoomMetres = 4;
 
 }  // namespace
 
@@ -39,6 +38,7 @@ Spreader::Spreader(const Grid& grid)
     const auto across = depth * cell_radians;
     const auto along = (depths_.head(count) - depths_.tail(count)).abs();
     const auto scatter = 2 * noise.per_metre * depth * depth;
+    // Further away the reach grows with the cells, as things must be larger to show there.
     const auto reach = reach_metres * (depth / kRoomMetres).max(1);
     Eigen::Map<Eigen::ArrayXf> link(&links[step], count);
     if (noise.IsMeasured()) {

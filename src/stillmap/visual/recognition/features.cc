@@ -58,7 +58,7 @@ float StillDepthAt(const RgbdImage& rgbd, int x, int y, const DepthNoise& noise)
 }  // namespace
 
 std::vector<Feature> FeatureExtractor::Extract(const Pyramid& pyramid, const RgbdImage& rgbd) {
-  const int base = grid_.level() - 2;
+  const int base = grid_.patch_level();
   Integrate(pyramid[base]);
   std::vector<Feature> features;
   std::vector<Corner> corners;

@@ -7,10 +7,9 @@
 namespace stillmap {
 namespace {
 
-constexpr std::size_t kRankedCandidates = 3;
-constexpr std::size_t kNeighboursOfLastSeen = 3;
+// Of each ranking, by looks or by nearness, so many are worth their cost.
+constexpr std::size_t kTriedKeyframes = 3;
 constexpr double kMinSimilarityToTry = 0.2;
-constexpr std::size_t kComparedKeyframes = 3;
 constexpr InlierSupport kStrongSupport{
     .firm_inliers = 40, .share_of_sought = 0.45, .share_of_weight = 0.8};
 constexpr InlierSupport kBroadSupport{
@@ -24,7 +23,7 @@ constexpr int kManyPatterns = 40;
 
 std::vector<KeyframeId> KeyframesAround(const Map& map, KeyframeId last_seen) {
   std::vector<KeyframeId> keyframes = map.landmarks.Neighbours(last_seen);
-  keyframes.resize(std::min(keyframes.size(), kNeighboursOfLastSeen));
+  keyframes.resize(std::min(keyframes.size(), kTriedKeyframes));
   keyframes.insert(keyframes.begin(), last_seen);
   return keyframes;
 }
@@ -139,12 +138,11 @@ std::optional<Recognition> Recogniser::Relocalise(const Map& map, Query query,
 }
 
 std::optional<Pose> Recogniser::FindStep(const Map& map, Query query, KeyframeId last_seen) {
-  constexpr int kMinPairsOfStep = 12;
   Follow(map);
   const std::vector<Feature> features = FeaturesOf(query);
   for (const KeyframeId id : KeyframesAround(map, last_seen)) {
     const std::optional<Registration> found = RegisterWith(map, features, id);
-    if (!found || found->inliers < kMinPairsOfStep) continue;
+    if (!found || found->inliers < kMinTellingPairs) continue;
     Pose pose = found->query_from_reference * map.graph.PoseOf(id);
     const Agreement agreement = Compare(map, std::array{id}, query.rgbd, pose);
     if (agreement.other_pattern < agreement.same_pattern) return pose;
@@ -197,7 +195,7 @@ std::vector<Recogniser::Proposal> Recogniser::Propose(const Map& map,
   const auto is_new = [&](KeyframeId id) {
     return (barred == nullptr || !barred->Contains(id)) && std::ranges::count(candidates, id) == 0;
   };
-  for (const KeyframeId id : index_.Search(features, kRankedCandidates, is_new).places) {
+  for (const KeyframeId id : index_.Search(features, kTriedKeyframes, is_new).places) {
     candidates.push_back(id);
   }
   std::vector<Proposal> proposals;
@@ -262,7 +260,7 @@ std::optional<Recognition> Recogniser::Verify(const Map& map, const Query& query
   pose = fix.shot.camera_from_world;
   const std::span<const KeyframeId> nearby = refiner_.nearby().ids();
   const Agreement agreement =
-      Compare(map, nearby.first(std::min(nearby.size(), kComparedKeyframes)), query.rgbd, pose);
+      Compare(map, nearby.first(std::min(nearby.size(), kTriedKeyframes)), query.rgbd, pose);
   if (!IsConvincing(fix.support, agreement, grid_.noise().IsMeasured())) return std::nullopt;
 
   const KeyframeId closest = refiner_.nearby().closest();

@@ -120,7 +120,6 @@ std::optional<Registration> Register(std::span<const Feature> query,
 
 std::optional<Registration> RegisterRays(std::span<const Feature> query,
                                          std::span<const Feature> reference) {
-  constexpr int kMinAgreeingRays = 12;
   constexpr int kRounds = 4;
   if (reference.empty()) return std::nullopt;
   std::vector<Correspondence> rays;
@@ -139,12 +138,12 @@ std::optional<Registration> RegisterRays(std::span<const Feature> query,
         std::ranges::count_if(rays, [&](const auto& ray) { return Agrees(ray, shot); }));
   };
   // Each round draws other samples, as they are seeded by the number of pairs.
-  for (int round = 0; round < kRounds && std::ssize(rays) >= kMinAgreeingRays; ++round) {
+  for (int round = 0; round < kRounds && std::ssize(rays) >= kMinTellingPairs; ++round) {
     shot = FindConsensusShot(rays, {}, shot);
     if (2 * count() > std::ssize(rays)) break;
     rays.pop_back();
   }
-  if (count() < kMinAgreeingRays) return std::nullopt;
+  if (count() < kMinTellingPairs) return std::nullopt;
   return Registration{shot.camera_from_world, count()};
 }
 

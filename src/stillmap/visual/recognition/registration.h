@@ -7,6 +7,9 @@
 
 namespace stillmap {
 
+// Without depths or patches to bear them out, fewer pairs agree by chance.
+inline constexpr int kMinTellingPairs = 12;
+
 struct Registration {
   Pose query_from_reference;
   int inliers = 0;

@@ -1,11 +1,11 @@
 #include "stillmap/visual/tracking/camera_aiding.h"
 #include "stillmap/map/map_edits.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
 constexpr Time kMinPoseSpacing = std::chrono::milliseconds(95);
-constexpr Time kMaxPoseSpacing = std::chrono::milliseconds(600);
 // Over more than four seconds, the IMU's own drift would pass for misfit.
 constexpr std::size_t kMaxRecentPoses = 40;
 constexpr double kUnprovenShare = 0.02;
@@ -141,7 +141,7 @@ std::optional<InertialStart> CameraAiding::Observe(const Map& map, const TiedPos
   if (!recent_.empty()) {
     const TiedPose& last = recent_.back();
     if (pose.time - last.time < kMinPoseSpacing) return std::nullopt;
-    if (pose.time - last.time > kMaxPoseSpacing) {
+    if (pose.time - last.time > kMaxPathGap) {
       recent_.clear();
     } else {
       const Eigen::Vector3d turn = TurnOf(last.WorldFromCamera(map).rotation.transpose() *

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
-constexpr double kFadeSeconds = 0.5;
 // Over one frame, noise in the position swamps its change, while a turn is already old news.
 constexpr Time kSpeedBaseline = std::chrono::milliseconds(90);
 constexpr Time kTurnBaseline = std::chrono::milliseconds(20);
@@ -32,16 +32,23 @@ Vector6d FrameHistory::VelocityTo(const Pose& camera_from_world) const {
 
 Pose FrameHistory::Predict() const {
   const double seconds = ToSeconds(current().view.time - previous().view.time);
+  const double fade = ToSeconds(kMotionLifetime);
   // A motion holds for as long as it was seen to.
   const double steady =
       kept_ < 2 ? 0 : std::min(seconds, ToSeconds(previous().view.time - Past(2).view.time));
   return previous().shot.camera_from_world.Stepped(
-      previous().velocity * (steady + kFadeSeconds * std::tanh((seconds - steady) / kFadeSeconds)));
+      previous().velocity * (steady + fade * std::tanh((seconds - steady) / fade)));
 }
 
 void FrameHistory::Keep(const Shot& shot) {
   current().velocity = kept_ > 0 ? VelocityTo(shot.camera_from_world) : Vector6d::Zero();
   current().shot = shot;
+  if (kept_ > 1) {
+    const double seconds = ToSeconds(current().view.time - previous().view.time);
+    const Vector6d change = current().velocity - previous().velocity;
+    turn_rate_variance_ = std::lerp(turn_rate_variance_, change.tail<3>().squaredNorm(),
+                                    std::min(seconds / ToSeconds(kMotionLifetime), 1.0));
+  }
   current_ = (current_ + 1) % kSize;
   kept_ = std::min(kept_ + 1, kSize - 1);
 }

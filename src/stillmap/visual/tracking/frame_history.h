@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include <cmath>
 #include "stillmap/imaging/view.h"
 #include "stillmap/map/correction.h"
 #include "stillmap/optim/observation.h"
@@ -29,6 +30,9 @@ class FrameHistory {
   // Carries on the last motion, fading, since it says little about the far future.
   Pose Predict() const;
 
+  // By how much the rate of turn has lately changed from frame to frame, in rad/s.
+  double TurnRateSigma() const { return std::sqrt(turn_rate_variance_); }
+
   // Makes the current frame the previous one.
   void Keep(const Shot& shot);
   void Clear() { kept_ = 0; }
@@ -43,6 +47,7 @@ class FrameHistory {
   std::array<PosedView, kSize> frames_;
   int current_ = 0;
   int kept_ = 0;
+  double turn_rate_variance_ = 0;
 };
 
 }  // namespace stillmap

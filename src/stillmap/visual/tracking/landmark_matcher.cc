@@ -128,7 +128,7 @@ bool LandmarkMatcher::Search(const Map& map, const Candidate& candidate, const V
                        (camera_from_anchor.translation.norm() / depth);
   const auto align_from = [&](const Eigen::Vector2d& start, int coarsest) {
     return AlignThroughPyramid(stored.images->pyramid, anchor.pixel, warp, view.pyramid, start,
-                               {coarsest, grid_.level() - 2, grid_.finest_level()});
+                               {coarsest, grid_.patch_level(), grid_.finest_level()});
   };
   std::optional<PatchMatch> match = align_from(candidate.pixel, grid_.level() - 1);
   if (!match && IsGuessed(landmark) && landmark.record.hits == 0) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include "stillmap/visual/depth/landmark_surface.h"
 
 namespace stillmap {
 namespace {
@@ -10,7 +11,6 @@ namespace {
 constexpr int kProbesPerSide = 8;
 constexpr int kProbeCount = kProbesPerSide * kProbesPerSide;
 constexpr int kMaxCandidates = 64;
-constexpr float kFallbackDepthMetres = 2;
 // What showing a part of the view that is already covered is worth, against a new part.
 constexpr double kRepeatWorth = 0.2;
 // Of the scene's depth. From further away, surfaces look too different.
@@ -33,7 +33,7 @@ double PlaceProbes(const Grid& grid, const Image<Surface>& surfaces, Probes& pro
     if (const float depth = surfaces[cells[i]].farthest; depth > 0) depths[measured++] = depth;
   }
   std::nth_element(depths.begin(), depths.begin() + measured / 2, depths.begin() + measured);
-  const float median = measured > 0 ? depths[measured / 2] : kFallbackDepthMetres;
+  const float median = measured > 0 ? depths[measured / 2] : LandmarkSurface::kUsualDepth;
   for (int i = 0; i < kProbeCount; ++i) {
     const float depth = surfaces[cells[i]].farthest;
     probes[i] = grid.PointOf(cells[i], depth > 0 ? depth : median);

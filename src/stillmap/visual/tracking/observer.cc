@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
+#include "stillmap/imaging/patch.h"
 
 namespace stillmap {
 namespace {
@@ -12,8 +13,6 @@ constexpr double kMaxSigmaPixels = 20;
 constexpr double kMinSigmaPixels = 0.4;
 // Blur leaves open at which instant of the exposure a point was where it is found.
 constexpr double kTimingSigmaSeconds = 0.001;
-// A patch's information takes its pixels' errors as independent, which they are not.
-constexpr double kOverconfidence = 2;
 
 }  // namespace
 
@@ -53,7 +52,8 @@ void Observer::CompleteRay(const Eigen::Vector2d& pixel, const Eigen::Matrix2d& 
   const Eigen::Vector2d smear = pixel_by_ray * RayJacobian(point) * velocity_ * kTimingSigmaSeconds;
   const double floor = kMinSigmaPixels * LevelScale(grid_.finest_level());
   const Eigen::Matrix2d covariance =
-      kOverconfidence * (information + identity / (kMaxSigmaPixels * kMaxSigmaPixels)).inverse() +
+      kPatchOverconfidence *
+          (information + identity / (kMaxSigmaPixels * kMaxSigmaPixels)).inverse() +
       (floor * floor + smear.squaredNorm() / 4) * identity + smear * smear.transpose();
   observation.ray_whitening = Eigen::Matrix2d(covariance.llt().matrixL()).inverse() * pixel_by_ray;
   observation.row_phase = camera.RowPhase(pixel);

@@ -4,13 +4,12 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
 
 constexpr double kCubeMetres = 0.4;
-// Beyond this, distance earns nothing more: far points fix the position too poorly to rule alone.
-constexpr double kRoomDepthMetres = 4;
 constexpr std::uint32_t kTableSize = 4093;
 
 // Two cubes that collide merely share a weight.
@@ -28,7 +27,8 @@ void WeighByExtent(std::span<Correspondence> correspondences) {
   std::array<std::uint16_t, kTableSize> counts{};
   for (const Correspondence& match : correspondences) ++counts[CubeOf(match.point_in_world)];
   for (Correspondence& match : correspondences) {
-    const double depth = std::min(1 / match.observation.value.z(), kRoomDepthMetres);
+    // Far points fix the position too poorly to rule alone.
+    const double depth = std::min<double>(1 / match.observation.value.z(), kRoomMetres);
     match.ransac_weight *= depth * depth / counts[CubeOf(match.point_in_world)];
   }
 }

@@ -13,16 +13,17 @@ constexpr double kMinClearShare = 0.3;
 
 }  // namespace
 
+bool IsObstructed(const View& view) {
+  const auto is_clear = [](const Surface& surface) { return surface.depth > kArmsLengthMetres; };
+  return static_cast<double>(std::ranges::count_if(view.surfaces.pixels(), is_clear)) <
+         kMinClearShare * view.surfaces.size();
+}
+
 bool RestartTimer::HasExpired(const View& view) {
-  const auto count_beyond = [&](float metres) {
-    const auto is_beyond = [&](const Surface& surface) { return surface.depth > metres; };
-    return static_cast<double>(std::ranges::count_if(view.surfaces.pixels(), is_beyond));
-  };
-  if (count_beyond(kArmsLengthMetres) < kMinClearShare * view.surfaces.size()) {
-    obstructed_ = view.time;
-  }
+  if (IsObstructed(view)) obstructed_ = view.time;
   // A covered lens could begin nothing, and the old track may still be of use afterwards.
-  if (count_beyond(0) == 0) return false;
+  const auto has_depth = [](const Surface& surface) { return surface.depth > 0; };
+  if (std::ranges::none_of(view.surfaces.pixels(), has_depth)) return false;
   return view.time - obstructed_ > kMaxSearchInClearView || view.time - tracked_ > kMaxSearch;
 }
 

@@ -4,6 +4,9 @@
 
 namespace stillmap {
 
+// Whether little of the view has a depth beyond arm's length.
+bool IsObstructed(const View& view);
+
 // Says when to stop waiting for a lost track, and begin a map. Its frames count once it is
 // merged, so there is no gain in waiting long, unless it would be built on whoever blocks the view.
 class RestartTimer {

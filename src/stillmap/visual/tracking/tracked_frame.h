@@ -24,6 +24,7 @@ struct TrackedFrame {
   bool knows_motion = false;
   // What all evidence says of a step of the pose. It is zero where the frame defines the origin.
   Matrix6d pose_information = Matrix6d::Zero();
+  double turn_rate_sigma = 0;  // As in FrameHistory.
 
   const MotionMap& motion() const { return motion_estimator.motion(); }
 };

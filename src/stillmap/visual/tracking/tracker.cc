@@ -8,6 +8,7 @@
 #include "stillmap/core/definite.h"
 #include "stillmap/visual/depth/landmark_surface.h"
 #include "stillmap/visual/mapping/landmark_evidence.h"
+#include "stillmap/visual/scene_priors.h"
 
 namespace stillmap {
 namespace {
@@ -18,7 +19,6 @@ constexpr InlierSupport kWeakSupport{
     .firm_inliers = 8, .share_of_sought = 0.04, .share_of_weight = 0.42};
 constexpr InlierSupport kAmpleSupport{
     .firm_inliers = 24, .share_of_sought = 0.18, .share_of_weight = 0.25};
-constexpr Time kMaxGapForWeakFix = std::chrono::milliseconds(250);
 constexpr double kMaxSurpriseSigmas = 6;
 constexpr int kGuesses = 4;
 constexpr std::size_t kManySought = 150;
@@ -110,9 +110,8 @@ std::optional<TrackedFrame> Tracker::TrackFrom(const Map& map, const Pose& guess
 
 // Lengths here suit a room. They grow with a deeper scene, which is a single camera's only unit.
 double Tracker::SceneScale() const {
-  constexpr double kDepthOfRoomMetres = 4;
   const double depth = refiner_.nearby().depth();
-  if (grid_.noise().IsMeasured()) return std::max(depth / kDepthOfRoomMetres, 1.0);
+  if (grid_.noise().IsMeasured()) return std::max(depth / kRoomMetres, 1.0);
   return 2 * depth / LandmarkSurface::kUsualDepth;
 }
 
@@ -252,7 +251,7 @@ std::optional<Fix> Tracker::Locate(const Map& map) {
     if (fix.support.Reaches(kAmpleSupport)) return Steadied(fix, map);
     if (IsExpected(fix) && fix.support.Strength() > best.support.Strength()) best = fix;
   }
-  if (Elapsed() > kMaxGapForWeakFix) return LocateAfterLongStep(map);
+  if (Elapsed() > kLongStep) return LocateAfterLongStep(map);
   const bool has_lead = best.support.firm_inliers >= kWeakSupport.firm_inliers / 2;
   if (auto fix = LocateWithDepth(map, has_lead ? best.shot.camera_from_world : prediction_)) {
     return fix;
@@ -443,6 +442,7 @@ TrackedFrame Tracker::Accept(const Fix& fix) {
   const PosedView& kept = history_.previous();
   TrackedFrame tracked{kept.view,          kept.shot,   kept.velocity,
                        refiner_.matches(), fix.inliers, motion_};
+  tracked.turn_rate_sigma = history_.TurnRateSigma();
   tracked.knows_motion = kept.view.time - started_ >= kFlowBaseline;
   return tracked;
 }
