@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from covariance_scores import THREE_SIGMAS, step_errors
 from helpers import stillmap_json
 from plyfile import PlyData
+
+import stillmap
 
 LONG = pytest.mark.long
 
@@ -68,3 +71,25 @@ def test_one_camera_turns_an_offices_corners_and_closes_the_loop(real_recording,
     assert np.median([summary["tracked"] / summary["frames"] for summary in summaries]) >= 0.95
     assert np.median([summary["maps"] for summary in summaries]) == 1
     assert np.median([summary["loops"] for summary in summaries]) == 1
+
+
+def assert_covariances_are_right(recording):
+    errors, covariances = step_errors(stillmap.Recording(recording))
+    for part in (slice(0, 3), slice(3, 6)):
+        error, covariance = errors[:, part], covariances[:, part, part]
+        squares = np.einsum("ni,nij,nj->n", error, np.linalg.inv(covariance), error)
+        assert np.mean(squares < THREE_SIGMAS) >= 0.9
+        stated = np.sqrt(np.trace(covariance, axis1=1, axis2=2))
+        assert np.median(stated) < 3 * np.median(np.linalg.norm(error, axis=1))
+
+
+@LONG
+def test_covariances_hold_the_errors_of_a_shaking_hand(real_recording):
+    assert_covariances_are_right(real_recording("rgbd_dataset_freiburg1_rpy"))
+
+
+@LONG
+def test_covariances_hold_the_errors_of_a_degraded_flight(tmp_path):
+    stillmap_json("sim", "run", "d", "-o", tmp_path / "clean", "--seed", 1, "--duration", 15)
+    stillmap_json("sim", "degrade", tmp_path / "clean", "-o", tmp_path / "noisy")
+    assert_covariances_are_right(tmp_path / "noisy")
