@@ -5,6 +5,7 @@ import pytest
 from covariance_scores import THREE_SIGMAS, step_errors
 from helpers import stillmap_json
 from plyfile import PlyData
+from sim_helpers import simulate
 
 import stillmap
 
@@ -93,3 +94,13 @@ def test_covariances_hold_the_errors_of_a_degraded_flight(tmp_path):
     stillmap_json("sim", "run", "d", "-o", tmp_path / "clean", "--seed", 1, "--duration", 15)
     stillmap_json("sim", "degrade", tmp_path / "clean", "-o", tmp_path / "noisy")
     assert_covariances_are_right(tmp_path / "noisy")
+
+
+@LONG
+def test_things_that_fly_past_do_not_turn_a_sound_pair(tmp_path, out):
+    sensors = "robots: {drone: {sensors: {camera: {baseline: 0.1, depth: off}}}}"
+    simulate(tmp_path / "f", f"base: f\nseed: 101\n{sensors}", "--duration", 6)
+    summary = stillmap_json("run", tmp_path / "f", "-o", out, "--sensors", "stereo")
+    assert not any("turned against" in warning for warning in summary["warnings"])
+    assert summary["score"]["tracking_rate"] == 1
+    assert summary["score"]["ate_rmse"] < 0.005

@@ -11,6 +11,9 @@ namespace {
 // A camera that takes longer to travel its baseline can wait for bundle adjustment.
 constexpr Time kLongestCheck = std::chrono::milliseconds(300);
 constexpr Time kRestAfterVerdict = std::chrono::seconds(8);
+// The corners share the error of the motion, which movers enlarge. On sound pairs, the yaws that
+// are read scatter by so many times their standard deviation.
+constexpr double kSharedErrorFactor = 2.5;
 
 // One corner's inverse depth by parallax, which has no scale, and the two terms that should explain
 // it: the pair's reading, and the effect of a yaw on that.
@@ -51,6 +54,7 @@ std::optional<InverseDepth> FitYaw(std::span<const DepthReadings> readings) {
 }  // namespace
 
 bool ParallaxCheck::IsDue(Time time, std::optional<double> metres_per_second) {
+  if (!first_time_) first_time_ = time;
   if (began_ && time - *began_ > kLongestCheck && views_.has_followed()) {
     RestUntil(time + 3 * kLongestCheck);
   }
@@ -79,7 +83,11 @@ std::optional<double> ParallaxCheck::Add(const View& view, const PairReading& re
     return std::nullopt;
   }
   RestUntil(view.time + kRestAfterVerdict);
-  return std::abs(yaw->value) > least ? std::optional(yaw->value) : std::nullopt;
+  // Later, bundle adjustment has vouched for the yaw, and a knock is rarer than a misreading.
+  const bool is_early = view.time - first_time_.value_or(view.time) < 3 * kLongestCheck;
+  const double sigma = is_early ? yaw->sigma : kSharedErrorFactor * yaw->sigma;
+  const bool is_clear = std::abs(yaw->value) > std::max(least, kTellingSigmas * sigma);
+  return is_clear ? std::optional(yaw->value) : std::nullopt;
 }
 
 void ParallaxCheck::RestUntil(Time time) {

@@ -30,6 +30,7 @@ class ParallaxCheck {
   const Grid& grid_;
   double baseline_metres_;
   TwoViewStart views_;
+  std::optional<Time> first_time_;
   std::optional<Time> began_;
   Time due_ = Time::min();
 };
