@@ -1,5 +1,6 @@
 """Small sound inputs, from which each fuzz target starts."""
 
+import gzip
 import io
 import json
 import struct
@@ -35,6 +36,8 @@ PLY = (
 ROWS = "1 2 3 4 5\n2 3 nan 5 1e7\n"
 MATRIX = "[1, 0, 0, 0.1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]"
 LENS = "intrinsics: [99, 99, 64, 48], resolution: [128, 96], distortion_coeffs: [0.1, 0, 0, 0]"
+PINHOLE = "fx: 99, fy: 99, cx: 64, cy: 48"
+RADTAN = "k1: 0.1, k2: 0, p1: 0, p2: 0"
 TEXTS = {
     "trajectory": [
         "# t x y z qx qy qz qw\n1.5 1 2 3 0 0 0 1\n",
@@ -42,6 +45,13 @@ TEXTS = {
         "0 1 0 0 0 0 1 0 0 0 0 1 0",
         "VERTEX_SE3:QUAT 0 1 2 3 0 0 0 1\nVERTEX_SE2 1 1 2 3\nEDGE_SE2 0 1",
         "1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1",
+        "0 0 1\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1",
+        "1700000000000000000,1,2,3,1,0,0,0,0,0,0,\n1700000000100000000,nan,2,3,1,0,0,0,0,0,0,",
+        "1,5,odom,base,1,2,3,0,0,0,1",
+        "%time,field.header.stamp,"
+        + ",".join(f"field.pose.position.{axis}" for axis in "xyz")
+        + "".join(f",field.pose.orientation.{axis}" for axis in "xyzw")
+        + "\n1,2,1,2,3,0,0,0,1",
     ],
     "table": [
         '1.5 "a b.png"\n2 b.png',
@@ -68,6 +78,22 @@ TEXTS = {
         "Tr: 1 0 0 0 0 1 0 0 0 0 1 0",
         "R_rect_00: 1 0 0 0 1 0 0 0 1\nP_rect_00: 99 0 64 0 0 99 48 0 0 0 1 0\n"
         "P_rect_01: 99 0 64 -9 0 99 48 0 0 0 1 0",
+        "99 0 64\n0 99 48\n0 0 1",
+        '{"width": 128, "height": 96, "intrinsic_matrix": [99, 0, 0, 0, 99, 0, 64, 48, 1]}',
+        f"camera: {{{PINHOLE}, w: 128, h: 96, scale: 6553.5}}",
+        "cam0: {camera_model: ds, intrinsics: [-0.2, 0.6, 40, 40, 64, 48], resolution: [128, 96]}",
+        "value0: {resolution: [[128, 96]], gyro_noise_std: [1, 1, 1], cam_time_offset_ns: 5,\n"
+        "  T_imu_cam: [{px: 1, py: 0, pz: 0, qx: 0, qy: 0, qz: 0, qw: 1}],\n"
+        f"  intrinsics: [{{camera_type: eucm, intrinsics: {{{PINHOLE}, alpha: 0.6, beta: 1}}}}]}}",
+        f"model_type: PINHOLE\nimage_width: 128\nimage_height: 96\nbody_T_cam0: {MATRIX}\ntd: 0\n"
+        f"projection_parameters: {{{PINHOLE}}}\ndistortion_parameters: {{{RADTAN}}}",
+        f"Camera: {{{PINHOLE}, {RADTAN}, k3: 0, cols: 128, rows: 96, setup: stereo,\n"
+        "  focal_x_baseline: 9}\nStereoRectifier:\n"
+        + "".join(
+            f"  K_{side}: [99, 0, 64, 0, 99, 48, 0, 0, 1]\n  D_{side}: [0, 0, 0, 0]\n"
+            f"  R_{side}: [1, 0, 0, 0, 1, 0, 0, 0, 1]\n"
+            for side in ("left", "right")
+        ),
     ],
 }
 COCO = {
@@ -85,8 +111,9 @@ COCO = {
 
 
 def picture(pixels: Pixels, form: str = "PNG") -> bytes:
-    buffer = io.BytesIO()
-    Image.fromarray(pixels).save(buffer, form)
+    buffer, exif = io.BytesIO(), Image.Exif()
+    exif[0x0112] = 6  # On its side.
+    Image.fromarray(pixels).save(buffer, form, exif=exif if form == "JPEG" else b"")
     return buffer.getvalue()
 
 
@@ -115,15 +142,34 @@ def write_rare_messages(bag: Bag) -> None:
     bag.compressed(
         "/a", 1, start + struct.pack("<III", 2, 1, 0x11400000), "16UC1; compressedDepth rvl"
     )
+    for pack in (gzip.compress, zstandard.compress):
+        fields = struct.pack("<IIBII", 4, 4, 0, 4, 5)
+        bag.compressed("/a", 1, fields + b"mono8" + pack(bytes(16)), "zstd")
     bag.write("/scan", "sensor_msgs/LaserScan", 1, range_max=9, ranges=[1, 2], intensities=[1, 2])
     bag.write("/livox", "livox_ros_driver2/CustomMsg", 1, points=[{"x": 1}, {"y": 1}])
 
 
+def write_realsense_messages(bag: Bag) -> None:
+    """A pair and a depth camera, with notes of both of the recorder's kinds."""
+    sensor = "/device_0/sensor_0"
+    bag.write(f"{sensor}/option/Depth_Units/value", "std_msgs/Float32", 0, data=0.001)
+    bag.write(f"{sensor}/Infrared_1/tf/0", "geometry_msgs/Transform", 0, rotation={"w": 1})
+    lens = "width=128;height=96;fx=99;ppx=64;fy=99;ppy=48;model=Brown Conrady;coeffs=0,0,0,0,0"
+    place = "rotation=1,0,0,0,1,0,0,0,1;translation=-0.05,0,0"
+    for name, kind in (("Infrared_1", "u1"), ("Infrared_2", "u1"), ("Depth_0", "u2")):
+        notes = {"camera_info": lens, "image/metadata": "timestamp=5.5;"}
+        for topic, text in (notes | ({} if name == "Infrared_1" else {"tf/0": place})).items():
+            bag.write(f"{sensor}/{name}/{topic}", "std_msgs/String", 0, data=text)
+        pixels = np.kron(np.arange(12).reshape(3, 4) * 20, np.ones((32, 32))).astype(kind)
+        bag.compressed(f"{sensor}/{name}/image/data", 7 * 10**9, picture(pixels), "png")
+
+
 def bags(folder: Path, *kinds: str) -> Iterator[bytes]:
-    for kind in kinds:
-        with open_bag(path := folder / kind, kind) as bag:
-            write_messages(bag)
-        yield (next(path.glob(f"{kind}.*")) if path.is_dir() else path).read_bytes()
+    cases = [(kind, write_messages) for kind in kinds] + [(kinds[0], write_realsense_messages)]
+    for i, (kind, write) in enumerate(cases):
+        with open_bag(path := folder / f"{i}", kind) as bag:
+            write(bag)
+        yield (next(path.glob(f"{i}.*")) if path.is_dir() else path).read_bytes()
 
 
 def sqlite_bags(folder: Path) -> Iterator[bytes]:
@@ -178,6 +224,10 @@ def seeds_of(target: str, folder: Path) -> list[bytes]:
             picture(noise, "JPEG"),
             picture(noise[..., 0] > 99),
             picture(noise[..., 0].astype(np.uint16)),
+        ],
+        "colmap": [
+            b"# IMAGE_ID, QW, QX\n1 1 0 0 0 1 2 3 1 a1.png\n1 2 -1\n2 1 0 0 0 1 2 3 1 2.png\n\n",
+            struct.pack("<QI7dI6sQ24x", 1, 1, 1, 0, 0, 0, 1, 2, 3, 1, b"1.png", 1),
         ],
         "pcd": [
             f"{PCD}ascii\n{ROWS}".encode(),

@@ -98,11 +98,11 @@ void BindSlam(nb::module_& module) {
       .def(nb::init<std::filesystem::path, std::vector<double>, std::optional<double>, bool,
                     std::filesystem::path, bool, std::filesystem::path, std::filesystem::path,
                     std::optional<std::vector<std::string>>, int, std::optional<int>,
-                    std::vector<double>>(),
+                    std::vector<double>, std::vector<std::string>>(),
            nb::arg("calib"), nb::arg("intrinsics"), nb::arg("depth_scale").none(), nb::arg("imu"),
            nb::arg("map"), nb::arg("localize_only"), nb::arg("autosave"), nb::arg("segmenter"),
            nb::arg("dynamic_classes").none(), nb::arg("threads"), nb::arg("map_id").none(),
-           nb::arg("body_box"));
+           nb::arg("body_box"), nb::arg("assume"));
   nb::class_<KnownSensors>(module, "Calibration", "Of a recording or of a simulated sensor.")
       .def_prop_ro("has_imu", [](const KnownSensors& known) {
         return known.lidar.Has(kImuId) || (known.camera && known.camera->rig.Has(kImuId));

@@ -40,6 +40,7 @@ class Settings:
         threads: int,
         map_id: int | None,
         body_box: list[Any],
+        assume: list[str],
     ) -> None: ...
 
 class FrameLog: ...

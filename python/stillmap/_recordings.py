@@ -29,6 +29,7 @@ class Recording:
         right_topic: str = "",
         imu_topic: str = "",
         lidar_topic: str = "",
+        assume: Sequence[str] = (),
     ) -> None:
         names = {
             "image": image_topic,
@@ -38,7 +39,7 @@ class Recording:
             "lidar": lidar_topic,
             "odometry": path_of("odometry", odometry),
         }
-        settings = make_settings(calib, intrinsics, depth_scale)
+        settings = make_settings(calib, intrinsics, depth_scale, assume=assume)
         self._recording = _native.Recording(path_of("path", path), settings, sensors, fps, names)
         _checks.warn(self._recording.warnings())
 

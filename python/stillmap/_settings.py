@@ -32,6 +32,7 @@ def make_settings(
     threads: int = 0,
     map_id: int | None = None,
     body_box: Sequence[float] | None = None,
+    assume: Sequence[str] = (),
 ) -> _native.Settings:
     if isinstance(dynamic_classes, str):
         raise TypeError("dynamic_classes must be a list of names, not str.")
@@ -51,4 +52,5 @@ def make_settings(
         threads,
         map_id,
         numbers_of("body_box", body_box),
+        [assume] if isinstance(assume, str) else list(assume),
     )

@@ -68,6 +68,7 @@ class Slam:
         threads: int = 0,
         map_id: int | None = None,
         body_box: Sequence[float] | None = None,
+        assume: Sequence[str] = (),
     ) -> None:
         known, file = (calib, None) if isinstance(calib, _native.Calibration) else (None, calib)
         if imu is None:
@@ -85,6 +86,7 @@ class Slam:
             threads,
             map_id,
             body_box,
+            assume,
         )
         self._session = _native.Session(settings, known)
 

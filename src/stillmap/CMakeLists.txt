@@ -5,17 +5,19 @@ find_package(tsl-robin-map REQUIRED)
 stillmap_module(core PUBLIC Eigen3::Eigen fmt::fmt)
 
 stillmap_module(eval USES core)
-stillmap_module(io USES core PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::highway PkgConfig::icu
-                PkgConfig::lz4 PkgConfig::lzf PkgConfig::spng PkgConfig::turbojpeg PkgConfig::webp
-                PkgConfig::yaml PkgConfig::zstd SQLite::SQLite3 Threads::Threads)
 stillmap_module(nn USES core PRIVATE ${CMAKE_DL_LIBS} PkgConfig::yaml)
 stillmap_module(optim USES core)
 stillmap_module(imaging USES core PRIVATE PkgConfig::highway)
 # So that a point lands on the same pixel, whether it is projected alone or in a batch.
 set_source_files_properties(imaging/projection_kernels.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
+stillmap_module(io USES imaging PRIVATE BZip2::BZip2 PkgConfig::deflate PkgConfig::exif
+                PkgConfig::highway PkgConfig::icu PkgConfig::lz4 PkgConfig::lzf PkgConfig::spng
+                PkgConfig::turbojpeg PkgConfig::webp PkgConfig::yaml PkgConfig::zstd SQLite::SQLite3
+                Threads::Threads)
+
 stillmap_module(labels USES io nn PRIVATE nlohmann_json::nlohmann_json PkgConfig::stb)
-stillmap_module(map USES imaging io optim PRIVATE Threads::Threads)
+stillmap_module(map USES io optim PRIVATE Threads::Threads)
 stillmap_module(people USES nn optim PRIVATE ${svm_library} Threads::Threads)
 stillmap_module(prediction USES optim)
 stillmap_module(report USES eval io PRIVATE nlohmann_json::nlohmann_json)

@@ -56,13 +56,16 @@ def write_wall_recording(folder, frames=WALL_FRAMES):
     width = 336 + 2 * frames
     blobs = np.random.default_rng(1).integers(0, 256, (40, width // 6, 3), np.uint8)
     wall = Image.fromarray(blobs).resize((width, 240), Image.Resampling.BICUBIC)
+    # A rough rim has enough values to show that they are multiples of 5, as TUM's are.
+    depth = np.full((240, 320), 7500, np.uint16)
+    depth[[0, 1, -2, -1]] = 7325 + 5 * (np.arange(1280).reshape(4, 320) // 17 % 71)
     lists = {"rgb": [], "depth": [], "groundtruth": []}
     (folder / "rgb").mkdir(parents=True)
     (folder / "depth").mkdir()
     for i in range(frames):
         time = 100 + i / 25
         wall.crop((2 * i, 0, 2 * i + 320, 240)).save(folder / f"rgb/{i}.png")
-        Image.fromarray(np.full((240, 320), 7500, np.uint16)).save(folder / f"depth/{i}.png")
+        Image.fromarray(depth).save(folder / f"depth/{i}.png")
         lists["rgb"].append(f"{time:.6f} rgb/{i}.png")
         lists["depth"].append(f"{time + 0.005:.6f} depth/{i}.png")
         lists["groundtruth"].append(f"{time:.6f} {i * WALL_STEP_METRES} 0 0 0 0 0 1")

@@ -241,7 +241,7 @@ def test_depth_of_another_camera_is_registered(tmp_path, source, size):
         Image.fromarray(measured).save(path / "depth_1.png")
         pose = [float(value) for value in row_of(mount)]
         (path / "calibration.yaml").write_text(
-            f"version: 1\nsize: [320, 240]\nintrinsics: {colour_lens}\n"
+            f"version: 1\nsize: [320, 240]\nintrinsics: {colour_lens}\ndepth_scale: 1000\n"
             f"depth: {{size: {list(size)}, intrinsics: {depth_lens}, camera_from_depth: {pose}}}"
         )
     truth, is_square = cast_rays(WALL_SIZE, colour_lens, np.eye(4))

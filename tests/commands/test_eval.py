@@ -121,5 +121,5 @@ def test_passes_over_another_tools_frames_file_with_a_warning(helix):
 
 
 def test_names_the_file_and_line_of_a_fault(helix, tmp_path):
-    (tmp_path / "bad.txt").write_text("1 0 0 0 0 0 0 1\n2 0 nan 0 0 0 0 1\n")
+    (tmp_path / "bad.txt").write_text("1 0 0 0 0 0 0 1\n2 0 x 0 0 0 0 1\n")
     assert "bad.txt, line 2" in refusal("eval", helix, tmp_path / "bad.txt")

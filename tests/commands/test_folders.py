@@ -51,8 +51,7 @@ def test_colour_and_depth_without_lists(recording, tmp_path, out, colour, depth)
         WALL_STEP_METRES * np.arange(WALL_FRAMES), abs=0.004
     )
     facts = stillmap_json("info", folder, *WALL_INTRINSICS)
-    assert facts["run"]["depth_scale"] == 1000
-    assert "millimetres are taken" in facts["warnings"][-1]
+    assert facts["run"]["depth_scale"] == 5000
 
 
 def test_a_frame_that_lacks_one_image_is_counted_and_shifts_no_other(recording, tmp_path, out):

@@ -275,7 +275,9 @@ def test_other_units_are_converted_or_named(flight, euroc, out):
     check(summary, "stereo,imu")
     assert "are in g" in summary["warnings"][0]
     write_imu(euroc, flight.imu * [1, 57.3, 57.3, 57.3, 1, 1, 1])
-    assert "degrees a second" in refusal("run", euroc, "-o", out)
+    summary = run(euroc, out)
+    check(summary, "stereo,imu")
+    assert "degrees a second" in summary["warnings"][0]
     write_imu(euroc, flight.imu * [1, 1, 1, 1, 100, 100, 100])
     assert "other units" in refusal("run", euroc, "-o", out)
     check(run(euroc, out, "--sensors", "stereo"), "stereo")

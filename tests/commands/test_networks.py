@@ -47,7 +47,7 @@ def test_decoding_agrees_with_onnx_runtime(shared_data, name, family):
 
 
 @pytest.mark.parametrize(
-    "layout", ["masks", "boxes", "transposed", "yolo26", "yolox", "yolox in pixels"]
+    "layout", ["masks", "boxes", "transposed", "yolo26", "yolox", "yolox in pixels", "yolov5"]
 )
 def test_each_layout_is_told_by_its_shapes(recording, tmp_path, layout):
     model = write_model(tmp_path / "model.bin", outputs_for(layout))
@@ -59,6 +59,21 @@ def test_each_layout_is_told_by_its_shapes(recording, tmp_path, layout):
         assert found.mask[68:196, 68:100].sum() == found.mask.sum() == 128 * 32
     else:
         assert found.mask is None
+
+
+@pytest.mark.parametrize("layout", ["rt-detr", "rt-detr with scores"])
+def test_rt_detrs_boxes_are_shares_of_a_stretched_image(recording, tmp_path, layout):
+    model = write_model(tmp_path / "model.onnx", outputs_for(layout))
+    [[found]] = detect_with_program(model, [recording / "rgb/0.png"], 0.25)
+    assert (found.class_id, found.score) == (1, pytest.approx(0.9))
+    assert found.box == pytest.approx([68, 76 * 240 / 256, 132, 204 * 240 / 256], abs=1e-3)
+
+
+def test_a_yolov5_of_one_class_is_not_taken_for_yolo26(recording, tmp_path):
+    table = outputs_for("yolov5", class_id=0)[0][..., :6]
+    model = write_model(tmp_path / "model.onnx", [table], {0: "person"})
+    [[found]] = detect_with_program(model, [recording / "rgb/0.png"], 0.25)
+    assert found.box == pytest.approx([68, 68, 132, 196], abs=1e-3)
 
 
 def test_an_open_input_size_is_fitted_to_the_images(recording, tmp_path, out):
@@ -108,7 +123,7 @@ def write_zip(path):
             lambda path: write_model(path, [np.ones((1, 56, ANCHORS))], {0: "person"}, task="pose"),
             "1x56x1680, and it names 1 classes, for the task pose",
         ),
-        (lambda path: write_model(path, [np.ones((1, 3 * ANCHORS, 8))]), "outputs are 1x5040x8"),
+        (lambda path: write_model(path, [np.ones((1, 3 * ANCHORS, 9))]), "outputs are 1x5040x9"),
         (lambda path: write_model(path, [[1]], image=(1, 256, 320, 3)), "inputs are 1x256x320x3"),
         (lambda path: write_model(path, [[1]], image=(1, 3, 9000, 9000)), "from 32 to 4096"),
         (lambda path: write_model(path, [[1]], names={5: "person"}), '"names" is not of the form'),

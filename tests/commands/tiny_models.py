@@ -35,6 +35,17 @@ def outputs_for(layout, class_id=1):
     scores = np.eye(len(NAMES))[class_id]
     if layout == "yolo26":
         return [[[[68, 76, 132, 204, 0.9, class_id], [0, 0, 9, 9, 0.1, 0]]]]
+    if layout.startswith("rt-detr"):
+        box = np.divide([100, 140, 64, 128], [320, 256, 320, 256])
+        classes = 0.9 * scores if layout == "rt-detr with scores" else [0.9, class_id]
+        return [[[[*box, *classes], [0.5, 0.5, 0.1, 0.1, *np.zeros(len(classes))]]]]
+    if layout == "yolov5":
+        table = np.zeros((1, 3 * ANCHORS, 5 + len(NAMES)))
+        table[0, 7], table[0, 4000] = (
+            [102, 141, 64, 128, 0.8, *scores],
+            [100, 140, 64, 128, 0.9, *scores],
+        )
+        return [table]
     if layout.startswith("yolox"):
         table = np.zeros((1, ANCHORS, 5 + len(NAMES)))
         # The cell (6, 8) of stride 16.

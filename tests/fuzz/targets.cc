@@ -16,6 +16,7 @@
 #include "stillmap/io/compression.h"
 #include "stillmap/io/frames_file.h"
 #include "stillmap/io/imu_file.h"
+#include "stillmap/io/packed_image.h"
 #include "stillmap/io/recording/inventory.h"
 #include "stillmap/io/recording/mask_folder.h"
 #include "stillmap/io/trajectory_file.h"
@@ -33,10 +34,9 @@ namespace fs = std::filesystem;
 
 using Target = void (*)(std::string_view);
 
-// The file has the name of a table of labels, which is the only one that needs a name.
-fs::path Stored(std::string_view bytes) {
+fs::path Stored(std::string_view bytes, std::string_view name = kMaskLabelsFile) {
   static const ScratchFolder folder;
-  fs::path path = folder.path() / kMaskLabelsFile;
+  fs::path path = folder.path() / name;
   std::ofstream(path, std::ios::binary) << bytes;
   return path;
 }
@@ -83,7 +83,12 @@ void ReadAsMessage(std::string_view bytes) {
     TryEach([&] { DecodeRawColour(raw, 4, colour); }, [&] { DecodeRawDepth(raw, depth); });
   } else if (kind == kCompressedImage) {
     const CompressedImage image = reader.TakeCompressedImage();
-    DecodeCompressedDepth(image.format, image.data, depth);
+    std::string pixels;
+    if (image.format == kPackedImageFormat) {
+      DecodeRawColour(UnpackImage(image.data, pixels), 4, colour);
+    } else {
+      DecodeCompressedDepth(image.format, image.data, depth);
+    }
   } else if (kind == kCameraInfo) {
     const CameraInfo info = reader.TakeCameraInfo();
     TryEach([&] { info.ToCamera(false); }, [&] { info.ToCamera(true); },
@@ -144,6 +149,11 @@ const std::map<std::string_view, Target> kTargets = {
        }
      }},
     {"trajectory", [](std::string_view bytes) { ReadTrajectory(Stored(bytes)); }},
+    {"colmap",
+     [](std::string_view bytes) {
+       TryEach([&] { ReadTrajectory(Stored(bytes, "images.bin")); },
+               [&] { ReadTrajectory(Stored(bytes, "images.txt")); });
+     }},
     {"table", ReadAsTable},
     {"map", [](std::string_view bytes) { ReadMap(Stored(bytes)); }},
     {"scenario", ReadAsScenario},

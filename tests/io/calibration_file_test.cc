@@ -159,7 +159,7 @@ TEST(CalibrationFile, JoinsRossLeftAndRightFiles) {
 
 TEST(CalibrationFile, NamesWhatItCannotUse) {
   const std::vector<std::pair<std::string, std::string>> cases = {
-      {kKalibrCamera + "  camera_model: omni", "\"omni\" is not supported"},
+      {kKalibrCamera + "  camera_model: ocam", "\"ocam\" is not supported"},
       {kKalibrCamera + "  distortion_model: fov", "\"fov\" is not supported"},
       {kOrbCamera + "Camera.type: \"Mei\"", "\"Mei\" is not supported"},
       {kKalibrCamera + "  distortion_coeffs: [0, 0, 0, 0, 0, 0.1]", "4, 5 or 8"},

@@ -71,7 +71,8 @@ TEST(TrajectoryFile, RefusesWhatIsNoPose) {
   EXPECT_THAT([] { Parse("1 2 3 4 5 6 7"); }, RefusesWith("line 1: 7 columns"));
   EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 1\n2 0 0"); }, RefusesWith("line 2: expected 8"));
   EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 0"); }, RefusesWith("quaternion has length 0"));
-  EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 1\n2 nan 0 0 0 0 0 1"); }, RefusesWith("line 2: \"nan\""));
+  EXPECT_THAT([] { Parse("1 0 0 0 0 0 0 1\n2 n/a 0 0 0 0 0 1"); }, RefusesWith("line 2: \"n/a\""));
+  EXPECT_THAT([] { Parse("1 nan 0 0 0 0 0 1"); }, RefusesWith("but those filled with NaN"));
   EXPECT_THAT([] { Parse("1 2 3 4\n2 2 3 4"); }, RefusesWith("4x4 pose matrix"));
   EXPECT_THAT([] { Parse("1 1e200 0 0 0 0 0 1"); }, RefusesWith("beyond the limit"));
   EXPECT_THAT([] { Parse("1 2 3 4 5 6 7 8 9 1 2 3"); }, RefusesWith("not a 3x4 pose"));

@@ -70,10 +70,11 @@ ImuAudit Audit(const Path& path, const std::function<void(ImuSample&)>& spoil) {
     stream.Add(sample);
   }
   for (int i = 0; i < 60; ++i) {
-    const Eigen::Vector3d turn =
-        (path(i / 10.0).Inverse() * path((i + 1) / 10.0)).ToStep().tail<3>();
-    audit.Add(FromSeconds(i / 10.0), FromSeconds((i + 1) / 10.0), turn + random.Vector(2e-4),
-              stream);
+    SeenStep step = StepBetween({FromSeconds(i / 10.0), path(i / 10.0)},
+                                {FromSeconds((i + 1) / 10.0), path((i + 1) / 10.0)}, {});
+    step.turn += random.Vector(2e-4);
+    step.move += random.Vector(5e-4);
+    audit.Add(step, stream);
   }
   return audit;
 }
@@ -90,6 +91,20 @@ TEST(ImuAudit, PassesASoundImuOnceTheTurnsTell) {
     sample.angular_velocity = 1e-7 * (sample.angular_velocity - TypicalBias().head<3>());
   };
   EXPECT_EQ(Audit(jolted, measure_none).fault(), "");
+}
+
+TEST(ImuAudit, FindsTheReadingThatUndoesEachWrongSign) {
+  for (const Reading reading : AnswersTo(Question::kImuAxes)) {
+    const ImuAudit audit =
+        Audit(Tumbling, [&](ImuSample& s) { s = Readings().With(reading).Convert(s); });
+    const bool is_sound = reading == Reading::kImuAsStated;
+    EXPECT_EQ(audit.remedies(), is_sound ? std::vector<Reading>() : std::vector{reading});
+    EXPECT_EQ(audit.fault().empty(), is_sound) << WordOf(reading);
+    EXPECT_FALSE(audit.UnconfirmedUp());
+  }
+  const ImuAudit steady = Audit(Cruising, [](ImuSample& s) { s.specific_force *= -1; });
+  EXPECT_EQ(steady.fault(), "");
+  EXPECT_TRUE(steady.UnconfirmedUp());
 }
 
 TEST(ImuAudit, NamesAnotherClockUnitOrExtrinsics) {

@@ -69,6 +69,15 @@ TEST_F(Node, ACameraAloneGetsOdomAndAnUprightMap) {
   EXPECT_THAT(node_.TakeWarnings(), testing::IsEmpty());
 }
 
+TEST_F(Node, ALinkThatIsAnOpticalFrameGetsAnUprightMapToo) {
+  Send(TopicRole::kTfStatic,
+       TransformsMessage(Time(), std::array{FrameLink{"depth_camera_link", "optical", {}}}));
+  for (int i = 0; i < 3; ++i) {
+    SendFrame(i);
+    EXPECT_LT(test::Distance(Step().at("pose"), TruthAt(i)), 0.01);
+  }
+}
+
 TEST_F(Node, ARobotsOwnOdometryIsOnlyCorrected) {
   const Pose base_from_camera{UprightFromOptical(), {0.2, 0, 0.4}};
   Send(TopicRole::kTfStatic,

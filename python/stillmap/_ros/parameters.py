@@ -65,6 +65,7 @@ PARAMETERS = [
     Parameter("intrinsics", numbers, "", "fx,fy,cx,cy[,k1,k2,p1,p2,k3], in place of CameraInfo"),
     Parameter("depth_scale", number, 0.0, "Units in a metre. Default: millimetres for 16 bits"),
     Parameter("body_box", numbers, "", "x0,y0,z0,x1,y1,z1 around the robot, in the LiDAR's frame"),
+    Parameter("assume", names, "", "How to read what drivers do not agree on, such as rectified"),
     Parameter("map", text, "", "A saved map to start from. The file is only read"),
     Parameter("localize_only", switch, False, "Track in that map without changing it"),
     Parameter("map_id", integer, -1, "Which of its maps to localise in. Default: the largest"),

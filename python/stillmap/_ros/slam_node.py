@@ -54,6 +54,7 @@ def make_core(values: argparse.Namespace, topics: dict[Role, str]) -> _native.Sl
         values.threads,
         None if values.map_id < 0 else values.map_id,
         values.body_box,
+        values.assume,
     )
     return _native.SlamNode(settings, topics, *frames, values.publish_tf, values.queue_size)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import torch
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, ImageOps
 from pycocotools import mask as coco_masks
 from torch import Tensor
 
@@ -115,7 +115,7 @@ def detection_batch(
     while len(crops) < BATCH:
         photos = sets[random.choice(len(sets), p=shares)]
         photo = photos[random.integers(len(photos))]
-        image = Image.open(photo.path).convert("RGB")
+        image = ImageOps.exif_transpose(Image.open(photo.path)).convert("RGB")
         count = int(np.clip(image.width * image.height // PIXELS_PER_CROP, 1, 4))
         side = SIDES[step % len(SIDES)]
         crops += [crop_of(photo, image, side, with_masks, random) for _ in range(count)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
-from PIL import Image
+from PIL import Image, ImageOps
 from torch import Tensor, nn
 
 from stillmap._train.augmentation import as_batch, log_uniform, relit, roughened
@@ -36,7 +36,7 @@ def portraits_of(photos: list[Photo]) -> list[Portrait]:
     stride = sum(map(len, chosen)) // MAX_PORTRAITS + 1
     portraits = []
     for photo, indices in list(zip(photos, chosen, strict=True))[::stride]:
-        image = Image.open(photo.path).convert("RGB")
+        image = ImageOps.exif_transpose(Image.open(photo.path)).convert("RGB")
         for box, keypoints in zip(photo.boxes[indices], photo.keypoints[indices], strict=True):
             half = max(round(KEPT_PADDING * float(max(box[2:] - box[:2])) / 2), 1)
             x, y = np.round((box[:2] + box[2:]) / 2).astype(int).tolist()

@@ -46,10 +46,10 @@ GivenImage Given(std::string_view name, const ImageView& view) {
 class Slam::Inside {
  public:
   explicit Inside(const Settings& settings)
-      : session_(SessionSettings{settings.calib, settings.intrinsics, settings.depth_scale,
-                                 settings.imu, settings.map, settings.localize_only,
-                                 settings.autosave, settings.segmenter, settings.dynamic_classes,
-                                 settings.threads, settings.map_id, settings.body_box}),
+      : session_(SessionSettings{
+            settings.calib, settings.intrinsics, settings.depth_scale, settings.imu, settings.map,
+            settings.localize_only, settings.autosave, settings.segmenter, settings.dynamic_classes,
+            settings.threads, settings.map_id, settings.body_box, settings.assume}),
         warn_(settings.warn) {}
 
   // Warns once the lock is gone, so that the user's function may call back.

@@ -55,6 +55,8 @@ struct Settings {
   std::optional<int> map_id{};
   // Around the robot's body, in the LiDAR's frame: the least x, y and z, then the greatest.
   std::vector<double> body_box{};
+  // The words of `--assume`, which say how to read what drivers do not agree on.
+  std::vector<std::string> assume{};
 };
 
 // Pixels that are read during the call, and not kept.

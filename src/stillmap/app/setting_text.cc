@@ -194,4 +194,9 @@ std::string_view NameOf(lidar::DescriptorKind descriptor) {
   return kDescriptorNames[static_cast<int>(descriptor)];
 }
 
+Readings ParseReadings(std::string_view text) {
+  const std::vector<std::string_view> words = SplitAtCommas(text);
+  return Readings::Parse(std::vector<std::string>(words.begin(), words.end()));
+}
+
 }  // namespace stillmap

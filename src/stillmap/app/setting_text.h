@@ -32,6 +32,8 @@ MotionMode ParseMotionMode(std::string_view text);
 Ranging ParseRanging(std::string_view text);
 // Separated by commas, or "none".
 std::vector<std::string> ParseClassList(std::string_view text);
+
+Readings ParseReadings(std::string_view text);
 AlignmentKind ParseAlignment(std::string_view text);
 // Separated by commas.
 std::set<lidar::Step> ParseSteps(std::string_view text);

@@ -12,8 +12,9 @@ void AddTopic(CLI::App& command, const char* flag, std::string& topic, const cha
 }  // namespace
 
 void AddCameraOptions(CLI::App& command, SensorOverrides& overrides) {
-  AddValue(command, "--calib", "FILE", overrides.calibration,
-           "Stillmap's, ORB-SLAM's, Kalibr's, ROS's, EuRoC's or KITTI's calibration");
+  AddValue(
+      command, "--calib", "FILE", overrides.calibration,
+      "A calibration of Stillmap, Kalibr, ROS, ORB-SLAM, VINS or the like, or a camera matrix");
   AddParsed(command, "--intrinsics", "fx,fy,cx,cy[,k1,k2,p1,p2,k3]", overrides.intrinsics,
             ParseIntrinsics, "In pixels. Not needed where the recording has a calibration");
   AddParsed(command, "--depth-scale", "UNITS_PER_METRE", overrides.depth_units_per_metre,
@@ -24,6 +25,8 @@ void AddCameraOptions(CLI::App& command, SensorOverrides& overrides) {
       "For a video, or files without times.txt. Default: their own, or 30 images or 10 scans");
   AddValue(command, "--associations", "FILE", overrides.associations,
            "Rows that pair a folder's colour and depth images");
+  AddParsed(command, "--assume", "WORD[,WORD]", overrides.readings, ParseReadings,
+            "How to read a driver, such as rectified or degrees. Default: as the data show");
   AddTopic(command, "--image-topic", overrides.topics.image, "The colour or left images");
   AddTopic(command, "--depth-topic", overrides.topics.depth, "The depth images");
 }

@@ -16,8 +16,6 @@ constexpr int kMaxNewtonSteps = 20;
 constexpr double kConvergedPixels = 1e-6;
 // Points a little outside the image must still project, since they may move into it.
 constexpr double kFieldOfViewSlack = 1.1;
-// Further out, the plane z = 1 stretches a patch beyond use.
-constexpr double kMaxFisheyeRadians = 75 * std::numbers::pi / 180;
 
 // A fisheye's distance from the centre in focal lengths, for an angle from the axis.
 double FisheyeRadius(const Intrinsics& c, double angle) {

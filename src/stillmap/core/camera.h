@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <numbers>
 #include <optional>
 #include <vector>
 
@@ -11,6 +12,9 @@ enum class Lens : std::uint8_t {
   kPinhole,  // With radial-tangential distortion: k1, k2, p1, p2, k3, and perhaps k4 to k6.
   kFisheye,  // Equidistant, after Kannala and Brandt: k1, k2, k3 and k4.
 };
+
+// Further out, the plane z = 1 stretches a patch beyond use.
+inline constexpr double kMaxFisheyeRadians = 75 * std::numbers::pi / 180;
 
 // In OpenCV's convention: integer coordinates are pixel centres, x points right, y down and z
 // forward.

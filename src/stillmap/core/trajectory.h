@@ -20,8 +20,11 @@ struct Trajectory {
   std::vector<StampedPose> poses;  // In order of time.
   // False where the source only numbers its poses. Pose number n then has the time n seconds.
   bool has_clock = true;
+  std::size_t skipped = 0;  // Rows of the source that hold NaN in place of a pose.
 
   std::vector<Time> Times() const;
+  // Gives pose number n the nth time, and drops the poses that have none.
+  void TakeClock(std::span<const Time> times);
 };
 
 enum class TrackingState : std::uint8_t {

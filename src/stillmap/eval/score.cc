@@ -12,14 +12,45 @@ constexpr double kOtherAxesDegrees = 45;
 
 // Numbered poses can be set against timed ones only row by row.
 void LendClock(const Trajectory& timed, Trajectory& numbered) {
-  if (timed.poses.size() != numbered.poses.size()) {
+  if (timed.skipped > 0 || timed.poses.size() != numbered.poses.size() + numbered.skipped) {
     throw InputError(fmt::format(
         "one trajectory has {} poses with times and the other {} without, so they cannot be "
         "paired. Give both times, or the same number of rows.",
         timed.poses.size(), numbered.poses.size()));
   }
+  if (numbered.skipped > 0) return numbered.TakeClock(timed.Times());
   for (std::size_t i = 0; i < timed.poses.size(); ++i) numbered.poses[i].time = timed.poses[i].time;
   numbered.has_clock = true;
+}
+
+// Of the poses that differ from the one before, but have its time.
+std::size_t CountRepeatedTimes(std::string_view name, const Trajectory& trajectory) {
+  const std::vector<StampedPose>& poses = trajectory.poses;
+  std::size_t count = 0;
+  for (std::size_t i = 1; i < poses.size(); ++i) {
+    if (poses[i].time != poses[i - 1].time) continue;
+    const Pose step = poses[i - 1].world_from_sensor.Inverse() * poses[i].world_from_sensor;
+    count += step.ToStep().norm() > 1e-6 ? 1 : 0;
+  }
+  if (5 * count <= poses.size()) return count;
+  throw InputError(
+      fmt::format("{} of the {}'s {} poses repeat the time stamp of another, so they cannot be "
+                  "paired. Write the stamps with more digits.",
+                  count, name, poses.size()));
+}
+
+// Where both repeat a time, nothing says which pose goes with which.
+void DropRepeatedTimes(Trajectory& reference, Trajectory& estimate,
+                       std::vector<std::string>& warnings) {
+  const std::size_t in_reference = CountRepeatedTimes("reference", reference);
+  const std::size_t in_estimate = CountRepeatedTimes("estimate", estimate);
+  if (in_reference == 0 || in_estimate == 0) return;
+  for (std::vector<StampedPose>* poses : {&reference.poses, &estimate.poses}) {
+    poses->erase(std::ranges::unique(*poses, {}, &StampedPose::time).begin(), poses->end());
+  }
+  warnings.push_back(fmt::format(
+      "{} poses of the reference and {} of the estimate repeat a time stamp, and were left out.",
+      in_reference, in_estimate));
 }
 
 [[noreturn]] void FailToPair(const Trajectory& reference, const Trajectory& estimate,
@@ -67,6 +98,7 @@ Score ScoreTrajectory(Trajectory reference, Trajectory estimate,
         fmt::format("the reference has {} poses and the estimate {}; they were paired by number.",
                     reference.poses.size(), estimate.poses.size()));
   }
+  DropRepeatedTimes(reference, estimate, score.warnings);
   for (StampedPose& pose : estimate.poses) pose.time += options.time_offset;
 
   std::vector<PosePair> pairs = Associate(reference, estimate, options.max_time_difference);

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "stillmap/io/file.h"
+#include "stillmap/io/jpeg_orientation.h"
 #include "stillmap/io/plain_png.h"
 #include "stillmap/io/raw_image.h"
 
@@ -138,6 +139,7 @@ void RequireSizeWithinLimit(std::uint32_t width, std::uint32_t height) {
 int DecodeColour(std::string_view bytes, int shift, ColourImage& image) {
   if (IsJpeg(bytes)) {
     DecodeJpeg(bytes, image);
+    TurnUpright(bytes, image);
     return 0;
   }
   if (DecodePlainPng(bytes, image)) return 0;

@@ -44,31 +44,51 @@ void CheckImuClock(std::span<const ImuSample> samples, Time begin, Time end) {
       FormatTime(begin - first)));
 }
 
-void CheckImuUnits(std::span<ImuSample> samples, std::vector<std::string>& warnings) {
-  std::vector<double> forces;
-  std::vector<double> rates;
-  for (const ImuSample& sample : samples) {
-    forces.push_back(sample.specific_force.norm());
-    rates.push_back(sample.angular_velocity.norm());
+struct ImuSizes {
+  explicit ImuSizes(std::span<const ImuSample> samples) {
+    std::vector<double> forces;
+    std::vector<double> rates;
+    for (const ImuSample& sample : samples) {
+      forces.push_back(sample.specific_force.norm());
+      rates.push_back(sample.angular_velocity.norm());
+    }
+    force = Quantile(forces, 0.5);
+    top_rate = Quantile(rates, 0.99);
+    turns_too_fast = top_rate > kMaxTurnRate || Quantile(rates, 0.9) > kMaxUsualTurnRate;
   }
-  const double force = Quantile(forces, 0.5);
-  if (IsInG(force)) {
+
+  double force;
+  double top_rate;
+  bool turns_too_fast;
+};
+
+Readings ChooseImuUnits(const ImuSizes& sizes, Readings readings,
+                        std::vector<std::string>& warnings) {
+  if (!readings.AnswerTo(Question::kForceUnit) && IsInG(sizes.force)) {
     warnings.emplace_back(kForcesWereInG);
-    for (ImuSample& sample : samples) sample.specific_force *= kStandardGravity;
-  } else if (std::abs(force / kStandardGravity - 1) > 0.4) {
+    readings = readings.With(Reading::kG);
+  }
+  if (!readings.AnswerTo(Question::kRateUnit) && sizes.turns_too_fast) {
+    warnings.push_back(
+        NoticeOf(Reading::kDegrees, fmt::format("values of up to {:.3g}", sizes.top_rate)));
+    readings = readings.With(Reading::kDegrees);
+  }
+  return readings;
+}
+
+void RequireImuUnits(const ImuSizes& sizes, const Readings& readings) {
+  if (std::abs(sizes.force / kStandardGravity - 1) > 0.4) {
     throw InputError(fmt::format(
         "the IMU's median acceleration is {:.3g}, but gravity alone gives 9.8 m/s^2. It is in "
-        "other "
-        "units, or lacks gravity, or its columns are in another order. Convert it, or leave it out "
+        "other units, or lacks gravity, or its columns are in another order. Convert it, or leave "
+        "it out "
         "with --sensors.",
-        force));
+        sizes.force));
   }
-  if (Quantile(rates, 0.99) > kMaxTurnRate || Quantile(rates, 0.5) > kMaxUsualTurnRate) {
+  if (sizes.turns_too_fast && !readings.Has(Reading::kRadians)) {
     throw InputError(
-        fmt::format("the IMU's rates of turn reach {:.3g}, so they seem to be in degrees a second. "
-                    "Convert them "
-                    "to rad/s, or leave the IMU out with --sensors.",
-                    Quantile(rates, 0.99)));
+        "the IMU's rates of turn are too high even for degrees a second. Convert them to rad/s, or "
+        "leave the IMU out with --sensors.");
   }
 }
 
@@ -158,14 +178,17 @@ void ShiftImu(std::span<ImuSample> samples, Time offset) {
   }
 }
 
-void CheckImu(std::span<ImuSample> samples, Time begin, Time end,
-              std::vector<std::string>& warnings) {
+Readings CheckImu(std::span<ImuSample> samples, Time begin, Time end,
+                  std::vector<std::string>& warnings, const Readings& given) {
   if (samples.size() < 2) {
     throw InputError("the IMU has a single sample. Leave it out with --sensors.");
   }
   CheckImuClock(samples, begin, end);
-  CheckImuUnits(samples, warnings);
+  const Readings readings = ChooseImuUnits(ImuSizes(samples), given, warnings);
+  for (ImuSample& sample : samples) sample = readings.Convert(sample);
+  RequireImuUnits(ImuSizes(samples), readings);
   FindImuGaps(samples, begin, end, warnings);
+  return readings;
 }
 
 }  // namespace stillmap

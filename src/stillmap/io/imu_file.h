@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "stillmap/core/measurements.h"
+#include "stillmap/core/readings.h"
 
 namespace stillmap {
 
@@ -24,16 +25,16 @@ void PutInOrder(const std::string& source, std::vector<ImuSample>& samples,
 // Throws InputError if that takes a stamp beyond those that can be read.
 void ShiftImu(std::span<ImuSample> samples, Time offset);
 
-inline constexpr double kStandardGravity = 9.80665;
 inline constexpr const char* kForcesWereInG =
-    "the IMU's accelerations are in g, so they were converted to m/s^2.";
+    "the IMU's accelerations are in g, so they were converted to m/s^2, as with --assume g.";
 
 // By the usual length of its specific forces.
 inline bool IsInG(double force) { return std::abs(force - 1) < 0.25; }
 
-// Finds what the samples alone show to be wrong, for images from `begin` to `end`. It converts
-// forces that are in g, and warns of gaps. Other units or another clock throw InputError.
-void CheckImu(std::span<ImuSample> samples, Time begin, Time end,
-              std::vector<std::string>& warnings);
+// Finds what the samples alone show to be wrong, for images from `begin` to `end`, and warns of
+// gaps. It converts them by the readings that are given and by the units that they show, and
+// returns all of those. Other units or another clock throw InputError.
+Readings CheckImu(std::span<ImuSample> samples, Time begin, Time end,
+                  std::vector<std::string>& warnings, const Readings& given = {});
 
 }  // namespace stillmap

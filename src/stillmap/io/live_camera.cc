@@ -4,21 +4,34 @@
 
 #include <cstdlib>
 
+#include <sys/ioctl.h>
 #include "stillmap/core/error.h"
 #include "stillmap/core/text.h"
+#include "stillmap/io/file_descriptor.h"
 #include "stillmap/io/video_file.h"
 
 namespace stillmap {
 namespace {
 
+// FFmpeg names the cause if the device cannot be opened.
+CaptureFormat FormatOf(const std::filesystem::path& device, const CameraMode& mode) {
+  const FileDescriptor file(open(device.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
+  return ChooseCaptureFormat(
+      [&](unsigned long request, void* argument) {
+        return ioctl(file.get(), request, argument) == 0;
+      },
+      mode);
+}
+
 std::unique_ptr<ChildProcess> StartCapture(const std::filesystem::path& path, bool is_device,
-                                           const CameraMode& mode) {
+                                           const CameraMode& mode, bool is_mjpeg) {
   if (!is_device && !std::filesystem::is_regular_file(path)) {
     throw InputError(
         fmt::format("{} {}.", path.string(),
                     exists(path) ? "is neither a camera nor a video file" : "does not exist"));
   }
   std::vector<std::string> input = {"-f", "v4l2"};
+  if (is_mjpeg) input.insert(input.end(), {"-input_format", "mjpeg"});
   if (mode.width > 0) {
     input.insert(input.end(), {"-video_size", fmt::format("{}x{}", mode.width, mode.height)});
   }
@@ -42,7 +55,8 @@ std::unique_ptr<ChildProcess> StartCapture(const std::filesystem::path& path, bo
 LiveCamera::LiveCamera(const std::filesystem::path& path, const CameraMode& mode)
     : path_(path),
       is_device_(std::filesystem::is_character_file(path)),
-      decoder_(StartCapture(path, is_device_, mode)) {}
+      format_(is_device_ ? FormatOf(path, mode) : CaptureFormat()),
+      decoder_(StartCapture(path, is_device_, mode, format_.is_mjpeg)) {}
 
 LiveCamera::~LiveCamera() { decoder_->Kill(); }
 

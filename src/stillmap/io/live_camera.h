@@ -10,16 +10,10 @@
 #include <thread>
 
 #include "stillmap/core/frame.h"
+#include "stillmap/io/capture_format.h"
 #include "stillmap/io/child_process.h"
 
 namespace stillmap {
-
-// What a device is asked for. 0 leaves it as it is set.
-struct CameraMode {
-  int width = 0;
-  int height = 0;
-  double frames_per_second = 0;
-};
 
 // A V4L2 device, or a video that plays at its own pace as if it were one. Frames that are not
 // fetched in time are dropped.
@@ -37,6 +31,7 @@ class LiveCamera {
   std::optional<Frame> Next(const std::function<bool()>& should_stop);
 
   std::size_t dropped() const;
+  const std::string& warning() const { return format_.warning; }
 
  private:
   void ReadImages();
@@ -44,6 +39,7 @@ class LiveCamera {
 
   std::filesystem::path path_;
   bool is_device_;
+  CaptureFormat format_;
   std::unique_ptr<ChildProcess> decoder_;
 
   mutable std::mutex mutex_;

@@ -118,13 +118,13 @@ TextTable::TextTable(std::filesystem::path path, bool has_keys)
   }
 }
 
-std::optional<std::string_view> TextTable::NextLine() {
+std::optional<std::string_view> TextTable::NextLine(std::size_t max_bytes) {
   if (position_ >= text_.size()) return std::nullopt;
   const std::string_view rest = std::string_view(text_).substr(position_);
   const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
   position_ += line.size() + (rest.substr(line.size()).starts_with("\r\n") ? 2 : 1);
   ++line_number_;
-  if (line.size() > kMaxLineBytes) {
+  if (line.size() > max_bytes) {
     Fail(fmt::format("the line is longer than the limit of {} bytes.", kMaxLineBytes));
   }
   return Trim(line);
@@ -144,13 +144,29 @@ bool TextTable::NextRow() {
       std::vector<std::string> names = ColumnNames(candidate);
       if (names.size() != fields_.size()) continue;
       header_ = std::move(names);
-      has_nanoseconds_ |= StatesNanoseconds(candidate);
+      has_nanoseconds_ |= StatesNanoseconds(candidate) || candidate.starts_with("%time,field.");
     }
     if (!reached_data_) has_commas_ = SeparatorsOf(*line) == ",";
     reached_data_ = true;
     return true;
   }
   return false;
+}
+
+void TextTable::SkipLineIf(const std::function<bool(std::string_view)>& test) {
+  const std::pair before(position_, line_number_);
+  if (!test(NextLine(kMaxBytes).value_or(""))) std::tie(position_, line_number_) = before;
+}
+
+double TextTable::RealAt(std::size_t column) const {
+  const std::optional<double> number = ParseNumber(fields_.at(column));
+  if (number) return *number;
+  // As Microsoft's printf, a spreadsheet and YAML write them.
+  const std::string word = Lowered(fields_[column]);
+  for (const std::string_view part : {"nan", "1.#in", "#n/a"}) {
+    if (Contains(word, part) && word.size() <= 12) return NAN;
+  }
+  FailAt(column, "a finite number");
 }
 
 double TextTable::NumberAt(std::size_t column) const {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include <functional>
 #include "stillmap/core/time.h"
 
 namespace stillmap {
@@ -24,11 +25,15 @@ class TextTable {
 
   // Moves to the next row of data; false at the end.
   bool NextRow();
+  // Passes over the next line, which may be of any length, if the test holds for it.
+  void SkipLineIf(const std::function<bool(std::string_view)>& test);
 
   const std::vector<std::string>& fields() const { return fields_; }
   // Whether commas separate the fields of the first row.
   bool has_commas() const { return has_commas_; }
   double NumberAt(std::size_t column) const;
+  // It may also be NaN or infinite.
+  double RealAt(std::size_t column) const;
   // In the unit that its size suggests, or in nanoseconds if it is whole and the header says [ns].
   Time TimeAt(std::size_t column) const;
   void ExpectColumns(std::size_t count, std::string_view meaning) const;
@@ -46,7 +51,7 @@ class TextTable {
   [[noreturn]] void FailAt(std::size_t column, std::string_view expected) const;
 
  private:
-  std::optional<std::string_view> NextLine();
+  std::optional<std::string_view> NextLine(std::size_t max_bytes = kMaxLineBytes);
 
   std::filesystem::path path_;
   std::string text_;

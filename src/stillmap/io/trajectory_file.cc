@@ -3,146 +3,61 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <iterator>
 
 #include "stillmap/core/error.h"
-#include "stillmap/io/calibration/calibration_fields.h"
+#include "stillmap/core/text.h"
+#include "stillmap/io/colmap_poses.h"
 #include "stillmap/io/file.h"
-#include "stillmap/io/text_table.h"
+#include "stillmap/io/folder.h"
+#include "stillmap/io/recording/source_list.h"
+#include "stillmap/io/trajectory_rows.h"
 
 namespace stillmap {
 namespace {
 
-// Rounding in a file stays well below this; a wrong column does not.
-constexpr double kMaxRotationDefect = 0.05;
-constexpr double kMaxCoordinateMetres = 1e12;
-constexpr std::size_t kKittiColumns = 12;
-constexpr std::size_t kPoseColumns = 8;
-constexpr std::size_t kEurocStateColumns = 17;
-constexpr std::size_t kNanosecondDigits = 18;
+namespace fs = std::filesystem;
 
-// The columns of time, x, y, z, qx, qy, qz and qw.
-using Columns = std::vector<std::size_t>;
-
-// Nothing for KITTI's matrices.
-std::optional<Columns> DetectColumns(const TextTable& table) {
-  Columns named = table.FindTimeAnd({{"x", "tx", "px", "p_x", "pos_x", "p_rs_r_x"},
-                                     {"y", "ty", "py", "p_y", "pos_y", "p_rs_r_y"},
-                                     {"z", "tz", "pz", "p_z", "pos_z", "p_rs_r_z"},
-                                     {"qx", "q_x", "quat_x", "q_rs_x"},
-                                     {"qy", "q_y", "quat_y", "q_rs_y"},
-                                     {"qz", "q_z", "quat_z", "q_rs_z"},
-                                     {"qw", "q_w", "quat_w", "q_rs_w"}});
-  if (!named.empty()) return named;
-  Columns euroc = {0, 1, 2, 3, 5, 6, 7, 4};
-  const std::size_t count = table.fields().size();
-  if (count == kKittiColumns || count == kKittiColumns + 1) return std::nullopt;
-  if (count == kEurocStateColumns) return euroc;
-  // EuRoC's poses without their velocities show in commas and whole nanoseconds.
-  const std::string& stamp = table.fields().front();
-  const bool like_euroc = table.has_commas() && stamp.size() >= kNanosecondDigits &&
-                          stamp.find_first_not_of("0123456789") == std::string::npos;
-  if (count == kPoseColumns) return like_euroc ? euroc : Columns{0, 1, 2, 3, 4, 5, 6, 7};
-  table.Fail(fmt::format(
-      "{} columns fit no trajectory format. TUM has 8 (time x y z qx qy qz qw), KITTI 12 or 13, "
-      "and EuRoC 17.",
-      count));
-}
-
-StampedPose ReadQuaternionRow(const TextTable& table, const Columns& columns) {
-  const auto number = [&](int index) { return table.NumberAt(columns[index]); };
-  const Time time = table.TimeAt(columns[0]);
-  const Eigen::Vector3d position{number(1), number(2), number(3)};
-  const Eigen::Quaterniond rotation(Eigen::Vector4d{number(4), number(5), number(6), number(7)});
-  if (std::abs(rotation.norm() - 1) > kMaxRotationDefect) {
-    table.Fail(fmt::format("the quaternion has length {:.3g}, not 1.", rotation.norm()));
+// One file for each frame, with its number or its time in its name.
+Trajectory ReadPoseFiles(const fs::path& folder) {
+  std::vector<fs::path> paths = FilesIn(folder, {".txt"});
+  // 7-Scenes and 3RScan keep them beside other files.
+  const auto is_other = [](const fs::path& path) {
+    return !Contains(path.stem().string(), "pose");
+  };
+  if (!std::ranges::all_of(paths, is_other)) std::erase_if(paths, is_other);
+  const std::optional<std::vector<Time>> stamps = TimesInNames(paths);
+  Trajectory trajectory{.poses = {}, .has_clock = stamps.has_value()};
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    const std::optional<int> number = FrameNumberOf(paths[i]);
+    const Trajectory one = stamps || number ? ReadTrajectoryRows(paths[i]) : Trajectory();
+    if (one.has_clock || one.poses.size() + one.skipped != 1) {
+      throw InputError(fmt::format(
+          "{} is a folder, but {} in it is not one pose matrix with a frame's number in its name.",
+          folder.string(), paths[i].filename().string()));
+    }
+    trajectory.skipped += one.skipped;
+    if (one.poses.empty()) continue;
+    trajectory.poses.push_back({stamps ? (*stamps)[i] : std::chrono::seconds(number.value_or(0)),
+                                one.poses[0].world_from_sensor});
   }
-  return {time, {rotation.normalized().toRotationMatrix(), position}};
-}
-
-StampedPose ReadMatrixRow(const TextTable& table, std::size_t row_number) {
-  const std::size_t first = table.fields().size() - kKittiColumns;
-  Eigen::Matrix<double, 3, 4, Eigen::RowMajor> matrix;
-  for (std::size_t i = 0; i < kKittiColumns; ++i) matrix.data()[i] = table.NumberAt(first + i);
-  const std::optional<Pose> pose = PoseOfMatrix(matrix);
-  if (!pose) table.Fail("the numbers are not a 3x4 pose matrix, row by row.");
-  const Time time = first == 0 ? Time(std::chrono::seconds(row_number)) : table.TimeAt(0);
-  return {time, *pose};
-}
-
-bool IsFrameNumber(const StampedPose& pose) {
-  return pose.time % std::chrono::seconds(1) == Time(0) && ToSeconds(pose.time) < 1e8;
-}
-
-bool IsG2oRow(const TextTable& table) {
-  const std::string& tag = table.fields()[0];
-  return tag.starts_with("VERTEX_") || tag.starts_with("EDGE_") || tag.starts_with("PARAMS_") ||
-         tag == "FIX";
-}
-
-// Nothing for an edge, a landmark and the like.
-std::optional<StampedPose> ReadG2oRow(const TextTable& table) {
-  if (!IsG2oRow(table)) table.FailAt(0, "a tag of g2o");
-  if (table.fields()[0] == "VERTEX_SE3:QUAT") {
-    table.ExpectColumns(kPoseColumns + 1, "tag id x y z qx qy qz qw");
-    return ReadQuaternionRow(table, {1, 2, 3, 4, 5, 6, 7, 8});
-  }
-  if (table.fields()[0] != "VERTEX_SE2") return std::nullopt;
-  table.ExpectColumns(5, "tag id x y angle");
-  const Eigen::AngleAxisd turn(table.NumberAt(4), Eigen::Vector3d::UnitZ());
-  return StampedPose{table.TimeAt(1),
-                     {turn.toRotationMatrix(), {table.NumberAt(2), table.NumberAt(3), 0}}};
-}
-
-// From this row and the next three.
-StampedPose ReadSquareMatrix(TextTable& table, std::size_t number) {
-  Eigen::Matrix4d matrix = Eigen::Matrix4d::Zero();
-  for (int row = 0; row < 4 && (row == 0 || table.NextRow()); ++row) {
-    table.ExpectColumns(4, "as in the first row");
-    for (int column = 0; column < 4; ++column) matrix(row, column) = table.NumberAt(column);
-  }
-  const std::optional<Pose> pose = PoseOfMatrix(matrix.topRows<3>());
-  if (!pose || !matrix.row(3).isApprox(Eigen::RowVector4d::UnitW(), 1e-6)) {
-    table.Fail(
-        "4 columns fit only a 4x4 pose matrix, which these rows are not. TUM has 8 (time x y z qx "
-        "qy qz qw).");
-  }
-  return {std::chrono::seconds(number), *pose};
+  return trajectory;
 }
 
 }  // namespace
 
-Trajectory ReadTrajectory(const std::filesystem::path& path) {
-  const std::string nothing = fmt::format("{} holds no poses.", path.string());
-  TextTable table(path);
-  if (!table.NextRow()) throw InputError(nothing);
-  const bool is_g2o = IsG2oRow(table);
-  const std::size_t column_count = table.fields().size();
-  const std::optional<Columns> columns =
-      is_g2o || column_count == 4 ? std::nullopt : DetectColumns(table);
-
+Trajectory ReadTrajectory(const fs::path& path) {
   Trajectory trajectory;
-  std::vector<StampedPose>& poses = trajectory.poses;
-  const auto read_pose = [&]() -> std::optional<StampedPose> {
-    if (is_g2o) return ReadG2oRow(table);
-    if (column_count == 4) return ReadSquareMatrix(table, poses.size());
-    table.ExpectColumns(column_count, "as in the first row");
-    return columns ? ReadQuaternionRow(table, *columns) : ReadMatrixRow(table, poses.size());
-  };
-  do {
-    const std::optional<StampedPose> pose = read_pose();
-    if (!pose) continue;
-    if (!(pose->world_from_sensor.translation.norm() <= kMaxCoordinateMetres)) {
-      table.Fail(fmt::format("the position is beyond the limit of {:g} m.", kMaxCoordinateMetres));
-    }
-    poses.push_back(*pose);
-  } while (table.NextRow());
-  if (poses.empty()) throw InputError(nothing);
-
-  trajectory.has_clock = columns || !std::ranges::all_of(poses, IsFrameNumber);
-  std::ranges::stable_sort(poses, {}, &StampedPose::time);
+  if (const fs::path images = FindColmapImages(path); !images.empty()) {
+    trajectory = ReadColmapPoses(images);
+  } else {
+    trajectory = fs::is_directory(path) ? ReadPoseFiles(path) : ReadTrajectoryRows(path);
+  }
+  if (trajectory.poses.empty()) {
+    throw InputError(fmt::format("{} holds no poses{}.", path.string(),
+                                 trajectory.skipped > 0 ? " but those filled with NaN" : ""));
+  }
+  std::ranges::stable_sort(trajectory.poses, {}, &StampedPose::time);
   return trajectory;
 }
 

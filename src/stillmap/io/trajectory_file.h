@@ -6,8 +6,8 @@
 
 namespace stillmap {
 
-// Reads TUM, KITTI, EuRoC or g2o poses, told apart by content. A header that names the columns
-// decides their order. Throws InputError.
+// Reads rows of poses, a model of COLMAP's, or a folder with a pose matrix for each frame. Throws
+// InputError.
 Trajectory ReadTrajectory(const std::filesystem::path& path);
 
 void WriteTumTrajectory(const std::filesystem::path& path, const Trajectory& trajectory);

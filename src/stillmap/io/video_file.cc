@@ -17,6 +17,17 @@ namespace {
 constexpr std::size_t kMaxVideoFrames = 3'600'000;
 constexpr double kUntimedFramesPerSecond = 30;
 
+// Nothing if no frame can be decoded, or if it has no time.
+std::optional<Time> TimeOfFirstFrame(const std::filesystem::path& path) {
+  const std::unique_ptr<ChildProcess> probe =
+      StartFfmpeg("ffprobe", path, VideoInput(path),
+                  {"-select_streams", "V:0", "-show_entries", "frame=best_effort_timestamp_time",
+                   "-read_intervals", "%+#600", "-of", "csv=p=0"});
+  const std::string line = LineFrom(probe->output());
+  probe->Kill();
+  return ParseTime(line.substr(0, line.find_first_of(",\n")));
+}
+
 }  // namespace
 
 // A playlist could name other files or hosts, so only containers are let in.
@@ -83,10 +94,12 @@ std::vector<Time> ReadVideoTimes(const std::filesystem::path& path) {
   std::vector<Time> times;
   std::optional<Time> period;
   bool is_timed = true;
+  std::optional<std::size_t> first_key;
   for (std::string line; !(line = LineFrom(probe->output())).empty();) {
     std::array<std::string, 3> fields;
     std::istringstream row(line);
     for (std::string& field : fields) std::getline(row, field, ',');
+    if (!first_key && fields[2].starts_with('K')) first_key = times.size();
     // A packet marked D is decoded but not shown.
     if (fields[2].empty() || fields[2].find('D') != std::string::npos) continue;
     const std::optional<Time> time = ParseTime(fields[0]);
@@ -102,12 +115,20 @@ std::vector<Time> ReadVideoTimes(const std::filesystem::path& path) {
     throw InputError(
         fmt::format("{} is not a folder, a bag, or a video that FFmpeg can read.", path.string()));
   }
+  // A video that was cut at any packet begins with some that give no frame. They keep their time.
+  std::size_t undecodable = std::min(first_key.value_or(0), times.size() - 1);
+  const Time first_stored = times.front();
   std::ranges::sort(times);
   if (!is_timed || std::ranges::adjacent_find(times) != times.end()) {
-    return EvenTimes(times.size(),
-                     period && *period > Time() ? 1 / ToSeconds(*period) : kUntimedFramesPerSecond);
+    times = EvenTimes(times.size(), period && *period > Time() ? 1 / ToSeconds(*period)
+                                                               : kUntimedFramesPerSecond);
+  } else if (undecodable > 0 || first_stored != times.front()) {
+    if (const std::optional<Time> shown = TimeOfFirstFrame(path); shown && *shown <= times.back()) {
+      undecodable = std::ranges::lower_bound(times, *shown) - times.begin();
+    }
   }
   const Time first = times.front();
+  times.erase(times.begin(), times.begin() + static_cast<std::ptrdiff_t>(undecodable));
   for (Time& time : times) time -= first;
   return times;
 }

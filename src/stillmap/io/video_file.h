@@ -28,7 +28,7 @@ std::string LineFrom(std::FILE* stream);
 // False at the end, or if the image is cut short. `name` is for errors.
 bool ReadPpm(std::FILE* stream, const std::string& name, ColourImage& image);
 
-// When each frame is shown, from 0.
+// When each frame is shown, from the first packet's time.
 std::vector<Time> ReadVideoTimes(const std::filesystem::path& path);
 
 class VideoReader {

@@ -225,6 +225,8 @@ std::string ReadYamlText(const std::filesystem::path& path) {
   std::string text = ToUtf8(std::move(bytes));
   // YAML allows a carriage return alone to end a line, but yaml-cpp does not.
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
+  // JSON is YAML too, but for tabs before its keys.
+  if (text.starts_with('{')) std::ranges::replace(text, '\t', ' ');
   const std::size_t mark = text.find("%YAML:");
   const bool is_opencv = mark != std::string::npos && (mark == 0 || text[mark - 1] == '\n');
   return is_opencv ? YamlOfOpenCv(text) : text;

@@ -338,9 +338,8 @@ void ScanTracker::Accept(const TrackedScan& tracked, std::vector<Eigen::Vector3f
   TieToTarget(next.covariance);
   if (tracked.fit.inliers > 0) {
     const SweepBelief last = belief();
-    const Eigen::Vector3d turn = TurnOf(last.pose.rotation.transpose() * next.pose.rotation);
-    predictor_.AuditImu(last.time, next.time, lidar_from_body_.rotation.transpose() * turn,
-                        "LiDAR");
+    predictor_.AuditImu(
+        StepBetween({last.time, last.pose}, {next.time, next.pose}, lidar_from_body_), "LiDAR");
     usual_score_ = std::lerp(usual_score_, tracked.fit.Score(), usual_score_ > 0 ? kScoreGain : 1);
   }
   SweepBelief steady = next;

@@ -21,6 +21,10 @@ FittedCameras FitToFirst(const SessionSettings& settings, const KnownSensors& kn
                 .complete_calibration = known.complete_calibration};
   if (const std::optional<Calibration>& camera = known.camera) {
     layout.calibration = [camera = *camera](const CalibrationRequest&) { return camera; };
+  } else if (const std::optional<CameraInfo>& info = known.camera_info) {
+    layout.calibration = [info = *info](const CalibrationRequest& request) {
+      return Calibration{Rig::Of({info.ToCamera(request.images.is_rectified)})};
+    };
   }
   FittedCameras fitted =
       FitCameras("the camera", layout, OverridesOf(settings), KindOf(first), {first});

@@ -16,6 +16,7 @@ class ImageIntake {
   ImageIntake& operator=(const ImageIntake&) = delete;
 
   const Rig& rig() const { return fitted_.recording.rig; }
+  const Pose& camera_from_named() const { return fitted_.stated.camera_from_named; }
   const Warnings& warnings() const { return fitted_.recording.warnings; }
 
   // It holds until the next call.

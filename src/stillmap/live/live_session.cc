@@ -21,7 +21,8 @@ LiveSession::LiveSession(SessionSettings settings, KnownSensors known)
 std::unique_ptr<Session> LiveSession::NewSession() const {
   return std::make_unique<Session>(SessionOptions{.localise_only = settings_.localise_only,
                                                   .use_thread = settings_.threads > 1,
-                                                  .may_restart = true},
+                                                  .may_restart = true,
+                                                  .readings = OverridesOf(settings_).readings},
                                    saved_);
 }
 

@@ -41,6 +41,8 @@ class LiveSession {
   int visit() const { return visits_before_reset_ + session_->finished_visits(); }
 
   Warnings TakeWarnings();
+  // See Calibration. Known once a frame has come.
+  Pose camera_from_named() const { return intake_ ? intake_->camera_from_named() : Pose(); }
 
  private:
   std::unique_ptr<Session> NewSession() const;

@@ -14,6 +14,7 @@ namespace stillmap {
 SensorOverrides OverridesOf(const SessionSettings& settings) {
   SensorOverrides overrides{.calibration = settings.calibration,
                             .depth_units_per_metre = settings.depth_scale};
+  overrides.readings = WithOrigin("assume", [&] { return Readings::Parse(settings.assume); });
   if (!settings.intrinsics.empty()) {
     overrides.intrinsics = WithOrigin("intrinsics", [&] { return PinholeOf(settings.intrinsics); });
   }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "stillmap/core/rig.h"
+#include "stillmap/io/calibration/camera_info.h"
 #include "stillmap/io/recording/layout.h"
 #include "stillmap/lidar/options.h"
 
@@ -26,14 +27,16 @@ struct SessionSettings {
   int threads = 0;              // 0 for all cores.
   std::optional<int> map_id{};  // Of the file's maps, the one to localise in.
   std::vector<double> body_box{};
+  std::vector<std::string> assume{};
 };
 
 // What the giver of the frames knows of its sensors. A calibration file goes before it.
 struct KnownSensors {
   std::optional<Calibration> camera{};
+  std::optional<CameraInfo> camera_info{};  // In place of that, where it can be read in two ways.
   bool is_rectified = false;
-  UsualDepthScale depth_scale{1000, "as usual", true};
-  std::function<void(CameraKind, Calibration&, Warnings&)> complete_calibration{};
+  UsualDepthScale depth_scale = kGuessedDepthScale;
+  CalibrationCompleter complete_calibration{};
   Rig lidar = Rig::OfLidar();
 };
 

@@ -11,6 +11,7 @@ Letterbox::Letterbox(const Eigen::Array2i& image_size, const Eigen::Array2i& inp
   const double factor = (input_size.cast<double>() / image_size.cast<double>()).minCoeff();
   // Halves go to the even side, as in the Python that the networks were trained with.
   fitted_size_ = (factor * image_size.cast<double>()).rint().cast<int>().max(1);
+  if (style.is_stretched) fitted_size_ = input_size;
   offset_ = (style.is_centred ? 1 : 0) * (input_size - fitted_size_) / 2;
   scale_ = fitted_size_.cast<float>() / image_size.cast<float>();
 }

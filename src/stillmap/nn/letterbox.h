@@ -12,6 +12,7 @@ struct InputStyle {
   bool is_centred = true;  // Else padded to the right and below.
   bool is_bgr = false;
   float white = 1;
+  bool is_stretched = false;  // To fill the input, whatever its proportions.
 };
 
 // Fits an image into a network's input, keeping its proportions. Places are along pixel borders.

@@ -43,9 +43,14 @@ Eigen::AlignedBox2f YoloxBox(const Eigen::Array4f& raw, int anchor, std::span<co
   return BoxAround(raw.head<2>(), raw.tail<2>());
 }
 
+bool HasObjectness(const YoloLayout& layout) {
+  return layout.family == YoloLayout::Family::kYolox ||
+         layout.family == YoloLayout::Family::kYolov5;
+}
+
 // No row scores higher. It reads the table in the order of its storage.
 Eigen::ArrayXf ScoreBounds(const YoloLayout& layout, const PredictionTable& table) {
-  if (layout.family != YoloLayout::Family::kYolo11) return table.col(4);
+  if (layout.has_class_ids || HasObjectness(layout)) return table.col(4);
   if (layout.has_row_for_each) return Eigen::ArrayXf::Ones(table.rows());
   const Eigen::Map<const Eigen::ArrayXXf> columns(table.data(), table.rows(), table.cols());
   return columns.middleCols(4, layout.classes).rowwise().maxCoeff();
@@ -53,19 +58,22 @@ Eigen::ArrayXf ScoreBounds(const YoloLayout& layout, const PredictionTable& tabl
 
 Proposal ProposalOf(const YoloLayout& layout, const PredictionTable& table, int row,
                     const Eigen::Array2i& input_size) {
-  const Eigen::Array4f raw = table.row(row).head<4>();
-  Proposal proposal{row};
+  Eigen::Array4f raw = table.row(row).head<4>();
+  if (layout.family == YoloLayout::Family::kRtDetr)
+    raw *= input_size.cast<float>().replicate<2, 1>();
+  Proposal proposal{.row = row, .box = YoloxBox(raw, row, layout.strides, input_size)};
   if (layout.family == YoloLayout::Family::kYolo26) {
+    proposal.box = {raw.head<2>().matrix(), raw.tail<2>().matrix()};
+  }
+  if (layout.has_class_ids) {
     const float id = table(row, 5);
     if (!(id >= 0 && id < static_cast<float>(layout.classes))) return proposal;
-    return {
-        row, static_cast<int>(id), table(row, 4), {raw.head<2>().matrix(), raw.tail<2>().matrix()}};
+    return {row, static_cast<int>(id), table(row, 4), proposal.box};
   }
-  const bool has_objectness = layout.family == YoloLayout::Family::kYolox;
+  const bool has_objectness = HasObjectness(layout);
   proposal.score =
       table.row(row).segment(has_objectness ? 5 : 4, layout.classes).maxCoeff(&proposal.class_id) *
       (has_objectness ? table(row, 4) : 1);
-  proposal.box = YoloxBox(raw, row, layout.strides, input_size);
   return proposal;
 }
 
@@ -135,7 +143,7 @@ Detections DecodeYolo(const YoloLayout& layout, std::span<const Tensor> outputs,
   Detections detections;
   for (const Proposal& proposal : proposals) {
     if (kept.size() == kMaxDetections) break;
-    if (layout.family != YoloLayout::Family::kYolo26 &&
+    if (!layout.has_class_ids && layout.family != YoloLayout::Family::kRtDetr &&
         std::ranges::any_of(kept,
                             [&](const Proposal& other) { return Repeats(proposal, other); })) {
       continue;

@@ -42,6 +42,32 @@ bool FindOutputs(std::span<const Tensor> outputs, YoloLayout& layout) {
   return shape.size() == 3 && shape[0] == 1;
 }
 
+// Where the rows are not one for each anchor.
+std::optional<YoloLayout> WithRowsOfBoxes(YoloLayout layout, const Tensor& predictions,
+                                          const Eigen::Array2i& input_size, int after_box,
+                                          int named_classes) {
+  using enum YoloLayout::Family;
+  const std::int64_t rows = predictions.shape[1];
+  if (after_box < 1 || rows < 1) return std::nullopt;
+  const Eigen::Map<const Eigen::ArrayXXf> columns(predictions.values.data(), predictions.shape[2],
+                                                  rows);
+  if (rows % 3 == 0 && !StridesFor(rows / 3, input_size).empty()) {
+    layout.family = kYolov5;
+    layout.classes = after_box - 1;
+  } else {
+    const bool is_in_shares =
+        (columns.topRows<4>() <= 1).all() && (columns.middleRows<2>(2) > 0).all();
+    layout.family = is_in_shares ? kRtDetr : kYolo26;
+    layout.has_class_ids =
+        after_box == 2 && (!is_in_shares || (columns.row(5) == columns.row(5).round()).all());
+    if (!is_in_shares && !layout.has_class_ids) return std::nullopt;
+    const int likely_classes = named_classes > 0 ? named_classes : kCocoClasses;
+    layout.classes = layout.has_class_ids ? likely_classes : after_box;
+  }
+  const bool fits = layout.classes > 0 && (named_classes == 0 || layout.classes == named_classes);
+  return fits ? std::optional(layout) : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<YoloLayout> FindYoloLayout(std::span<const Tensor> outputs,
@@ -55,10 +81,7 @@ std::optional<YoloLayout> FindYoloLayout(std::span<const Tensor> outputs,
                         layout.coefficients;
 
   if (layout.has_row_for_each && strides.empty()) {
-    if (after_box != 2) return std::nullopt;
-    layout.family = YoloLayout::Family::kYolo26;
-    layout.classes = named_classes > 0 ? named_classes : kCocoClasses;
-    return layout;
+    return WithRowsOfBoxes(layout, predictions, input_size, after_box, named_classes);
   }
   // A transposed YOLO11 differs from YOLOX only in lacking the objectness.
   const int likely_classes = named_classes > 0 ? named_classes : kCocoClasses;

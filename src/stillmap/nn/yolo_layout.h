@@ -13,6 +13,8 @@ struct YoloLayout {
     kYolo11,  // And YOLOv8. For each anchor: centre, size, class scores, mask coefficients.
     kYolo26,  // For each result: corners, score, class, mask coefficients. Nothing overlaps.
     kYolox,   // For each anchor: offset, logarithmic size, objectness, class scores.
+    kYolov5,  // For each of three boxes at an anchor: centre, size, objectness, class scores.
+    kRtDetr,  // For each result: centre and size as shares of the input, and its classes.
   };
 
   Family family = Family::kYolo11;
@@ -21,10 +23,12 @@ struct YoloLayout {
   int coefficients = 0;
   int classes = 0;
   bool has_row_for_each = true;  // Else a column for each anchor.
+  bool has_class_ids = false;    // A score and a class, in place of a score for each class.
   // Of YOLOX. Empty if the model has turned its offsets into pixels itself.
   std::vector<int> strides{};
 
   InputStyle style() const {
+    if (family == Family::kRtDetr) return {.is_stretched = true};
     return family == Family::kYolox ? InputStyle{false, true, 255} : InputStyle{};
   }
 };

@@ -60,7 +60,8 @@ void YoloSegmenter::FindLayout() {
     std::ranges::transform(outputs, shapes.begin(), &Tensor::shape);
     throw InputError(fmt::format(
         "for {}x{} pixels its outputs are {}{}{}. Known are the boxes and masks of YOLO11 and "
-        "YOLOv8 (1x[4+classes]xN), YOLO26 (1xNx6) and YOLOX (1xNx[5+classes]).",
+        "YOLOv8 (1x[4+classes]xN), YOLO26 and RT-DETR (1xNx6), and YOLOX and YOLOv5 "
+        "(1xNx[5+classes]).",
         input_size_.x(), input_size_.y(), FormatShapes(shapes),
         has_own_names_ ? fmt::format(", and it names {} classes", class_names_.size()) : "",
         is_other_task ? ", for the task " + task : ""));
@@ -76,7 +77,7 @@ Detections YoloSegmenter::Segment(const ColourImage& image) {
 }
 
 std::string YoloSegmenter::Description() const {
-  constexpr std::array kFamilies = {"YOLO11 or YOLOv8", "YOLO26", "YOLOX"};
+  constexpr std::array kFamilies = {"YOLO11 or YOLOv8", "YOLO26", "YOLOX", "YOLOv5", "RT-DETR"};
   std::string text =
       fmt::format("{} {} at {}x{}, {} classes", kFamilies[static_cast<int>(layout_.family)],
                   layout_.prototypes ? "masks" : "boxes", input_size_.x(), input_size_.y(),

@@ -1,6 +1,6 @@
 #include "stillmap/prediction/imu_audit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,57 +12,56 @@ namespace {
 using std::chrono::milliseconds;
 
 constexpr std::size_t kMinTurns = 12;
-constexpr std::size_t kMaxTurns = 60;
-constexpr Time kVerdictInterval = milliseconds(500);
 constexpr Time kMaxOffset = milliseconds(1000);
 constexpr Time kCoarseStep = milliseconds(10);
 constexpr Time kFineStep = milliseconds(1);
 // Less does little harm.
 constexpr Time kHarmfulOffset = milliseconds(8);
-constexpr double kMinRateSpread = 0.04;  // rad/s
 constexpr double kMinRateNoise = 0.002;
-// Of the variance of the camera's rates, what a gyroscope that fits leaves, and one that does not.
-constexpr double kFitShare = 0.1;
-constexpr double kMisfitShare = 0.4;
-constexpr int kMaxMismatches = 6;
 
 }  // namespace
 
-ImuAudit::ImuAudit() { turns_.reserve(kMaxTurns); }
+ImuAudit::ImuAudit() { turns_.reserve(kMaxAuditedSteps); }
 
-void ImuAudit::Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuStream& stream,
-                   const char* witness) {
-  if (has_passed_ || !fault_.empty() || !stream.Covers(begin, end)) return;
-  if (turns_.size() == kMaxTurns) turns_.erase(turns_.begin());
+void ImuAudit::Add(const SeenStep& step, const ImuStream& stream, const char* witness) {
+  const auto& [begin, end, turn, move] = step;
+  if (!fault_.empty() || !stream.Covers(begin, end)) return;
+  if (!trusts_signs_) axes_.Add(step, stream);
+  if (!axes_.remedies().empty()) {
+    remedies_ = axes_.remedies();
+    std::vector<std::string_view> meanings(remedies_.size());
+    std::ranges::transform(remedies_, meanings.begin(), MeaningOf);
+    fault_ = fmt::format("the motion that the {} sees shows that {}. Pass {}.", witness,
+                         fmt::join(meanings, ", or that "), FlagFor(remedies_));
+    return;
+  }
+  if (has_passed_) return;
+  if (turns_.size() == kMaxAuditedSteps) turns_.erase(turns_.begin());
   turns_.push_back({begin, end, turn / ToSeconds(end - begin)});
   // The samples of a clock that runs ahead have yet to come for the latest turns.
   const std::size_t count =
       std::ranges::upper_bound(turns_, end - kMaxOffset, {}, &SeenTurn::end) - turns_.begin();
-  if (count < kMinTurns || end < next_verdict_) return;
+  if (count < kMinTurns || end < next_verdict_ || axes_.IsSuspicious()) return;
   next_verdict_ = end + kVerdictInterval;
   Judge(count, stream, witness);
 }
 
-ImuAudit::Moments ImuAudit::MomentsAt(Time offset, std::size_t count,
-                                      const ImuStream& stream) const {
-  Eigen::Vector3d seen_sum = Eigen::Vector3d::Zero();
-  Eigen::Vector3d measured_sum = Eigen::Vector3d::Zero();
-  Moments sums;
-  for (std::size_t i = 0; i < count; ++i) {
+std::optional<Eigen::Vector3d> ImuAudit::UnconfirmedUp() const {
+  if (trusts_signs_ || axes_.IsConfirmed() || !fault_.empty()) return std::nullopt;
+  return axes_.Up();
+}
+
+Moments ImuAudit::MomentsAt(Time offset, std::size_t count, const ImuStream& stream) const {
+  Moments moments = MomentsOf(count, [&](std::size_t i) {
     const auto& [begin, end, seen] = turns_[i];
     const Eigen::Vector3d measured =
         (stream.SummedTurn(end - offset) - stream.SummedTurn(begin - offset)) /
         ToSeconds(end - begin);
-    seen_sum += seen;
-    measured_sum += measured;
-    sums = {sums.seen + seen.dot(seen), sums.measured + measured.dot(measured),
-            sums.shared + seen.dot(measured)};
-  }
-  const auto n = static_cast<double>(count);
+    return std::pair(seen, measured);
+  });
   // Without the noise, the rounding errors of a steady rate could be scaled up to fit anything.
-  return {(sums.seen - seen_sum.dot(seen_sum) / n) / n,
-          (sums.measured - measured_sum.dot(measured_sum) / n) / n + kMinRateNoise * kMinRateNoise,
-          (sums.shared - seen_sum.dot(measured_sum) / n) / n};
+  moments.measured += kMinRateNoise * kMinRateNoise;
+  return moments;
 }
 
 void ImuAudit::Judge(std::size_t count, const ImuStream& stream, const char* witness) {
@@ -96,9 +95,11 @@ void ImuAudit::Judge(std::size_t count, const ImuStream& stream, const char* wit
     return at(other).MisfitAtBestGain() > 2 * left + kMinRateNoise * kMinRateNoise;
   };
   if (std::abs(std::log(gain)) > 0.3) {
-    fault_ = fmt::format(
-        "the gyroscope reads {:.3g} times the turns that the {} sees{}. Give rad/s.", gain, witness,
-        std::abs(gain * std::numbers::pi / 180 - 1) < 0.2 ? ", so it is in degrees a second" : "");
+    if (std::abs(gain * std::numbers::pi / 180 - 1) < 0.2) remedies_ = {Reading::kDegrees};
+    fault_ =
+        fmt::format("the gyroscope reads {:.3g} times the turns that the {} sees{}.", gain, witness,
+                    remedies_.empty() ? ". Give rad/s"
+                                      : ", so it is in degrees a second. Pass --assume degrees");
   } else if (std::chrono::abs(offset) < kHarmfulOffset) {
     has_passed_ =
         is_ruled_out(offset - 4 * kHarmfulOffset) && is_ruled_out(offset + 4 * kHarmfulOffset);

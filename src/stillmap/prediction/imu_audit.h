@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "stillmap/prediction/imu_axes.h"
 #include "stillmap/prediction/imu_stream.h"
 
 namespace stillmap {
@@ -14,14 +15,18 @@ class ImuAudit {
  public:
   ImuAudit();
 
-  // `turn` is a rotation vector in the IMU's axes, over a tenth of a second or so. A fault names
-  // the `witness` that saw it.
-  void Add(Time begin, Time end, const Eigen::Vector3d& turn, const ImuStream& stream,
-           const char* witness = "camera");
+  // A fault names the `witness` that saw the step.
+  void Add(const SeenStep& step, const ImuStream& stream, const char* witness = "camera");
+  // The user has said how to read the signs.
+  void TrustSigns() { trusts_signs_ = true; }
 
   bool HasPassed() const { return has_passed_; }
   // What is wrong, and the way out. Empty unless it has failed.
   const std::string& fault() const { return fault_; }
+  // The readings under which a failed IMU would fit, if any.
+  const std::vector<Reading>& remedies() const { return remedies_; }
+  // The way up in the IMU's axes, if nothing but the accelerometer's sign vouches for it.
+  std::optional<Eigen::Vector3d> UnconfirmedUp() const;
 
  private:
   struct SeenTurn {
@@ -30,19 +35,13 @@ class ImuAudit {
     Eigen::Vector3d rate;
   };
 
-  // Of the rates about their means, which a bias does not change.
-  struct Moments {
-    double seen = 0;
-    double measured = 0;
-    double shared = 0;
-
-    double MisfitAtBestGain() const { return seen - (shared > 0 ? shared * shared / measured : 0); }
-  };
-
   // As if `offset` were added to the IMU's stamps.
   Moments MomentsAt(Time offset, std::size_t count, const ImuStream& stream) const;
   void Judge(std::size_t count, const ImuStream& stream, const char* witness);
 
+  ImuAxesCheck axes_;
+  bool trusts_signs_ = false;
+  std::vector<Reading> remedies_;
   std::vector<SeenTurn> turns_;
   Time next_verdict_ = Time::min();
   int mismatches_ = 0;

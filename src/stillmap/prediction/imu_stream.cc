@@ -122,6 +122,20 @@ Eigen::Vector3d ImuStream::SummedTurn(Time time) const {
          samples_[last].angular_velocity * ToSeconds(time - samples_[last].time);
 }
 
+ImuSample ImuStream::MeanBetween(Time begin, Time end) const {
+  ImuSample mean{begin + (end - begin) / 2, Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
+  const double seconds = ToSeconds(end - begin);
+  for (std::size_t i = std::max<std::size_t>(IndexAfter(begin), 1) - 1;
+       i < samples_.size() && begin < end; ++i) {
+    const Time until = i + 1 < samples_.size() ? std::min(samples_[i + 1].time, end) : end;
+    const double share = ToSeconds(until - begin) / seconds;
+    begin = until;
+    mean.angular_velocity += share * samples_[i].angular_velocity;
+    mean.specific_force += share * samples_[i].specific_force;
+  }
+  return mean;
+}
+
 bool ImuStream::Covers(Time begin, Time end) const {
   const Time slack = FromSeconds(2 * kMaxPeriodSeconds);
   for (std::size_t next = IndexAfter(begin - slack); next < samples_.size(); ++next) {

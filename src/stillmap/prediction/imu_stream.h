@@ -22,6 +22,8 @@ class ImuStream {
   // The integral of the rate of turn up to `time`. Differences over a short span are its turn.
   Eigen::Vector3d SummedTurn(Time time) const;
 
+  // Of the readings, each of which holds until the next.
+  ImuSample MeanBetween(Time begin, Time end) const;
   // Without a gap.
   bool Covers(Time begin, Time end) const;
 

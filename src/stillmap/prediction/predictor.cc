@@ -31,8 +31,8 @@ void Predictor::Add(const Message& message) {
   if (const auto* const step = std::get_if<Odometry>(&message.content)) odometry_.Add(*step);
 }
 
-void Predictor::AuditImu(Time begin, Time end, const Eigen::Vector3d& turn, const char* witness) {
-  if (HasImu()) audit_.Add(begin, end, turn, imu_, witness);
+void Predictor::AuditImu(const SeenStep& step, const char* witness) {
+  if (HasImu()) audit_.Add(step, imu_, witness);
 }
 
 Aids Predictor::AidsBetween(Time begin, Time end) const {

@@ -45,7 +45,8 @@ class Predictor {
   const ImuAudit& audit() const { return audit_; }
   const OdometryStream& odometry() const { return odometry_; }
   // Holds the gyroscope against a turn of the body that `witness` saw.
-  void AuditImu(Time begin, Time end, const Eigen::Vector3d& turn, const char* witness);
+  void AuditImu(const SeenStep& step, const char* witness);
+  void TrustImuSigns() { audit_.TrustSigns(); }
 
   // From the first of the `times`, through the others.
   Course Predict(const Kinematics& start, std::span<const Time> times,

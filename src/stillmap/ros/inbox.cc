@@ -20,7 +20,11 @@ void PushBounded(Value value, std::size_t bound, std::deque<Value>& values) {
 }
 
 std::optional<Time> MaxGapFor(const NodeSettings& settings) {
-  if (settings.Uses(TopicRole::kRight)) return kMaxStereoGap;
+  if (settings.Uses(TopicRole::kRight)) {
+    const bool has_loose_stamps =
+        OverridesOf(settings.session).readings.Has(Reading::kSynchronised);
+    return has_loose_stamps ? std::chrono::milliseconds(25) : kMaxStereoGap;
+  }
   return settings.Uses(TopicRole::kDepth) ? std::optional<Time>(kMaxDepthGap) : std::nullopt;
 }
 

@@ -22,23 +22,21 @@ struct Testimony {
     return {frames[role], info ? &*info : nullptr, settings.topics[info_role],
             IsRectifiedName(settings.topics[role])};
   }
-  RosRig Anchored() const { return {transforms, SensorOf(settings.Lead())}; }
-  std::optional<Pose> ExtrinsicsOf(TopicRole role) const {
-    return settings.Uses(role) ? Anchored().CameraFrom(SensorOf(role)) : std::nullopt;
+  RosRig Anchored(const Readings& readings) const {
+    return {transforms, SensorOf(settings.Lead()), readings};
+  }
+  std::optional<Pose> ExtrinsicsOf(TopicRole role, const Readings& readings = {}) const {
+    return settings.Uses(role) ? Anchored(readings).CameraFrom(SensorOf(role)) : std::nullopt;
   }
 
-  void Complete(CameraKind kind, Calibration& calibration, Warnings& warnings) const {
-    if (kind == CameraKind::kStereo) {
-      Anchored().AddRightCamera(SensorOf(TopicRole::kRight), calibration);
-    }
-    if (kind == CameraKind::kRgbd) {
-      Anchored().AddDepthCamera(SensorOf(TopicRole::kDepth), calibration, warnings);
-    }
-    if (const std::optional<Pose> extrinsics = ExtrinsicsOf(TopicRole::kImu);
+  void Complete(const CalibrationRequest& request, Calibration& calibration) const {
+    const Readings& readings = request.images.readings;
+    Anchored(readings).Complete(request.cameras, SensorOf(settings.Partner()), calibration);
+    if (const std::optional<Pose> extrinsics = ExtrinsicsOf(TopicRole::kImu, readings);
         extrinsics && !calibration.rig.Has(kImuId)) {
       calibration.rig.PlaceImu(*extrinsics);
     }
-    calibration.rig.Place(kOdometryId, ExtrinsicsOf(TopicRole::kOdometry));
+    calibration.rig.Place(kOdometryId, ExtrinsicsOf(TopicRole::kOdometry, readings));
   }
 };
 
@@ -100,13 +98,11 @@ SensorSurvey SurveySensors(const NodeSettings& settings, const Heard& heard,
       (settings.Uses(TopicRole::kOdometry) || heard.infos[TopicRole::kDepthInfo]);
 
   KnownSensors& known = survey.known;
-  if (!has_file && settings.session.intrinsics.empty()) {
-    if (const std::optional<Camera> camera = lead.ToCamera()) {
-      known.camera = Calibration{Rig::Of({*camera})};
-    }
+  if (!has_file && settings.session.intrinsics.empty() && lead.ToCamera()) {
+    known.camera_info = *lead.info;
   }
   known.is_rectified = lead.is_rectified;
-  known.depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true};
+  known.depth_scale = kRosDepthScale;
   if (const std::optional<Pose> extrinsics = testimony.ExtrinsicsOf(TopicRole::kImu)) {
     known.lidar.PlaceImu(*extrinsics);
   }

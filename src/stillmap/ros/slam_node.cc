@@ -133,8 +133,12 @@ RobotTrack::Extrinsics SlamNode::ExtrinsicsOf(const Pose& frame_from_base,
   const bool knows_up =
       settings_.Uses(TopicRole::kImu) && (is_lidar || settings_.session.map.empty() ||
                                           std::ranges::any_of(map.graph.keyframes(), has_imu));
-  return {camera_from_frame_ * frame_from_base, is_own_frame && !is_lidar, knows_up,
-          live_.session().IsMetric()};
+  // An Azure Kinect's links are optical frames too, although their names say otherwise.
+  constexpr double kMaxOpticalRadians = 0.5;
+  const bool is_optical = is_own_frame || (settings_.frames.base.empty() && !IsBaseFrame(base_) &&
+                                           frame_from_base.AngleRadians() < kMaxOpticalRadians);
+  return {live_.camera_from_named() * camera_from_frame_ * frame_from_base, is_optical && !is_lidar,
+          knows_up, live_.session().IsMetric()};
 }
 
 void SlamNode::PublishPose(const FrameResult& result, const std::string& frame,

@@ -29,15 +29,16 @@ bool MessageCorrection::GivesG(const ImuSample& sample) {
 
 const Message* MessageCorrection::Apply(const Message& message, const Sensor& sensor, RunLog& log) {
   const auto* const sample = std::get_if<ImuSample>(&message.content);
-  const bool is_in_g = sample != nullptr && GivesG(*sample);
-  if (!is_in_g && sensor.time_offset == Time()) return nullptr;
+  const bool is_in_g =
+      sample != nullptr && !readings_.AnswerTo(Question::kForceUnit) && GivesG(*sample);
+  if (sample == nullptr && sensor.time_offset == Time()) return nullptr;
   corrected_ = message;
   corrected_.time += sensor.time_offset;
   std::visit([&](auto& content) { Delay(content, sensor.time_offset); }, corrected_.content);
-  if (is_in_g) {
-    std::get<ImuSample>(corrected_.content).specific_force *= kStandardGravity;
-    if (!std::exchange(has_warned_, true)) log.Warn(kForcesWereInG);
+  if (auto* const own = std::get_if<ImuSample>(&corrected_.content)) {
+    *own = (is_in_g ? readings_.With(Reading::kG) : readings_).Convert(*own);
   }
+  if (is_in_g && !std::exchange(has_warned_, true)) log.Warn(kForcesWereInG);
   return &corrected_;
 }
 

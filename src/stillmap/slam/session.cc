@@ -39,6 +39,7 @@ void Session::BeginVisit(const Rig& rig, const FrontendFactories& factories) {
   if (unvisited_map_ && finished_visits_ > 0) map_ = *unvisited_map_;
   rig_ = rig;
   auto visit = std::make_unique<Visit>(rig_, map_, options_.use_thread);
+  if (options_.readings.AnswerTo(Question::kImuAxes)) visit->predictor.TrustImuSigns();
   for (const auto& [id, make] : factories) {
     visit->frontends.push_back(make({rig_, rig_.at(id), visit->predictor, map_, visit->backend,
                                      visit->log, options_.localise_only}));
@@ -135,12 +136,24 @@ void Session::NotePose(const FrameResult& result) {
   }
 }
 
+// Without changes of speed, an accelerometer of the other sign looks like a sensor upside down.
+void Session::WarnIfUpsideDown() {
+  const std::optional<Eigen::Vector3d> up = visit_->predictor.audit().UnconfirmedUp();
+  if (!rig_.Has(kImuId) || !up) return;
+  const Eigen::Vector3d in_rig = rig_.RigFrom(kImuId).rotation * *up;
+  if ((rig_.has_camera() ? -in_rig.y() : in_rig.z()) > -0.5) return;
+  visit_->log.Warn(
+      "by its IMU the sensor is upside down, which its motion has not confirmed. If it is upright, "
+      "pass --assume inverted-accelerometer, or imu-turned-x.");
+}
+
 SlamResult Session::Finish() {
   SlamResult result;
   if (visit_ && !visit_->log.empty()) {
     for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->EndTrack(map_);
     visit_->backend.Finish();
     for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->FinishMap(map_);
+    WarnIfUpsideDown();
     result = visit_->log.Finish(map_);
     for (const std::unique_ptr<Frontend>& frontend : frontends()) frontend->Summarise(map_, result);
     result.mismatch = mismatch_ = Mismatch();

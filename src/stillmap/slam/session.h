@@ -22,6 +22,7 @@ struct SessionOptions {
   bool use_thread = true;
   // A new start in time begins another visit, in place of being refused.
   bool may_restart = false;
+  Readings readings{};  // Of the IMU's samples.
 };
 
 // SLAM on a stream of messages. It owns the map, the predictor, the front ends and the back end,
@@ -70,6 +71,8 @@ class Session {
   bool IsInSavedMap(MapId map_id) const { return saved_maps_ == 0 || map_id < saved_maps_; }
   // Why the map must not replace the saved one, or nothing if it may.
   std::string Objection() const;
+  // Null between visits.
+  const ImuAudit* imu_audit() const { return visit_ ? &visit_->predictor.audit() : nullptr; }
   int finished_visits() const { return finished_visits_; }
   double saving_cpu_seconds() const { return checkpointer_.cpu_seconds(); }
 
@@ -105,6 +108,7 @@ class Session {
   void KeepTimeOrder(const SensorId& sensor, const Message& message);
   void BeginVisit(const Rig& rig, const FrontendFactories& factories);
   std::optional<FrameResult> Route(const SensorId& id, const Message& given);
+  void WarnIfUpsideDown();
   void NotePose(const FrameResult& result);
   void Checkpoint(Time time);
   Checkpointer::Save SaveAsOfNow() const;
@@ -126,7 +130,7 @@ class Session {
 
   Rig rig_;
   FrontendFactories factories_;
-  MessageCorrection correction_;
+  MessageCorrection correction_{options_.readings};
   std::deque<Message> waiting_;
   std::map<SensorId, Time> last_times_;
   std::unique_ptr<Visit> visit_;

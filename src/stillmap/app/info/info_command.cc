@@ -116,7 +116,7 @@ void CloudInfo(const InfoArguments& arguments) {
 }
 
 void TrajectoryInfo(const InfoArguments& arguments) {
-  const auto [poses, has_clock] = ReadTrajectory(arguments.input);
+  const auto [poses, has_clock, skipped] = ReadTrajectory(arguments.input);
   double metres = 0;
   for (std::size_t i = 1; i < poses.size(); ++i) {
     metres += (poses[i].world_from_sensor.translation - poses[i - 1].world_from_sensor.translation)
@@ -129,12 +129,14 @@ void TrajectoryInfo(const InfoArguments& arguments) {
     return fmt::print("{}",
                       FormatJson({{"kind", "trajectory"},
                                   {"poses", poses.size()},
+                                  {"skipped", skipped},
                                   {"start", time(poses.front())},
                                   {"end", time(poses.back())},
                                   {"length_metres", metres},
                                   {"first_pose", PoseAsJson(poses.front().world_from_sensor)}}));
   }
   fmt::print("Trajectory      {}: {} poses over {:.2f} m\n", arguments.input, poses.size(), metres);
+  if (skipped > 0) fmt::print("Skipped         {} poses that are filled with NaN\n", skipped);
   fmt::print("Times           {}\n", has_clock
                                          ? fmt::format("{} to {} s", FormatTime(poses.front().time),
                                                        FormatTime(poses.back().time))

@@ -41,6 +41,7 @@ LiveFeed::LiveFeed(const RunArguments& arguments)
       camera_(arguments.input, CameraModeFor(arguments)),
       first_(camera_.Next(WasInterrupted)) {
   if (!first_) throw InputError(arguments.input + " gave no image.");
+  if (!camera_.warning().empty()) Warn(camera_.warning());
   const ColourImage& image = first_->colour;
   first_image_ = {arguments.input,
                   RawImageAt(image.row(0), image.width(), image.height(), "rgb8", 0)};

@@ -48,6 +48,11 @@ std::exception_ptr TrackAll(MessageSource& source, std::size_t count, Session& s
       NoteSkipped("frame", source.NameOfLast() + " is black.", outcome.skipped_frames);
     }
     if (is_sound) pictures.Take(session, *message, done, is_tracked);
+    if (const ImuAudit* audit = session.imu_audit();
+        count > 0 && audit != nullptr && !audit->remedies().empty()) {
+      outcome.imu_remedies = audit->remedies();
+      return nullptr;
+    }
     PrintWarnings(session);
     if (std::exception_ptr failure = session.TakeSaveFailure()) return failure;
     outcome.pace.EndFrame();
@@ -88,13 +93,34 @@ void FuseIfAsked(const RunArguments& arguments, const Rig& rig, const Map& map,
   outcome.dense_cpu_seconds = ProcessCpuSeconds() - start;
 }
 
-bool RunOn(const RunArguments& arguments, const Layout& layout, LiveFeed* live) {
+// Takes the one reading that fits the IMU, or else leaves that out. Returns what to tell the user.
+std::string ReadImuAnew(std::span<const Reading> remedies, const Rig& rig,
+                        SensorOverrides& overrides) {
+  if (remedies.size() == 1 && !overrides.readings.AnswerTo(QuestionOf(remedies[0]))) {
+    overrides.readings = overrides.readings.With(remedies[0]);
+    return NoticeOf(remedies[0], "the first seconds");
+  }
+  overrides.topics.imu.clear();
+  overrides.sensors =
+      rig.has_camera() ? SensorChoice{rig.main_camera().kind()} : SensorChoice{.lidar = true};
+  return fmt::format("the IMU does not fit the motion, so it is left out. It would with {}.",
+                     FlagFor(remedies));
+}
+
+// Nothing if a recording must be tracked anew, with the arguments and the warnings as they are
+// left.
+std::optional<bool> RunOn(RunArguments& arguments, Layout& layout, LiveFeed* live) {
   RunSetup setup = SetUpRun(arguments, layout);
   const Rig& rig = setup.recording.rig;
   SavedMap saved = LoadSavedMap(arguments.map, arguments.localise_only, arguments.map_id,
                                 setup.recording.warnings);
   const std::string stamp = saved.stamp;
-  Session session({arguments.localise_only, setup.has_background_thread}, std::move(saved));
+  SessionOptions options{arguments.localise_only, setup.has_background_thread};
+  // The recording has converted its samples.
+  if (setup.recording.readings.AnswerTo(Question::kImuAxes)) {
+    options.readings = Readings().With(Reading::kImuAsStated);
+  }
+  Session session(options, std::move(saved));
   session.SetSensors(rig, {{rig.MainId(), setup.frontend}});
   CatchInterruptions();
   RunKeeper keeper(arguments, rig, stamp, session);
@@ -103,6 +129,12 @@ bool RunOn(const RunArguments& arguments, const Layout& layout, LiveFeed* live) 
   RunOutcome outcome;
   outcome.classes = setup.labels.classes;
   std::exception_ptr save_failure = TrackInput(arguments, setup, live, session, keeper, outcome);
+  if (!outcome.imu_remedies.empty()) {
+    keeper.Abandon();
+    Note("The IMU was misread, so the run starts again.");
+    layout.warnings.push_back(ReadImuAnew(outcome.imu_remedies, rig, arguments.sensor));
+    return std::nullopt;
+  }
   outcome.slam = session.Finish();
   PrintWarnings(session);
   if (live != nullptr) {
@@ -147,13 +179,16 @@ bool Run(RunArguments arguments) {
   CheckLabelFlags(arguments);
   arguments.sensor.wish = WishOf(arguments);
   if (!IsLive(arguments)) {
-    const Layout layout = FindLayout(arguments.input, arguments.sensor);
+    Layout layout = FindLayout(arguments.input, arguments.sensor);
     arguments.sensor.wish = layout.tracks_lidar ? SensorWish::kLidar : SensorWish::kCamera;
-    return RunOn(arguments, layout, nullptr);
+    std::optional<bool> succeeded;
+    while (!succeeded) succeeded = RunOn(arguments, layout, nullptr);
+    return *succeeded;
   }
   arguments.sensor.wish = SensorWish::kCamera;
   LiveFeed feed(arguments);
-  const bool succeeded = RunOn(arguments, feed.LayoutOfFirst(), &feed);
+  Layout layout = feed.LayoutOfFirst();
+  const bool succeeded = RunOn(arguments, layout, &feed).value_or(false);
   if (!feed.failure().empty()) throw std::runtime_error(feed.failure());
   return succeeded;
 }

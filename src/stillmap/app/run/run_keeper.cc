@@ -73,6 +73,12 @@ bool RunKeeper::AlreadyHas(const char* name) const {
          fs::exists(fs::path(arguments_.output) / name);
 }
 
+void RunKeeper::Abandon() {
+  session_.SaveWith({});
+  if (!arguments_.localise_only) fs::remove(folder_.CheckpointPath());
+  fs::remove_all(draft() / "motion");
+}
+
 fs::path RunKeeper::Publish(const std::string& recipe, const RunOutcome& outcome) {
   const bool extends_own =
       outcome.extends_map && HaveSameBytes(OwnMapOf(arguments_), arguments_.map);

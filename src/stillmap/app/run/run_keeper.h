@@ -25,6 +25,8 @@ class RunKeeper {
   // Replaces the saved map if the outcome says so, and puts the results in place. Returns their
   // folder.
   std::filesystem::path Publish(const std::string& recipe, const RunOutcome& outcome);
+  // Removes what the run has written so far.
+  void Abandon();
 
  private:
   const RunArguments& arguments_;

@@ -45,6 +45,8 @@ Json Configuration(const RunArguments& arguments, const RunSetup& setup,
                    std::span<const ClassUse> classes) {
   const SensorOverrides& given = arguments.sensor;
   const FrameRange& range = arguments.frames;
+  Json assumed = Json::array();
+  for (const Reading reading : setup.recording.readings.all()) assumed.push_back(WordOf(reading));
   Json json = {
       {"input", arguments.input},
       {"sensors", SensorsOf(setup.recording.rig)},
@@ -53,6 +55,7 @@ Json Configuration(const RunArguments& arguments, const RunSetup& setup,
       {"topics", TopicsAsJson(setup.recording.topics)},
       {"fps", given.frames_per_second ? Json(*given.frames_per_second) : Json()},
       {"imu_time_offset", ToSeconds(given.imu_time_offset)},
+      {"assume", assumed},
       {"frames", fmt::format("{}:{}", range.begin, range.end ? std::to_string(*range.end) : "")},
       {"stride", arguments.stride},
       {"motion", NameOf(arguments.motion)},

@@ -43,6 +43,7 @@ struct RunOutcome {
   std::size_t dropped_points = 0;
   std::size_t dropped_frames = 0;
   bool interrupted = false;
+  std::vector<Reading> imu_remedies{};  // If there are any, the run was cut short.
   double decode_cpu_seconds = 0;
   double saving_cpu_seconds = 0;
   double dense_cpu_seconds = 0;

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "stillmap/core/text.h"
+#include "stillmap/io/bag/realsense_bag.h"
+#include "stillmap/io/packed_image.h"
 
 namespace stillmap {
 namespace {
@@ -17,6 +19,12 @@ std::string PrintableName(std::string_view name) { return Printable(name, kMaxTo
 
 std::string_view WithoutSlash(std::string_view name) {
   return name.substr(name.starts_with('/') ? 1 : 0);
+}
+
+std::string_view TakeEncoding(MessageReader& reader, MessageKind kind) {
+  if (kind == MessageKind::kImage) return reader.TakeImage().encoding;
+  const auto [format, data] = reader.TakeCompressedImage();
+  return format == kPackedImageFormat ? PeekPackedImage(data).encoding : format;
 }
 
 }  // namespace
@@ -51,6 +59,7 @@ BagContents::BagContents(const std::filesystem::path& path, Interest interest)
   bag_ = std::make_unique<Bag>(
       path, StorageVisitor{[&](const Channel& channel) { return AddChannel(channel); }, on_message},
       warnings_);
+  ApplyRealSenseNotes(topics_, transforms_);
   for (Topic& topic : topics_) {
     topic.bag = bag_.get();
     if (topic.damaged == 0) continue;
@@ -73,6 +82,7 @@ int BagContents::AddChannel(const Channel& channel) {
   }
   const bool is_readable = shown.serialisation != Serialisation::kOther;
   topics_.push_back({shown, is_readable ? KindOfType(shown.type) : MessageKind::kOther});
+  if (IsRealSenseNote(shown)) topics_.back().kind = MessageKind::kRealSenseNote;
   return entry->second;
 }
 
@@ -83,6 +93,11 @@ Time BagContents::AddMessage(Topic& topic, const StampedPlace& message, const Me
                        topic.channel.serialisation);
   if (topic.kind == kTransforms) {
     AddTransforms(topic, reader);
+    return message.recorded;
+  }
+  if (topic.kind == kRealSenseNote) {
+    TakeRealSenseNote(reader, message.recorded, topic);
+    ++kept_;
     return message.recorded;
   }
   const auto [stamp, frame] = reader.TakeHeader();
@@ -103,8 +118,7 @@ Time BagContents::AddMessage(Topic& topic, const StampedPlace& message, const Me
     topic.poses.push_back({stamp, *pose});
   } else {
     if (IsImage(topic.kind) && topic.encoding.empty()) {
-      topic.encoding = PrintableName(topic.kind == kImage ? reader.TakeImage().encoding
-                                                          : reader.TakeCompressedImage().format);
+      topic.encoding = PrintableName(TakeEncoding(reader, topic.kind));
     }
     topic.places.push_back({stamp, message.recorded, message.place});
   }

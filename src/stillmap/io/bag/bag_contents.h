@@ -31,6 +31,8 @@ struct Topic {
   std::string child_frame{};
   std::string encoding{};
   std::optional<CameraInfo> camera{};
+  // Where the recorder has units of its own. 0 if it has not stated them.
+  std::optional<double> depth_units_per_metre{};
 
   // In the order of the files. Images and scans are large, and stay there.
   std::vector<StampedPlace> places{};

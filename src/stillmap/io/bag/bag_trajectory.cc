@@ -67,6 +67,11 @@ Trajectory ReadAnyTrajectory(const std::filesystem::path& path, std::string_view
                              std::string_view flag, std::vector<std::string>& warnings) {
   if (IsBag(path)) return ReadBagTrajectory(path, topic, flag, warnings);
   Trajectory trajectory = ReadTrajectory(path);
+  if (trajectory.skipped > 0) {
+    warnings.push_back(fmt::format("{}: skipped {} of {} poses, which are filled with NaN.",
+                                   path.string(), trajectory.skipped,
+                                   trajectory.skipped + trajectory.poses.size()));
+  }
   if (topic.empty()) return trajectory;
   throw InputError(fmt::format("{} names a topic, but {} is not a bag.", flag, path.string()));
 }

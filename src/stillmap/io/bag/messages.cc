@@ -76,6 +76,11 @@ std::string_view MessageReader::TakeData() {
   return cursor_.TakeBytes(std::min<std::size_t>(size, cursor_.rest().size()));
 }
 
+std::string_view MessageReader::TakeString() {
+  const std::string_view text = TakeData();
+  return text.substr(0, text.find('\0'));
+}
+
 Eigen::Vector3d MessageReader::TakeVector() {
   return Eigen::Vector3d{cursor_.Take<double>(), cursor_.Take<double>(), cursor_.Take<double>()};
 }

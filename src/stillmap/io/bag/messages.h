@@ -23,9 +23,10 @@ enum class MessageKind : std::uint8_t {
   kPointCloud,
   kLivox,
   kLaserScan,
-  kPose,        // With or without a covariance.
-  kChildPose,   // Odometry and TransformStamped, which also name the frame that moves.
-  kTransforms,  // A list of TransformStamped.
+  kPose,           // With or without a covariance.
+  kChildPose,      // Odometry and TransformStamped, which also name the frame that moves.
+  kTransforms,     // A list of TransformStamped.
+  kRealSenseNote,  // Told by its topic. See realsense_bag.h.
 };
 
 // By its name in ROS 1, such as sensor_msgs/Image.
@@ -62,6 +63,9 @@ class MessageReader {
   // Without the slash that ROS 1 allows in front.
   std::string_view TakeFrame();
   std::uint32_t TakeCount() { return cursor_.Take<std::uint32_t>(); }
+  float TakeFloat() { return cursor_.Take<float>(); }
+  // Of any length.
+  std::string_view TakeString();
   Eigen::Vector3d TakeVector();
   // The only one of a Float64MultiArray.
   double TakeNumber();

@@ -4,6 +4,9 @@
 #include <optional>
 #include <string>
 
+#include <map>
+#include <vector>
+#include "stillmap/core/readings.h"
 #include "stillmap/core/rig.h"
 
 namespace stillmap {
@@ -12,6 +15,7 @@ namespace stillmap {
 struct DepthCamera {
   Camera camera;
   Pose colour_from_depth;
+  bool is_placed = true;  // If not, the pose is only a guess.
 };
 
 // The topics of a bag that the sensors publish on. Each is empty if it is not known.
@@ -32,6 +36,13 @@ struct Calibration {
   TopicNames topics{};
   std::string format{};
   bool states_size = true;  // If not, the cameras have the hint's size, or a guess.
+  // Turns the frame that the images' name implies into that of the reading which was taken.
+  Pose camera_from_named{};
+  // Where the metadata contradicts itself or is silent, a sentence that says how.
+  std::map<Question, std::string> doubts{};
+  std::vector<std::string> warnings{};
+
+  bool Doubts(Question question) const { return doubts.contains(question); }
 };
 
 // What the images show, where a file leaves a choice.
@@ -40,6 +51,7 @@ struct ImageHint {
   int height = 0;
   bool is_colour = false;
   bool is_rectified = false;
+  Readings readings{};
 };
 
 }  // namespace stillmap

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "stillmap/core/text.h"
+#include "stillmap/io/calibration/wide_lenses.h"
 #include "stillmap/io/image_file.h"
 
 namespace stillmap {
@@ -15,10 +16,13 @@ Lens LensOf(std::string_view model) {
   const auto is_one_of = [name = Lowered(model)](std::initializer_list<std::string_view> names) {
     return std::ranges::count(names, name) > 0;
   };
-  if (is_one_of({"fisheye", "equidistant", "equi", "kannala_brandt", "kannalabrandt8"})) {
+  if (is_one_of({"fisheye", "equidistant", "equi", "kannala_brandt", "kannalabrandt8",
+                 "kannala brandt4"})) {
     return Lens::kFisheye;
   }
-  if (is_one_of({"", "none", "pinhole", "radial-tangential", "radtan", "plumb_bob",
+  // librealsense projects by the same formula under each of its three names.
+  if (is_one_of({"brown conrady", "inverse brown conrady", "modified brown conrady"}) ||
+      is_one_of({"", "none", "pinhole", "radial-tangential", "radtan", "plumb_bob",
                  "rational_polynomial"})) {
     return Lens::kPinhole;
   }
@@ -28,7 +32,57 @@ Lens LensOf(std::string_view model) {
                   Printable(model)));
 }
 
+// Kalibr puts a model's own numbers before the pinhole's.
+SphereLens ReadSphereLens(YamlSection& section, const CameraKeys& keys) {
+  const std::string model = section.Text("camera_model").value_or("");
+  if (model != "ds" && model != "eucm" && model != "omni") {
+    section.Fail(
+        "camera_model",
+        fmt::format("the model \"{}\" is not supported. Expected pinhole, ds, eucm or omni",
+                    Printable(model)));
+  }
+  const std::vector<double> v = section.Numbers("intrinsics", model == "omni" ? 5 : 6);
+  SphereLens lens;
+  std::copy(v.end() - 4, v.end(), lens.pinhole.begin());
+  (model == "eucm" ? lens.alpha : lens.xi) = v[0];
+  if (model != "omni") (model == "ds" ? lens.alpha : lens.beta) = v[1];
+  if (const std::string distortion = section.Text(keys.model).value_or("none");
+      distortion == "radtan") {
+    std::ranges::copy(section.Numbers(keys.distortion, 4), lens.distortion.begin());
+  } else if (distortion != "none") {
+    section.Fail(keys.model, "expected none or radtan with this camera_model");
+  }
+  return lens;
+}
+
 }  // namespace
+
+YamlSection RequiredSection(YamlSection& parent, std::string_view key) {
+  std::optional<YamlSection> section = parent.Section(key);
+  if (!section) parent.Fail(key, "this key is missing");
+  return *section;
+}
+
+std::vector<double> NumbersUnder(YamlSection& section, std::initializer_list<std::string_view> keys,
+                                 std::string_view prefix) {
+  std::vector<double> numbers;
+  for (const std::string_view key : keys) {
+    numbers.push_back(section.Numbers(fmt::format("{}{}", prefix, key), 1)[0]);
+  }
+  return numbers;
+}
+
+Time ReadClockShift(YamlSection& section, std::string_view key, double seconds_per_unit) {
+  const double seconds = seconds_per_unit * section.NumberOr(key, 0);
+  if (std::abs(seconds) > 1e9) section.Fail(key, "expected seconds");
+  return FromSeconds(seconds);
+}
+
+double ReadDepthScale(YamlSection& section, std::string_view key) {
+  const double units = section.NumberOr(key, 1);
+  if (units < 1 || units > 1e6) section.Fail(key, "expected the units in a metre, such as 1000");
+  return units > 1 ? units : 0;
+}
 
 Intrinsics IntrinsicsOf(std::span<const double> pinhole, std::string_view model,
                         std::vector<double> coefficients) {
@@ -72,11 +126,11 @@ Camera CameraFor(const Intrinsics& intrinsics, const ImageHint& hint) {
 }
 
 Camera ReadCamera(YamlSection& section, const CameraKeys& keys) {
-  if (section.Has("camera_model") && !section.Is("camera_model", "pinhole")) {
-    section.Fail("camera_model", fmt::format("the model \"{}\" is not supported. Expected pinhole",
-                                             Printable(section.Text("camera_model").value_or(""))));
-  }
   const std::vector<double> size = section.Numbers(keys.size, 2);
+  if (section.Has("camera_model") && !section.Is("camera_model", "pinhole")) {
+    const SphereLens lens = ReadSphereLens(section, keys);
+    return section.NamingFaultsAt("intrinsics", [&] { return FitFisheye(lens, size[0], size[1]); });
+  }
   const std::vector<double> pinhole = section.Numbers("intrinsics", 4);
   const std::string model = section.Text(keys.model).value_or("");
   const std::vector<double> coefficients =
@@ -91,7 +145,9 @@ Camera ReadCamera(YamlSection& section, const CameraKeys& keys) {
 NoiseDensities ReadNoiseDensities(YamlSection& section,
                                   const std::array<std::string_view, 4>& keys) {
   const auto read = [&](std::string_view key, double usual) {
-    const double density = section.NumberOr(key, usual);
+    // Basalt gives one for each axis.
+    const std::vector<double> axes = section.Has(key) ? section.Matrix(key) : std::vector{usual};
+    const double density = axes.size() == 3 ? std::ranges::max(axes) : section.NumberOr(key, usual);
     if (density < 1e-9 || density > 10) section.Fail(key, "expected a value from 1e-9 to 10");
     return density;
   };

@@ -11,6 +11,18 @@
 // What calibration files have in common. Faults are InputErrors.
 namespace stillmap {
 
+YamlSection RequiredSection(YamlSection& parent, std::string_view key);
+
+// One number under each key, which follows the prefix.
+std::vector<double> NumbersUnder(YamlSection& section, std::initializer_list<std::string_view> keys,
+                                 std::string_view prefix = "");
+
+// 0 without the key.
+Time ReadClockShift(YamlSection& section, std::string_view key, double seconds_per_unit = 1);
+
+// 0 without the key, and for 1, which goes with depth in real metres.
+double ReadDepthScale(YamlSection& section, std::string_view key);
+
 // By any program's name for the model. `pinhole` is fx, fy, cx and cy.
 Intrinsics IntrinsicsOf(std::span<const double> pinhole, std::string_view model,
                         std::vector<double> coefficients);
@@ -24,8 +36,8 @@ struct CameraKeys {
   std::string_view distortion;
 };
 
-// The focal lengths and the principal point are under "intrinsics". Any "camera_model" must be a
-// pinhole.
+// The focal lengths and the principal point are under "intrinsics". A "camera_model" is one of
+// Kalibr's.
 Camera ReadCamera(YamlSection& section, const CameraKeys& keys);
 
 // By the keys that EuRoC and Kalibr use, or by these four in the same order. Any that is missing

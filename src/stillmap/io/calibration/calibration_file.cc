@@ -60,9 +60,22 @@ fs::path MainFileIn(const fs::path& folder) {
   return chains.size() == 1 ? chains[0] : "";
 }
 
+std::optional<Calibration> ReadJsonCalibration(YamlSection& file) {
+  if (file.Has("value0")) return ReadBasaltCalibration(file);
+  if (file.Has("intrinsic_matrix")) return ReadOpen3dCamera(file);
+  if (file.HoldsSection("camera") && !file.Has("version")) return ReadReplicaCamera(file);
+  return std::nullopt;
+}
+
 std::optional<Calibration> ReadYamlCalibration(YamlSection& file, const fs::path& path,
                                                const ImageHint& hint) {
   if (file.Has("cam0")) return ReadKalibrChain(file, path);
+  if (file.Has("projection_parameters") || file.Has("cam0_calib")) {
+    return ReadVinsSettings(file, path);
+  }
+  if (file.HoldsSection("Camera") || (file.Has("Camera.cols") && !file.Has("Camera.type"))) {
+    return ReadOpenVslamSettings(file, hint);
+  }
   if (file.Has("Camera.fx") || file.Has("Camera1.fx") || file.Has("Camera.type")) {
     return ReadOrbSlamSettings(file, hint);
   }
@@ -78,7 +91,7 @@ std::optional<Calibration> ReadYamlCalibration(YamlSection& file, const fs::path
   if (file.Has("version") || file.Has("size") || file.Has("intrinsics")) {
     return ReadOwnCalibration(file);
   }
-  return std::nullopt;
+  return ReadJsonCalibration(file);
 }
 
 // For a file that has no camera, but belongs with one that has.
@@ -97,6 +110,7 @@ Calibration ReadCalibrationFile(const fs::path& path, const ImageHint& hint, boo
   if (IsRosIni(text)) return ReadRosIni(path, hint);
   if (IsKittiRaw(text)) return ReadKittiRaw(path, kitti, hint);
   if (IsKittiOdometry(text)) return ReadKittiOdometry(path, kitti, hint);
+  if (IsBareNumbers(text)) return ReadCameraMatrix(path, hint);
   YamlSection file = ParseYaml(FirstDocumentOfPrintout(text), path.string());
   if (std::optional<Calibration> calibration = ReadYamlCalibration(file, path, hint)) {
     return std::move(*calibration);
@@ -104,10 +118,11 @@ Calibration ReadCalibrationFile(const fs::path& path, const ImageHint& hint, boo
   if (const fs::path main = may_refer ? MainFileFor(file, path) : ""; !main.empty()) {
     return ReadCalibrationFile(main, hint, false);
   }
-  throw InputError(
-      fmt::format("{} holds no camera in a format that is known: Stillmap's, ORB-SLAM's, Kalibr's, "
-                  "ROS's, EuRoC's or KITTI's.",
-                  path.string()));
+  throw InputError(fmt::format(
+      "{} holds no camera in a format that is known: Stillmap's, ORB-SLAM's, Kalibr's, "
+      "ROS's, EuRoC's, KITTI's, VINS's, OpenVSLAM's, Basalt's, Open3D's, Replica's, or a "
+      "camera matrix.",
+      path.string()));
 }
 
 }  // namespace
@@ -130,8 +145,15 @@ bool IsCalibration(const fs::path& path) {
     return true;
   }
   const std::string start = ToUtf8(StartOfFile(path, kTellingBytes));
+  // A pose matrix has as many numbers, but none like a focal length in its corner.
+  try {
+    if (IsBareNumbers(start) && start.size() < kTellingBytes) return ReadPinholeMatrix(path).fx > 2;
+  } catch (const InputError&) {
+    return false;
+  }
   return IsRosIni(start) || IsKittiRaw(start) || IsKittiOdometry(start) ||
-         HasLine(start, {"distortion_model:"});
+         HasLine(start, {"distortion_model:"}) || Contains(start, "\"T_imu_cam\"") ||
+         Contains(start, "\"intrinsic_matrix\"");
 }
 
 }  // namespace stillmap

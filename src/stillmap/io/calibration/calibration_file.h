@@ -10,7 +10,7 @@ namespace stillmap {
 // The name under which a recording carries its calibration.
 inline constexpr std::string_view kCalibrationFile = "calibration.yaml";
 
-// Ours, ORB-SLAM's, Kalibr's, ROS's, EuRoC's or KITTI's, told apart by content. Where a calibration
+// Any of those in formats.h, told apart by content. Where a calibration
 // is spread over files, any of them or their folder will do. Throws InputError.
 Calibration ReadCalibration(const std::filesystem::path& path, const ImageHint& hint = {});
 

@@ -11,6 +11,21 @@ namespace stillmap {
 Calibration ReadOwnCalibration(YamlSection& file);
 Calibration ReadOrbSlamSettings(YamlSection& file, const ImageHint& hint);
 
+Calibration ReadOpenVslamSettings(YamlSection& file, const ImageHint& hint);
+
+// The cameras' files that the settings name lie beside them.
+Calibration ReadVinsSettings(YamlSection& file, const std::filesystem::path& path);
+
+Calibration ReadBasaltCalibration(YamlSection& file);
+
+Calibration ReadOpen3dCamera(YamlSection& file);
+Calibration ReadReplicaCamera(YamlSection& file);
+
+// Whether a text begins with a number, as a file of a camera matrix does.
+bool IsBareNumbers(std::string_view text);
+Intrinsics ReadPinholeMatrix(const std::filesystem::path& path);
+Calibration ReadCameraMatrix(const std::filesystem::path& path, const ImageHint& hint);
+
 // The IMU's noise comes from this file, or from the only one beside it that states it.
 Calibration ReadKalibrChain(YamlSection& file, const std::filesystem::path& path);
 

@@ -59,20 +59,18 @@ void AddSecondKalibrCamera(YamlSection& second, Calibration& calibration) {
 }  // namespace
 
 Calibration ReadKalibrChain(YamlSection& file, const std::filesystem::path& path) {
-  std::optional<YamlSection> first = file.Section("cam0");
-  if (!first) file.Fail("cam0", "this key is missing");
-  Calibration calibration{.rig = Rig::Of({ReadCamera(*first, kKalibrKeys)}), .format = "Kalibr"};
-  calibration.topics.image = first->Text("rostopic").value_or("");
-  if (const std::optional<Pose> camera_from_imu = ReadCameraFromImu(*first)) {
+  YamlSection first = RequiredSection(file, "cam0");
+  Calibration calibration{.rig = Rig::Of({ReadCamera(first, kKalibrKeys)}), .format = "Kalibr"};
+  calibration.topics.image = first.Text("rostopic").value_or("");
+  if (const std::optional<Pose> camera_from_imu = ReadCameraFromImu(first)) {
     // The IMU's clock is ahead of the camera's by this much.
-    const double shift = first->NumberOr("timeshift_cam_imu", 0);
-    if (std::abs(shift) > 1e9) first->Fail("timeshift_cam_imu", "expected seconds");
+    const Time shift = ReadClockShift(first, "timeshift_cam_imu");
     NoiseDensities noise;
     if (std::optional<YamlSection> imu = FindImuSection(file, path)) {
       noise = ReadNoiseDensities(*imu);
       calibration.topics.imu = imu->Text("rostopic").value_or("");
     }
-    calibration.rig.PlaceImu(*camera_from_imu, noise, -FromSeconds(shift));
+    calibration.rig.PlaceImu(*camera_from_imu, noise, -shift);
   }
   if (std::optional<YamlSection> second = file.Section("cam1")) {
     AddSecondKalibrCamera(*second, calibration);

@@ -14,11 +14,7 @@ namespace {
 
 Camera ReadOrbCamera(YamlSection& file, const std::string& name, const ImageHint& hint) {
   const auto numbers = [&](std::initializer_list<std::string_view> keys) {
-    std::vector<double> values;
-    for (const std::string_view key : keys) {
-      values.push_back(file.Numbers(fmt::format("{}.{}", name, key), 1)[0]);
-    }
-    return values;
+    return NumbersUnder(file, keys, name + '.');
   };
   const std::string type = file.Text("Camera.type").value_or("PinHole");
   const bool is_rectified = type == "Rectified";
@@ -80,10 +76,8 @@ Calibration ReadOrbSlamSettings(YamlSection& file, const ImageHint& hint) {
   const double baseline =
       file.NumberOr("Stereo.b", file.NumberOr("Camera.bf", 0) / unit.camera.intrinsics().fx);
   if (const char* factor = key("DepthMapFactor", "RGBD.DepthMapFactor"); file.Has(factor)) {
-    // 1 goes with depth in real metres, which needs no scale. The baseline is then a fiction.
-    const double units = file.NumberOr(factor, 1);
-    if (units < 1 || units > 1e6) file.Fail(factor, "expected the units in a metre, such as 1000");
-    unit.depth_units_per_metre = units > 1 ? units : 0;
+    // The baseline is then a fiction.
+    unit.depth_units_per_metre = ReadDepthScale(file, factor);
   } else if (file.Has("LEFT.K") && !hint.is_rectified) {
     camera_from_stated = UseOrbRawCameras(file, unit);
   } else if (const char* extrinsics = key("Tlr", "Stereo.T_c1_c2"); file.Has(extrinsics)) {

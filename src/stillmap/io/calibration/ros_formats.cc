@@ -6,6 +6,7 @@
 #include "stillmap/core/text.h"
 #include "stillmap/io/calibration/camera_info.h"
 #include "stillmap/io/calibration/formats.h"
+#include "stillmap/io/calibration/ros_pair.h"
 #include "stillmap/io/text_table.h"
 
 namespace stillmap {
@@ -78,11 +79,12 @@ std::vector<CameraInfo> ReadIniCameras(const fs::path& path) {
 }
 
 Calibration CalibrationOfInfos(std::span<const CameraInfo> infos, const std::string& origin,
-                               bool is_rectified) {
+                               const ImageHint& hint) {
   return WithOrigin(origin, [&] {
-    Calibration calibration{.rig = Rig::Of({infos[0].ToCamera(is_rectified)}), .format = "ROS"};
-    if (const auto extrinsics = RightFromLeft(infos[0], infos.back(), is_rectified)) {
-      calibration.rig.main_camera().right = {infos.back().ToCamera(is_rectified), *extrinsics};
+    Calibration calibration{.rig = Rig::Of({infos[0].ToCamera(hint.is_rectified)}),
+                            .format = "ROS"};
+    if (infos.size() > 1) {
+      AddRosPair({&infos[0], &infos.back(), hint.is_rectified}, hint.readings, calibration);
     }
     return calibration;
   });
@@ -100,11 +102,11 @@ Calibration ReadRosYaml(YamlSection& file, const fs::path& path, const ImageHint
       infos.push_back(ReadRosCameraInfo(right_file));
     }
   }
-  return CalibrationOfInfos(infos, path.string(), hint.is_rectified);
+  return CalibrationOfInfos(infos, path.string(), hint);
 }
 
 Calibration ReadRosIni(const fs::path& path, const ImageHint& hint) {
-  return CalibrationOfInfos(ReadIniCameras(path), path.string(), hint.is_rectified);
+  return CalibrationOfInfos(ReadIniCameras(path), path.string(), hint);
 }
 
 }  // namespace stillmap

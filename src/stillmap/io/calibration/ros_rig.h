@@ -30,20 +30,22 @@ bool IsRectifiedName(std::string_view topic);
 class RosRig {
  public:
   // Holds a reference to the transforms.
-  RosRig(const TransformTree& transforms, RosSensor camera)
-      : transforms_(transforms), camera_(std::move(camera)) {}
+  RosRig(const TransformTree& transforms, RosSensor camera, const Readings& readings = {});
 
   // Nothing unless TF fixes it to the camera.
   std::optional<Pose> CameraFrom(const RosSensor& other) const;
 
-  // Each leaves a calibration that has such a camera as it is.
-  void AddRightCamera(const RosSensor& right, Calibration& calibration) const;
-  void AddDepthCamera(const RosSensor& depth, Calibration& calibration,
-                      std::vector<std::string>& warnings) const;
+  // Adds the right or the depth camera, unless the calibration has one. Throws InputError.
+  void Complete(CameraKind kind, const RosSensor& partner, Calibration& calibration) const;
 
  private:
+  void AddRightCamera(RosSensor right, Calibration& calibration) const;
+  void AddDepthCamera(const RosSensor& depth, Calibration& calibration) const;
+
   const TransformTree& transforms_;
   RosSensor camera_;
+  Readings readings_;
+  bool is_named_rectified_;
 };
 
 }  // namespace stillmap

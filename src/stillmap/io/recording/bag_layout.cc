@@ -174,17 +174,22 @@ void AddCameraTopics(const BagRig& rig, const CameraTopics& cameras, Layout& lay
   layout.topics.image = image.name();
   layout.is_rectified = IsRectifiedTopic(image);
   layout.depth = ReaderOfTopics(bag, cameras.depth, "topics of depth", "--depth-topic");
-  if (layout.depth) layout.topics.depth = cameras.depth[0]->name();
+  if (layout.depth) {
+    layout.topics.depth = cameras.depth[0]->name();
+    if (const std::optional<double> units = cameras.depth[0]->depth_units_per_metre) {
+      layout.depth_scale = {*units, "the bag's Depth Units state it",
+                            *units > 0 ? DepthScaleBasis::kStandard : DepthScaleBasis::kNone};
+    }
+  }
   if (cameras.right != nullptr) {
     layout.right = ReaderOfTopics(bag, {cameras.right}, "", "");
     layout.topics.right = cameras.right->name();
   }
   if (const Topic* info = InfoFor(*bag, image); info != nullptr && info->camera) {
     layout.calibration_source = "the topic " + info->name();
-    layout.calibration = [bag, info,
-                          is_rectified = layout.is_rectified](const CalibrationRequest&) {
+    layout.calibration = [bag, info](const CalibrationRequest& request) {
       return WithOrigin(info->Origin(), [&] {
-        return Calibration{Rig::Of({info->camera->ToCamera(is_rectified)})};
+        return Calibration{Rig::Of({info->camera->ToCamera(request.images.is_rectified)})};
       });
     };
   }
@@ -223,6 +228,22 @@ TopicNames TopicsStatedIn(const std::filesystem::path& calibration) {
   return calibration.empty() ? TopicNames() : ReadAnyCalibration(calibration).topics;
 }
 
+// Whether it matters that no camera could be chosen, in a bag that has a LiDAR.
+bool NeedsCamera(const BagContents& bag, const SensorOverrides& overrides) {
+  if (!overrides.topics.image.empty() || (overrides.sensors && !overrides.sensors->lidar)) {
+    return true;
+  }
+  const TopicList images = bag.Find([](const Topic& topic) { return IsImage(topic.kind); });
+  if (images.empty()) return false;
+  if (overrides.wish == SensorWish::kCamera || overrides.wants_lidar || overrides.intrinsics) {
+    return true;
+  }
+  if (!overrides.topics.lidar.empty()) return false;
+  if (!overrides.calibration.empty()) return !IsLidarCalibration(overrides.calibration);
+  return images.size() > kMaxImageTopics ||
+         std::ranges::any_of(images, [&](const Topic* topic) { return IsCamera(bag, *topic); });
+}
+
 SensorOverrides ForCameras(SensorOverrides overrides) {
   if (overrides.sensors && overrides.sensors->lidar) overrides.sensors.reset();
   return overrides;
@@ -238,7 +259,7 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
       }});
   Layout layout{.name = std::string(bag->bag().format()),
                 .root = std::filesystem::is_directory(path) ? path : path.parent_path(),
-                .depth_scale = {1000, "ROS gives 16-bit depth in millimetres", false, true},
+                .depth_scale = kRosDepthScale,
                 .bag = bag,
                 .warnings = bag->warnings()};
   CameraTopics cameras;
@@ -249,12 +270,7 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   }
   const BagRig rig(bag, cameras);
   const Topic* const lidar = AddScanTopics(rig, overrides.topics.lidar, layout);
-  const bool has_images =
-      !bag->Find([](const Topic& topic) { return IsImage(topic.kind); }).empty();
-  if (lidar != nullptr && !has_images && overrides.topics.image.empty() &&
-      (!overrides.sensors || overrides.sensors->lidar)) {
-    layout.refusal.clear();
-  }
+  if (lidar != nullptr && !NeedsCamera(*bag, overrides)) layout.refusal.clear();
   if (cameras.image != nullptr) AddCameraTopics(rig, cameras, layout);
   layout.tracks_lidar = ShouldTrackLidar(layout, overrides);
   const bool tracks_lidar = lidar != nullptr && layout.tracks_lidar;
@@ -263,10 +279,10 @@ Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overr
   if (tracks_lidar) AddLidarExtrinsics(tracked, *lidar, imu, layout);
   AddOdometryTopic(tracked, overrides.odometry, layout);
   if (cameras.image == nullptr) return layout;
-  layout.complete_calibration = [=](CameraKind kind, Calibration& calibration, Warnings& warnings) {
-    if (kind == CameraKind::kStereo) rig.AddRightCamera(calibration);
-    if (kind == CameraKind::kRgbd) rig.AddDepthCamera(calibration, warnings);
-    AddMissingExtrinsics(rig, imu, lidar, calibration.rig);
+  layout.complete_calibration = [=](const CalibrationRequest& request, Calibration& calibration) {
+    const BagRig as_read(bag, cameras, request.images.readings);
+    as_read.Complete(request.cameras, calibration);
+    AddMissingExtrinsics(as_read, imu, lidar, calibration.rig);
   };
   return layout;
 }

@@ -36,12 +36,11 @@ std::vector<const Topic*> BagRig::WithExtrinsics(std::vector<const Topic*> topic
   return own != nullptr ? std::vector{own} : topics;
 }
 
-void BagRig::AddRightCamera(Calibration& calibration) const {
-  Anchored().AddRightCamera(SensorOf(*cameras_.right), calibration);
-}
-
-void BagRig::AddDepthCamera(Calibration& calibration, Warnings& warnings) const {
-  Anchored().AddDepthCamera(SensorOf(*cameras_.depth[0]), calibration, warnings);
+void BagRig::Complete(CameraKind kind, Calibration& calibration) const {
+  RosSensor partner;
+  if (kind == CameraKind::kStereo) partner = SensorOf(*cameras_.right);
+  if (kind == CameraKind::kRgbd) partner = SensorOf(*cameras_.depth[0]);
+  Anchored().Complete(kind, partner, calibration);
 }
 
 }  // namespace stillmap

@@ -10,8 +10,9 @@ namespace stillmap {
 // LiDAR's topic may take the place of the images.
 class BagRig {
  public:
-  BagRig(std::shared_ptr<const BagContents> bag, CameraTopics cameras)
-      : bag_(std::move(bag)), cameras_(std::move(cameras)) {}
+  BagRig(std::shared_ptr<const BagContents> bag, CameraTopics cameras,
+         const Readings& readings = {})
+      : bag_(std::move(bag)), cameras_(std::move(cameras)), readings_(readings) {}
 
   // Nothing unless TF fixes that topic's `frame` to the camera.
   std::optional<Pose> CameraFrom(const Topic& other, const std::string& frame) const;
@@ -22,16 +23,16 @@ class BagRig {
   // Of several, only those can be meant whose extrinsics are known, and first the camera's own.
   std::vector<const Topic*> WithExtrinsics(std::vector<const Topic*> topics) const;
 
-  // Each needs its topic, and leaves a calibration that has such a camera as it is.
-  void AddRightCamera(Calibration& calibration) const;
-  void AddDepthCamera(Calibration& calibration, Warnings& warnings) const;
+  // Adds the right or the depth camera, which needs its topic, unless the calibration has one.
+  void Complete(CameraKind kind, Calibration& calibration) const;
 
  private:
   RosSensor SensorOf(const Topic& topic) const;
-  RosRig Anchored() const { return {bag_->transforms(), SensorOf(*cameras_.image)}; }
+  RosRig Anchored() const { return {bag_->transforms(), SensorOf(*cameras_.image), readings_}; }
 
   std::shared_ptr<const BagContents> bag_;
   CameraTopics cameras_;
+  Readings readings_;
 };
 
 }  // namespace stillmap

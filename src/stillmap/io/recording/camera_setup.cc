@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <bit>
 
+#include <numeric>
+#include <set>
 #include "stillmap/core/error.h"
 #include "stillmap/core/quantile.h"
 #include "stillmap/io/recording/stretching.h"
@@ -19,8 +21,27 @@ constexpr double kMaxBaselineMetres = 5;
 
 std::array<int, 2> SizeOf(const Camera& camera) { return {camera.width(), camera.height()}; }
 
+// Many of TUM's and Bonn's images hold millimetres times five, which no camera gives by itself.
+bool AreFifthsOfMillimetres(std::span<const float> depths) {
+  constexpr std::size_t kMinValues = 50;
+  const std::set<int> values(depths.begin(), depths.end());
+  return values.size() >= kMinValues &&
+         std::accumulate(values.begin(), values.end(), 0, std::gcd<int, int>) == 5;
+}
+
+[[noreturn]] void AskForDepthScale(std::vector<float> depths) {
+  const double median = depths.empty() ? 0 : Quantile(depths, 0.5);
+  throw InputError(fmt::format(
+      "nothing states the depth's scale. Pass --depth-scale 1000 for millimetres, with which the "
+      "median depth is {:.3g} m, or 5000 as in TUM's data ({:.3g} m), or your own units in a "
+      "metre.",
+      median / 1000, median / 5000));
+}
+
 void ChooseDepthScale(const Calibration& stated, const UsualDepthScale& usual,
-                      std::optional<double> given, bool is_real, Recording& recording) {
+                      std::optional<double> given, const ImageSample& sample,
+                      Recording& recording) {
+  using enum DepthScaleBasis;
   const auto choose = [&](double units, std::string_view source) {
     recording.decoding.depth_units_per_metre = units;
     recording.decoding.depth_scale_source = source;
@@ -28,15 +49,19 @@ void ChooseDepthScale(const Calibration& stated, const UsualDepthScale& usual,
   const double calibrated = stated.rig.main_camera().depth_units_per_metre;
   if (given) return choose(*given, "--depth-scale");
   // Settings that were made for a data set's folders are often passed with its bags.
-  if (is_real) return choose(1, "depth in reals is in metres");
-  if (calibrated > 0 && usual.is_standard && calibrated != usual.units_per_metre) {
+  if (sample.has_real_depth) return choose(1, "depth in reals is in metres");
+  if (calibrated > 0 && usual.basis == kStandard && calibrated != usual.units_per_metre) {
     recording.warnings.push_back(fmt::format(
         "the calibration's {:g} units per metre are taken, although {}. See --depth-scale.",
         calibrated, usual.source));
   }
   if (calibrated > 0) return choose(calibrated, "the calibration");
+  if ((usual.basis == kNone || usual.basis == kGuess) && AreFifthsOfMillimetres(sample.depths)) {
+    return choose(kTumDepthScale.units_per_metre, "the values are multiples of 5, as TUM's are");
+  }
+  if (usual.basis == kNone) AskForDepthScale(sample.depths);
   choose(usual.units_per_metre, usual.source);
-  if (!usual.is_guess) return;
+  if (usual.basis != kGuess) return;
   recording.warnings.emplace_back(
       "nothing states the depth's scale, so millimetres are taken. See --depth-scale; TUM's is "
       "5000.");
@@ -53,8 +78,7 @@ double UnitsForReals(std::vector<float>& depths, double stored_per_metre) {
 }
 
 std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const ImageSample& sample,
-                                          Recording& recording) {
-  const Camera& colour = recording.rig.main_camera().camera;
+                                          const Camera& colour, Warnings& warnings) {
   std::optional<DepthCamera> depth = stated.depth;
   // A pair may have been calibrated as stereo. Only its size can show that the second gives depth.
   const CameraUnit& pair = stated.rig.main_camera();
@@ -66,13 +90,13 @@ std::optional<DepthCamera> DepthCameraFor(const Calibration& stated, const Image
     }
   }
   if (!depth) return std::nullopt;
-  depth->camera = FitToImages(depth->camera, sample.depth_size, recording.warnings);
+  depth->camera = FitToImages(depth->camera, sample.depth_size, warnings);
   const auto pinhole = [](const Camera& camera) {
     const Intrinsics& c = camera.intrinsics();
     return Eigen::Vector4d(c.fx, c.fy, c.cx, c.cy);
   };
   const Pose& extrinsics = depth->colour_from_depth;
-  const bool is_same = sample.depth_size == SizeOf(colour) &&
+  const bool is_same = depth->is_placed && sample.depth_size == SizeOf(colour) &&
                        extrinsics.translation.norm() < 1e-4 && extrinsics.AngleRadians() < 1e-4 &&
                        (pinhole(depth->camera) - pinhole(colour)).norm() < 0.01;
   return is_same ? std::nullopt : depth;
@@ -95,7 +119,8 @@ Camera FitToImages(const Camera& camera, const std::array<int, 2>& size, Warning
   return {camera.intrinsics().Scaled(static_cast<double>(width) / camera.width()), width, height};
 }
 
-void AddRightCamera(const Calibration& stated, const ImageSample& sample, Recording& recording) {
+void FitRightCamera(const ImageSample& sample, CameraReading& reading) {
+  const Calibration& stated = reading.stated;
   if (!stated.rig.main_camera().right) {
     throw InputError(
         "the calibration has no right camera. Pass --calib FILE with one, or --sensors mono.");
@@ -109,17 +134,44 @@ void AddRightCamera(const Calibration& stated, const ImageSample& sample, Record
   }
   // The cameras of a rectified pair stay alike, whatever a flag made of the left one.
   if (right.camera.intrinsics() == stated.rig.main_camera().camera.intrinsics()) {
-    right.camera = recording.rig.main_camera().camera;
+    right.camera = reading.camera;
   }
   if (sample.right_size[0] > 0) {
-    right.camera = FitToImages(right.camera, sample.right_size, recording.warnings);
+    right.camera = FitToImages(right.camera, sample.right_size, reading.warnings);
   }
-  recording.rig.main_camera().right = right;
+  reading.right = right;
 }
 
-void AddDepth(const Calibration& stated, const UsualDepthScale& usual,
-              std::optional<double> given_scale, ImageSample sample, Recording& recording) {
-  ChooseDepthScale(stated, usual, given_scale, sample.has_real_depth, recording);
+void FitDepthCamera(const ImageSample& sample, CameraReading& reading) {
+  if (!reading.readings.Has(Reading::kRegistered)) {
+    reading.depth = DepthCameraFor(reading.stated, sample, reading.camera, reading.warnings);
+  }
+  const Reading registration =
+      reading.readings.AnswerTo(Question::kRegistration).value_or(Reading::kRegistered);
+  if (reading.depth && registration == Reading::kInverseDepthPose) {
+    reading.depth->colour_from_depth = reading.depth->colour_from_depth.Inverse();
+  }
+  if (reading.depth) return;
+  if (registration != Reading::kRegistered) {
+    throw InputError(
+        fmt::format("--assume {} needs a calibration or a CameraInfo of the depth camera.",
+                    WordOf(registration)));
+  }
+  if (sample.depth_size == SizeOf(reading.camera)) return;
+  const std::string mismatch =
+      fmt::format("the depth images are {}x{} but the colour images {}x{}", sample.depth_size[0],
+                  sample.depth_size[1], reading.camera.width(), reading.camera.height());
+  if (!HaveSameProportions(sample.depth_size, SizeOf(reading.camera))) {
+    throw InputError(
+        mismatch + ". Depth must be registered to colour, or --calib FILE must have both cameras.");
+  }
+  reading.warnings.push_back(
+      mismatch + ", so they were scaled. That is right only if both show the same view.");
+}
+
+void AddDepthScale(const Calibration& stated, const UsualDepthScale& usual,
+                   std::optional<double> given_scale, ImageSample sample, Recording& recording) {
+  ChooseDepthScale(stated, usual, given_scale, sample, recording);
   recording.decoding.has_real_depth = sample.has_real_depth;
   CameraUnit& unit = recording.rig.main_camera();
   const double stored = recording.decoding.depth_units_per_metre;
@@ -134,22 +186,6 @@ void AddDepth(const Calibration& stated, const UsualDepthScale& usual,
                     "--depth-scale (1000 for millimetres).",
                     median, stored));
   }
-
-  if (const std::optional<DepthCamera> depth = DepthCameraFor(stated, sample, recording)) {
-    recording.decoding.registration =
-        std::make_shared<DepthRegistration>(*depth, unit.camera, unit.depth_units_per_metre);
-    return;
-  }
-  if (sample.depth_size == SizeOf(unit.camera)) return;
-  const std::string mismatch =
-      fmt::format("the depth images are {}x{} but the colour images {}x{}", sample.depth_size[0],
-                  sample.depth_size[1], unit.camera.width(), unit.camera.height());
-  if (!HaveSameProportions(sample.depth_size, SizeOf(unit.camera))) {
-    throw InputError(
-        mismatch + ". Depth must be registered to colour, or --calib FILE must have both cameras.");
-  }
-  recording.warnings.push_back(
-      mismatch + ", so they were scaled. That is right only if both show the same view.");
 }
 
 int ShiftFor(int brightest) {

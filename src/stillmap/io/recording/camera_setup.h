@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stillmap/io/recording/camera_readings.h"
 #include "stillmap/io/recording/image_sample.h"
 #include "stillmap/io/recording/recording.h"
 
@@ -8,11 +9,11 @@ namespace stillmap {
 
 Camera FitToImages(const Camera& camera, const std::array<int, 2>& size, Warnings& warnings);
 
-void AddRightCamera(const Calibration& stated, const ImageSample& sample, Recording& recording);
+void FitRightCamera(const ImageSample& sample, CameraReading& reading);
+void FitDepthCamera(const ImageSample& sample, CameraReading& reading);
 
-// Its scale, and the way to the colour camera's pixels.
-void AddDepth(const Calibration& stated, const UsualDepthScale& usual,
-              std::optional<double> given_scale, ImageSample sample, Recording& recording);
+void AddDepthScale(const Calibration& stated, const UsualDepthScale& usual,
+                   std::optional<double> given_scale, ImageSample sample, Recording& recording);
 
 // The bits to drop from 16-bit samples, of which cameras often use only the lowest 10 or 12.
 int ShiftFor(int brightest);

@@ -13,13 +13,10 @@ namespace {
 
 using Topics = std::vector<const Topic*>;
 
-// Beyond this nothing is guessed.
-constexpr std::size_t kMaxImageTopics = 200;
-
 // Without the transport's ending.
 std::string BaseNameOf(const Topic& topic) {
   std::string name = topic.name();
-  for (const std::string_view ending : {"/compressedDepth", "/compressed"}) {
+  for (const std::string_view ending : {"/compressedDepth", "/compressed", "/zstd"}) {
     if (name.ends_with(ending)) name.resize(name.size() - ending.size());
   }
   return name;
@@ -68,7 +65,8 @@ void Prefer(Topics& topics, const Test& test) {
 Topics WithoutTwins(const Topics& topics) {
   const auto rank = [](const Topic& topic) {
     if (topic.kind == MessageKind::kImage) return 0;
-    return topic.name().ends_with("/compressedDepth") == IsDepthTopic(topic) ? 1 : 2;
+    if (topic.name().ends_with("/zstd")) return 1;
+    return topic.name().ends_with("/compressedDepth") == IsDepthTopic(topic) ? 2 : 3;
   };
   Topics kept;
   std::ranges::copy_if(topics, std::back_inserter(kept), [&](const Topic* topic) {
@@ -86,6 +84,8 @@ const Topic* RightOf(const Topic& left, const Topics& topics) {
                                  {"cam0", "cam1"},
                                  {"infra1", "infra2"},
                                  {"fisheye1", "fisheye2"},
+                                 {"Infrared_1", "Infrared_2"},
+                                 {"Fisheye_1", "Fisheye_2"},
                                  {"cam00", "cam01"},
                                  {"cam02", "cam03"}}) {
     std::string name = BaseNameOf(left);
@@ -112,6 +112,9 @@ const Topic* ChooseImages(const BagContents& contents, const Topics& cameras,
     Prefer(fitting, [&](const Topic* topic) { return RightOf(*topic, cameras) == given.right; });
   }
   if (!given.depth.empty()) Prefer(fitting, [](const Topic* topic) { return !IsInfrared(*topic); });
+  if (overrides.calibration.empty() && !overrides.intrinsics && !overrides.guesses_lens) {
+    Prefer(fitting, [&](const Topic* topic) { return IsCamera(contents, *topic); });
+  }
   if (fitting.size() > 1) throw InputError(AskToChoose(fitting, "cameras", "--image-topic"));
   if (!fitting.empty()) return fitting[0];
   throw InputError(
@@ -183,6 +186,13 @@ CameraTopics ChooseCameraTopics(const BagContents& contents, const SensorOverrid
 bool IsDepthTopic(const Topic& topic) {
   return IsImage(topic.kind) && !IsInfrared(topic) &&
          (HasMetricEncoding(topic) || IsNamedDepth(topic));
+}
+
+bool IsCamera(const BagContents& contents, const Topic& images) {
+  const auto is_its_lidar = [&](const Topic& topic) {
+    return IsScan(topic.kind) && topic.frame == images.frame && images.encoding == "mono16";
+  };
+  return InfoFor(contents, images) != nullptr && contents.Find(is_its_lidar).empty();
 }
 
 bool IsRectifiedTopic(const Topic& topic) { return IsRectifiedName(topic.name()); }

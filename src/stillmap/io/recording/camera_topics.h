@@ -14,6 +14,9 @@ const Topic* TopicNamed(const BagContents& contents, std::span<const Topic* cons
 std::string AskToChoose(std::span<const Topic* const> topics, std::string_view what,
                         std::string_view flag);
 
+// Beyond this nothing is guessed.
+inline constexpr std::size_t kMaxImageTopics = 200;
+
 struct CameraTopics {
   const Topic* image = nullptr;
   const Topic* right = nullptr;
@@ -26,6 +29,9 @@ CameraTopics ChooseCameraTopics(const BagContents& contents, const SensorOverrid
 
 // By its encoding, or by its name where that is wrong.
 bool IsDepthTopic(const Topic& topic);
+// Whether the bag calibrates these images, and they are not the panoramas of a LiDAR.
+bool IsCamera(const BagContents& contents, const Topic& images);
+
 bool IsRectifiedTopic(const Topic& topic);
 
 // The CameraInfo that belongs to these images, or null.

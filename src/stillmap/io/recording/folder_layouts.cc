@@ -13,6 +13,7 @@
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/recording/layout.h"
+#include "stillmap/io/recording/own_files.h"
 
 namespace stillmap {
 namespace {
@@ -31,7 +32,7 @@ Layout::Reader<SourceList> ReaderOfFiles(const ImageFiles& files, const Timing& 
 }
 
 bool ArePairedByTime(const ImageFiles& a, const ImageFiles& b, const Timing& timing) {
-  return !b.paths.empty() && HasTimesInNames(a.paths) && HasTimesInNames(b.paths) &&
+  return !b.paths.empty() && TimesInNames(a.paths) && TimesInNames(b.paths) &&
          !fs::exists(timing.file) && !timing.given_rate;
 }
 
@@ -90,7 +91,6 @@ std::vector<FrameSources> PairByName(const ImageFiles& colour, const ImageFiles&
 void AddDepthImages(const ImageFiles& colour, const ImageFiles& depth, const Timing& timing,
                     Layout& layout) {
   layout.name = "colour and depth images";
-  layout.depth_scale = {1000, "a guess, as most cameras give millimetres", true};
   if (depth.paths.empty()) {
     layout.depth = [folder = depth.folder](Warnings&) -> SourceList {
       throw InputError(fmt::format(
@@ -121,12 +121,15 @@ void AddRightImages(const ImageFiles& left, const ImageFiles& right, const Timin
 
 std::optional<Layout> FindImageFolder(const fs::path& folder, std::optional<double> rate) {
   ImageFiles colour{FindEntry(folder, {"left", "rgb", "color", "colour", "images", "image"})};
+  const bool names_count_frames = NamesCountFrames(folder);
+  if (colour.paths.empty() && names_count_frames) colour = {folder / "results"};
   if (colour.paths.empty()) colour = {folder};
   if (colour.paths.empty()) return std::nullopt;
   ImageFiles depth{FindEntry(folder, {"depth", "depths", "depth_images", "aligned_depth"})};
   if (!fs::is_directory(depth.folder)) depth = SplitOffDepth(colour);
 
-  const Timing timing{folder / "times.txt", rate};
+  const Timing timing{
+      .file = folder / "times.txt", .given_rate = rate, .names_count_frames = names_count_frames};
   Layout layout{"image folder", folder, ReaderOfFiles(colour, timing)};
   if (const fs::path right = FindEntry(folder, {"right"});
       colour.folder != folder && fs::is_directory(right)) {

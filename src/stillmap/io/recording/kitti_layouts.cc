@@ -121,13 +121,7 @@ std::optional<Layout> FindKittiOdometryLayout(const fs::path& folder) {
   if (!fs::exists(poses)) return layout;
   layout.reference = [=] {
     Trajectory truth = ReadTrajectory(poses);
-    if (!truth.has_clock) {
-      const std::vector<Time> stamps = ReadTimes(times);
-      truth.poses.resize(std::min(truth.poses.size(), stamps.size()));
-      for (std::size_t i = 0; i < truth.poses.size(); ++i) truth.poses[i].time = stamps[i];
-      std::ranges::stable_sort(truth.poses, {}, &StampedPose::time);
-      truth.has_clock = true;
-    }
+    if (!truth.has_clock) truth.TakeClock(ReadTimes(times));
     return Reference{truth, ReadKittiOdometryExtrinsics(calibration, left)};
   };
   return layout;

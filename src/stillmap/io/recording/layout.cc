@@ -2,44 +2,90 @@
 
 #include <fmt/core.h>
 
+#include <set>
 #include "stillmap/core/error.h"
 #include "stillmap/io/bag/bag_files.h"
-#include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/folder.h"
-#include "stillmap/io/recording/known_cameras.h"
 #include "stillmap/io/recording/sensor_choice.h"
-#include "stillmap/io/trajectory_file.h"
-#include "stillmap/io/video_file.h"
+#include "stillmap/io/result_folder.h"
 
 namespace stillmap {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::optional<Layout> FindFolderLayout(const fs::path& folder, const SensorOverrides& overrides) {
+// Of the folders in one that is searched for a recording.
+constexpr std::size_t kMaxSearchedFolders = 1000;
+
+// All but bags, which are slow to open.
+std::optional<Layout> FindFileLayout(const fs::path& folder, const SensorOverrides& overrides) {
   if (auto layout = FindTumLayout(folder, overrides.associations)) return layout;
   for (const auto find : {FindEurocLayout, FindKittiOdometryLayout, FindKittiRawLayout}) {
     if (auto layout = find(folder)) return layout;
   }
   // A bag's folder may hold a picture too, and a folder of images the bag that they came from.
   if (!fs::exists(folder / "metadata.yaml") || !IsBag(folder)) {
-    if (auto layout = FindImageFolder(folder, overrides.frames_per_second)) return layout;
+    for (const auto find : {FindVideoWithDepth, FindImageFolder}) {
+      if (auto layout = find(folder, overrides.frames_per_second)) return layout;
+    }
   }
   if (auto layout = FindSimulatedScans(folder)) return layout;
-  if (IsBag(folder)) return BagLayout(folder, overrides);
-  return FindScanFolder(folder, overrides.frames_per_second);
+  return IsBag(folder) ? std::nullopt : FindScanFolder(folder, overrides.frames_per_second);
 }
 
-Layout VideoLayout(const fs::path& file, std::optional<double> rate) {
-  return {"video", file.parent_path(), [=](Warnings&) {
-            SourceList list{file.string(), ReadVideoTimes(file)};
-            if (rate) list.times = EvenTimes(list.times.size(), *rate);
-            const auto shared = std::make_shared<const fs::path>(file);
-            for (std::size_t i = 0; i < list.times.size(); ++i) {
-              list.sources.emplace_back(VideoFrame{shared, i});
-            }
-            return list;
-          }};
+Layout FoundIn(const fs::path& folder, Layout layout) {
+  layout.warnings.push_back(fmt::format("the recording in {} is taken.", folder.string()));
+  return layout;
+}
+
+// The recording whose images lie in this folder.
+std::optional<Layout> FindLayoutAbove(const fs::path& folder,
+                                      const SensorOverrides& overrides) try {
+  const fs::path own = (fs::absolute(folder) / "").lexically_normal();
+  const fs::path above = own.parent_path().parent_path();
+  std::optional<Layout> layout = FindFileLayout(above, overrides);
+  if (!layout || !layout->colour || !layout->calibration) return std::nullopt;
+  Warnings told_later;
+  const std::string first = NameOf(layout->colour(told_later).sources.at(0));
+  if (!fs::path(first).lexically_normal().string().starts_with(own.string())) return std::nullopt;
+  return FoundIn(above, std::move(*layout));
+} catch (const std::runtime_error&) {
+  return std::nullopt;  // The user did not name that folder.
+}
+
+// As archives unpack. A run's results are not searched, since they may hold pictures.
+std::optional<Layout> FindLayoutBelow(const fs::path& folder, const SensorOverrides& overrides) {
+  if (fs::exists(folder / kSummaryFileName)) return std::nullopt;
+  std::set<std::string> found;
+  std::size_t searched = 0;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename().string();
+    if (!entry.is_directory() || name.starts_with('.') || name == "__MACOSX") continue;
+    if (++searched > kMaxSearchedFolders) return std::nullopt;
+    try {
+      if (FindFileLayout(entry, overrides) || IsBag(entry)) found.insert(entry.path());
+    } catch (const fs::filesystem_error&) {
+      continue;  // Such as lost+found.
+    }
+  }
+  if (found.empty()) return std::nullopt;
+  if (found.size() > 1) {
+    throw InputError(fmt::format("{} holds {} recordings. Name one, such as {}.", folder.string(),
+                                 found.size(), *found.begin()));
+  }
+  const fs::path below = *found.begin();
+  std::optional<Layout> layout = FindFileLayout(below, overrides);
+  return FoundIn(below, layout ? std::move(*layout) : BagLayout(below, overrides));
+}
+
+std::optional<Layout> FindFolderLayout(const fs::path& folder, const SensorOverrides& overrides) {
+  std::optional<Layout> layout = FindFileLayout(folder, overrides);
+  if (!layout && IsBag(folder)) return BagLayout(folder, overrides);
+  const bool needs_no_calibration =
+      overrides.intrinsics || !overrides.calibration.empty() || overrides.guesses_lens;
+  if (layout && (layout->calibration || !layout->colour || needs_no_calibration)) return layout;
+  if (auto above = FindLayoutAbove(folder, overrides)) return above;
+  return layout ? layout : FindLayoutBelow(folder, overrides);
 }
 
 Layout FindAnyLayout(const fs::path& path, const SensorOverrides& overrides) {
@@ -81,25 +127,6 @@ Layout FindLayout(const fs::path& path, const SensorOverrides& overrides) {
   }
   if (!layout.bag) layout.tracks_lidar = ShouldTrackLidar(layout, overrides);
   return layout;
-}
-
-void AddOwnFiles(Layout& layout) {
-  if (const fs::path path = layout.root / kCalibrationFile; fs::exists(path)) {
-    layout.calibration_source = path.string();
-    layout.calibration = [path](const CalibrationRequest& request) {
-      return ReadCalibration(path, request.images);
-    };
-  } else if (const std::optional<KnownCamera> known = RecogniseCamera(layout.root)) {
-    layout.calibration_source =
-        fmt::format("published for {}, recognised by the folder's name", known->name);
-    layout.calibration = [camera = *known](const CalibrationRequest&) {
-      return Calibration{Rig::Of({Camera(camera.intrinsics, camera.width, camera.height)})};
-    };
-    layout.depth_scale = {};
-  }
-  if (const fs::path path = layout.root / "groundtruth.txt"; fs::exists(path)) {
-    layout.reference = [path] { return Reference{ReadTrajectory(path)}; };
-  }
 }
 
 }  // namespace stillmap

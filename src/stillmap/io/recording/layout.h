@@ -28,13 +28,28 @@ struct CalibrationRequest {
   bool imu = false;
 };
 
+enum class DepthScaleBasis : std::uint8_t {
+  kNone,   // So it is asked for, unless the values show it.
+  kGuess,  // It is taken, with a warning.
+  kKnown,
+  kStandard,  // So that a calibration which differs is worth a warning.
+};
+
 // What depth in whole numbers counts, unless a flag or a calibration says otherwise.
 struct UsualDepthScale {
-  double units_per_metre = 5000;
-  std::string_view source = "as usual in the TUM layout";
-  bool is_guess = false;
-  bool is_standard = false;  // So that a calibration which differs is worth a warning.
+  double units_per_metre = 0;
+  std::string_view source{};
+  DepthScaleBasis basis = DepthScaleBasis::kNone;
 };
+
+inline constexpr UsualDepthScale kGuessedDepthScale{1000, "as usual", DepthScaleBasis::kGuess};
+inline constexpr UsualDepthScale kRosDepthScale{1000, "ROS gives 16-bit depth in millimetres",
+                                                DepthScaleBasis::kStandard};
+inline constexpr UsualDepthScale kTumDepthScale{5000, "as usual in the TUM layout",
+                                                DepthScaleBasis::kKnown};
+
+// Adds the sensors that a calibration lacks, from what the driver states.
+using CalibrationCompleter = std::function<void(const CalibrationRequest&, Calibration&)>;
 
 // What a recording holds, before any of it is chosen. Parts are read only when they are asked for,
 // so that a damaged one that is not used does no harm. All throw InputError.
@@ -60,8 +75,7 @@ struct Layout {
   std::shared_ptr<const BagContents> bag{};
   TopicNames topics{};  // Those that were chosen.
   bool is_rectified = false;
-  // Adds the sensors that a calibration lacks, from the bag's own knowledge.
-  std::function<void(CameraKind, Calibration&, Warnings&)> complete_calibration{};
+  CalibrationCompleter complete_calibration{};
   std::optional<Pose> lidar_from_imu{};
   // The poses on the topic that --odometry names, and its extrinsics if TF gives them.
   std::function<std::pair<Trajectory, std::optional<Pose>>()> odometry{};
@@ -83,14 +97,14 @@ std::optional<Layout> FindKittiRawLayout(const std::filesystem::path& folder);
 // The rate applies where the files have no times of their own, and overrides a video's.
 std::optional<Layout> FindImageFolder(const std::filesystem::path& folder,
                                       std::optional<double> rate);
+// A video beside a folder of depth images, as Stray Scanner exports them.
+std::optional<Layout> FindVideoWithDepth(const std::filesystem::path& folder,
+                                         std::optional<double> rate);
 std::optional<Layout> FindScanFolder(const std::filesystem::path& folder,
                                      std::optional<double> rate);
 // A simulated recording that has one 3D LiDAR and no camera.
 std::optional<Layout> FindSimulatedScans(const std::filesystem::path& folder);
+Layout VideoLayout(const std::filesystem::path& file, std::optional<double> rate);
 Layout BagLayout(const std::filesystem::path& path, const SensorOverrides& overrides);
-
-// For layouts without a calibration of their own kind: calibration.yaml or a published camera, and
-// groundtruth.txt.
-void AddOwnFiles(Layout& layout);
 
 }  // namespace stillmap

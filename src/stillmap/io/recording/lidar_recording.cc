@@ -56,7 +56,10 @@ std::function<Reference()> ReferenceOfLidar(const Layout& layout, const LidarSet
 
 Recording OpenLidarRecording(const fs::path& path, const Layout& layout,
                              const SensorOverrides& overrides) {
-  Recording recording{.rig = Rig::OfLidar(), .layout = layout.name, .warnings = layout.warnings};
+  Recording recording{.rig = Rig::OfLidar(),
+                      .layout = layout.name,
+                      .warnings = layout.warnings,
+                      .readings = overrides.readings};
   LidarSetup setup = ReadSetup(layout, overrides, recording.warnings);
   recording.read_reference = ReferenceOfLidar(layout, setup);
   Layout::Reader<SourceList> read_scans = layout.scans;
@@ -94,7 +97,7 @@ Recording OpenLidarRecording(const fs::path& path, const Layout& layout,
   if (!stated.Has(kImuId) && layout.lidar_from_imu) stated.PlaceImu(*layout.lidar_from_imu);
   recording.rig.base = stated.base ? stated.base : layout.lidar_base;
   AddImu(path, layout, setup.calibration, overrides, recording);
-  AddOdometry(layout, stated, overrides.odometry, recording);
+  AddOdometry(layout, setup.calibration, overrides.odometry, recording);
   return recording;
 }
 

@@ -32,7 +32,8 @@ void AddImu(const std::filesystem::path& path, const Layout& layout, const Calib
   const Sensor& imu = stated.rig.at(kImuId);
   ShiftImu(recording.imu, imu.time_offset + overrides.imu_time_offset);
   const std::vector<Time> times = recording.Times();
-  CheckImu(recording.imu, times.front(), times.back(), warnings);
+  recording.readings =
+      CheckImu(recording.imu, times.front(), times.back(), warnings, recording.readings);
   recording.rig.PlaceImu(imu.rig_from_sensor, stated.rig.imu_noise());
   recording.topics.imu = layout.topics.imu;
 }
@@ -52,13 +53,14 @@ void RequireOdometryExtrinsics(const Rig& rig) {
       "Add camera_from_base to the calibration.");
 }
 
-void AddOdometry(const Layout& layout, const Rig& stated, const std::string& source,
+void AddOdometry(const Layout& layout, const Calibration& stated, const std::string& source,
                  Recording& recording) {
   if (source.empty()) return;
   auto [odometry, extrinsics] = layout.odometry
                                     ? layout.odometry()
                                     : std::pair(ReadTrajectory(source), std::optional<Pose>());
-  if (stated.Has(kOdometryId)) extrinsics = stated.RigFrom(kOdometryId);
+  if (extrinsics) extrinsics = stated.camera_from_named * *extrinsics;
+  if (stated.rig.Has(kOdometryId)) extrinsics = stated.rig.RigFrom(kOdometryId);
   if (!odometry.has_clock || odometry.poses.size() < 2) {
     throw InputError(fmt::format("--odometry: {} needs at least two poses with times.", source));
   }

@@ -32,7 +32,7 @@ void PlaceOdometryOnCamera(const std::optional<Pose>& camera_from_body, Rig& rig
 void RequireOdometryExtrinsics(const Rig& rig);
 
 // Reads the file or the topic that --odometry names, if any. Throws InputError.
-void AddOdometry(const Layout& layout, const Rig& stated, const std::string& source,
+void AddOdometry(const Layout& layout, const Calibration& stated, const std::string& source,
                  Recording& recording);
 
 }  // namespace stillmap

@@ -27,6 +27,22 @@ std::size_t FindPartners(const SourceList& colour, const SourceList& other, std:
       FormatTime(other.times.back())));
 }
 
+// Some drivers stamp each image as it arrives. The images must then show that they are of one
+// instant.
+std::chrono::milliseconds StereoGapFor(std::span<const Time> left, std::span<const Time> right) {
+  const auto count_within = [&](Time gap) {
+    return std::ranges::count_if(left, [&](Time time) {
+      return std::chrono::abs(right[NearestTime(right, time)] - time) <= gap;
+    });
+  };
+  if (left.size() < 2) return kMaxStereoGap;
+  std::vector<Time> steps(left.size() - 1);
+  std::ranges::transform(left.subspan(1), left, steps.begin(), std::minus());
+  const auto wide = std::chrono::ceil<std::chrono::milliseconds>(
+      std::min<Time>(Median(steps) / 5 * 2, std::chrono::milliseconds(100)));
+  return 10 * count_within(kMaxStereoGap) < 9 * count_within(wide) ? wide : kMaxStereoGap;
+}
+
 std::vector<FrameSources> PairByTime(const Layout& layout, CameraKind cameras, Warnings& warnings) {
   const SourceList colour = layout.colour(warnings);
   std::vector<FrameSources> frames;
@@ -36,8 +52,11 @@ std::vector<FrameSources> PairByTime(const Layout& layout, CameraKind cameras, W
   }
   if (cameras == CameraKind::kStereo) {
     const SourceList right = layout.right(warnings);
-    FindPartners(colour, right, "right", kMaxStereoGap,
-                 [&](std::size_t i, std::size_t j) { frames[i].right = right.sources[j]; });
+    FindPartners(colour, right, "right", StereoGapFor(colour.times, right.times),
+                 [&](std::size_t i, std::size_t j) {
+                   frames[i].right = right.sources[j];
+                   frames[i].right_lag = right.times[j] - colour.times[i];
+                 });
   } else if (cameras == CameraKind::kRgbd) {
     const SourceList depth = layout.depth(warnings);
     const std::size_t paired =

@@ -6,9 +6,11 @@
 
 #include "stillmap/core/error.h"
 #include "stillmap/io/calibration/calibration_file.h"
+#include "stillmap/io/recording/camera_readings.h"
 #include "stillmap/io/recording/camera_setup.h"
 #include "stillmap/io/recording/motion_sensor_choice.h"
 #include "stillmap/io/recording/pairing.h"
+#include "stillmap/io/recording/stretching.h"
 
 namespace stillmap {
 namespace {
@@ -79,6 +81,45 @@ Camera ChooseCamera(const fs::path& path, const std::optional<Calibration>& stat
                   path.string()));
 }
 
+CameraReading CamerasAsRead(const fs::path& path, const Layout& layout,
+                            const SensorOverrides& overrides, CameraKind cameras,
+                            const ImageSample& sample, const Readings& readings) {
+  CalibrationRequest request{sample.colour, cameras,
+                             overrides.sensors ? overrides.sensors->imu : bool{layout.imu}};
+  request.images.is_rectified = readings.IsRectified(layout.is_rectified);
+  request.images.readings = readings;
+  const std::optional<Calibration> found = FindCalibration(layout, overrides, request);
+  Warnings warnings;
+  const Camera camera = ChooseCamera(path, found, overrides, sample.colour, warnings);
+  CameraReading reading{readings, found.value_or(Calibration{Rig::Of({camera})}), camera};
+  if (found) reading.source = layout.calibration_source;
+  if (!overrides.calibration.empty()) {
+    reading.source = fmt::format("{} ({})", overrides.calibration.string(), reading.stated.format);
+  }
+  if (overrides.intrinsics) reading.source = "--intrinsics";
+  if (layout.complete_calibration) layout.complete_calibration(request, reading.stated);
+  reading.warnings = std::move(warnings);
+  std::ranges::copy(reading.stated.warnings, std::back_inserter(reading.warnings));
+  if (cameras == CameraKind::kRgbd) FitDepthCamera(sample, reading);
+  if (cameras == CameraKind::kStereo) FitRightCamera(sample, reading);
+  return reading;
+}
+
+UsualDepthScale UsualScaleFor(const Layout& layout, const SensorOverrides& overrides,
+                              const CameraReading& reading) {
+  if (layout.depth_scale.basis != DepthScaleBasis::kNone) return layout.depth_scale;
+  // With a lens that is guessed too, no length is right anyway.
+  if (overrides.guesses_lens && reading.source.empty()) return kGuessedDepthScale;
+  if (overrides.calibration.empty() || !layout.calibration) return {};
+  try {
+    const double units = layout.calibration({}).rig.main_camera().depth_units_per_metre;
+    return {units, "the recording's own calibration",
+            units > 0 ? DepthScaleBasis::kKnown : DepthScaleBasis::kNone};
+  } catch (const InputError&) {
+    return {};  // It has been replaced.
+  }
+}
+
 void AddLidar(const Layout& layout, const Calibration& stated, Recording& recording) {
   if (!stated.rig.Has(kLidarId)) return;
   Layout::Reader<SourceList> read = layout.scans;
@@ -111,42 +152,50 @@ FittedCameras FitCameras(const fs::path& path, const Layout& layout,
                          const SensorOverrides& overrides, CameraKind cameras,
                          std::vector<FrameSources> frames, Warnings warnings) {
   const ImageSample sample = SampleImages(frames);
-  CalibrationRequest request{sample.colour, cameras,
-                             overrides.sensors ? overrides.sensors->imu : bool{layout.imu}};
-  request.images.is_rectified = layout.is_rectified;
   if (std::min(sample.colour.width, sample.colour.height) < kMinImageSide) {
     throw InputError(fmt::format("{}: the images are {}x{}, under the limit of {} pixels a side.",
                                  path.string(), sample.colour.width, sample.colour.height,
                                  kMinImageSide));
   }
-  const std::optional<Calibration> found = FindCalibration(layout, overrides, request);
-  const Camera camera = ChooseCamera(path, found, overrides, sample.colour, warnings);
-  Calibration stated = found.value_or(Calibration{Rig::Of({camera})});
-  if (layout.complete_calibration) layout.complete_calibration(cameras, stated, warnings);
-
-  FittedCameras fitted{{Rig::Of({camera})}, stated};
-  Recording& recording = fitted.recording;
-  recording.rig.base = stated.rig.base;
-  recording.layout = layout.name;
-  if (found) recording.calibration_source = layout.calibration_source;
+  const auto read = [&](const Readings& readings) {
+    return CamerasAsRead(path, layout, overrides, cameras, sample, readings);
+  };
+  const CameraReading usual = read(overrides.readings);
+  Recording recording{
+      .rig = Rig::Of({usual.camera}), .layout = layout.name, .warnings = std::move(warnings)};
+  Decoding& decoding = recording.decoding;
+  decoding.shift = ShiftFor(sample.brightest);
+  if (cameras == CameraKind::kRgbd) {
+    AddDepthScale(usual.stated, UsualScaleFor(layout, overrides, usual),
+                  overrides.depth_units_per_metre, sample, recording);
+    recording.topics.depth = layout.topics.depth;
+  }
+  CameraReading chosen = ChooseCameraReading(
+      read, usual,
+      {frames, decoding.shift, decoding.depth_units_per_metre,
+       HaveSameProportions(sample.depth_size, {sample.colour.width, sample.colour.height})});
+  CameraUnit& unit = recording.rig.main_camera();
+  unit.camera = chosen.camera;
+  unit.right = chosen.right;
+  if (chosen.right) recording.topics.right = layout.topics.right;
+  if (chosen.depth) {
+    decoding.registration =
+        std::make_shared<DepthRegistration>(*chosen.depth, unit.camera, unit.depth_units_per_metre);
+  }
+  recording.rig.base = chosen.stated.rig.base;
+  recording.calibration_source = chosen.source;
   recording.topics.image = layout.topics.image;
   recording.frames = std::move(frames);
-  recording.read_reference = layout.reference;
-  recording.warnings = std::move(warnings);
-  if (!overrides.calibration.empty()) {
-    recording.calibration_source =
-        fmt::format("{} ({})", overrides.calibration.string(), stated.format);
+  recording.readings = chosen.readings;
+  std::ranges::move(chosen.warnings, std::back_inserter(recording.warnings));
+  if (layout.reference) {
+    recording.read_reference = [read = layout.reference, turn = chosen.stated.camera_from_named] {
+      Reference reference = read();
+      reference.camera_from_reference = turn * reference.camera_from_reference;
+      return reference;
+    };
   }
-  if (overrides.intrinsics) recording.calibration_source = "--intrinsics";
-  recording.decoding.shift = ShiftFor(sample.brightest);
-  if (cameras == CameraKind::kRgbd) {
-    AddDepth(stated, layout.depth_scale, overrides.depth_units_per_metre, sample, recording);
-    recording.topics.depth = layout.topics.depth;
-  } else if (cameras == CameraKind::kStereo) {
-    AddRightCamera(stated, sample, recording);
-    recording.topics.right = layout.topics.right;
-  }
-  return fitted;
+  return {std::move(recording), std::move(chosen.stated)};
 }
 
 Recording OpenCameraRecording(const fs::path& path, const Layout& layout,
@@ -157,7 +206,7 @@ Recording OpenCameraRecording(const fs::path& path, const Layout& layout,
   auto [recording, stated] =
       FitCameras(path, layout, overrides, cameras, std::move(frames), std::move(warnings));
   AddImu(path, layout, stated, overrides, recording);
-  AddOdometry(layout, stated.rig, overrides.odometry, recording);
+  AddOdometry(layout, stated, overrides.odometry, recording);
   if (overrides.wants_lidar) AddLidar(layout, stated, recording);
   return std::move(recording);
 }

@@ -34,6 +34,7 @@ struct Recording {
   std::vector<StampedPose> odometry{};
   std::function<Reference()> read_reference{};  // Empty if there is none.
   Warnings warnings{};
+  Readings readings{};  // Given or found. The rig and the samples have them applied.
 
   // The times of the main sensor's frames or scans.
   std::vector<Time> Times() const;

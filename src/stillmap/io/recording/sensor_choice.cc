@@ -47,10 +47,11 @@ bool AsksForCamera(const SensorOverrides& overrides) {
          !overrides.associations.empty() || !(topics.image + topics.depth + topics.right).empty();
 }
 
-bool IsLidarBetter(const Layout& layout, const Layout::Reader<SourceList>& read_scans) try {
+bool IsLidarBetter(const Layout& layout, bool is_calibrated,
+                   const Layout::Reader<SourceList>& read_scans) try {
   Warnings told_later;
   const SourceList scans = read_scans(told_later);
-  if (layout.depth || layout.right) {
+  if ((layout.depth || layout.right) && is_calibrated) {
     const double rate = RateOf(layout.colour(told_later));
     if (rate >= kMinCameraRate || RateOf(scans) < 2 * rate || rate == 0) return false;
   }
@@ -90,7 +91,7 @@ bool ShouldTrackLidar(const Layout& layout, const SensorOverrides& overrides) {
   const Layout::Reader<SourceList> scans = ScansOf(layout, overrides);
   if (!scans) return false;
   return overrides.wish == SensorWish::kLidar || !overrides.odometry.empty() ||
-         IsLidarBetter(layout, scans);
+         IsLidarBetter(layout, layout.calibration || !overrides.calibration.empty(), scans);
 }
 
 std::vector<std::string> UnusedSensors(const Layout& layout, const SensorOverrides& overrides,

@@ -31,6 +31,7 @@ struct SensorOverrides {
   bool guesses_lens = false;
   std::string odometry{};  // A file, or a bag's topic.
   SensorWish wish = SensorWish::kBest;
+  Readings readings{};
 };
 
 }  // namespace stillmap

@@ -45,6 +45,7 @@ struct FrameSources {
   Source depth{};
   Source right{};
   std::filesystem::path mask{};
+  Time right_lag{};  // Of its stamp.
 };
 
 }  // namespace stillmap

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/number_text.h"
 #include "stillmap/core/text.h"
 #include "stillmap/io/text_table.h"
 
@@ -59,18 +60,6 @@ std::vector<std::size_t> OrderOfTimes(const std::string& name, std::span<const T
                     repeats, backward));
   }
   return order;
-}
-
-// Names are time stamps if they have a fraction, or are too large to count frames.
-std::optional<std::vector<Time>> TimesInNames(std::span<const fs::path> paths) {
-  std::vector<Time> times;
-  for (const fs::path& path : paths) {
-    const std::string name = BareName(path);
-    const std::optional<Time> time = ParseTime(name);
-    if (!time || (!Contains(name, ".") && ToSeconds(*time) < 1e7)) return std::nullopt;
-    times.push_back(*time);
-  }
-  return times;
 }
 
 }  // namespace
@@ -134,7 +123,24 @@ std::string BareName(const fs::path& path) {
   return name.erase(name.find_last_not_of(kSeparators) + 1);
 }
 
-bool HasTimesInNames(std::span<const fs::path> paths) { return TimesInNames(paths).has_value(); }
+std::optional<std::vector<Time>> TimesInNames(std::span<const fs::path> paths) {
+  std::vector<Time> times;
+  for (const fs::path& path : paths) {
+    const std::string name = BareName(path);
+    const std::optional<Time> time = ParseTime(name);
+    if (!time || (!Contains(name, ".") && ToSeconds(*time) < 1e7)) return std::nullopt;
+    times.push_back(*time);
+  }
+  return times;
+}
+
+std::optional<int> FrameNumberOf(const fs::path& name) {
+  const std::string stem = name.stem().string();
+  const std::size_t last = stem.find_last_of("0123456789");
+  if (last == std::string::npos) return std::nullopt;
+  const std::size_t first = stem.find_last_not_of("0123456789", last) + 1;
+  return NumberIn<int>(stem.substr(first, last + 1 - first));
+}
 
 SourceList ListFiles(const fs::path& folder, std::span<const fs::path> paths, const Timing& timing,
                      Warnings& warnings) {
@@ -152,7 +158,11 @@ SourceList ListFiles(const fs::path& folder, std::span<const fs::path> paths, co
       warnings.push_back(fmt::format("the {} have no times, so {} a second are taken. See --fps.",
                                      timing.items, timing.usual_rate));
     }
-    list.times = EvenTimes(paths.size(), timing.given_rate.value_or(timing.usual_rate));
+    const double rate = timing.given_rate.value_or(timing.usual_rate);
+    list.times = EvenTimes(paths.size(), rate);
+    for (std::size_t i = 0; i < paths.size() && timing.names_count_frames; ++i) {
+      list.times[i] = FromSeconds(FrameNumberOf(paths[i]).value_or(static_cast<int>(i)) / rate);
+    }
   }
   return InOrder(std::move(list), warnings);
 }

@@ -36,13 +36,18 @@ struct Timing {
   std::optional<double> given_rate;
   double usual_rate = 30;
   std::string_view items = "images";
+  bool names_count_frames = false;  // So that those which were left out take their time too.
 };
 
 // By the file of times, else the given rate, else stamps in the names, else the usual rate.
 SourceList ListFiles(const std::filesystem::path& folder,
                      std::span<const std::filesystem::path> paths, const Timing& timing,
                      Warnings& warnings);
-bool HasTimesInNames(std::span<const std::filesystem::path> paths);
+// Names are time stamps if they have a fraction, or are too large to count frames.
+std::optional<std::vector<Time>> TimesInNames(std::span<const std::filesystem::path> paths);
+
+// The last number in its name.
+std::optional<int> FrameNumberOf(const std::filesystem::path& name);
 // Without the words that say what kind of image it is: 000001 for frame-000001.depth.png.
 std::string BareName(const std::filesystem::path& path);
 

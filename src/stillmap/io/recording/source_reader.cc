@@ -7,6 +7,7 @@
 #include "stillmap/io/cloud/cloud_file.h"
 #include "stillmap/io/compressed_depth.h"
 #include "stillmap/io/file.h"
+#include "stillmap/io/packed_image.h"
 
 namespace stillmap {
 namespace {
@@ -22,11 +23,17 @@ MessageReader OpenMessage(const BagMessage& message, std::string& bytes) {
   return reader;
 }
 
-GivenImage ImageAt(const Source& source, std::string& bytes) {
+GivenImage StoredImageAt(const Source& source, std::string& bytes) {
   if (const auto* given = std::get_if<const GivenImage*>(&source)) return **given;
   const auto& message = std::get<BagMessage>(source);
   MessageReader reader = OpenMessage(message, bytes);
   return TakeAnyImage(reader, message.topic->kind);
+}
+
+GivenImage ImageAt(const Source& source, std::string& bytes, std::string& pixels) {
+  const GivenImage stored = StoredImageAt(source, bytes);
+  if (!stored.is_compressed || stored.image.encoding != kPackedImageFormat) return stored;
+  return {stored.name, UnpackImage(stored.image.data, pixels)};
 }
 
 // A mosaic may be compressed as if it were a grey image, and its format then says so.
@@ -77,7 +84,7 @@ int SourceReader::ReadColour(const Source& source, ColourImage& image, int shift
       ReadFile(*path, kMaxImageFileBytes, bytes_);
       return DecodeColour(bytes_, shift, image);
     }
-    const auto [name, stored, is_compressed] = ImageAt(source, bytes_);
+    const auto [name, stored, is_compressed] = ImageAt(source, bytes_, pixels_);
     return is_compressed ? DecodeCompressedColour(stored, shift, image)
                          : DecodeRawColour(stored, shift, image);
   };
@@ -91,7 +98,7 @@ void SourceReader::ReadDepth(const Source& source, StoredDepth& depth) {
       depth.is_real = false;
       return DecodeDepth(bytes_, depth.whole);
     }
-    const auto [name, stored, is_compressed] = ImageAt(source, bytes_);
+    const auto [name, stored, is_compressed] = ImageAt(source, bytes_, pixels_);
     if (is_compressed) return DecodeCompressedDepth(stored.encoding, stored.data, depth);
     DecodeRawDepth(stored, depth);
   };

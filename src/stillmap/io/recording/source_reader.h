@@ -24,6 +24,7 @@ class SourceReader {
 
  private:
   std::string bytes_;
+  std::string pixels_;
   std::optional<VideoReader> video_;
 };
 

@@ -7,9 +7,10 @@
 
 namespace stillmap {
 
-// Of two widths and heights, up to the rounding of a side.
+// Of two widths and heights, up to the rounding of a side, or up to a hundredth: ScanNet's colour
+// has 968 rows in place of 972.
 inline bool HaveSameProportions(const std::array<int, 2>& a, const std::array<int, 2>& b) {
-  return std::abs(a[0] * b[1] - a[1] * b[0]) <= std::max(b[0], b[1]);
+  return std::abs(a[0] * b[1] - a[1] * b[0]) <= std::max({b[0], b[1], a[0] * b[1] / 100});
 }
 
 // By the nearest pixel, since depths and labels must not be blended.

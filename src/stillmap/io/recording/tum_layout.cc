@@ -1,8 +1,11 @@
 #include <fmt/core.h>
 
 #include "stillmap/core/error.h"
+#include "stillmap/core/text.h"
+#include "stillmap/io/file.h"
 #include "stillmap/io/folder.h"
 #include "stillmap/io/recording/layout.h"
+#include "stillmap/io/recording/own_files.h"
 
 namespace stillmap {
 namespace {
@@ -51,6 +54,11 @@ std::optional<Layout> FindTumLayout(const fs::path& folder, const fs::path& asso
           "{} has no depth.txt to list its depth images. Add one, or pass --sensors mono.",
           folder.string()));
     };
+  }
+  // The published lists name their bag in a comment, which outlasts a renaming of the folder.
+  const std::string heading = StartOfFile(folder / "depth.txt", 256);
+  if (Contains(heading, "rgbd_dataset_freiburg") || Contains(heading, "rgbd_bonn")) {
+    layout.depth_scale = kTumDepthScale;
   }
   AddOwnFiles(layout);
   return layout;

@@ -144,10 +144,11 @@ std::optional<InertialStart> CameraAiding::Observe(const Map& map, const TiedPos
     if (pose.time - last.time > kMaxPathGap) {
       recent_.clear();
     } else {
-      const Eigen::Vector3d turn = TurnOf(last.WorldFromCamera(map).rotation.transpose() *
-                                          pose.WorldFromCamera(map).rotation);
-      predictor_.AuditImu(last.time, pose.time, camera_from_body_.rotation.transpose() * turn,
-                          "camera");
+      const bool is_metric = map.graph.keyframe(map.graph.HeirOf(pose.keyframe)).KnowsScale();
+      predictor_.AuditImu(
+          StepBetween({last.time, last.WorldFromCamera(map)},
+                      {pose.time, pose.WorldFromCamera(map)}, camera_from_body_, is_metric),
+          "camera");
     }
   }
   if (recent_.size() == kMaxRecentPoses) recent_.erase(recent_.begin());
