@@ -2,6 +2,7 @@
 
 import gzip
 import struct
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -98,7 +99,7 @@ def test_what_the_images_cannot_settle_is_asked(pairs, tmp_path, out, blank, dri
 
 
 def test_a_right_camera_that_really_exposes_later_is_refused(pairs, tmp_path, out):
-    shifted = [(now[0], later[1]) for now, later in zip(pairs, pairs[1:], strict=False)]
+    shifted = [(now[0], later[1]) for now, later in pairwise(pairs)]
     message = refusal("run", pair_bag(tmp_path / "a.bag", shifted, lags=(30,)), "-o", out)
     assert "30 ms" in message
     assert "--assume synchronised" in message

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import torch
-from PIL import Image, ImageOps, ImageOps
+from PIL import Image, ImageOps
 from pycocotools import mask as coco_masks
 from torch import Tensor
 

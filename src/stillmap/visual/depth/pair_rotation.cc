@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include <cmath>
 #include "stillmap/core/epipolar.h"
 #include "stillmap/imaging/pyramid_patch.h"
 #include "stillmap/visual/depth/pair_priors.h"
@@ -75,10 +76,16 @@ bool PairRotationTracker::Check(const Pyramid& left, const Pyramid& right) {
                                  : SeemingPartOf(all.turn.y(), DisparityAxisOf(calibrated_).y());
   }
   const Eigen::Array3d turn = all.turn - Eigen::Vector3d(0, *seeming_yaw_, 0);
+  Eigen::Array3d sigmas = all.sigmas;
+  if (!is_first) sigmas.y() = std::hypot(sigmas.y(), seeming_yaw_sigma_);
   const Eigen::Array<bool, 3, 1> has_turned =
-      turn.abs() > (pixel * kLeastTurnPixels).max(kTellingSigmas * all.sigmas);
-  // What is left of a first reading would later add to the noise, and pass for a knock.
-  if (is_first && !has_turned.y()) seeming_yaw_ = all.turn.y();
+      turn.abs() > (pixel * kLeastTurnPixels).max(kTellingSigmas * sigmas);
+  // What is left of a first reading would later add to the noise, and pass for a knock. A poor one
+  // gives way to a better.
+  if (is_first || (!has_turned.y() && 2 * all.sigmas.y() < seeming_yaw_sigma_)) {
+    if (!has_turned.y()) seeming_yaw_ = all.turn.y();
+    seeming_yaw_sigma_ = all.sigmas.y();
+  }
   if (!has_turned.any()) return false;
   Turn(has_turned.select(turn, 0));
   return true;

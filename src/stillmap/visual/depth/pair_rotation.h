@@ -43,6 +43,7 @@ class PairRotationTracker {
   RightCamera right_;
   Eigen::Vector3d turn_ = Eigen::Vector3d::Zero();
   std::optional<double> seeming_yaw_;  // What the rows read while the yaw is right.
+  double seeming_yaw_sigma_ = 0;
   bool is_yaw_right_ = false;
   CornerStrength strength_;
   std::vector<Corner> corners_;

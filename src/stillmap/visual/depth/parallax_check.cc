@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <cmath>
+#include <utility>
 #include <vector>
 #include "stillmap/visual/depth/pair_priors.h"
 
@@ -82,16 +83,23 @@ std::optional<double> ParallaxCheck::Add(const View& view, const PairReading& re
   if (!yaw || kTellingSigmas * yaw->sigma > std::max(std::abs(yaw->value), least)) {
     return std::nullopt;
   }
-  RestUntil(view.time + kRestAfterVerdict);
+  const bool is_large = std::abs(yaw->value) > least;
+  const bool is_clear = std::abs(yaw->value) > kTellingSigmas * kSharedErrorFactor * yaw->sigma;
+  const bool is_repeated = yaw->value * std::exchange(unconfirmed_, 0) > 0;
   // Later, bundle adjustment has vouched for the yaw, and a knock is rarer than a misreading.
   const bool is_early = view.time - first_time_.value_or(view.time) < 3 * kLongestCheck;
-  const double sigma = is_early ? yaw->sigma : kSharedErrorFactor * yaw->sigma;
-  const bool is_clear = std::abs(yaw->value) > std::max(least, kTellingSigmas * sigma);
-  return is_clear ? std::optional(yaw->value) : std::nullopt;
+  if (is_large && !is_clear && !is_repeated && is_early) {
+    unconfirmed_ = yaw->value;
+    return std::nullopt;
+  }
+  RestUntil(view.time + kRestAfterVerdict);
+  return is_large && (is_clear || (is_repeated && is_early)) ? std::optional(yaw->value)
+                                                             : std::nullopt;
 }
 
 void ParallaxCheck::RestUntil(Time time) {
   due_ = time;
+  unconfirmed_ = 0;
   began_.reset();
   views_.Forget();
 }

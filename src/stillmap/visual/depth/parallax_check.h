@@ -32,6 +32,7 @@ class ParallaxCheck {
   TwoViewStart views_;
   std::optional<Time> first_time_;
   std::optional<Time> began_;
+  double unconfirmed_ = 0;  // A reading that the next must bear out.
   Time due_ = Time::min();
 };
 
