@@ -191,6 +191,7 @@ def assert_same_poses(reference, estimate, count=9):
 def test_each_trajectory_format_gives_the_same_poses(reference, tmp_path, name, header, row):
     (tmp_path / name).write_text(header + "".join(map(row, STAMPS, POSES)))
     assert_same_poses(reference, tmp_path / name)
+    assert stillmap_json("info", tmp_path / name)["poses"] == 9
 
 
 def test_a_folder_of_matrices_and_a_binary_model_of_colmap(reference, tmp_path):

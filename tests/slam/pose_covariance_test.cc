@@ -32,8 +32,9 @@ TEST(PoseCovariance, MotionWidensItMostAlongTheWayAndASkewOnlyInRotation) {
   EXPECT_TRUE(CovarianceOfMotion(2 * velocity, 0).isApprox(4 * global));
   const Matrix6d rolling = CovarianceOfMotion(velocity, 0.03);
   EXPECT_EQ(rolling(2, 2), global(2, 2));
-  for (const int axis : {3, 4, 5})
+  for (const int axis : {3, 4, 5}) {
     EXPECT_NEAR(rolling(axis, axis) - global(axis, axis), 9e-4, 1e-12);
+  }
 }
 
 }  // namespace

@@ -22,8 +22,9 @@ double HighestRate(const DeviceControl& control, unsigned pixel_format, const Ca
     if (!control(VIDIOC_ENUM_FRAMEINTERVALS, &entry)) break;
     const v4l2_fract period =
         entry.type == V4L2_FRMIVAL_TYPE_DISCRETE ? entry.discrete : entry.stepwise.min;
-    if (period.numerator > 0)
+    if (period.numerator > 0) {
       highest = std::max(highest, 1.0 * period.denominator / period.numerator);
+    }
   }
   return highest;
 }

@@ -63,6 +63,14 @@ std::vector<ColmapImage> ReadColmapBinary(const fs::path& file) {
   return images;
 }
 
+// Lists of images and other programs' poses are named images.txt too.
+bool HasColmapRow(const fs::path& file) try {
+  TextTable table(file);
+  return table.NextRow() && table.fields().size() >= 10 && !NumberIn<double>(table.fields().back());
+} catch (const InputError&) {
+  return false;
+}
+
 }  // namespace
 
 fs::path FindColmapImages(const fs::path& path) {
@@ -70,7 +78,8 @@ fs::path FindColmapImages(const fs::path& path) {
     const fs::path file = FindEntry(path, {"images.txt", "images.bin"});
     return fs::is_regular_file(file) ? FindColmapImages(file) : fs::path();
   }
-  const bool is_one = path.filename() == "images.bin" || path.filename() == "images.txt" ||
+  const bool is_one = path.filename() == "images.bin" ||
+                      (path.filename() == "images.txt" && HasColmapRow(path)) ||
                       Contains(StartOfFile(path, 256), "IMAGE_ID, QW, QX");
   return is_one && fs::is_regular_file(path) ? path : fs::path();
 }

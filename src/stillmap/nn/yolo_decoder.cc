@@ -59,8 +59,9 @@ Eigen::ArrayXf ScoreBounds(const YoloLayout& layout, const PredictionTable& tabl
 Proposal ProposalOf(const YoloLayout& layout, const PredictionTable& table, int row,
                     const Eigen::Array2i& input_size) {
   Eigen::Array4f raw = table.row(row).head<4>();
-  if (layout.family == YoloLayout::Family::kRtDetr)
+  if (layout.family == YoloLayout::Family::kRtDetr) {
     raw *= input_size.cast<float>().replicate<2, 1>();
+  }
   Proposal proposal{.row = row, .box = YoloxBox(raw, row, layout.strides, input_size)};
   if (layout.family == YoloLayout::Family::kYolo26) {
     proposal.box = {raw.head<2>().matrix(), raw.tail<2>().matrix()};

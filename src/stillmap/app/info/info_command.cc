@@ -11,6 +11,7 @@
 #include "stillmap/io/calibration/calibration_file.h"
 #include "stillmap/io/calibration/own_format.h"
 #include "stillmap/io/cloud/cloud_file.h"
+#include "stillmap/io/colmap_poses.h"
 #include "stillmap/io/file.h"
 #include "stillmap/io/text_encoding.h"
 #include "stillmap/io/trajectory_file.h"
@@ -149,6 +150,8 @@ void Info(const InfoArguments& arguments) {
   const std::filesystem::path path = arguments.input;
   if (places::IsGraphFile(path)) return PrintGraph(path, places::ReadGraph(path), arguments.json);
   if (IsMapFile(path)) return MapInfo(arguments);
+  if (!std::filesystem::is_directory(path) && !FindColmapImages(path).empty())
+    return TrajectoryInfo(arguments);
   if (!std::filesystem::is_directory(path) && !IsBag(path)) {
     if (IsCloudFile(path)) return CloudInfo(arguments);
     if (IsCalibration(path)) return CalibrationInfo(arguments);

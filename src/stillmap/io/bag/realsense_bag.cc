@@ -139,8 +139,9 @@ void ApplyRealSenseNotes(std::deque<Topic>& topics, TransformTree& transforms) {
     if (topic.kind != MessageKind::kRealSenseNote) continue;
     const std::string& name = topic.name();
     const std::string stream = FirstLevelsOf(name, kStreamLevels);
-    if (IsDepthUnit(name))
+    if (IsDepthUnit(name)) {
       units_by_sensor[FirstLevelsOf(name, kSensorLevels)] = topic.depth_units_per_metre.value_or(0);
+    }
     if (!topic.places.empty()) metadata_by_stream[stream] = &topic;
     if (topic.poses.empty()) continue;
     // It is stream_from_reference, and the topic's last level names the reference.

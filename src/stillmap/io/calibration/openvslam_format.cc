@@ -67,6 +67,9 @@ Calibration ReadOpenVslamSettings(YamlSection& file, const ImageHint& hint) {
   Calibration calibration{.rig = Rig::Of({ReadOpenVslamCamera(camera)}), .format = "OpenVSLAM"};
   CameraUnit& unit = calibration.rig.main_camera();
   const std::string setup = Lowered(camera.section.Text(camera.Key("setup")).value_or(""));
+  if (!setup.empty() && setup != "monocular" && setup != "stereo" && setup != "rgbd") {
+    camera.section.Fail(camera.Key("setup"), "expected monocular, stereo or RGBD");
+  }
   if (setup == "rgbd") {
     // The key has moved from group to group.
     for (YamlSection group :

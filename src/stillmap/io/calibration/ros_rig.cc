@@ -60,8 +60,9 @@ void RosRig::Complete(CameraKind kind, const RosSensor& partner, Calibration& ca
 
 void RosRig::AddRightCamera(RosSensor right, Calibration& calibration) const {
   right.is_rectified = readings_.IsRectified(right.is_rectified);
-  if (calibration.rig.main_camera().right || camera_.info == right.info || !right.ToCamera())
+  if (calibration.rig.main_camera().right || camera_.info == right.info || !right.ToCamera()) {
     return;
+  }
   RosPair pair{camera_.info, right.info, right.is_rectified};
   if (const std::optional<Pose> left_from_right = CameraFrom(right)) {
     pair.by_tf = left_from_right->Inverse();

@@ -49,8 +49,9 @@ Camera FitFisheye(const SphereLens& lens, double width, double height) {
   }
   const Terms fit = normal.ldlt().solve(pull);
   double misfit = 0;
-  for (const auto& [terms, own] : samples)
+  for (const auto& [terms, own] : samples) {
     misfit = std::max(misfit, std::abs(fit.dot(terms) - own));
+  }
   // The root mean square of the tangential part, over the field.
   misfit +=
       std::hypot(lens.distortion[2], lens.distortion[3]) * radius * radius * std::sqrt(5. / 3);

@@ -52,8 +52,9 @@ bool AreAlike(const Pose& a, const Pose& b) {
 
 bool AreAlike(const CameraReading& a, const CameraReading& b) {
   if (!AreAlike(a.camera, b.camera) || a.depth.has_value() != b.depth.has_value()) return false;
-  if (a.depth && b.depth && !AreAlike(a.depth->colour_from_depth, b.depth->colour_from_depth))
+  if (a.depth && b.depth && !AreAlike(a.depth->colour_from_depth, b.depth->colour_from_depth)) {
     return false;
+  }
   return !a.right || !b.right ||
          (AreAlike(a.right->camera, b.right->camera) &&
           AreAlike(a.right->right_from_left, b.right->right_from_left));

@@ -29,7 +29,7 @@ bool AreFifthsOfMillimetres(std::span<const float> depths) {
          std::accumulate(values.begin(), values.end(), 0, std::gcd<int, int>) == 5;
 }
 
-[[noreturn]] void AskForDepthScale(std::vector<float> depths) {
+[[noreturn]] void AskForDepthScale(const std::vector<float>& depths) {
   const double median = depths.empty() ? 0 : Quantile(depths, 0.5);
   throw InputError(fmt::format(
       "nothing states the depth's scale. Pass --depth-scale 1000 for millimetres, with which the "

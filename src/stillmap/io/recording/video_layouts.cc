@@ -52,6 +52,7 @@ std::vector<FrameSources> PairWithFrames(const SourceList& video, const fs::path
                     video.times.size(), count));
   }
   std::vector<FrameSources> frames;
+  frames.reserve(fewer);
   for (std::size_t i = 0; i < fewer; ++i) {
     frames.push_back({video.times[i], video.times[i], video.sources[i],
                       by_frame.contains(i)
