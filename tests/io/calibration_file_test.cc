@@ -167,6 +167,10 @@ TEST(CalibrationFile, NamesWhatItCannotUse) {
        "row by row"},
       {"width: 640\nheight: 480\nk: [500, 0, 0, 0, 500, 0, 320, 240, 1]", "transposed"},
       {"%YAML:1.0\nCamera.fx: 500", "Camera.fy: this key is missing"},
+      {"image_width: 640\nimage_height: 480\nextrinsicRotation: [1, 0, 0, 0, 1, 0, 0, 0, 1]\n"
+       "projection_parameters: {fx: 500, fy: 500, cx: 320, cy: 240}\n"
+       "distortion_parameters: {k1: 0, k2: 0, p1: 0, p2: 0}",
+       "extrinsicTranslation: this key is missing"},
       {"focal: 500", "no camera in a format that is known"}};
   for (const auto& one : cases) {
     EXPECT_THAT([&] { ParseCalibration(one.first); }, RefusesWith(one.second));

@@ -68,8 +68,8 @@ CameraInfo CameraInfoIn(std::string_view text) {
 // The rotation is given column by column.
 std::optional<Pose> ExtrinsicsIn(std::string_view text) {
   Eigen::Matrix<double, 3, 4> matrix;
-  matrix << Eigen::Matrix3d(NumbersIn<9>(text, "rotation").data()),
-      Eigen::Vector3d(NumbersIn<3>(text, "translation").data());
+  matrix.leftCols<3>() = Eigen::Matrix3d(NumbersIn<9>(text, "rotation").data());
+  matrix.col(3) = Eigen::Vector3d(NumbersIn<3>(text, "translation").data());
   return PoseOfMatrix(matrix);
 }
 

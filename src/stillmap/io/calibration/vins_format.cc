@@ -56,9 +56,9 @@ std::optional<Pose> ReadVinsBodyFromCamera(YamlSection& file) {
   if (file.Has("body_T_cam0")) return ReadPoseMatrix(file, "body_T_cam0");
   if (!file.Has("extrinsicRotation")) return std::nullopt;
   Eigen::Matrix<double, 3, 4> matrix;
-  matrix << Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(
-      file.Numbers("extrinsicRotation", 9).data()),
-      Eigen::Vector3d(file.Numbers("extrinsicTranslation", 3).data());
+  matrix.leftCols<3>() =
+      Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(file.Numbers("extrinsicRotation", 9).data());
+  matrix.col(3) = Eigen::Vector3d(file.Numbers("extrinsicTranslation", 3).data());
   const std::optional<Pose> pose = PoseOfMatrix(matrix);
   if (!pose) file.Fail("extrinsicRotation", "expected a rotation matrix");
   return pose;
