@@ -1,5 +1,7 @@
 #include "stillmap/app/run/run_command.h"
 
+#include <fmt/core.h>
+
 #include <malloc.h>
 
 #include "stillmap/app/console.h"
