@@ -150,8 +150,9 @@ void Info(const InfoArguments& arguments) {
   const std::filesystem::path path = arguments.input;
   if (places::IsGraphFile(path)) return PrintGraph(path, places::ReadGraph(path), arguments.json);
   if (IsMapFile(path)) return MapInfo(arguments);
-  if (!std::filesystem::is_directory(path) && !FindColmapImages(path).empty())
+  if (!std::filesystem::is_directory(path) && !FindColmapImages(path).empty()) {
     return TrajectoryInfo(arguments);
+  }
   if (!std::filesystem::is_directory(path) && !IsBag(path)) {
     if (IsCloudFile(path)) return CloudInfo(arguments);
     if (IsCalibration(path)) return CalibrationInfo(arguments);
